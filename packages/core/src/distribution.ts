@@ -1,0 +1,69 @@
+/** Uniform draws from the open interval (0, 1). */
+export type Random = () => number;
+
+export interface Interval {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** Λ(t) = log E[exp(tξ)] and its first two derivatives. Outside the domain `value` is +∞. */
+export interface LogMgf {
+  readonly value: number;
+  readonly slope: number;
+  readonly curvature: number;
+}
+
+/** The outcomes of a law that has finitely many. The weights sum to 1. */
+export interface Atoms {
+  readonly values: Float64Array;
+  readonly weights: Float64Array;
+}
+
+/** Lets a worker thread rebuild a law, as `(await import(module))[factory](parameters)`. */
+export interface Recipe {
+  readonly module: string;
+  readonly factory: string;
+  readonly parameters: unknown;
+}
+
+/** The law of one real random quantity. Only the name and support are required: each method asks for what it uses. */
+export interface Distribution {
+  readonly name: string;
+  /** A closed interval that holds every outcome. Its ends may be infinite. */
+  readonly support: Interval;
+  readonly mean?: number;
+  readonly variance?: number;
+  /** Has no atoms. */
+  readonly continuous?: boolean;
+  /** Is an untruncated normal law, so that sums of such laws are normal too. */
+  readonly normal?: boolean;
+  /** Is symmetric about its mean. */
+  readonly symmetric?: boolean;
+  /** Has a log-concave density, which makes the CDF and the survival function log-concave too. */
+  readonly logConcave?: boolean;
+  /** The density is log-concave up to this point, so the law truncated there is log-concave. */
+  readonly logConcaveBelow?: number;
+  /** Has a log-concave CDF, even if the density is not. */
+  readonly logConcaveCdf?: boolean;
+  /** Has a log-concave survival function, even if the density is not. */
+  readonly logConcaveSurvival?: boolean;
+  /** The log-MGF is finite inside this interval, and perhaps at its ends. The whole line if absent. */
+  readonly mgfDomain?: Interval;
+  readonly recipe?: Recipe;
+  logMgf?(t: number): LogMgf;
+  mgf?(t: number): number;
+  density?(x: number): number;
+  /** Pr[ξ ≤ x]. */
+  cdf?(x: number): number;
+  /** Pr[ξ > x], accurate in the far tail. */
+  survival?(x: number): number;
+  /** The least x with Pr[ξ ≤ x] ≥ p. */
+  quantile?(p: number): number;
+  /** The greatest x with Pr[ξ ≥ x] ≥ p. With atoms this can differ from `quantile(1 - p)`. */
+  upperQuantile?(p: number): number;
+  sample?(random: Random): number;
+  /** Present when the law has finitely many outcomes. */
+  atoms?(): Atoms;
+  /** The law given min ≤ ξ ≤ max. */
+  truncate?(interval: Interval): Distribution;
+}

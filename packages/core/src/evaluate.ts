@@ -1,0 +1,65 @@
+import { type Affine, matrixRow } from "./linear.js";
+import type { ChanceRow, Problem } from "./problem.js";
+import type { Violation } from "./result.js";
+import { variableNames } from "./values.js";
+
+/** A row holds when it falls short by at most this share of its terms' summed magnitudes. */
+export const ROW_TOLERANCE = 1e-9;
+
+/** A chance row at a fixed x: g = constant + slopes · ξ[components]. The sizes sum the magnitudes of the terms. */
+export interface RowAtPoint {
+  readonly components: Int32Array;
+  readonly constant: number;
+  readonly constantSize: number;
+  readonly slopes: Float64Array;
+  readonly slopeSizes: Float64Array;
+}
+
+function valueAndSize({ indices, values, constant }: Affine, x: Float64Array): [number, number] {
+  let value = constant;
+  let size = Math.abs(constant);
+  for (let e = 0; e < indices.length; e++) {
+    const term = values[e] * x[indices[e]];
+    value += term;
+    size += Math.abs(term);
+  }
+  return [value, size];
+}
+
+export function rowAtPoint(row: ChanceRow, x: Float64Array): RowAtPoint {
+  const [constant, constantSize] = valueAndSize(row.fixed, x);
+  const slopes = new Float64Array(row.components.length);
+  const slopeSizes = new Float64Array(row.components.length);
+  for (let j = 0; j < slopes.length; j++) {
+    [slopes[j], slopeSizes[j]] = valueAndSize({ ...matrixRow(row.multipliers, j), constant: row.offsets[j] }, x);
+  }
+  return { components: row.components, constant, constantSize, slopes, slopeSizes };
+}
+
+/** The bounds, whole-number rules and ordinary constraints that x breaks. */
+export function findViolations(problem: Problem, x: Float64Array, tolerance = ROW_TOLERANCE): Violation[] {
+  const { variables, constraints } = problem;
+  const violations: Violation[] = [];
+  const excess = (value: number, size: number, lower: number, upper: number) => {
+    if (!Number.isFinite(value)) return Infinity;
+    const amount = Math.max(lower - value, value - upper);
+    return amount > tolerance * (size + Math.abs(value < lower ? lower : upper)) ? amount : 0;
+  };
+  let names: string[] | undefined;
+  const flagVariable = (kind: Violation["kind"], j: number, amount: number) => {
+    names ??= variableNames(problem);
+    violations.push({ kind, name: names[j], amount });
+  };
+  x.forEach((value, j) => {
+    const outside = excess(value, Math.abs(value), variables.lower[j], variables.upper[j]);
+    if (outside > 0) flagVariable("bound", j, outside);
+    const fraction = Math.abs(value - Math.round(value));
+    if (variables.integer[j] && fraction > tolerance) flagVariable("integer", j, fraction);
+  });
+  constraints.names.forEach((name, i) => {
+    const [value, size] = valueAndSize({ ...matrixRow(constraints, i), constant: 0 }, x);
+    const amount = excess(value, size, constraints.lower[i], constraints.upper[i]);
+    if (amount > 0) violations.push({ kind: "constraint", name, amount });
+  });
+  return violations;
+}

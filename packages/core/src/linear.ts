@@ -1,0 +1,162 @@
+export interface SparseVector {
+  readonly indices: ArrayLike<number>;
+  readonly values: ArrayLike<number>;
+}
+
+/** The function x ↦ values · x[indices] + constant. */
+export interface Affine {
+  readonly indices: Int32Array;
+  readonly values: Float64Array;
+  readonly constant: number;
+}
+
+/** Compressed rows: row i owns the entries from `starts[i]` up to `starts[i + 1]`, and names a column at most once. */
+export interface SparseMatrix {
+  readonly starts: Int32Array;
+  readonly indices: Int32Array;
+  readonly values: Float64Array;
+}
+
+/** lower ≤ values · x[indices] ≤ upper, where a side may be infinite. */
+export interface LinearRow extends SparseVector {
+  readonly lower: number;
+  readonly upper: number;
+}
+
+export interface LinearRows extends SparseMatrix {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+export interface Box {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+/** Minimize cost · x + offset over the box and the rows. */
+export interface LinearProgram extends Box {
+  readonly cost: Float64Array;
+  readonly offset: number;
+  /** 1 for each variable that must be whole. */
+  readonly integer: Uint8Array;
+  readonly rows: LinearRows;
+}
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let j = 0; j < a.length; j++) sum += a[j] * b[j];
+  return sum;
+}
+
+export function sparseDot({ indices, values }: SparseVector, x: ArrayLike<number>): number {
+  let sum = 0;
+  for (let e = 0; e < indices.length; e++) sum += values[e] * x[indices[e]];
+  return sum;
+}
+
+export function sparse(dense: ArrayLike<number>): SparseVector {
+  const indices: number[] = [];
+  const values: number[] = [];
+  for (let j = 0; j < dense.length; j++) {
+    if (dense[j] === 0) continue;
+    indices.push(j);
+    values.push(dense[j]);
+  }
+  return { indices, values };
+}
+
+/** The least value of `vector · x` over a box. */
+export function leastOverBox({ indices, values }: SparseVector, box: Box): number {
+  let least = 0;
+  for (let e = 0; e < indices.length; e++) {
+    if (values[e] !== 0) least += values[e] * (values[e] > 0 ? box.lower : box.upper)[indices[e]];
+  }
+  return least;
+}
+
+/** A view of one row, without a copy. */
+export function matrixRow({ starts, indices, values }: SparseMatrix, row: number): Omit<Affine, "constant"> {
+  return {
+    indices: indices.subarray(starts[row], starts[row + 1]),
+    values: values.subarray(starts[row], starts[row + 1]),
+  };
+}
+
+export function packMatrix(rows: readonly SparseVector[]): SparseMatrix {
+  const starts = new Int32Array(rows.length + 1);
+  for (let i = 0; i < rows.length; i++) starts[i + 1] = starts[i] + rows[i].indices.length;
+  const indices = new Int32Array(starts[rows.length]);
+  const values = new Float64Array(starts[rows.length]);
+  for (let i = 0; i < rows.length; i++) {
+    indices.set(rows[i].indices, starts[i]);
+    values.set(rows[i].values, starts[i]);
+  }
+  return { starts, indices, values };
+}
+
+export function packRows(rows: readonly LinearRow[]): LinearRows {
+  return {
+    ...packMatrix(rows),
+    lower: Float64Array.from(rows, (row) => row.lower),
+    upper: Float64Array.from(rows, (row) => row.upper),
+  };
+}
+
+export function unpackRows(rows: LinearRows): LinearRow[] {
+  return Array.from(rows.lower, (lower, i) => ({ ...matrixRow(rows, i), lower, upper: rows.upper[i] }));
+}
+
+export function withRows(program: LinearProgram, rows: readonly LinearRow[]): LinearProgram {
+  return rows.length === 0 ? program : { ...program, rows: packRows(unpackRows(program.rows).concat(rows)) };
+}
+
+export function hasIntegers(program: Pick<LinearProgram, "integer">): boolean {
+  return program.integer.includes(1);
+}
+
+export function withoutIntegers(program: LinearProgram): LinearProgram {
+  return { ...program, integer: new Uint8Array(program.cost.length) };
+}
+
+/** Grows a linear program by variables and rows. The base's own keep their positions. */
+export class ProgramBuilder {
+  private readonly cost: number[];
+  private readonly lower: number[];
+  private readonly upper: number[];
+  private readonly integer: number[];
+  private readonly rows: LinearRow[];
+  private readonly offset: number;
+
+  constructor(base: LinearProgram) {
+    this.cost = Array.from(base.cost);
+    this.lower = Array.from(base.lower);
+    this.upper = Array.from(base.upper);
+    this.integer = Array.from(base.integer);
+    this.rows = unpackRows(base.rows);
+    this.offset = base.offset;
+  }
+
+  /** Returns the new variable's index. */
+  addVariable({ lower = -Infinity, upper = Infinity, cost = 0, integer = false } = {}): number {
+    this.lower.push(lower);
+    this.upper.push(upper);
+    this.integer.push(integer ? 1 : 0);
+    return this.cost.push(cost) - 1;
+  }
+
+  /** Returns the new row's index. */
+  addRow(row: LinearRow): number {
+    return this.rows.push(row) - 1;
+  }
+
+  build(): LinearProgram {
+    return {
+      cost: Float64Array.from(this.cost),
+      offset: this.offset,
+      lower: Float64Array.from(this.lower),
+      upper: Float64Array.from(this.upper),
+      integer: Uint8Array.from(this.integer),
+      rows: packRows(this.rows),
+    };
+  }
+}

@@ -1,0 +1,154 @@
+import type { Atoms } from "./distribution.js";
+import { ROW_TOLERANCE, rowAtPoint } from "./evaluate.js";
+import { type ChanceConstraint, componentLocator, type Problem, scenarioCount, type TableSource } from "./problem.js";
+import type { ChanceReport } from "./result.js";
+
+/** Independent finite quantities are expanded into one table up to this many scenarios. */
+export const MAX_EXPANDED_SCENARIOS = 100_000;
+
+/** Every outcome of the randomness in one chance constraint. */
+export interface Outcomes {
+  readonly count: number;
+  /** Probabilities that sum to 1, or undefined when they are equal. */
+  readonly weights: Float64Array | undefined;
+  /** The component's value in scenario s is `values[first + s * stride]`. */
+  column(component: number): { values: Float64Array; first: number; stride: number };
+  name(scenario: number): string;
+}
+
+/** The independent tables and finite laws under a constraint, and where each of its components lies in them. */
+function factorsOf(problem: Problem, constraint: ChanceConstraint) {
+  const locate = componentLocator(problem);
+  const factors = new Set<TableSource>();
+  const places = new Map<number, { factor: TableSource; column: number }>();
+  let count = 1;
+  for (const { components } of constraint.rows) {
+    for (const component of components) {
+      if (places.has(component)) continue;
+      const { source, index } = locate(component);
+      let factor: TableSource;
+      if (source.kind === "table") factor = source;
+      else {
+        const atoms = source.laws[index].atoms?.();
+        if (!atoms) return `"${source.name}" follows a ${source.laws[index].name} law, not a table of scenarios`;
+        factor = atomsAsTable(source.laws.length > 1 ? `${source.name}[${index + 1}]` : source.name, atoms);
+      }
+      places.set(component, { factor, column: source.kind === "table" ? index : 0 });
+      if (!factors.has(factor)) count *= scenarioCount(factor);
+      factors.add(factor);
+      if (factors.size > 1 && count > MAX_EXPANDED_SCENARIOS) {
+        return `the independent quantities in "${constraint.name}" combine to over ${MAX_EXPANDED_SCENARIOS} scenarios`;
+      }
+    }
+  }
+  return { factors: [...factors], places, count };
+}
+
+function atomsAsTable(name: string, { values, weights }: Atoms): TableSource {
+  return { kind: "table", name, width: 1, values, weights, scenarioNames: Array.from(values, (v) => `${name} = ${v}`) };
+}
+
+/** Undefined if the constraint's randomness can be listed as one table. */
+export function whyNotTable(problem: Problem, constraint: ChanceConstraint): string | undefined {
+  const found = factorsOf(problem, constraint);
+  return typeof found === "string" ? found : undefined;
+}
+
+/** Lists the constraint's outcomes, or returns undefined if they are too many. A single table is not copied. */
+export function listOutcomes(problem: Problem, constraint: ChanceConstraint): Outcomes | undefined {
+  const found = factorsOf(problem, constraint);
+  if (typeof found === "string") return undefined;
+  const { factors, places, count } = found;
+  const periods = new Map<TableSource, number>();
+  factors.reduceRight((period, factor) => {
+    periods.set(factor, period);
+    return period * scenarioCount(factor);
+  }, 1);
+  const rowIn = (factor: TableSource, s: number) => Math.floor(s / (periods.get(factor) ?? 1)) % scenarioCount(factor);
+  const weightIn = (factor: TableSource, s: number) => factor.weights?.[rowIn(factor, s)] ?? 1 / scenarioCount(factor);
+  const nameIn = (factor: TableSource, s: number) =>
+    factor.scenarioNames?.[rowIn(factor, s)] ?? `${factors.length > 1 ? `${factor.name} ` : ""}${rowIn(factor, s) + 1}`;
+  const equal = factors.every(({ weights }) => !weights || weights.every((weight) => weight === weights[0]));
+  return {
+    count,
+    weights: equal ? undefined : new Float64Array(count).map((_, s) => factors.reduce((p, f) => p * weightIn(f, s), 1)),
+    column(component) {
+      const place = places.get(component);
+      if (!place) throw new RangeError(`Component ${component} is not in "${constraint.name}".`);
+      const { factor, column } = place;
+      if (factors.length === 1) return { values: factor.values, first: column, stride: factor.width };
+      const values = new Float64Array(count).map((_, s) => factor.values[rowIn(factor, s) * factor.width + column]);
+      return { values, first: 0, stride: 1 };
+    },
+    name: (s) => factors.map((factor) => nameIn(factor, s)).join(", ") || "1",
+  };
+}
+
+/** The most probability that may fail. The margin absorbs rounding: in floating point, (1 − 0.9) · 10 is below 1. */
+export function riskAllowance(risk: number): number {
+  return risk === 0 ? 0 : risk * (1 + 1e-11) + 2e-16;
+}
+
+/** For each scenario, the least slack among the constraint's rows at x, and whether any row fails. */
+export function scenarioSlacks(
+  constraint: ChanceConstraint,
+  outcomes: Outcomes,
+  x: Float64Array,
+  tolerance = ROW_TOLERANCE,
+): { slacks: Float64Array; fails: Uint8Array } {
+  const { count } = outcomes;
+  const slacks = new Float64Array(count).fill(Infinity);
+  const fails = new Uint8Array(count);
+  const slack = new Float64Array(count);
+  const size = new Float64Array(count);
+  for (const row of constraint.rows) {
+    const { constant, constantSize, slopes, slopeSizes } = rowAtPoint(row, x);
+    slack.fill(constant);
+    size.fill(constantSize);
+    row.components.forEach((component, j) => {
+      if (slopeSizes[j] === 0) return;
+      const { values, first, stride } = outcomes.column(component);
+      for (let s = 0; s < count; s++) {
+        const value = values[first + s * stride];
+        slack[s] += slopes[j] * value;
+        size[s] += slopeSizes[j] * Math.abs(value);
+      }
+    });
+    for (let s = 0; s < count; s++) {
+      slacks[s] = Math.min(slacks[s], slack[s]);
+      if (!(slack[s] >= -tolerance * size[s])) fails[s] = 1;
+    }
+  }
+  return { slacks, fails };
+}
+
+/** The level that a risk stands for, without the noise of 1 − risk. */
+export function requiredProbability(risk: number): number {
+  return Number((1 - risk).toPrecision(15));
+}
+
+/** Counts, from the model's own terms, how often x meets a constraint on a table. */
+export function judgeOnTable(
+  constraint: ChanceConstraint,
+  outcomes: Outcomes,
+  x: Float64Array,
+  tolerance = ROW_TOLERANCE,
+): { met: boolean; report: ChanceReport } {
+  const { count, weights } = outcomes;
+  const { fails } = scenarioSlacks(constraint, outcomes, x, tolerance);
+  const failing: number[] = [];
+  for (let s = 0; s < count; s++) if (fails[s] && weights?.[s] !== 0) failing.push(s);
+  const failed = weights ? failing.reduce((sum, s) => sum + weights[s], 0) : failing.length / count;
+  const probability = Math.max(0, requiredProbability(failed));
+  return {
+    met: failed <= riskAllowance(constraint.risk),
+    report: {
+      required: requiredProbability(constraint.risk),
+      probability,
+      atLeast: probability,
+      basis: "table",
+      count,
+      failing: failing.map(outcomes.name),
+    },
+  };
+}

@@ -1,0 +1,43 @@
+import type { Distribution, Recipe } from "./distribution.js";
+import type { Problem, RandomSource, TableSource } from "./problem.js";
+
+/** A problem as plain data, which can be sent to a worker thread. */
+export interface PackedProblem extends Omit<Problem, "sources"> {
+  readonly sources: readonly (TableSource | { kind: "laws"; name: string; recipes: readonly Recipe[] })[];
+}
+
+/** Undefined if a law is made of the user's own functions, which cannot leave their thread. */
+export function packProblem(problem: Problem): PackedProblem | undefined {
+  const sources: PackedProblem["sources"][number][] = [];
+  for (const source of problem.sources) {
+    if (source.kind === "table") sources.push(source);
+    else {
+      const recipes = source.laws.flatMap(({ recipe }) => recipe ?? []);
+      if (recipes.length < source.laws.length) return undefined;
+      sources.push({ kind: "laws", name: source.name, recipes });
+    }
+  }
+  return { ...problem, sources };
+}
+
+export async function unpackProblem(packed: PackedProblem): Promise<Problem> {
+  const modules = new Map<string, Record<string, (parameters: unknown) => Distribution>>();
+  const rebuilt = new Map<Recipe, Distribution>();
+  const sources: RandomSource[] = [];
+  for (const source of packed.sources) {
+    if (source.kind === "table") {
+      sources.push(source);
+      continue;
+    }
+    const laws: Distribution[] = [];
+    for (const recipe of source.recipes) {
+      const factories = modules.get(recipe.module) ?? (await import(/* @vite-ignore */ recipe.module));
+      const law = rebuilt.get(recipe) ?? factories[recipe.factory](recipe.parameters);
+      modules.set(recipe.module, factories);
+      rebuilt.set(recipe, law);
+      laws.push(law);
+    }
+    sources.push({ kind: "laws", name: source.name, laws });
+  }
+  return { ...packed, sources };
+}

@@ -1,0 +1,137 @@
+import type { Distribution } from "./distribution.js";
+import { type Affine, type Box, dot, type LinearProgram, type LinearRows, type SparseMatrix } from "./linear.js";
+
+export type Sense = "minimize" | "maximize";
+
+/** A named family of variables. Its entries are consecutive, with the last set's label changing fastest. */
+export interface VariableBlock {
+  readonly name: string;
+  readonly over: readonly { readonly name: string; readonly labels: readonly string[] }[];
+}
+
+export interface Variables extends Box {
+  /** 1 for each variable that must be whole. */
+  readonly integer: Uint8Array;
+  /** The names, in the variables' order. */
+  readonly blocks: readonly VariableBlock[];
+}
+
+/** Random components that move together, one scenario at a time. */
+export interface TableSource {
+  readonly kind: "table";
+  readonly name: string;
+  /** The number of components. */
+  readonly width: number;
+  /** `width` values for the first scenario, then for the second, and so on. */
+  readonly values: Float64Array;
+  /** Probabilities that sum to 1. Equal if absent. */
+  readonly weights?: Float64Array;
+  /** Scenarios count from 1 if absent. */
+  readonly scenarioNames?: readonly string[];
+}
+
+/** Independent random components. Correlated normals enter as independent ones, with their factor in the rows. */
+export interface LawSource {
+  readonly kind: "laws";
+  readonly name: string;
+  readonly laws: readonly Distribution[];
+}
+
+/** Sources are independent of each other. Their components are numbered consecutively across the whole problem. */
+export type RandomSource = TableSource | LawSource;
+
+/** The requirement g(x, ξ) = g₀(x) + Σⱼ ξ[components[j]] · gⱼ(x) ≥ 0. */
+export interface ChanceRow {
+  readonly name: string;
+  /** g₀. */
+  readonly fixed: Affine;
+  /** The random components in the row, each once. */
+  readonly components: Int32Array;
+  /** gⱼ(x) is row j of `multipliers` times x, plus `offsets[j]`. */
+  readonly multipliers: SparseMatrix;
+  readonly offsets: Float64Array;
+}
+
+/** All rows must hold together with probability at least 1 − risk. */
+export interface ChanceConstraint {
+  readonly name: string;
+  /** The paper's ε, in [0, 1). */
+  readonly risk: number;
+  readonly rows: readonly ChanceRow[];
+}
+
+export interface Problem {
+  readonly sense: Sense;
+  readonly variables: Variables;
+  readonly objective: { readonly coefficients: Float64Array; readonly constant: number };
+  readonly constraints: LinearRows & { readonly names: readonly string[] };
+  readonly sources: readonly RandomSource[];
+  readonly chance: readonly ChanceConstraint[];
+  /** What the user should know about how the model was read, such as skipped rows. */
+  readonly warnings?: readonly string[];
+}
+
+/** Methods always minimize. Multiplying by this sign converts a value from the user's sense, and back. */
+export function senseSign({ sense }: Pick<Problem, "sense">): 1 | -1 {
+  return sense === "minimize" ? 1 : -1;
+}
+
+/** The problem without its chance constraints, as a minimization: the paper's f and S. */
+export function deterministicPart(problem: Problem): LinearProgram {
+  const sign = senseSign(problem);
+  const { lower, upper, integer } = problem.variables;
+  return {
+    cost: problem.objective.coefficients.map((c) => sign * c),
+    offset: sign * problem.objective.constant,
+    lower: lower.map((value, j) => (integer[j] ? Math.ceil(value - 1e-9) + 0 : value)),
+    upper: upper.map((value, j) => (integer[j] ? Math.floor(value + 1e-9) : value)),
+    integer,
+    rows: problem.constraints,
+  };
+}
+
+/** In the user's sense. */
+export function objectiveValue({ objective }: Problem, x: Float64Array): number {
+  return dot(objective.coefficients, x) + objective.constant;
+}
+
+export function sourceWidth(source: RandomSource): number {
+  return source.kind === "table" ? source.width : source.laws.length;
+}
+
+export function scenarioCount(table: TableSource): number {
+  return table.values.length / table.width;
+}
+
+export interface ComponentPlace {
+  readonly source: RandomSource;
+  /** The table's column, or the position among the source's laws. */
+  readonly index: number;
+}
+
+/** Returns a look-up from a component's number to where it lives. */
+export function componentLocator({ sources }: Pick<Problem, "sources">): (component: number) => ComponentPlace {
+  const firsts = [0];
+  for (const source of sources) firsts.push(firsts[firsts.length - 1] + sourceWidth(source));
+  return (component) => {
+    let low = 0;
+    for (let high = sources.length - 1; low < high; ) {
+      const middle = (low + high + 1) >> 1;
+      if (firsts[middle] <= component) low = middle;
+      else high = middle - 1;
+    }
+    return { source: sources[low], index: component - firsts[low] };
+  };
+}
+
+/** The law of each of the row's components, or undefined if one of them comes from a table. */
+export function rowLaws(problem: Pick<Problem, "sources">, row: ChanceRow): Distribution[] | undefined {
+  const locate = componentLocator(problem);
+  const laws: Distribution[] = [];
+  for (const component of row.components) {
+    const { source, index } = locate(component);
+    if (source.kind === "table") return undefined;
+    laws.push(source.laws[index]);
+  }
+  return laws;
+}

@@ -1,0 +1,131 @@
+import type { Sense } from "./problem.js";
+import type { Values } from "./values.js";
+
+export type Status = "optimal" | "bracketed" | "bound-only" | "solution-only" | "infeasible" | "unbounded" | "unknown";
+
+/** One round of Corollary 1 or 2. */
+export interface Round {
+  /** The largest shortfall limit L in force. */
+  readonly bigM: number;
+  readonly bound: number;
+}
+
+/** A value that no solution can beat, in the user's sense. */
+export interface Bound {
+  /** From a single method this may be infinite: on one side it proves infeasibility, on the other it says nothing. */
+  readonly value: number;
+  readonly method: string;
+  /** 1 where no sampling is involved. */
+  readonly confidence: number;
+  /** What the value rests on beyond the model, such as an L that could not be verified. */
+  readonly assumptions?: readonly string[];
+  readonly trace?: readonly Round[];
+  readonly replications?: number;
+  readonly sampleSize?: number;
+  readonly rank?: number;
+}
+
+/** How likely a solution is to meet one chance constraint. */
+export interface ChanceReport {
+  readonly required: number;
+  /** The probability, or the best estimate of it. */
+  readonly probability: number;
+  /** A floor under the probability: certain, except that on `samples` it holds at the solution's confidence. */
+  readonly atLeast: number;
+  /** Counted over every scenario, computed in closed form, floored by an inequality, or estimated by sampling. */
+  readonly basis: "table" | "formula" | "inequality" | "samples";
+  /** The number of scenarios or samples behind the figures. */
+  readonly count?: number;
+  /** The scenarios that the solution gives up, by name. */
+  readonly failing?: readonly string[];
+  /** How the solution fares on scenarios that were kept from the search. */
+  readonly holdout?: { readonly probability: number; readonly count: number };
+}
+
+export interface Solution {
+  readonly objective: number;
+  readonly method: string;
+  /** 1 where no sampling is involved. */
+  readonly confidence: number;
+  readonly values: Values;
+  readonly chance: Record<string, ChanceReport>;
+}
+
+/** An improvement of the bracket, `seconds` after the start. */
+export interface Step {
+  readonly method: string;
+  readonly side: "bound" | "solution";
+  readonly value: number;
+  readonly seconds: number;
+}
+
+/** Why a model has no solution. */
+export interface Infeasibility {
+  /** Names of constraints that cannot all hold. */
+  readonly conflict: readonly string[];
+  /** For some chance constraints, a probability that no plan can exceed while it meets the other constraints. */
+  readonly reachable?: Record<string, number>;
+}
+
+export interface Result {
+  /** The version of this layout. */
+  readonly format: 1;
+  readonly status: Status;
+  readonly sense: Sense;
+  readonly bound: Bound | null;
+  /** A tighter bound that holds only at its confidence. */
+  readonly sampledBound?: Bound;
+  readonly solution: Solution | null;
+  readonly gap: number | null;
+  readonly seconds: number;
+  readonly steps: readonly Step[];
+  /** Present when the run was cut short. */
+  readonly stopped?: "time-limit" | "aborted";
+  readonly infeasibility?: Infeasibility;
+  readonly warnings: readonly string[];
+}
+
+/** The bracket so far, in the user's sense. */
+export interface Progress {
+  readonly bound: number | null;
+  readonly objective: number | null;
+  readonly gap: number | null;
+  readonly seconds: number;
+}
+
+/** A bound, a whole-number rule or an ordinary constraint that a point breaks. */
+export interface Violation {
+  readonly kind: "bound" | "integer" | "constraint";
+  readonly name: string;
+  readonly amount: number;
+}
+
+/** The judgement of a given solution. */
+export interface CheckResult {
+  readonly format: 1;
+  /** `undecided` means that sampling could neither confirm nor refute a level. */
+  readonly verdict: "feasible" | "infeasible" | "undecided";
+  readonly sense: Sense;
+  readonly objective: number;
+  readonly confidence: number;
+  readonly violations: readonly Violation[];
+  readonly chance: Record<string, ChanceReport & { readonly verdict: "met" | "missed" | "undecided" }>;
+  readonly bound: Bound | null;
+  /** How far from optimal the solution can be at most. Null if it is infeasible or there is no bound. */
+  readonly gap: number | null;
+  readonly seconds: number;
+  readonly warnings: readonly string[];
+}
+
+/** The bracket at each of several risk levels. */
+export interface SweepResult {
+  readonly format: 1;
+  readonly sense: Sense;
+  readonly levels: readonly (Result & { readonly risk: number })[];
+  readonly seconds: number;
+}
+
+export function relativeGap(objective: number, bound: number): number {
+  const width = Math.abs(objective - bound);
+  return width < 1e-9 ? 0 : width / Math.max(Math.abs(objective), Math.abs(bound));
+}

@@ -1,0 +1,90 @@
+import { matrixRow } from "./linear.js";
+import { listOutcomes, type Outcomes, riskAllowance, whyNotTable } from "./outcomes.js";
+import type { ChanceConstraint, ChanceRow, Problem } from "./problem.js";
+
+/** A chance row in every scenario s: g(x, ξˢ) = Σⱼ coefficients[s · stride + j] · x[columns[j]] + constants[s]. */
+export interface ScenarioRow {
+  readonly columns: Int32Array;
+  readonly coefficients: Float64Array;
+  /** 0 when only the right-hand side is random, so that all scenarios share one set of coefficients. */
+  readonly stride: number;
+  readonly constants: Float64Array;
+}
+
+/** A chance constraint written out scenario by scenario. */
+export interface ScenarioTable {
+  readonly name: string;
+  readonly risk: number;
+  readonly count: number;
+  readonly probabilities: Float64Array;
+  /** Scenarios may fail while their `weights` sum to at most `budget`. Equal ones weigh 1, and the budget is ⌊εk⌋. */
+  readonly weights: Float64Array;
+  readonly budget: number;
+  readonly rows: readonly ScenarioRow[];
+}
+
+const MAX_COEFFICIENTS = 200_000_000;
+
+function columnsOf({ fixed, multipliers }: ChanceRow): Int32Array {
+  return Int32Array.from(new Set([...fixed.indices, ...multipliers.indices])).sort();
+}
+
+function writeOut(row: ChanceRow, outcomes: Outcomes): ScenarioRow {
+  const { count } = outcomes;
+  const columns = columnsOf(row);
+  const position = new Map(Array.from(columns, (variable, j) => [variable, j]));
+  const stride = row.multipliers.indices.length > 0 ? columns.length : 0;
+  const shared = new Float64Array(columns.length);
+  row.fixed.indices.forEach((variable, e) => {
+    shared[position.get(variable) ?? 0] = row.fixed.values[e];
+  });
+  const coefficients = stride === 0 ? shared : new Float64Array(count * stride);
+  const constants = new Float64Array(count).fill(row.fixed.constant);
+  const terms = Array.from(row.components, (component, j) => {
+    const { indices, values: factors } = matrixRow(row.multipliers, j);
+    const targets = indices.map((variable) => position.get(variable) ?? 0);
+    const { values, first, stride: step } = outcomes.column(component);
+    return { values, first, step, targets, factors, offset: row.offsets[j] };
+  });
+  for (let s = 0; s < count; s++) {
+    if (stride > 0) coefficients.set(shared, s * stride);
+    for (const { values, first, step, targets, factors, offset } of terms) {
+      const value = values[first + s * step];
+      constants[s] += offset * value;
+      for (let e = 0; e < targets.length; e++) coefficients[s * stride + targets[e]] += factors[e] * value;
+    }
+  }
+  return { columns, coefficients, stride, constants };
+}
+
+/** Undefined if `scenarioTable` can write the constraint out. */
+export function whyNotScenarios(problem: Problem, constraint: ChanceConstraint): string | undefined {
+  const outcomes = listOutcomes(problem, constraint);
+  if (!outcomes) return whyNotTable(problem, constraint);
+  const width = (row: ChanceRow) => 1 + (row.multipliers.indices.length > 0 ? columnsOf(row).length : 0);
+  const size = outcomes.count * constraint.rows.reduce((sum, row) => sum + width(row), 0);
+  return size > MAX_COEFFICIENTS
+    ? `"${constraint.name}" has over ${MAX_COEFFICIENTS} scenario coefficients`
+    : undefined;
+}
+
+export function scenarioTable(problem: Problem, constraint: ChanceConstraint): ScenarioTable | undefined {
+  const outcomes = whyNotScenarios(problem, constraint) ? undefined : listOutcomes(problem, constraint);
+  if (!outcomes) return undefined;
+  const { name, risk } = constraint;
+  const { count, weights } = outcomes;
+  return {
+    name,
+    risk,
+    count,
+    probabilities: weights ?? new Float64Array(count).fill(1 / count),
+    weights: weights ?? new Float64Array(count).fill(1),
+    budget: weights ? riskAllowance(risk) : Math.floor(riskAllowance(risk) * count),
+    rows: constraint.rows.map((row) => writeOut(row, outcomes)),
+  };
+}
+
+/** The row's coefficients in one scenario, without a copy. */
+export function scenarioCoefficients({ columns, coefficients, stride }: ScenarioRow, scenario: number): Float64Array {
+  return coefficients.subarray(scenario * stride, scenario * stride + columns.length);
+}

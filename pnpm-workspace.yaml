@@ -1,0 +1,9 @@
+packages:
+  - packages/*
+  - apps/*
+  - bench
+  - reproduce
+
+# esbuild's binary arrives as an optional dependency; its install script only double-checks that.
+ignoredBuiltDependencies:
+  - esbuild
