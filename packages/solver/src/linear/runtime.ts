@@ -1,0 +1,44 @@
+import type { LinearProgram } from "@chancebound/core";
+import type { Highs, InitOptions } from "highs";
+import type { Outcome } from "../outcome.js";
+import { LinearModel, type LinearOptions, type ModelOptions } from "./model.js";
+
+export interface Solver {
+  readonly highs: Highs;
+  /** Solves an LP or a MIP once. An LP's bound is computed from its duals; a MIP's rests on HiGHS's tolerances. */
+  solve(program: LinearProgram, options?: LinearOptions & ModelOptions): Outcome;
+  /** Holds a program for repeated solves. */
+  open(program: LinearProgram, options?: ModelOptions): LinearModel;
+}
+
+/** In a browser bundle, says where `highs.wasm` is served, or supplies its bytes. */
+export type LoadOptions = Pick<InitOptions, "locateFile" | "wasmBinary">;
+
+let loading: Promise<Solver> | undefined;
+
+async function load(options: LoadOptions): Promise<Solver> {
+  // The package's types describe its CommonJS build, whose default export sits one level deeper.
+  const loadHighs = (await import("highs")).default as unknown as (options: InitOptions) => Promise<Highs>;
+  const highs = await loadHighs({ ...options });
+  return {
+    highs,
+    open: (program, modelOptions) => new LinearModel(highs, program, modelOptions),
+    solve(program, solveOptions) {
+      const model = new LinearModel(highs, program, solveOptions);
+      try {
+        return model.solve(solveOptions);
+      } finally {
+        model.dispose();
+      }
+    },
+  };
+}
+
+/** Loads HiGHS once per thread. The options of the first call hold. */
+export function loadSolver(options: LoadOptions = {}): Promise<Solver> {
+  loading ??= load(options).catch((error: unknown) => {
+    loading = undefined;
+    throw error;
+  });
+  return loading;
+}
