@@ -24,6 +24,8 @@ export interface Recipe {
   readonly module: string;
   readonly factory: string;
   readonly parameters: unknown;
+  /** The interval to truncate that law to, if any. */
+  readonly truncation?: Interval;
 }
 
 /** The law of one real random quantity. Only the name and support are required: each method asks for what it uses. */
@@ -62,6 +64,8 @@ export interface Distribution {
   /** The greatest x with Pr[ξ ≥ x] ≥ p. With atoms this can differ from `quantile(1 - p)`. */
   upperQuantile?(p: number): number;
   sample?(random: Random): number;
+  /** A faster route to many samples: turns uniform draws into draws of this law, in place. */
+  sampleFromUniforms?(draws: Float64Array, random: Random): void;
   /** Present when the law has finitely many outcomes. */
   atoms?(): Atoms;
   /** The law given min ≤ ξ ≤ max. */

@@ -20,8 +20,15 @@ export function packProblem(problem: Problem): PackedProblem | undefined {
   return { ...problem, sources };
 }
 
+type Factories = Record<string, (parameters: unknown) => Distribution>;
+
+function follow({ factory, parameters, truncation }: Recipe, factories: Factories): Distribution {
+  const law = factories[factory](parameters);
+  return (truncation && law.truncate?.(truncation)) ?? law;
+}
+
 export async function unpackProblem(packed: PackedProblem): Promise<Problem> {
-  const modules = new Map<string, Record<string, (parameters: unknown) => Distribution>>();
+  const modules = new Map<string, Factories>();
   const rebuilt = new Map<Recipe, Distribution>();
   const sources: RandomSource[] = [];
   for (const source of packed.sources) {
@@ -32,7 +39,7 @@ export async function unpackProblem(packed: PackedProblem): Promise<Problem> {
     const laws: Distribution[] = [];
     for (const recipe of source.recipes) {
       const factories = modules.get(recipe.module) ?? (await import(/* @vite-ignore */ recipe.module));
-      const law = rebuilt.get(recipe) ?? factories[recipe.factory](recipe.parameters);
+      const law = rebuilt.get(recipe) ?? follow(recipe, factories);
       modules.set(recipe.module, factories);
       rebuilt.set(recipe, law);
       laws.push(law);

@@ -1,0 +1,58 @@
+import type { Random } from "./distribution.js";
+import { seededRandom } from "./random.js";
+
+/** Uniform draws from (0, 1), one at a time or an array at a time. */
+export interface Stream extends Random {
+  fill(draws: Float64Array): void;
+}
+
+/**
+ * Like `seededRandom`, but faster in bulk. It is Blackman and Vigna's xoshiro128+, written out here because the gain
+ * lies in keeping the state in registers over a whole array.
+ */
+export function seededStream(seed: number, ...path: readonly number[]): Stream {
+  const seeder = seededRandom(seed, ...path);
+  const state = new Int32Array(4).map(() => seeder() * 2 ** 32);
+  const fill = (draws: Float64Array) => fillUniform(draws, state);
+  const spare = new Float64Array(256);
+  let used = spare.length;
+  const next = () => {
+    if (used === spare.length) {
+      fill(spare);
+      used = 0;
+    }
+    return spare[used++];
+  };
+  return Object.assign(next, { fill });
+}
+
+function fillUniform(draws: Float64Array, state: Int32Array): void {
+  let a = state[0];
+  let b = state[1];
+  let c = state[2];
+  let d = state[3];
+  // Two steps give 26 leading bits each; the half keeps a draw away from 0 and 1.
+  for (let i = 0; i < draws.length; i++) {
+    const high = (a + d) >>> 6;
+    let shifted = b << 9;
+    c ^= a;
+    d ^= b;
+    b ^= c;
+    a ^= d;
+    c ^= shifted;
+    d = (d << 11) | (d >>> 21);
+    const low = (a + d) >>> 6;
+    shifted = b << 9;
+    c ^= a;
+    d ^= b;
+    b ^= c;
+    a ^= d;
+    c ^= shifted;
+    d = (d << 11) | (d >>> 21);
+    draws[i] = high * 2 ** -26 + (low + 0.5) * 2 ** -52;
+  }
+  state[0] = a;
+  state[1] = b;
+  state[2] = c;
+  state[3] = d;
+}

@@ -1,0 +1,42 @@
+import type { Distribution } from "@chancebound/core";
+import { complete, numericLogMgf } from "../complete.js";
+import { certainLaw } from "../finite.js";
+import { readParameters, withRecipe } from "../parameters.js";
+import { standardNormal } from "./normal.js";
+
+function lognormalLaw(meanlog: number, sdlog: number): Distribution {
+  const standardize = (x: number) => (Math.log(Math.max(x, 0)) - meanlog) / sdlog;
+  const mean = Math.exp(meanlog + sdlog ** 2 / 2);
+  const mgfDomain = { min: -Infinity, max: 0 };
+  const quantiles = {
+    quantile: (p: number) => Math.exp(meanlog + sdlog * standardNormal.quantile(p)),
+    upperQuantile: (p: number) => Math.exp(meanlog - sdlog * standardNormal.quantile(p)),
+  };
+  return complete({
+    name: "lognormal",
+    support: { min: 0, max: Infinity },
+    mean,
+    variance: mean * mean * Math.expm1(sdlog ** 2),
+    continuous: true,
+    logConcaveCdf: true,
+    logConcaveBelow: Math.exp(meanlog + 1 - sdlog ** 2),
+    mgfDomain,
+    logMgf: numericLogMgf(quantiles, mgfDomain),
+    density: (x) => (x > 0 ? standardNormal.density(standardize(x)) / (sdlog * x) : 0),
+    cdf: (x) => standardNormal.cdf(standardize(x)),
+    survival: (x) => standardNormal.survival(standardize(x)),
+    ...quantiles,
+    sample: (random) => Math.exp(meanlog + sdlog * standardNormal.sample(random)),
+  });
+}
+
+/** The law of exp(z), for a normal z with mean `meanlog` and standard deviation `sdlog`. */
+export function lognormal(parameters: { readonly meanlog: number; readonly sdlog: number }): Distribution {
+  const read = readParameters("lognormal", parameters);
+  const [meanlog, sdlog] = [read.finite("meanlog"), read.nonNegative("sdlog")];
+  if (2 * (meanlog + sdlog ** 2) > 700) {
+    read.refuse(`is too wide to compute with: "meanlog" and "sdlog" describe the logarithm, not the quantity itself`);
+  }
+  const law = sdlog === 0 ? certainLaw("lognormal", Math.exp(meanlog)) : lognormalLaw(meanlog, sdlog);
+  return withRecipe(law, import.meta.url, "lognormal", parameters);
+}

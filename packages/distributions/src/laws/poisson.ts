@@ -1,0 +1,23 @@
+import type { Distribution } from "@chancebound/core";
+import { countingLaw } from "../counting.js";
+import { certainLaw } from "../finite.js";
+import { gammaTail } from "../numerics/incomplete-gamma.js";
+import { readParameters, withRecipe } from "../parameters.js";
+
+function poissonLaw(mean: number): Distribution {
+  return countingLaw({
+    name: "poisson",
+    support: { min: 0, max: Infinity },
+    mean,
+    variance: mean,
+    logMgf: (t) => ({ value: mean * Math.expm1(t), slope: mean * Math.exp(t), curvature: mean * Math.exp(t) }),
+    cdf: (k) => gammaTail("upper", mean, k + 1),
+    survival: (k) => gammaTail("lower", mean, k + 1),
+    ratio: (k) => mean / (k + 1),
+  });
+}
+
+export function poisson(parameters: { readonly mean: number }): Distribution {
+  const mean = readParameters("poisson", parameters).nonNegative("mean");
+  return withRecipe(mean === 0 ? certainLaw("poisson", 0) : poissonLaw(mean), import.meta.url, "poisson", parameters);
+}

@@ -1,0 +1,45 @@
+import type { Distribution } from "@chancebound/core";
+import type { Invertible } from "../complete.js";
+import { locationScale, mirrored } from "../location-scale.js";
+import { WHOLE_LINE } from "../numerics/log-mgf.js";
+import { drawGamma } from "../numerics/samplers.js";
+import { betaTail, betaTailInverse, gammaln } from "../numerics/special.js";
+import { readParameters, withRecipe } from "../parameters.js";
+import { standardNormal } from "./normal.js";
+
+/** z² / (df + z²) follows Beta(½, df / 2). Of that share and its complement, the smaller keeps its digits. */
+function standardStudent(df: number): Invertible {
+  const bothTails = (square: number) =>
+    square < df
+      ? betaTail("upper", square / (df + square), 0.5, df / 2)
+      : betaTail("lower", df / (df + square), df / 2, 0.5);
+  const distance = (mass: number) => {
+    const rest = betaTailInverse("lower", mass, df / 2, 0.5);
+    const share = rest < 0.5 ? 1 - rest : betaTailInverse("upper", mass, 0.5, df / 2);
+    return Math.sqrt((df * share) / rest);
+  };
+  const logPeak = gammaln((df + 1) / 2) - gammaln(df / 2) - Math.log(df * Math.PI) / 2;
+  return {
+    name: "student-t",
+    support: WHOLE_LINE,
+    mean: df > 1 ? 0 : undefined,
+    variance: df > 2 ? df / (df - 2) : undefined,
+    density: (z) => Math.exp(logPeak - ((df + 1) / 2) * Math.log1p((z * z) / df)),
+    ...mirrored(
+      (z) => (z < 0 ? bothTails(z * z) / 2 : 1 - bothTails(z * z) / 2),
+      (p) => (p < 0.5 ? -distance(2 * p) : distance(2 * (1 - p))),
+    ),
+    sample: (random) => standardNormal.sample(random) * Math.sqrt(df / (2 * drawGamma(df / 2, random))),
+  };
+}
+
+/** It has no MGF until it is truncated, no variance unless df > 2, and no mean unless df > 1. */
+export function studentT(parameters: {
+  readonly df: number;
+  readonly location: number;
+  readonly scale: number;
+}): Distribution {
+  const read = readParameters("student-t", parameters);
+  const law = locationScale(standardStudent(read.positive("df")), read.finite("location"), read.positive("scale"));
+  return withRecipe(law, import.meta.url, "studentT", parameters);
+}

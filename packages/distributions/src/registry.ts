@@ -1,0 +1,68 @@
+import { type Distribution, InputError } from "@chancebound/core";
+import { bernoulli } from "./laws/bernoulli.js";
+import { beta } from "./laws/beta.js";
+import { binomial } from "./laws/binomial.js";
+import { discrete } from "./laws/discrete.js";
+import { exponential } from "./laws/exponential.js";
+import { gamma } from "./laws/gamma.js";
+import { gumbel } from "./laws/gumbel.js";
+import { laplace } from "./laws/laplace.js";
+import { logistic } from "./laws/logistic.js";
+import { lognormal } from "./laws/lognormal.js";
+import { normal } from "./laws/normal.js";
+import { poisson } from "./laws/poisson.js";
+import { studentT } from "./laws/student-t.js";
+import { triangular } from "./laws/triangular.js";
+import { uniform } from "./laws/uniform.js";
+import { weibull } from "./laws/weibull.js";
+
+export type LawParameters = Record<string, number | readonly number[]>;
+
+/** A law as a model file names it. */
+export interface LawDefinition {
+  readonly name: string;
+  /** Every parameter that it accepts. */
+  readonly parameters: readonly string[];
+  /** The parameters that are whole lists, the same for every label. */
+  readonly lists?: readonly string[];
+  /** Throws an `InputError` that names the cause. */
+  create(parameters: LawParameters): Distribution;
+}
+
+export function lawDefinition<Given>(
+  name: string,
+  parameters: readonly (keyof Given & string)[],
+  factory: (parameters: Given) => Distribution,
+): LawDefinition {
+  const accepted = new Set<string>(parameters);
+  return {
+    name,
+    parameters,
+    create(given) {
+      const unknown = Object.keys(given).find((key) => !accepted.has(key));
+      if (unknown === undefined) return factory(given as Given);
+      throw new InputError(
+        `The ${name} law has no parameter "${unknown}". It takes ${parameters.join(", ") || "none"}.`,
+      );
+    },
+  };
+}
+
+export const builtInLaws: readonly LawDefinition[] = [
+  lawDefinition("uniform", ["min", "max"], uniform),
+  lawDefinition("normal", ["mean", "sd", "variance", "min", "max"], normal),
+  lawDefinition("lognormal", ["meanlog", "sdlog"], lognormal),
+  lawDefinition("exponential", ["rate", "mean"], exponential),
+  lawDefinition("gamma", ["shape", "scale", "rate"], gamma),
+  lawDefinition("beta", ["alpha", "beta", "min", "max"], beta),
+  lawDefinition("triangular", ["min", "mode", "max"], triangular),
+  lawDefinition("weibull", ["shape", "scale"], weibull),
+  lawDefinition("laplace", ["location", "scale"], laplace),
+  lawDefinition("logistic", ["location", "scale"], logistic),
+  lawDefinition("gumbel", ["location", "scale"], gumbel),
+  lawDefinition("student-t", ["df", "location", "scale"], studentT),
+  lawDefinition("bernoulli", ["p"], bernoulli),
+  lawDefinition("binomial", ["trials", "p"], binomial),
+  lawDefinition("poisson", ["mean"], poisson),
+  { ...lawDefinition("discrete", ["values", "weights"], discrete), lists: ["values", "weights"] },
+];
