@@ -1,6 +1,6 @@
-import { matrixRow } from "./linear.js";
+import { type LinearProgram, matrixRow } from "./linear.js";
 import { listOutcomes, type Outcomes, riskAllowance, whyNotTable } from "./outcomes.js";
-import type { ChanceConstraint, ChanceRow, Problem } from "./problem.js";
+import { type ChanceConstraint, type ChanceRow, deterministicPart, type Problem } from "./problem.js";
 
 /** A chance row in every scenario s: g(x, ξˢ) = Σⱼ coefficients[s · stride + j] · x[columns[j]] + constants[s]. */
 export interface ScenarioRow {
@@ -87,4 +87,24 @@ export function scenarioTable(problem: Problem, constraint: ChanceConstraint): S
 /** The row's coefficients in one scenario, without a copy. */
 export function scenarioCoefficients({ columns, coefficients, stride }: ScenarioRow, scenario: number): Float64Array {
   return coefficients.subarray(scenario * stride, scenario * stride + columns.length);
+}
+
+/** A minimization whose chance constraints are all written out. */
+export interface ScenarioModel {
+  readonly program: LinearProgram;
+  readonly tables: readonly ScenarioTable[];
+}
+
+/**
+ * The paper's L, row by row: `limits[t][s * rows + r]` is the most that row r of table t can fall short in scenario s.
+ * It may be infinite, and 0 or less means that the row always holds.
+ */
+export type ShortfallLimits = readonly Float64Array[];
+
+/** Leaves out the chance constraints that are not on tables, which relaxes the problem. */
+export function scenarioModel(problem: Problem): ScenarioModel {
+  return {
+    program: deterministicPart(problem),
+    tables: problem.chance.flatMap((constraint) => scenarioTable(problem, constraint) ?? []),
+  };
 }

@@ -1,9 +1,17 @@
 import type { Box, LinearRow } from "@chancebound/core";
 import { largestMagnitude } from "./scaling.js";
 
-/** A reduced cost this small beside its own terms counts as zero, on a variable with no bound on that side. */
 const CANCELLATION = 1e-9;
 const ROUNDING = 1e-14;
+
+/**
+ * Whether a reduced cost is only what is left of cancelling terms. Without this, rounding on a variable that has no
+ * bound on that `side` would turn every bound into −∞.
+ */
+export function isNegligible(reduced: number, side: number, termSize: number, largestTerm: number): boolean {
+  const limit = Number.isFinite(side) ? ROUNDING * termSize : CANCELLATION * termSize + ROUNDING * largestTerm;
+  return Math.abs(reduced) <= limit;
+}
 
 /** Sums multiples of valid rows into a bound on cost · x. It holds for any multipliers, however they were found. */
 export class Certificate {
@@ -33,13 +41,12 @@ export class Certificate {
   /** The bound, and the summed magnitude of its terms. */
   over({ lower, upper }: Box): { bound: number; size: number } {
     const { reduced, sizes } = this;
-    const noise = ROUNDING * largestMagnitude(sizes);
+    const largest = largestMagnitude(sizes);
     let bound = this.total;
     let size = this.totalSize;
     for (let j = 0; j < reduced.length; j++) {
       const side = reduced[j] > 0 ? lower[j] : upper[j];
-      const negligible = Number.isFinite(side) ? ROUNDING * sizes[j] : CANCELLATION * sizes[j] + noise;
-      if (Math.abs(reduced[j]) <= negligible) continue;
+      if (isNegligible(reduced[j], side, sizes[j], largest)) continue;
       bound += reduced[j] * side;
       size += Math.abs(reduced[j] * side);
     }
