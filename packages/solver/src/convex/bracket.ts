@@ -1,0 +1,77 @@
+import { type Clock, dot, matrixRow, ROW_TOLERANCE } from "@chancebound/core";
+import type { Prepared } from "./prepare.js";
+import type { ConvexOutcome, ConvexProgram } from "./program.js";
+import { type Measure, measure } from "./tangent.js";
+
+/** A convex constraint holds up to this share of its size. */
+export const ROUNDING = 1e-13;
+/** Without `feasible`, a point this near counts, as it would for an LP solver. */
+const NEARLY = 1e-8;
+
+/** The best bound and point so far for one convex program. */
+export class Bracket {
+  bound = -Infinity;
+  objective = Infinity;
+  x: Float64Array | undefined;
+  ray: Float64Array | undefined;
+  /** A point where the oracles are finite. */
+  inside: Float64Array | undefined;
+  /** The latest point, feasible or not. */
+  private last: Float64Array | undefined;
+
+  constructor(
+    private readonly original: ConvexProgram,
+    readonly program: Prepared,
+    readonly settings: { readonly gap: number; readonly feasible: boolean; readonly clock: Clock },
+  ) {
+    this.inside = program.start;
+  }
+
+  raise(bound: number): void {
+    if (bound > this.bound) this.bound = bound;
+  }
+
+  /** Keeps the point if it is feasible and better, and tells how each convex constraint fares there. */
+  consider(point: Float64Array): Measure[] {
+    const { original, program } = this;
+    const n = original.cost.length;
+    const x = point.slice(0, n);
+    const measures = program.curved.map((constraint) => measure(constraint, point, this.inside));
+    const slack = this.settings.feasible ? ROUNDING : NEARLY;
+    const holds = measures.every(({ value, size }, c) => c === original.convex.length || value <= slack * size);
+    const objective = dot(original.cost, x) + original.offset + (original.objective?.(x).value ?? 0);
+    this.last = x;
+    if (holds && objective < this.objective && this.meetsLinearPart(x)) [this.x, this.objective] = [x, objective];
+    return measures;
+  }
+
+  closed(gap = this.settings.gap): boolean {
+    if (this.bound === Infinity) return true;
+    if (!this.x) return false;
+    const { cost } = this.original;
+    const terms = this.x.reduce((sum, value, j) => sum + Math.abs(cost[j] * value), 0);
+    return this.objective - this.bound <= gap * Math.max(Math.abs(this.objective), 1e-2 * terms) + 1e-12;
+  }
+
+  outcome(): ConvexOutcome {
+    const x = this.x ?? (this.settings.feasible ? undefined : this.last);
+    if (this.bound === Infinity && !this.x) return { status: "infeasible", bound: Infinity };
+    if (this.ray && this.x) return { status: "unbounded", bound: -Infinity, x, ray: this.ray.slice(0, this.x.length) };
+    // An LP solver's own tolerances keep cutting planes from closing the last digits.
+    const status = this.closed(Math.max(this.settings.gap, 1e-6)) ? "optimal" : "stopped";
+    return { status, bound: Math.min(this.bound, this.objective), ...(x && { x }) };
+  }
+
+  private meetsLinearPart(x: Float64Array): boolean {
+    const { lower, upper, integer, rows } = this.original;
+    const tolerance = this.settings.feasible ? ROW_TOLERANCE / 2 : NEARLY;
+    if (!x.every((value, j) => value >= lower[j] && value <= upper[j] && (!integer[j] || Number.isInteger(value))))
+      return false;
+    return rows.lower.every((below, i) => {
+      const { indices, values } = matrixRow(rows, i);
+      const activity = values.reduce((sum, a, e) => sum + a * x[indices[e]], 0);
+      const size = values.reduce((sum, a, e) => sum + Math.abs(a * x[indices[e]]), Math.abs(activity));
+      return Math.max(below - activity, activity - rows.upper[i]) <= tolerance * size;
+    });
+  }
+}

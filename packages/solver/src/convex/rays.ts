@@ -1,0 +1,65 @@
+import { dot, type LinearRow, packRows, sparseDot, unpackRows } from "@chancebound/core";
+import { largestMagnitude } from "../linear/scaling.js";
+import type { Bracket } from "./bracket.js";
+import type { Curved, Prepared } from "./prepare.js";
+import type { ConvexProgram } from "./program.js";
+import { measure, tangent } from "./tangent.js";
+import { convexUnits } from "./units.js";
+
+const recede = (side: number, reach: number) => (Number.isFinite(side) ? 0 : reach);
+
+function climbs(cut: LinearRow, ray: Float64Array): boolean {
+  const parts = Float64Array.from(cut.values, (a, e) => a * ray[cut.indices[e]]);
+  return sparseDot(cut, ray) > 1e-12 * largestMagnitude(parts);
+}
+
+/** Where along a ray the constraint has a tangent that blocks it, or undefined if it recedes as far as we look. */
+export function blockingTouch(
+  { program, inside }: Bracket,
+  constraint: Curved,
+  { x, ray }: { x: Float64Array; ray: Float64Array },
+  units: Float64Array,
+): Float64Array | undefined {
+  const length = largestMagnitude(units.map((unit, j) => ray[j] / Math.max(unit, Math.abs(x[j]))));
+  for (let distance = 1; distance < 1e19; distance *= distance < 1e3 ? 4 : 1e3) {
+    const far = x.map((value, j) => value + (distance / length) * ray[j]);
+    const { value, touch } = measure(constraint, far, inside);
+    if (touch && value > 0 && climbs(tangent(program, constraint, touch), ray)) return touch;
+  }
+  return undefined;
+}
+
+/**
+ * The directions, within a box, along which the rows, cones and perspectives recede. Cuts alone would approach such
+ * a direction from outside for ever.
+ */
+export function recessionProgram(original: ConvexProgram, program: Prepared): ConvexProgram {
+  const n = original.cost.length;
+  const units = convexUnits(program);
+  const rows = unpackRows(original.rows).map((row) => ({
+    ...row,
+    lower: recede(row.lower, -Infinity),
+    upper: recede(row.upper, Infinity),
+  }));
+  return {
+    cost: original.cost,
+    offset: 0,
+    lower: original.lower.map((side, j) => recede(side, -units[j])),
+    upper: original.upper.map((side, j) => recede(side, units[j])),
+    integer: new Uint8Array(n),
+    rows: packRows(rows),
+    convex: original.convex.flatMap((constraint) => {
+      if (constraint.kind === "sum" || constraint.kind === "oracle") return [];
+      const { linear, forms } = constraint;
+      return {
+        ...constraint,
+        linear: { ...linear, constant: 0 },
+        forms: { ...forms, offsets: forms.offsets.map(() => 0) },
+      };
+    }),
+  };
+}
+
+export function improves(cost: Float64Array, ray: Float64Array, reach: Float64Array): boolean {
+  return dot(cost, ray) < -1e-7 * largestMagnitude(cost.map((c, j) => c * reach[j]));
+}
