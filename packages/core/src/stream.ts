@@ -31,25 +31,16 @@ function fillUniform(draws: Float64Array, state: Int32Array): void {
   let b = state[1];
   let c = state[2];
   let d = state[3];
-  // Two steps give 26 leading bits each; the half keeps a draw away from 0 and 1.
   for (let i = 0; i < draws.length; i++) {
-    const high = (a + d) >>> 6;
-    let shifted = b << 9;
+    // The generator's output gives the 30 leading bits, and its other two words the rest. The half keeps off 0 and 1.
+    draws[i] = ((a + d) >>> 2) * 2 ** -30 + (((b + c) >>> 10) + 0.5) * 2 ** -52;
+    const shifted = b << 9;
     c ^= a;
     d ^= b;
     b ^= c;
     a ^= d;
     c ^= shifted;
     d = (d << 11) | (d >>> 21);
-    const low = (a + d) >>> 6;
-    shifted = b << 9;
-    c ^= a;
-    d ^= b;
-    b ^= c;
-    a ^= d;
-    c ^= shifted;
-    d = (d << 11) | (d >>> 21);
-    draws[i] = high * 2 ** -26 + (low + 0.5) * 2 ** -52;
   }
   state[0] = a;
   state[1] = b;

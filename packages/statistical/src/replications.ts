@@ -1,0 +1,145 @@
+import {
+  type ChanceRow,
+  type Clock,
+  deterministicPart,
+  hasIntegers,
+  type LinearProgram,
+  type LinearRow,
+  limitEffort,
+  type Problem,
+  type ScenarioRow,
+  sampleProblem,
+  scenarioCoefficients,
+  scenarioModel,
+  seededStream,
+  unpackRows,
+  withRows,
+} from "@chancebound/core";
+import { DenseSimplex, loadSolver, variableUnits } from "@chancebound/solver";
+import type { Runner } from "./threads/job.js";
+
+/** Solves (15) for `replications` samples, `unitSize` to a unit. */
+export interface ReplicationJob {
+  readonly kind: "replicate";
+  readonly sampleSize: number;
+  readonly replications: number;
+  readonly unitSize: number;
+  readonly stream: readonly [seed: number, ...path: number[]];
+  /** The most effort for one mixed-integer sample, which then counts with the bound that it has reached. */
+  readonly effortEach: number;
+}
+
+/** Past these sizes the dense simplex loses to HiGHS. */
+const DENSE_VARIABLES = 1000;
+const DENSE_SIDE_ROWS = 200;
+const DENSE_ENTRIES = 4_000_000;
+const OPERATIONS_PER_ENTRY = 20;
+
+/** About how many numbers one sample's rows are made from. */
+export function sampleEntries({ chance }: Problem, sampleSize: number): number {
+  const entriesOf = ({ fixed, multipliers, components }: ChanceRow) =>
+    1 + components.length + (multipliers.indices.length > 0 ? multipliers.indices.length + fixed.indices.length : 0);
+  return sampleSize * chance.flatMap(({ rows }) => rows).reduce((sum, row) => sum + entriesOf(row), 0);
+}
+
+function inEveryScenario(row: ScenarioRow): LinearRow[] {
+  const inScenario = (s: number, constant: number): LinearRow => ({
+    indices: row.columns,
+    values: scenarioCoefficients(row, s),
+    lower: -constant,
+    upper: Infinity,
+  });
+  if (row.stride > 0) return Array.from(row.constants, (constant, s) => inScenario(s, constant));
+  // With a random right-hand side alone, the worst draw implies the others.
+  const worst = row.constants.reduce((least, constant) => Math.min(least, constant));
+  return [inScenario(0, worst)];
+}
+
+/** Holds S, and gives a lower bound on the optimum with one sample's rows in place of the last one's. */
+interface SampleModel {
+  solve(rows: readonly LinearRow[], clock: Clock): number | undefined;
+  dispose(): void;
+}
+
+/** Starts each solve from the same point, so that no value depends on the samples before it. */
+function denseModel(program: LinearProgram, typical: readonly LinearRow[]): SampleModel {
+  const units = variableUnits(withRows(program, typical));
+  const scaled = ({ indices, values, lower, upper }: LinearRow): LinearRow => {
+    const inUnits = new Float64Array(values.length);
+    for (let e = 0; e < inUnits.length; e++) inUnits[e] = values[e] * units[indices[e]];
+    return { indices, values: inUnits, lower, upper };
+  };
+  const [lower, upper] = [program.lower, program.upper].map((sides) => sides.map((side, j) => side / units[j]));
+  const start = lower.map((side, j) => Math.min(upper[j], Math.max(side, 0)));
+  const sideRows = unpackRows(program.rows);
+  const simplex = new DenseSimplex({ lower, upper }, sideRows.length + typical.length);
+  simplex.setCost(program.cost.map((cost, j) => cost * units[j]));
+  for (const row of sideRows) simplex.addRow(scaled(row));
+  return {
+    solve(rows, clock) {
+      simplex.truncateRows(sideRows.length);
+      for (const row of rows) simplex.addRow(scaled(row));
+      simplex.moveTo(start);
+      return simplex.solve(clock) === "stopped" ? undefined : simplex.bound + program.offset;
+    },
+    dispose: () => simplex.dispose(),
+  };
+}
+
+function suitsDenseModel(program: LinearProgram, rows: readonly LinearRow[]): boolean {
+  const [n, sideRows] = [program.cost.length, program.rows.lower.length];
+  const fits = n <= DENSE_VARIABLES && sideRows <= DENSE_SIDE_ROWS && n * (sideRows + rows.length) <= DENSE_ENTRIES;
+  return fits && !hasIntegers(program);
+}
+
+async function highsModel(program: LinearProgram, typical: readonly LinearRow[], effort: number): Promise<SampleModel> {
+  const model = (await loadSolver()).open(withRows(program, typical));
+  const sampled = typical.map((_, i) => program.rows.lower.length + i);
+  return {
+    solve(rows, clock) {
+      if (rows !== typical) {
+        model.deleteRows(sampled);
+        model.addRows(rows);
+      }
+      return model.solve({ clock: limitEffort(clock, effort), gap: 1e-6 }).bound;
+    },
+    dispose: () => model.dispose(),
+  };
+}
+
+/** A unit's values are lower bounds on its samples' optima: +∞ for an infeasible one, and −∞ if nothing is known. */
+export function replicator(problem: Problem, job: ReplicationJob): Runner {
+  const { sampleSize, replications, unitSize, stream, effortEach } = job;
+  const program = deterministicPart(problem);
+  const drawRows = (replication: number) => {
+    const sample = sampleProblem(problem, { size: sampleSize, random: seededStream(...stream, replication) });
+    return scenarioModel(sample).tables.flatMap(({ rows }) => rows.flatMap(inEveryScenario));
+  };
+  const typical = drawRows(0);
+  const entries = sampleEntries(problem, sampleSize);
+  const dense = suitsDenseModel(program, typical) ? denseModel(program, typical) : undefined;
+  return {
+    async run(unit, clock) {
+      const values = new Float64Array(Math.min(unitSize, replications - unit * unitSize)).fill(-Infinity);
+      // HiGHS carries its basis from one sample to the next, so its model must not outlive the unit.
+      let highs: SampleModel | undefined;
+      try {
+        for (let i = 0; i < values.length && !clock.expired(); i++) {
+          const rows = drawRows(unit * unitSize + i);
+          clock.spend(5e4 + OPERATIONS_PER_ENTRY * entries);
+          let value = dense?.solve(rows, clock);
+          if (value === undefined) {
+            highs ??= await highsModel(program, rows, effortEach);
+            value = highs.solve(rows, clock);
+          }
+          values[i] = value ?? -Infinity;
+          await clock.breathe();
+        }
+      } finally {
+        highs?.dispose();
+      }
+      return values;
+    },
+    dispose: () => dense?.dispose(),
+  };
+}
