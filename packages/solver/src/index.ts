@@ -10,7 +10,13 @@ export type {
 export { solveConvex } from "./convex/solve.js";
 export { DenseMatrix, runRegisterLoop } from "./dense/matrix.js";
 export { DenseSimplex, type Vertex } from "./dense/simplex.js";
+export { type HingeLp, openHingeLp, suitsDenseSimplex } from "./hinge/lp.js";
+export { prepareModel, type ScaledModel, scaleModel } from "./hinge/prepare.js";
+export { ScenarioLp } from "./hinge/scenario-lp.js";
+export * from "./hinge/tables.js";
 export type { LinearModel, LinearOptions, ModelOptions } from "./linear/model.js";
 export { type LoadOptions, loadSolver, type Solver } from "./linear/runtime.js";
 export { largestMagnitude, powerOfTwoNear, variableUnits } from "./linear/scaling.js";
 export type { Outcome } from "./outcome.js";
+export { type LimitOptions, shortfallLimits } from "./scenario/limits.js";
+export { impliedBox } from "./scenario/propagation.js";

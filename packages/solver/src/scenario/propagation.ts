@@ -1,0 +1,50 @@
+import { type Box, type LinearProgram, unpackRows } from "@chancebound/core";
+
+const MAX_PASSES = 10;
+/** Covers the rounding in a row's summed terms. */
+const ROUNDING = 1e-15;
+
+/** The program's box, tightened by what each row implies when its other variables are at their extremes. */
+export function impliedBox(program: LinearProgram): Box {
+  const lower = program.lower.slice();
+  const upper = program.upper.slice();
+  const rows = unpackRows(program.rows);
+  let changed = true;
+
+  const narrow = (j: number, side: number, isUpper: boolean) => {
+    const outwards = isUpper ? 1 : -1;
+    const [near, far] = isUpper ? [upper, lower] : [lower, upper];
+    const rounded = program.integer[j] ? outwards * Math.floor(outwards * side + 1e-6) : side;
+    const gain = outwards * (near[j] - rounded);
+    if (!(gain > 1e-6 * Math.abs(rounded)) || outwards * (rounded - far[j]) < 0) return;
+    near[j] = rounded;
+    changed = true;
+  };
+
+  /** Uses sign · (values · x) ≤ limit. */
+  const propagate = ({ indices, values }: (typeof rows)[number], sign: number, limit: number) => {
+    const leastTerm = (e: number) =>
+      values[e] === 0 ? 0 : sign * values[e] * (sign * values[e] > 0 ? lower : upper)[indices[e]];
+    const terms = Float64Array.from(indices, (_, e) => leastTerm(e));
+    const finite = terms.filter(Number.isFinite);
+    const open = terms.length - finite.length;
+    if (open > 1) return;
+    const room = finite.reduce(
+      (left, term) => left - term + ROUNDING * Math.abs(term),
+      limit + ROUNDING * Math.abs(limit),
+    );
+    terms.forEach((term, e) => {
+      if (values[e] === 0 || (open > 0 && Number.isFinite(term))) return;
+      narrow(indices[e], (open > 0 ? room : room + term) / (sign * values[e]), sign * values[e] > 0);
+    });
+  };
+
+  for (let pass = 0; pass < MAX_PASSES && changed; pass++) {
+    changed = false;
+    for (const row of rows) {
+      if (row.upper < Infinity) propagate(row, 1, row.upper);
+      if (row.lower > -Infinity) propagate(row, -1, -row.lower);
+    }
+  }
+  return { lower, upper };
+}
