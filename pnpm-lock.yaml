@@ -314,6 +314,9 @@ importers:
       assemblyscript:
         specifier: 0.28.20
         version: 0.28.20
+      scs-solver:
+        specifier: 1.0.2
+        version: 1.0.2
 
   packages/statistical:
     dependencies:
@@ -2832,6 +2835,9 @@ packages:
   saxen@11.2.0:
     resolution: {integrity: sha512-2bG564AAJcm/3vyZC0Uhs/mACrH+4AHMaKHKAB2M5xMqomUZa27FQ7MYaQGFKVcJk/MVzSEQ34A8QZWW+eiWEw==}
     engines: {node: '>= 20.12'}
+
+  scs-solver@1.0.2:
+    resolution: {integrity: sha512-ExBP9T6OxSBCCTeVKvZXFWrBiCOPJ/RiA504ucQVRwA94i/fhqF49nuqvPUB5ASeXWu6cuquwrZXQUhkEKIDIg==}
 
   semver@7.8.6:
     resolution: {integrity: sha512-9lpSSU4Mly3mrtruwLs1eLK6+gzbzqeBFwRNjIjE+9LuDpWdYctrQlQ3ej1Ilgi7gknpsTRnPoLP8DpCHqHIJw==}
@@ -5820,6 +5826,8 @@ snapshots:
   safer-buffer@2.1.2: {}
 
   saxen@11.2.0: {}
+
+  scs-solver@1.0.2: {}
 
   semver@7.8.6: {}
 
