@@ -1,0 +1,34 @@
+import type { Place } from "../place.js";
+import { figure } from "../wording.js";
+
+/** How far the sum may be from 1 through rounding alone: half of the last digit of each weight, within reason. */
+function roundingRoom(weights: Float64Array): number {
+  const fits = (digits: number) => weights.every((weight) => Number(weight.toFixed(digits)) === weight);
+  const digits = [2, 3, 4, 5, 6].find(fits) ?? Infinity;
+  const equal = weights.every((weight) => weight === weights[0]);
+  return Math.max(1e-3, Math.min(equal ? 0.025 : 0.005, (weights.length * 10 ** -digits) / 2)) + 1e-12;
+}
+
+export function total(values: Float64Array): number {
+  return values.reduce((sum, value) => sum + value, 0);
+}
+
+/** Scales weights to sum to 1. They must be probabilities up to rounding, percentages or counts. */
+export function probabilities(
+  weights: Float64Array,
+  place: Place,
+  where = (k: number) => `Weight ${k + 1}`,
+): Float64Array {
+  const bad = weights.findIndex((weight) => !(weight >= 0 && weight < Infinity));
+  if (bad >= 0) throw place.fault(`${where(bad)} is ${weights[bad]}, but a weight must be 0 or more, and finite.`);
+  const sum = total(weights);
+  const shown = Number(sum.toPrecision(6));
+  if (sum === 0 || sum === Infinity) throw place.fault(`The weights sum to ${sum}.`);
+  if (Math.abs(sum - 1) <= 1e-12) return weights;
+  if (weights.every(Number.isInteger)) place.warn(`The weights were read as counts out of ${figure(sum)}.`);
+  else if (Math.abs(sum - 100) <= 0.1) place.warn("The weights were read as percentages.");
+  else if (Math.abs(sum - 1) > roundingRoom(weights)) {
+    throw place.fault(`The weights sum to ${shown}. They must be probabilities that sum to 1, or whole counts.`);
+  } else if (Math.abs(sum - 1) > 1e-3) place.warn(`The weights sum to ${shown}, and were scaled to sum to 1.`);
+  return weights.map((weight) => weight / sum);
+}

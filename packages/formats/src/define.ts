@@ -1,0 +1,43 @@
+import type { Problem } from "@chancebound/core";
+import type { PluginLaw } from "@chancebound/distributions";
+import { type CompileOptions, compileModel } from "./compile/compile.js";
+import { type Files, fileAccess, memoryFile, type OpenFile } from "./files/access.js";
+import { readText } from "./files/decode.js";
+import { LIMITS } from "./limits.js";
+import type { Model, TypedProblem, ValuesOf } from "./model.js";
+
+export interface ModelOptions {
+  /** The contents of the files that the model names. */
+  readonly files?: Files;
+  /** Laws beyond the built-in ones, in the form that a plugin exports. */
+  readonly laws?: readonly PluginLaw[];
+}
+
+export function compileOptions({ files, laws = [] }: ModelOptions): CompileOptions {
+  return {
+    open: fileAccess(files),
+    plugins: laws.length > 0 ? [{ module: { default: laws }, name: `The option "laws"` }] : [],
+  };
+}
+
+/** Builds a problem from the keys of a model file, given as plain objects, arrays and typed arrays. */
+export function defineModel<const M extends Model>(
+  model: M,
+  options: ModelOptions = {},
+): Promise<TypedProblem<ValuesOf<M>>> {
+  return compileModel(model, compileOptions(options));
+}
+
+export async function compileFile(file: OpenFile, options: CompileOptions): Promise<Problem> {
+  const [text, { parseYaml }] = await Promise.all([readText(file, LIMITS.modelBytes), import("./document/yaml.js")]);
+  const { value, locate } = parseYaml(text, file.name);
+  return compileModel(value, { ...options, locate });
+}
+
+/** Builds a problem from the text of a model file, in YAML or JSON. `name` stands for it in messages. */
+export function parseModel(
+  text: string | Uint8Array,
+  options: ModelOptions & { readonly name?: string } = {},
+): Promise<Problem> {
+  return compileFile(memoryFile(options.name ?? "model", text), compileOptions(options));
+}

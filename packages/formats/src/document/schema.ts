@@ -1,0 +1,153 @@
+import * as z from "zod/mini";
+
+// These schemas check a model's keys and shapes. Numbers are checked where they meet their sets, which also spares
+// large arrays a slow walk. Each `error` completes the sentence "Expected …".
+
+export const FORMAT = 1;
+
+const about = (schema: Schema, description: string) => z.optional(schema).register(z.globalRegistry, { description });
+
+const text = (error: string) => z.string({ error }).check(z.minLength(1, { error }));
+const keys = <Shape extends z.core.$ZodLooseShape>(shape: Shape) => z.strictObject(shape, { error: "a map of keys" });
+const oneOrMore = (error: string) =>
+  z.union([text(error), z.array(text(error)).check(z.minLength(1, { error }))], { error });
+const choice = (...options: [string, ...string[]]) =>
+  z.enum(options, { error: options.map((o) => `"${o}"`).join(" or ") });
+
+const label = z.union([z.string(), z.number(), z.boolean()], { error: "a label" });
+const labels = z.array(label, { error: "a list of labels" }).check(z.minLength(1, { error: "one or more labels" }));
+const numbers = z.unknown().register(z.globalRegistry, { type: ["number", "string", "array", "object", "null"] });
+const over = about(
+  z.union([z.string(), z.array(z.string())], { error: "a set's name, or a list of them" }),
+  "The sets that it runs over.",
+);
+const comparisons = oneOrMore("a comparison such as x + y <= 5, or a list of them");
+const objective = z.union([z.string(), z.number()], { error: "one expression" });
+
+const tableFile = {
+  file: text("a file's path").register(z.globalRegistry, {
+    description: "A CSV, TSV or xlsx file, relative to the model.",
+  }),
+  sheet: about(label, "The workbook's sheet, by name or position."),
+  delimiter: about(
+    z
+      .string({ error: "one character" })
+      .check(z.regex(/^([^"\r\n]|tab|\\t)$/, { error: `one character in quotes, or tab` })),
+    "What separates the cells.",
+  ),
+  decimal: about(choice(".", ","), "The decimal mark."),
+  encoding: about(text("an encoding's name"), "The text encoding, such as windows-1252."),
+};
+
+const tableSelection = {
+  over,
+  ...tableFile,
+  column: about(label, "The one column that holds the values."),
+  columns: about(labels, "The columns to use, when labels run across the header."),
+};
+
+export const schemas = {
+  set: z.union([z.int().check(z.positive({ error: "a count of 1 or more" })), labels], {
+    error: "a list of labels, or a count",
+  }),
+  variable: keys({
+    over,
+    min: about(numbers, "The lower bound. None if left out."),
+    max: about(numbers, "The upper bound. None if left out."),
+    type: about(choice("continuous", "integer", "binary"), "Continuous if left out."),
+  }),
+  dataFormula: z.union([z.number(), z.literal([Infinity, -Infinity]), z.string()], {
+    error: `a number, or a map with "over" and "values" or "file"`,
+  }),
+  dataValues: keys({ over, values: numbers }),
+  dataFile: keys(tableSelection),
+  matrixFile: keys(tableFile),
+  scenarioFile: keys({
+    ...tableSelection,
+    weights: about(numbers, "The scenarios' probabilities: a column's name, or a list."),
+    missing: about(choice("error", "skip"), "skip drops the scenarios that have an empty or non-numeric cell."),
+  }),
+  inlineScenarios: keys({ over, scenarios: numbers, weights: about(numbers, "The scenarios' probabilities.") }),
+  constraint: comparisons,
+  chance: keys({
+    require: comparisons,
+    probability: about(numbers, "How likely the requirement must hold, such as 0.95."),
+    risk: about(numbers, "How likely the requirement may fail, such as 0.05."),
+    joint: about(z.boolean({ error: "true or false" }), "false gives each row the level on its own."),
+  }),
+};
+
+export type Schema = z.ZodMiniType;
+
+export function lawSchema({ name, parameters }: { name: string; parameters: readonly string[] }): Schema {
+  const ties = name === "normal" ? ["correlation", "covariance"] : [];
+  const named = [...parameters, ...ties].map((parameter) => [parameter, z.optional(numbers)]);
+  return keys({ over, distribution: z.literal(name), ...Object.fromEntries(named) });
+}
+
+type SectionName = "sets" | "variables" | "data" | "random" | "constraints" | "chance";
+
+/** The whole model, given what each section's entries may be. */
+export function modelSchema(entry: (section: SectionName) => readonly Schema[] = () => [z.unknown()]): Schema {
+  const section = (name: SectionName, description: string) =>
+    about(z.nullable(z.record(z.string(), z.union(entry(name)), { error: "a map of named entries" })), description);
+  const note = z.union([z.string(), z.number()], { error: "text" });
+  return keys({
+    $schema: z.optional(z.string()),
+    format: about(
+      z.literal(FORMAT, { error: `${FORMAT}, the only model format that this release knows` }),
+      "The version of the model format.",
+    ),
+    name: about(note, "A title for people."),
+    description: about(note, "Notes for people."),
+    base: about(text("the path of an MPS or LP file"), "An MPS or CPLEX-LP file that the other keys add to."),
+    sets: section("sets", "Lists of labels, or counts."),
+    variables: section("variables", "The decisions."),
+    data: section("data", "Known numbers."),
+    random: section("random", "Uncertain numbers: named laws and scenario tables."),
+    minimize: about(objective, "An expression that is linear in the variables."),
+    maximize: about(objective, "An expression that is linear in the variables."),
+    constraints: section("constraints", "Comparisons that must always hold."),
+    chance: section("chance", "Comparisons that must hold with a given probability."),
+  });
+}
+
+/** The JSON Schema of the model file, for editors. */
+export function jsonSchema(laws: readonly { name: string; parameters: readonly string[] }[]): object {
+  const builtIn = z.enum(laws.map(({ name }) => name));
+  const otherName = z.string().register(z.globalRegistry, { not: z.toJSONSchema(builtIn, { target: "openapi-3.0" }) });
+  const entries = {
+    sets: [schemas.set],
+    variables: [schemas.variable, z.null()],
+    data: [z.number(), z.string(), schemas.dataValues, schemas.dataFile],
+    random: [
+      schemas.scenarioFile,
+      schemas.inlineScenarios,
+      ...laws.map(lawSchema),
+      z.looseObject({ over, distribution: otherName }),
+    ],
+    constraints: [schemas.constraint],
+    chance: [schemas.chance],
+  };
+  const whole = modelSchema((section) => entries[section]);
+  return { title: "chancebound model", ...z.toJSONSchema(whole, { target: "draft-7", reused: "ref" }) };
+}
+
+export interface Mismatch {
+  readonly path: readonly (string | number)[];
+  /** What belongs at the path. If absent, the path's last key is not one of `keys`. */
+  readonly expected?: string;
+  readonly keys: readonly string[];
+}
+
+/** The first thing that is wrong with a value. An unknown key goes first, as it often explains a missing one. */
+export function findMismatch(schema: Schema, value: unknown): Mismatch | undefined {
+  const known = schema instanceof z.ZodMiniObject ? Object.keys(schema.shape) : [];
+  const isMap = typeof value === "object" && value !== null && !(Symbol.iterator in value);
+  // The library would pass over a key named __proto__.
+  const unknown = known.length > 0 && isMap ? Object.keys(value).find((key) => !known.includes(key)) : undefined;
+  if (unknown !== undefined) return { path: [unknown], keys: known };
+  const issue = schema.safeParse(value).error?.issues[0];
+  const expected = issue?.message === "Invalid input" ? "a value" : issue?.message;
+  return issue && { path: issue.path.filter((step) => typeof step !== "symbol"), expected, keys: known };
+}

@@ -1,0 +1,112 @@
+import type { LabelledValues, Problem, Values } from "@chancebound/core";
+
+export type Label = string | number;
+
+/** The sets that a quantity runs over. */
+export type Over = string | readonly string[];
+
+/**
+ * A number for every label, a list in the set's order, a map by label, or an expression in the data such as `capacity`
+ * or `"95%"`. Lists and maps nest in the order of `over`. A typed array holds all entries, the last set changing fastest.
+ */
+export type Numbers = number | string | ArrayLike<number> | readonly Numbers[] | { readonly [label: string]: Numbers };
+
+/** How a table is written. Each is detected if left out. */
+export interface TableFormat {
+  readonly sheet?: Label;
+  readonly delimiter?: string;
+  readonly decimal?: "." | ",";
+  readonly encoding?: string;
+}
+
+export interface TableFile extends TableFormat {
+  readonly file: string;
+}
+
+export interface TableSelection extends TableFile {
+  readonly over?: Over;
+  /** The one column that holds the values. Every set then has a column of labels. */
+  readonly column?: Label;
+  /** The columns that hold values, when the last set runs across the header. */
+  readonly columns?: readonly Label[];
+}
+
+export interface Variable {
+  readonly over?: Over;
+  readonly min?: Numbers | null;
+  readonly max?: Numbers | null;
+  readonly type?: "continuous" | "integer" | "binary";
+}
+
+export type DataItem = number | string | { readonly over?: Over; readonly values: Numbers } | TableSelection;
+
+export interface NamedLaw {
+  readonly over?: Over;
+  readonly distribution: string;
+  readonly correlation?: Numbers | TableFile;
+  readonly covariance?: Numbers | TableFile;
+  readonly [parameter: string]: Numbers | TableFile | undefined;
+}
+
+export interface ScenarioFile extends TableSelection {
+  /** A list, or the name of a column. */
+  readonly weights?: Label | ArrayLike<number | string>;
+  readonly missing?: "error" | "skip";
+}
+
+export interface InlineScenarios {
+  readonly over?: Over;
+  /** A list of scenarios, a map of them by name, or one typed array with scenario after scenario. */
+  readonly scenarios: Exclude<Numbers, number | string>;
+  readonly weights?: Numbers;
+}
+
+export type RandomItem = NamedLaw | ScenarioFile | InlineScenarios;
+
+export type ChanceEntry = {
+  readonly require: string | readonly string[];
+  /** False gives each row the level on its own. */
+  readonly joint?: boolean;
+} & (
+  | { readonly probability: Numbers; readonly risk?: never }
+  | { readonly risk: Numbers; readonly probability?: never }
+);
+
+type Section<Entry> = Readonly<Record<string, Entry>> | null;
+
+/** What a model file holds. */
+export interface Model {
+  /** The version of the model format. */
+  readonly format?: 1;
+  readonly name?: string;
+  readonly description?: string;
+  readonly base?: string;
+  readonly sets?: Section<number | readonly Label[]>;
+  readonly variables?: Section<Variable | null>;
+  readonly data?: Section<DataItem>;
+  readonly random?: Section<RandomItem>;
+  readonly minimize?: string | number;
+  readonly maximize?: string | number;
+  readonly constraints?: Section<string | readonly string[]>;
+  readonly chance?: Section<ChanceEntry>;
+}
+
+type Nested<Sets> = Sets extends readonly []
+  ? number
+  : Sets extends readonly [string, ...infer Rest]
+    ? Record<string, Nested<Rest>>
+    : Sets extends string
+      ? Record<string, number>
+      : LabelledValues;
+
+/** The shape of a solution's values: a number for each scalar variable, and a map by label for each set of the others. */
+export type ValuesOf<M extends Model> = M extends { readonly variables: infer Variables extends object }
+  ? {
+      [Name in keyof Variables]: Variables[Name] extends { readonly over: infer Sets } ? Nested<Sets> : number;
+    } & (M extends { readonly base: string } ? Values : unknown)
+  : Values;
+
+declare const shape: unique symbol;
+
+/** A problem that carries, for the type checker only, the shape of its solutions. */
+export type TypedProblem<Shape = Values> = Problem & { readonly [shape]?: Shape };

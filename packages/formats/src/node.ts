@@ -1,0 +1,37 @@
+import { resolve } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { InputError, type Problem } from "@chancebound/core";
+import type { Plugin } from "./compile/laws.js";
+import { compileFile, compileOptions, type ModelOptions } from "./define.js";
+import { filesBeside, openOnDisk } from "./files/disk.js";
+import { printable } from "./wording.js";
+
+export * from "./index.js";
+
+export interface ReadOptions extends Pick<ModelOptions, "laws"> {
+  /** Paths of ES modules that add laws. They run as code. */
+  readonly plugins?: readonly string[];
+  /** The folder that relative paths start from. The working directory if left out. */
+  readonly directory?: string;
+}
+
+async function importPlugin(path: string, directory: string): Promise<Plugin> {
+  const { name, identity } = await openOnDisk(resolve(directory, path), path);
+  try {
+    return { name, module: await import(pathToFileURL(identity).href) };
+  } catch (cause) {
+    throw new InputError(`The plugin ${name} failed to load: ${printable(String(cause))}`, { cause });
+  }
+}
+
+/** Reads a model file, in YAML or JSON, with the tables that it names. */
+export async function readModel(
+  path: string | URL,
+  { plugins = [], laws, directory = "." }: ReadOptions = {},
+): Promise<Problem> {
+  const shown = path instanceof URL ? fileURLToPath(path) : path;
+  const file = await openOnDisk(resolve(directory, shown), shown);
+  const options = compileOptions({ files: filesBeside(shown, directory), laws });
+  const imported = await Promise.all(plugins.map((plugin) => importPlugin(plugin, directory)));
+  return compileFile(file, { ...options, plugins: [...options.plugins, ...imported] });
+}

@@ -1,0 +1,85 @@
+import { InputError } from "@chancebound/core";
+import { foldLabel } from "../labels.js";
+import type { Label } from "../model.js";
+import { quote, suggest } from "../wording.js";
+import { meansMissing, Spelling } from "./numbers.js";
+import type { Sheet } from "./sheet.js";
+
+// What the columns of a sheet are, as far as their headers and cells show.
+
+const NAMING_WORDS =
+  "scenario|szenario|scénario|escenario|scen|sample|draw|trial|run|case|obs|observation|row|index|idx|id|no\\.?|nr\\.?|#|" +
+  "date|datum|fecha|datetime|time|timestamp|hour|day|week|month|quarter|year|period|name";
+const NAMING_HEADER = new RegExp(`^(${NAMING_WORDS})(id|no\\.?|number|name|#)?$`);
+const INDEX_HEADER = /^(|unnamed:\d+|\.{3}1)$/;
+const DATE =
+  /^\d{1,4}([-/.])\d{1,2}\1\d{1,4}|^\d{4}-\d\d$|\d:\d\d|\d.?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\p{L}*.{0,2}\d/iu;
+const COMPACT_DATE = /^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?$/;
+const NUMBER_WITH_UNIT = /^[-+]?\d+([.,]\d+\s*|\s+)[\p{L}°/]+$|^\p{Lu}{3} ?[-+]?\d+[.,]\d+$/u;
+
+function everyRow(sheet: Sheet, test: (row: number) => boolean): boolean {
+  for (let row = 0; row < sheet.rowCount; row++) if (!test(row)) return false;
+  return true;
+}
+
+export function allColumns(sheet: Sheet): number[] {
+  return [...sheet.header.keys()].filter(
+    (column) =>
+      sheet.header[column] !== "" || !everyRow(sheet, (row) => sheet.spelling(row, column) === Spelling.empty),
+  );
+}
+
+/** Most cells hold text that is neither a sign for a missing value nor an amount with its unit. */
+export function holdsText(sheet: Sheet, column: number): boolean {
+  const sample = Math.min(sheet.rowCount, 200);
+  let words = 0;
+  for (let row = 0; row < sample; row++) {
+    const text = sheet.spelling(row, column) === Spelling.text ? sheet.text(row, column) : "";
+    if (!meansMissing(text) && (DATE.test(text) || !NUMBER_WITH_UNIT.test(text))) words++;
+  }
+  return words > sample / 2;
+}
+
+export function holdsDates(sheet: Sheet, column: number): boolean {
+  const isCompact = (row: number) => COMPACT_DATE.test(sheet.text(row, column));
+  return holdsText(sheet, column) ? DATE.test(sheet.text(0, column)) : sheet.rowCount > 2 && everyRow(sheet, isCompact);
+}
+
+/** Whole numbers that go up by one from row to row. */
+export function counts(sheet: Sheet, column: number): boolean {
+  const first = sheet.value(0, column);
+  return Number.isInteger(first) && everyRow(sheet, (row) => sheet.value(row, column) === first + row);
+}
+
+export function isUnnamed(sheet: Sheet, column: number): boolean {
+  return INDEX_HEADER.test(foldLabel(sheet.header[column]));
+}
+
+/** The header is a word such as "date" or "scenario", and the cells are not measurements. */
+export function isNamingColumn(sheet: Sheet, column: number): boolean {
+  if (!NAMING_HEADER.test(foldLabel(sheet.header[column]))) return false;
+  const isWhole = (row: number) => !(Math.abs(sheet.value(row, column) % 1) > 0);
+  const rises = (row: number) => row === 0 || sheet.value(row, column) > sheet.value(row - 1, column);
+  return everyRow(sheet, isWhole) || everyRow(sheet, rises);
+}
+
+/** The column with this header, despite case and spacing, or -1. */
+export function findColumn(sheet: Sheet, name: Label): number {
+  return sheet.columns.find(String(name).normalize());
+}
+
+export function requireColumn(sheet: Sheet, name: Label): number {
+  const column = findColumn(sheet, name);
+  if (column >= 0) return column;
+  const twice = sheet.header.some((header) => foldLabel(header) === foldLabel(String(name)));
+  if (twice) throw new InputError(`${sheet.where(-1)}: More than one column is headed ${quote(name)}.`);
+  throw new InputError(
+    `${sheet.where(-1)}: There is no column ${quote(name)}.${suggest(String(name), sheet.header)}${delimiterAdvice(sheet)}`,
+  );
+}
+
+export function delimiterAdvice({ header, delimiter }: Sheet): string {
+  return delimiter && header.length === 1 && /[\s,;:|]/.test(header[0])
+    ? ` If this row holds several cells, give "delimiter".`
+    : "";
+}

@@ -1,0 +1,48 @@
+import { foldLabel } from "../labels.js";
+import { looksNumeric, meansMissing } from "./numbers.js";
+
+export interface Row {
+  readonly cells: readonly (string | number)[];
+  readonly line: number;
+}
+
+const filledCount = ({ cells }: Row) => cells.filter((cell) => cell !== "").length;
+const isWords = ({ cells }: Row) => !cells.some(looksNumeric) && !cells.every((cell) => meansMissing(String(cell)));
+
+/** Whether a row is a title or a note, given the rows below it. Taking a header for one would lose a row of data. */
+function isPreamble(row: Row, below: readonly Row[]): boolean {
+  const [next] = below;
+  const width = Math.max(...below.map(filledCount));
+  const [first, ...others] = row.cells;
+  if (/^(#|\/\/)./.test(String(first)) && isWords(next)) return true;
+  if (looksNumeric(first)) return false;
+  const alone = first !== "" && others.every((cell) => cell === "");
+  if (alone && width > 2) return true;
+  const header = below.find((other) => filledCount(other) >= Math.max(1, width - 1) && other.cells.length >= width);
+  if (!header) return false;
+  if (alone && width === 2) return isWords(header) || header !== next || next.line > row.line + 1 || isCounting(header);
+  if (filledCount(row) < width - 1) return isWords(header) || isCounting(header);
+  return isWords(next) && (next.line > row.line + 1 || filledCount(row) < filledCount(next));
+}
+
+/** Labels such as 1, 2, 3, after at most two others. */
+function isCounting({ cells }: Row): boolean {
+  const start = cells.findIndex(looksNumeric);
+  const numbers = cells.slice(start).filter((cell) => cell !== "");
+  return start >= 0 && start <= 2 && Number(numbers[0]) <= 1 && areConsecutive(numbers);
+}
+
+export function areConsecutive(labels: readonly (string | number)[]): boolean {
+  const first = Number(labels[0]);
+  return Number.isInteger(first) && labels.every((label, k) => Number(label) === first + k);
+}
+
+/** Finds the header among a table's first rows, helped by the column names that the model expects. */
+export function findHeader(rows: readonly Row[], expected: ReadonlySet<string>): number {
+  let header = 0;
+  while (header + 2 < rows.length && isPreamble(rows[header], rows.slice(header + 1))) header++;
+  const matches = rows.map(({ cells }) => cells.filter((cell) => expected.has(foldLabel(String(cell)))).length);
+  if (matches[header] > 0) return header;
+  const named = rows.findIndex((row, k) => matches[k] > 0 && isWords(row));
+  return named >= 0 && named + 1 < rows.length ? named : header;
+}

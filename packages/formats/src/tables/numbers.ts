@@ -1,0 +1,90 @@
+/** What a cell's text shows. The last four say which decimal mark it needs or allows. */
+export const Spelling = {
+  empty: 0,
+  text: 1,
+  /** Reads the same under either mark. */
+  neutral: 2,
+  point: 3,
+  comma: 4,
+  /** Such as 1.234, which is a thousand times larger if the decimal mark is a comma. */
+  pointOrThousands: 5,
+  commaOrThousands: 6,
+} as const;
+
+export type Spelling = (typeof Spelling)[keyof typeof Spelling];
+
+export interface Reading {
+  value: number;
+  spelling: Spelling;
+}
+
+const POWERS_OF_TEN = Array.from({ length: 16 }, (_, k) => Number(`1e${k}`));
+const DRESSED = /^([+-]?)[$€£¥]?\s?([+-]?)([\d.,][\d.,'’\s]*?)(?:[eE]([+-]?\d{1,3}))?\s?(%|[$€£¥])?$/;
+const SPACED_GROUPS = /^\d{1,3}(['’\s]\d{3})+([.,]\d*)?$/;
+const EITHER = /^[1-9]\d{0,2}[.,]\d{3}$/;
+const WITH_POINT = /^(\d*|[1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?$/;
+const WITH_COMMA = /^(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?$/;
+const LONGEST_NUMBER = 400;
+
+/** Digits with at most a minus and a point, as nearly every cell of a large table is. */
+function readPlain(text: string, into: Reading): boolean {
+  const first = text.charCodeAt(0) === 45 ? 1 : 0;
+  let digits = 0;
+  let point = -1;
+  for (let i = first; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    if (digit >= 0 && digit <= 9) digits = digits * 10 + digit;
+    else if (digit === -2 && point < 0) point = i;
+    else return false;
+  }
+  const count = text.length - first - (point < 0 ? 0 : 1);
+  if (count === 0 || count > 300) return false;
+  const decimals = point < 0 ? 0 : text.length - point - 1;
+  // Up to 15 digits, both operands are exact, so the quotient is rounded correctly.
+  into.value = count > 15 ? Number(text) : (first ? -digits : digits) / POWERS_OF_TEN[decimals];
+  const grouped = decimals === 3 && point > first && point <= first + 3 && text[first] !== "0";
+  into.spelling = point < 0 ? Spelling.neutral : grouped ? Spelling.pointOrThousands : Spelling.point;
+  return true;
+}
+
+function readDressed(text: string, into: Reading): boolean {
+  const bracketed = /^\((.*)\)$/.exec(text)?.[1];
+  const match = DRESSED.exec((bracketed ?? text).replace(/[−–]/g, "-"));
+  if (!match) return false;
+  const [, outerSign, innerSign, written, exponent, suffix] = match;
+  const signs = `${bracketed === undefined ? "" : "-"}${outerSign}${innerSign}`;
+  const spaced = SPACED_GROUPS.test(written);
+  const body = spaced ? written.replace(/['’\s]/g, "") : written;
+  if (signs.length > 1 || !/\d/.test(body)) return false;
+
+  let plain = body;
+  if (/^\d+$/.test(body)) into.spelling = Spelling.neutral;
+  else if (EITHER.test(body)) {
+    const decimal = exponent !== undefined || suffix === "%";
+    if (body.includes(".")) into.spelling = decimal ? Spelling.point : Spelling.pointOrThousands;
+    else into.spelling = decimal ? Spelling.comma : Spelling.commaOrThousands;
+    plain = body.replace(",", ".");
+  } else if (WITH_POINT.test(body)) [into.spelling, plain] = [Spelling.point, body.replaceAll(",", "")];
+  else if (!WITH_COMMA.test(body)) return false;
+  else [into.spelling, plain] = [Spelling.comma, body.replaceAll(".", "").replace(",", ".")];
+  into.value = Number(`${signs}${plain}e${Number(exponent ?? 0) - (suffix === "%" ? 2 : 0)}`);
+  return Number.isFinite(into.value);
+}
+
+/** Reads a trimmed cell. A lone mark counts as the decimal one, until the whole table has had its say. */
+export function readCell(text: string, into: Reading): void {
+  if (readPlain(text, into) || (text.length <= LONGEST_NUMBER && readDressed(text, into))) return;
+  into.value = NaN;
+  into.spelling = text === "" ? Spelling.empty : Spelling.text;
+}
+
+export function looksNumeric(cell: string | number): boolean {
+  const reading: Reading = { value: 0, spelling: Spelling.neutral };
+  if (typeof cell === "string") readCell(cell, reading);
+  return reading.spelling >= Spelling.neutral;
+}
+
+/** The ways in which spreadsheets and databases write that a value is missing. */
+export function meansMissing(text: string): boolean {
+  return /^(|n\/?a|n\.a\.|nan|null|none|nil|missing|[-–—?.]+|\\n|#.*|[+-]?inf(inity)?)$/i.test(text);
+}
