@@ -1,1 +1,2 @@
-export {};
+export { lpBound, scenarioLpBound } from "./lp.js";
+export { markovBound } from "./markov.js";

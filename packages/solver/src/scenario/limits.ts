@@ -43,7 +43,7 @@ function shortfall(constant: number, least: number): number {
   return Math.abs(limit) <= NOISE * Math.abs(constant) || least === Infinity ? 0 : limit;
 }
 
-function intervalLimits({ count, rows }: ScenarioTable, box: Box): Float64Array {
+export function intervalLimits({ count, rows }: ScenarioTable, box: Box): Float64Array {
   const limits = new Float64Array(count * rows.length);
   rows.forEach(({ columns, coefficients, stride, constants }, r) => {
     const lower = Float64Array.from(columns, (j) => box.lower[j]);

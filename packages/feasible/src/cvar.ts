@@ -1,0 +1,93 @@
+import {
+  type Clock,
+  dot,
+  hasIntegers,
+  type LinearProgram,
+  ProgramBuilder,
+  type ScenarioModel,
+  type ScenarioRow,
+  type ScenarioTable,
+  type StopOptions,
+  startClock,
+  withoutIntegers,
+} from "@chancebound/core";
+import { type Outcome, rowValues, solveScenarioProgram } from "@chancebound/solver";
+
+export interface CvarOptions extends StopOptions {
+  /** With whole-number variables: the relative gap at which the search stops. */
+  readonly gap?: number;
+}
+
+/** A row's scale never falls below this share of its last one, so that a row without spread stays well posed. */
+const LEAST_RESCALING = 1e-3;
+
+/**
+ * Each failing scenario adds more than τ to Σ (τ − g)⁺. So where scenarios are counted and q may fail, any budget
+ * short of q + 1 is safe, and less cautious than ε k.
+ */
+function widestBudget({ weights, budget }: ScenarioTable): number {
+  return weights.every((weight) => weight === 1) ? Math.floor(budget) + 0.999 : budget;
+}
+
+function spread({ probabilities }: ScenarioTable, value: (scenario: number) => number): number {
+  const mean = probabilities.reduce((sum, p, s) => sum + p * value(s), 0);
+  return Math.sqrt(probabilities.reduce((sum, p, s) => sum + p * (value(s) - mean) ** 2, 0));
+}
+
+/** Before any point is known: the spread of the right-hand side, or else its size, or else that of the coefficients. */
+function firstScale(table: ScenarioTable, { constants, coefficients }: ScenarioRow): number {
+  const rootMeanSquare = (values: Float64Array) => Math.sqrt(dot(values, values) / values.length);
+  const size = rootMeanSquare(constants);
+  const deviation = spread(table, (s) => constants[s]);
+  return (deviation > 1e-6 * size ? deviation : size) || rootMeanSquare(coefficients) || 1;
+}
+
+function scalesAt(table: ScenarioTable, x: Float64Array, last: readonly number[]): number[] {
+  const width = table.rows.length;
+  const values = rowValues({ table, scales: new Float64Array(table.count * width) }, x);
+  const deviations = last.map((_, r) => spread(table, (s) => values[s * width + r]));
+  const largest = deviations.reduce((most, deviation, r) => Math.max(most, deviation / last[r]), 0) || 1;
+  return deviations.map((deviation, r) => Math.max(deviation, LEAST_RESCALING * largest * last[r]));
+}
+
+async function solveScaled(
+  program: LinearProgram,
+  tables: readonly ScenarioTable[],
+  rowScales: readonly (readonly number[])[],
+  options: { clock: Clock; gap?: number },
+): Promise<Outcome> {
+  const builder = new ProgramBuilder(program);
+  const blocks = tables.map((table, t) => ({
+    table: { ...table, budget: widestBudget(table) },
+    scales: new Float64Array(table.count * table.rows.length).map((_, i) => rowScales[t][i % table.rows.length]),
+    margin: builder.addVariable({ lower: 0 }),
+  }));
+  const { status, bound, x, ray } = await solveScenarioProgram(
+    { program: builder.build(), blocks },
+    { ...options, vertex: true },
+  );
+  const n = program.cost.length;
+  return { status, bound, ...(x && { x: x.slice(0, n) }), ...(ray && { ray: ray.slice(0, n) }) };
+}
+
+/**
+ * Solves the CVaR restriction of every table: E[(τ − g)⁺] ≤ ε τ for some τ ≥ 0, which implies Pr[g < 0] ≤ ε. For a joint
+ * constraint, g is the least of its rows, each measured in its own standard deviations.
+ *
+ * The outcome is the restriction's. Its point is feasible and its ray proves the model unbounded, but `infeasible` and
+ * `bound` say nothing about the model.
+ */
+export async function cvarPoint({ program, tables }: ScenarioModel, options: CvarOptions = {}): Promise<Outcome> {
+  const settings = { clock: startClock(options), gap: options.gap ?? 1e-4 };
+  const first = tables.map((table) => table.rows.map((row) => firstScale(table, row)));
+  const spreadMoves = tables.some(({ rows }) => rows.length > 1 && rows.some((row) => row.stride > 0));
+  if (!spreadMoves) return solveScaled(program, tables, first, settings);
+
+  const trial = await solveScaled(withoutIntegers(program), tables, first, settings);
+  const point = trial.status === "optimal" ? trial.x : undefined;
+  const scales = point ? tables.map((table, t) => scalesAt(table, point, first[t])) : first;
+  if (hasIntegers(program)) return solveScaled(program, tables, scales, settings);
+  if (!point) return trial;
+  const second = await solveScaled(program, tables, scales, settings);
+  return second.x && dot(program.cost, second.x) < dot(program.cost, point) ? second : trial;
+}
