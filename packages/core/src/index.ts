@@ -11,6 +11,7 @@ export * from "./phi.js";
 export * from "./portable.js";
 export * from "./problem.js";
 export * from "./random.js";
+export * from "./relaxation.js";
 export * from "./result.js";
 export * from "./sampling.js";
 export * from "./scenario-rows.js";

@@ -11,6 +11,8 @@ export interface Phi {
   value(t: number): number;
   /** At a kink, any slope between those on its two sides. */
   slope(t: number): number;
+  /** The second derivative. It only speeds up solving, and is found by differences if absent. */
+  curvature?(t: number): number;
 }
 
 /** Gives the Markov bound. */
@@ -30,6 +32,7 @@ export const bernsteinPhi: Phi = {
   flat: false,
   value: (t) => -Math.expm1(-t),
   slope: (t) => Math.exp(-t),
+  curvature: (t) => -Math.exp(-t),
 };
 
 /** Dense on [0, 4], with more points towards 0, and then far out. */
@@ -44,11 +47,8 @@ function probePoints(): number[] {
  * Admits a user's φ after testing (a) to (c), and the slope, at some 1300 points from 0 to 4·10⁹. Only t ≥ 0 is
  * ever used. A fault that lies wholly between two of the points escapes the test.
  */
-export function definePhi({
-  name = "custom",
-  value,
-  slope,
-}: Pick<Phi, "value" | "slope"> & { readonly name?: string }): Phi {
+export function definePhi(given: Omit<Phi, "name" | "flat"> & { readonly name?: string }): Phi {
+  const { name = "custom", value, slope, curvature } = given;
   const refuse = (cause: string) => new InputError(`The function φ "${name}" ${cause}.`);
   if (typeof value !== "function" || typeof slope !== "function") throw refuse(`needs functions "value" and "slope"`);
   const points = probePoints();
@@ -75,7 +75,7 @@ export function definePhi({
     const t = firstFault(isFault);
     if (t !== undefined) throw refuse(`${fault} at ${Number(t.toPrecision(4))}`);
   }
-  return { name, flat: values[values.length - 1] === value(1), value, slope };
+  return { name, flat: values[values.length - 1] === value(1), value, slope, curvature };
 }
 
 /** Proposition 2's φ°(t) = (φ(1) − φ(0))·min(1, t) + φ(0), which lies under φ and agrees with it at 0 and 1. */

@@ -19,6 +19,8 @@ export interface Bound {
   readonly confidence: number;
   /** What the value rests on beyond the model, such as an L that could not be verified. */
   readonly assumptions?: readonly string[];
+  /** Why the value may be weak, such as a row that had to be left out. */
+  readonly warnings?: readonly string[];
   readonly trace?: readonly Round[];
   readonly replications?: number;
   readonly sampleSize?: number;

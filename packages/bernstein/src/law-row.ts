@@ -1,0 +1,69 @@
+import type { Affine, Clock, Distribution, ScenarioTable } from "@chancebound/core";
+import type { ConvexProgram, Expansion } from "@chancebound/solver";
+import { type Factors, NO_TERMS } from "./factors.js";
+import { type Draft, isHard, logEta, minimize, type RelaxedRow } from "./row.js";
+import { plusVariable, scenarioForms } from "./scenario-forms.js";
+
+const OUTSIDE_DOMAIN: Expansion = { value: Infinity, slope: Number.NaN, curvature: Number.NaN };
+
+/** Λ(−u / L) as a function of the multiplier u. */
+export function logMgfTerm(law: Distribution, u: number, limit: number): Expansion {
+  const { value, slope, curvature } = law.logMgf?.(-u / limit) ?? OUTSIDE_DOMAIN;
+  return { value, slope: -slope / limit, curvature: curvature / (limit * limit) };
+}
+
+/** Adds a variable v ≥ L·log E[exp(−u / L)] for the table's part u of a row, and returns its index. */
+function addTableFactor({ builder, convex }: Draft, { rows, probabilities }: ScenarioTable, limit: number): number {
+  const variable = builder.addVariable();
+  convex.push({
+    kind: "sum",
+    linear: { ...NO_TERMS, constant: -1 },
+    forms: scenarioForms(plusVariable(rows[0], variable), builder),
+    term(s, u) {
+      const value = probabilities[s] > 0 ? probabilities[s] * Math.exp(-u / limit) : 0;
+      return { value, slope: -value / limit, curvature: value / (limit * limit) };
+    },
+  });
+  return variable;
+}
+
+/** Proposition 3: −g₀ / L + Σ Λⱼ(−gⱼ / L) ≤ log η(ε). A table is one more independent factor. */
+export class LawRow implements RelaxedRow {
+  constructor(
+    private readonly factors: Factors,
+    private readonly risk: number,
+    readonly limit: number,
+    /** Lies under g for every outcome. */
+    private readonly floor: Affine | undefined,
+  ) {}
+
+  addTo(draft: Draft, limit: number): void {
+    const { floor, risk } = this;
+    if (limit === Infinity) return;
+    if (floor && isHard(limit, this.limit)) {
+      draft.builder.addRow({ ...floor, lower: -floor.constant - limit, upper: Infinity });
+      return;
+    }
+    const { onLaws, laws, tables } = this.factors;
+    const { fixed, multipliers, offsets } = onLaws;
+    const standIns = tables.map((table) => addTableFactor(draft, table, limit));
+    draft.convex.push({
+      kind: "sum",
+      linear: {
+        indices: Int32Array.from([...fixed.indices, ...standIns]),
+        values: Float64Array.from([...fixed.values, ...standIns.map(() => -1)], (value) => -value / limit),
+        constant: -fixed.constant / limit - logEta(risk),
+      },
+      forms: { ...multipliers, offsets },
+      term: (j, u) => logMgfTerm(laws[j], u, limit),
+      domain: {
+        lower: Float64Array.from(laws, ({ mgfDomain }) => -limit * (mgfDomain?.max ?? Infinity)),
+        upper: Float64Array.from(laws, ({ mgfDomain }) => -limit * (mgfDomain?.min ?? -Infinity)),
+      },
+    });
+  }
+
+  async worstShortfall(program: ConvexProgram, _limit: number, clock: Clock): Promise<number> {
+    return this.floor ? -(await minimize(this.floor, program, clock)).bound : Infinity;
+  }
+}

@@ -1,0 +1,168 @@
+import {
+  bernsteinPhi,
+  type ChanceConstraint,
+  type Clock,
+  deterministicPart,
+  InputError,
+  type LinearProgram,
+  limitEffort,
+  NotApplicableError,
+  type Phi,
+  type Problem,
+  type Relaxation,
+  type StopOptions,
+  scenarioTable,
+  sparse,
+  startClock,
+  whyNotScenarios,
+  withRows,
+} from "@chancebound/core";
+import { shortfallLimits } from "@chancebound/solver";
+import { assemble } from "./assemble.js";
+import { type LawRelaxation, openTails, relaxOnLaws } from "./law-rows.js";
+import type { RelaxedRow } from "./row.js";
+import { TableRow } from "./table-row.js";
+import { multiplierRanges, openRegion } from "./worst-case.js";
+
+export interface RelaxationOptions extends StopOptions {
+  /** The paper's L, for every row. It is checked as far as possible, and derived from the model if absent. */
+  readonly bigM?: number;
+  /** A known solution's objective, in the minimizing sense. Looking only below it can make L finite or smaller. */
+  readonly cutoff?: number;
+}
+
+/** Some of a relaxation's rows, with what the user should know about them. */
+interface Part {
+  readonly rows: readonly RelaxedRow[];
+  readonly assumptions: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/** Cutting more from the tails shrinks L, but raises the risk and the means. The best of these is kept. */
+const TAIL_MASSES = [1e-4, 3e-3, 3e-2, 0.15];
+/** In nominal seconds, for each use of LPs in finding L. */
+const LIMIT_EFFORT = 0.5;
+
+const leftOut = (name: string, reason: string) => `"${name}" is left out of the relaxation, as ${reason}.`;
+const NO_LIMIT = "nothing limits how far it can fall short; bounds on its variables would";
+
+/** A joint constraint implies each of its rows at the same risk. */
+export function rowByRow({ chance }: Problem): ChanceConstraint[] {
+  return chance.flatMap(({ risk, rows }) => rows.map((row) => ({ name: row.name, risk, rows: [row] })));
+}
+
+function regionOf(problem: Problem, { bigM, cutoff = Infinity }: RelaxationOptions): LinearProgram {
+  if (bigM !== undefined && !(bigM > 0 && bigM < Infinity)) {
+    throw new InputError(`L must be a positive finite number, not ${bigM}.`);
+  }
+  const program = deterministicPart(problem);
+  const upper = cutoff - program.offset;
+  return withRows(program, upper < Infinity ? [{ ...sparse(program.cost), lower: -Infinity, upper }] : []);
+}
+
+interface Setting {
+  readonly problem: Problem;
+  readonly program: LinearProgram;
+  readonly bigM: number | undefined;
+  readonly clock: Clock;
+}
+
+async function tablePart(constraints: readonly ChanceConstraint[], phi: Phi, setting: Setting): Promise<Part> {
+  const { problem, program, bigM, clock } = setting;
+  const tables = constraints.flatMap((constraint) => scenarioTable(problem, constraint) ?? []);
+  const { limits, assumptions } = await shortfallLimits({ program, tables }, { bigM, clock });
+  const rows = tables.map((table, t) => new TableRow(table, limits[t], phi));
+  const warnings = tables.filter((_, t) => rows[t].limit === Infinity).map(({ name }) => leftOut(name, NO_LIMIT));
+  return { rows, assumptions, warnings };
+}
+
+function gather(constraints: readonly ChanceConstraint[], relaxed: readonly LawRelaxation[]): Part {
+  const reasonOf = (one: LawRelaxation) => ("leftOut" in one ? one.leftOut : one.row.limit === Infinity && NO_LIMIT);
+  return {
+    rows: relaxed.flatMap((one) => ("row" in one ? one.row : [])),
+    assumptions: relaxed.flatMap((one) => ("row" in one && one.assumption) || []),
+    warnings: relaxed.map(reasonOf).flatMap((reason, c) => (reason ? leftOut(constraints[c].name, reason) : [])),
+  };
+}
+
+/** One choice for each box that is tried. The user's L is refused only if it fails on all of them. */
+async function lawParts(constraints: readonly ChanceConstraint[], setting: Setting): Promise<Part[]> {
+  const { problem, program, bigM, clock } = setting;
+  if (constraints.length === 0) return [gather([], [])];
+  const ranging = await openRegion(program, limitEffort(clock, LIMIT_EFFORT));
+  const ranged = constraints.map((constraint) => ({
+    constraint,
+    ranges: multiplierRanges(constraint.rows[0], ranging),
+  }));
+  ranging.dispose();
+  const parts: Part[] = [];
+  let refusal: unknown;
+  for (const tailMass of ranged.some((row) => openTails(problem, row).length > 0) ? TAIL_MASSES : [0]) {
+    const share = limitEffort(clock, LIMIT_EFFORT);
+    const region = await openRegion(program, share);
+    try {
+      const relaxed: LawRelaxation[] = [];
+      for (const row of ranged) {
+        relaxed.push(await relaxOnLaws(problem, row, { region, bigM, tailMass, clock: share }));
+        await clock.breathe();
+      }
+      parts.push(gather(constraints, relaxed));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      refusal = error;
+    } finally {
+      region.dispose();
+    }
+    if (parts.length > 0 && clock.expired()) break;
+  }
+  if (parts.length === 0) throw refusal;
+  const verified = parts.filter(({ assumptions }) => assumptions.length === 0);
+  return verified.length > 0 ? verified : parts;
+}
+
+function join(method: string, parts: readonly Part[], { problem, program }: Setting, cutoff?: number): Relaxation {
+  return {
+    method,
+    sense: problem.sense,
+    assumptions: parts.flatMap(({ assumptions }) => assumptions),
+    warnings: parts.flatMap(({ warnings }) => warnings),
+    ...assemble(
+      program,
+      parts.flatMap(({ rows }) => rows),
+      cutoff,
+    ),
+  };
+}
+
+/** The paper's (9) for each row on a table, and (13) for every other row. */
+export async function bernsteinRelaxation(problem: Problem, options: RelaxationOptions = {}): Promise<Relaxation> {
+  const clock = startClock(options);
+  const setting = { problem, program: regionOf(problem, options), bigM: options.bigM, clock };
+  const [onTables, onLaws]: ChanceConstraint[][] = [[], []];
+  for (const row of rowByRow(problem)) (whyNotScenarios(problem, row) ? onLaws : onTables).push(row);
+  const tables = await tablePart(onTables, bernsteinPhi, setting);
+  const choices = (await lawParts(onLaws, setting)).map((laws) =>
+    join("bernstein", [tables, laws], setting, options.cutoff),
+  );
+  const usable = choices.filter(({ limits }) => limits.length > 0);
+  if (usable.length === 0 && onLaws.length > 0) {
+    throw new NotApplicableError("bernstein", choices[0].warnings[0].slice(0, -1));
+  }
+  if (usable.length <= 1) return usable[0] ?? choices[0];
+  const bounds: number[] = [];
+  for (const choice of usable) bounds.push((await choice.solve(choice.limits, clock)).bound);
+  return usable[bounds.indexOf(Math.max(...bounds))];
+}
+
+/** Proposition 1 with any φ, for a problem whose chance constraints are on tables. */
+export async function phiRelaxation(
+  problem: Problem,
+  options: RelaxationOptions & { readonly phi: Phi },
+): Promise<Relaxation> {
+  const method = `${options.phi.name}-phi`;
+  const rows = rowByRow(problem);
+  const reason = rows.map((row) => whyNotScenarios(problem, row)).find(Boolean);
+  if (reason) throw new NotApplicableError(method, reason);
+  const setting = { problem, program: regionOf(problem, options), bigM: options.bigM, clock: startClock(options) };
+  return join(method, [await tablePart(rows, options.phi, setting)], setting, options.cutoff);
+}

@@ -1,0 +1,39 @@
+import type { Affine, Clock, ProgramBuilder } from "@chancebound/core";
+import { type ConvexConstraint, type ConvexProgram, solveConvex } from "@chancebound/solver";
+
+/** A convex program in the making. */
+export interface Draft {
+  readonly builder: ProgramBuilder;
+  readonly convex: ConvexConstraint[];
+}
+
+/** One chance row, relaxed on its own at its constraint's full risk. */
+export interface RelaxedRow {
+  /** The L that holds over all of S. */
+  readonly limit: number;
+  addTo(draft: Draft, limit: number): void;
+  /** A ceiling on how far the row can fall short within a program that holds it at this limit. */
+  worstShortfall(program: ConvexProgram, limit: number, clock: Clock): Promise<number>;
+}
+
+/** With L below this share of its first value the row is as good as hard, and dividing by L only loses digits. */
+const NEGLIGIBLE_SHARE = 1e-6;
+
+export function isHard(limit: number, firstLimit: number): boolean {
+  return limit <= 0 || (firstLimit < Infinity && limit <= NEGLIGIBLE_SHARE * firstLimit);
+}
+
+export function asCost({ indices, values, constant }: Affine, variableCount: number) {
+  const cost = new Float64Array(variableCount);
+  for (let e = 0; e < indices.length; e++) cost[indices[e]] = values[e];
+  return { cost, offset: constant };
+}
+
+export function minimize(form: Affine, program: ConvexProgram, clock: Clock) {
+  return solveConvex({ ...program, ...asCost(form, program.cost.length) }, { clock });
+}
+
+/** The paper's log η(ε), with η(ε) = 1 − ε + e·ε. */
+export function logEta(risk: number): number {
+  return Math.log1p((Math.E - 1) * risk);
+}

@@ -1,0 +1,123 @@
+import {
+  type Affine,
+  type ChanceRow,
+  type Clock,
+  type Interval,
+  type LinearProgram,
+  leastOverBox,
+  matrixRow,
+  rowAtPoint,
+  withoutIntegers,
+} from "@chancebound/core";
+import { type LinearModel, loadSolver } from "@chancebound/solver";
+import { asCost } from "./row.js";
+
+const WITNESS_ROUNDS = 4;
+
+/** Floors under affine functions on S: by LP while the clock allows, and by intervals after that. */
+export interface Region {
+  readonly program: LinearProgram;
+  least(form: Affine): number;
+  dispose(): void;
+}
+
+export async function openRegion(program: LinearProgram, clock: Clock): Promise<Region> {
+  const solver = program.rows.lower.length > 0 ? await loadSolver() : undefined;
+  let model: LinearModel | undefined;
+  return {
+    program,
+    least(form) {
+      const byIntervals = leastOverBox(form, program) + form.constant;
+      if (!solver || form.indices.length === 0 || clock.expired()) return byIntervals;
+      const { cost, offset } = asCost(form, program.cost.length);
+      model ??= solver.open(withoutIntegers(program));
+      model.setCost(cost, offset);
+      const { bound } = model.solve({ clock });
+      // Where S is empty any floor will do, and a finite one keeps the arithmetic plain.
+      return bound === Infinity ? Math.max(byIntervals, 0) : Math.max(byIntervals, bound);
+    },
+    dispose: () => model?.dispose(),
+  };
+}
+
+/** An interval around each multiplier gⱼ(x) over S. Only an open sign is worth two LPs. */
+export function multiplierRanges({ multipliers, offsets }: ChanceRow, region: Region): Interval[] {
+  const { lower, upper } = region.program;
+  const reversed = { lower: upper, upper: lower };
+  return Array.from(offsets, (constant, j) => {
+    const { indices, values } = matrixRow(multipliers, j);
+    const min = leastOverBox({ indices, values }, region.program) + constant;
+    const max = leastOverBox({ indices, values }, reversed) + constant;
+    if (min >= 0 || max <= 0) return { min, max };
+    return {
+      min: region.least({ indices, values, constant }),
+      max: -region.least({ indices, values: values.map((value) => -value), constant: -constant }),
+    };
+  });
+}
+
+/** g₀ + Σ weights[j]·gⱼ + shift. */
+function combination({ fixed, multipliers, offsets }: ChanceRow, weights: ArrayLike<number>, shift = 0): Affine {
+  const sums = new Map(Array.from(fixed.indices, (variable, e) => [variable, fixed.values[e]]));
+  const { starts, indices, values } = multipliers;
+  let constant = fixed.constant + shift;
+  for (let j = 0; j < offsets.length; j++) {
+    constant += weights[j] * offsets[j];
+    for (let e = starts[j]; e < starts[j + 1]; e++) {
+      sums.set(indices[e], (sums.get(indices[e]) ?? 0) + weights[j] * values[e]);
+    }
+  }
+  return { indices: Int32Array.from(sums.keys()), values: Float64Array.from(sums.values()), constant };
+}
+
+/** A line under min(a·u, b·u) for u in the range. That function is concave, so its chord is the best such line. */
+function lineUnder(
+  { min: a, max: b }: Interval,
+  { min: low, max: high }: Interval,
+): [slope: number, intercept: number] {
+  if (low === 0 && high === 0) return [0, 0];
+  if (low >= 0 || a === b) return [a, 0];
+  if (high <= 0) return [b, 0];
+  if (high === Infinity) return [a, (b - a) * low];
+  if (low === -Infinity) return [b, (a - b) * high];
+  return [(a * high - b * low) / (high - low), ((b - a) * low * high) / (high - low)];
+}
+
+/** An affine function that lies under g(x, ξ) for every x in S and every ξ in the supports, if there is one. */
+export function underEstimate(row: ChanceRow, supports: readonly Interval[], ranges: readonly Interval[]) {
+  const slopes = new Float64Array(supports.length);
+  let shift = 0;
+  for (let j = 0; j < slopes.length; j++) {
+    const [slope, intercept] = lineUnder(supports[j], ranges[j]);
+    if (!Number.isFinite(slope + intercept)) return undefined;
+    slopes[j] = slope;
+    shift += intercept;
+  }
+  return combination(row, slopes, shift);
+}
+
+/** A shortfall that some x in S and some ξ in the supports truly reach, found by improving each in turn. */
+export async function reachedShortfall(
+  row: ChanceRow,
+  { supports, ranges }: { readonly supports: readonly Interval[]; readonly ranges: readonly Interval[] },
+  program: LinearProgram,
+  clock: Clock,
+): Promise<number> {
+  const worstFor = (signs: ArrayLike<number>) =>
+    supports.map(({ min, max }, j) => [signs[j] < 0 ? max : min, min, max, 0].find(Number.isFinite) ?? 0);
+  let reached = -Infinity;
+  for (const side of ["min", "max"] as const) {
+    let outcome = worstFor(ranges.map((range) => range[side] || range.min + range.max));
+    for (let round = 0; round < WITNESS_ROUNDS; round++) {
+      const form = combination(row, outcome);
+      const { status, x } = (await loadSolver()).solve({ ...program, ...asCost(form, program.cost.length) }, { clock });
+      if (status === "unbounded") return Infinity;
+      if (!x) break;
+      const { constant, slopes } = rowAtPoint(row, x);
+      outcome = worstFor(slopes);
+      const shortfall = -outcome.reduce((sum, value, j) => sum + value * slopes[j], constant);
+      reached = Math.max(reached, shortfall);
+    }
+  }
+  return reached;
+}
