@@ -1,3 +1,4 @@
+import { InputError } from "./errors.js";
 import type { Problem, VariableBlock } from "./problem.js";
 
 /** A scalar is a number. Anything else nests by label, in the order of its sets. */
@@ -28,4 +29,15 @@ export function labelValues({ variables }: Pick<Problem, "variables">, x: ArrayL
       ? x[next++] + 0
       : Object.fromEntries(over[depth].labels.map((label) => [label, nest(over, depth + 1)]));
   return Object.fromEntries(variables.blocks.map(({ name, over }) => [name, nest(over, 0)]));
+}
+
+/** The inverse of `labelValues`. Every variable needs a finite value. */
+export function pointFromValues(problem: Pick<Problem, "variables">, values: Values): Float64Array {
+  const own = (map: unknown, key: string) => (Object.hasOwn(Object(map), key) ? Object(map)[key] : undefined);
+  const flatten = (nested: unknown, [set, ...rest]: VariableBlock["over"]): unknown[] =>
+    set ? set.labels.flatMap((label) => flatten(own(nested, label), rest)) : [nested];
+  const flat = problem.variables.blocks.flatMap(({ name, over }) => flatten(own(values, name), over));
+  const missing = flat.findIndex((value) => !Number.isFinite(value));
+  if (missing >= 0) throw new InputError(`The solution has no finite value for ${variableNames(problem)[missing]}.`);
+  return Float64Array.from(flat as number[]);
 }
