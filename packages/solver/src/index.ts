@@ -10,7 +10,6 @@ export type {
 export { solveConvex } from "./convex/solve.js";
 export { DenseMatrix, runRegisterLoop } from "./dense/matrix.js";
 export { DenseSimplex, type Vertex } from "./dense/simplex.js";
-export { type ProgramFile, parseProgram } from "./files.js";
 export { type HingeLp, openHingeLp, suitsDenseSimplex } from "./hinge/lp.js";
 export { prepareModel, type ScaledModel, scaleModel } from "./hinge/prepare.js";
 export { ScenarioLp } from "./hinge/scenario-lp.js";
