@@ -23,4 +23,6 @@ export const LIMITS = {
   lineLength: 50_000_000,
   unpackedWorkbookBytes: 250_000_000,
   baseBytes: 200_000_000,
+  baseVariables: 2_000_000,
+  solutionBytes: 400_000_000,
 } as const;

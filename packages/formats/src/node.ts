@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { InputError, type Problem } from "@chancebound/core";
+import { InputError, type Problem, printable } from "@chancebound/core";
 import type { Plugin } from "./compile/laws.js";
 import { compileFile, compileOptions, type ModelOptions } from "./define.js";
 import { filesBeside, openOnDisk } from "./files/disk.js";
-import { printable } from "./wording.js";
+import { type GivenSolution, solutionFromFile } from "./solution.js";
 
 export * from "./index.js";
 
@@ -34,4 +34,13 @@ export async function readModel(
   const options = compileOptions({ files: filesBeside(shown, directory), laws });
   const imported = await Promise.all(plugins.map((plugin) => importPlugin(plugin, directory)));
   return compileFile(file, { ...options, plugins: [...options.plugins, ...imported] });
+}
+
+/** Reads a file with a result's JSON, a JSON map of values, or a name,value table. */
+export async function readSolution(
+  path: string,
+  problem: Problem,
+  { directory = "." }: Pick<ReadOptions, "directory"> = {},
+): Promise<GivenSolution> {
+  return solutionFromFile(await openOnDisk(resolve(directory, path), path), problem);
 }

@@ -1,5 +1,4 @@
-import { InputError } from "@chancebound/core";
-import { printable } from "./wording.js";
+import { InputError, printable } from "@chancebound/core";
 
 export type Path = readonly (string | number)[];
 

@@ -1,14 +1,7 @@
+import { printable } from "@chancebound/core";
 import { distance } from "fastest-levenshtein";
 
 const LONGEST_QUOTE = 60;
-
-/** Writes control and direction-changing characters as escapes, so that a user's text cannot steer a terminal. */
-export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
-}
 
 export function quote(value: unknown): string {
   if (typeof value === "object" && value !== null) return Symbol.iterator in value ? "a list" : "a map";

@@ -1,11 +1,12 @@
 import type { TableSource } from "@chancebound/core";
+import { printable } from "@chancebound/core";
 import { isMap } from "../document/validate.js";
 import { componentsFrom } from "../expression/quantity.js";
 import { entryCount, LabelSet } from "../labels.js";
 import type { InlineScenarios, ScenarioFile } from "../model.js";
 import type { Place } from "../place.js";
 import type { Layout } from "../tables/layout.js";
-import { counted, printable, quote, quoteSome } from "../wording.js";
+import { counted, quote, quoteSome } from "../wording.js";
 import type { Context, Item } from "./context.js";
 import { isList, numberList, spread } from "./numbers.js";
 import { probabilities, total } from "./weights.js";

@@ -1,4 +1,4 @@
-import { InputError } from "@chancebound/core";
+import { InputError, printable } from "@chancebound/core";
 import {
   type Alias,
   Composer,
@@ -17,7 +17,7 @@ import {
 } from "yaml";
 import { LIMITS } from "../limits.js";
 import type { Locate, Path } from "../place.js";
-import { figure, printable, quote } from "../wording.js";
+import { figure, quote } from "../wording.js";
 
 const QUOTE_ADVICE = " Put an expression in quotes if it starts with a quote or [, or stands inside { } or [ ].";
 const ADVICE: Readonly<Record<string, string>> = {

@@ -1,6 +1,7 @@
+import { printable } from "@chancebound/core";
 import { indexedName, type LabelSet, strideOf } from "../labels.js";
 import type { Place } from "../place.js";
-import { counted, printable, quote, quoteSome, suggest } from "../wording.js";
+import { counted, quote, quoteSome, suggest } from "../wording.js";
 import { combine, divide, expectation, gather, multiply } from "./algebra.js";
 import { type Comparison, type Expression, ExpressionFault, parseComparisons, parseExpression } from "./parse.js";
 import { constants, type Quantity } from "./quantity.js";

@@ -1,5 +1,5 @@
-import { InputError } from "@chancebound/core";
-import { figure, printable, suggest } from "../wording.js";
+import { InputError, printable } from "@chancebound/core";
+import { figure, suggest } from "../wording.js";
 
 export interface OpenFile {
   /** The name to show in messages. */

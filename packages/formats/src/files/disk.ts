@@ -1,7 +1,7 @@
 import { open, readdir, realpath, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
-import { InputError } from "@chancebound/core";
-import { printable, suggest } from "../wording.js";
+import { InputError, printable } from "@chancebound/core";
+import { suggest } from "../wording.js";
 import { type FileAccess, type OpenFile, PIECE_BYTES } from "./access.js";
 
 async function unreadable(error: unknown, path: string, name: string): Promise<InputError> {

@@ -56,7 +56,7 @@ function detectDelimiter(sample: readonly string[]): string {
   return delimiter === "," && isOneColumnWithCommas(lines) ? ";" : delimiter;
 }
 
-async function* linesOf(text: AsyncIterable<string>, name: string): AsyncGenerator<string[]> {
+async function* linesOf(text: AsyncIterable<string> | Iterable<string>, name: string): AsyncGenerator<string[]> {
   let rest = "";
   let afterReturn = false;
   for await (const piece of text) {
@@ -76,7 +76,7 @@ async function* linesOf(text: AsyncIterable<string>, name: string): AsyncGenerat
 
 /** Streams the rows of a CSV or TSV file to `sink`, and returns the delimiter. */
 export async function readDelimited(
-  text: AsyncIterable<string>,
+  text: AsyncIterable<string> | Iterable<string>,
   name: string,
   given: string | undefined,
   sink: RowSink,

@@ -29,7 +29,11 @@ export class Sheet {
   constructor(
     readonly name: string,
     private readonly hints: { readonly expected: ReadonlySet<string>; readonly keys: ReadonlySet<string> },
-  ) {}
+    /** For a table whose header is known and not among its rows. */
+    header?: readonly string[],
+  ) {
+    if (header) this.settleHeader([{ cells: header, line: 0 }]);
+  }
 
   get rowCount(): number {
     return this.lines.length;

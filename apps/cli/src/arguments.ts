@@ -1,0 +1,35 @@
+import { InvalidArgumentError } from "commander";
+
+const NUMBER = /^([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d+))?(%?)$/i;
+
+function parser(
+  wanted: string,
+  accepts: (value: number) => boolean,
+  { percent = false } = {},
+): (text: string) => number {
+  return (text) => {
+    const [, digits, exponent = 0, suffix] = NUMBER.exec(text.trim()) ?? [];
+    const value = Number(`${digits}e${Number(exponent) - (suffix ? 2 : 0)}`);
+    if (Number.isFinite(value) && accepts(value) && (percent || !suffix)) return value;
+    throw new InvalidArgumentError(`Expected ${wanted}.`);
+  };
+}
+
+export const seconds = parser("a number of seconds", (value) => value >= 0);
+export const positive = parser("a number above 0", (value) => value > 0);
+export const whole = parser("a whole number", Number.isSafeInteger);
+export const count = parser("a whole number of 1 or more", (value) => Number.isSafeInteger(value) && value >= 1);
+export const share = parser("a share from 0 up to 1, such as 0.01 or 1%", (value) => value >= 0 && value < 1, {
+  percent: true,
+});
+export const innerShare = parser("a share between 0 and 1, such as 0.9 or 90%", (value) => value > 0 && value < 1, {
+  percent: true,
+});
+
+export function shares(text: string, earlier: readonly number[] = []): number[] {
+  return [...earlier, ...text.split(",").map(share)];
+}
+
+export function repeated(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text];
+}

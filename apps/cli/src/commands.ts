@@ -1,0 +1,108 @@
+import { basename } from "node:path";
+import * as certify from "@chancebound/certify";
+import type { Problem, Result, SweepResult } from "@chancebound/core";
+import { programText, readModel, readSolution, solutionCsv } from "@chancebound/formats";
+import { countOf } from "@chancebound/report/summary";
+import { EXIT } from "./exit.js";
+import { type Destination, destination, userDirectory } from "./files.js";
+import { printCheck, printResult, printSweep } from "./print.js";
+import { watched } from "./progress.js";
+import { printableLines, warn } from "./terminal.js";
+
+/** A command's flags: those of the command line itself, and the rest, which go to the library under the same names. */
+type Flags<Call extends (...args: never[]) => unknown, Position extends number = 1> = NonNullable<
+  Parameters<Call>[Position]
+> & {
+  readonly json?: boolean;
+  readonly plugin?: readonly string[];
+  readonly output?: string;
+  readonly report?: string;
+};
+
+const load = (model: string, plugins?: readonly string[]) => readModel(model, { plugins, directory: userDirectory() });
+
+/** The escapes of `printable` are JSON's own, so the data stay the same. */
+const toJson = (result: object) => `${printableLines(JSON.stringify(result, null, 2))}\n`;
+
+function show(result: object, warnings: readonly string[], json: boolean | undefined, text: () => string): void {
+  for (const warning of new Set(warnings)) warn(warning);
+  process.stdout.write(json ? toJson(result) : text());
+}
+
+async function writeReport(
+  page: Destination<"html">,
+  result: Result | SweepResult,
+  problem: Problem,
+  model: string,
+  seed?: number,
+): Promise<void> {
+  const { renderReport } = await import("@chancebound/report");
+  await page.write(renderReport(result, problem, { title: basename(model), seed }));
+}
+
+export async function solve(
+  model: string,
+  { json, plugin, output, report, ...options }: Flags<typeof certify.solve>,
+): Promise<void> {
+  const plan = output === undefined ? undefined : await destination(output, ["json", "csv"], model);
+  const page = report === undefined ? undefined : await destination(report, ["html"], model);
+  const problem = await load(model, plugin);
+  const result = await watched((watch) => certify.solve(problem, { ...options, ...watch }));
+  show(result, result.warnings, json, () => printResult(result, problem));
+  if (plan?.format === "json") await plan.write(toJson(result));
+  else if (plan && result.solution) await plan.write(solutionCsv(problem, result.solution.values));
+  else if (plan) warn(`There is no plan, so ${output} was not written.`);
+  if (page) await writeReport(page, result, problem, model, options.seed);
+}
+
+export async function bound(model: string, { json, plugin, ...options }: Flags<typeof certify.bound>): Promise<void> {
+  const problem = await load(model, plugin);
+  const result = await watched((watch) => certify.bound(problem, { ...options, ...watch }));
+  show(result, result.warnings, json, () => printResult(result, problem));
+}
+
+/** Returns the exit code. */
+export async function check(
+  model: string,
+  solution: string,
+  { json, plugin, ...options }: Flags<typeof certify.check, 2>,
+): Promise<number> {
+  const problem = await load(model, plugin);
+  const { x, warnings } = await readSolution(solution, problem, { directory: userDirectory() });
+  const judged = await watched((watch) => certify.check(problem, x, { ...options, ...watch }));
+  const result = { ...judged, warnings: [...warnings, ...judged.warnings] };
+  show(result, result.warnings, json, () => printCheck(result));
+  return result.verdict === "infeasible" ? EXIT.rejected : EXIT.result;
+}
+
+export async function sweep(
+  model: string,
+  { json, plugin, report, risk, ...options }: Flags<typeof certify.solve> & { risk: number[] },
+): Promise<void> {
+  const page = report === undefined ? undefined : await destination(report, ["html"], model);
+  const problem = await load(model, plugin);
+  const result = await watched((watch) => certify.sweep(problem, { ...options, ...watch, risks: risk }));
+  show(
+    result,
+    result.levels.flatMap(({ warnings }) => warnings),
+    json,
+    () => printSweep(result, problem),
+  );
+  if (page) await writeReport(page, result, problem, model, options.seed);
+}
+
+export async function exportModel(
+  model: string,
+  { json, plugin, output, ...options }: Flags<typeof certify.strengthenedModel> & { output: string },
+): Promise<void> {
+  const file = await destination(output, ["mps", "lp"], model);
+  const problem = await load(model, plugin);
+  const { exact, warnings, ...named } = await watched((watch) =>
+    certify.strengthenedModel(problem, { ...options, ...watch }),
+  );
+  await file.write(programText({ ...named, sense: problem.sense }, file.format));
+  const summary = { file: output, variables: named.columnNames.length, rows: named.rowNames.length, exact, warnings };
+  const meaning = exact ? "Its optimum is the model's." : "It is a relaxation: its optimum is a bound on the model's.";
+  const size = `${countOf(summary.variables, "variable")} and ${countOf(summary.rows, "row")}`;
+  show(summary, warnings, json, () => `${printableLines(`Wrote ${output}, with ${size}. ${meaning}`)}\n`);
+}

@@ -1,0 +1,55 @@
+import { access, constants, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { basename, dirname, extname, join, resolve } from "node:path";
+import { InputError } from "@chancebound/core";
+
+/** `npm start` runs in the repository's root, but the paths that follow it start from where it was typed. */
+export function userDirectory(): string {
+  const { npm_lifecycle_event: script, npm_package_name: owner, INIT_CWD: typedIn } = process.env;
+  return script === "start" && owner === "chancebound-workspace" && typedIn ? typedIn : process.cwd();
+}
+
+export interface Destination<Format> {
+  readonly format: Format;
+  /** The file appears whole or not at all. */
+  write(contents: string | Iterable<string>): Promise<void>;
+}
+
+function unwritable(path: string, error: unknown): unknown {
+  const { code, syscall } = error as NodeJS.ErrnoException;
+  if (!syscall) return error;
+  const cause = code === "ENOENT" || code === "ENOTDIR" ? "its folder does not exist" : code;
+  return new InputError(`${path} cannot be written: ${cause}.`, { cause: error });
+}
+
+/** Checks a file to be written before any long work starts. Its ending picks the format. */
+export async function destination<Format extends string>(
+  path: string,
+  formats: readonly Format[],
+  model: string,
+): Promise<Destination<Format>> {
+  const format = formats.find((ending) => extname(path).toLowerCase() === `.${ending}`);
+  if (!format)
+    throw new InputError(`The name ${path} must end in ${formats.map((ending) => `.${ending}`).join(" or ")}.`);
+  const [target, source] = await Promise.all(
+    [path, model].map((given) => resolve(userDirectory(), given)).map((full) => realpath(full).catch(() => full)),
+  );
+  if (target === source) throw new InputError(`Writing ${path} would replace the model.`);
+  const existing = await stat(target).catch(() => undefined);
+  if (existing && !existing.isFile()) throw new InputError(`${path} exists, and is not a file.`);
+  await access(dirname(target), constants.W_OK).catch((error: unknown) => {
+    throw unwritable(path, error);
+  });
+  return {
+    format,
+    async write(contents) {
+      const draft = join(dirname(target), `.${basename(target).slice(0, 40)}.${crypto.randomUUID()}`);
+      try {
+        await writeFile(draft, contents, { flag: "wx", flush: true, mode: existing?.mode });
+        await rename(draft, target);
+      } catch (error) {
+        await rm(draft, { force: true });
+        throw unwritable(path, error);
+      }
+    },
+  };
+}

@@ -1,0 +1,150 @@
+import type { Bound, ChanceReport, CheckResult, Problem, Result, SweepResult, Values } from "@chancebound/core";
+import {
+  boundClaim,
+  caveats,
+  chanceClaim,
+  chanceDetails,
+  checkVerdict,
+  countOf,
+  diagnosis,
+  formatGap,
+  formatNumber,
+  formatPercent,
+  mainDecisions,
+  omittedDecisions,
+  roomToImprove,
+  sweepTable,
+  sweepVerdict,
+  tightestFirst,
+  verdict,
+  violationClaim,
+} from "@chancebound/report/summary";
+import { Page } from "./page.js";
+
+const MOST = { decisions: 40, requirements: 20, scenarios: 12, violations: 20, rounds: 12 };
+
+function bracketRows(
+  { sense, bound, gap }: Pick<Result, "sense" | "bound" | "gap">,
+  objective?: number,
+  sampled?: Bound,
+): string[][] {
+  const rows =
+    objective === undefined ? [] : [["Objective", formatNumber(objective), `this plan (the aim is to ${sense} it)`]];
+  for (const [name, one] of [
+    ["Bound", bound],
+    ["Likely bound", sampled],
+  ] as const) {
+    if (one && Number.isFinite(one.value)) rows.push([name, formatNumber(one.value), boundClaim(one, sense)]);
+  }
+  if (bound && objective !== undefined && gap !== null)
+    rows.push(["Gap", formatGap(gap), roomToImprove(objective, bound.value, gap)]);
+  return rows;
+}
+
+function printBracket(page: Page, rows: readonly string[][]): void {
+  if (rows.length === 0) return;
+  page.blank();
+  page.table(rows);
+}
+
+function printDecisions(page: Page, problem: Problem, values: Values): void {
+  const decisions = mainDecisions(problem, values, MOST.decisions);
+  page.heading("Decisions");
+  page.table(decisions.shown.map(({ name, value }) => [name, formatNumber(value)]));
+  const omitted = omittedDecisions(decisions);
+  if (omitted) page.paragraph(`${omitted}${decisions.smaller > 0 ? " --output FILE.csv lists them all." : ""}`, 2);
+}
+
+function printRequirements(
+  page: Page,
+  chance: Record<string, ChanceReport & { verdict?: string }>,
+  confidence: number,
+): void {
+  const { shown, omitted } = tightestFirst(chance, MOST.requirements);
+  if (shown.length > 0) page.heading("Requirements");
+  for (const [name, report] of shown) {
+    const judged = report.verdict ? `, ${report.verdict}` : "";
+    page.paragraph(`${name} (needs ${formatPercent(report.required)}${judged}) ${chanceClaim(report, confidence)}.`, 2);
+    for (const detail of chanceDetails(report, MOST.scenarios)) page.paragraph(detail, 4);
+  }
+  if (omitted > 0)
+    page.paragraph(`${countOf(omitted, "more requirement")}, with no less room to spare. --json lists them all.`, 2);
+}
+
+function printMethodDetails(page: Page, { trace = [], replications, sampleSize, rank }: Bound): void {
+  if (replications !== undefined) {
+    page.blank();
+    page.paragraph(
+      `The bound has rank ${rank} among ${countOf(replications, "sampled problem")} of ${countOf(sampleSize ?? 0, "scenario")} each.`,
+    );
+  }
+  if (trace.length < 2) return;
+  const rounds = trace.map(({ bigM, bound }, k) => [String(k + 1), formatNumber(bigM), formatNumber(bound)]);
+  page.heading("Rounds");
+  page.table([
+    ["Round", "L", "Bound"],
+    ...(rounds.length > MOST.rounds
+      ? rounds.toSpliced(MOST.rounds - 2, rounds.length - MOST.rounds + 1, ["…"])
+      : rounds),
+  ]);
+}
+
+function printFooter(
+  page: Page,
+  notes: readonly string[],
+  seconds: number,
+  credits: readonly (string | undefined | null)[] = [],
+): string {
+  page.blank();
+  for (const note of notes) page.paragraph(note);
+  page.aside([`${seconds.toFixed(2)} s`, ...credits.filter(Boolean)].join("; "));
+  return page.toString();
+}
+
+export function printResult(result: Result, problem: Problem): string {
+  const { status, solution, bound, sampledBound, infeasibility } = result;
+  const page = new Page();
+  page.verdict(
+    verdict(result),
+    status === "optimal" ? "green" : status === "infeasible" || status === "unbounded" ? "red" : "yellow",
+  );
+  if (solution || sampledBound) printBracket(page, bracketRows(result, solution?.objective, sampledBound));
+  for (const sentence of infeasibility ? diagnosis(infeasibility) : []) page.paragraph(sentence, 2);
+  if (bound && !solution) printMethodDetails(page, bound);
+  if (solution) {
+    printDecisions(page, problem, solution.values);
+    printRequirements(page, solution.chance, solution.confidence);
+  }
+  return printFooter(page, caveats(result, problem), result.seconds, [
+    solution && `plan by ${solution.method}`,
+    bound && `bound by ${bound.method}`,
+  ]);
+}
+
+export function printCheck(result: CheckResult): string {
+  const { violations, bound } = result;
+  const page = new Page();
+  page.verdict(
+    checkVerdict(result),
+    ({ feasible: "green", infeasible: "red", undecided: "yellow" } as const)[result.verdict],
+  );
+  printBracket(page, bracketRows(result, result.objective));
+  if (violations.length > 0) page.heading("Broken constraints");
+  for (const violation of violations.slice(0, MOST.violations)) page.paragraph(violationClaim(violation), 2);
+  if (violations.length > MOST.violations)
+    page.paragraph(`${formatNumber(violations.length - MOST.violations)} more. --json lists them all.`, 2);
+  printRequirements(page, result.chance, result.confidence);
+  const notes =
+    result.verdict === "infeasible"
+      ? ["If the values were rounded or come from a looser solver, allow for that with --tolerance."]
+      : [];
+  return printFooter(page, notes, result.seconds, [bound && `bound by ${bound.method}`]);
+}
+
+export function printSweep(result: SweepResult, problem: Problem): string {
+  const page = new Page();
+  page.paragraph(sweepVerdict(result));
+  printBracket(page, sweepTable(result));
+  const notes = result.levels.flatMap((level) => caveats(level, problem));
+  return printFooter(page, [...new Set(notes)], result.seconds);
+}

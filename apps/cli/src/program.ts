@@ -1,0 +1,103 @@
+import { createRequire } from "node:module";
+import { Command, Option } from "commander";
+import { count, innerShare, positive, repeated, seconds, share, shares, whole } from "./arguments.js";
+import { printableLines } from "./terminal.js";
+
+const BOUND_METHODS = ["markov", "lp", "bernstein", "statistical", "quantile", "moment", "mip"];
+
+const EXIT_CODES = `
+Exit codes:
+  0  any result, even infeasible or unbounded
+  1  a fault in chancebound
+  2  bad input, or a method that does not apply
+  3  check rejects the solution`;
+
+const examples = (...lines: string[]) => `\nExamples:\n${lines.map((line) => `  chancebound ${line}`).join("\n")}`;
+
+function withSearchOptions(command: Command): Command {
+  return command
+    .option("--gap <share>", "stop when the plan is this close to the bound (default: 0.0001)", share)
+    .option("--confidence <level>", "for statements that rest on sampling (default: 0.999)", innerShare);
+}
+
+function withCommonOptions(command: Command): Command {
+  return command
+    .option("--time-limit <seconds>", "stop with the best result so far (default: 60)", seconds)
+    .option("--json", "print the result as JSON")
+    .option("--seed <number>", "the seed for all sampling (default: 0)", whole)
+    .option("--workers <count>", "the most threads to use", count)
+    .option("--plugin <file>", "an ES module that adds distributions; may be repeated", repeated);
+}
+
+/** The commands and their options. The code behind them loads only when one runs, so that help is instant. */
+export function createProgram(onExit: (code: number) => void): Command {
+  const { version } = createRequire(import.meta.url)("../package.json");
+  const program = new Command("chancebound")
+    .description(
+      "Finds a plan that meets its requirements with a given probability, and proves how much better any plan could be.",
+    )
+    .version(version)
+    .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
+    .showHelpAfterError("Add --help to see the options.")
+    .addHelpText(
+      "after",
+      `${examples("solve model.yaml", "sweep model.yaml --risk 1%,5%,10% --report cost.html", "solve --help")}\n${EXIT_CODES}`,
+    );
+  const add = (name: string, summary: string) =>
+    program.command(name).description(summary).argument("<model>", "a YAML or JSON model file");
+  const commands = () => import("./commands.js");
+
+  withSearchOptions(add("solve", "find a plan, a bound that no plan can beat, and the gap between them"))
+    .option("--holdout <share>", "keep this share of each table from the search, and test the plan on it", innerShare)
+    .option("-o, --output <file>", "write the plan as .json or .csv")
+    .option("--report <file>", "write a self-contained HTML page")
+    .addHelpText(
+      "after",
+      examples(
+        "solve model.yaml",
+        "solve model.yaml --time-limit 10 --gap 1% --output plan.csv",
+        "solve model.yaml --holdout 0.25 --report plan.html",
+      ),
+    )
+    .action(async (model, options) => (await commands()).solve(model, options));
+
+  add("bound", "compute one method's bound")
+    .addOption(new Option("--method <name>", "the method").choices(BOUND_METHODS).makeOptionMandatory())
+    .option("--big-m <L>", "the most by which a row can fall short (default: derived from the model)", positive)
+    .option("--improve", "shrink L until the bound stops moving (lp and bernstein)")
+    .option("--sample-size <N>", "scenarios in each sampled problem (statistical)", count)
+    .option("--replications <M>", "the number of sampled problems (statistical)", count)
+    .option("--rank <k>", "which of their sorted optima is the bound (statistical)", count)
+    .option("--confidence <level>", "how sure the bound is (statistical; default: 0.999)", innerShare)
+    .addHelpText(
+      "after",
+      examples("bound model.yaml --method lp --improve", "bound model.yaml --method statistical --sample-size 30"),
+    )
+    .action(async (model, options) => (await commands()).bound(model, options));
+
+  withSearchOptions(add("check", "judge a plan from anywhere: does it hold, and how far from optimal can it be?"))
+    .argument("<solution>", "a result's JSON, a JSON map of values, or a name,value CSV")
+    .option("--tolerance <share>", "how far a row may fall short, as a share of its terms' size (default: 1e-9)", share)
+    .addHelpText("after", examples("check model.yaml plan.json", "check model.yaml rounded.csv --tolerance 1e-4"))
+    .action(async (model, solution, options) => onExit(await (await commands()).check(model, solution, options)));
+
+  withSearchOptions(add("sweep", "solve at several risk levels, to see what reliability costs"))
+    .requiredOption("--risk <levels>", "the risks to try for every chance constraint, such as 0.01,0.05,0.1", shares)
+    .option("--report <file>", "write a self-contained HTML page")
+    .addHelpText("after", examples("sweep model.yaml --risk 0.01,0.05,0.1 --report cost.html"))
+    .action(async (model, options) => (await commands()).sweep(model, options));
+
+  add("export", "write the strengthened scenario model, for another solver")
+    .addOption(
+      new Option("--method <name>", "mip is the exact model, and lp its relaxation")
+        .choices(["lp", "mip"])
+        .default("mip"),
+    )
+    .requiredOption("-o, --output <file>", "the file to write: .mps or .lp")
+    .addHelpText("after", examples("export model.yaml --method mip -o model.mps"))
+    .action(async (model, options) => (await commands()).exportModel(model, options));
+
+  program.commands.forEach(withCommonOptions);
+  return program;
+}

@@ -1,0 +1,54 @@
+import { type ChanceReport, type Problem, pointFromValues, type Values, variableNames } from "@chancebound/core";
+import { countOf } from "./figures.js";
+
+export interface Decision {
+  readonly name: string;
+  readonly value: number;
+}
+
+export interface Selection {
+  readonly shown: readonly Decision[];
+  /** How many were left out for being 0, and how many for being smaller than those shown. */
+  readonly zeros: number;
+  readonly smaller: number;
+}
+
+/** Up to this many decisions are listed even if they are 0. */
+const FEW = 12;
+
+/** The decisions worth a reader's eye, in the model's order: those that are not 0, or the `most` largest of them. */
+export function mainDecisions(problem: Problem, values: Values, most: number): Selection {
+  const x = pointFromValues(problem, values);
+  const all = variableNames(problem).map((name, j) => ({ name, value: x[j] }));
+  const used = all.length <= FEW ? all : all.filter(({ value }) => value !== 0);
+  // A scalar such as a total or a threshold matters whatever its size.
+  const scalars = new Set(problem.variables.blocks.flatMap(({ name, over }) => (over.length === 0 ? name : [])));
+  const ranked = used.toSorted(
+    (a, b) => Number(scalars.has(b.name)) - Number(scalars.has(a.name)) || Math.abs(b.value) - Math.abs(a.value),
+  );
+  const kept = new Set(ranked.slice(0, most));
+  return {
+    shown: used.filter((decision) => kept.has(decision)),
+    zeros: all.length - used.length,
+    smaller: used.length - kept.size,
+  };
+}
+
+export function omittedDecisions({ zeros, smaller }: Selection): string | undefined {
+  const parts = [
+    smaller > 0 && countOf(smaller, "smaller value"),
+    zeros > 0 && `${countOf(zeros, "value")} of 0`,
+  ].filter(Boolean);
+  return parts.length > 0 ? `Not shown: ${parts.join(", and ")}.` : undefined;
+}
+
+/** All requirements in the model's order, or the `most` with the least room above their level. */
+export function tightestFirst<Report extends ChanceReport>(
+  chance: Record<string, Report>,
+  most: number,
+): { shown: [string, Report][]; omitted: number } {
+  const all = Object.entries(chance);
+  const room = ([, { atLeast, required }]: [string, Report]) => atLeast - required;
+  const shown = all.length <= most ? all : all.toSorted((a, b) => room(a) - room(b)).slice(0, most);
+  return { shown, omitted: all.length - shown.length };
+}

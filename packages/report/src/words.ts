@@ -1,0 +1,174 @@
+import type {
+  Bound,
+  ChanceReport,
+  CheckResult,
+  Infeasibility,
+  Problem,
+  Result,
+  Sense,
+  SweepResult,
+  Violation,
+} from "@chancebound/core";
+import { countOf, formatNumber, formatPercent, listSome } from "./figures.js";
+
+// What a result says, in plain sentences. The terminal and the page share them.
+
+const better = (sense: Sense) => (sense === "minimize" ? "lower" : "higher");
+
+/** A gap this small is rounding, and its digits would only distract. */
+const NO_GAP = 1e-7;
+
+export function formatGap(gap: number): string {
+  return gap < NO_GAP ? "0%" : formatPercent(gap, "up");
+}
+
+export function certainty({ confidence, assumptions = [] }: Pick<Bound, "confidence" | "assumptions">): string {
+  const level = confidence < 1 ? `with ${formatPercent(confidence, "down")} confidence` : "certain";
+  return assumptions.length > 0 ? `${level}, if the assumption below holds` : level;
+}
+
+/** The claim of a bound. */
+export function boundClaim(bound: Bound, sense: Sense): string {
+  return `no plan can be ${better(sense)} (${certainty(bound)})`;
+}
+
+export function roomToImprove(objective: number, bound: number, gap: number): string {
+  if (gap < NO_GAP) return "no plan can do better";
+  return `no plan can do better by more than ${formatNumber(Math.abs(objective - bound))}`;
+}
+
+/** The whole result in a title and a sentence. */
+export function verdict({ status, sense, solution, bound, gap }: Result): { title: string; sentence: string } {
+  if (status === "infeasible") return { title: "Infeasible", sentence: "No plan can meet all the requirements." };
+  if (status === "unbounded") {
+    const sentence = `The objective can be made ever ${better(sense)}. A bound or a constraint is probably missing.`;
+    return { title: "Unbounded", sentence };
+  }
+  if (!solution) {
+    if (!bound || !Number.isFinite(bound.value))
+      return { title: "No answer", sentence: "Neither a plan nor a bound was found." };
+    const sentence = `No plan can have an objective ${better(sense)} than ${formatNumber(bound.value)} (${certainty(bound)}).`;
+    return { title: "Bound only", sentence };
+  }
+  const sampled = solution.confidence < 1 ? ` (${certainty(solution)})` : "";
+  const plan = `This plan meets every requirement${sampled} with an objective of ${formatNumber(solution.objective)}`;
+  if (!bound || gap === null)
+    return { title: "Plan found", sentence: `${plan}. How much better a plan could be is not known.` };
+  const room = gap < NO_GAP ? "" : ` by more than ${formatGap(gap)}`;
+  return {
+    title: status === "optimal" ? "Optimal" : "Plan found",
+    sentence: `${plan}, and no plan can do better${room}.`,
+  };
+}
+
+export function checkVerdict({ verdict: found, confidence }: CheckResult): { title: string; sentence: string } {
+  const sampled = confidence < 1 ? ` (${certainty({ confidence })})` : "";
+  if (found === "feasible") return { title: "Accepted", sentence: `This plan meets every requirement${sampled}.` };
+  if (found === "infeasible")
+    return { title: "Rejected", sentence: `This plan does not meet every requirement${sampled}.` };
+  return {
+    title: "Undecided",
+    sentence: "This plan could be neither confirmed nor refuted: a probability may lie on either side of its level.",
+  };
+}
+
+export function sweepVerdict({ levels }: SweepResult): string {
+  const solved = levels.flatMap(({ risk, solution }) => (solution ? { risk, objective: solution.objective } : []));
+  if (solved.length === 0) return "No plan was found at any of these levels.";
+  solved.sort((a, b) => b.risk - a.risk);
+  const [loose, strict] = [solved[0], solved[solved.length - 1]].map(({ risk, objective }) => ({
+    level: formatPercent(1 - risk),
+    objective: formatNumber(objective),
+  }));
+  if (solved.length === 1)
+    return `At a reliability of ${loose.level}, the best plan found has an objective of ${loose.objective}.`;
+  const change =
+    loose.objective === strict.objective
+      ? `leaves the objective at ${loose.objective}`
+      : `moves the objective from ${loose.objective} to ${strict.objective}`;
+  return `Raising reliability from ${loose.level} to ${strict.level} ${change}.`;
+}
+
+/** How likely a requirement is to hold, and how that is known. */
+export function chanceClaim({ basis, probability, atLeast, count = 0 }: ChanceReport, confidence: number): string {
+  const [value, floor] = [formatPercent(probability), formatPercent(atLeast, "down")];
+  switch (basis) {
+    case "table":
+      return `holds with probability ${value}, counted over all ${countOf(count, "scenario")}`;
+    case "formula":
+      return `holds with probability ${value}, computed from the laws`;
+    case "inequality":
+      return `holds with probability at least ${floor} (certain)`;
+    case "samples":
+      return `holds in ${value} of ${countOf(count, "sample")}, so with probability at least ${floor} (${certainty({ confidence })})`;
+  }
+}
+
+/** The scenarios given up, and the test on those held out. */
+export function chanceDetails({ failing = [], holdout, required }: ChanceReport, most: number): string[] {
+  const details =
+    failing.length > 0 ? [`Fails in ${countOf(failing.length, "scenario")}: ${listSome(failing, most)}.`] : [];
+  if (!holdout) return details;
+  const short = holdout.probability < required ? ", which is below the required level" : "";
+  return [
+    ...details,
+    `Holds with probability ${formatPercent(holdout.probability)} on the ${countOf(holdout.count, "scenario")} held out${short}.`,
+  ];
+}
+
+export function violationClaim({ kind, name, amount }: Violation): string {
+  const by = formatNumber(amount);
+  return {
+    bound: `${name} is outside its bounds by ${by}.`,
+    integer: `${name} is ${by} away from a whole number.`,
+    constraint: `${name} is broken by ${by}.`,
+  }[kind];
+}
+
+export function diagnosis({ conflict, reachable = {} }: Infeasibility): string[] {
+  const limits = Object.entries(reachable).map(
+    ([name, probability]) =>
+      `${name} can hold with probability at most ${formatPercent(probability, "up")}, given the other constraints.`,
+  );
+  if (conflict.length === 0) return limits;
+  return [
+    `${conflict.length > 1 ? "These cannot all hold" : "This cannot hold within the variables' bounds"}: ${listSome(conflict, 30)}.`,
+    ...limits,
+  ];
+}
+
+/** What the reader should keep in mind. */
+export function caveats(result: Result, problem: Problem): string[] {
+  const notes = (result.bound?.assumptions ?? []).map((text) => `Assumed: ${text}`);
+  if (result.stopped === "time-limit")
+    notes.push("The time limit ended the search. What is stated holds, but more time may narrow the gap.");
+  if (result.stopped === "aborted")
+    notes.push("The search was interrupted. What is stated holds, but more time may narrow the gap.");
+  const reports = Object.values(result.solution?.chance ?? {});
+  const fromRecords = problem.sources.some(({ kind }) => kind === "table");
+  if (fromRecords && reports.some(({ basis, holdout }) => basis === "table" && !holdout)) {
+    notes.push(
+      "These figures are exact for the scenarios given. If those are a sample, expect the plan to fail more often on new ones: --holdout measures that.",
+    );
+  }
+  return notes;
+}
+
+/** A header row, and a row for each level. */
+export function sweepTable({ levels }: SweepResult): string[][] {
+  const rows = levels.map((level) => {
+    const { risk, solution, bound, gap } = level;
+    const figures = [solution?.objective, bound?.value].map((value) =>
+      value !== undefined && Number.isFinite(value) ? formatNumber(value) : "-",
+    );
+    const sampled = solution && solution.confidence < 1 ? ` (${certainty(solution)})` : "";
+    return [
+      formatPercent(risk),
+      formatPercent(1 - risk),
+      ...figures,
+      gap === null ? "-" : formatGap(gap),
+      verdict(level).title + sampled,
+    ];
+  });
+  return [["Risk", "Reliability", "Objective", "Bound", "Gap", "Result"], ...rows];
+}
