@@ -1,3 +1,4 @@
+export { ConvexBuilder } from "./convex/builder.js";
 export type {
   ConvexConstraint,
   ConvexOptions,

@@ -84,7 +84,6 @@ async function converge(program: Prepared, iterate: Iterate, tolerance: number, 
     const enough = tolerance * Math.max(Math.min(objective, terms), 1e-3 * terms, 1e-5 * iterate.costUnit);
     const gap = sides.gap();
     const distance = Math.max(gap / enough, primal / FEASIBILITY, dual / DUAL_FEASIBILITY);
-    if ((globalThis as any).TRACE) console.log(iteration, objective, gap, primal, dual, (globalThis as any).STEP);
     if (distance <= 1) return true;
     [best, sinceBest] = distance < 0.9 * best ? [distance, 0] : [best, sinceBest + 1];
     if (!Number.isFinite(distance) || sinceBest > (gap < enough ? 4 : 25))
@@ -92,7 +91,6 @@ async function converge(program: Prepared, iterate: Iterate, tolerance: number, 
     iterate.factor();
     const direction = chooseDirection(iterate, enough / 4, gap < 1e4 * enough ? 3 : 2);
     const step = chooseStep(iterate, direction);
-    (globalThis as any).STEP = step;
     if (!(step > 1e-12)) return false;
     iterate.advance(direction, step);
     clock.spend(work);
