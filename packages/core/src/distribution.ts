@@ -39,6 +39,10 @@ export interface Distribution {
   readonly continuous?: boolean;
   /** Is an untruncated normal law, so that sums of such laws are normal too. */
   readonly normal?: boolean;
+  /** Is its centre plus a centred normal whose standard deviation is itself random, as Student's t is. */
+  readonly normalMixture?: boolean;
+  /** The density rises up to this point, and falls after it. */
+  readonly mode?: number;
   /** Is symmetric about its mean. */
   readonly symmetric?: boolean;
   /** Has a log-concave density, which makes the CDF and the survival function log-concave too. */

@@ -1,11 +1,13 @@
 import { type Distribution, type Interval, MAX_EXPANDED_SCENARIOS } from "@chancebound/core";
 import { complete, type Invertible } from "./complete.js";
 import { tidyAtoms, truncateAtoms, wholeQuantiles } from "./finite.js";
-import { firstAtLeast, lazy } from "./numerics/search.js";
+import { atomsLogMgf } from "./numerics/log-mgf.js";
+import { clamp, firstAtLeast, lazy } from "./numerics/search.js";
 import { truncate } from "./truncate.js";
 
 interface Counting extends Omit<Invertible, "quantile" | "upperQuantile"> {
   readonly mean: number;
+  readonly variance: number;
   /** Pr[k + 1] / Pr[k]. */
   ratio(k: number): number;
 }
@@ -16,9 +18,12 @@ const LEAST_WEIGHT = 1e-300;
 /** The sampler looks up all but this much of either tail in a table. */
 const UNTABULATED_TAIL = 1e-9;
 
+/** Up to this variance, under a million outcomes have a weight that counts. */
+const MOST_SUMMED_VARIANCE = 1e8;
+
 /** Completes a unimodal law on the whole numbers. Its `cdf` and `survival` are called only on those, below the last. */
 export function countingLaw({ ratio, ...known }: Counting): Distribution {
-  const { support, mean } = known;
+  const { support, mean, variance } = known;
   const tails = {
     cdf: (x: number) => (x < 0 ? 0 : x >= support.max ? 1 : known.cdf(Math.floor(x))),
     survival: (x: number) => (x < 0 ? 1 : x >= support.max ? 0 : known.survival(Math.floor(x))),
@@ -36,6 +41,13 @@ export function countingLaw({ ratio, ...known }: Counting): Distribution {
       weights.map((_, i) => min + i),
       weights,
     );
+  };
+  const bulkOf = (whole: Interval) => {
+    const peak = clamp(Math.round(mean), whole);
+    let [min, max] = [peak, peak];
+    for (let weight = 1; max < whole.max && weight > LEAST_WEIGHT; max++) weight *= ratio(max);
+    for (let weight = 1; min > whole.min && weight > LEAST_WEIGHT; min--) weight /= ratio(min - 1);
+    return { min, max };
   };
   const table = lazy(() => {
     const bulk = { min: quantile(UNTABULATED_TAIL) - 1, max: upperQuantile(UNTABULATED_TAIL) };
@@ -56,9 +68,10 @@ export function countingLaw({ ratio, ...known }: Counting): Distribution {
     },
     truncate(interval) {
       const whole = { min: Math.max(0, Math.ceil(interval.min)), max: Math.min(support.max, Math.floor(interval.max)) };
-      return whole.min <= whole.max && isShort(whole)
-        ? truncateAtoms(law, atomsIn(whole), whole)
-        : truncate(law, whole);
+      if (whole.min <= whole.max && isShort(whole)) return truncateAtoms(law, atomsIn(whole), whole);
+      // Quadrature copes badly with steps, so sum over the outcomes that a double can tell from impossible.
+      const logMgf = lazy(() => atomsLogMgf(atomsIn(bulkOf(whole))));
+      return truncate(law, whole, variance < MOST_SUMMED_VARIANCE ? { logMgf: (t) => logMgf()(t) } : {});
     },
   });
   return law;

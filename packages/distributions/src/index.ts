@@ -1,3 +1,4 @@
+export { type Conformance, checkDistribution } from "./conformance/check.js";
 export { defineDistribution, type KnownLaw } from "./define.js";
 export { bernoulli } from "./laws/bernoulli.js";
 export { beta } from "./laws/beta.js";

@@ -3,13 +3,14 @@ import { relocated } from "./numerics/log-mgf.js";
 
 /** The law of location + scale · z, for a continuous z and a positive scale. */
 export function locationScale(z: Invertible, location: number, scale: number): Invertible {
-  const { support, mean, variance, mgfDomain, logMgf, density, sample } = z;
+  const { support, mean, mode, variance, mgfDomain, logMgf, density, sample } = z;
   const standardize = (x: number) => (x - location) / scale;
   return complete({
     ...z,
     continuous: true,
     support: { min: location + scale * support.min, max: location + scale * support.max },
     mean: mean === undefined ? undefined : location + scale * mean,
+    mode: mode === undefined ? undefined : location + scale * mode,
     variance: variance === undefined ? undefined : scale * scale * variance,
     mgfDomain: mgfDomain && { min: mgfDomain.min / scale, max: mgfDomain.max / scale },
     logMgf: logMgf && ((t) => relocated(logMgf(scale * t), t, location, scale)),

@@ -72,6 +72,7 @@ export function truncate(
       max - min < Infinity,
     logConcave: law.logConcave === true || max <= logConcaveBelow,
     logConcaveBelow: law.logConcaveBelow,
+    mode: law.mode === undefined ? undefined : clamp(law.mode, support),
     mgfDomain,
     logMgf,
     density: density && ((x) => (x < min || x > max ? 0 : density(x) / mass)),

@@ -40,6 +40,7 @@ function standardBeta(a: number, b: number): Invertible {
     support: UNIT,
     mean: a / (a + b),
     variance: (a * b) / ((a + b) ** 2 * (a + b + 1)),
+    mode: a < 1 && b < 1 ? undefined : a <= 1 && a <= b ? 0 : b <= 1 ? 1 : (a - 1) / (a + b - 2),
     symmetric: a === b,
     logConcave: a >= 1 && b >= 1,
     logConcaveCdf: b >= 1,

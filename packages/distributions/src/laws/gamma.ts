@@ -12,6 +12,7 @@ export function standardGamma(shape: number): Invertible {
     support: { min: 0, max: Infinity },
     mean: shape,
     variance: shape,
+    mode: Math.max(0, shape - 1),
     logConcave: shape >= 1,
     logConcaveCdf: true,
     mgfDomain: { min: -Infinity, max: 1 },

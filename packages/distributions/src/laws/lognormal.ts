@@ -17,6 +17,7 @@ function lognormalLaw(meanlog: number, sdlog: number): Distribution {
     support: { min: 0, max: Infinity },
     mean,
     variance: mean * mean * Math.expm1(sdlog ** 2),
+    mode: Math.exp(meanlog - sdlog ** 2),
     continuous: true,
     logConcaveCdf: true,
     logConcaveBelow: Math.exp(meanlog + 1 - sdlog ** 2),

@@ -23,6 +23,8 @@ function standardStudent(df: number): Invertible {
     name: "student-t",
     support: WHOLE_LINE,
     mean: df > 1 ? 0 : undefined,
+    mode: 0,
+    normalMixture: true,
     variance: df > 2 ? df / (df - 2) : undefined,
     density: (z) => Math.exp(logPeak - ((df + 1) / 2) * Math.log1p((z * z) / df)),
     ...mirrored(

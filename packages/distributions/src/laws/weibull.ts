@@ -20,6 +20,7 @@ function standardWeibull(shape: number): Invertible {
     support: { min: 0, max: Infinity },
     mean,
     variance: mean * mean * Math.expm1(gammaln(1 + 2 / shape) - 2 * gammaln(1 + 1 / shape)),
+    mode: Math.max(0, 1 - 1 / shape) ** (1 / shape),
     logConcave: shape > 1,
     logConcaveCdf: true,
     mgfDomain,
