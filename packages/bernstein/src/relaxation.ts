@@ -20,7 +20,7 @@ import {
 import { shortfallLimits } from "@chancebound/solver";
 import { assemble } from "./assemble.js";
 import { type LawRelaxation, openTails, relaxOnLaws } from "./law-rows.js";
-import type { RelaxedRow } from "./row.js";
+import { type RelaxedRow, requireLimit } from "./row.js";
 import { TableRow } from "./table-row.js";
 import { multiplierRanges, openRegion } from "./worst-case.js";
 
@@ -47,14 +47,12 @@ const leftOut = (name: string, reason: string) => `"${name}" is left out of the 
 const NO_LIMIT = "nothing limits how far it can fall short; bounds on its variables would";
 
 /** A joint constraint implies each of its rows at the same risk. */
-export function rowByRow({ chance }: Problem): ChanceConstraint[] {
+function rowByRow({ chance }: Problem): ChanceConstraint[] {
   return chance.flatMap(({ risk, rows }) => rows.map((row) => ({ name: row.name, risk, rows: [row] })));
 }
 
 function regionOf(problem: Problem, { bigM, cutoff = Infinity }: RelaxationOptions): LinearProgram {
-  if (bigM !== undefined && !(bigM > 0 && bigM < Infinity)) {
-    throw new InputError(`L must be a positive finite number, not ${bigM}.`);
-  }
+  requireLimit(bigM);
   const program = deterministicPart(problem);
   const upper = cutoff - program.offset;
   return withRows(program, upper < Infinity ? [{ ...sparse(program.cost), lower: -Infinity, upper }] : []);

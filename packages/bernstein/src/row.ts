@@ -1,4 +1,4 @@
-import type { Affine, Clock, ProgramBuilder } from "@chancebound/core";
+import { type Affine, type Clock, InputError, type ProgramBuilder } from "@chancebound/core";
 import { type ConvexConstraint, type ConvexProgram, solveConvex } from "@chancebound/solver";
 
 /** A convex program in the making. */
@@ -21,6 +21,11 @@ const NEGLIGIBLE_SHARE = 1e-6;
 
 export function isHard(limit: number, firstLimit: number): boolean {
   return limit <= 0 || (firstLimit < Infinity && limit <= NEGLIGIBLE_SHARE * firstLimit);
+}
+
+export function requireLimit(bigM: number | undefined): void {
+  if (bigM === undefined || (bigM > 0 && bigM < Infinity)) return;
+  throw new InputError(`L must be a positive finite number, not ${bigM}.`);
 }
 
 export function asCost({ indices, values, constant }: Affine, variableCount: number) {
