@@ -10,6 +10,7 @@ export type HingeLp = Pick<
   | "x"
   | "bound"
   | "addRow"
+  | "truncateRows"
   | "setCost"
   | "setBounds"
   | "setRowBounds"
@@ -32,6 +33,7 @@ class SparseHingeLp implements HingeLp {
   private readonly staleRows = new Set<number>();
   private model: LinearModel | undefined;
   private slackCount = 0;
+  private passedCost = new Float64Array(0);
   private duals: Float64Array | undefined;
 
   constructor(
@@ -47,6 +49,13 @@ class SparseHingeLp implements HingeLp {
     this.model?.addRows([row]);
     this.penalties.push(penalty);
     return this.rows.push(row) - 1;
+  }
+
+  /** Only for rows that were added after the first solve. */
+  truncateRows(count: number): void {
+    this.model?.deleteRows(Array.from(this.rows.keys()).slice(count));
+    this.rows.length = count;
+    this.penalties.length = count;
   }
 
   setCost(cost: ArrayLike<number>): void {
@@ -90,7 +99,8 @@ class SparseHingeLp implements HingeLp {
     for (let i = 0; i < this.slackCount; i++) cost[n + i] = this.penalties[i] < Infinity ? this.penalties[i] : 0;
     for (const i of this.staleRows) if (i < this.slackCount) this.model.setBounds(n + i, 0, this.slackRoom(i));
     this.staleRows.clear();
-    this.model.setCost(cost);
+    if (cost.some((c, j) => c !== this.passedCost[j])) this.model.setCost(cost);
+    this.passedCost = cost;
     const { status, bound, x, duals } = this.model.solve({ clock });
     if (x) this.x.set(x.subarray(0, n));
     this.bound = bound;

@@ -13,6 +13,8 @@ import { pickScenarios } from "./tables.js";
 export interface ScaledModel extends ScenarioModel {
   /** The original variable j is `units[j]` times the scaled one. */
   readonly units: Float64Array;
+  /** Likewise for row r of table t. */
+  readonly rowUnits: readonly (readonly number[])[];
 }
 
 function typicalRow({ columns, coefficients, constants }: ScenarioRow): LinearRow {
@@ -23,11 +25,12 @@ function typicalRow({ columns, coefficients, constants }: ScenarioRow): LinearRo
   return { indices: columns, values, lower: side, upper: Infinity };
 }
 
-function scaleRow(row: ScenarioRow, units: Float64Array): ScenarioRow {
+function rowUnit({ indices, values, lower }: LinearRow, units: Float64Array): number {
+  return powerOfTwoNear(largestMagnitude(Float64Array.from(indices, (j, e) => values[e] * units[j])) || lower);
+}
+
+function scaleRow(row: ScenarioRow, unit: number, units: Float64Array): ScenarioRow {
   const { columns, coefficients, constants } = row;
-  const typical = typicalRow(row);
-  const size = largestMagnitude(Float64Array.from(columns, (j, e) => typical.values[e] * units[j]));
-  const unit = powerOfTwoNear(size || typical.lower);
   const factors = Float64Array.from(columns, (j) => units[j] / unit);
   const scaled = new Float64Array(coefficients.length);
   for (let e = 0; e < scaled.length; e++) scaled[e] = coefficients[e] * factors[e % columns.length];
@@ -36,11 +39,13 @@ function scaleRow(row: ScenarioRow, units: Float64Array): ScenarioRow {
 
 /** Scales by powers of two, which is exact. */
 export function scaleModel({ program, tables }: ScenarioModel): ScaledModel {
-  const typicalRows = tables.flatMap(({ rows }) => rows.map(typicalRow));
-  const units = variableUnits(withRows(program, typicalRows));
+  const typicalRows = tables.map(({ rows }) => rows.map(typicalRow));
+  const units = variableUnits(withRows(program, typicalRows.flat()));
+  const rowUnits = typicalRows.map((rows) => rows.map((row) => rowUnit(row, units)));
   const { rows } = program;
   return {
     units,
+    rowUnits,
     program: {
       ...program,
       cost: program.cost.map((cost, j) => cost * units[j]),
@@ -48,7 +53,7 @@ export function scaleModel({ program, tables }: ScenarioModel): ScaledModel {
       upper: program.upper.map((side, j) => side / units[j]),
       rows: { ...rows, values: rows.values.map((value, e) => value * units[rows.indices[e]]) },
     },
-    tables: tables.map((table) => ({ ...table, rows: table.rows.map((row) => scaleRow(row, units)) })),
+    tables: tables.map((table, t) => ({ ...table, rows: table.rows.map((row, r) => scaleRow(row, rowUnits[t][r], units)) })),
   };
 }
 

@@ -48,6 +48,9 @@ const OPTIONS = {
 /** Above this many entries an LP is slow enough to be worth polling for an abort. */
 const POLLED_ENTRIES = 100_000;
 
+/** Cuts, propagation and heuristics make a MIP's simplex iteration cost this much more than an LP's. */
+const MIP_OVERHEAD = 10;
+
 /** A linear or mixed-integer program held in HiGHS, which warm-starts after each change. Dispose of it when done. */
 export class LinearModel {
   private readonly model: Model;
@@ -310,7 +313,7 @@ export class LinearModel {
       },
       [callbackType.mipInterrupt]: (event) => {
         const { mip_total_lp_iterations: done = 0n, mip_dual_bound: bound = -Infinity } = event.data;
-        clock.spend((1 + Math.max(0, Number(done) - iterations)) * this.iterationCost());
+        clock.spend(MIP_OVERHEAD * (10 + Math.max(0, Number(done) - iterations)) * this.iterationCost());
         iterations = Math.max(iterations, Number(done));
         // A bound of +∞ during the run may yet turn out to mean "infeasible or unbounded".
         if (bound > reported && bound < Infinity) {

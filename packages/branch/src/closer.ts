@@ -1,0 +1,94 @@
+import { type Clock, limitEffort, type ScenarioModel } from "@chancebound/core";
+import { type Bracket, isConfirmed } from "./bracket.js";
+import { openTree } from "./refutation.js";
+import { Screen } from "./screen.js";
+import { canLiftObjective, ceilingFor } from "./targets.js";
+import type { Tree } from "./tree.js";
+
+/** The least gap that can be told from rounding. */
+const FINEST_GAP = 1e-9;
+/** In nominal seconds: easy models are closed to the finest gap, whatever gap was asked for. */
+const FINE_EFFORT = 0.3;
+const NARROWING_EFFORT = 2;
+/** A tree that is this far along goes on under a better incumbent, although a fresh one would be tighter. */
+const WORTH_FINISHING = 0.3;
+
+/** Tries to prove the incumbent optimal, by refuting a ceiling just below it. It can be paused and resumed. */
+export class Closer {
+  /** Set when there is nothing more to try. */
+  done = false;
+  private readonly liftable: boolean;
+  private tree: Tree | undefined;
+  private screen: Screen | undefined;
+  private goal = { ceiling: Infinity, bound: Infinity };
+  private leastGap = FINEST_GAP;
+  private spent = 0;
+
+  constructor(
+    private readonly model: ScenarioModel,
+    private readonly bracket: Bracket,
+    private readonly gap: number,
+  ) {
+    this.liftable = canLiftObjective(model);
+  }
+
+  /** The estimated share of the proof that is done. */
+  get progress(): number {
+    return this.tree?.progress ?? 0;
+  }
+
+  /** Works for about `effort`, and longer if it must first narrow the model. */
+  async advance(effort: number, clock: Clock): Promise<void> {
+    const start = clock.effort();
+    const slice = limitEffort(clock, effort);
+    if (this.aim() && this.progress < WORTH_FINISHING) this.dispose();
+    while (!this.done && !slice.expired()) {
+      this.tree ??= await this.open(clock);
+      const verdict = (await this.tree?.advance(slice)) ?? { status: "refuted" };
+      if (verdict.status === "refuted") {
+        this.bracket.raiseBound(this.goal.bound);
+        this.done = true;
+      } else if (verdict.status === "found") {
+        if (!(await isConfirmed(this.bracket, verdict.x, this.goal.ceiling)) && !clock.expired()) this.recover(verdict.x);
+        this.aim();
+      }
+    }
+    this.spent += clock.effort() - start;
+  }
+
+  dispose(): void {
+    this.tree?.dispose();
+    this.tree = undefined;
+  }
+
+  /** Lowers the ceiling to below the incumbent. Returns whether it fell by enough to matter. */
+  private aim(): boolean {
+    const { objective = Infinity } = this.bracket.incumbent() ?? {};
+    if (objective === Infinity) return false;
+    if (this.spent > FINE_EFFORT) this.leastGap = Math.max(this.leastGap, this.gap);
+    const wanted = objective - 0.99 * Math.max(this.leastGap * Math.abs(objective), objective === 0 ? this.leastGap : 0);
+    const goal = ceilingFor(this.model.program, wanted);
+    const fall = this.goal.ceiling - goal.ceiling;
+    if (!(fall > 0)) return false;
+    this.goal = goal;
+    if (this.liftable) this.dispose();
+    this.tree?.lowerCeiling(goal.ceiling);
+    return fall > 2 * this.gap * Math.abs(objective);
+  }
+
+  /** The tree's point was no solution: either the screen hid a scenario, or the ceiling is within rounding of one. */
+  private recover(x: Float64Array): void {
+    if (this.screen?.widen(x)) this.dispose();
+    else if (this.leastGap < 1e-3 && this.goal.ceiling < Infinity) this.leastGap *= 10;
+    else this.done = true;
+  }
+
+  private open(clock: Clock): Promise<Tree | undefined> {
+    const { model, bracket } = this;
+    const { ceiling } = this.goal;
+    const near = bracket.incumbent()?.x;
+    if (near) this.screen ??= new Screen(model, near);
+    const floor = this.liftable && ceiling < Infinity ? ceiling : Math.min(ceiling, bracket.bound());
+    return openTree(this.screen?.screened() ?? model, { floor, ceiling, near }, NARROWING_EFFORT, clock);
+  }
+}

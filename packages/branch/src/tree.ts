@@ -1,0 +1,173 @@
+import type { Clock } from "@chancebound/core";
+import { FAILED, HELD, type Narrowing, OPEN, HingeRelaxation } from "@chancebound/improve";
+import { DenseSimplex, type Vertex } from "@chancebound/solver";
+import { type Branch, Chooser, type Step } from "./chooser.js";
+import { Witnesses } from "./witnesses.js";
+
+const RETRIES = 2;
+const WAKE_PERIOD = 64;
+
+/** `open` means that the clock ran out. */
+export type Verdict = { readonly status: "refuted" | "open" } | { readonly status: "found"; readonly x: Float64Array };
+
+interface Snapshot {
+  readonly states: Uint8Array;
+  readonly limits: Float64Array;
+  readonly left: Float64Array;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  readonly vertex: Vertex;
+}
+
+interface Node {
+  /** Absent if the node follows on from the current state. */
+  readonly from?: Snapshot;
+  readonly step?: Step;
+  /** The node's estimated share of the whole tree. */
+  readonly share: number;
+}
+
+/** A depth-first search for any solution of a narrowed model. Each branch holds or fails a scenario, or splits an integer. */
+export class Tree {
+  /** The estimated share of the tree that is done. */
+  progress = 0;
+  private nodes = 0;
+  private readonly pending: Node[] = [{ share: 1 }];
+  private readonly chooser: Chooser;
+  private readonly integers: number[];
+  private readonly lower: Float64Array;
+  private readonly upper: Float64Array;
+
+  /** The model must suit the dense simplex. */
+  static async open(narrowing: Narrowing, clock: Clock): Promise<Tree> {
+    const relaxation = await HingeRelaxation.open(narrowing);
+    const { lp } = relaxation.host;
+    if (!(lp instanceof DenseSimplex)) throw new RangeError("The model is too large or too sparse to branch on.");
+    const solvable = relaxation.solveFully(clock);
+    return new Tree(relaxation, lp, solvable ? await Witnesses.open(relaxation, clock) : undefined);
+  }
+
+  private constructor(
+    private readonly relaxation: HingeRelaxation,
+    private readonly lp: DenseSimplex,
+    private readonly witnesses: Witnesses | undefined,
+  ) {
+    const { lower, upper, integer } = relaxation.host.model.program;
+    this.lower = lower.slice();
+    this.upper = upper.slice();
+    this.integers = Array.from(integer.keys()).filter((j) => integer[j]);
+    this.chooser = new Chooser(relaxation, this.integers);
+  }
+
+  /** Searches on until there is a verdict or the clock expires. After `found`, lower the ceiling before going on. */
+  async advance(clock: Clock): Promise<Verdict> {
+    for (let visits = 1; ; visits++) {
+      const node = this.pending.pop();
+      if (!node) return { status: "refuted" };
+      const x = this.visit(node, clock);
+      if (x) return { status: "found", x };
+      if (visits % 8 === 0) await clock.breathe();
+      if (clock.expired() && this.pending.length > 0) return { status: "open" };
+    }
+  }
+
+  lowerCeiling(ceiling: number): void {
+    this.relaxation.host.setCeiling(ceiling);
+  }
+
+  dispose(): void {
+    this.lp.dispose();
+  }
+
+  /** Splits the node, prunes it, or returns its point if that is a solution. */
+  private visit(node: Node, clock: Clock): Float64Array | undefined {
+    const { relaxation, chooser } = this;
+    if (node.from) this.restore(node.from);
+    if (node.step) this.take(node.step, clock);
+    let solvable = relaxation.solve(clock, RETRIES);
+    if (node.step) chooser.learn(node.step, solvable ? relaxation.room : 0);
+    if (solvable && ++this.nodes % WAKE_PERIOD === 0 && relaxation.wakeRows(clock)) solvable = relaxation.solve(clock);
+    for (; solvable; solvable = relaxation.solve(clock, RETRIES)) {
+      const branch = chooser.choose();
+      if (branch) {
+        this.split(node, branch, clock);
+        return undefined;
+      }
+      if (relaxation.wakeRows(clock)) continue;
+      this.pending.push({ share: node.share });
+      return this.lp.point();
+    }
+    this.progress += node.share;
+    return undefined;
+  }
+
+  private split({ share }: Node, branch: Branch, clock: Clock): void {
+    const { relaxation } = this;
+    relaxation.holdByReducedCost();
+    this.fixByReducedCost();
+    clock.spend(8000 + 20 * relaxation.limits.length);
+    // The side that takes less room has the larger subtree, and is likelier to hold a solution.
+    const upShare = Math.min(0.9, Math.max(0.1, branch.downGain / (branch.downGain + branch.upGain) || 0.5));
+    const child = (up: boolean) => ({
+      step: { branch, up, parentRoom: relaxation.room },
+      share: share * (up ? upShare : 1 - upShare),
+    });
+    this.pending.push({ ...child(upShare <= 0.5), from: this.snapshot() }, child(upShare > 0.5));
+  }
+
+  private take({ branch, up }: Step, clock: Clock): void {
+    const { relaxation, witnesses } = this;
+    const { index, value } = branch;
+    if (branch.kind === "integer") {
+      if (up) this.setBounds(index, Math.max(this.lower[index], Math.ceil(value)), this.upper[index]);
+      else this.setBounds(index, this.lower[index], Math.min(this.upper[index], Math.floor(value)));
+    } else if (!up) {
+      relaxation.states[index] = HELD;
+      witnesses?.noteHeld(index);
+    } else if (relaxation.states[index] === OPEN) {
+      relaxation.fail(index);
+      witnesses?.noteFailed(index, clock);
+    } else if (relaxation.states[index] !== FAILED) relaxation.left.fill(-1);
+  }
+
+  /** A whole step away from its bound costs a variable's reduced cost, and the room limits the number of steps. */
+  private fixByReducedCost(): void {
+    const { lower, upper } = this;
+    const { room } = this.relaxation;
+    if (!(this.lp.bound > 0)) return;
+    for (const j of this.integers) {
+      const reduced = this.lp.reducedCosts[j];
+      const steps = Math.floor(room / Math.abs(reduced) + 1e-6);
+      if (!(steps < upper[j] - lower[j]) || !Number.isFinite(reduced > 0 ? lower[j] : upper[j])) continue;
+      if (reduced > 0) this.setBounds(j, lower[j], lower[j] + steps);
+      else this.setBounds(j, upper[j] - steps, upper[j]);
+    }
+  }
+
+  private setBounds(j: number, lower: number, upper: number): void {
+    this.lower[j] = lower;
+    this.upper[j] = upper;
+    this.lp.setBounds(j, lower, upper);
+  }
+
+  private snapshot(): Snapshot {
+    const { states, limits, left } = this.relaxation;
+    const copy = (sides: Float64Array) => (this.integers.length > 0 ? sides.slice() : sides);
+    return {
+      states: states.slice(),
+      limits: limits.slice(),
+      left: left.slice(),
+      lower: copy(this.lower),
+      upper: copy(this.upper),
+      vertex: this.lp.save(),
+    };
+  }
+
+  private restore({ states, limits, left, lower, upper, vertex }: Snapshot): void {
+    this.relaxation.states.set(states);
+    this.relaxation.limits.set(limits);
+    this.relaxation.left.set(left);
+    for (const j of this.integers) this.setBounds(j, lower[j], upper[j]);
+    this.lp.restore(vertex);
+  }
+}

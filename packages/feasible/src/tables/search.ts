@@ -1,0 +1,100 @@
+import {
+  type Clock,
+  hasIntegers,
+  NotApplicableError,
+  type Problem,
+  type Random,
+  type ScenarioModel,
+  type StopOptions,
+  scenarioModel,
+  seededRandom,
+  startClock,
+  whyNotScenarios,
+  withoutIntegers,
+} from "@chancebound/core";
+import { hasRandomSidesOnly, prepareModel, ScenarioLp } from "@chancebound/solver";
+import { alsoX } from "./also-x.js";
+import { Selection } from "./selection.js";
+import { type Found, settle, settleAfresh } from "./settle.js";
+import { swapScenarios } from "./swaps.js";
+import { lowerThresholds } from "./thresholds.js";
+import { openWindow, thinTable } from "./window.js";
+
+/** ALSO-X+ starts on a sample of about this many rows per table. */
+const FIRST_ROWS = 10_000;
+const RECENTRINGS = 12;
+/** In nominal seconds. */
+const ROUNDING_EFFORT = 0.04;
+
+export interface SearchOptions {
+  readonly clock: Clock;
+  readonly random: Random;
+}
+
+function relaxed(model: ScenarioModel): ScenarioModel {
+  return { ...model, program: withoutIntegers(model.program) };
+}
+
+async function inWindow(
+  model: ScenarioModel,
+  centre: Float64Array,
+  clock: Clock,
+  search: (selection: Selection) => Promise<Found | undefined>,
+): Promise<Found | undefined> {
+  const selection = await openWindow(model, centre, clock);
+  const found = await search(selection).finally(() => selection.host.dispose());
+  return found && settle(model, found.x, clock);
+}
+
+/** A first good solution of a prepared model, by ALSO-X+. `floor` is a known bound, which shortens the bisection. */
+export async function firstSolution(
+  model: ScenarioModel,
+  { clock, random, floor = -Infinity }: SearchOptions & { readonly floor?: number },
+): Promise<Found | undefined> {
+  if (model.tables.every(hasRandomSidesOnly)) {
+    const lowered = await lowerThresholds(model, clock, random);
+    const found = lowered && (await settleAfresh(model, lowered.x, ROUNDING_EFFORT, clock));
+    if (found) return found;
+  }
+  const tables = model.tables.map((table) => thinTable(table, Math.max(200, FIRST_ROWS / table.rows.length), random));
+  const host = await ScenarioLp.open({ ...model, tables });
+  const rough = await alsoX(new Selection(host, clock), floor).finally(() => host.dispose());
+  if (!rough) return undefined;
+  let best = await settle(relaxed(model), rough.x, clock);
+  const thinned = tables.some((table, t) => table !== model.tables[t]);
+  for (let round = 0; thinned && best && round < RECENTRINGS && !clock.expired(); round++) {
+    const found = await inWindow(relaxed(model), best.x, clock, (selection) => alsoX(selection, floor));
+    if (!found || !(found.objective < best.objective)) break;
+    best = found;
+  }
+  return hasIntegers(model.program) ? settleAfresh(model, (best ?? rough).x, ROUNDING_EFFORT, clock) : best;
+}
+
+/** Tries `steps` swaps of scenarios around a point of a prepared model. The solution found may be worse than it. */
+export async function polishSolution(
+  model: ScenarioModel,
+  centre: Float64Array,
+  { clock, random, steps }: SearchOptions & { readonly steps: number },
+): Promise<Found | undefined> {
+  const found = await inWindow(relaxed(model), centre, clock, (selection) => swapScenarios(selection, steps, random));
+  return found && hasIntegers(model.program) ? settleAfresh(model, found.x, ROUNDING_EFFORT, clock) : found;
+}
+
+/**
+ * A good point for a problem whose chance constraints are all on tables, by ALSO-X+ and a short polish. It meets the
+ * rows to the solver's tolerances, and comes with no bound.
+ */
+export async function searchScenarios(
+  problem: Problem,
+  options: StopOptions & { readonly seed?: number } = {},
+): Promise<Float64Array | undefined> {
+  const reason = problem.chance.map((constraint) => whyNotScenarios(problem, constraint)).find(Boolean);
+  if (reason) throw new NotApplicableError("also-x", reason);
+  const model = prepareModel(scenarioModel(problem));
+  const settings = { clock: startClock(options), random: seededRandom(options.seed ?? 0) };
+  const first = await firstSolution(model, settings);
+  if (!first) return undefined;
+  const polished = await polishSolution(model, first.x, { ...settings, steps: 200 });
+  const { x } = polished && polished.objective < first.objective ? polished : first;
+  return x.map((value, j) => value * model.units[j]);
+}

@@ -1,0 +1,67 @@
+import {
+  type Bound,
+  type Clock,
+  type Problem,
+  type ScenarioModel,
+  scenarioModel,
+  senseSign,
+  startClock,
+} from "@chancebound/core";
+import {
+  loadSolver,
+  type Outcome,
+  type RelaxationOptions,
+  requireTable,
+  scaleModel,
+  shortfallLimits,
+} from "@chancebound/solver";
+import { type Strengthening, scenarioMip } from "./mip-program.js";
+
+export const MIP_ASSUMPTION = "the MIP solver's tolerances of 1e-7";
+
+export interface MipOptions extends Strengthening {
+  readonly clock: Clock;
+  readonly gap?: number;
+  /** A solution of the model to start from. */
+  readonly start?: Float64Array;
+  /** Its points meet the scenarios only to the solver's tolerances, times L. */
+  readonly onSolution?: (x: Float64Array) => void;
+  readonly onBound?: (bound: number) => void;
+}
+
+/** Solves the mixed-integer form of a scaled model in HiGHS. The outcome's `x` holds the model's own variables. */
+export async function solveScenarioMip(model: ScenarioModel, options: MipOptions): Promise<Outcome> {
+  const { clock, gap, start, onSolution, onBound } = options;
+  const { program, extend } = scenarioMip(model, options);
+  const own = (x: Float64Array) => x.slice(0, model.program.cost.length);
+  const { status, bound, x } = (await loadSolver()).solve(program, {
+    clock,
+    gap,
+    scale: false,
+    start: start && extend(start),
+    onSolution: (point) => onSolution?.(own(point)),
+    onBound,
+    tuning: JSON.parse((globalThis as any).process.env.TUNE ?? "{}"),
+  });
+  return { status, bound, x: x && own(x) };
+}
+
+/**
+ * The paper's MIP (6), with the extended form for rows whose right-hand side alone is random. Stopped early, it gives
+ * the bound reached so far. Chance constraints that are not on tables are left out.
+ */
+export async function mipBound(problem: Problem, options: RelaxationOptions & { readonly gap?: number } = {}): Promise<Bound> {
+  requireTable(problem, "mip");
+  const clock = startClock(options);
+  const plain = scenarioModel(problem);
+  const given = options.limits ? { limits: options.limits, assumptions: [] } : await shortfallLimits(plain, { bigM: options.bigM, clock });
+  const model = scaleModel(plain);
+  const limits = model.rowUnits.map((units, t) => given.limits[t].map((limit, e) => limit / units[e % units.length]));
+  const { bound } = await solveScenarioMip(model, { limits, clock, gap: options.gap });
+  return {
+    value: senseSign(problem) * bound,
+    method: "mip",
+    confidence: 1,
+    assumptions: [...given.assumptions, MIP_ASSUMPTION],
+  };
+}
