@@ -118,7 +118,8 @@ function largestFailingSets({ probabilities, risk }) {
   const scenarios = [...probabilities.keys()];
   const mass = (set) => set.reduce((sum, s) => sum + probabilities[s], 0);
   const allowed = (set) => mass(set) <= risk + 1e-12;
-  const sets = scenarios.reduce((found, s) => [...found, ...found.map((set) => [...set, s]).filter(allowed)], [[]]);
+  const sets = [[]];
+  for (const s of scenarios) sets.push(...sets.map((set) => [...set, s]).filter(allowed));
   return sets.filter((set) => scenarios.every((s) => set.includes(s) || !allowed([...set, s])));
 }
 

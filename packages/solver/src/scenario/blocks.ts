@@ -55,11 +55,14 @@ function dotAt(coefficients: Float64Array, start: number, x: Float64Array): numb
   return even + odd + (j === x.length ? coefficients[start + j - 1] * x[j - 1] : 0);
 }
 
-/** g − scale · τ for every row, and ∞ for those left out. For a direction x, the rate at which it changes. */
+/**
+ * g − scale · τ for every row, and ∞ for those that are left out or not marked in `only`. With `direction`, the rate
+ * at which it changes along x.
+ */
 export function rowValues(
   { table, scales, margin }: ScenarioBlock,
   x: Float64Array,
-  { direction = false } = {},
+  { direction = false, only }: { direction?: boolean; only?: Uint8Array } = {},
 ): Float64Array {
   const { rows, count } = table;
   const tau = margin === undefined ? 0 : x[margin];
@@ -68,7 +71,7 @@ export function rowValues(
     const gathered = Float64Array.from(columns, (j) => x[j]);
     const shared = dotAt(coefficients, 0, gathered);
     for (let s = 0, i = r; s < count; s++, i += rows.length) {
-      if (scales[i] === Infinity) continue;
+      if (scales[i] === Infinity || only?.[i] === 0) continue;
       const product = stride === 0 ? shared : dotAt(coefficients, s * stride, gathered);
       values[i] = product + (direction ? 0 : constants[s]) - scales[i] * tau;
     }
@@ -117,4 +120,11 @@ export function worstRows({ table, scales }: ScenarioBlock, values: Float64Array
 /** The number of coefficients in the table, which is about the cost of one pass over it. */
 export function entryCount({ table }: ScenarioBlock): number {
   return table.count * table.rows.reduce((sum, row) => sum + row.stride + 2, 0);
+}
+
+/** The number of rows that are not left out. */
+export function rowCount({ scales }: ScenarioBlock): number {
+  let count = 0;
+  for (let i = 0; i < scales.length; i++) if (scales[i] < Infinity) count++;
+  return count;
 }

@@ -1,4 +1,4 @@
-import { type Clock, dot, type LinearRow, sparse, sparseDot, withoutIntegers, withRows } from "@chancebound/core";
+import { type Clock, dot, type LinearRow, sparse, sparseDot, unpackRows, withRows } from "@chancebound/core";
 import type { LinearModel } from "../linear/model.js";
 import type { Solver } from "../linear/runtime.js";
 import type { Outcome } from "../outcome.js";
@@ -89,7 +89,7 @@ export class CutProgram {
   ) {
     this.n = problem.program.cost.length;
     this.rows = problem.blocks.flatMap((block) => markovRows(block, this.n));
-    this.model = solver.open(withRows(withoutIntegers(problem.program), this.rows));
+    this.model = solver.open(withRows(problem.program, this.rows));
   }
 
   add(cuts: readonly DenseAffine[]): void {
@@ -117,14 +117,14 @@ export class CutProgram {
     }
   }
 
-  /** The costs less the share of the cuts, given an outcome's duals. */
-  costsAfterCuts(duals: Float64Array): Float64Array {
-    const costs = this.problem.program.cost.slice();
-    const first = duals.length - this.rows.length;
-    this.rows.forEach(({ indices, values }, i) => {
-      for (let e = 0; e < indices.length; e++) costs[indices[e]] -= duals[first + i] * values[e];
+  /** The costs less the share of every row, given the last outcome's duals. */
+  reducedCosts(duals: Float64Array): Float64Array {
+    const { cost, rows } = this.problem.program;
+    const reduced = cost.slice();
+    [...unpackRows(rows), ...this.rows].forEach(({ indices, values }, i) => {
+      for (let e = 0; e < indices.length; e++) reduced[indices[e]] -= duals[i] * values[e];
     });
-    return costs;
+    return reduced;
   }
 
   dispose(): void {

@@ -1,19 +1,18 @@
 import {
   type Clock,
   dot,
-  hasIntegers,
   type LinearProgram,
+  type LinearRow,
   ProgramBuilder,
   type ScenarioRow,
   type SparseVector,
   scenarioCoefficients,
-  sparse,
 } from "@chancebound/core";
 import type { Solver } from "../linear/runtime.js";
 import { largestMagnitude } from "../linear/scaling.js";
 import type { Outcome } from "../outcome.js";
 import { largestZ, normalized, rowValues, type ScenarioBlock, type ScenarioProgram } from "./blocks.js";
-import { aggregate, countingDuals, deepestCut } from "./cuts.js";
+import { aggregate, atLeastZero, countingDuals, deepestCut } from "./cuts.js";
 import { repairAll, Selection } from "./selection.js";
 
 /** Rows that share their coefficients get one variable for the product, which keeps the matrix sparse. */
@@ -24,45 +23,68 @@ function addProduct(builder: ProgramBuilder, { columns, coefficients, stride }: 
   return { indices: [product], values: [1] };
 }
 
-function addSelection(builder: ProgramBuilder, { block, kept, folded }: Selection, n: number): void {
-  const { table, scales, margin } = block;
-  const products = table.rows.map((row) => addProduct(builder, row));
-  const room = aggregate(block, countingDuals(block, folded), n);
-  const start = sparse(room.coefficients);
-  const budget = { indices: Array.from(start.indices), values: Array.from(start.values) };
-  for (let s = 0; s < table.count; s++) {
-    let z: number | undefined;
-    for (const [r, row] of table.rows.entries()) {
-      const i = s * table.rows.length + r;
-      if (!kept[i]) continue;
-      const form = products[r] ?? { indices: row.columns, values: scenarioCoefficients(row, s) };
-      const [indices, values] = [Array.from(form.indices), Array.from(form.values)];
-      if (scales[i] > 0) {
-        z ??= builder.addVariable({ lower: 0, upper: largestZ(block) });
-        indices.push(z, ...(margin === undefined ? [] : [margin]));
-        values.push(scales[i], ...(margin === undefined ? [] : [-scales[i]]));
-      }
-      builder.addRow({ indices, values, lower: -row.constants[s], upper: Infinity });
-    }
-    if (z === undefined) continue;
-    budget.indices.push(z);
-    budget.values.push(-table.weights[s]);
-  }
-  builder.addRow({ ...budget, lower: -room.constant, upper: Infinity });
-}
+/** Writes a selection as linear rows, a few at a time as it grows. */
+class BlockWriter {
+  private readonly products: (SparseVector | undefined)[];
+  private readonly z: number[];
+  private readonly written: Uint8Array;
+  private foldedCount = Infinity;
 
-function writeSelections(program: LinearProgram, selections: readonly Selection[]): LinearProgram {
-  const builder = new ProgramBuilder(program);
-  for (const selection of selections) addSelection(builder, selection, program.cost.length);
-  return builder.build();
+  /** Adds the block's variables to the builder. `n` counts the original ones. */
+  constructor(
+    readonly selection: Selection,
+    builder: ProgramBuilder,
+    private readonly n: number,
+  ) {
+    const { block, kept } = selection;
+    this.products = block.table.rows.map((row) => addProduct(builder, row));
+    this.z = Array.from(block.table.weights, () => builder.addVariable({ lower: 0, upper: largestZ(block) }));
+    this.written = new Uint8Array(kept.length);
+    for (const row of this.newRows()) builder.addRow(row);
+  }
+
+  /** An earlier budget row stays valid, as a folded scenario's term never exceeds its z. */
+  newRows(): LinearRow[] {
+    const { kept, folded } = this.selection;
+    const rows: LinearRow[] = [];
+    for (let i = 0; i < kept.length; i++) if (kept[i] > this.written[i]) rows.push(this.scenarioRow(i));
+    this.written.set(kept);
+    const foldedCount = folded.reduce((count, r) => count + Number(r >= 0), 0);
+    if (foldedCount < this.foldedCount) rows.push(this.budgetRow());
+    this.foldedCount = foldedCount;
+    return rows;
+  }
+
+  private scenarioRow(i: number): LinearRow {
+    const { table, scales, margin } = this.selection.block;
+    const [s, r] = [Math.floor(i / table.rows.length), i % table.rows.length];
+    const row = table.rows[r];
+    const form = this.products[r] ?? { indices: row.columns, values: scenarioCoefficients(row, s) };
+    const [indices, values] = [Array.from(form.indices), Array.from(form.values)];
+    if (scales[i] > 0) {
+      indices.push(this.z[s], ...(margin === undefined ? [] : [margin]));
+      values.push(scales[i], ...(margin === undefined ? [] : [-scales[i]]));
+    }
+    return { indices, values, lower: -row.constants[s], upper: Infinity };
+  }
+
+  private budgetRow(): LinearRow {
+    const { block, folded } = this.selection;
+    const room = atLeastZero(aggregate(block, countingDuals(block, folded), this.n));
+    const open = Array.from(folded.keys()).filter((s) => folded[s] < 0 && block.table.weights[s] > 0);
+    return {
+      ...room,
+      indices: Array.from(room.indices).concat(open.map((s) => this.z[s])),
+      values: Array.from(room.values).concat(open.map((s) => -block.table.weights[s])),
+    };
+  }
 }
 
 /** The whole problem as an ordinary program. The original variables and rows keep their positions. */
 export function expandScenarioProgram({ program, blocks }: ScenarioProgram): LinearProgram {
-  return writeSelections(
-    program,
-    blocks.map((block) => Selection.whole(normalized(block))),
-  );
+  const builder = new ProgramBuilder(program);
+  for (const block of blocks) new BlockWriter(Selection.whole(normalized(block)), builder, program.cost.length);
+  return builder.build();
 }
 
 /** Whether x keeps within the block's budget and limits, up to rounding. */
@@ -84,11 +106,10 @@ function farPoint(x: Float64Array, ray: Float64Array): Float64Array {
 export async function siftWithHighs(
   solver: Solver,
   program: LinearProgram,
-  start: readonly Selection[],
+  selections: readonly Selection[],
   { clock, gap }: { clock: Clock; gap?: number },
 ): Promise<Outcome> {
   const n = program.cost.length;
-  let selections = start;
   let bound = -Infinity;
   // A search that is cut short may end on a point that misplaces rows, after passing one that does not.
   let best: Float64Array | undefined;
@@ -97,19 +118,27 @@ export async function siftWithHighs(
     if (best && dot(program.cost, best) <= dot(program.cost, x)) return;
     if (selections.every(({ block }) => satisfies(block, x))) best = x;
   };
-  while (!clock.expired()) {
-    const whole = selections.every((selection) => selection.isWhole);
-    const options = hasIntegers(program) ? { clock, gap, onSolution } : { clock };
-    const outcome = solver.solve(writeSelections(program, selections), options);
-    const [x, ray] = [outcome.x?.slice(0, n), outcome.ray?.slice(0, n)];
-    bound = Math.max(bound, outcome.bound);
-    if (whole || outcome.status === "infeasible") return { status: outcome.status, bound, x: x ?? best, ray };
+  const builder = new ProgramBuilder(program);
+  const writers = selections.map((selection) => new BlockWriter(selection, builder, n));
+  const model = solver.open(builder.build());
+  try {
+    while (!clock.expired()) {
+      const whole = selections.every((selection) => selection.isWhole);
+      const outcome = model.solve({ clock, gap, onSolution });
+      const [x, ray] = [outcome.x?.slice(0, n), outcome.ray?.slice(0, n)];
+      bound = Math.max(bound, outcome.bound);
+      if (whole || outcome.status === "infeasible") return { status: outcome.status, bound, x: x ?? best, ray };
 
-    const probe = x && ray ? farPoint(x, ray) : x;
-    const misplaced = probe ? repairAll(selections, probe, clock) : 0;
-    if (misplaced === 0 && x && !ray) return { status: outcome.status, bound, x };
-    if (misplaced === 0) selections = selections.map(({ block }) => Selection.whole(block));
-    await clock.breathe();
+      const probe = x && ray ? farPoint(x, ray) : x;
+      const misplaced = probe ? repairAll(selections, probe, clock) : 0;
+      if (misplaced === 0 && x && !ray) return { status: outcome.status, bound, x };
+      if (clock.expired()) break;
+      if (misplaced === 0) for (const selection of selections) selection.keepAll();
+      model.addRows(writers.flatMap((writer) => writer.newRows()));
+      await clock.breathe();
+    }
+    return { status: "stopped", bound, x: best };
+  } finally {
+    model.dispose();
   }
-  return { status: "stopped", bound, x: best };
 }

@@ -1,5 +1,5 @@
 import { type Clock, seededRandom } from "@chancebound/core";
-import { entryCount, largestZ, rowValues, type ScenarioBlock, worstRows } from "./blocks.js";
+import { entryCount, largestZ, rowCount, rowValues, type ScenarioBlock, worstRows } from "./blocks.js";
 
 /** A row is violated when it falls short by more than this share of its typical size. */
 const TOLERANCE = 1e-10;
@@ -45,19 +45,21 @@ export class Selection {
   }
 
   static whole(block: ScenarioBlock): Selection {
-    return Selection.sample(block, Infinity);
+    const selection = new Selection(block);
+    selection.keepAll();
+    return selection;
   }
 
   /** Random scenarios with about this many rows in all. */
-  static sample(block: ScenarioBlock, rowCount: number): Selection {
+  static sample(block: ScenarioBlock, size: number): Selection {
     const { count, rows, weights } = block.table;
     const selection = new Selection(block);
     const random = seededRandom(0);
-    const share = rowCount / block.scales.length;
+    const share = size / rowCount(block);
     let [taken, total] = [0, 0];
     for (let s = 0; s < count; s++) {
       total += weights[s];
-      if (share < 1 && random() > share) continue;
+      if (random() > share) continue;
       taken += weights[s];
       for (let i = s * rows.length; i < (s + 1) * rows.length; i++) selection.keep(i);
     }
@@ -69,7 +71,8 @@ export class Selection {
   static around(block: ScenarioBlock, values: Float64Array, count: number): Selection {
     const selection = new Selection(block);
     selection.folded.set(worstRows(block, values));
-    selection.widen(values, count);
+    const distances = selection.distances(values);
+    selection.keepWithin(distances, nthSmallest(distances, count));
     return selection;
   }
 
@@ -77,18 +80,28 @@ export class Selection {
     return this.block.scales.every((scale, i) => scale === Infinity || this.kept[i] === 1);
   }
 
-  /** Keeps about `count` more rows, nearest to their kinks first. */
-  widen(values: Float64Array, count: number): void {
+  /**
+   * Keeps up to `count` of the rows that the point misplaces, the worst first and one from each scenario. Returns how
+   * many scenarios it misplaces.
+   */
+  repair(values: Float64Array, count: number): number {
     const distances = this.distances(values);
-    this.keepWithin(distances, nthSmallest(distances, count));
+    const width = this.block.table.rows.length;
+    const worst = new Float64Array(distances.length).fill(Infinity);
+    let misplaced = 0;
+    for (let first = 0; first < distances.length; first += width) {
+      let at = first;
+      for (let i = first + 1; i < first + width; i++) if (distances[i] < distances[at]) at = i;
+      if (!(distances[at] < -TOLERANCE)) continue;
+      worst[at] = distances[at];
+      misplaced++;
+    }
+    if (misplaced > 0) this.keepWithin(worst, nthSmallest(worst, count));
+    return misplaced;
   }
 
-  /** Keeps up to `count` of the rows that the point misplaces, the worst first. Returns how many it misplaces. */
-  repair(values: Float64Array, count: number): number {
-    const distances = this.distances(values).map((distance) => (distance < -TOLERANCE ? distance : Infinity));
-    const misplaced = distances.reduce((sum, distance) => sum + (distance < 0 ? 1 : 0), 0);
-    if (misplaced > 0) this.keepWithin(distances, nthSmallest(distances, count));
-    return misplaced;
+  keepAll(): void {
+    for (let i = 0; i < this.kept.length; i++) this.keep(i);
   }
 
   /** Writes out every folded scenario. */
