@@ -39,7 +39,7 @@ export function componentSupports(problem: Problem, row: ChanceRow): Interval[] 
   );
 }
 
-function keepComponents(row: ChanceRow, positions: readonly number[]): ChanceRow {
+export function keepComponents(row: ChanceRow, positions: readonly number[]): ChanceRow {
   if (positions.length === row.components.length) return row;
   return {
     ...row,

@@ -8,9 +8,9 @@ import {
   type Interval,
   type Problem,
 } from "@chancebound/core";
-import { componentSupports, splitIntoFactors } from "./factors.js";
+import { componentSupports, keepComponents, splitIntoFactors } from "./factors.js";
 import { LawRow } from "./law-row.js";
-import { type Region, reachedShortfall, underEstimate } from "./worst-case.js";
+import { multiplierRanges, type Region, reachedShortfall, underEstimate } from "./worst-case.js";
 
 /** A chance constraint with one row that is not on a table, and the range of each multiplier over S. */
 export interface RangedRow {
@@ -27,6 +27,14 @@ export interface LawSettings {
 }
 
 export type LawRelaxation = { readonly row: LawRow; readonly assumption?: string } | { readonly leftOut: string };
+
+/** A component whose multiplier is 0 all over S is dropped, so that nothing is asked of its law. */
+export function withRanges(constraint: ChanceConstraint, region: Region): RangedRow {
+  const [row] = constraint.rows;
+  const ranges = multiplierRanges(row, region);
+  const active = [...ranges.keys()].filter((j) => ranges[j].min !== 0 || ranges[j].max !== 0);
+  return { constraint: { ...constraint, rows: [keepComponents(row, active)] }, ranges: active.map((j) => ranges[j]) };
+}
 
 /** The laws whose support has no end on a side that can hurt the row, with the tails to cut from each. */
 export function openTails(problem: Problem, { constraint, ranges }: RangedRow) {

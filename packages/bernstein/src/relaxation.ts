@@ -19,10 +19,10 @@ import {
 } from "@chancebound/core";
 import { shortfallLimits } from "@chancebound/solver";
 import { assemble } from "./assemble.js";
-import { type LawRelaxation, openTails, relaxOnLaws } from "./law-rows.js";
+import { type LawRelaxation, openTails, relaxOnLaws, withRanges } from "./law-rows.js";
 import { type RelaxedRow, requireLimit } from "./row.js";
 import { TableRow } from "./table-row.js";
-import { multiplierRanges, openRegion } from "./worst-case.js";
+import { openRegion } from "./worst-case.js";
 
 export interface RelaxationOptions extends StopOptions {
   /** The paper's L, for every row. It is checked as far as possible, and derived from the model if absent. */
@@ -88,10 +88,7 @@ async function lawParts(constraints: readonly ChanceConstraint[], setting: Setti
   const { problem, program, bigM, clock } = setting;
   if (constraints.length === 0) return [gather([], [])];
   const ranging = await openRegion(program, limitEffort(clock, LIMIT_EFFORT));
-  const ranged = constraints.map((constraint) => ({
-    constraint,
-    ranges: multiplierRanges(constraint.rows[0], ranging),
-  }));
+  const ranged = constraints.map((constraint) => withRanges(constraint, ranging));
   ranging.dispose();
   const parts: Part[] = [];
   let refusal: unknown;

@@ -75,7 +75,6 @@ function lineUnder(
   { min: a, max: b }: Interval,
   { min: low, max: high }: Interval,
 ): [slope: number, intercept: number] {
-  if (low === 0 && high === 0) return [0, 0];
   if (low >= 0 || a === b) return [a, 0];
   if (high <= 0) return [b, 0];
   if (high === Infinity) return [a, (b - a) * low];

@@ -97,6 +97,7 @@ export async function validateSolution(
   const n = problem.objective.coefficients.length;
   if (x.length !== n || !x.every(Number.isFinite)) throw new InputError(`The solution needs ${n} finite numbers.`);
   requireCount("number of workers", workers);
+  if (!(tolerance >= 0 && tolerance < 1)) throw new InputError(`The tolerance must lie in [0, 1), not ${tolerance}.`);
   const reason = whyNotSampled(problem, constraints);
   if (reason) throw new NotApplicableError("validation", reason);
   const looks = planLooks(constraints, options);
