@@ -240,12 +240,6 @@ importers:
       read-excel-file:
         specifier: ^9.3.17
         version: 9.3.17
-      yaml:
-        specifier: ^2.9.1
-        version: 2.9.1
-      zod:
-        specifier: ^4.6.7
-        version: 4.6.7
     devDependencies:
       '@chancebound/solver':
         specifier: workspace:^
@@ -259,6 +253,12 @@ importers:
       fflate:
         specifier: ^0.8.4
         version: 0.8.4
+      yaml:
+        specifier: ^2.9.1
+        version: 2.9.1
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
 
   packages/improve:
     dependencies:

@@ -84,7 +84,8 @@ export class Chooser {
       const value = host.lp.x[j];
       if (Math.abs(value - Math.round(value)) > WHOLE) consider("integer", j, value);
     }
-    for (let i = 0; i < host.count; i++) if (usage[i] > 0 && overspent[host.tableOf[i]] > 0) consider("scenario", i, usage[i]);
+    for (let i = 0; i < host.count; i++)
+      if (usage[i] > 0 && overspent[host.tableOf[i]] > 0) consider("scenario", i, usage[i]);
     return best;
   }
 }

@@ -19,7 +19,9 @@ const MIN_STRIDE = 0.04;
 export async function climb(model: ScenarioModel, bracket: Bracket, clock: Clock): Promise<void> {
   const { program, tables } = model;
   const liftable = canLiftObjective(model);
-  const reaches = tables.map(({ budget, weights }) => (budget * weights.length) / weights.reduce((sum, w) => sum + w, 0));
+  const reaches = tables.map(
+    ({ budget, weights }) => (budget * weights.length) / weights.reduce((sum, w) => sum + w, 0),
+  );
   const table = reaches.indexOf(Math.max(...reaches));
   let groups = reaches[table] > SPLIT_REACH ? Math.round(reaches[table] / FIRST_REACH) : 1;
   let screen: Screen | undefined;
@@ -41,7 +43,15 @@ export async function climb(model: ScenarioModel, bracket: Bracket, clock: Clock
         ? { status: await refuteByGroups(screened, { ...range, table, count: groups, effort }, clock) }
         : await refute(screened, range, effort, clock);
     const used = (clock.effort() - start) / effort;
-    if ((globalThis as any).process.env.V) console.log(goal.ceiling.toPrecision(6), groups, verdict.status, effort.toFixed(2), used.toFixed(2), clock.effort().toFixed(2));
+    if ((globalThis as any).process.env.V)
+      console.log(
+        goal.ceiling.toPrecision(6),
+        groups,
+        verdict.status,
+        effort.toFixed(2),
+        used.toFixed(2),
+        clock.effort().toFixed(2),
+      );
 
     if (verdict.status === "refuted") {
       bracket.raiseBound(goal.bound);

@@ -49,7 +49,8 @@ export class Closer {
         this.bracket.raiseBound(this.goal.bound);
         this.done = true;
       } else if (verdict.status === "found") {
-        if (!(await isConfirmed(this.bracket, verdict.x, this.goal.ceiling)) && !clock.expired()) this.recover(verdict.x);
+        if (!(await isConfirmed(this.bracket, verdict.x, this.goal.ceiling)) && !clock.expired())
+          this.recover(verdict.x);
         this.aim();
       }
     }
@@ -66,7 +67,8 @@ export class Closer {
     const { objective = Infinity } = this.bracket.incumbent() ?? {};
     if (objective === Infinity) return false;
     if (this.spent > FINE_EFFORT) this.leastGap = Math.max(this.leastGap, this.gap);
-    const wanted = objective - 0.99 * Math.max(this.leastGap * Math.abs(objective), objective === 0 ? this.leastGap : 0);
+    const wanted =
+      objective - 0.99 * Math.max(this.leastGap * Math.abs(objective), objective === 0 ? this.leastGap : 0);
     const goal = ceilingFor(this.model.program, wanted);
     const fall = this.goal.ceiling - goal.ceiling;
     if (!(fall > 0)) return false;

@@ -47,10 +47,15 @@ export async function refuteByGroups(
     while (weight > 0 && !(await proves(weight, 1.5 * allowed))) {
       weight = whole(weight - step);
       const hopeless = groupsLeft === 1 || (owed - weight) / (groupsLeft - 1) > (1 + TOLERATED_SHORTAGE) * fairShare;
-      if (hopeless || weight < fairShare / 2 || clock.effort() > end || clock.expired()) return found > opened ? "weak" : "open";
+      if (hopeless || weight < fairShare / 2 || clock.effort() > end || clock.expired())
+        return found > opened ? "weak" : "open";
     }
     // An easy group takes on more, to spare the later ones.
-    for (let more = whole(weight + step); more <= owed && clock.effort() < deadline - allowed / 2; more = whole(more + step)) {
+    for (
+      let more = whole(weight + step);
+      more <= owed && clock.effort() < deadline - allowed / 2;
+      more = whole(more + step)
+    ) {
       if (!(await proves(more, deadline - clock.effort()))) break;
       weight = more;
     }

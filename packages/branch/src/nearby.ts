@@ -11,7 +11,12 @@ const EFFORT = 0.06;
 const RECONSIDERED = 25;
 
 /** Frees a share of the integers, as many from each value as it can, since a move usually trades one for another. */
-function neighbourhood({ program, tables }: ScenarioModel, x: Float64Array, share: number, random: Random): ScenarioModel {
+function neighbourhood(
+  { program, tables }: ScenarioModel,
+  x: Float64Array,
+  share: number,
+  random: Random,
+): ScenarioModel {
   const integers = Array.from(x.keys()).filter((j) => program.integer[j]);
   const resting = (j: number) => x[j] === program.lower[j];
   const restingCount = integers.filter(resting).length;

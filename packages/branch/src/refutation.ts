@@ -11,7 +11,12 @@ export interface Range {
 }
 
 /** Narrows a model for at most `effort` and opens a tree on it. Undefined if narrowing leaves no solution. */
-export async function openTree(model: ScenarioModel, range: Range, effort: number, clock: Clock): Promise<Tree | undefined> {
+export async function openTree(
+  model: ScenarioModel,
+  range: Range,
+  effort: number,
+  clock: Clock,
+): Promise<Tree | undefined> {
   const share = limitEffort(clock, effort);
   const narrowing = await narrowFully(await startNarrowing(model, { ...range, clock: share }), share);
   return narrowing && Tree.open(narrowing, clock);

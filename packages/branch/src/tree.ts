@@ -1,6 +1,6 @@
 import type { Clock } from "@chancebound/core";
-import { FAILED, HELD, type Narrowing, OPEN, HingeRelaxation } from "@chancebound/improve";
-import { DenseSimplex, type Vertex } from "@chancebound/solver";
+import { FAILED, HELD, HingeRelaxation, type Narrowing, OPEN } from "@chancebound/improve";
+import { DenseSimplex, type HingeLp, type Vertex } from "@chancebound/solver";
 import { type Branch, Chooser, type Step } from "./chooser.js";
 import { Witnesses } from "./witnesses.js";
 
@@ -16,7 +16,7 @@ interface Snapshot {
   readonly left: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
-  readonly vertex: Vertex;
+  readonly vertex: Vertex | undefined;
 }
 
 interface Node {
@@ -33,26 +33,27 @@ export class Tree {
   progress = 0;
   private nodes = 0;
   private readonly pending: Node[] = [{ share: 1 }];
+  private readonly lp: HingeLp;
+  /** The same LP, if it is the kind that can return to a vertex. */
+  private readonly dense: DenseSimplex | undefined;
   private readonly chooser: Chooser;
   private readonly integers: number[];
   private readonly lower: Float64Array;
   private readonly upper: Float64Array;
 
-  /** The model must suit the dense simplex. */
   static async open(narrowing: Narrowing, clock: Clock): Promise<Tree> {
     const relaxation = await HingeRelaxation.open(narrowing);
-    const { lp } = relaxation.host;
-    if (!(lp instanceof DenseSimplex)) throw new RangeError("The model is too large or too sparse to branch on.");
     const solvable = relaxation.solveFully(clock);
-    return new Tree(relaxation, lp, solvable ? await Witnesses.open(relaxation, clock) : undefined);
+    return new Tree(relaxation, solvable ? await Witnesses.open(relaxation, clock) : undefined);
   }
 
   private constructor(
     private readonly relaxation: HingeRelaxation,
-    private readonly lp: DenseSimplex,
     private readonly witnesses: Witnesses | undefined,
   ) {
     const { lower, upper, integer } = relaxation.host.model.program;
+    this.lp = relaxation.host.lp;
+    this.dense = this.lp instanceof DenseSimplex ? this.lp : undefined;
     this.lower = lower.slice();
     this.upper = upper.slice();
     this.integers = Array.from(integer.keys()).filter((j) => integer[j]);
@@ -132,11 +133,11 @@ export class Tree {
 
   /** A whole step away from its bound costs a variable's reduced cost, and the room limits the number of steps. */
   private fixByReducedCost(): void {
-    const { lower, upper } = this;
+    const { dense, lower, upper } = this;
     const { room } = this.relaxation;
-    if (!(this.lp.bound > 0)) return;
+    if (!(dense && dense.bound > 0)) return;
     for (const j of this.integers) {
-      const reduced = this.lp.reducedCosts[j];
+      const reduced = dense.reducedCosts[j];
       const steps = Math.floor(room / Math.abs(reduced) + 1e-6);
       if (!(steps < upper[j] - lower[j]) || !Number.isFinite(reduced > 0 ? lower[j] : upper[j])) continue;
       if (reduced > 0) this.setBounds(j, lower[j], lower[j] + steps);
@@ -159,7 +160,7 @@ export class Tree {
       left: left.slice(),
       lower: copy(this.lower),
       upper: copy(this.upper),
-      vertex: this.lp.save(),
+      vertex: this.dense?.save(),
     };
   }
 
@@ -168,6 +169,6 @@ export class Tree {
     this.relaxation.limits.set(limits);
     this.relaxation.left.set(left);
     for (const j of this.integers) this.setBounds(j, lower[j], upper[j]);
-    this.lp.restore(vertex);
+    if (vertex) this.dense?.restore(vertex);
   }
 }

@@ -1,5 +1,5 @@
 import type { Clock } from "@chancebound/core";
-import { FAILED, OPEN, pairCost, pairwiseShortfall, type HingeRelaxation } from "@chancebound/improve";
+import { FAILED, type HingeRelaxation, OPEN, pairCost, pairwiseShortfall } from "@chancebound/improve";
 import { ascendingOrder } from "@chancebound/solver";
 
 const MAX_PAIRS = 4e6;

@@ -74,7 +74,7 @@ export class HingeRelaxation {
   /** The emphasized budgets, with the margin. */
   allowance(): number {
     let allowance = 0;
-    for (let t = 0; t < this.left.length; t++) allowance += (this.left[t] * this.emphases[t] + MARGIN);
+    for (let t = 0; t < this.left.length; t++) allowance += this.left[t] * this.emphases[t] + MARGIN;
     return allowance;
   }
 
@@ -171,7 +171,8 @@ export class HingeRelaxation {
       if (states[i] !== OPEN) continue;
       for (let row = host.starts[i]; row < host.starts[i + 1]; row++) {
         const shortfall = host.shortfall(row);
-        if (shortfall > HOLDS && limits[row] > 0) usage[i] = Math.max(usage[i], shortfall / limits[row], Number.MIN_VALUE);
+        if (shortfall > HOLDS && limits[row] > 0)
+          usage[i] = Math.max(usage[i], shortfall / limits[row], Number.MIN_VALUE);
       }
       used[host.tableOf[i]] += usage[i] * host.weights[i];
     }

@@ -7,8 +7,8 @@ import {
   sparseDot,
 } from "@chancebound/core";
 import { ascendingOrder, impliedBox, intervalLimits, rowInScenario, withObjectiveLimits } from "@chancebound/solver";
+import { FAILED, HELD, HingeRelaxation, type Narrowing, OPEN } from "./hinge-relaxation.js";
 import { lowerByPairs } from "./pairwise.js";
-import { FAILED, HELD, type Narrowing, OPEN, HingeRelaxation } from "./hinge-relaxation.js";
 
 export interface NarrowOptions {
   /** A good point, which guides the choice of witnesses. */
@@ -36,7 +36,8 @@ class Yield {
 
 async function withPairs({ model, limits, failed }: Narrowing, { near, clock }: NarrowOptions): Promise<Narrowing> {
   const program = { ...model.program, ...impliedBox(model.program) };
-  const centre = near ?? program.lower.map((side, j) => Math.min(program.upper[j], Math.max(side, 1 / program.lower.length)));
+  const centre =
+    near ?? program.lower.map((side, j) => Math.min(program.upper[j], Math.max(side, 1 / program.lower.length)));
   const lowered: Float64Array[] = [];
   for (const [t, table] of model.tables.entries()) {
     lowered.push(intervalLimits(table, program).map((limit, e) => Math.max(0, Math.min(limit, limits[t][e]))));
@@ -53,7 +54,10 @@ export function startNarrowing(
 ): Promise<Narrowing> {
   const unknown = ({ count, rows }: ScenarioTable) => new Float64Array(count * rows.length).fill(Infinity);
   const model = { program: withObjectiveLimits(program, ceiling, floor), tables };
-  return withPairs({ model, limits: tables.map(unknown), failed: tables.map(({ count }) => new Uint8Array(count)) }, options);
+  return withPairs(
+    { model, limits: tables.map(unknown), failed: tables.map(({ count }) => new Uint8Array(count)) },
+    options,
+  );
 }
 
 /** Minimizes forms over the relaxation, through a multiplier θ: min form ≥ (min of θ·form + use − allowance) / θ. */
@@ -117,9 +121,14 @@ async function shrinkBox(relaxation: HingeRelaxation, clock: Clock): Promise<Lin
   const centre = lp.x.slice();
   const prober = new Prober(relaxation, clock);
   const gains = new Yield();
-  const columns = new Set(model.tables.flatMap(({ rows }) => rows.flatMap((row) => (row.stride > 0 ? [...row.columns] : []))));
+  const columns = new Set(
+    model.tables.flatMap(({ rows }) => rows.flatMap((row) => (row.stride > 0 ? [...row.columns] : []))),
+  );
   for (const j of columns) {
-    for (const [sign, sides] of [[1, lower], [-1, upper]] as const) {
+    for (const [sign, sides] of [
+      [1, lower],
+      [-1, upper],
+    ] as const) {
       if (centre[j] === sides[j] || gains.poor || clock.expired()) continue;
       const width = upper[j] - lower[j];
       const least = prober.least({ indices: [j], values: [sign] }, relaxation.allowance(), sign * sides[j], Infinity);
@@ -157,7 +166,11 @@ async function shrinkLimits(relaxation: HingeRelaxation, clock: Clock): Promise<
   }
 }
 
-function narrowingOf({ host, states, limits: found }: HingeRelaxation, before: Narrowing, program: LinearProgram): Narrowing {
+function narrowingOf(
+  { host, states, limits: found }: HingeRelaxation,
+  before: Narrowing,
+  program: LinearProgram,
+): Narrowing {
   const limits = before.limits.map((table) => table.slice());
   const failed = before.failed.map((table) => table.slice());
   for (let i = 0; i < host.count; i++) {

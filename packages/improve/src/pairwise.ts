@@ -99,7 +99,8 @@ export async function lowerByPairs(
       const tail = demandingScenarios(table, row);
       if (firstPastBudget(table, tail) === undefined) continue;
       const floor = row.constants[tail[tail.length - 1]];
-      for (let s = 0; s < count; s++) limits[entry(s)] = Math.min(limits[entry(s)], Math.max(0, floor - row.constants[s]));
+      for (let s = 0; s < count; s++)
+        limits[entry(s)] = Math.min(limits[entry(s)], Math.max(0, floor - row.constants[s]));
       continue;
     }
     const order = ascendingOrder(rowSlacks(row, near)).filter((s) => !failed[s]);

@@ -56,7 +56,8 @@ export async function findConflicts(model: ScenarioModel, ceiling: number, clock
       const conflict = findConflict(model, lp, prices, ceiling, clock);
       if (conflict) conflicts.push(conflict);
       if (!conflict || conflict.scenarios.length === 0) break;
-      for (const { table, index } of conflict.scenarios) prices[table][index] = Math.min(1e100, PRICE_RISE * prices[table][index]);
+      for (const { table, index } of conflict.scenarios)
+        prices[table][index] = Math.min(1e100, PRICE_RISE * prices[table][index]);
       await clock.breathe();
     }
     return conflicts;
@@ -98,7 +99,12 @@ async function coverBound({ tables }: ScenarioModel, conflicts: readonly Conflic
 /** The conflict-cover bound of a prepared model, by bisection between a known bound and a solution's objective. */
 export async function conflictCover(
   model: ScenarioModel,
-  { floor, ceiling, clock, onBound }: { floor: number; ceiling: number; clock: Clock; onBound?: (bound: number) => void },
+  {
+    floor,
+    ceiling,
+    clock,
+    onBound,
+  }: { floor: number; ceiling: number; clock: Clock; onBound?: (bound: number) => void },
 ): Promise<number> {
   const pool: Conflict[] = [];
   let [low, high] = [floor, ceiling];

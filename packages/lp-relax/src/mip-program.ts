@@ -126,12 +126,19 @@ export function scenarioMip(model: ScenarioModel, known: Strengthening): Scenari
   });
   for (const { scenarios } of known.conflicts ?? []) {
     const indices = scenarios.map(({ table, index }) => builder.flag(table, index));
-    builder.addRow({ indices, values: indices.map(() => 1), lower: 1, upper: Infinity }, { kind: "conflict", table: 0 });
+    builder.addRow(
+      { indices, values: indices.map(() => 1), lower: 1, upper: Infinity },
+      { kind: "conflict", table: 0 },
+    );
   }
   model.tables.forEach(({ weights, budget }, table) => {
     const flags = builder.flags[table];
     const values = Array.from(flags.keys(), (s) => weights[s]);
-    if (flags.size > 0) builder.addRow({ indices: [...flags.values()], values, lower: -Infinity, upper: budget }, { kind: "budget", table });
+    if (flags.size > 0)
+      builder.addRow(
+        { indices: [...flags.values()], values, lower: -Infinity, upper: budget },
+        { kind: "budget", table },
+      );
   });
   const { exact, variableRoles, rowRoles } = builder;
   return {

@@ -29,6 +29,12 @@ export interface MipOptions extends Strengthening {
   readonly onBound?: (bound: number) => void;
 }
 
+export interface MipBoundOptions extends RelaxationOptions {
+  readonly gap?: number;
+  /** Called each time the bound improves. */
+  readonly onBound?: (bound: Bound) => void;
+}
+
 /** Solves the mixed-integer form of a scaled model in HiGHS. The outcome's `x` holds the model's own variables. */
 export async function solveScenarioMip(model: ScenarioModel, options: MipOptions): Promise<Outcome> {
   const { clock, gap, start, onSolution, onBound } = options;
@@ -41,7 +47,6 @@ export async function solveScenarioMip(model: ScenarioModel, options: MipOptions
     start: start && extend(start),
     onSolution: (point) => onSolution?.(own(point)),
     onBound,
-    tuning: JSON.parse((globalThis as any).process.env.TUNE ?? "{}"),
   });
   return { status, bound, x: x && own(x) };
 }
@@ -50,18 +55,18 @@ export async function solveScenarioMip(model: ScenarioModel, options: MipOptions
  * The paper's MIP (6), with the extended form for rows whose right-hand side alone is random. Stopped early, it gives
  * the bound reached so far. Chance constraints that are not on tables are left out.
  */
-export async function mipBound(problem: Problem, options: RelaxationOptions & { readonly gap?: number } = {}): Promise<Bound> {
+export async function mipBound(problem: Problem, options: MipBoundOptions = {}): Promise<Bound> {
   requireTable(problem, "mip");
+  const { bigM, gap } = options;
   const clock = startClock(options);
   const plain = scenarioModel(problem);
-  const given = options.limits ? { limits: options.limits, assumptions: [] } : await shortfallLimits(plain, { bigM: options.bigM, clock });
+  const given = options.limits
+    ? { limits: options.limits, assumptions: [] }
+    : await shortfallLimits(plain, { bigM, clock });
   const model = scaleModel(plain);
   const limits = model.rowUnits.map((units, t) => given.limits[t].map((limit, e) => limit / units[e % units.length]));
-  const { bound } = await solveScenarioMip(model, { limits, clock, gap: options.gap });
-  return {
-    value: senseSign(problem) * bound,
-    method: "mip",
-    confidence: 1,
-    assumptions: [...given.assumptions, MIP_ASSUMPTION],
-  };
+  const assumptions = [...given.assumptions, MIP_ASSUMPTION];
+  const forUser = (value: number) => ({ value: senseSign(problem) * value, method: "mip", confidence: 1, assumptions });
+  const onBound = (value: number) => options.onBound?.(forUser(value));
+  return forUser((await solveScenarioMip(model, { limits, clock, gap, onBound })).bound);
 }

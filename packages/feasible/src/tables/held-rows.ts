@@ -62,3 +62,8 @@ export class HeldRows {
     return shared.concat(chosen.map(({ row, scenario }) => rowInScenario(row, scenario)));
   }
 }
+
+/** Every row that must hold once the scenarios that the guide meets worst are given up. */
+export function heldRows(model: ScenarioModel, guide: Float64Array): LinearRow[] {
+  return new HeldRows(model, guide).remaining(guide);
+}

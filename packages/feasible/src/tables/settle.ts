@@ -94,7 +94,10 @@ function dive(lp: HingeLp, program: LinearProgram, addBroken: () => boolean, clo
       return;
     }
     const [value, low, high] = [lp.x[j], lower[j], upper[j]];
-    const sides = [[low, Math.floor(value)], [Math.ceil(value), high]];
+    const sides = [
+      [low, Math.floor(value)],
+      [Math.ceil(value), high],
+    ];
     for (const side of value < Math.round(value) ? sides.reverse() : sides) {
       [lower[j], upper[j]] = side;
       lp.setBounds(j, lower[j], upper[j]);
@@ -108,7 +111,12 @@ function dive(lp: HingeLp, program: LinearProgram, addBroken: () => boolean, clo
 }
 
 /** Like `settle`, but chooses the integers afresh, searching for at most `effort`. */
-export async function settleAfresh(model: ScenarioModel, guide: Float64Array, effort: number, clock: Clock): Promise<Found | undefined> {
+export async function settleAfresh(
+  model: ScenarioModel,
+  guide: Float64Array,
+  effort: number,
+  clock: Clock,
+): Promise<Found | undefined> {
   if (!hasIntegers(model.program)) return settle(model, guide, clock);
   let found: Found | undefined;
   if (suitsDenseSimplex(scenarioShape(model))) {

@@ -46,7 +46,11 @@ class Ladders {
   /** Simulated annealing: gives up the top of a ladder, and holds random scenarios again to pay for it. */
   anneal(steps: number, heat: number, random: Random): void {
     const priced = this.ladders.filter(({ price, demands }) => price > 0 && demands.length > 1);
-    const typicalGain = priced.reduce((sum, { price, demands }) => sum + (price * (demands[0] - demands[demands.length - 1])) / demands.length, 0) / priced.length;
+    const typicalGain =
+      priced.reduce(
+        (sum, { price, demands }) => sum + (price * (demands[0] - demands[demands.length - 1])) / demands.length,
+        0,
+      ) / priced.length;
     for (let step = 0; step < steps && priced.length > 0; step++) {
       const { members, top } = priced[Math.floor(random() * priced.length)];
       if (top === members.length - 1) continue;
@@ -104,7 +108,10 @@ export async function lowerThresholds(model: ScenarioModel, clock: Clock, random
   try {
     // Round 0 asks only what every solution must give, to get the first prices.
     for (let round = 0; round <= ROUNDS && !clock.expired(); round++) {
-      ladders.forEach(({ demands, top }, r) => void lp.setRowBounds(first + r, demands[round > 0 ? top : demands.length - 1], Infinity));
+      ladders.forEach(
+        ({ demands, top }, r) =>
+          void lp.setRowBounds(first + r, demands[round > 0 ? top : demands.length - 1], Infinity),
+      );
       const { status, x, duals } = lp.solve({ clock });
       if (!duals) break;
       const objective = status === "optimal" && x ? dot(program.cost, x) + program.offset : Infinity;

@@ -8,8 +8,8 @@ import {
   scenarioShape,
   spreadOf,
 } from "@chancebound/solver";
-import { Selection } from "./selection.js";
 import { worstScenarios } from "./held-rows.js";
+import { Selection } from "./selection.js";
 
 /** The most given-up scenarios of one table that a window reconsiders. */
 const RECONSIDERED = 150;

@@ -53,7 +53,10 @@ export function scaleModel({ program, tables }: ScenarioModel): ScaledModel {
       upper: program.upper.map((side, j) => side / units[j]),
       rows: { ...rows, values: rows.values.map((value, e) => value * units[rows.indices[e]]) },
     },
-    tables: tables.map((table, t) => ({ ...table, rows: table.rows.map((row, r) => scaleRow(row, rowUnits[t][r], units)) })),
+    tables: tables.map((table, t) => ({
+      ...table,
+      rows: table.rows.map((row, r) => scaleRow(row, rowUnits[t][r], units)),
+    })),
   };
 }
 

@@ -1,0 +1,100 @@
+import {
+  type ChanceConstraint,
+  type Clock,
+  deterministicPart,
+  type Infeasibility,
+  limitEffort,
+  listOutcomes,
+  type Problem,
+  packRows,
+  requiredProbability,
+  riskAllowance,
+  unpackRows,
+  variableNames,
+} from "@chancebound/core";
+import { loadSolver } from "@chancebound/solver";
+import { runMethods } from "./lanes/lane.js";
+import { planFor } from "./plan.js";
+import type { Settings } from "./settings.js";
+
+/** In nominal seconds: for one proof, and for each of the two searches. */
+const PROOF_EFFORT = 0.15;
+const SEARCH_EFFORT = 1.5;
+const MAX_REACHABLE = 3;
+const BISECTIONS = 14;
+
+/** The problem with only the named constraints, and nothing to optimize. */
+function keeping(problem: Problem, names: ReadonlySet<string>): Problem {
+  const kept = (_: unknown, i: number) => names.has(problem.constraints.names[i]);
+  return {
+    ...problem,
+    objective: { coefficients: problem.objective.coefficients.map(() => 0), constant: 0 },
+    constraints: {
+      ...packRows(unpackRows(problem.constraints).filter(kept)),
+      names: problem.constraints.names.filter(kept),
+    },
+    chance: problem.chance.filter(({ name }) => names.has(name)),
+  };
+}
+
+async function isProvedInfeasible(problem: Problem, settings: Settings, clock: Clock): Promise<boolean> {
+  const { opening, leader } = await planFor(problem);
+  const methods = [...opening, ...leader].filter(({ kind }) => kind === "relaxation" || kind === "exact");
+  const known = [{ kind: "bound", method: "", value: 0 }] as const;
+  const { lower } = await runMethods(methods, { problem, settings, known, clock: limitEffort(clock, PROOF_EFFORT) });
+  return lower === Infinity;
+}
+
+/** Drops halves, then quarters, down to single constraints, wherever the rest is still proved infeasible. */
+async function shrink(problem: Problem, names: readonly string[], settings: Settings, clock: Clock): Promise<string[]> {
+  let conflict = [...names];
+  for (let size = conflict.length; size >= 1; size = size === 1 ? 0 : Math.ceil(size / 2)) {
+    for (let start = 0; start < conflict.length && !clock.expired(); ) {
+      const rest = conflict.toSpliced(start, size);
+      if (await isProvedInfeasible(keeping(problem, new Set(rest)), settings, clock)) conflict = rest;
+      else start += size;
+    }
+  }
+  return conflict;
+}
+
+/** A probability that no plan can pass for the constraint while it meets the others. */
+async function reachable(problem: Problem, constraint: ChanceConstraint, settings: Settings, clock: Clock) {
+  let [refuted, open] = [constraint.risk, 1];
+  for (let round = 0; round < BISECTIONS && !clock.expired(); round++) {
+    const risk = (refuted + open) / 2;
+    const chance = problem.chance.map((other) => (other.name === constraint.name ? { ...other, risk } : other));
+    if (await isProvedInfeasible({ ...problem, chance }, settings, clock)) refuted = risk;
+    else open = risk;
+  }
+  const outcomes = listOutcomes(problem, constraint);
+  if (outcomes && !outcomes.weights) {
+    return requiredProbability((Math.floor(riskAllowance(refuted) * outcomes.count) + 1) / outcomes.count);
+  }
+  return Math.min(requiredProbability(constraint.risk), Math.ceil((1 - refuted) * 1e4) / 1e4);
+}
+
+/** For a problem that is proved infeasible: few constraints that conflict, and the probabilities within reach. */
+export async function diagnose(problem: Problem, settings: Settings, clock: Clock): Promise<Infeasibility> {
+  const program = deterministicPart(problem);
+  const crossed = program.lower.findIndex((side, j) => side > program.upper[j]);
+  if (crossed >= 0) return { conflict: [`the bounds of ${variableNames(problem)[crossed]}`] };
+
+  const { names } = problem.constraints;
+  const all = [...names, ...problem.chance.map(({ name }) => name)];
+  const zero = program.cost.map(() => 0);
+  const { status, duals } = (await loadSolver()).solve(
+    { ...program, cost: zero },
+    { clock: limitEffort(clock, PROOF_EFFORT) },
+  );
+  const suspects = status === "infeasible" ? names.filter((_, i) => duals?.[i] !== 0) : all;
+  const conflict = await shrink(problem, suspects, settings, limitEffort(clock, SEARCH_EFFORT));
+
+  const whole = keeping(problem, new Set(all));
+  const levels: [string, number][] = [];
+  const share = limitEffort(clock, SEARCH_EFFORT);
+  for (const constraint of problem.chance.filter(({ name }) => conflict.includes(name)).slice(0, MAX_REACHABLE)) {
+    levels.push([constraint.name, await reachable(whole, constraint, settings, share)]);
+  }
+  return { conflict, ...(levels.length > 0 && { reachable: Object.fromEntries(levels) }) };
+}

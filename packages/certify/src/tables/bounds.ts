@@ -1,0 +1,30 @@
+import { climb } from "@chancebound/branch";
+import type { Method } from "@chancebound/core";
+import { startNarrowing } from "@chancebound/improve";
+import { conflictCover, scenarioLpBound, scenarioQuantile } from "@chancebound/lp-relax";
+import { tableMethod } from "./method.js";
+
+export const quantile = (effort: number): Method =>
+  tableMethod("quantile", "relaxation", effort, async ({ model }, search, clock) => {
+    search.raiseBound(await scenarioQuantile(model, clock), "quantile");
+  });
+
+/** LP (5) with pairwise limits, among the solutions that are no worse than the incumbent. */
+export const lp = (effort: number): Method =>
+  tableMethod("lp", "relaxation", effort, async (workbench, search, clock) => {
+    const { x: near, objective: ceiling = Infinity } = workbench.incumbent() ?? {};
+    const { limits } = await startNarrowing(workbench.model, { ceiling, floor: search.bound(), near, clock });
+    const { bound } = await scenarioLpBound(workbench.model, limits, { clock: search.clock });
+    search.raiseBound(Math.min(bound, ceiling), "lp");
+  });
+
+export const conflicts = (effort: number): Method =>
+  tableMethod("conflict-cover", "relaxation", effort, async ({ model }, search, clock) => {
+    const ceiling = search.incumbent()?.objective ?? Infinity;
+    const onBound = (bound: number) => search.raiseBound(bound, "conflict-cover");
+    await conflictCover(model, { floor: search.bound(), ceiling, clock, onBound });
+  });
+
+export const risingTargets: Method = tableMethod("branch", "relaxation", Infinity, (workbench, _search, clock) =>
+  climb(workbench.model, workbench.bracket("branch"), clock),
+);

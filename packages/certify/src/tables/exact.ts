@@ -1,0 +1,65 @@
+import { Closer } from "@chancebound/branch";
+import { dot, limitEffort, type Method } from "@chancebound/core";
+import { narrowFully, startNarrowing } from "@chancebound/improve";
+import { findConflicts, MIP_ASSUMPTION, solveScenarioMip } from "@chancebound/lp-relax";
+import { hasRandomSidesOnly } from "@chancebound/solver";
+import { tableMethod } from "./method.js";
+import { Polisher } from "./solutions.js";
+
+/** In nominal seconds. */
+const FIRST_SLICE = 0.05;
+const LONGEST_SLICE = 2;
+const NARROWING_EFFORT = 3;
+const CONFLICT_EFFORT = 1;
+/** A proof that has come less far than this is unlikely to end, so most of the time goes to better solutions. */
+const HOPEFUL_PROGRESS = 1e-3;
+
+/** Branch and bound, in turns with polishing. */
+export const branchAndBound = (effort: number): Method =>
+  tableMethod("branch", "exact", effort, async (workbench, search, clock) => {
+    const closer = new Closer(workbench.model, workbench.bracket("branch"), search.settings.gap);
+    const polisher = new Polisher(workbench);
+    try {
+      for (let slice = FIRST_SLICE; !closer.done && !clock.expired(); slice = Math.min(1.5 * slice, LONGEST_SLICE)) {
+        const start = clock.effort();
+        await closer.advance(slice, clock);
+        const turn = limitEffort(clock, (clock.effort() - start) * (closer.progress > HOPEFUL_PROGRESS ? 0.15 : 1.5));
+        while (!closer.done && !turn.expired() && search.incumbent()) await polisher.round(turn);
+      }
+    } finally {
+      closer.dispose();
+    }
+  });
+
+/** MIP (6) in HiGHS, after everything that shrinks it. */
+export const mip = (effort: number): Method =>
+  tableMethod("mip", "exact", effort, async (workbench, search, clock) => {
+    const { model } = workbench;
+    const { x: near, objective = Infinity } = workbench.incumbent() ?? {};
+    const raise = (bound: number) =>
+      search.raiseBound(Math.min(bound, objective), "mip", { assumptions: [MIP_ASSUMPTION] });
+    // The ladders of random right-hand sides need no L, and a dense row for the objective would slow them down.
+    const needsLimits = !model.tables.every(hasRandomSidesOnly);
+    const ceiling = needsLimits ? objective + 1e-7 * Math.abs(objective) : Infinity;
+    const share = limitEffort(clock, NARROWING_EFFORT);
+    const started = await startNarrowing(model, { ceiling, near, clock: share });
+    const known = (needsLimits && (await narrowFully(started, share))) || started;
+    const conflicts =
+      needsLimits && near ? await findConflicts(model, ceiling, limitEffort(clock, CONFLICT_EFFORT)) : [];
+
+    const { lower, upper } = needsLimits ? known.model.program : model.program;
+    const { bound, x } = await solveScenarioMip(
+      { ...model, program: { ...model.program, lower, upper } },
+      {
+        ...known,
+        conflicts,
+        clock,
+        gap: 0.9 * search.settings.gap,
+        start: near,
+        onBound: raise,
+        onSolution: (x) => workbench.offer({ x, objective: dot(model.program.cost, x) }, "mip"),
+      },
+    );
+    if (x) await workbench.propose(x, "mip");
+    raise(bound);
+  });

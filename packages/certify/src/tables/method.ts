@@ -1,0 +1,14 @@
+import { type Clock, limitEffort, type Method, type Search, whyNotScenarios } from "@chancebound/core";
+import { Workbench } from "./workbench.js";
+
+export type TableRun = (workbench: Workbench, search: Search, clock: Clock) => Promise<void>;
+
+/** A method for problems whose chance constraints are all on tables. It gets at most `effort` nominal seconds. */
+export function tableMethod(name: string, kind: Method["kind"], effort: number, run: TableRun): Method {
+  return {
+    name,
+    kind,
+    whyNot: (problem) => problem.chance.map((constraint) => whyNotScenarios(problem, constraint)).find(Boolean),
+    run: (problem, search) => run(Workbench.of(problem, search), search, limitEffort(search.clock, effort)),
+  };
+}

@@ -1,0 +1,60 @@
+import { hasIntegers, listOutcomes, type Problem } from "@chancebound/core";
+import { suitsDenseSimplex } from "@chancebound/solver";
+import type { Plan } from "../plan.js";
+import { conflicts, lp, quantile, risingTargets } from "./bounds.js";
+import { branchAndBound, mip } from "./exact.js";
+import { alsoX, cvar, polish } from "./solutions.js";
+
+/** Up to this many coefficients, the opening's steps are too short to stall the caller's thread. */
+const OPENING_ENTRIES = 300_000;
+/** With random right-hand sides in more rows than this, the MIP's ladders beat branching on scenarios. */
+const FEW_ROWS = 6;
+/** Beyond this many tables, or rows among integers, HiGHS's cuts may do better than our own tree. */
+const FEW_TABLES = 3;
+const FEW_CONSTRAINTS = 4;
+
+function shapeOf(problem: Problem) {
+  const shape = {
+    variables: problem.variables.lower.length,
+    rows: problem.constraints.names.length + 1,
+    entries: problem.constraints.values.length,
+  };
+  for (const constraint of problem.chance) {
+    const count = listOutcomes(problem, constraint)?.count ?? 0;
+    for (const { fixed, multipliers } of constraint.rows) {
+      shape.rows += count;
+      shape.entries += count * new Set([...fixed.indices, ...multipliers.indices]).size;
+    }
+  }
+  return shape;
+}
+
+/** Efforts are in nominal seconds. */
+export function tablePlan(problem: Problem): Plan {
+  if (problem.chance.length === 0) return { opening: [], leader: [mip(Infinity)], helper: [] };
+  const shape = shapeOf(problem);
+  const rows = problem.chance.flatMap((constraint) => constraint.rows);
+  const sidesOnly = rows.every(({ multipliers }) => multipliers.indices.length === 0);
+  const dense = suitsDenseSimplex(shape);
+  const structured = hasIntegers(problem.variables) && problem.constraints.names.length > FEW_CONSTRAINTS;
+  const small = dense && shape.entries <= OPENING_ENTRIES && !structured;
+
+  const opening = small ? [quantile(0.02), alsoX(0.1), polish(0.02, 1), branchAndBound(0.15)] : [];
+  if (sidesOnly && (rows.length > FEW_ROWS || !dense || structured)) {
+    return { opening, leader: [alsoX(2), mip(Infinity)], helper: [lp(1)] };
+  }
+  const firstSteps = [quantile(0.3), alsoX(2), lp(0.7)];
+  if (!dense) {
+    return {
+      opening,
+      leader: [cvar(3), alsoX(3), polish(1, 2), mip(Infinity)],
+      helper: [...firstSteps, conflicts(8), polish(Infinity, 12)],
+    };
+  }
+  const second = structured || problem.chance.length > FEW_TABLES ? mip(8) : conflicts(0.3);
+  return {
+    opening,
+    leader: [cvar(2), alsoX(4), polish(0.3, 2), branchAndBound(Infinity), mip(Infinity)],
+    helper: [...firstSteps, second, risingTargets],
+  };
+}

@@ -1,0 +1,58 @@
+import type { Bracket } from "@chancebound/branch";
+import { type Incumbent, type Problem, type Random, type Search, scenarioModel, seededRandom } from "@chancebound/core";
+import { type Found, settle } from "@chancebound/feasible";
+import { prepareModel, type ScaledModel } from "@chancebound/solver";
+
+const STREAM = 40;
+/** In the scaled model, a value below this may be what rounding left of 0. */
+const DUST = 1e-11;
+
+const workbenches = new WeakMap<Search, Workbench>();
+
+/** The prepared model that the methods of one search share, and the translation between it and the search. */
+export class Workbench {
+  readonly model: ScaledModel;
+  readonly random: Random;
+
+  static of(problem: Problem, search: Search): Workbench {
+    const workbench = workbenches.get(search) ?? new Workbench(problem, search);
+    workbenches.set(search, workbench);
+    return workbench;
+  }
+
+  private constructor(
+    problem: Problem,
+    private readonly search: Search,
+  ) {
+    this.model = prepareModel(scenarioModel(problem));
+    this.random = seededRandom(search.settings.seed, STREAM);
+  }
+
+  incumbent(): Incumbent | undefined {
+    const best = this.search.incumbent();
+    return best && { ...best, x: best.x.map((value, j) => value / this.model.units[j]) };
+  }
+
+  /** Returns whether the point became the incumbent. */
+  offer(found: Found | undefined, method: string): boolean {
+    if (!found) return false;
+    if (found.objective === -Infinity) this.search.proveUnbounded(method);
+    const { units } = this.model;
+    const swept = (dust: number) => found.x.map((value, j) => (Math.abs(value) < dust ? 0 : value * units[j]));
+    return this.search.offer(swept(DUST), method) || this.search.offer(swept(0), method);
+  }
+
+  /** Takes a point that only roughly meets the scenarios, and offers the best one that gives up the same. */
+  async propose(x: Float64Array, method: string): Promise<void> {
+    if (!this.offer(await settle(this.model, x, this.search.clock), method)) this.offer({ x, objective: 0 }, method);
+  }
+
+  bracket(method: string): Bracket {
+    return {
+      bound: () => this.search.bound(),
+      incumbent: () => this.incumbent(),
+      raiseBound: (value) => this.search.raiseBound(value, method),
+      propose: (x) => this.propose(x, method),
+    };
+  }
+}
