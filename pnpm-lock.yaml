@@ -215,16 +215,15 @@ importers:
       '@chancebound/core':
         specifier: workspace:^
         version: link:../core
+      '@chancebound/distributions':
+        specifier: workspace:^
+        version: link:../distributions
       '@chancebound/probability':
         specifier: workspace:^
         version: link:../probability
       '@chancebound/solver':
         specifier: workspace:^
         version: link:../solver
-    devDependencies:
-      '@chancebound/distributions':
-        specifier: workspace:^
-        version: link:../distributions
 
   packages/formats:
     dependencies:

@@ -1,3 +1,5 @@
+import { quote } from "./wording.js";
+
 const DECIMAL = /^[+-]?\d{1,15}(\.\d+)?$/;
 
 /** What remains of a label when case, spacing and Unicode spelling are set aside. */
@@ -61,6 +63,10 @@ export class LabelSet {
     }
     return this.indexes[level];
   }
+}
+
+export function describeSet({ name, origin }: LabelSet): string {
+  return origin ? `${quote(name)}, which has its labels from ${origin}` : quote(name);
 }
 
 export function entryCount(over: readonly { readonly labels: readonly string[] }[]): number {

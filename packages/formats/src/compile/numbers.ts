@@ -1,5 +1,5 @@
 import { isMap } from "../document/validate.js";
-import { alignEntries, entryCount, type LabelSet } from "../labels.js";
+import { alignEntries, describeSet, entryCount, type LabelSet } from "../labels.js";
 import type { Place } from "../place.js";
 import { counted, quote, quoteSome, suggest } from "../wording.js";
 
@@ -105,7 +105,7 @@ function fillFromMap(
   for (const [label, inner] of Object.entries(map)) {
     const k = set.find(label.normalize());
     if (k < 0)
-      throw place.at(label).fault(`${quote(label)} is no label of ${quote(set.name)}.${suggest(label, set.labels)}`);
+      throw place.at(label).fault(`${quote(label)} is no label of ${describeSet(set)}.${suggest(label, set.labels)}`);
     if (seen[k]++) throw place.at(label).fault(`The label ${quote(set.labels[k])} is given twice.`);
     fill(into.subarray(k * size, (k + 1) * size), inner, rest, place.at(label), options);
   }

@@ -6,7 +6,7 @@ import type { Place } from "../place.js";
 import { figure, quote, quoteSome, suggest } from "../wording.js";
 
 export function setNames(over: Over | undefined): string[] {
-  return [over ?? []].flat().map((name) => name.normalize());
+  return [over ?? []].flat().map((name) => name.trim().normalize());
 }
 
 export function requireEntries(over: readonly LabelSet[]): void {

@@ -15,7 +15,10 @@ const choice = (...options: [string, ...string[]]) =>
   z.enum(options, { error: options.map((o) => `"${o}"`).join(" or ") });
 
 const label = z.union([z.string(), z.number(), z.boolean()], { error: "a label" });
-const labels = z.array(label, { error: "a list of labels" }).check(z.minLength(1, { error: "one or more labels" }));
+// YAML reads the label null as no value.
+const labels = z
+  .array(z.nullable(label), { error: "a list of labels" })
+  .check(z.minLength(1, { error: "one or more labels" }));
 const numbers = z.unknown().register(z.globalRegistry, { type: ["number", "string", "array", "object", "null"] });
 const over = about(
   z.union([z.string(), z.array(z.string())], { error: "a set's name, or a list of them" }),
@@ -110,27 +113,6 @@ export function modelSchema(entry: (section: SectionName) => readonly Schema[] =
     constraints: section("constraints", "Comparisons that must always hold."),
     chance: section("chance", "Comparisons that must hold with a given probability."),
   });
-}
-
-/** The JSON Schema of the model file, for editors. */
-export function jsonSchema(laws: readonly { name: string; parameters: readonly string[] }[]): object {
-  const builtIn = z.enum(laws.map(({ name }) => name));
-  const otherName = z.string().register(z.globalRegistry, { not: z.toJSONSchema(builtIn, { target: "openapi-3.0" }) });
-  const entries = {
-    sets: [schemas.set],
-    variables: [schemas.variable, z.null()],
-    data: [z.number(), z.string(), schemas.dataValues, schemas.dataFile],
-    random: [
-      schemas.scenarioFile,
-      schemas.inlineScenarios,
-      ...laws.map(lawSchema),
-      z.looseObject({ over, distribution: otherName }),
-    ],
-    constraints: [schemas.constraint],
-    chance: [schemas.chance],
-  };
-  const whole = modelSchema((section) => entries[section]);
-  return { title: "chancebound model", ...z.toJSONSchema(whole, { target: "draft-7", reused: "ref" }) };
 }
 
 export interface Mismatch {

@@ -116,6 +116,8 @@ class YamlReader {
       const advice = "Write numbers without separators and with a decimal point, and a space after each comma.";
       throw this.fault(node, `${quote(split[1])} may be one number or several. ${advice}`);
     }
+    const empty = node.items.find((item): item is Scalar => isScalar(item) && item.type === "PLAIN" && !item.source);
+    if (empty) throw this.fault(empty, "This entry of the list is empty.");
     return node.items.map((item) => this.convert(item));
   }
 
@@ -158,6 +160,7 @@ class YamlReader {
 
 /** Reads YAML or JSON as plain data, and remembers where each key stands. */
 export function parseYaml(text: string, name: string): { value: unknown; locate: Locate } {
-  const reader = new YamlReader(text, name);
+  // Text copied from a page or a word processor brings no-break spaces, which YAML does not take for spaces.
+  const reader = new YamlReader(text.replaceAll("\u00a0", " "), name);
   return { value: reader.read(), locate: (path) => reader.locate(path) };
 }

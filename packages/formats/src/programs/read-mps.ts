@@ -137,7 +137,9 @@ class MpsReader {
     if (!valued && !PLAIN_BOUNDS.has(type)) throw draft.fault(`The bound type ${quote(written)} is not supported.`);
     if (fields.length < (valued ? 2 : 1) || fields.length > 3)
       throw draft.fault("Expected a bound's type, a variable and a value.");
-    const hasVector = fields.length === 3 || (!valued && fields.length === 2 && draft.columns.has(fields[1]));
+    const hasVector =
+      fields.length === 3 ||
+      (!valued && fields.length === 2 && (draft.columns.has(fields[1]) || !draft.columns.has(fields[0])));
     if (hasVector) this.requireOneVector(fields[0]);
     const [name, value] = fields.slice(hasVector ? 1 : 0);
     const column = draft.columns.get(name);

@@ -40,6 +40,12 @@ export function holdsText(sheet: Sheet, column: number): boolean {
   return words > sample / 2;
 }
 
+/** No cell holds a number, and some hold words without digits. */
+export function holdsRemarks(sheet: Sheet, column: number): boolean {
+  const isWordless = (row: number) => meansMissing(sheet.text(row, column)) || /\d/.test(sheet.text(row, column));
+  return everyRow(sheet, (row) => sheet.spelling(row, column) <= Spelling.text) && !everyRow(sheet, isWordless);
+}
+
 export function holdsDates(sheet: Sheet, column: number): boolean {
   const isCompact = (row: number) => COMPACT_DATE.test(sheet.text(row, column));
   return holdsText(sheet, column) ? DATE.test(sheet.text(0, column)) : sheet.rowCount > 2 && everyRow(sheet, isCompact);
@@ -55,9 +61,22 @@ export function isUnnamed(sheet: Sheet, column: number): boolean {
   return INDEX_HEADER.test(foldLabel(sheet.header[column]));
 }
 
+/** Whole numbers that rise, or that start over as the labels in a table of several rows a scenario do. */
+export function holdsCodes(sheet: Sheet, column: number): boolean {
+  const value = (row: number) => sheet.value(row, column);
+  return everyRow(
+    sheet,
+    (row) => Number.isInteger(value(row)) && (row === 0 || value(row) >= value(row - 1) || value(row) === value(0)),
+  );
+}
+
+export function hasNamingHeader(sheet: Sheet, column: number): boolean {
+  return NAMING_HEADER.test(foldLabel(sheet.header[column]));
+}
+
 /** The header is a word such as "date" or "scenario", and the cells are not measurements. */
 export function isNamingColumn(sheet: Sheet, column: number): boolean {
-  if (!NAMING_HEADER.test(foldLabel(sheet.header[column]))) return false;
+  if (!hasNamingHeader(sheet, column)) return false;
   const isWhole = (row: number) => !(Math.abs(sheet.value(row, column) % 1) > 0);
   const rises = (row: number) => row === 0 || sheet.value(row, column) > sheet.value(row - 1, column);
   return everyRow(sheet, isWhole) || everyRow(sheet, rises);

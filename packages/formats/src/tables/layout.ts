@@ -1,11 +1,12 @@
 import { InputError } from "@chancebound/core";
 import { requireEntries, type Sets, setNames } from "../compile/sets.js";
-import { entryCount, entryLabels, type LabelSet } from "../labels.js";
+import { describeSet, entryCount, entryLabels, type LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Label, ScenarioFile } from "../model.js";
 import { counted, quote, quoteSome, suggest } from "../wording.js";
 import { findColumn } from "./columns.js";
 import type { Numbers } from "./decimal.js";
+import { meansTotal } from "./footer.js";
 import { type Axis, Roles } from "./roles.js";
 import type { Sheet } from "./sheet.js";
 
@@ -95,6 +96,9 @@ export class Layout {
     requireEntries(this.over);
 
     const names = nameColumn === undefined ? undefined : this.texts(nameColumn, { required: isLong });
+    const total = names?.findIndex(meansTotal) ?? -1;
+    if (total >= 0)
+      throw new InputError(`${sheet.where(total)}: This row is a total, not a scenario. Remove or rename it.`);
     this.scenarioNames = isLong ? [...new Set(names)] : names;
     this.count = kind === "scenarios" ? (this.scenarioNames?.length ?? sheet.rowCount) : 1;
     this.rows = this.placeRows(keyColumns, isLong ? names : undefined);
@@ -193,7 +197,7 @@ export class Layout {
       const spot = sheet.where(keys[d].indexOf(first), keyColumns[d]);
       if (rows.includes(-1))
         throw new InputError(
-          `${spot}: ${quote(first)} is no label of ${quote(set.name)}.${suggest(first, set.labels)}`,
+          `${spot}: ${quote(first)} is no label of ${describeSet(set)}.${suggest(first, set.labels)}`,
         );
       this.request.warn(
         `The rows for ${quoteSome([...strangers[d]])} in ${sheet.name} are not used, as ${quote(set.name)} has no such labels.`,

@@ -49,7 +49,9 @@ function readPlain(text: string, into: Reading): boolean {
 
 function readDressed(text: string, into: Reading): boolean {
   const bracketed = /^\((.*)\)$/.exec(text)?.[1];
-  const match = DRESSED.exec((bracketed ?? text).replace(/[−–]/g, "-"));
+  const ascii = (bracketed ?? text).replace(/[−–]/g, "-").replace(/[％＋－．０-９]/g, (wide) => wide.normalize("NFKC"));
+  // Accounting systems put the minus last.
+  const match = DRESSED.exec(ascii.replace(/^(.*\d)-$/, "-$1"));
   if (!match) return false;
   const [, outerSign, innerSign, written, exponent, suffix] = match;
   const signs = `${bracketed === undefined ? "" : "-"}${outerSign}${innerSign}`;

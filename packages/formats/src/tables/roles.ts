@@ -1,12 +1,15 @@
 import { InputError } from "@chancebound/core";
-import { foldLabel, type LabelSet } from "../labels.js";
+import { describeSet, foldLabel, type LabelSet } from "../labels.js";
 import { quote, quoteSome, suggest } from "../wording.js";
 import {
   allColumns,
   counts,
   delimiterAdvice,
   findColumn,
+  hasNamingHeader,
+  holdsCodes,
   holdsDates,
+  holdsRemarks,
   holdsText,
   isNamingColumn,
   isUnnamed,
@@ -25,6 +28,8 @@ export interface Axis {
 /** Hands out a sheet's columns to their roles: values, labels, or the names of scenarios. */
 export class Roles {
   private readonly free: Set<number>;
+  /** Whether the header holds a name that the model gives, which shows that it is a header. */
+  private foundByName = false;
 
   /** The model gives the `claimed` columns a role by name, for this quantity or another one. */
   constructor(
@@ -46,30 +51,35 @@ export class Roles {
   }
 
   named(name: string | number): number {
+    this.foundByName = true;
     return this.take(requireColumn(this.sheet, name));
   }
 
   /** The column that is headed by a set's name, if any. */
   headedBy({ name }: Axis): number | undefined {
     const column = findColumn(this.sheet, name);
+    this.foundByName ||= column >= 0;
     return this.free.has(column) ? this.take(column) : undefined;
   }
 
   /** The column that holds a set's labels, when no header says so. `spare` columns must be left for values. */
   labels({ name, known }: Axis, spare: number): number {
-    const { sheet, open } = this;
-    const first = open.length > spare + 1 && this.isRowIndex(open[0]) && holdsText(sheet, open[1]) ? open[1] : open[0];
+    const { sheet } = this;
+    const open = this.open.filter(
+      (column, k, all) => !(k === 0 && this.isRowIndex(column) && all.length > spare + 1 && holdsText(sheet, all[1])),
+    );
+    if (open.length <= spare) {
+      throw new InputError(
+        `${sheet.name} needs a column with the labels of ${quote(name)}, before its values.${delimiterAdvice(sheet)}`,
+      );
+    }
     const fits = (column: number) => known !== undefined && known.find(sheet.text(0, column)) >= 0;
     const texts = open.filter((column) => holdsText(sheet, column));
-    const column =
-      open.length <= spare
-        ? undefined
-        : fits(first)
-          ? first
-          : (texts.find(fits) ?? (texts.length === 1 && first !== 0 ? texts[0] : first));
-    if (column !== undefined) return this.take(column);
-    throw new InputError(
-      `${sheet.name} needs a column with the labels of ${quote(name)}, before its values.${delimiterAdvice(sheet)}`,
+    const [first] = open;
+    // Labels come first. Only where that column cannot hold them are the columns in another order.
+    const leads = fits(first) || (!texts.some(fits) && (texts[0] === first || holdsCodes(sheet, first)));
+    return this.take(
+      leads ? first : (texts.find(fits) ?? texts[0] ?? open.find((column) => holdsCodes(sheet, column)) ?? first),
     );
   }
 
@@ -113,25 +123,29 @@ export class Roles {
     }
     const missing = set.labels.filter((_, k) => columns[k] < 0);
     if (missing.length === 0) return columns;
-    const source = set.origin ? `, which has its labels from ${set.origin}` : "";
+
     const hint = suggest(
       missing[0],
       this.open.map((column) => sheet.header[column]),
     );
     throw new InputError(
-      `${sheet.where(-1)}: There is no column for ${quoteSome(missing)} of ${quote(set.name)}${source}.${hint}${delimiterAdvice(sheet)}`,
+      `${sheet.where(-1)}: There is no column for ${quoteSome(missing)} of ${describeSet(set)}.${hint}${delimiterAdvice(sheet)}`,
     );
   }
 
   /** All the open columns, whose headers become a set's labels. */
   rest(): number[] {
-    const { sheet, open } = this;
+    const { sheet } = this;
+    const open = this.open.filter((column) => !holdsRemarks(sheet, column));
     if (open.length === 0) throw new InputError(`${sheet.name} has no column of values.${delimiterAdvice(sheet)}`);
     const unnamed = open.find((column) => sheet.header[column] === "");
     if (unnamed !== undefined)
       throw new InputError(`${sheet.where(-1, unnamed)}: This column has values but no header.`);
     const headers = open.map((column) => sheet.header[column]);
-    if (headers.every(looksNumeric) && !(headers.length > 1 && areConsecutive(headers) && Number(headers[0]) <= 1)) {
+    const countsUp = areConsecutive(headers) && headers.length > (Number(headers[0]) <= 1 ? 1 : 2);
+    const isHeader =
+      this.foundByName || countsUp || sheet.header.some((_, k) => hasNamingHeader(sheet, k)) || isUnnamed(sheet, 0);
+    if (!isHeader && headers.every(looksNumeric)) {
       const advice = `Add a header. If these are labels, list them under "sets" or "columns".`;
       throw new InputError(`${sheet.where(-1)}: This row holds numbers, where a header belongs. ${advice}`);
     }
@@ -148,7 +162,9 @@ export class Roles {
   /** The one column of values: that with the quantity's name, or the only one left. */
   single(quantity: string): number {
     const { sheet } = this;
-    const open = this.open.filter((column) => !holdsText(sheet, column) && !this.isRowIndex(column));
+    const open = this.open.filter(
+      (column) => !holdsText(sheet, column) && !holdsRemarks(sheet, column) && !this.isRowIndex(column),
+    );
     if (open.length !== 1) {
       const headers = quoteSome(sheet.header.filter((header) => header !== ""));
       throw new InputError(

@@ -45,6 +45,10 @@ export class Sheet {
     else if (this.preamble.push({ cells, line }) === PREAMBLE_ROWS) this.settleHeader(this.preamble);
   }
 
+  dropLastRow(): void {
+    this.lines.pop();
+  }
+
   finish(): this {
     if (this.preamble?.length === 0) throw new InputError(`${this.name} is empty.`);
     if (this.preamble) this.settleHeader(this.preamble);

@@ -7,6 +7,7 @@ import type { ScenarioFile, TableFormat } from "../model.js";
 import { quote, quoteSome } from "../wording.js";
 import { findColumn } from "./columns.js";
 import { sheetNumbers } from "./decimal.js";
+import { dropFooter } from "./footer.js";
 import { Layout, type LayoutRequest, weightColumnName } from "./layout.js";
 import { readSheet } from "./read.js";
 import type { Sheet } from "./sheet.js";
@@ -62,6 +63,11 @@ async function readShared(uses: readonly TableUse[], sets: Sets, open: FileAcces
     );
     const expected = [...keys, ...own.flatMap(pickedNames), ...headerLabels];
     const sheet = await place.guard(() => readSheet(file, { ...format, keys, expected }, (note) => place.warn(note)));
+    dropFooter(
+      sheet,
+      (text) => keys.some((key) => (sets.find(key)?.find(text) ?? -1) >= 0),
+      (note) => place.warn(note),
+    );
     shared.push({ file, sheet, format, uses: own });
   }
   return shared;

@@ -1,0 +1,23 @@
+import * as z from "zod/mini";
+import { lawSchema, modelSchema, schemas } from "../dist/document/schema.js";
+
+/** The JSON Schema of the model file, for editors. */
+export function jsonSchema(laws) {
+  const otherName = z.string().register(z.globalRegistry, { not: { enum: laws.map(({ name }) => name) } });
+  const entries = {
+    sets: [schemas.set],
+    variables: [schemas.variable, z.null()],
+    data: [z.number(), z.string(), schemas.dataValues, schemas.dataFile],
+    random: [
+      schemas.scenarioFile,
+      schemas.inlineScenarios,
+      ...laws.map(lawSchema),
+      z.looseObject({ distribution: otherName }),
+    ],
+    constraints: [schemas.constraint],
+    chance: [schemas.chance],
+  };
+  const model = modelSchema((section) => entries[section]);
+  const whole = z.extend(model, { minimise: model.shape.minimize, maximise: model.shape.maximize });
+  return { title: "chancebound model", ...z.toJSONSchema(whole, { target: "draft-7" }) };
+}

@@ -1,0 +1,46 @@
+import { foldLabel } from "../labels.js";
+import { quote } from "../wording.js";
+import { Spelling } from "./numbers.js";
+import type { Sheet } from "./sheet.js";
+
+const TOTAL = /^((grand|sub)?-?totals?|totale|sum|summe|somme|gesamt|合計|合计):?$/;
+const STATISTIC = /^(average|avg|mean|median|min(imum)?|max(imum)?|std(ev)?|count|mittelwert|moyenne):?$/;
+const FOOTNOTE = /^(#|\/\/|```|\*|\(\d+ rows?\b|\p{L}[\p{L} ]*: \S|(\p{L}{2,} ){3})/u;
+/** Below this many rows, a name such as "average" is likely to be a scenario or a label. */
+const LONG_TABLE = 12;
+
+export function meansTotal(text: string): boolean {
+  return text.length < 20 && TOTAL.test(foldLabel(text));
+}
+
+function addsUp(sheet: Sheet, row: number, column: number): boolean {
+  let sum = 0;
+  for (let above = 0; above < row; above++) sum += sheet.value(above, column);
+  return Math.abs(sum - sheet.value(row, column)) <= 1e-4 * Math.abs(sum);
+}
+
+/** Drops totals and footnotes from the end of a sheet, unless the model lists such a name among its labels. */
+export function dropFooter(sheet: Sheet, isLabel: (text: string) => boolean, warn: (note: string) => void): void {
+  const columns = [...sheet.header.keys()];
+  for (let row = sheet.rowCount - 1; row > 0; row--) {
+    const filled = columns.filter((column) => sheet.spelling(row, column) !== Spelling.empty);
+    const lead = filled.slice(0, 2).find((column) => sheet.spelling(row, column) === Spelling.text);
+    if (lead === undefined) return;
+    const text = sheet.text(row, lead);
+    const isLong = row >= LONG_TABLE;
+    const isNote = columns.length > 1 && filled.length === 1 && lead === 0 && FOOTNOTE.test(text);
+    const isTotal = meansTotal(text) && (isLong || columns.some((column) => addsUp(sheet, row, column)));
+    const isStatistic = isLong && STATISTIC.test(foldLabel(text));
+    if (!(isNote || isTotal || isStatistic) || isLabel(text) || (!isTotal && occursAbove(sheet, row, lead))) return;
+    warn(
+      `${sheet.where(row)}: ${quote(text)} was left out, as a ${isNote ? "footnote" : "summary of the rows above it"}.`,
+    );
+    sheet.dropLastRow();
+  }
+}
+
+function occursAbove(sheet: Sheet, row: number, column: number): boolean {
+  const text = sheet.text(row, column);
+  for (let above = 0; above < row; above++) if (sheet.text(above, column) === text) return true;
+  return false;
+}

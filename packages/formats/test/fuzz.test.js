@@ -1,0 +1,125 @@
+import { InputError } from "@chancebound/core";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { defineModel, parseModel } from "../src/index.js";
+import { workbook } from "./helpers.js";
+
+/** Every input must give a problem or an InputError, free of control characters, and both must occur. */
+async function fuzz(inputs, read, numRuns = 1000) {
+  const outcomes = new Set();
+  const attempt = async (input) => {
+    const outcome = await read(input).catch((error) => error);
+    if (outcome instanceof Error && !(outcome instanceof InputError)) throw outcome;
+    expect(outcome.message ?? outcome.warnings.join()).not.toMatch(/[^\P{Cc}\n]/u);
+    outcomes.add(outcome instanceof Error ? "refused" : "read");
+  };
+  await fc.assert(fc.asyncProperty(inputs, attempt), { seed: 4, numRuns });
+  expect(outcomes).toEqual(new Set(["read", "refused"]));
+}
+
+const SCRAPS = [
+  ...`,;\t\n\r"' .-+*/()[]{}:=<>#%&|!\\01e\x1b\0é`,
+  "1,5",
+  "1e999",
+  "__proto__",
+  "null",
+  "\n\n",
+  "\ud800",
+];
+
+/** The text after a few cuts and insertions. */
+function damaged(text) {
+  const edit = fc.tuple(fc.noBias(fc.nat(text.length)), fc.nat(6), fc.constantFrom("", ...SCRAPS));
+  return fc
+    .array(edit, { minLength: 1, maxLength: 3 })
+    .map((edits) => edits.reduce((now, [at, cut, scrap]) => now.slice(0, at) + scrap + now.slice(at + cut), text));
+}
+
+const MODEL = `sets: {s: [a, b], t: 2}
+variables:
+  x: {over: s, min: 0, max: [1, 2]}
+  y: {type: integer}
+data:
+  c: &c {over: [s, t], values: {a: [1, 2], b: 3}}
+  e: *c
+random:
+  d: {over: s, distribution: normal, mean: 1, sd: 2, correlation: [[1, 0.5], [0.5, 1]]}
+  u: {scenarios: [1, 2], weights: [0.5, 0.5]}
+  w: {distribution: discrete, values: [1, 2]}
+minimize: sum(c * x) + mean(u) * y
+constraints:
+  k: 0 <= x[a] - 2 y <= 1
+chance:
+  g: {require: [d * x >= u + w], risk: 5%, joint: false}
+`;
+
+test("expressions", async () => {
+  const words = fc.constantFrom("x", "y", "d", "c", "s", "a", "sum(", "mean(", "2", ">=", "<=", ...SCRAPS);
+  const texts = fc.oneof(
+    fc.array(words, { maxLength: 9 }).map((list) => list.join("")),
+    damaged("-sum(c[a] * x * d, s) / 2 <= 3 (y + mean(d['b']))"),
+  );
+  const model = {
+    sets: { s: ["a", "b"] },
+    variables: { x: { over: "s" }, y: {} },
+    data: { c: { over: "s", values: [0, 2] } },
+    random: { d: { over: "s", scenarios: [[1, 2]] } },
+    minimize: "y",
+  };
+  await fuzz(texts, (require) => defineModel({ ...model, chance: { g: { require, risk: 0.1 } } }), 2000);
+});
+
+test("model files", () => fuzz(damaged(MODEL), parseModel));
+
+test("tables, in every layout", async () => {
+  const soup = fc
+    .array(fc.constantFrom("a", "b", "p", "2", "\n", ",", ",", ...SCRAPS), { maxLength: 30 })
+    .map((list) => list.join(""));
+  const tables = fc.oneof(
+    soup,
+    damaged("day,r,a,b,p\n1,x,1.5,2,0.5\n1,y,3,4,0.5\n2,x,5,6,0.5\n2,y,7,8,0.5\n"),
+    damaged("day;a;b;p\nMon;1,5;2;1\nTue;3;4;1\n"),
+    fc.uint8Array(),
+  );
+  const keys = fc.record(
+    { over: fc.constantFrom([], "s", ["r", "s"]), column: fc.constant("a"), columns: fc.constant(["a", "b"]) },
+    { requiredKeys: ["over"] },
+  );
+  const use = fc.constantFrom(
+    ["data", {}],
+    ["random", {}],
+    ["random", { weights: "p" }],
+    ["random", { weights: "p", missing: "skip" }],
+  );
+  await fuzz(
+    fc.tuple(tables, keys, use, fc.constantFrom({}, { s: ["a", "b"] })),
+    ([t, entry, [section, more], sets]) =>
+      defineModel(
+        { sets, variables: { x: {} }, [section]: { d: { file: "t", ...entry, ...more } }, minimize: "x" },
+        { files: { t } },
+      ),
+    3000,
+  );
+});
+
+test("workbooks", async () => {
+  const bytes = workbook({
+    One: [
+      ["a", "b"],
+      [1, 2],
+    ],
+  });
+  const broken = fc.tuple(fc.noBias(fc.nat(bytes.length - 1)), fc.nat(255)).map(([at, byte]) => bytes.with(at, byte));
+  await fuzz(
+    broken,
+    (t) =>
+      defineModel({ variables: { x: {} }, random: { d: { over: "s", file: "t" } }, minimize: "x" }, { files: { t } }),
+    300,
+  );
+});
+
+test("base files", async () => {
+  const lp = "Minimize\n obj: 2 x + y\nSubject To\n c: 1 <= x - y <= 3\nBounds\n y free\nBinary\n x\nEnd\n";
+  const mps = "NAME\nROWS\n N o\n G c\nCOLUMNS\n x o 1 c 2\nRHS\n r c 1\nRANGES\n r c 2\nBOUNDS\n UP b x 4\nENDATA\n";
+  await fuzz(fc.oneof(damaged(lp), damaged(mps)), (b) => defineModel({ base: "b" }, { files: { b } }));
+});
