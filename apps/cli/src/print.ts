@@ -1,18 +1,16 @@
 import type { Bound, ChanceReport, CheckResult, Problem, Result, SweepResult, Values } from "@chancebound/core";
 import {
-  boundClaim,
+  bracketRows,
   caveats,
   chanceClaim,
   chanceDetails,
   checkVerdict,
   countOf,
   diagnosis,
-  formatGap,
   formatNumber,
   formatPercent,
   mainDecisions,
   omittedDecisions,
-  roomToImprove,
   sweepTable,
   sweepVerdict,
   tightestFirst,
@@ -22,24 +20,6 @@ import {
 import { Page } from "./page.js";
 
 const MOST = { decisions: 40, requirements: 20, scenarios: 12, violations: 20, rounds: 12 };
-
-function bracketRows(
-  { sense, bound, gap }: Pick<Result, "sense" | "bound" | "gap">,
-  objective?: number,
-  sampled?: Bound,
-): string[][] {
-  const rows =
-    objective === undefined ? [] : [["Objective", formatNumber(objective), `this plan (the aim is to ${sense} it)`]];
-  for (const [name, one] of [
-    ["Bound", bound],
-    ["Likely bound", sampled],
-  ] as const) {
-    if (one && Number.isFinite(one.value)) rows.push([name, formatNumber(one.value), boundClaim(one, sense)]);
-  }
-  if (bound && objective !== undefined && gap !== null)
-    rows.push(["Gap", formatGap(gap), roomToImprove(objective, bound.value, gap)]);
-  return rows;
-}
 
 function printBracket(page: Page, rows: readonly string[][]): void {
   if (rows.length === 0) return;

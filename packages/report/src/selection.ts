@@ -1,8 +1,17 @@
-import { type ChanceReport, type Problem, pointFromValues, type Values, variableNames } from "@chancebound/core";
+import {
+  blockSize,
+  type ChanceReport,
+  type Problem,
+  pointFromValues,
+  type Values,
+  variableNames,
+} from "@chancebound/core";
 import { countOf } from "./figures.js";
 
 export interface Decision {
   readonly name: string;
+  /** The variable's name without labels. */
+  readonly family: string;
   readonly value: number;
 }
 
@@ -19,13 +28,12 @@ const FEW = 12;
 /** The decisions worth a reader's eye, in the model's order: those that are not 0, or the `most` largest of them. */
 export function mainDecisions(problem: Problem, values: Values, most: number): Selection {
   const x = pointFromValues(problem, values);
-  const all = variableNames(problem).map((name, j) => ({ name, value: x[j] }));
+  const families = problem.variables.blocks.flatMap((block) => new Array<string>(blockSize(block)).fill(block.name));
+  const all = variableNames(problem).map((name, j) => ({ name, family: families[j], value: x[j] }));
   const used = all.length <= FEW ? all : all.filter(({ value }) => value !== 0);
   // A scalar such as a total or a threshold matters whatever its size.
-  const scalars = new Set(problem.variables.blocks.flatMap(({ name, over }) => (over.length === 0 ? name : [])));
-  const ranked = used.toSorted(
-    (a, b) => Number(scalars.has(b.name)) - Number(scalars.has(a.name)) || Math.abs(b.value) - Math.abs(a.value),
-  );
+  const isScalar = ({ name, family }: Decision) => Number(name === family);
+  const ranked = used.toSorted((a, b) => isScalar(b) - isScalar(a) || Math.abs(b.value) - Math.abs(a.value));
   const kept = new Set(ranked.slice(0, most));
   return {
     shown: used.filter((decision) => kept.has(decision)),

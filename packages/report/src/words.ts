@@ -22,19 +22,37 @@ export function formatGap(gap: number): string {
   return gap < NO_GAP ? "0%" : formatPercent(gap, "up");
 }
 
-export function certainty({ confidence, assumptions = [] }: Pick<Bound, "confidence" | "assumptions">): string {
+function certainty({ confidence, assumptions = [] }: Pick<Bound, "confidence" | "assumptions">): string {
   const level = confidence < 1 ? `with ${formatPercent(confidence, "down")} confidence` : "certain";
   return assumptions.length > 0 ? `${level}, if the assumption below holds` : level;
 }
 
-/** The claim of a bound. */
-export function boundClaim(bound: Bound, sense: Sense): string {
+function boundClaim(bound: Bound, sense: Sense): string {
   return `no plan can be ${better(sense)} (${certainty(bound)})`;
 }
 
-export function roomToImprove(objective: number, bound: number, gap: number): string {
+function roomToImprove(objective: number, bound: number, gap: number): string {
   if (gap < NO_GAP) return "no plan can do better";
   return `no plan can do better by more than ${formatNumber(Math.abs(objective - bound))}`;
+}
+
+/** The name, figure and meaning of each part of the bracket. */
+export function bracketRows(
+  { sense, bound, gap }: Pick<Result, "sense" | "bound" | "gap">,
+  objective?: number,
+  sampled?: Bound,
+): string[][] {
+  const rows =
+    objective === undefined ? [] : [["Objective", formatNumber(objective), `this plan (the aim is to ${sense} it)`]];
+  for (const [name, one] of [
+    ["Bound", bound],
+    ["Likely bound", sampled],
+  ] as const) {
+    if (one && Number.isFinite(one.value)) rows.push([name, formatNumber(one.value), boundClaim(one, sense)]);
+  }
+  if (bound && objective !== undefined && gap !== null)
+    rows.push(["Gap", formatGap(gap), roomToImprove(objective, bound.value, gap)]);
+  return rows;
 }
 
 /** The whole result in a title and a sentence. */

@@ -1,0 +1,141 @@
+import type { Result, Step, SweepResult } from "@chancebound/core";
+import * as Plot from "@observablehq/plot";
+import { parseHTML } from "linkedom";
+import { formatNumber, formatPercent } from "./figures.js";
+import { Html } from "./html.js";
+import type { Bin } from "./slack.js";
+import { COLORS } from "./style.js";
+
+// No name or label of the user's goes into a chart: those stand in the page's own, escaped text.
+
+const WIDTH = 880;
+const SIDES = ["plan", "bound"] as const;
+
+function draw(description: string, options: Plot.PlotOptions): Html {
+  const { document } = parseHTML("<html></html>");
+  const chart = Plot.plot({
+    document,
+    width: WIDTH,
+    marginLeft: 72,
+    marginRight: 30,
+    marginTop: 30,
+    marginBottom: 42,
+    style: "font-size: 13px",
+    ariaLabel: description,
+    ...options,
+  });
+  chart.setAttribute("role", "img");
+  return new Html(chart.outerHTML);
+}
+
+const objectiveAxis = { label: "Objective", grid: true, nice: true, ticks: 6, tickFormat: formatNumber };
+
+interface Bracket {
+  readonly at: number;
+  readonly plan?: number;
+  readonly bound?: number;
+}
+
+function bracketMarks(brackets: readonly Bracket[], curve: Plot.CurveName): Plot.Markish[] {
+  return [
+    Plot.areaY(brackets, { x: "at", y1: "plan", y2: "bound", curve, fill: COLORS.gap, clip: "frame" }),
+    ...SIDES.map((side) =>
+      Plot.line(brackets, {
+        x: "at",
+        y: side,
+        curve,
+        stroke: COLORS[side],
+        strokeWidth: 2,
+        strokeDasharray: side === "bound" ? "6 3" : undefined,
+        clip: "frame",
+      }),
+    ),
+  ];
+}
+
+/** The steps that are worth a label: each method's last, unless that would crowd another. */
+function labelledSteps(steps: readonly Step[], seconds: number): Step[] {
+  const chosen: Step[] = [];
+  for (const step of steps.toReversed()) {
+    const crowds = (other: Step) =>
+      other.side === step.side && (other.method === step.method || other.seconds - step.seconds < seconds / 7);
+    if (!chosen.some(crowds)) chosen.push(step);
+  }
+  return chosen;
+}
+
+export function bracketChart({ steps: all, seconds, sense }: Result): Html {
+  const steps = all.filter(({ value }) => Number.isFinite(value));
+  const brackets: Bracket[] = [];
+  for (const { side, value, seconds: at } of steps)
+    brackets.push({ ...brackets.at(-1), at, [side === "bound" ? "bound" : "plan"]: value });
+  brackets.push({ ...brackets.at(-1), at: seconds });
+  const color = ({ side }: Step) => (side === "bound" ? COLORS.bound : COLORS.plan);
+  const isAbove = ({ side }: Step) => (side === "solution") === (sense === "minimize");
+  const labels = labelledSteps(steps, seconds).map((step) =>
+    Plot.text([step], {
+      x: "seconds",
+      y: "value",
+      text: "method",
+      fill: color,
+      dy: isAbove(step) ? -12 : 13,
+      textAnchor: step.seconds > 0.85 * seconds ? "end" : "start",
+      stroke: "white",
+    }),
+  );
+  return draw("The best plan and the bound over time", {
+    height: 290,
+    x: { label: "Seconds", domain: [0, seconds], tickFormat: formatNumber },
+    y: { ...objectiveAxis, inset: 22 },
+    marks: [
+      ...bracketMarks(brackets, "step-after"),
+      Plot.dot(steps, { x: "seconds", y: "value", fill: color, r: 3 }),
+      ...labels,
+    ],
+  });
+}
+
+export function slackChart(bins: readonly Bin[]): Html {
+  return draw("A histogram of the room to spare", {
+    height: 190,
+    x: { label: "Room to spare", tickFormat: formatNumber },
+    y: { label: "Probability", grid: true, ticks: 4, tickFormat: (share: number) => formatPercent(share) },
+    marks: [
+      Plot.rectY(bins, {
+        x1: "from",
+        x2: "to",
+        y: "probability",
+        fill: ({ fails }: Bin) => (fails ? COLORS.fails : COLORS.holds),
+        insetRight: 1,
+      }),
+      Plot.ruleY([0]),
+      Plot.ruleX([0]),
+    ],
+  });
+}
+
+export function sweepChart({ levels }: SweepResult): Html {
+  const finite = (value?: number) => (Number.isFinite(value) ? value : undefined);
+  const brackets = levels
+    .map(({ risk, solution, bound }) => ({ at: risk, plan: finite(solution?.objective), bound: finite(bound?.value) }))
+    .sort((a, b) => a.at - b.at);
+  const risks = brackets.map(({ at }) => at);
+  const [least, most] = [risks[0], risks[risks.length - 1]];
+  return draw("The best plan and the bound at each level of reliability", {
+    height: 340,
+    x: {
+      label: "Reliability",
+      labelArrow: "right",
+      type: least > 0 && most > 15 * least ? "log" : "linear",
+      domain: [most, least],
+      inset: 20,
+      ticks: risks.length <= 12 ? risks : 8,
+      tickFormat: (risk: number) => formatPercent(1 - risk),
+    },
+    y: { ...objectiveAxis, inset: 10 },
+    marks: [
+      ...bracketMarks(brackets, "linear"),
+      ...SIDES.toReversed().map((side) => Plot.dot(brackets, { x: "at", y: side, fill: COLORS[side], r: 4 })),
+    ],
+  });
+}

@@ -1,0 +1,76 @@
+import { type Problem, pointFromValues, type Result, type Solution, type Step } from "@chancebound/core";
+import { bracketChart, slackChart } from "./charts.js";
+import { countOf, formatNumber, formatPercent } from "./figures.js";
+import { type Content, html, table } from "./html.js";
+import { type Decision, mainDecisions, omittedDecisions, tightestFirst } from "./selection.js";
+import { type Histogram, slackHistogram } from "./slack.js";
+import { bracketRows, chanceClaim, chanceDetails } from "./words.js";
+
+const MOST = { charted: 20, listed: 20_000, requirements: 12, scenarios: 30 };
+
+export const LEGEND = html`<b class="plan">The solid line</b> is the best plan found, and <b class="bound">the dashed line</b> a bound that no plan can beat. The best possible plan lies between them.`;
+
+export function cards(result: Result): Content {
+  const tones: Record<string, string> = { Objective: "plan", Bound: "bound" };
+  const rows = bracketRows(result, result.solution?.objective, result.sampledBound);
+  return html`<div class="cards">${rows.map(([name, figure, meaning]) => html`<div>${name}<b class="${tones[name]}">${figure}</b><span class="quiet">${meaning}</span></div>`)}</div>`;
+}
+
+export function searchSection(result: Result): Content {
+  if (!result.steps.some(({ value }) => Number.isFinite(value))) return undefined;
+  // Each method's last step is its best.
+  const best = new Map(result.steps.map((step) => [`${step.side} ${step.method}`, step]));
+  const row = ({ method, side, value, seconds }: Step) => [
+    method,
+    side === "bound" ? "bound" : "plan",
+    formatNumber(value),
+    seconds.toFixed(2),
+  ];
+  const rows = [...best.values()].sort((a, b) => a.seconds - b.seconds).map(row);
+  return html`<h2>How the gap closed</h2>
+<figure>${bracketChart(result)}<figcaption>${LEGEND}</figcaption></figure>
+${table([["Method", "Improved the", "To", "After seconds"], ...rows], [2, 3])}`;
+}
+
+/** Bars on one scale for each family of variables, since families differ in their units. */
+function bars(decisions: readonly Decision[]): Content[] {
+  return decisions.map(({ family, value }) => {
+    const values = decisions.flatMap((other) => (other.family === family ? other.value : []));
+    const [least, most] = [Math.min(0, ...values), Math.max(0, ...values)];
+    if (values.length < 2 || least === most) return undefined;
+    const percent = (length: number) => ((100 * length) / (most - least)).toFixed(1);
+    return html`<div class="track"><div style="margin-left: ${percent(Math.min(0, value) - least)}%; width: ${percent(Math.abs(value))}%"></div></div>`;
+  });
+}
+
+export function decisionsSection({ values }: Solution, problem: Problem): Content {
+  const [main, all] = [MOST.charted, MOST.listed].map((most) => mainDecisions(problem, values, most));
+  const cells = ({ name, value }: Decision) => [name, formatNumber(value)];
+  const charted = bars(main.shown).map((bar, k) => [...cells(main.shown[k]), bar]);
+  const rest = html`<details><summary>List ${countOf(all.shown.length, "decision")}</summary>
+${table([["Decision", "Value"], ...all.shown.map(cells)], [1])}<p class="quiet">${omittedDecisions(all)}</p></details>`;
+  return html`<h2>Decisions</h2>
+${table([["Decision", "Value", ""], ...charted], [1])}
+<p class="quiet">${omittedDecisions(main)}</p>${main.smaller > 0 && rest}`;
+}
+
+function slackFigure({ bins, samples, clipped }: Histogram, rows: number): Content {
+  const source = samples === undefined ? "each scenario" : `each of ${countOf(samples, "simulated outcome")}`;
+  return html`<figure>${slackChart(bins)}<figcaption>The room that the plan leaves in ${source}${rows > 1 && `, in the tightest of ${countOf(rows, "row")}`}.
+<b class="fails">Below 0 the requirement fails.</b>${clipped && " The outer bars include what lies beyond them."}</figcaption></figure>`;
+}
+
+export function requirementsSection({ chance, confidence, values }: Solution, problem: Problem, seed: number): Content {
+  const { shown, omitted } = tightestFirst(chance, MOST.requirements);
+  if (shown.length === 0) return undefined;
+  const x = pointFromValues(problem, values);
+  const parts = shown.map(([name, report]) => {
+    const constraint = problem.chance.find((candidate) => candidate.name === name);
+    const histogram = constraint && slackHistogram(problem, constraint, x, seed);
+    return html`<div class="requirement"><h3>${name}</h3>
+<p>It needs ${formatPercent(report.required)}, and ${chanceClaim(report, confidence)}.</p>
+${histogram && slackFigure(histogram, constraint.rows.length)}
+${chanceDetails(report, MOST.scenarios).map((detail) => html`<p class="quiet">${detail}</p>`)}</div>`;
+  });
+  return html`<h2>Requirements</h2>${parts}${omitted > 0 && html`<p class="quiet">${countOf(omitted, "more requirement")}, with no less room to spare.</p>`}`;
+}
