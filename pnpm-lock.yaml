@@ -102,6 +102,18 @@ importers:
         specifier: 1.15.4
         version: 1.15.4
 
+  examples/browser:
+    dependencies:
+      chancebound:
+        specifier: workspace:^
+        version: link:../../apps/cli
+      esbuild:
+        specifier: 0.28.2
+        version: 0.28.2
+      highs:
+        specifier: 1.15.4
+        version: 1.15.4
+
   packages/bernstein:
     dependencies:
       '@chancebound/core':
@@ -236,6 +248,9 @@ importers:
       fastest-levenshtein:
         specifier: ^1.0.16
         version: 1.0.16
+      fflate:
+        specifier: ^0.8.4
+        version: 0.8.4
       read-excel-file:
         specifier: ^9.3.17
         version: 9.3.17
@@ -249,9 +264,6 @@ importers:
       esbuild:
         specifier: 0.28.2
         version: 0.28.2
-      fflate:
-        specifier: ^0.8.4
-        version: 0.8.4
       yaml:
         specifier: ^2.9.1
         version: 2.9.1

@@ -5,3 +5,4 @@ export { heldRows } from "./tables/held-rows.js";
 export { certainPoint, type RestrictionOptions } from "./laws/certain.js";
 export type { LawTask } from "./laws/task.js";
 export { type Proof, type Referee, type TuningOptions, tunePoint } from "./laws/tune.js";
+export { sampledStart } from "./laws/sampled.js";

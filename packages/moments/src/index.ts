@@ -1,1 +1,3 @@
-export {};
+export { type ExactForms, exactForms, momentBound } from "./bound.js";
+export { kappa } from "./cones/kappa.js";
+export { MomentSearch } from "./search.js";

@@ -1,6 +1,6 @@
-import { type Clock, dot, matrixRow, ROW_TOLERANCE } from "@chancebound/core";
+import { dot, matrixRow, ROW_TOLERANCE } from "@chancebound/core";
 import type { Prepared } from "./prepare.js";
-import type { ConvexOutcome, ConvexProgram } from "./program.js";
+import type { ConvexOptions, ConvexOutcome, ConvexProgram } from "./program.js";
 import { type Measure, measure } from "./tangent.js";
 
 /** A convex constraint holds up to this share of its size. */
@@ -22,7 +22,7 @@ export class Bracket {
   constructor(
     private readonly original: ConvexProgram,
     readonly program: Prepared,
-    readonly settings: { readonly gap: number; readonly feasible: boolean; readonly clock: Clock },
+    readonly settings: Required<Pick<ConvexOptions, "gap" | "feasible" | "clock">> & Pick<ConvexOptions, "onRound">,
   ) {
     this.inside = program.start;
   }

@@ -80,6 +80,8 @@ export interface ConvexOptions {
   readonly feasible?: boolean;
   /** A point where the oracles are finite. */
   readonly start?: Float64Array;
+  /** With integer variables, hears the bound after each round, and the point if it is new. */
+  onRound?(progress: { readonly bound: number; readonly x?: Float64Array }): void | Promise<void>;
 }
 
 /** `unbounded` means that every convex constraint recedes along `ray`; `x` is then feasible if that was asked for. */

@@ -111,6 +111,10 @@ async function branchAndCut(original: ConvexProgram, bracket: Bracket, outer: Ou
     const seen = visits.get(key) ?? 0;
     visits.set(key, seen + 1);
     if (mixed && seen === 0) await complete(outcome.x);
+    await settings.onRound?.({
+      bound: Math.min(bracket.bound, bracket.objective),
+      x: bracket.objective < cutoff ? bracket.x : undefined,
+    });
     const exact = mipGap <= gap / 2;
     if (exact && seen >= (mixed ? 30 : 3))
       return settings.feasible ? cutUntilFeasible(bracket, outer, model, measures) : undefined;
@@ -152,7 +156,7 @@ export async function solveConvex(original: ConvexProgram, options: ConvexOption
   const { clock = startClock(), feasible = false, gap = hasIntegers(original) ? 1e-6 : 1e-8 } = options;
   if (original.lower.some((side, j) => side > original.upper[j])) return { status: "infeasible", bound: Infinity };
   const program = prepare(original, options.start);
-  const bracket = new Bracket(original, program, { gap, feasible, clock });
+  const bracket = new Bracket(original, program, { gap, feasible, clock, onRound: options.onRound });
   // A linear program goes to HiGHS first, whose vertices are cleaner.
   const lead = program.curved.length > 0 ? await followLead(bracket, program) : undefined;
   if (lead) bracket.raise(dualBound(program, lead));

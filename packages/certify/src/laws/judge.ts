@@ -1,0 +1,97 @@
+import {
+  type ChanceConstraint,
+  type CheckResult,
+  type Clock,
+  type Problem,
+  requiredProbability,
+  riskAllowance,
+  whyNotSampled,
+} from "@chancebound/core";
+import { type Risk, riskAt, samplingWork } from "@chancebound/probability";
+
+export interface JudgeOptions {
+  /** By default, all of the problem's. */
+  readonly constraints?: readonly ChanceConstraint[];
+  readonly tolerance?: number;
+  readonly confidence: number;
+  readonly seed: number;
+  readonly workers?: number;
+  readonly clock: Clock;
+  /** Fixes the work in advance. By default lattices and samples grow until the verdict is clear. */
+  readonly proof?: { readonly points: number; readonly samples: number; readonly attempt: number };
+}
+
+type Report = CheckResult["chance"][string];
+
+const LATTICE_POINTS = [2 ** 12, 2 ** 15, 2 ** 18, 2 ** 20];
+/** No affordable sample can settle what a bracket this narrow, as a share of the risk, leaves open. */
+const TOO_NARROW_TO_SAMPLE = 1e-3;
+/** The nominal operations that an open-ended sample may take. */
+const SAMPLING_WORK = 1e10;
+
+function reportOn({ risk }: ChanceConstraint, { low, estimate, high, computed }: Risk): Report {
+  const allowed = riskAllowance(risk);
+  return {
+    required: requiredProbability(risk),
+    probability: requiredProbability(estimate),
+    atLeast: requiredProbability(high <= allowed ? Math.min(high, risk) : high),
+    basis: computed ? "formula" : "inequality",
+    verdict: high <= allowed ? "met" : low > allowed ? "missed" : "undecided",
+  };
+}
+
+async function bracketRisk(problem: Problem, constraint: ChanceConstraint, x: Float64Array, options: JudgeOptions) {
+  const { proof, tolerance, clock } = options;
+  const [first, ...finer] = proof ? [proof.points] : LATTICE_POINTS;
+  let risk = riskAt(problem, constraint, x, { points: first, tolerance, clock });
+  for (const points of finer) {
+    if (reportOn(constraint, risk).verdict !== "undecided" || clock.expired()) break;
+    await clock.breathe();
+    const width = risk.high - risk.low;
+    risk = riskAt(problem, constraint, x, { points, tolerance, clock });
+    // What is left then comes from how the rows overlap, not from the lattice.
+    if (risk.high - risk.low > 0.9 * width) break;
+  }
+  return risk;
+}
+
+/**
+ * How likely x is to meet chance constraints on named laws. Closed forms, convolution and inequalities come first,
+ * and are certain. Only what they leave open is sampled, and only then is the confidence below 1.
+ */
+export async function judgeLaws(
+  problem: Problem,
+  x: Float64Array,
+  options: JudgeOptions,
+): Promise<{ confidence: number; chance: CheckResult["chance"] }> {
+  const { constraints = problem.chance, proof, clock } = options;
+  const reports = new Map<string, Report>();
+  const open: ChanceConstraint[] = [];
+  for (const constraint of constraints) {
+    const risk = await bracketRisk(problem, constraint, x, options);
+    const report = reportOn(constraint, risk);
+    const isWide = risk.high - risk.low > TOO_NARROW_TO_SAMPLE * constraint.risk;
+    const maySample = (proof ? proof.samples > 0 : isWide) && !whyNotSampled(problem, [constraint]);
+    reports.set(constraint.name, report);
+    if (report.verdict === "undecided" && maySample) open.push(constraint);
+  }
+  if (open.length === 0) return { confidence: 1, chance: Object.fromEntries(reports) };
+
+  const { validateSolution } = await import("@chancebound/statistical");
+  const { confidence, seed, workers, tolerance } = options;
+  const work = open.reduce((sum, constraint) => sum + samplingWork(constraint), 0);
+  const size = proof
+    ? { samples: proof.samples, attempt: proof.attempt }
+    : { maxSamples: Math.ceil(SAMPLING_WORK / work) };
+  const sampled = await validateSolution(problem, x, {
+    constraints: open,
+    confidence,
+    seed,
+    workers,
+    tolerance,
+    clock,
+    ...size,
+  });
+  for (const [name, { atMost, failures, ...report }] of Object.entries(sampled.chance)) reports.set(name, report);
+  return { confidence, chance: Object.fromEntries(reports) };
+}

@@ -1,0 +1,106 @@
+import { limitEffort, type Method, whyNotSampled } from "@chancebound/core";
+import { solveConvex } from "@chancebound/solver";
+import { PLAIN_PROOF, type Session, sessionOf } from "./session.js";
+
+/** Gaps above which the slower and weaker methods have something to add. */
+const WIDE = { sampledStart: 0.002, statistical: 0.02, bernstein: 0.1 };
+/** Below this risk a lattice's rounding shows, and the restriction by MGFs can be the better one. */
+const TINY_RISK = 1e-8;
+
+function method(name: string, kind: Method["kind"], run: (session: Session, name: string) => Promise<void>): Method {
+  return { name, kind, whyNot: () => undefined, run: (problem, search) => run(sessionOf(problem, search), name) };
+}
+
+async function tune(session: Session, name: string, start: Float64Array | undefined): Promise<void> {
+  const { problem, search, task } = session;
+  const { tunePoint } = await import("@chancebound/feasible");
+  const { seed, gap } = search.settings;
+  const [referee, effort] = [await session.referee(name), session.effort(1 / 20, 3)];
+  const { unbounded } = await tunePoint(problem, { task, start, referee, seed, gap, effort, clock: search.clock });
+  if (unbounded) search.proveUnbounded(name);
+}
+
+const exact = method("exact", "exact", async (session, name) => {
+  const { search, forms } = session;
+  const { program, remaining, assumptions } = forms;
+  if (remaining.length > 0) return;
+  const raise = (bound: number, x?: Float64Array) =>
+    search.raiseBound(bound, name, { assumptions, point: x?.slice(0, session.problem.objective.coefficients.length) });
+  const { status, bound, x } = await solveConvex(program, {
+    clock: search.clock,
+    feasible: true,
+    gap: program.integer.includes(1) ? Math.max(1e-9, search.settings.gap / 2) : undefined,
+    async onRound(round) {
+      raise(round.bound);
+      if (round.x) await session.confirm(round.x, name, PLAIN_PROOF);
+    },
+  });
+  raise(bound, x);
+  const confirmed = x !== undefined && (await session.confirm(x, name, PLAIN_PROOF));
+  if (confirmed && status === "unbounded") search.proveUnbounded(name);
+  // The exact form's point fell just outside, so the restrictions start afresh.
+  if (!confirmed) session.task = undefined;
+});
+
+const cones = method("moment", "relaxation", (session) => session.moments.start());
+
+const tuned = method("tuned-cone", "restriction", (session, name) => tune(session, name, undefined));
+
+const certain = method("certain-restriction", "restriction", async (session, name) => {
+  const { problem, search, task } = session;
+  if (search.incumbent() && problem.chance.every(({ risk }) => risk === 0 || risk > TINY_RISK)) return;
+  const { certainPoint } = await import("@chancebound/feasible");
+  const { status, x } = await certainPoint(problem, {
+    task,
+    clock: limitEffort(search.clock, session.effort(1 / 6, 10)),
+  });
+  if (x && (await session.confirm(x, name, PLAIN_PROOF)) && status === "unbounded") search.proveUnbounded(name);
+});
+
+const tightened = method("moment", "relaxation", (session) => session.moments.tighten(session.effort(1 / 8, 8)));
+
+/** The feasible set need not be convex, and the relaxation's optimum may lie near a better part of it. */
+const retuned = method("tuned-cone", "restriction", async (session, name) => {
+  const { lead } = session.moments;
+  if (lead) await tune(session, name, lead);
+});
+
+const fromSample = method("tuned-sample", "restriction", async (session, name) => {
+  const { problem, search } = session;
+  if (session.gap <= WIDE.sampledStart || whyNotSampled(problem)) return;
+  const { sampledStart } = await import("@chancebound/feasible");
+  const clock = limitEffort(search.clock, session.effort(1 / 30, 2));
+  const x = await sampledStart(problem, { clock, seed: search.settings.seed, always: !search.incumbent() });
+  if (!x) return;
+  await session.confirm(x, name, PLAIN_PROOF);
+  await tune(session, name, x);
+});
+
+const bernstein = method("corollary-1", "relaxation", async (session) => {
+  if (session.gap <= WIDE.bernstein) return;
+  const [{ corollary1Method }, { bernsteinRelaxation }] = await Promise.all([
+    import("@chancebound/improve"),
+    import("@chancebound/bernstein"),
+  ]);
+  await corollary1Method(bernsteinRelaxation).run(session.problem, session.search);
+});
+
+const statistical = method("statistical", "sampled", async ({ problem, search, gap }) => {
+  if (gap <= WIDE.statistical) return;
+  const { statisticalMethod } = await import("@chancebound/statistical");
+  if (!statisticalMethod.whyNot(problem)) await statisticalMethod.run(problem, search);
+});
+
+/** For a problem whose chance constraints cannot be listed as tables, in running order. Each loads what it needs. */
+export const lawMethods: readonly Method[] = [
+  exact,
+  cones,
+  tuned,
+  certain,
+  tightened,
+  retuned,
+  fromSample,
+  tightened,
+  bernstein,
+  statistical,
+];

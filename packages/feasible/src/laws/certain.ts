@@ -1,0 +1,114 @@
+import {
+  type Box,
+  type ChanceRow,
+  type Distribution,
+  type Problem,
+  packMatrix,
+  type StopOptions,
+  startClock,
+} from "@chancebound/core";
+import {
+  exactSumLaw,
+  isNorm,
+  multiplier,
+  type Part,
+  pivotOf,
+  plus,
+  requireWorstCase,
+  rowAtOutcome,
+  rowMoments,
+  rowParts,
+  scaled,
+  signOver,
+} from "@chancebound/probability";
+import { ConvexBuilder, type ConvexOutcome, impliedBox, solveConvex } from "@chancebound/solver";
+import { type LawTask, wholeTask } from "./task.js";
+
+interface RowTask {
+  readonly row: ChanceRow;
+  readonly parts: readonly Part[];
+  readonly box: Box;
+  readonly risk: number;
+}
+
+/** Adds constraints under which the row fails with at most its risk, or returns false if it cannot. */
+type Restriction = (builder: ConvexBuilder, task: RowTask) => boolean;
+
+const WHOLE_LINE = { min: -Infinity, max: Infinity };
+/** Leaves room for the rounding in whoever checks the inequality. */
+const SPARE = 1e-7;
+
+/** Where the row has the same law at every x, up to location and scale, its quantile is exact. */
+const byQuantile: Restriction = (builder, { row, parts, box, risk }) => {
+  const pivot = pivotOf(row, parts, box);
+  const quantile = pivot && !pivot.eitherSign ? exactSumLaw(pivot.summands)?.quantile(risk).low : undefined;
+  if (!pivot || quantile === undefined) return false;
+  if (isNorm(pivot.spread)) builder.addCone(pivot.centre, Math.max(0, -quantile), pivot.spread);
+  else builder.addNonNegative(plus(pivot.centre, quantile, pivot.spread));
+  return true;
+};
+
+/** Nemirovski and Shapiro (2006): inf over t > 0 of t · (ln(1/ε) + Σ Λⱼ(−gⱼ(x) / t)) ≤ g₀(x). */
+const byMgf: Restriction = (builder, { row, parts, box, risk }) => {
+  const laws = parts.flatMap((part) => (part.kind === "law" ? part.law : []));
+  const domains = laws.map(({ mgfDomain = WHOLE_LINE }) => mgfDomain);
+  // An MGF that is finite on one side only would forbid the multiplier to take the other sign.
+  const reaches = (law: Distribution, j: number) => {
+    const sign = signOver(multiplier(row, j), box);
+    return law.logMgf && (sign < 0 || domains[j].min < 0) && (sign > 0 || domains[j].max > 0);
+  };
+  if (laws.length < parts.length || !laws.every(reaches)) return false;
+  const means = laws.map((law) => law.logMgf?.(0).slope ?? NaN);
+  if (!means.every(Number.isFinite)) return false;
+  const forms = laws.map((_, j) => scaled(-1, multiplier(row, j)));
+  builder.addConvex({
+    kind: "perspective",
+    level: -Math.log(risk),
+    linear: scaled(-1, rowAtOutcome(row, means)),
+    forms: { ...packMatrix(forms), offsets: Float64Array.from(forms, ({ constant }) => constant) },
+    domain: {
+      lower: Float64Array.from(domains, ({ min }) => min),
+      upper: Float64Array.from(domains, ({ max }) => max),
+    },
+    term(j, t) {
+      const { value = Infinity, slope = NaN, curvature = NaN } = laws[j].logMgf?.(t) ?? {};
+      return { value: value - means[j] * t, slope: slope - means[j], curvature };
+    },
+  });
+  return true;
+};
+
+/** Cantelli's inequality: mean ≥ √((1 − ε) / ε) · sd. */
+const byVariance: Restriction = (builder, { row, parts, risk }) => {
+  const moments = rowMoments(row, parts);
+  if (moments) builder.addCone(rowAtOutcome(row, moments.means), Math.sqrt((1 - risk) / risk), moments.spread);
+  return moments !== undefined;
+};
+
+export interface RestrictionOptions extends StopOptions {
+  /** By default, the whole problem. */
+  readonly task?: LawTask;
+}
+
+/**
+ * Solves a restriction whose every point is certain to meet the chance constraints. The risk of a joint constraint is
+ * split evenly, and each row takes the first that applies of its quantile, its MGF, its variance and its worst case.
+ * The outcome's `bound` and `infeasible` concern only the restriction; `unbounded` holds for the problem too.
+ */
+export async function certainPoint(problem: Problem, options: RestrictionOptions = {}): Promise<ConvexOutcome> {
+  const { program, remaining } = options.task ?? wholeTask(problem);
+  const builder = new ConvexBuilder(program);
+  const box = impliedBox(program);
+  for (const { rows, risk } of remaining) {
+    const share = (risk * (1 - SPARE)) / rows.filter(({ components }) => components.length > 0).length;
+    for (const row of rows) {
+      const task = { row, parts: rowParts(problem, row), box, risk: share };
+      const isRisky = risk > 0 && row.components.length > 0;
+      if (isRisky && [byQuantile, byMgf, byVariance].some((restrict) => restrict(builder, task))) continue;
+      requireWorstCase(builder, task, ({ support }) => support);
+    }
+  }
+  const { x, ray, ...rest } = await solveConvex(builder.build(), { clock: startClock(options), feasible: true });
+  const n = problem.objective.coefficients.length;
+  return { ...rest, ...(x && { x: x.slice(0, n) }), ...(ray && { ray: ray.slice(0, n) }) };
+}

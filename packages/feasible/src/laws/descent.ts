@@ -1,0 +1,107 @@
+import { type ChanceRow, type Clock, type Problem, ROW_TOLERANCE, rowAtPoint } from "@chancebound/core";
+import { riskOfRows, samplingWork } from "@chancebound/probability";
+import { largestMagnitude } from "@chancebound/solver";
+import type { Integers, LocalProblem } from "./local-problem.js";
+import { runPilot } from "./pilot.js";
+
+const MAX_STEPS = 40;
+/** From this step on the models stiffen in any case, so that a rough quantile cannot keep the point moving. */
+const PATIENCE = 20;
+const MAX_EXCUSES = 6;
+/** The relative change of the objective, and the change of the splits, at which the point has settled. */
+const SETTLED = { objective: 2e-7, shift: 2e-3 };
+/** A pilot for the overlap of rows expects this many failures, within this much work. */
+const OVERLAP = { failures: 4000, leastFailures: 30, work: 4e7 };
+/** Room, in spreads, that keeps a ray off the edge of the feasible directions. */
+const RAY_SPARE = 0.02;
+
+export interface Descent {
+  readonly x: Float64Array;
+  /** The stiffness at which the point settled. */
+  readonly stiffness: number;
+  /** Set if the objective falls without end from x, which need not itself be feasible. */
+  readonly unbounded?: boolean;
+}
+
+/** Whether all points far enough along the ray meet the constraints. Rows that move must come to hold strictly. */
+function holdsAlong(problem: Problem, local: LocalProblem, x: Float64Array, ray: Float64Array, clock: Clock): boolean {
+  const farOut = (row: ChanceRow) => {
+    const drift = rowAtPoint({ ...row, fixed: { ...row.fixed, constant: 0 }, offsets: row.offsets.map(() => 0) }, ray);
+    const isStill = (value: number, size: number) => Math.abs(value) <= 1e-13 * size;
+    const stays =
+      isStill(drift.constant, drift.constantSize) &&
+      drift.slopes.every((slope, j) => isStill(slope, drift.slopeSizes[j]));
+    return stays ? { ...rowAtPoint(row, x), tolerance: ROW_TOLERANCE } : { ...drift, tolerance: -ROW_TOLERANCE };
+  };
+  return local.tuned.every(({ constraint: { rows, risk } }) => {
+    return riskOfRows(problem, rows.map(farOut), { risk, points: 2 ** 16, clock }).high < risk * (1 - 1e-6);
+  });
+}
+
+/** Rows that fail together cost less than their sum. A pilot tells by how much, and which rows gain most. */
+async function weighOverlaps(problem: Problem, local: LocalProblem, x: Float64Array, seed: number, clock: Clock) {
+  for (const { split, overlaps, canSample } of local.tuned) {
+    const { constraint, models } = split;
+    const samples = Math.ceil(Math.min(OVERLAP.failures / constraint.risk, OVERLAP.work / samplingWork(constraint)));
+    if (!overlaps || !canSample || samples * constraint.risk < OVERLAP.leastFailures) continue;
+    const pilot = await runPilot(problem, constraint, x, {
+      samples,
+      seed,
+      clock,
+      edges: models.map(({ rate }) => rate / 2),
+    });
+    split.weights = split.weights.map((weight, r) => (weight + pilot.alone[r]) / 2);
+    split.aim(pilot.risk, constraint.risk);
+  }
+}
+
+/** Solves the local model and refits it at its solution, until that stays put. */
+export async function descend(
+  problem: Problem,
+  local: LocalProblem,
+  {
+    start,
+    integers,
+    seed,
+    clock,
+  }: { start?: Float64Array; integers: Exclude<Integers, "choose">; seed: number; clock: Clock },
+): Promise<Descent | undefined> {
+  let [x, stiffness, reach, excuses] = [start, 1, 1, 0];
+  let lastMove: Float64Array | undefined;
+  let best: Descent | undefined;
+  for (let count = 0; count < MAX_STEPS && !clock.expired(); count++) {
+    await clock.breathe();
+    const settings = { x, stiffness, reach, integers, points: Infinity };
+    const step = await local.step(settings);
+    if (!step.x) {
+      const next = ++excuses <= MAX_EXCUSES ? (await local.step({ ...settings, excused: true })).x : undefined;
+      if (!next) break;
+      x = next;
+      continue;
+    }
+    const { x: next, ray } = step;
+    if (ray) {
+      if (holdsAlong(problem, local, next, ray, clock)) return { x: next, stiffness, unbounded: true };
+      if (++excuses > MAX_EXCUSES) break;
+      const distance = (1e4 * (1 + largestMagnitude(next))) / largestMagnitude(ray);
+      x = next.map((value, j) => value + distance * ray[j]);
+      for (const { split } of local.tuned) split.spare += RAY_SPARE;
+      continue;
+    }
+    const before = x;
+    x = next;
+    best = { x, stiffness };
+    if (before?.length !== x.length) continue;
+    const [value, previous] = [local.objective(x), local.objective(before)];
+    if (count > 0 && Math.abs(value - previous) <= SETTLED.objective * Math.abs(value) && step.shift <= SETTLED.shift)
+      break;
+    const move = x.map((entry, j) => (entry - before[j]) / (Math.abs(entry) + Math.abs(before[j]) || 1));
+    const along = (other: Float64Array) => other.reduce((sum, entry, j) => sum + entry * move[j], 0);
+    const swings = lastMove !== undefined && along(lastMove) < 0 && -along(lastMove) < 3 * along(move);
+    if (swings || count >= PATIENCE) [stiffness, reach] = [1.6 * stiffness, reach / 2];
+    lastMove = move;
+    if (count < PATIENCE / 2) await weighOverlaps(problem, local, x, seed, clock);
+  }
+  for (const { split } of local.tuned) split.spare = 0;
+  return best;
+}

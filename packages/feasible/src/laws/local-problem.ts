@@ -1,0 +1,129 @@
+import {
+  type ChanceConstraint,
+  type Clock,
+  dot,
+  hasIntegers,
+  limitEffort,
+  type Problem,
+  whyNotSampled,
+  withoutIntegers,
+} from "@chancebound/core";
+import { independentGroups, isInvertible, requireWorstCase, rowParts, variableAffine } from "@chancebound/probability";
+import { ConvexBuilder, type ConvexOutcome, type ConvexProgram, impliedBox, solveConvex } from "@chancebound/solver";
+import { localRow } from "./local-row.js";
+import { withStandIns } from "./pilot.js";
+import { type Freedom, RiskSplit } from "./split.js";
+import type { LawTask } from "./task.js";
+
+/** A row that is steered by a stand-in law may need this much more than the constraint's risk. */
+const STAND_IN_LEEWAY = 1.5;
+
+export interface Tuned {
+  readonly constraint: ChanceConstraint;
+  readonly split: RiskSplit;
+  /** Whether some rows share randomness. */
+  readonly overlaps: boolean;
+  /** Whether every law has quantiles of its own. */
+  readonly known: boolean;
+  readonly canSample: boolean;
+}
+
+export interface Step extends ConvexOutcome {
+  /** How far the splits moved. */
+  readonly shift: number;
+}
+
+export type Integers = "ignore" | "choose" | "keep";
+
+export interface StepOptions extends Omit<Freedom, "excuse"> {
+  /** `keep` holds them where x has them. */
+  readonly integers: Integers;
+  /** Minimize by how much the rows fall short, in place of the objective. */
+  readonly excused?: boolean;
+}
+
+/** The convex program that stands for a problem near a point. */
+export class LocalProblem {
+  readonly hasIntegers: boolean;
+
+  private constructor(
+    private readonly base: ConvexProgram,
+    readonly tuned: readonly Tuned[],
+    private readonly settings: { clock: Clock; gap: number; integerEffort: number },
+  ) {
+    this.hasIntegers = hasIntegers(base);
+  }
+
+  /** Undefined if a law has neither quantiles nor a sampler. */
+  static of(
+    problem: Problem,
+    task: LawTask,
+    settings: LocalProblem["settings"] & { seed: number },
+  ): LocalProblem | undefined {
+    const steering = withStandIns(problem, settings.seed);
+    const builder = new ConvexBuilder(task.program);
+    const box = impliedBox(task.program);
+    const tuned: Tuned[] = [];
+    for (const constraint of task.remaining) {
+      const { risk } = constraint;
+      const random = constraint.rows.filter(({ components }) => risk > 0 && components.length > 0);
+      for (const row of constraint.rows) {
+        if (risk > 0 && row.components.length > 0) continue;
+        requireWorstCase(builder, { row, parts: rowParts(problem, row), box }, ({ support }) => support);
+      }
+      if (random.length === 0) continue;
+      const hasQuantiles = (within: Problem) =>
+        random.every((row) => rowParts(within, row).every((part) => part.kind === "table" || isInvertible(part.law)));
+      const rows = random.flatMap((row) => localRow(steering, row, { box, risk, clock: settings.clock }) ?? []);
+      if (rows.length < random.length || !hasQuantiles(steering)) return undefined;
+      const known = hasQuantiles(problem);
+      tuned.push({
+        constraint,
+        split: new RiskSplit(
+          { ...constraint, rows: random },
+          rows,
+          known ? risk : Math.min(STAND_IN_LEEWAY * risk, (1 + risk) / 2),
+        ),
+        overlaps: independentGroups(random, (row) => rowParts(problem, row)).length < random.length,
+        known,
+        canSample: !whyNotSampled(problem, [constraint]),
+      });
+    }
+    return new LocalProblem(builder.build(), tuned, settings);
+  }
+
+  objective(x: Float64Array): number {
+    return dot(x, this.base.cost) + this.base.offset;
+  }
+
+  /** Fits the models, solves, and lets the splits follow. Points leave out the variables that the step added. */
+  async step({ integers, excused, ...freedom }: StepOptions): Promise<Step> {
+    const { clock, gap, integerEffort } = this.settings;
+    const n = this.base.cost.length;
+    const builder = new ConvexBuilder(excused ? { ...this.base, cost: new Float64Array(n), offset: 0 } : this.base);
+    const excuse = excused ? variableAffine(builder.addVariable({ lower: -0.01, cost: 1 })) : undefined;
+    const followers = this.tuned.map(({ split }) => split.write(builder, { ...freedom, excuse }));
+    const finite = this.tuned.every(({ split }) =>
+      split.models.every(({ margins, rate }) =>
+        margins.every(({ level, centre }) => Number.isFinite(level + rate + centre.constant)),
+      ),
+    );
+    if (!finite) return { status: "stopped", bound: -Infinity, shift: 0 };
+    const whole = builder.build();
+    const hold = (side: number, j: number) =>
+      integers === "keep" && whole.integer[j] ? (freedom.x?.[j] ?? side) : side;
+    const chooses = integers === "choose";
+    const program = chooses
+      ? whole
+      : { ...whole, ...withoutIntegers(whole), lower: whole.lower.map(hold), upper: whole.upper.map(hold) };
+    clock.spend(5e5 + 300 * whole.rows.values.length);
+    const outcome = await solveConvex(program, {
+      feasible: true,
+      clock: chooses ? limitEffort(clock, integerEffort) : clock,
+      gap: chooses ? gap / 2 : undefined,
+    });
+    const { x, ray } = outcome;
+    const shift = x && !ray ? followers.reduce((most, follow) => Math.max(most, follow(x)), 0) : 0;
+    return { ...outcome, x: x?.slice(0, n), ray: ray?.slice(0, n), shift };
+  }
+}

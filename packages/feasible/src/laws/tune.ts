@@ -1,0 +1,215 @@
+import { type ChanceConstraint, type Clock, type Problem, riskAllowance } from "@chancebound/core";
+import { riskAt, samplingWork } from "@chancebound/probability";
+import { calibrate, type Gauge } from "./calibrate.js";
+import { type Descent, descend } from "./descent.js";
+import { LocalProblem, type Tuned } from "./local-problem.js";
+import { runPilot } from "./pilot.js";
+import { type LawTask, wholeTask } from "./task.js";
+
+/** How a point is to be confirmed. */
+export interface Proof {
+  /** The size of the lattice for each row that needs one. */
+  readonly points: number;
+  /** Fresh draws for the constraints that no lattice settles. */
+  readonly samples: number;
+}
+
+/** Confirms points, by means that the tuning has no part in. Objectives are in the minimizing sense. */
+export interface Referee {
+  /** The objective of the best confirmed point, and a bound. */
+  bracket(): { readonly objective: number; readonly bound: number };
+  /** The largest true risk that the next confirmation on this many draws is likely to pass. */
+  confirmableRisk(constraint: ChanceConstraint, samples: number): number;
+  /** Returns whether the point was confirmed. */
+  confirm(x: Float64Array, proof: Proof): Promise<boolean>;
+}
+
+export interface TuningOptions {
+  readonly referee: Referee;
+  readonly clock: Clock;
+  readonly seed: number;
+  /** The relative gap that is good enough. */
+  readonly gap: number;
+  /** The nominal seconds that one confirmation by sampling, or one choice of whole numbers, may take. */
+  readonly effort: number;
+  /** By default, the whole problem. */
+  readonly task?: LawTask;
+  /** Where to begin. It need not be feasible. */
+  readonly start?: Float64Array;
+}
+
+/** Lattice points for one row, and for all rows together, at each level of care. */
+const LATTICES = [
+  { each: 2 ** 14, all: 2 ** 18 },
+  { each: 2 ** 17, all: 2 ** 21 },
+  { each: 2 ** 19, all: 2 ** 22 },
+];
+/** A first confirmation expects this many failures. With fewer than the least, sampling is not tried. */
+const FAILURES = { first: 1500, least: 20 };
+/** A loss below this share of the open gap is not worth more work. */
+const MINOR_SHARE = 0.01;
+const MAX_CONFIRMATIONS = 4;
+const MAX_INTEGER_ROUNDS = 8;
+
+class Tuning {
+  private readonly size: number;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly local: LocalProblem,
+    private readonly options: TuningOptions,
+  ) {
+    this.size = problem.objective.coefficients.length;
+  }
+
+  /** What confirming a point with this objective could still gain, in units of the least gain worth working for. */
+  promise(ideal: number): number {
+    const { objective, bound } = this.options.referee.bracket();
+    if (objective === Infinity) return Infinity;
+    const minor = Math.max(
+      (this.options.gap / 4) * Math.abs(objective),
+      bound > -Infinity ? MINOR_SHARE * (objective - bound) : 0,
+    );
+    return (objective - ideal) / (minor || Number.MIN_VALUE);
+  }
+
+  /** Makes a settled point safe, by ever finer lattices and then by samples. Returns whether any was confirmed. */
+  async secure(descent: Descent): Promise<boolean> {
+    const { local, problem } = this;
+    const { clock } = this.options;
+    const ideal = local.objective(descent.x);
+    const rowCount = local.tuned.reduce((sum, { constraint }) => sum + constraint.rows.length, 0);
+    const levels = LATTICES.map(({ each, all }) => Math.max(2 ** 11, Math.min(each, all / rowCount)));
+    const first = local.tuned.map(({ constraint }) =>
+      riskAt(problem, constraint, descent.x, { points: levels[0], clock }),
+    );
+    const unclear = local.tuned.filter(
+      ({ known, overlaps, canSample }, c) => canSample && (!known || (overlaps && !first[c].computed)),
+    );
+    const totals = local.tuned.map(({ split }) => split.total);
+    let confirmed = false;
+    if (local.tuned.every(({ known }) => known)) {
+      for (const points of unclear.length > 0 ? levels.slice(0, 1) : levels) {
+        if (this.promise(ideal) <= 1 || clock.expired()) return confirmed;
+        confirmed = (await this.attempt(descent, { points, samples: 0 }, [])) || confirmed;
+      }
+    }
+    // A lattice stays coarse for heavy tails and for very many terms.
+    const isCoarse = (c: number) => first[c].high - first[c].estimate > 1e-3 * local.tuned[c].constraint.risk;
+    const sampled = unclear.length > 0 ? unclear : local.tuned.filter(({ canSample }, c) => canSample && isCoarse(c));
+    for (const [c, { split }] of local.tuned.entries()) if (sampled.includes(local.tuned[c])) split.total = totals[c];
+    return (
+      (sampled.length > 0 && (await this.secureBySamples(descent, sampled, levels[1], unclear.length > 0))) || confirmed
+    );
+  }
+
+  private async secureBySamples(
+    descent: Descent,
+    sampled: readonly Tuned[],
+    points: number,
+    isNeeded: boolean,
+  ): Promise<boolean> {
+    const { clock, effort, referee } = this.options;
+    const ideal = this.local.objective(descent.x);
+    const risk = Math.min(...sampled.map(({ constraint }) => constraint.risk));
+    const affordable = Math.floor(
+      (1e9 * effort) / sampled.reduce((sum, { constraint }) => sum + samplingWork(constraint), 0),
+    );
+    if (affordable * risk < FAILURES.least) return false;
+    if (!isNeeded && !this.samplesBeatLattice(descent.x, sampled, affordable)) return false;
+    let samples = Math.ceil(Math.min(affordable, isNeeded ? FAILURES.first / risk : Infinity));
+    let confirmed = false;
+    for (let count = 0; count < MAX_CONFIRMATIONS && this.promise(ideal) > 1 && !clock.expired(); count++) {
+      const before = referee.bracket().objective;
+      const passed = await this.attempt(descent, { points, samples }, sampled);
+      confirmed ||= passed;
+      if (samples >= affordable && (passed || count > 1 || referee.bracket().objective === before)) break;
+      // The loss shrinks with the square root of the sample.
+      samples = Math.ceil(Math.min(affordable, samples * Math.max(4, passed ? this.promise(ideal) ** 2 : 0)));
+    }
+    return confirmed;
+  }
+
+  private samplesBeatLattice(x: Float64Array, sampled: readonly Tuned[], samples: number): boolean {
+    const { referee, clock } = this.options;
+    return sampled.some(({ constraint }) => {
+      const { high, estimate } = riskAt(this.problem, constraint, x, { points: LATTICES[1].each, clock });
+      return !((high - estimate) / 4 < 2 * (constraint.risk - referee.confirmableRisk(constraint, samples)));
+    });
+  }
+
+  private async attempt(descent: Descent, proof: Proof, sampled: readonly Tuned[]): Promise<boolean> {
+    const { referee, clock } = this.options;
+    const gauges = this.local.tuned.map((tuned) =>
+      this.gauge(tuned, sampled.includes(tuned) ? proof : { ...proof, samples: 0 }),
+    );
+    if (gauges.some(({ target }) => !(target > 0))) return false;
+    const points = sampled.length === gauges.length ? Infinity : proof.points;
+    const x = await calibrate(this.local, descent, { gauges, points, clock });
+    if (!x || this.local.objective(x) >= referee.bracket().objective) return false;
+    return referee.confirm(x.slice(0, this.size), proof);
+  }
+
+  private gauge({ constraint }: Tuned, { points, samples }: Proof): Gauge {
+    const { referee, clock, seed } = this.options;
+    const { risk } = constraint;
+    if (samples === 0) {
+      const measure = async (x: Float64Array) => riskAt(this.problem, constraint, x, { points, clock }).high;
+      return { target: riskAllowance(risk), closeness: 20 / points, measure };
+    }
+    // The pilot is noisy too, so it aims a standard error lower.
+    const pilotSize = Math.ceil(samples / 2);
+    const noise = Math.sqrt((risk * (1 - risk)) / pilotSize);
+    return {
+      target: referee.confirmableRisk(constraint, samples) - noise,
+      closeness: Math.min(0.5, noise / risk),
+      measure: async (x) => (await runPilot(this.problem, constraint, x, { samples: pilotSize, seed, clock })).risk,
+    };
+  }
+}
+
+/** Chooses whole numbers on the model, tunes the rest for them, and refits there. A choice that fails leaves more room. */
+async function tuneIntegers(
+  problem: Problem,
+  local: LocalProblem,
+  tuning: Tuning,
+  from: Descent,
+  options: TuningOptions,
+) {
+  const { clock, seed } = options;
+  const seen = new Set<string>();
+  let [x, spare, failures] = [from.x, 0, 0];
+  for (let round = 0; round < MAX_INTEGER_ROUNDS && !clock.expired(); round++) {
+    for (const { split } of local.tuned) split.spare = spare;
+    const step = await local.step({ x, stiffness: 1, reach: round < 3 ? 1 : 0, integers: "choose", points: Infinity });
+    if (!step.x || step.ray) break;
+    x = step.x;
+    const key = x.filter((_, j) => problem.variables.integer[j]).join();
+    const isNew = !seen.has(key);
+    seen.add(key);
+    if (tuning.promise(local.objective(x)) <= 1) break;
+    for (const { split } of local.tuned) split.spare = 0;
+    const kept = isNew ? await descend(problem, local, { start: x, integers: "keep", seed, clock }) : undefined;
+    const passed = kept && (await tuning.secure(kept));
+    if (!passed && (!isNew || failures++ > 0)) spare = 3 * spare + 0.005;
+    for (const { split, overlaps } of local.tuned) if (!overlaps) split.total = split.constraint.risk;
+  }
+}
+
+/**
+ * Looks for the best point whose true risks just meet the levels. Each row is modelled by a cone that matches its
+ * quantile and that quantile's gradient at the current point, and the model is solved and refitted until the point
+ * and the split of each joint risk settle. Points go to the referee. `unbounded` is proved.
+ */
+export async function tunePoint(problem: Problem, options: TuningOptions): Promise<{ unbounded: boolean }> {
+  const { clock, seed, gap, effort, start, task = wholeTask(problem) } = options;
+  const local = LocalProblem.of(problem, task, { clock, seed, gap, integerEffort: effort });
+  if (start) for (const { split } of local?.tuned ?? []) split.imitate(start);
+  const descent = local && (await descend(problem, local, { start, integers: "ignore", seed, clock }));
+  if (!local || !descent) return { unbounded: false };
+  const tuning = new Tuning(problem, local, options);
+  if (descent.unbounded) return { unbounded: !local.hasIntegers };
+  if (local.hasIntegers) await tuneIntegers(problem, local, tuning, descent, options);
+  else await tuning.secure(descent);
+  return { unbounded: false };
+}

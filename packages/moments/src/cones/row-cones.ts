@@ -1,0 +1,218 @@
+import {
+  type Box,
+  type ChanceRow,
+  centralInterval,
+  conditionOnBox,
+  type Distribution,
+  type Interval,
+  type Problem,
+  rowAtPoint,
+} from "@chancebound/core";
+import {
+  type LawPart,
+  multiplier,
+  type Part,
+  plus,
+  rowAtOutcome,
+  rowMoments,
+  rowParts,
+  signOver,
+  spreadTangent,
+  standardizedMoments,
+  standardNormal,
+} from "@chancebound/probability";
+import { type Margin, nonNegative } from "../rows/margin.js";
+import { kappa } from "./kappa.js";
+import { kurtosisKappa } from "./kurtosis.js";
+import { leanedKappa, skewedKappa } from "./skew.js";
+
+export interface RowContext {
+  readonly problem: Problem;
+  readonly row: ChanceRow;
+  readonly parts: readonly Part[];
+  /** Holds every feasible x. */
+  readonly box: Box;
+}
+
+/** A family of inequalities mean ≥ κ · sd, each met by every x at which the row fails with at most some risk. */
+export interface Cone {
+  at(risk: number): Margin | undefined;
+  /** A cone that is tighter around x and looser far from it. */
+  near?(x: Float64Array, risk: number): Margin | undefined;
+}
+
+/** The row with some laws replaced. Where the true row fails with probability ε, it does with at most ε / `mass`. */
+interface StandIn {
+  readonly parts: readonly LawPart[];
+  readonly mass: number;
+}
+
+/** The probability that conditioning gives up in order to bound heavy tails. */
+const TRIMMED_MASS = 0.1;
+
+function memoized<Key, Value>(compute: (key: Key) => Value, most = 200): (key: Key) => Value {
+  const known = new Map<Key, Value>();
+  return (key) => {
+    if (!known.has(key)) {
+      if (known.size === most) known.clear();
+      known.set(key, compute(key));
+    }
+    return known.get(key) as Value;
+  };
+}
+
+const generalKappa = memoized((risk: number) => kappa(risk));
+const symmetricKappa = memoized((risk: number) => kappa(risk, { symmetric: true }));
+const kappaBySkew = memoized(skewedKappa);
+
+function meanAndSd(row: ChanceRow, parts: readonly Part[], momentsOf?: Parameters<typeof rowMoments>[2]) {
+  const moments = rowMoments(row, parts, momentsOf);
+  return moments && { centre: rowAtOutcome(row, moments.means), spread: moments.spread };
+}
+
+/** The row given that each law lies in its interval. A cut on the side that hurts the row costs no probability. */
+function conditioned(
+  context: RowContext,
+  laws: readonly LawPart[],
+  cut: (law: Distribution) => Interval | undefined,
+): StandIn | undefined {
+  const { problem, row, box } = context;
+  const intervalOf = memoized(cut, Infinity);
+  const [all, costly] = [new Map<number, Interval>(), new Map<number, Interval>()];
+  for (const { law, key, position } of laws) {
+    const interval = intervalOf(law);
+    if (!interval) continue;
+    const sign = signOver(multiplier(row, position), box);
+    const onlyHelps = sign > 0 ? interval.max >= law.support.max : sign < 0 && interval.min <= law.support.min;
+    all.set(key, interval);
+    if (!onlyHelps) costly.set(key, interval);
+  }
+  const constraint = { name: row.name, risk: 0, rows: [row] };
+  const given = conditionOnBox(problem, constraint, all);
+  const mass = (costly.size === all.size ? given : conditionOnBox(problem, constraint, costly))?.probability;
+  return given && mass
+    ? { parts: rowParts(given.problem, row).filter((part) => part.kind === "law"), mass }
+    : undefined;
+}
+
+/** The row's skewness is Σ γⱼ bⱼ³ / ‖b‖³, so it lies between 0 and the extremes of the terms' own. */
+function shapeLimits({ row, box }: RowContext, parts: readonly LawPart[]) {
+  const shapeOf = memoized(standardizedMoments, Infinity);
+  const limits = { skewness: { min: 0, max: 0 }, kurtosis: 3, doubt: 0, gammas: new Float64Array(parts.length) };
+  for (const [j, { law, position }] of parts.entries()) {
+    if (law.variance === 0) continue;
+    const shape = shapeOf(law);
+    if (!shape) return undefined;
+    const sign = signOver(multiplier(row, position), box);
+    for (const side of sign === 0 ? [1, -1] : [sign]) {
+      limits.skewness.min = Math.min(limits.skewness.min, side * shape.skewness - shape.doubt);
+      limits.skewness.max = Math.max(limits.skewness.max, side * shape.skewness + shape.doubt);
+    }
+    limits.kurtosis = Math.max(limits.kurtosis, shape.kurtosis);
+    limits.doubt = Math.max(limits.doubt, shape.doubt);
+    limits.gammas[j] = shape.skewness;
+  }
+  return limits;
+}
+
+function logConcaveCone(context: RowContext, laws: readonly LawPart[]): Cone | undefined {
+  const isFit = (law: Distribution) => law.logConcave === true || law.variance === 0;
+  if (!laws.every(({ law }) => isFit(law) || law.logConcaveBelow !== undefined)) return undefined;
+  const standIn = conditioned(context, laws, (law) =>
+    isFit(law) ? undefined : { min: law.support.min, max: law.logConcaveBelow ?? NaN },
+  );
+  const cone = standIn?.parts.every(({ law }) => isFit(law)) && meanAndSd(context.row, standIn.parts);
+  if (!standIn || !cone) return undefined;
+  const { parts, mass } = standIn;
+  const symmetric = parts.every(({ law }) => law.symmetric);
+  const limitsOf = memoized(() => shapeLimits(context, parts));
+  return {
+    at(risk) {
+      const level = (symmetric ? symmetricKappa : generalKappa)(risk / mass);
+      return level === undefined ? undefined : { ...cone, level };
+    },
+    near(x, risk) {
+      const limits = symmetric ? undefined : limitsOf(undefined);
+      const kappaOf = limits && kappaBySkew(risk / mass);
+      const { slopes } = rowAtPoint(context.row, x);
+      const sizes = Float64Array.from(parts, ({ law, position }) => slopes[position] * Math.sqrt(law.variance ?? 0));
+      const length = Math.sqrt(sizes.reduce((square, size) => square + size * size, 0));
+      if (!limits || !kappaOf || length === 0) return undefined;
+      const w = sizes.map((size) => size / length);
+      const { along, across } = leanedKappa(kappaOf, { ...limits, w, most: limits.skewness.max });
+      return { ...cone, centre: plus(cone.centre, -along, spreadTangent(cone.spread, x)), level: across };
+    },
+  };
+}
+
+/**
+ * A mixture of normals has heavier tails than the normal law with the same peak, and sums of symmetric unimodal
+ * laws keep that order (Birnbaum 1948). So that normal law may stand in for it.
+ */
+function peakedCone({ row }: RowContext, laws: readonly LawPart[]): Cone | undefined {
+  if (!laws.every(({ law }) => law.normalMixture || (law.symmetric && law.logConcave))) return undefined;
+  const cone = meanAndSd(row, laws, (law) => {
+    if (law.logConcave) return { mean: law.mean ?? NaN, sd: Math.sqrt(law.variance ?? NaN) };
+    const mean = law.mode ?? law.mean ?? NaN;
+    return { mean, sd: 1 / (Math.sqrt(2 * Math.PI) * (law.density?.(mean) ?? NaN)) };
+  });
+  const allNormal = laws.every(({ law }) => law.normal || !law.logConcave);
+  return (
+    cone && {
+      at(risk) {
+        const level = allNormal && risk < 0.5 ? standardNormal.upperQuantile(risk) : symmetricKappa(risk);
+        return level === undefined ? undefined : { ...cone, level };
+      },
+    }
+  );
+}
+
+function kurtosisCone(context: RowContext, laws: readonly LawPart[]): Cone | undefined {
+  const isLight = memoized(
+    (law: Distribution) => law.variance === 0 || standardizedMoments(law) !== undefined,
+    Infinity,
+  );
+  const tail = TRIMMED_MASS / laws.length;
+  const standIn = conditioned(context, laws, (law) => {
+    const share = (end: number) => (Number.isFinite(end) ? 0 : tail);
+    return isLight(law)
+      ? undefined
+      : centralInterval(law, { below: share(law.support.min), above: share(law.support.max) });
+  });
+  const limits = standIn && shapeLimits(context, standIn.parts);
+  const cone = standIn && meanAndSd(context.row, standIn.parts);
+  if (!standIn || !limits || !cone) return undefined;
+  return {
+    at: memoized((risk) => {
+      const level = kurtosisKappa(risk / standIn.mass, limits);
+      return level === undefined ? undefined : { ...cone, level };
+    }),
+  };
+}
+
+/** A symmetric row fails at least half the time where its centre is negative. */
+function medianCone({ row }: RowContext, laws: readonly LawPart[]): Cone | undefined {
+  const centres = laws.map(({ law }) => (law.symmetric ? (law.mean ?? law.mode ?? NaN) : NaN));
+  if (!centres.every(Number.isFinite)) return undefined;
+  const centre = rowAtOutcome(row, centres);
+  return { at: (risk) => (risk < 0.5 ? nonNegative(centre) : undefined) };
+}
+
+/** Cantelli's inequality limits how far below 0 the mean can be. It needs only two moments. */
+function cantelliCone({ row, parts }: RowContext): Cone | undefined {
+  const cone = meanAndSd(row, parts);
+  return cone && { at: (risk) => ({ ...cone, level: -Math.sqrt(risk / (1 - risk)) }) };
+}
+
+/** The cones worth having for a row that may fail with at most this risk. */
+export function rowCones(context: RowContext, risk: number): Cone[] {
+  const laws = context.parts.filter((part) => part.kind === "law");
+  const works = (cone: Cone | undefined): cone is Cone => cone?.at(risk) !== undefined;
+  if (laws.length < context.parts.length) return [cantelliCone(context)].filter(works);
+  const logConcave = logConcaveCone(context, laws);
+  if (laws.every(({ law }) => law.logConcave) && works(logConcave)) return [logConcave];
+  const strong = [logConcave, peakedCone(context, laws), kurtosisCone(context, laws)].filter(works);
+  // Conditioning shifts the mean, so the plain mean still has something to say.
+  const weak = [medianCone(context, laws), cantelliCone(context)].find(works);
+  return weak ? [...strong, weak] : strong;
+}

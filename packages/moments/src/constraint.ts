@@ -1,0 +1,173 @@
+import {
+  type Box,
+  type ChanceConstraint,
+  type Clock,
+  type Distribution,
+  type Interval,
+  type Problem,
+  riskAllowance,
+} from "@chancebound/core";
+import {
+  independentGroups,
+  isInvertible,
+  multiplier,
+  pivotOf,
+  ratioTo,
+  requireWorstCase,
+  rowParts,
+} from "@chancebound/probability";
+import type { ConvexBuilder } from "@chancebound/solver";
+import type { RowContext } from "./cones/row-cones.js";
+import { costOf } from "./joint/curve.js";
+import { type SettledGroup, Spending, settle } from "./joint/fixed-spread.js";
+import { type Group, type Written, writeGroup } from "./joint/group.js";
+import { GeneralRow } from "./rows/general-row.js";
+import { pivotRow } from "./rows/pivot-row.js";
+import type { RowRelaxation } from "./rows/relaxation.js";
+
+/** Convex inequalities, perhaps with variables of their own, that every x meeting one chance constraint can meet. */
+export interface ConstraintRelaxation {
+  /** Whether only such x can. */
+  readonly exact: boolean;
+  readonly assumptions: readonly string[];
+  write(builder: ConvexBuilder): Written<ConstraintRelaxation>;
+}
+
+/** The lattice points for one row whose right-hand side is a sum, and for all such rows of a problem. */
+const POINTS = { each: 2 ** 18, all: 2 ** 20, least: 2 ** 12 };
+/** Far enough out to be near the end of a law, and yet surely within it. */
+const FAR_TAIL = 1e-15;
+
+/** Whether the law is known to come arbitrarily near both ends of its stated support. */
+const fillsSupport = (law: Distribution) => law.recipe !== undefined || law.atoms !== undefined;
+
+function reachedEnds(law: Distribution): Interval {
+  if (fillsSupport(law)) return law.support;
+  if (!isInvertible(law)) return { min: law.mean ?? NaN, max: law.mean ?? NaN };
+  return { min: law.quantile(FAR_TAIL), max: law.upperQuantile(FAR_TAIL) };
+}
+
+/** At risk 0 every row must hold in the worst case. */
+function certainty(contexts: readonly RowContext[]): ConstraintRelaxation {
+  const lawsOf = ({ parts }: RowContext) => parts.flatMap((part) => (part.kind === "law" ? part.law : []));
+  const relaxation: ConstraintRelaxation = {
+    exact: contexts.every((context) => lawsOf(context).every(fillsSupport)),
+    assumptions: [],
+    write(builder) {
+      const known = contexts.filter((context) => lawsOf(context).every((law) => !Number.isNaN(reachedEnds(law).min)));
+      for (const context of known) requireWorstCase(builder, context, reachedEnds);
+      return { review: () => ({}), hasRanges: false, narrow: async () => relaxation };
+    },
+  };
+  return relaxation;
+}
+
+/** Two rows that bound one random sum from both sides fail at least as often as if they were independent. */
+function areOpposed([a, b, ...others]: readonly RowContext[]): boolean {
+  if (!b || others.length > 0 || a.row.components.length !== b.row.components.length) return false;
+  const places = new Map(Array.from(b.row.components, (component, j) => [component, j]));
+  const ratios = Array.from(a.row.components, (component, j) => {
+    const place = places.get(component);
+    return place === undefined ? NaN : ratioTo(multiplier(a.row, j), multiplier(b.row, place));
+  });
+  return ratios.every((ratio) => ratio < 0 && Math.abs(ratio - ratios[0]) <= -1e-14 * ratio);
+}
+
+interface Layout {
+  readonly risk: number;
+  /** Rows without randomness. */
+  readonly certain: readonly RowContext[];
+  readonly settled: readonly SettledGroup[];
+  readonly exact: boolean;
+}
+
+/** Groups are independent, so the constraint holds only if their costs add up to at most the budget. */
+function sharing(layout: Layout, given: readonly Group[]): ConstraintRelaxation {
+  const { risk, certain, settled, exact } = layout;
+  const claimed = given.reduce((sum, { shares }) => sum + shares.min, 0);
+  const groups = given.map((group) => {
+    const { min, max } = group.shares;
+    return { ...group, shares: { min, max: Math.min(max, 1 - claimed + min) } };
+  });
+  const competes = settled.length > 0 || groups.length > 1;
+  return {
+    exact,
+    assumptions: groups.flatMap(({ rows }) => rows.flatMap(({ assumptions }) => assumptions)),
+    write(builder) {
+      for (const { row } of certain) builder.addNonNegative(row.fixed);
+      const spending = competes ? new Spending(costOf(risk)) : undefined;
+      const written = groups.map((group) => writeGroup(builder, group, risk, spending));
+      if (spending) for (const group of settled) group.write(builder, spending);
+      spending?.write(builder);
+      return {
+        hasRanges: written.some(({ hasRanges }) => hasRanges),
+        review(inquiry) {
+          const reviews = written.map((one) => one.review(inquiry));
+          if (reviews.some(({ tightened }) => tightened)) {
+            return {
+              tightened: sharing(
+                layout,
+                groups.map((group, g) => reviews[g].tightened ?? group),
+              ),
+            };
+          }
+          const splits = reviews.flatMap(({ split }, g) =>
+            split
+              ? {
+                  urgency: split.urgency / risk,
+                  parts: () => split.parts().map((part) => sharing(layout, groups.with(g, part))),
+                }
+              : [],
+          );
+          return { split: splits.sort((a, b) => b.urgency - a.urgency)[0] };
+        },
+        async narrow(least) {
+          const narrowed: Group[] = [];
+          for (const one of written) narrowed.push(await one.narrow(least));
+          return sharing(layout, narrowed);
+        },
+      };
+    },
+  };
+}
+
+export function relaxConstraint(
+  problem: Problem,
+  constraint: ChanceConstraint,
+  box: Box,
+  clock: Clock,
+): ConstraintRelaxation {
+  const contexts = constraint.rows.map((row) => ({ problem, row, parts: rowParts(problem, row), box }));
+  if (constraint.risk === 0) return certainty(contexts);
+  const rowCount = problem.chance.reduce((sum, { rows }) => sum + rows.length, 0);
+  const points = Math.max(POINTS.least, Math.min(POINTS.each, POINTS.all / rowCount));
+  const relaxRow = (context: RowContext): RowRelaxation => {
+    const pivot = pivotOf(context.row, context.parts, box);
+    const { risk } = constraint;
+    return (pivot && pivotRow(context, pivot, { risk, points, clock })) ?? GeneralRow.of(context, risk);
+  };
+  const random = contexts.filter(({ parts }) => parts.length > 0);
+  const connected = independentGroups(random, ({ parts }) => parts);
+  const separate = connected.flatMap((group) => (areOpposed(group) ? group.map((one) => [one]) : [group]));
+  // A product of probabilities may meet the level exactly, and must not miss it by rounding.
+  const risk = random.length > 1 ? riskAllowance(constraint.risk) * (1 - 5e-12) : constraint.risk;
+  const settled: SettledGroup[] = [];
+  const groups: Group[] = [];
+  for (const members of separate) {
+    const rows = members.map(relaxRow);
+    const closed =
+      random.length > 1 &&
+      settle(
+        rows.map(({ pivot }) => pivot),
+        costOf(risk),
+        1 / separate.length,
+      );
+    if (closed) settled.push(closed);
+    else groups.push({ rows, shares: { min: 0, max: 1 }, spreads: rows.map(() => ({ min: 0, max: Infinity })) });
+  }
+  const exact =
+    random.length > 1
+      ? groups.length === 0 && separate.length === connected.length && settled.every((group) => group.exact)
+      : groups.every(({ rows }) => rows[0].isExact(risk));
+  return sharing({ risk, certain: contexts.filter(({ parts }) => parts.length === 0), settled, exact }, groups);
+}

@@ -1,0 +1,91 @@
+import type { Interval } from "@chancebound/core";
+import { type Invertible, isInvertible, standardNormal, sumMoments } from "@chancebound/probability";
+import type { Expansion } from "@chancebound/solver";
+import type { Quantiled } from "../rows/pivot-row.js";
+
+/** Independent events all hold with probability 1 − ε when their costs add up to the cost of ε. */
+export const costOf = (risk: number) => -Math.log1p(-risk);
+export const riskOf = (cost: number) => -Math.expm1(-cost);
+
+/** A level of centre / spread, and a cost that the row has at least when it is no higher. */
+export interface Corner {
+  readonly level: number;
+  readonly cost: number;
+}
+
+/** A row's cost as a convex function of its level, up to the level `top` where it can no longer fail. */
+export interface SmoothCurve {
+  readonly top: number;
+  cost(level: number): Expansion;
+}
+
+const MAX_STEPS = 400;
+/** Steps that cost less than this share of the budget count as free. */
+const FREE_SHARE = 1e-13;
+const STAIRS = 128;
+/** The share of its range below which the cost is not resolved. */
+const LOWEST_STAIR = 1e-3;
+
+/** W as shift + slope · ξ, if it is one law or normal. */
+function asOneLaw({ summands }: Quantiled): { law: Invertible; slope: number; shift: number } | undefined {
+  const [first] = summands;
+  if (summands.length === 1 && isInvertible(first.law)) return { law: first.law, slope: first.slope, shift: 0 };
+  if (summands.length === 0 || !summands.every(({ law }) => law.normal)) return undefined;
+  const { mean, sd } = sumMoments(summands);
+  return { law: standardNormal, slope: sd, shift: mean };
+}
+
+/** Undefined unless the cost is known to be convex at all levels from `least` up. */
+export function smoothCurve(pivot: Quantiled, least: number): SmoothCurve | undefined {
+  const single = asOneLaw(pivot);
+  const density = single?.law.density;
+  if (!single || !density) return undefined;
+  const { law, slope, shift } = single;
+  const edge = (level: number) => (-level - shift) / slope;
+  // Past the mode the probability of holding is concave, and so its logarithm is too.
+  const isPastMode = law.mode !== undefined && slope * (law.mode - edge(least)) >= 0;
+  if (!(law.logConcave || (slope > 0 ? law.logConcaveSurvival : law.logConcaveCdf) || isPastMode)) return undefined;
+  const nudge = 1e-6 * (pivot.law().quantile(0.75).estimate - pivot.law().quantile(0.25).estimate);
+  const rate = (level: number) => density(edge(level)) / Math.abs(slope);
+  return {
+    top: -shift - slope * (slope > 0 ? law.support.min : law.support.max),
+    cost(level) {
+      const risk = slope > 0 ? law.cdf(edge(level)) : law.survival(edge(level));
+      const hazard = rate(level) / (1 - risk);
+      const bend = (rate(level - nudge) - rate(level)) / (nudge * (1 - risk));
+      return { value: costOf(risk), slope: -hazard, curvature: Math.max(0, hazard * hazard + bend) };
+    },
+  };
+}
+
+/** For a W with atoms, every level at which the cost drops, from the lowest that costs at most `most`. */
+export function stepsOf(pivot: Quantiled, most: number): Corner[] | undefined {
+  const atoms = pivot.exact ? pivot.law().atoms?.(FREE_SHARE * most) : undefined;
+  if (!atoms) return undefined;
+  const steps: Corner[] = [];
+  for (let k = 0, risk = 0; k < atoms.values.length && costOf(risk) <= most; risk += atoms.weights[k++]) {
+    steps.push({ level: -atoms.values[k], cost: costOf(risk) });
+  }
+  return steps.length <= MAX_STEPS ? steps.reverse() : undefined;
+}
+
+/** Corners that the curve never passes below, as the cost runs over a range. They hold for any law. */
+export function stairsOf(pivot: Quantiled, { min, max }: Interval): Corner[] {
+  const from = Math.max(min, LOWEST_STAIR * max);
+  const costs = Array.from({ length: STAIRS + 1 }, (_, i) => max * (from / max) ** (i / STAIRS));
+  return costs.map((cost, i) => ({ level: pivot.level(riskOf(cost)), cost: costs[i + 1] ?? min }));
+}
+
+/** The lower convex hull of corners whose levels rise as their costs fall. */
+export function lowerHull(corners: readonly Corner[]): Corner[] {
+  const hull: Corner[] = [];
+  const isBelowChord = (a: Corner, b: Corner, c: Corner) =>
+    (b.cost - a.cost) * (c.level - a.level) < (c.cost - a.cost) * (b.level - a.level);
+  for (const corner of corners) {
+    if (!Number.isFinite(corner.level) || corner.cost >= (hull.at(-1)?.cost ?? Infinity)) continue;
+    if (corner.level <= (hull.at(-1)?.level ?? -Infinity)) hull.pop();
+    while (hull.length > 1 && !isBelowChord(hull[hull.length - 2], hull[hull.length - 1], corner)) hull.pop();
+    hull.push(corner);
+  }
+  return hull;
+}

@@ -1,0 +1,124 @@
+import type { Affine, Clock } from "@chancebound/core";
+import {
+  affineAt,
+  combine,
+  type Invertible,
+  isInvertible,
+  latticeOf,
+  multiplier,
+  plus,
+  rowAtOutcome,
+  scaled,
+  signOver,
+  typicalMoments,
+} from "@chancebound/probability";
+import type { RowContext } from "../cones/row-cones.js";
+import { type Margin, nonNegative } from "./margin.js";
+
+/** The cells needed grow exponentially with the number of terms. */
+const MAX_TERMS = 6;
+const NARROWEST = 1e-6;
+/** A cell's lattice has this many points over the cell's width, within limits. */
+const POINTS = { perWidth: 300, min: 2 ** 10, max: 2 ** 16 };
+
+interface Term {
+  readonly law: Invertible;
+  readonly sd: number;
+  /** sd times the multiplier. */
+  readonly size: Affine;
+  /** The sign of the multiplier in the cell, or 0 while it is open. */
+  readonly sign: number;
+  /** The term's share of the summed magnitudes lies in this range. */
+  readonly low: number;
+  readonly high: number;
+}
+
+/**
+ * A set of x on which a row's few terms keep nearly the same proportions. There the row is at most a centre plus a
+ * spread times a random quantity that does not depend on x, and the two meet as the cell shrinks. Any laws will do.
+ */
+export class Cell {
+  private constructor(
+    private readonly context: RowContext,
+    private readonly terms: readonly Term[],
+  ) {}
+
+  /** The cell of all x. Undefined if the row does not suit the method. */
+  static whole(context: RowContext): Cell | undefined {
+    const { row, parts, box } = context;
+    const laws = parts.flatMap((part) =>
+      part.kind === "law" && isInvertible(part.law) ? { ...part, law: part.law } : [],
+    );
+    if (laws.length < parts.length || laws.length > MAX_TERMS) return undefined;
+    const terms = laws.map(({ law, position }) => {
+      const sd = typicalMoments(law).sd || Number.EPSILON;
+      const size = scaled(sd, multiplier(row, position));
+      return { law, sd, size, sign: signOver(size, box), low: 0, high: 1 };
+    });
+    return new Cell(context, terms);
+  }
+
+  /** The inequalities that say x is in the cell. */
+  walls(): Margin[] {
+    const total = this.total();
+    return this.terms.flatMap(({ size, sign, low, high }) => {
+      if (sign === 0) return [];
+      const magnitude = scaled(sign, size);
+      const walls = [plus(magnitude, -low, total), ...(high < 1 ? [plus(scaled(high, total), -1, magnitude)] : [])];
+      return walls.map(nonNegative);
+    });
+  }
+
+  /** Two cells that cover this one. Undefined once it is too narrow to matter. */
+  halves(x: Float64Array): Cell[] | undefined {
+    const { terms } = this;
+    const changed = (j: number, change: Partial<Term>) => this.narrowed(terms.with(j, { ...terms[j], ...change }));
+    const open = terms.findIndex(({ sign }) => sign === 0);
+    if (open >= 0) return [1, -1].map((sign) => changed(open, { sign }));
+    const j = terms.reduce(
+      (widest, { low, high }, k) => (high - low > terms[widest].high - terms[widest].low ? k : widest),
+      0,
+    );
+    const { size, sign, low, high } = terms[j];
+    if (high - low < NARROWEST) return undefined;
+    const share = (sign * affineAt(size, x)) / affineAt(this.total(), x);
+    const middle = (low + high) / 2;
+    const at = share >= low && share <= high ? (3 * middle + share) / 4 : middle;
+    return [changed(j, { high: at }), changed(j, { low: at })];
+  }
+
+  /** An inequality for every x in the cell at which the row fails with at most this risk. Any `outcome` will do. */
+  cut(outcome: Float64Array, risk: number, clock: Clock): Margin | undefined {
+    if (this.terms.some(({ sign }) => sign === 0)) return undefined;
+    const best = this.terms.map(({ law, sd, sign, low, high }, j) => ({
+      law,
+      slope: (sign * high) / sd,
+      bent(value: number) {
+        const gain = (sign * (value - outcome[j])) / sd;
+        return gain * (gain > 0 ? high : low);
+      },
+    }));
+    const width = Math.max(...this.terms.map(({ low, high }) => high - low));
+    const points = Math.min(POINTS.max, Math.max(POINTS.min, 2 ** Math.ceil(Math.log2(POINTS.perWidth / width))));
+    const level = -latticeOf(best, { risk, points, clock }).quantile(risk).high;
+    return { centre: rowAtOutcome(this.context.row, outcome), spread: this.total(), level };
+  }
+
+  private total(): Affine {
+    return combine(this.terms.map(({ sign, size }) => [sign, size] as const));
+  }
+
+  /** The shares sum to 1, so each range limits the others. */
+  private narrowed(terms: readonly Term[]): Cell {
+    const lows = terms.reduce((sum, { low }) => sum + low, 0);
+    const highs = terms.reduce((sum, { high }) => sum + high, 0);
+    return new Cell(
+      this.context,
+      terms.map((term) => ({
+        ...term,
+        low: Math.max(term.low, 1 - highs + term.high),
+        high: Math.min(term.high, 1 - lows + term.low),
+      })),
+    );
+  }
+}

@@ -1,0 +1,45 @@
+import type { Clock } from "@chancebound/core";
+import { rowAtOutcome, sectionAt } from "@chancebound/probability";
+import { kappa } from "../cones/kappa.js";
+import type { RowContext } from "../cones/row-cones.js";
+import { type Margin, nonNegative } from "./margin.js";
+
+export const INTEGRATION_ASSUMPTION = "numerical integration, with an error estimated by halving its step";
+
+const MAX_TERMS = 2000;
+/** Below this the lattice's rounding shows. */
+const LEAST_RISK = 1e-7;
+/** In standard deviations. */
+const LEAST_ERROR = 2e-6;
+
+/** A symmetric log-concave row holds with a probability above ½ on a convex set (Meyer and Reisner 1991). */
+export function hasConvexLevels({ parts }: RowContext, risk: number): boolean {
+  const fit = parts.every((part) => part.kind === "law" && part.law.symmetric && part.law.logConcave);
+  return fit && parts.length <= MAX_TERMS && risk >= LEAST_RISK && risk < 0.5;
+}
+
+/**
+ * The tangent of that convex set in the direction of x: the row must hold at the centroid of its own section.
+ * The valid outcomes include a ball of radius κ around the mean, so pulling the centroid in by κ / (κ + error)
+ * makes up for any error of that length.
+ */
+export function tangentCut(
+  { row, parts }: RowContext,
+  x: Float64Array,
+  risk: number,
+  clock: Clock,
+): Margin | undefined {
+  const points = Math.max(2 ** 12, 128 * parts.length);
+  const [coarse, fine] = [1, 2].map(
+    (k) => sectionAt(row, parts, x, { risk, points: k * points, neglect: 1e-7, clock })?.centroid,
+  );
+  if (!coarse || !fine) return undefined;
+  const laws = parts.flatMap((part) => (part.kind === "law" ? part.law : []));
+  const change = Math.sqrt(
+    laws.reduce((square, { variance = NaN }, j) => square + (fine[j] - coarse[j]) ** 2 / variance, 0),
+  );
+  const radius = kappa(risk, { symmetric: true }) ?? 0;
+  const pull = radius / (radius + 2 * change + LEAST_ERROR);
+  const outcome = laws.map(({ mean = NaN }, j) => mean + pull * (fine[j] - mean));
+  return outcome.every(Number.isFinite) ? nonNegative(rowAtOutcome(row, outcome)) : undefined;
+}

@@ -1,0 +1,109 @@
+import { affineAt, type Section, sectionAt, spreadAt } from "@chancebound/probability";
+import type { ConvexBuilder } from "@chancebound/solver";
+import { type Cone, type RowContext, rowCones } from "../cones/row-cones.js";
+import { Cell } from "./cell.js";
+import { hasConvexLevels, INTEGRATION_ASSUMPTION, tangentCut } from "./floating.js";
+import { type Margin, requireMargin } from "./margin.js";
+import type { Inquiry, RowRelaxation } from "./relaxation.js";
+
+/** Older cuts are dropped. Tangents are kept longest, since no later one implies them. */
+const MOST_CUTS = { tangents: 300, others: 8 };
+/** A cut must remove this share of what the point falls short by. */
+const WORTHWHILE = { tangent: 0.1, cone: 0.02, cell: 0.3 };
+/** Tangents near a feasible point close the gap far sooner than tangents at the relaxation's own. */
+const STEPS_FROM_INSIDE = [0, 0.1, 1];
+/** A risk this near to its limit is as good as met. */
+const NEAR_ENOUGH = 1e-5;
+
+interface Progress {
+  readonly cuts: readonly Margin[];
+  readonly cell: Cell | undefined;
+  /** The risk at which the cell was last cut. */
+  readonly cellRisk: number;
+  readonly assumptions: readonly string[];
+}
+
+const depthAt = ({ centre, spread, level }: Margin, x: Float64Array) =>
+  level * spreadAt(spread, x) - affineAt(centre, x);
+
+/** A row whose law changes shape with x. Cones relax it to begin with, and cuts and cells close in on it. */
+export class GeneralRow implements RowRelaxation {
+  readonly assumptions: readonly string[];
+
+  private constructor(
+    private readonly context: RowContext,
+    private readonly cones: () => readonly Cone[],
+    private readonly progress: Progress,
+  ) {
+    this.assumptions = progress.assumptions;
+  }
+
+  static of(context: RowContext, risk: number): GeneralRow {
+    let cones: Cone[] | undefined;
+    const lazyCones = () => {
+      cones ??= rowCones(context, risk);
+      return cones;
+    };
+    return new GeneralRow(context, lazyCones, { cuts: [], cell: undefined, cellRisk: NaN, assumptions: [] });
+  }
+
+  isExact(): boolean {
+    return false;
+  }
+
+  write(builder: ConvexBuilder, risk: number): void {
+    const { cuts, cell } = this.progress;
+    const margins = [...this.cones().flatMap((cone) => cone.at(risk) ?? []), ...cuts, ...(cell?.walls() ?? [])];
+    for (const margin of margins) requireMargin(builder, margin, this.context.box);
+  }
+
+  review(inquiry: Inquiry, risk: number): ReturnType<RowRelaxation["review"]> {
+    const { x, clock } = inquiry;
+    const { row, parts } = this.context;
+    const section = sectionAt(row, parts, x, { risk, points: Math.max(2 ** 11, 48 * parts.length), clock });
+    if (!section) return { actual: 0 };
+    const actual = section.law.below(-section.constant).estimate;
+    const shortfall = -section.constant - section.law.quantile(risk).estimate;
+    if (!(actual > risk * (1 + NEAR_ENOUGH) && shortfall > 0)) return { actual };
+    const removes = (share: number) => (cut?: Margin) => cut !== undefined && depthAt(cut, x) > share * shortfall;
+    if (hasConvexLevels(this.context, risk))
+      return { actual, tightened: this.withTangent(inquiry, risk, removes(WORTHWHILE.tangent)) };
+    const cone = this.progress.cell
+      ? undefined
+      : this.cones()
+          .map((one) => one.near?.(x, risk))
+          .find(removes(WORTHWHILE.cone));
+    if (cone) return { actual, tightened: this.with(cone, {}) };
+    return { actual, ...this.reviewCell(inquiry, section, risk, actual, removes(WORTHWHILE.cell)) };
+  }
+
+  private withTangent({ x, inside, clock }: Inquiry, risk: number, isDeep: (cut?: Margin) => boolean) {
+    for (const step of inside ? STEPS_FROM_INSIDE : [1]) {
+      const towards = inside?.map((value, j) => value + step * (x[j] - value)) ?? x;
+      const cut = tangentCut(this.context, towards, risk, clock);
+      if (isDeep(cut)) return this.with(cut, { assumptions: [INTEGRATION_ASSUMPTION] }, MOST_CUTS.tangents);
+    }
+    return undefined;
+  }
+
+  private reviewCell(
+    { x, clock }: Inquiry,
+    { centroid }: Section,
+    risk: number,
+    actual: number,
+    isDeep: (cut?: Margin) => boolean,
+  ) {
+    const cell = this.progress.cell ?? Cell.whole(this.context);
+    const fresh = risk === this.progress.cellRisk ? undefined : cell?.cut(centroid, risk, clock);
+    if (isDeep(fresh)) return { tightened: this.with(fresh, { cell, cellRisk: risk }) };
+    const halves = cell?.halves(x);
+    const parts = () =>
+      (halves ?? []).map((half) => this.with(half.cut(centroid, risk, clock), { cell: half, cellRisk: risk }));
+    return { split: halves && { urgency: actual - risk, parts } };
+  }
+
+  private with(cut: Margin | undefined, change: Partial<Progress>, most = MOST_CUTS.others): GeneralRow {
+    const cuts = cut ? [...this.progress.cuts, cut].slice(-most) : this.progress.cuts;
+    return new GeneralRow(this.context, this.cones, { ...this.progress, ...change, cuts });
+  }
+}

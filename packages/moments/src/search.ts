@@ -1,0 +1,151 @@
+import {
+  type Affine,
+  type Clock,
+  hasIntegers,
+  type LinearProgram,
+  limitEffort,
+  type Problem,
+  type Search,
+  sparse,
+  withoutIntegers,
+  withRows,
+} from "@chancebound/core";
+import { type ConvexOutcome, type ConvexProgram, largestMagnitude, solveConvex } from "@chancebound/solver";
+import { assumptionsOf, relaxProblem, writeProgram } from "./bound.js";
+import type { ConstraintRelaxation } from "./constraint.js";
+
+/** A part of the feasible set, relaxed. */
+interface Node {
+  readonly bound: number;
+  readonly constraints: readonly ConstraintRelaxation[];
+  /** Whole numbers are ignored while cuts can be had without them. */
+  readonly continuous: boolean;
+}
+
+/** The search ends when doubling its effort has closed less than this share of the gap. */
+const LEAST_PROGRESS = 0.1;
+/** In nominal seconds. */
+const FIRST_CHECK = 0.5;
+/** Nominal operations for building and reviewing a node, beyond what its solvers count. */
+const NODE_WORK = 1e6;
+/** A point that overruns its risk by less than this share is as good as feasible. */
+const LEAST_URGENCY = 1e-6;
+
+/** A point of the relaxation worth excluding: its optimum, or one far along its ray. */
+function pointOf({ x, ray }: ConvexOutcome): Float64Array | undefined {
+  if (!x || !ray) return x;
+  const distance = (1e3 * (1 + largestMagnitude(x))) / largestMagnitude(ray);
+  return x.map((value, j) => value + distance * ray[j]);
+}
+
+/** Best-first branch and cut over the relaxations of a problem's chance constraints. */
+export class MomentSearch {
+  /** The optimum of the relaxation that now sets the bound. It need not be feasible. */
+  lead: Float64Array | undefined;
+  private readonly base: LinearProgram;
+  /** By falling bound. */
+  private readonly open: Node[];
+  /** The least bound among the nodes that are done with. */
+  private settled = Infinity;
+  private readonly assumptions = new Set<string>();
+  /** The gap at which ranges were last narrowed. */
+  private narrowedAt = Infinity;
+
+  constructor(
+    problem: Problem,
+    private readonly search: Search,
+  ) {
+    const { base, constraints } = relaxProblem(problem, search.clock);
+    this.base = base;
+    this.open = [{ bound: -Infinity, constraints, continuous: true }];
+  }
+
+  /** Raises the bound by one solve of the plain relaxation, without whole numbers. */
+  async start(): Promise<void> {
+    const [root] = this.open;
+    const program = withoutIntegers(writeProgram(this.base, root.constraints).program) as ConvexProgram;
+    const { bound, x } = await solveConvex(program, { clock: this.search.clock });
+    this.open[0] = { ...root, bound };
+    this.lead = x?.slice(0, this.base.cost.length);
+    this.search.raiseBound(bound, "moment", { point: this.lead });
+  }
+
+  /** Cuts and branches until the gap closes, progress stalls, or about this many nominal seconds are spent. */
+  async tighten(effort: number): Promise<void> {
+    const clock = limitEffort(this.search.clock, effort);
+    const started = clock.effort();
+    let check = { effort: FIRST_CHECK, bound: this.bound(), visits: 0 };
+    for (let visits = 1; this.open.length > 0 && this.bound() < this.settled && !clock.expired(); visits++) {
+      await this.visit(clock);
+      this.search.raiseBound(this.bound(), "moment", { point: this.lead, assumptions: [...this.assumptions] });
+      if (clock.effort() - started < check.effort || visits < check.visits + 4) continue;
+      const target = this.search.incumbent()?.objective ?? this.bound() + 0.1 * Math.abs(this.bound());
+      if (!(this.bound() - check.bound > LEAST_PROGRESS * (target - check.bound)) && check.bound > -Infinity) return;
+      if (this.bound() === -Infinity) return;
+      check = { effort: 2 * (clock.effort() - started), bound: this.bound(), visits };
+    }
+  }
+
+  private bound(): number {
+    return Math.min(this.open.at(-1)?.bound ?? Infinity, this.settled);
+  }
+
+  private settle(bound: number): void {
+    this.settled = Math.min(this.settled, bound);
+  }
+
+  private push(node: Node): void {
+    const place = this.open.findLastIndex(({ bound }) => bound >= node.bound);
+    this.open.splice(place + 1, 0, node);
+  }
+
+  private async visit(clock: Clock): Promise<void> {
+    const node = this.open.pop() as Node;
+    const { program: whole, written } = writeProgram(this.base, node.constraints);
+    const program = node.continuous ? (withoutIntegers(whole) as ConvexProgram) : whole;
+    clock.spend(NODE_WORK + 300 * program.rows.values.length);
+    const outcome = await solveConvex(program, { clock, gap: Math.max(1e-8, this.search.settings.gap / 20) });
+    for (const assumption of assumptionsOf(program, node.constraints)) this.assumptions.add(assumption);
+    const bound = Math.max(node.bound, outcome.bound);
+    const incumbent = this.search.incumbent();
+    const x = pointOf(outcome);
+    if (bound >= (incumbent?.objective ?? Infinity)) return this.settle(bound);
+    if (clock.expired()) return this.push({ ...node, bound });
+    const reviews = x ? written.map((one) => one.review({ x, inside: incumbent?.x, clock })) : [];
+    if (x && bound <= (this.open.at(-1)?.bound ?? Infinity)) this.lead = x.slice(0, this.base.cost.length);
+    const next = (constraints: Node["constraints"], continuous = node.continuous) =>
+      this.push({ bound, constraints, continuous });
+    if (reviews.some(({ tightened }) => tightened))
+      return next(node.constraints.map((one, c) => reviews[c].tightened ?? one));
+    const gap = (incumbent?.objective ?? Infinity) - bound;
+    const canNarrow = incumbent && this.open.length === 0 && written.some(({ hasRanges }) => hasRanges);
+    if (canNarrow && gap < (1 - LEAST_PROGRESS) * this.narrowedAt) {
+      this.narrowedAt = gap;
+      const least = this.minimizer(program, incumbent.objective, clock);
+      const constraints: ConstraintRelaxation[] = [];
+      for (const one of written) constraints.push(await one.narrow(least));
+      return next(constraints);
+    }
+    if (node.continuous && hasIntegers(whole)) return next(node.constraints, false);
+    const urgencies = reviews.map(({ split }) => split?.urgency ?? 0);
+    const c = urgencies.indexOf(Math.max(LEAST_URGENCY, ...urgencies));
+    const parts = reviews[c]?.split?.parts();
+    if (!parts) this.settle(bound);
+    for (const part of parts ?? []) next(node.constraints.with(c, part));
+  }
+
+  private minimizer(program: ConvexProgram, cutoff: number, clock: Clock) {
+    const good = withRows(withoutIntegers(program), [
+      { ...sparse(program.cost), lower: -Infinity, upper: cutoff - program.offset },
+    ]);
+    return async ({ indices, values, constant }: Affine) => {
+      if (clock.expired()) return -Infinity;
+      // The points that this leaves out are no better than the cutoff.
+      this.settle(cutoff);
+      const cost = new Float64Array(program.cost.length);
+      for (let e = 0; e < indices.length; e++) cost[indices[e]] = values[e];
+      clock.spend(NODE_WORK);
+      return (await solveConvex({ ...program, ...good, cost, offset: constant }, { clock, gap: 1e-5 })).bound;
+    };
+  }
+}

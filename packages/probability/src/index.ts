@@ -1,0 +1,33 @@
+export {
+  affineAt,
+  combine,
+  constantAffine,
+  multiplier,
+  plus,
+  ratioTo,
+  rowAtOutcome,
+  scaled,
+  signOver,
+  variableAffine,
+} from "./affine.js";
+export { type Invertible, isInvertible } from "./bins.js";
+export { correlations, fitNormals } from "./normals/fit.js";
+export type { NormalModel } from "./normals/model.js";
+export { independentGroups, type LawPart, type Part, rowParts, type Summand, samplingWork } from "./parts.js";
+export { type Pivot, pivotOf } from "./pivot.js";
+export { type Risk, type RiskOptions, riskAt, riskOfRows } from "./risk.js";
+export { type Section, sectionAt, typicalMoments } from "./section.js";
+export { standardizedMoments } from "./shape.js";
+export { isConstant, isNorm, type Norm, rowMoments, type Spread, spreadAt, spreadTangent } from "./spread.js";
+export {
+  type Accuracy,
+  allInvertible,
+  type Bracket,
+  exactSumLaw,
+  latticeOf,
+  type SumLaw,
+  standardNormal,
+  sumLaw,
+  sumMoments,
+} from "./sum-law.js";
+export { requireWorstCase } from "./worst-case.js";

@@ -1,0 +1,45 @@
+import type { Summand } from "./parts.js";
+import { sumMoments } from "./sum-law.js";
+
+/** The least value that a sum can take. */
+export function worstCase(summands: readonly Summand[]): number {
+  return summands.reduce((sum, { law, slope }) => sum + slope * (slope > 0 ? law.support.min : law.support.max), 0);
+}
+
+/** Pr[sum < threshold] ≤ σ² / (σ² + (mean − threshold)²), below the mean. */
+function cantelli(summands: readonly Summand[], threshold: number): number {
+  const { mean, sd } = sumMoments(summands);
+  return mean > threshold && sd >= 0 ? 1 / (1 + ((mean - threshold) / sd) ** 2) : 1;
+}
+
+/** Pr[sum < threshold] ≤ exp(t · threshold + Σ Λⱼ(−t · slopeⱼ)) for every t > 0. Newton's method finds the best. */
+function chernoff(summands: readonly Summand[], threshold: number): number {
+  const exponent = (t: number) => {
+    const total = { value: t * threshold, slope: threshold, curvature: 0 };
+    for (const { law, slope } of summands) {
+      const term = law.logMgf?.(-t * slope);
+      if (!term || !(term.value < Infinity)) return undefined;
+      total.value += term.value;
+      total.slope -= slope * term.slope;
+      total.curvature += slope * slope * term.curvature;
+    }
+    return total;
+  };
+  let [t, low, high, least] = [0, 0, Infinity, 0];
+  for (let round = 0; round < 200; round++) {
+    const at = exponent(t);
+    if (at && at.value < least) least = at.value;
+    if (at && at.slope < 0) low = t;
+    else high = t;
+    const newton = at ? t - at.slope / at.curvature : NaN;
+    if (Math.abs(newton - t) <= 1e-9 * t || high - low <= 1e-12 * low || least < -800) break;
+    const fallback = high < Infinity ? (low + high) / 2 : 4 * t || 1;
+    t = newton > low && newton < high ? newton : fallback;
+  }
+  return Math.exp(least);
+}
+
+/** The best ceiling on Pr[sum < threshold] that moments and MGFs give. */
+export function tailCeiling(summands: readonly Summand[], threshold: number): number {
+  return Math.min(cantelli(summands, threshold), chernoff(summands, threshold));
+}

@@ -1,0 +1,129 @@
+import {
+  type ChanceConstraint,
+  type ChanceRow,
+  componentLocator,
+  type Distribution,
+  type Problem,
+  type RowAtPoint,
+  scenarioCount,
+  type TableSource,
+} from "@chancebound/core";
+import { discrete } from "@chancebound/distributions";
+
+export type Sources = Pick<Problem, "sources">;
+
+export interface LawPart {
+  readonly kind: "law";
+  /** The same in every row that reads this part. */
+  readonly key: number;
+  readonly law: Distribution;
+  /** Among the row's components. */
+  readonly position: number;
+}
+
+export interface TablePart {
+  readonly kind: "table";
+  readonly key: number;
+  readonly table: TableSource;
+  readonly positions: number[];
+  readonly columns: number[];
+}
+
+/** A piece of a row's randomness that is independent of the rest. */
+export type Part = LawPart | TablePart;
+
+/** The random quantity slope · ξ. */
+export interface Summand {
+  readonly law: Distribution;
+  readonly slope: number;
+}
+
+export function rowParts(problem: Sources, { components }: Pick<ChanceRow, "components">): Part[] {
+  const locate = componentLocator(problem);
+  const parts: Part[] = [];
+  const tables = new Map<number, TablePart>();
+  components.forEach((component, position) => {
+    const { source, index } = locate(component);
+    if (source.kind === "laws") {
+      parts.push({ kind: "law", key: component, law: source.laws[index], position });
+      return;
+    }
+    const key = component - index;
+    const part = tables.get(key) ?? { kind: "table", key, table: source, positions: [], columns: [] };
+    if (!tables.has(key)) parts.push(part);
+    tables.set(key, part);
+    part.positions.push(position);
+    part.columns.push(index);
+  });
+  return parts;
+}
+
+export function scenarioWeights(table: TableSource): Float64Array {
+  return table.weights ?? new Float64Array(scenarioCount(table)).fill(1 / scenarioCount(table));
+}
+
+type Slopes = Pick<RowAtPoint, "slopes" | "slopeSizes">;
+
+/** What a table adds to the row in each scenario, with the tolerance on its terms. */
+export function scenarioValues({ table, positions, columns }: TablePart, at: Slopes, tolerance = 0): Float64Array {
+  return new Float64Array(scenarioCount(table)).map((_, s) => {
+    let sum = 0;
+    for (let k = 0; k < columns.length; k++) {
+      const value = table.values[s * table.width + columns[k]];
+      sum += at.slopes[positions[k]] * value + tolerance * at.slopeSizes[positions[k]] * Math.abs(value);
+    }
+    return sum;
+  });
+}
+
+/** Whether the part moves the row at this point by more than the tolerance forgives. */
+export function isActive(part: Part, { slopes, slopeSizes }: Slopes, tolerance = 0): boolean {
+  const moves = (j: number) => slopes[j] !== 0 && Math.abs(slopes[j]) > tolerance * slopeSizes[j];
+  return part.kind === "law" ? moves(part.position) : part.positions.some(moves);
+}
+
+/** The part's share of a row at a point, with as much of the tolerance as a linear term can carry. */
+export function summandOf(part: Part, at: Slopes, tolerance = 0): Summand {
+  if (part.kind === "table") {
+    return { law: discrete({ values: scenarioValues(part, at, tolerance), weights: part.table.weights }), slope: 1 };
+  }
+  const { law, position } = part;
+  const [slope, leeway] = [at.slopes[position], tolerance * at.slopeSizes[position]];
+  const atoms = leeway !== 0 && law.support.min < 0 && law.support.max > 0 && law.atoms?.();
+  if (atoms) {
+    const values = atoms.values.map((value) => slope * value + leeway * Math.abs(value));
+    return { law: discrete({ values, weights: atoms.weights }), slope: 1 };
+  }
+  const side = law.support.min >= 0 ? 1 : law.support.max <= 0 ? -1 : Math.sign(law.mean ?? 0);
+  return { law, slope: slope + side * leeway };
+}
+
+/** Splits items into groups such that no two groups read the same part. Groups are then independent. */
+export function independentGroups<Item>(items: readonly Item[], partsOf: (item: Item) => readonly Part[]): Item[][] {
+  const parents = items.map((_, i) => i);
+  const root = (start: number) => {
+    let i = start;
+    for (; parents[i] !== i; i = parents[i]) parents[i] = parents[parents[i]];
+    return i;
+  };
+  const readers = new Map<number, number>();
+  items.forEach((item, i) => {
+    for (const { key } of partsOf(item)) {
+      parents[root(i)] = root(readers.get(key) ?? i);
+      readers.set(key, i);
+    }
+  });
+  const groups = new Map<number, Item[]>();
+  items.forEach((item, i) => {
+    const group = groups.get(root(i)) ?? [];
+    groups.set(root(i), group);
+    group.push(item);
+  });
+  return [...groups.values()];
+}
+
+/** Nominal operations per draw of a constraint. */
+export function samplingWork({ rows }: ChanceConstraint): number {
+  const distinct = new Set(rows.flatMap(({ components }) => [...components])).size;
+  return rows.reduce((sum, { components }) => sum + 4 + 1.5 * components.length, 15 * distinct);
+}

@@ -1,0 +1,148 @@
+import {
+  type ChanceConstraint,
+  type Clock,
+  ROW_TOLERANCE,
+  type RowAtPoint,
+  riskAllowance,
+  rowAtPoint,
+} from "@chancebound/core";
+import { tailCeiling, worstCase } from "./inequalities.js";
+import { correlations, fitNormals } from "./normals/fit.js";
+import { independentGroups, isActive, type Part, rowParts, type Sources, type Summand, summandOf } from "./parts.js";
+import { type Accuracy, type Bracket, exactly, sumLaw, sumMoments } from "./sum-law.js";
+
+/** The probability that a constraint fails. */
+export interface Risk extends Bracket {
+  /** Whether `estimate` is computed from the true law, as opposed to guessed between two inequalities. */
+  readonly computed: boolean;
+}
+
+export interface RiskOptions {
+  /** The size of the lattice for each row that needs one. */
+  readonly points?: number;
+  readonly tolerance?: number;
+  readonly clock?: Clock;
+}
+
+/** A row at a point. It fails when its summands add up to less than the threshold. */
+interface Failure {
+  readonly at: RowAtPoint;
+  readonly parts: readonly Part[];
+  readonly summands: readonly Summand[];
+  readonly threshold: number;
+}
+
+const MAX_CORRELATED_ROWS = 200;
+
+function rowRisk({ summands, threshold }: Failure, accuracy: Accuracy): Risk {
+  const law = sumLaw(summands, accuracy);
+  const found = law?.below(threshold) ?? { low: 0, estimate: 1, high: 1 };
+  // An outcome may be possible although its probability rounds to 0.
+  if (law?.exact) return { ...found, high: Math.max(found.high, Number.MIN_VALUE), computed: true };
+  const isLoose = found.high > riskAllowance(accuracy.risk) && found.low < found.high / 2;
+  const high = isLoose ? Math.min(found.high, tailCeiling(summands, threshold)) : found.high;
+  return { low: found.low, estimate: Math.min(found.estimate, high), high, computed: found.low > 0 };
+}
+
+/** Rows with the same key read multiples of one random sum, from the same side if the signs agree. */
+function direction({ at, parts }: Failure): { key: string; sign: number } {
+  const entries = parts
+    .flatMap((part) => (part.kind === "law" ? part.position : part.positions))
+    .map((j) => [at.components[j], at.slopes[j]])
+    .filter(([, slope]) => slope !== 0)
+    .sort(([a], [b]) => a - b);
+  const lead = entries[0][1];
+  const key = entries.map(([component, slope]) => `${component}:${(slope / lead).toPrecision(13)}`).join();
+  return { key, sign: Math.sign(lead) };
+}
+
+function merge(risks: readonly Risk[], total: (values: number[]) => number): Risk {
+  const of = (side: keyof Bracket) => Math.min(1, total(risks.map((risk) => risk[side])));
+  // A row far too safe to measure does not spoil the estimate.
+  const computed = risks.every((risk) => risk.computed || risk.high < 1e-3 * of("estimate"));
+  return { low: of("low"), estimate: of("estimate"), high: of("high"), computed };
+}
+
+const largest = (risks: number[]) => risks.reduce((most, risk) => Math.max(most, risk), 0);
+const summed = (risks: number[]) => risks.reduce((sum, risk) => sum + risk, 0);
+const anyIndependent = (risks: number[]) => 0 - Math.expm1(summed(risks.map((risk) => Math.log1p(-risk))));
+
+/** Slepian's inequality brackets correlated normal rows between independent ones and a model with higher correlations. */
+function narrowForNormals(group: readonly Failure[], risks: readonly Risk[], known: Risk): Risk {
+  const isNormal = ({ parts }: Failure) => parts.every((part) => part.kind === "law" && part.law.normal);
+  if (group.length > MAX_CORRELATED_ROWS || !group.every(isNormal)) return known;
+  const rho = correlations(
+    group.map(({ at, parts }) => ({ parts, summands: parts.map((part) => summandOf(part, at)) })),
+  );
+  const positive = rho.every((row) => row.every((correlation) => correlation >= 0));
+  const high = positive ? Math.min(known.high, anyIndependent(risks.map((risk) => risk.high))) : known.high;
+  const model = fitNormals(rho);
+  if (!model) return { ...known, high };
+  const levels = group.map(({ summands, threshold }) => {
+    const { mean, sd } = sumMoments(summands);
+    return (mean - threshold) / sd;
+  });
+  const { risk } = model.at(levels);
+  if (model.exact) return { ...exactly(risk), high: Math.max(risk, Number.MIN_VALUE), computed: true };
+  const low = Math.max(known.low, risk);
+  return { low, estimate: Math.min(high, Math.max(low, known.estimate)), high, computed: false };
+}
+
+/** Rows that share randomness. */
+function groupRisk(group: readonly Failure[], accuracy: Accuracy): Risk {
+  const risks = group.map((failure) => rowRisk(failure, accuracy));
+  if (group.length === 1) return risks[0];
+  const sums = new Map<string, [Risk[], Risk[]]>();
+  group.forEach((failure, r) => {
+    const { key, sign } = direction(failure);
+    const sides = sums.get(key) ?? [[], []];
+    sums.set(key, sides);
+    sides[sign > 0 ? 0 : 1].push(risks[r]);
+  });
+  // On one side of one sum the failures are nested, and the two sides exclude each other.
+  const bySum = [...sums.values()].map((sides) =>
+    merge(
+      sides.map((side) => merge(side, largest)),
+      summed,
+    ),
+  );
+  if (bySum.length === 1) return bySum[0];
+  const [{ low }, { estimate }, { high }] = [largest, anyIndependent, summed].map((total) => merge(bySum, total));
+  return narrowForNormals(group, risks, { low, estimate, high, computed: false });
+}
+
+/** The probability that at least one of the rows fails. `accuracy.risk` is the level that it will be held against. */
+export function riskOfRows(
+  problem: Sources,
+  rows: readonly (RowAtPoint & { readonly tolerance: number })[],
+  accuracy: Accuracy,
+): Risk {
+  const failures: Failure[] = [];
+  for (const at of rows) {
+    const parts = rowParts(problem, at).filter((part) => isActive(part, at, at.tolerance));
+    const summands = parts.map((part) => summandOf(part, at, at.tolerance)).filter(({ slope }) => slope !== 0);
+    const threshold = -at.constant - at.tolerance * at.constantSize;
+    accuracy.clock?.spend(1000 + 200 * at.components.length);
+    if (worstCase(summands) >= threshold) continue;
+    if (summands.length === 0 || !Number.isFinite(at.slopes.reduce((sum, slope) => sum + slope, threshold))) {
+      return { ...exactly(1), computed: true };
+    }
+    failures.push({ at, parts, summands, threshold });
+  }
+  const groups = independentGroups(failures, ({ parts }) => parts);
+  return merge(
+    groups.map((group) => groupRisk(group, accuracy)),
+    anyIndependent,
+  );
+}
+
+/** The probability that x breaks a chance constraint, as a certain bracket. Nothing is sampled. */
+export function riskAt(
+  problem: Sources,
+  { rows, risk }: ChanceConstraint,
+  x: Float64Array,
+  { points = 2 ** 15, tolerance = ROW_TOLERANCE, clock }: RiskOptions = {},
+): Risk {
+  const atPoint = rows.map((row) => ({ ...rowAtPoint(row, x), tolerance }));
+  return riskOfRows(problem, atPoint, { risk, points, clock });
+}

@@ -1,0 +1,76 @@
+import { type ChanceRow, type Distribution, rowAtPoint } from "@chancebound/core";
+import { isInvertible } from "./bins.js";
+import type { Lattice } from "./lattice.js";
+import { isActive, type Part, scenarioValues, scenarioWeights, summandOf } from "./parts.js";
+import { type Moments, tableMeans, trueMoments } from "./spread.js";
+import { type Accuracy, allInvertible, exactSumLaw, latticeOf, type SumLaw } from "./sum-law.js";
+
+/** A row at a point, cut through at its quantile. */
+export interface Section {
+  /** The row's value is this constant plus a sum with the law `law`. */
+  readonly constant: number;
+  readonly law: SumLaw;
+  /** The mean outcome given that the row sits at its quantile. The quantile's gradient in x is the row's, there. */
+  readonly centroid: Float64Array;
+}
+
+/** A sum with atoms has no gradient. Its quantiles within this factor of the risk are averaged instead. */
+const SMOOTHING_REACH = 2;
+
+/** The mean and standard deviation, or for a heavy tail what the central quantiles suggest in their place. */
+export function typicalMoments(law: Distribution): Moments {
+  const moments = trueMoments(law);
+  if (Number.isFinite(moments.mean + moments.sd) || !isInvertible(law)) return moments;
+  return { mean: law.mean ?? law.quantile(0.5), sd: (law.upperQuantile(0.025) - law.quantile(0.025)) / 4 };
+}
+
+function weightedMean({ values, weights }: Lattice["leaves"][number]["bins"], weigh: (value: number) => number) {
+  let [mass, sum] = [0, 0];
+  for (let k = 0; k < values.length; k++) {
+    const weight = weights[k] * weigh(values[k]);
+    mass += weight;
+    sum += weight * values[k];
+  }
+  return sum / mass;
+}
+
+/** Undefined if a law has no CDF. */
+export function sectionAt(
+  row: ChanceRow,
+  parts: readonly Part[],
+  x: Float64Array,
+  accuracy: Accuracy,
+): Section | undefined {
+  const at = rowAtPoint(row, x);
+  const active = parts.filter((part) => isActive(part, at));
+  const summands = active.map((part) => summandOf(part, at));
+  if (!allInvertible(summands)) return undefined;
+  const centroid = new Float64Array(row.components.length);
+  const sds = new Float64Array(centroid.length);
+  const place = (positions: readonly number[], means: readonly number[]) => {
+    for (const [k, j] of positions.entries()) if (Number.isFinite(means[k])) centroid[j] = means[k];
+  };
+  for (const part of parts) {
+    if (part.kind === "table") place(part.positions, tableMeans(part));
+    else ({ mean: centroid[part.position], sd: sds[part.position] } = typicalMoments(part.law));
+  }
+  const lattice = active.length > 0 ? latticeOf(summands, accuracy) : undefined;
+  const law = exactSumLaw(summands, accuracy.clock) ?? lattice;
+  if (!law) return undefined;
+  const smooth = summands.every((summand) => summand.law.continuous);
+  lattice?.sectionWeights(accuracy.risk, smooth ? 1 : SMOOTHING_REACH).forEach((weigh, k) => {
+    const part = active[k];
+    if (part.kind === "law") return place([part.position], [weightedMean(lattice.leaves[k].bins, weigh)]);
+    const values = scenarioValues(part, at);
+    const weights = scenarioWeights(part.table).map((weight, s) => weight * weigh(values[s]));
+    place(part.positions, tableMeans(part, weights));
+  });
+  accuracy.clock?.spend(2 * (lattice?.work ?? 0));
+  // The lattice leaves the centroid a little off the quantile. Move it there as a normal law would.
+  const miss = at.slopes.reduce((rest, slope, j) => rest - slope * centroid[j], law.quantile(accuracy.risk).estimate);
+  const variance = at.slopes.reduce((sum, slope, j) => sum + (slope * sds[j]) ** 2, 0);
+  if (variance > 0 && active.every(({ kind }) => kind === "law")) {
+    for (let j = 0; j < centroid.length; j++) centroid[j] += (miss * at.slopes[j] * sds[j] ** 2) / variance;
+  }
+  return { constant: at.constant, law, centroid };
+}

@@ -1,0 +1,108 @@
+import { type Affine, type ChanceRow, type Distribution, packMatrix, type SparseMatrix } from "@chancebound/core";
+import { affineAt, combine, multiplier, scaled } from "./affine.js";
+import { type Part, scenarioWeights, type TablePart } from "./parts.js";
+
+/** The Euclidean norm of the functions (row i) · x + offsets[i]. */
+export interface Norm extends SparseMatrix {
+  readonly offsets: Float64Array;
+}
+
+/** A convex function of x that is never negative and measures how widely a row varies. */
+export type Spread = Affine | Norm;
+
+export interface Moments {
+  readonly mean: number;
+  readonly sd: number;
+}
+
+export function normOf(forms: readonly Affine[]): Norm {
+  return { ...packMatrix(forms), offsets: Float64Array.from(forms, ({ constant }) => constant) };
+}
+
+export function isNorm(spread: Spread): spread is Norm {
+  return "offsets" in spread;
+}
+
+export function isConstant(spread: Spread): spread is Affine {
+  return !isNorm(spread) && spread.indices.length === 0;
+}
+
+function formValues({ starts, indices, values, offsets }: Norm, x: Float64Array): Float64Array {
+  return offsets.map((offset, i) => {
+    let sum = offset;
+    for (let e = starts[i]; e < starts[i + 1]; e++) sum += values[e] * x[indices[e]];
+    return sum;
+  });
+}
+
+export function spreadAt(spread: Spread, x: Float64Array): number {
+  if (!isNorm(spread)) return affineAt(spread, x);
+  return Math.sqrt(formValues(spread, x).reduce((square, value) => square + value * value, 0));
+}
+
+/** An affine function that equals the spread at x, and nowhere exceeds it. */
+export function spreadTangent(spread: Spread, x: Float64Array): Affine {
+  if (!isNorm(spread)) return spread;
+  const length = spreadAt(spread, x) || 1;
+  const asRow = { multipliers: spread, offsets: spread.offsets };
+  return combine(Array.from(formValues(spread, x), (value, i) => [value / length, multiplier(asRow, i)] as const));
+}
+
+export function tableMeans({ table, columns }: TablePart, weights = scenarioWeights(table)): number[] {
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  return columns.map(
+    (column) => weights.reduce((sum, w, s) => sum + w * table.values[s * table.width + column], 0) / total,
+  );
+}
+
+/** Rows of a matrix R with RᵀR equal to the columns' covariance, by Gram and Schmidt's process. */
+function covarianceFactor(part: TablePart, means: readonly number[]): number[][] {
+  const { table, columns } = part;
+  const roots = scenarioWeights(table).map(Math.sqrt);
+  const vectors = columns.map((column, k) =>
+    roots.map((root, s) => root * (table.values[s * table.width + column] - means[k])),
+  );
+  const inner = (a: Float64Array, b: Float64Array) => a.reduce((sum, value, s) => sum + value * b[s], 0);
+  const lengths = vectors.map((vector) => Math.sqrt(inner(vector, vector)));
+  return vectors.flatMap((pivot, k) => {
+    const length = Math.sqrt(inner(pivot, pivot));
+    if (length <= 1e-9 * lengths[k]) return [];
+    const shares = vectors.map((vector, l) => (l < k ? 0 : inner(pivot, vector) / length));
+    for (let l = k + 1; l < vectors.length; l++) {
+      for (let s = 0; s < roots.length; s++) vectors[l][s] -= (shares[l] / length) * pivot[s];
+    }
+    return [shares];
+  });
+}
+
+export function trueMoments({ mean = NaN, variance = NaN }: Distribution): Moments {
+  return { mean, sd: Math.sqrt(variance) };
+}
+
+/**
+ * The mean of each of the row's components, and the row's standard deviation as a function of x.
+ * Undefined if a law lacks either.
+ */
+export function rowMoments(
+  row: ChanceRow,
+  parts: readonly Part[],
+  momentsOf: (law: Distribution) => Moments = trueMoments,
+): { means: Float64Array; spread: Norm } | undefined {
+  const means = new Float64Array(row.components.length);
+  const forms: Affine[] = [];
+  for (const part of parts) {
+    if (part.kind === "law") {
+      const { mean, sd } = momentsOf(part.law);
+      if (!Number.isFinite(mean + sd)) return undefined;
+      means[part.position] = mean;
+      if (sd > 0) forms.push(scaled(sd, multiplier(row, part.position)));
+      continue;
+    }
+    const columnMeans = tableMeans(part);
+    for (const [k, position] of part.positions.entries()) means[position] = columnMeans[k];
+    for (const shares of covarianceFactor(part, columnMeans)) {
+      forms.push(combine(shares.map((share, k) => [share, multiplier(row, part.positions[k])] as const)));
+    }
+  }
+  return { means, spread: normOf(forms) };
+}
