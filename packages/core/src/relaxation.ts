@@ -20,7 +20,10 @@ export interface Relaxation {
 }
 
 /** Reports a value of the relaxation, given in the minimizing sense, as a bound in the user's. */
-export function relaxationBound(relaxation: Relaxation, value: number): Bound {
+export function relaxationBound(
+  relaxation: Pick<Relaxation, "method" | "sense" | "assumptions" | "warnings">,
+  value: number,
+): Bound {
   const { method, assumptions, warnings } = relaxation;
   return {
     value: senseSign(relaxation) * value + 0,

@@ -1,10 +1,10 @@
 import {
   type Bound,
   type Problem,
+  relaxationBound,
   type ScenarioModel,
   type ShortfallLimits,
   type StopOptions,
-  senseSign,
   startClock,
 } from "@chancebound/core";
 import {
@@ -22,14 +22,9 @@ import {
 export async function lpBound(problem: Problem, options: RelaxationOptions = {}): Promise<Bound> {
   requireTable(problem, "lp");
   const clock = startClock(options);
-  const { assumptions, ...relaxation } = await paperRelaxation(problem, { ...options, clock });
+  const relaxation = await paperRelaxation(problem, { ...options, clock });
   const { bound } = await solveScenarioProgram(relaxation, { clock });
-  return {
-    value: senseSign(problem) * bound,
-    method: "lp",
-    confidence: 1,
-    ...(assumptions.length > 0 && { assumptions }),
-  };
+  return relaxationBound({ ...relaxation, method: "lp" }, bound);
 }
 
 /** LP (5) in the minimizing sense, with each table's own budget. `x` is the relaxation's optimum. */

@@ -24,6 +24,6 @@ export { markovRows } from "./scenario/cuts.js";
 export { intervalLimits, type LimitOptions, shortfallLimits } from "./scenario/limits.js";
 export { expandScenarioProgram } from "./scenario/linear.js";
 export { impliedBox } from "./scenario/propagation.js";
-export { openRegion, type Region } from "./scenario/region.js";
 export { paperRelaxation, type RelaxationOptions, relaxedProgram, requireTable } from "./scenario/relaxation.js";
 export { type ScenarioOptions, solveScenarioProgram } from "./scenario/solve.js";
+export { asCost, type Floors, multiplierRanges, openFloors, reachedShortfall, underEstimate } from "./scenario/worst-case.js";

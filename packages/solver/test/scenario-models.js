@@ -3,8 +3,9 @@ import { createProblem, ProgramBuilder, scenarioCoefficients, seededRandom } fro
 /**
  * A random problem on tables, built around a point that meets S and most scenarios. It draws the sense, joint rows,
  * weights, equalities, free variables, ties and, with `scaled`, units from 1e-6 to 1e6 for variables and rows.
+ * With `open`, S does not restrain the free variables.
  */
-export function randomProblem(seed, { variables, scenarios, scaled = seed % 2 === 1, integers = false }) {
+export function randomProblem(seed, { variables, scenarios, scaled = seed % 2 === 1, integers = false, open = false }) {
   const random = seededRandom(seed, variables, scenarios);
   const pick = (...options) => options[Math.floor(random() * options.length)];
   const list = (length, make) => Array.from({ length }, (_, i) => make(i));
@@ -31,7 +32,7 @@ export function randomProblem(seed, { variables, scenarios, scaled = seed % 2 ==
   const constraints = list(pick(0, 1, 3), () => sideRow(list(n, noise), ...pick([0, 0], [Infinity, 1], [0.5, 0.5])));
   for (let j = 0; j < n; j++) {
     const alone = list(n, (l) => (l === j ? 1 : l === 0 && lower[0] > -Infinity ? 0.5 : 0));
-    if (lower[j] === -Infinity) constraints.push(sideRow(alone, 2, 2));
+    if (lower[j] === -Infinity && !open) constraints.push(sideRow(alone, 2, 2));
   }
 
   const sources = [];
@@ -136,7 +137,8 @@ export function enumerate(solver, { program, tables: [table, ...others] }) {
   return Math.min(...optima);
 }
 
-/** What counts as no difference between two objective values of a program. */
-export function tolerance({ cost, upper }, share = 1e-7) {
-  return share * cost.reduce((sum, c, j) => sum + (upper[j] < Infinity ? Math.abs(c * upper[j]) : 0), 0);
+/** What counts as no difference between objective values of a program, near this one. */
+export function tolerance({ cost, upper }, value) {
+  const range = cost.reduce((sum, c, j) => sum + (upper[j] < Infinity ? Math.abs(c * upper[j]) : 0), 0);
+  return 1e-7 * (range + (Number.isFinite(value) ? Math.abs(value) : 0));
 }

@@ -25,8 +25,8 @@ function addProduct(builder: ProgramBuilder, { columns, coefficients, stride }: 
 
 /** Writes a selection as linear rows, a few at a time as it grows. */
 class BlockWriter {
+  readonly z: number[];
   private readonly products: (SparseVector | undefined)[];
-  private readonly z: number[];
   private readonly written: Uint8Array;
   private foldedCount = Infinity;
 
@@ -80,11 +80,11 @@ class BlockWriter {
   }
 }
 
-/** The whole problem as an ordinary program. The original variables and rows keep their positions. */
-export function expandScenarioProgram({ program, blocks }: ScenarioProgram): LinearProgram {
+/** The whole problem as an ordinary program, in which `z[t][s]` is the variable of block t's scenario s. */
+export function expandScenarioProgram({ program, blocks }: ScenarioProgram): { program: LinearProgram; z: number[][] } {
   const builder = new ProgramBuilder(program);
-  for (const block of blocks) new BlockWriter(Selection.whole(normalized(block)), builder, program.cost.length);
-  return builder.build();
+  const z = blocks.map((block) => new BlockWriter(Selection.whole(normalized(block)), builder, program.cost.length).z);
+  return { program: builder.build(), z };
 }
 
 /** Whether x keeps within the block's budget and limits, up to rounding. */
