@@ -1,6 +1,7 @@
 packages:
   - packages/*
   - apps/*
+  - examples/browser
   - bench
   - reproduce
 

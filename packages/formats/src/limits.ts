@@ -22,6 +22,7 @@ export const LIMITS = {
   textCells: 12_000_000,
   lineLength: 50_000_000,
   unpackedWorkbookBytes: 250_000_000,
+  workbookCells: 20_000_000,
   baseBytes: 200_000_000,
   baseVariables: 2_000_000,
   solutionBytes: 400_000_000,

@@ -1,3 +1,4 @@
+import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { defineModel } from "../src/index.js";
 import { columnsByLabel, costs, refusal, workbook } from "./helpers.js";
@@ -156,6 +157,20 @@ describe("a doubtful table is refused", () => {
     ],
     [workbook({ One: [["a"], [1]] }).slice(0, 200), {}, "damaged"],
   ])("%#: %j", async (table, keys, message) => expect(await refusal(scenarios(table, keys))).toContain(message));
+
+  test("when a stray cell makes a workbook span more than memory holds", async () => {
+    const parts = unzipSync(
+      workbook({
+        One: [
+          ["a", "b"],
+          [1, 2],
+        ],
+      }),
+    );
+    const path = "xl/worksheets/sheet1.xml";
+    parts[path] = strToU8(strFromU8(parts[path]).replace(`r="B2"`, `r="XFD1048576"`));
+    expect(await refusal(scenarios(zipSync(parts)))).toContain("spans 17,179,869,184 cells");
+  });
 
   test("when a label has no column", async () => {
     expect(await refusal(scenarios("north,suoth\n1,2", {}, { s: ["north", "south"] }))).toContain(

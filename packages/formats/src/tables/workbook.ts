@@ -4,20 +4,39 @@ import { LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import { figure, quote, quoteSome, suggest } from "../wording.js";
 
-const ZIP_DIRECTORY_ENTRY = 0x02014b50;
-const ZIP_DIRECTORY_END = 0x06054b50;
+const FILLED_CELL = /<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]+)(\d+)["'][^<>]*?(?<!\/)>/g;
+const ROW = /<(?:\w+:)?row\s[^<>]*?\br=["'](\d+)/g;
 
-/** The size of a zip archive's contents by its own directory, which costs nothing to learn. */
-function unpackedSize(bytes: Uint8Array): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let end = bytes.length - 22;
-  while (view.getUint32(end, true) !== ZIP_DIRECTORY_END) end--;
-  let size = 0;
-  for (let at = view.getUint32(end + 16, true); view.getUint32(at, true) === ZIP_DIRECTORY_ENTRY; ) {
-    size += view.getUint32(at + 24, true);
-    at += 46 + view.getUint16(at + 28, true) + view.getUint16(at + 30, true) + view.getUint16(at + 32, true);
+/** The cells from A1 to the furthest filled one. The library allocates them all, however few are filled. */
+function spannedCells(xml: string): number {
+  let [rows, columns, lastRow] = [0, 0, 0];
+  for (const [, letters, row] of xml.matchAll(FILLED_CELL)) {
+    let column = 0;
+    for (let k = 0; k < letters.length; k++) column = 26 * column + letters.charCodeAt(k) - 64;
+    [rows, columns] = [Math.max(rows, Number(row)), Math.max(columns, column)];
   }
-  return size;
+  for (const [, row] of xml.matchAll(ROW)) lastRow = Math.max(lastRow, Number(row));
+  return Math.max(rows * columns, lastRow);
+}
+
+async function requireRoom(bytes: Uint8Array, name: string): Promise<void> {
+  const { unzipSync } = await import("fflate");
+  let size = 0;
+  const parts = unzipSync(bytes, {
+    filter({ name: part, originalSize }) {
+      size += originalSize;
+      if (size <= LIMITS.unpackedWorkbookBytes) return part.endsWith(".xml");
+      throw new InputError(
+        `${name} unpacks to over ${figure(LIMITS.unpackedWorkbookBytes)} bytes. Save the sheet as CSV.`,
+      );
+    },
+  });
+  const cells = Object.values(parts).reduce((sum, part) => sum + spannedCells(new TextDecoder().decode(part)), 0);
+  if (cells <= LIMITS.workbookCells) return;
+  const advice = "Delete stray cells far from the table, or save the sheet as CSV.";
+  throw new InputError(
+    `${name} spans ${figure(cells)} cells, past the limit of ${figure(LIMITS.workbookCells)}. ${advice}`,
+  );
 }
 
 function cellContent(cell: unknown): string | number {
@@ -30,16 +49,16 @@ export async function readWorkbook(
   file: OpenFile,
   wanted: string | number | undefined,
 ): Promise<{ name: string; rows: (string | number)[][] }> {
-  const limit = LIMITS.unpackedWorkbookBytes;
-  const bytes = await readBytes(file, limit);
+  const bytes = await readBytes(file, LIMITS.unpackedWorkbookBytes);
   const { default: readXlsx } = await import("read-excel-file/universal");
-  let sheets: Awaited<ReturnType<typeof readXlsx<number>>> | undefined;
+  let sheets: Awaited<ReturnType<typeof readXlsx<number>>>;
   try {
-    if (unpackedSize(bytes) <= limit) sheets = await readXlsx(bytes.buffer);
+    await requireRoom(bytes, file.name);
+    sheets = await readXlsx(bytes.buffer);
   } catch (cause) {
+    if (cause instanceof InputError) throw cause;
     throw new InputError(`${file.name} is damaged, or is no xlsx workbook. Save it again as xlsx or CSV.`, { cause });
   }
-  if (!sheets) throw new InputError(`${file.name} unpacks to over ${figure(limit)} bytes. Save the sheet as CSV.`);
 
   const names = sheets.map(({ sheet }) => sheet);
   const filled = sheets.filter(({ data }) => data.length > 0);

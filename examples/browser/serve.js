@@ -1,0 +1,4 @@
+import { serveExample } from "./bundle.js";
+
+const { url } = await serveExample(0);
+console.log(`Open ${url}`);
