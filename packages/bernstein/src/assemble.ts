@@ -1,6 +1,6 @@
-import { type LinearProgram, ProgramBuilder, type Relaxation, withoutIntegers } from "@chancebound/core";
-import { type ConvexProgram, solveConvex } from "@chancebound/solver";
-import { type Draft, isHard, type RelaxedRow } from "./row.js";
+import { type LinearProgram, type Relaxation, withoutIntegers } from "@chancebound/core";
+import { ConvexBuilder, type ConvexProgram, solveConvex } from "@chancebound/solver";
+import { isHard, type RelaxedRow } from "./row.js";
 
 /** Joins relaxed rows and S into one convex program. The paper's S is convex, so whole numbers are not asked for. */
 export function assemble(
@@ -9,9 +9,9 @@ export function assemble(
   cutoff = Infinity,
 ): Pick<Relaxation, "limits" | "solve" | "worstShortfalls"> {
   const build = (limits: Float64Array): ConvexProgram => {
-    const draft: Draft = { builder: new ProgramBuilder(withoutIntegers(program)), convex: [] };
-    for (const [r, row] of rows.entries()) row.addTo(draft, limits[r]);
-    return { ...draft.builder.build(), convex: draft.convex };
+    const builder = new ConvexBuilder(withoutIntegers(program));
+    for (const [r, row] of rows.entries()) row.addTo(builder, limits[r]);
+    return builder.build();
   };
   return {
     limits: Float64Array.from(rows, ({ limit }) => limit),

@@ -1,7 +1,7 @@
 import type { Affine, Clock, Distribution, ScenarioTable } from "@chancebound/core";
-import type { ConvexProgram, Expansion } from "@chancebound/solver";
+import type { ConvexBuilder, ConvexProgram, Expansion } from "@chancebound/solver";
 import { type Factors, NO_TERMS } from "./factors.js";
-import { type Draft, isHard, logEta, minimize, type RelaxedRow } from "./row.js";
+import { isHard, logEta, minimize, type RelaxedRow, raised } from "./row.js";
 import { plusVariable, scenarioForms } from "./scenario-forms.js";
 
 const OUTSIDE_DOMAIN: Expansion = { value: Infinity, slope: Number.NaN, curvature: Number.NaN };
@@ -13,9 +13,9 @@ export function logMgfTerm(law: Distribution, u: number, limit: number): Expansi
 }
 
 /** Adds a variable v ≥ L·log E[exp(−u / L)] for the table's part u of a row, and returns its index. */
-function addTableFactor({ builder, convex }: Draft, { rows, probabilities }: ScenarioTable, limit: number): number {
+function addTableFactor(builder: ConvexBuilder, { rows, probabilities }: ScenarioTable, limit: number): number {
   const variable = builder.addVariable();
-  convex.push({
+  builder.addConvex({
     kind: "sum",
     linear: { ...NO_TERMS, constant: -1 },
     forms: scenarioForms(plusVariable(rows[0], variable), builder),
@@ -37,17 +37,17 @@ export class LawRow implements RelaxedRow {
     private readonly floor: Affine | undefined,
   ) {}
 
-  addTo(draft: Draft, limit: number): void {
+  addTo(builder: ConvexBuilder, limit: number): void {
     const { floor, risk } = this;
     if (limit === Infinity) return;
     if (floor && isHard(limit, this.limit)) {
-      draft.builder.addRow({ ...floor, lower: -floor.constant - limit, upper: Infinity });
+      builder.addNonNegative(raised(floor, limit));
       return;
     }
     const { onLaws, laws, tables } = this.factors;
     const { fixed, multipliers, offsets } = onLaws;
-    const standIns = tables.map((table) => addTableFactor(draft, table, limit));
-    draft.convex.push({
+    const standIns = tables.map((table) => addTableFactor(builder, table, limit));
+    builder.addConvex({
       kind: "sum",
       linear: {
         indices: Int32Array.from([...fixed.indices, ...standIns]),

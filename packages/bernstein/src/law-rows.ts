@@ -8,9 +8,9 @@ import {
   type Interval,
   type Problem,
 } from "@chancebound/core";
+import { type Floors, multiplierRanges, reachedShortfall, underEstimate } from "@chancebound/solver";
 import { componentSupports, keepComponents, splitIntoFactors } from "./factors.js";
 import { LawRow } from "./law-row.js";
-import { multiplierRanges, type Region, reachedShortfall, underEstimate } from "./worst-case.js";
 
 /** A chance constraint with one row that is not on a table, and the range of each multiplier over S. */
 export interface RangedRow {
@@ -19,7 +19,7 @@ export interface RangedRow {
 }
 
 export interface LawSettings {
-  readonly region: Region;
+  readonly floors: Floors;
   readonly bigM: number | undefined;
   /** The probability that conditioning may cut from the row's unbounded tails. */
   readonly tailMass: number;
@@ -29,9 +29,9 @@ export interface LawSettings {
 export type LawRelaxation = { readonly row: LawRow; readonly assumption?: string } | { readonly leftOut: string };
 
 /** A component whose multiplier is 0 all over S is dropped, so that nothing is asked of its law. */
-export function withRanges(constraint: ChanceConstraint, region: Region): RangedRow {
+export function withRanges(constraint: ChanceConstraint, floors: Floors): RangedRow {
   const [row] = constraint.rows;
-  const ranges = multiplierRanges(row, region);
+  const ranges = multiplierRanges(row, floors);
   const active = [...ranges.keys()].filter((j) => ranges[j].min !== 0 || ranges[j].max !== 0);
   return { constraint: { ...constraint, rows: [keepComponents(row, active)] }, ranges: active.map((j) => ranges[j]) };
 }
@@ -82,7 +82,7 @@ function whyNoMgf(problem: Problem, { constraint, ranges }: RangedRow): string |
 
 /** Derives L, or checks the user's. Throws an `InputError` if that is too small. */
 export async function relaxOnLaws(original: Problem, ranged: RangedRow, settings: LawSettings): Promise<LawRelaxation> {
-  const { region, bigM, tailMass, clock } = settings;
+  const { floors, bigM, tailMass, clock } = settings;
   const { ranges } = ranged;
   const [row] = ranged.constraint.rows;
   const tooSmall = (shortfall: number) => {
@@ -99,13 +99,13 @@ export async function relaxOnLaws(original: Problem, ranged: RangedRow, settings
 
   const supports = componentSupports(problem, row);
   const floor = underEstimate(row, supports, ranges);
-  const derived = floor ? -region.least(floor) : Infinity;
+  const derived = floor ? -floors.least(floor) : Infinity;
   const relaxed = new LawRow(factors, constraint.risk, bigM ?? derived, floor);
   const exceedsGiven = (shortfall: number) => shortfall > (bigM ?? Infinity) * (1 + 1e-9);
   if (!exceedsGiven(derived)) return { row: relaxed };
   // The corners of a table's box need not be scenarios, so they refute nothing.
   const reached =
-    factors.tables.length > 0 ? 0 : await reachedShortfall(row, { supports, ranges }, region.program, clock);
+    factors.tables.length > 0 ? 0 : await reachedShortfall(row, { supports, ranges }, floors.program, clock);
   if (exceedsGiven(reached)) throw tooSmall(problem === original ? reached : Infinity);
   const assumption = `"${row.name}" never falls short by more than L = ${bigM}, which could not be verified`;
   return { row: relaxed, assumption };

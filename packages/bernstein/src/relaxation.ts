@@ -17,12 +17,11 @@ import {
   whyNotScenarios,
   withRows,
 } from "@chancebound/core";
-import { shortfallLimits } from "@chancebound/solver";
+import { openFloors, shortfallLimits } from "@chancebound/solver";
 import { assemble } from "./assemble.js";
 import { type LawRelaxation, openTails, relaxOnLaws, withRanges } from "./law-rows.js";
 import { type RelaxedRow, requireLimit } from "./row.js";
 import { TableRow } from "./table-row.js";
-import { openRegion } from "./worst-case.js";
 
 export interface RelaxationOptions extends StopOptions {
   /** The paper's L, for every row. It is checked as far as possible, and derived from the model if absent. */
@@ -87,18 +86,18 @@ function gather(constraints: readonly ChanceConstraint[], relaxed: readonly LawR
 async function lawParts(constraints: readonly ChanceConstraint[], setting: Setting): Promise<Part[]> {
   const { problem, program, bigM, clock } = setting;
   if (constraints.length === 0) return [gather([], [])];
-  const ranging = await openRegion(program, limitEffort(clock, LIMIT_EFFORT));
+  const ranging = await openFloors(program, limitEffort(clock, LIMIT_EFFORT));
   const ranged = constraints.map((constraint) => withRanges(constraint, ranging));
   ranging.dispose();
   const parts: Part[] = [];
   let refusal: unknown;
   for (const tailMass of ranged.some((row) => openTails(problem, row).length > 0) ? TAIL_MASSES : [0]) {
     const share = limitEffort(clock, LIMIT_EFFORT);
-    const region = await openRegion(program, share);
+    const floors = await openFloors(program, share);
     try {
       const relaxed: LawRelaxation[] = [];
       for (const row of ranged) {
-        relaxed.push(await relaxOnLaws(problem, row, { region, bigM, tailMass, clock: share }));
+        relaxed.push(await relaxOnLaws(problem, row, { floors, bigM, tailMass, clock: share }));
         await clock.breathe();
       }
       parts.push(gather(constraints, relaxed));
@@ -106,7 +105,7 @@ async function lawParts(constraints: readonly ChanceConstraint[], setting: Setti
       if (!(error instanceof InputError)) throw error;
       refusal = error;
     } finally {
-      region.dispose();
+      floors.dispose();
     }
     if (parts.length > 0 && clock.expired()) break;
   }

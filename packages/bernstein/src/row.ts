@@ -1,17 +1,11 @@
-import { type Affine, type Clock, InputError, type ProgramBuilder } from "@chancebound/core";
-import { type ConvexConstraint, type ConvexProgram, solveConvex } from "@chancebound/solver";
-
-/** A convex program in the making. */
-export interface Draft {
-  readonly builder: ProgramBuilder;
-  readonly convex: ConvexConstraint[];
-}
+import { type Affine, type Clock, InputError } from "@chancebound/core";
+import { asCost, type ConvexBuilder, type ConvexProgram, solveConvex } from "@chancebound/solver";
 
 /** One chance row, relaxed on its own at its constraint's full risk. */
 export interface RelaxedRow {
   /** The L that holds over all of S. */
   readonly limit: number;
-  addTo(draft: Draft, limit: number): void;
+  addTo(builder: ConvexBuilder, limit: number): void;
   /** A ceiling on how far the row can fall short within a program that holds it at this limit. */
   worstShortfall(program: ConvexProgram, limit: number, clock: Clock): Promise<number>;
 }
@@ -28,10 +22,8 @@ export function requireLimit(bigM: number | undefined): void {
   throw new InputError(`L must be a positive finite number, not ${bigM}.`);
 }
 
-export function asCost({ indices, values, constant }: Affine, variableCount: number) {
-  const cost = new Float64Array(variableCount);
-  for (let e = 0; e < indices.length; e++) cost[indices[e]] = values[e];
-  return { cost, offset: constant };
+export function raised(form: Affine, by: number): Affine {
+  return { ...form, constant: form.constant + by };
 }
 
 export function minimize(form: Affine, program: ConvexProgram, clock: Clock) {

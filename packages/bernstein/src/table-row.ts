@@ -7,9 +7,9 @@ import {
   scenarioCoefficients,
   sparseDot,
 } from "@chancebound/core";
-import { type ConvexProgram, type Expansion, loadSolver } from "@chancebound/solver";
+import { asCost, type ConvexBuilder, type ConvexProgram, type Expansion, loadSolver } from "@chancebound/solver";
 import { phiLoss } from "./phi-term.js";
-import { asCost, type Draft, isHard, minimize, type RelaxedRow } from "./row.js";
+import { isHard, minimize, type RelaxedRow, raised } from "./row.js";
 import { scenarioForms } from "./scenario-forms.js";
 
 /** Scenario limits that differ by less than this share say no more than their largest does. */
@@ -41,22 +41,19 @@ export class TableRow implements RelaxedRow {
     this.loss = phiLoss(phi);
   }
 
-  addTo({ builder, convex }: Draft, limit: number): void {
+  addTo(builder: ConvexBuilder, limit: number): void {
     const { table, limits, members } = this;
     if (limit === Infinity || members.length === 0) return;
     if (isHard(limit, this.limit)) {
-      for (const s of this.decisive()) {
-        const { constant, ...form } = this.form(s);
-        builder.addRow({ ...form, lower: -constant - limit, upper: Infinity });
-      }
+      for (const s of this.decisive()) builder.addNonNegative(raised(this.form(s), limit));
       return;
     }
     const forms = scenarioForms(table.rows[0], builder);
     const linear = { indices: new Int32Array(0), values: new Float64Array(0), constant: -table.risk };
-    convex.push({ kind: "sum", linear, forms, term: (s, slack) => this.term(s, slack, limit) });
+    builder.addConvex({ kind: "sum", linear, forms, term: (s, slack) => this.term(s, slack, limit) });
     // Unless φ is flat, neither one L for all nor an L for each gives the tighter set (Table 3), so take both.
     if (members.some((s) => limits[s] < (1 - ALIKE) * this.limit)) {
-      convex.push({ kind: "sum", linear, forms, term: (s, slack) => this.term(s, slack, limits[s]) });
+      builder.addConvex({ kind: "sum", linear, forms, term: (s, slack) => this.term(s, slack, limits[s]) });
     }
   }
 

@@ -1,4 +1,4 @@
-import { type LinearProgram, matrixRow } from "./linear.js";
+import type { LinearProgram } from "./linear.js";
 import { listOutcomes, type Outcomes, riskAllowance, whyNotTable } from "./outcomes.js";
 import { type ChanceConstraint, type ChanceRow, deterministicPart, type Problem } from "./problem.js";
 
@@ -29,6 +29,28 @@ function columnsOf({ fixed, multipliers }: ChanceRow): Int32Array {
   return Int32Array.from(new Set([...fixed.indices, ...multipliers.indices])).sort();
 }
 
+/** In every scenario of a table with `step` columns, column `sources[e]` times `factors[e]` goes to `targets[e]`. */
+interface Scatter {
+  readonly step: number;
+  readonly sources: number[];
+  readonly targets: number[];
+  readonly factors: number[];
+}
+
+function addScattered(values: Float64Array, scatter: Scatter, sums: Float64Array, stride: number): void {
+  const [sources, targets] = [Int32Array.from(scatter.sources), Int32Array.from(scatter.targets)];
+  const factors = Float64Array.from(scatter.factors);
+  for (let from = 0, to = 0; to < sums.length; from += scatter.step, to += stride) {
+    for (let e = 0; e < factors.length; e++) sums[to + targets[e]] += factors[e] * values[from + sources[e]];
+  }
+}
+
+/** Whether the table is already the row's matrix, as in Σ ξⱼ xⱼ. It is then shared, so never write to coefficients. */
+function isPlainCopy({ step, sources, targets, factors }: Scatter, stride: number): boolean {
+  const inPlace = sources.every((source, e) => source === e && targets[e] === e && factors[e] === 1);
+  return inPlace && step === stride && sources.length === stride;
+}
+
 function writeOut(row: ChanceRow, outcomes: Outcomes): ScenarioRow {
   const { count } = outcomes;
   const columns = columnsOf(row);
@@ -38,22 +60,31 @@ function writeOut(row: ChanceRow, outcomes: Outcomes): ScenarioRow {
   row.fixed.indices.forEach((variable, e) => {
     shared[position.get(variable) ?? 0] = row.fixed.values[e];
   });
-  const coefficients = stride === 0 ? shared : new Float64Array(count * stride);
   const constants = new Float64Array(count).fill(row.fixed.constant);
-  const terms = Array.from(row.components, (component, j) => {
-    const { indices, values: factors } = matrixRow(row.multipliers, j);
-    const targets = indices.map((variable) => position.get(variable) ?? 0);
+  const onVariables = new Map<Float64Array, Scatter>();
+  const onConstant = new Map<Float64Array, Scatter>();
+  row.components.forEach((component, j) => {
     const { values, first, stride: step } = outcomes.column(component);
-    return { values, first, step, targets, factors, offset: row.offsets[j] };
+    const note = (scatters: Map<Float64Array, Scatter>, target: number, factor: number) => {
+      const scatter = scatters.get(values) ?? { step, sources: [], targets: [], factors: [] };
+      scatters.set(values, scatter);
+      scatter.sources.push(first);
+      scatter.targets.push(target);
+      scatter.factors.push(factor);
+    };
+    const { starts, indices, values: factors } = row.multipliers;
+    for (let e = starts[j]; e < starts[j + 1]; e++) note(onVariables, position.get(indices[e]) ?? 0, factors[e]);
+    if (row.offsets[j] !== 0) note(onConstant, 0, row.offsets[j]);
   });
-  for (let s = 0; s < count; s++) {
-    if (stride > 0) coefficients.set(shared, s * stride);
-    for (const { values, first, step, targets, factors, offset } of terms) {
-      const value = values[first + s * step];
-      constants[s] += offset * value;
-      for (let e = 0; e < targets.length; e++) coefficients[s * stride + targets[e]] += factors[e] * value;
-    }
+  for (const [values, scatter] of onConstant) addScattered(values, scatter, constants, 1);
+  if (stride === 0) return { columns, coefficients: shared, stride, constants };
+  const [[table, first]] = onVariables;
+  if (onVariables.size === 1 && row.fixed.indices.length === 0 && isPlainCopy(first, stride)) {
+    return { columns, coefficients: table, stride, constants };
   }
+  const coefficients = new Float64Array(count * stride);
+  for (let s = 0; s < count; s++) coefficients.set(shared, s * stride);
+  for (const [values, scatter] of onVariables) addScattered(values, scatter, coefficients, stride);
   return { columns, coefficients, stride, constants };
 }
 

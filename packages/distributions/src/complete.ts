@@ -1,4 +1,4 @@
-import type { Distribution, Interval, LogMgf } from "@chancebound/core";
+import type { Distribution, Interval, LogMgf, Random } from "@chancebound/core";
 import { atomsLogMgf, OUTSIDE_DOMAIN, quantileGrid, WHOLE_LINE } from "./numerics/log-mgf.js";
 import { lazy } from "./numerics/search.js";
 import { truncate } from "./truncate.js";
@@ -28,11 +28,11 @@ export function withMomentsFrom<Law extends Distribution>(law: Law, logMgf: (t: 
 /** Adds the MGF, truncation, and a sampler by inversion, where the law lacks them. */
 export function complete(known: Invertible): Invertible {
   const { logMgf, quantile } = known;
-  const law: Invertible = {
-    ...known,
-    mgf: logMgf && ((t) => Math.exp(logMgf(t).value)),
-    sample: known.sample ?? ((random) => quantile(random())),
-    truncate: known.truncate ?? ((interval) => truncate(law, interval)),
-  };
+  // After a spread with additions, V8 gives every law a hidden class of its own, and large models slow to a crawl.
+  const law: Invertible = Object.assign({}, known, {
+    mgf: logMgf && ((t: number) => Math.exp(logMgf(t).value)),
+    sample: known.sample ?? ((random: Random) => quantile(random())),
+    truncate: known.truncate ?? ((interval: Interval) => truncate(law, interval)),
+  });
   return law;
 }

@@ -46,8 +46,8 @@ function tiltedMass(t: number, mean: number, sd: number, interval: Interval): Lo
 }
 
 function normalLaw(mean: number, sd: number): Distribution {
-  const law: Invertible = {
-    ...locationScale(standardNormal, mean, sd),
+  const law = locationScale(standardNormal, mean, sd);
+  return Object.assign<Invertible, Partial<Distribution>>(law, {
     sampleFromUniforms(draws, random) {
       for (let i = 0; i < draws.length; i++) draws[i] = mean + sd * normalFromUniform(draws[i], random);
     },
@@ -60,8 +60,7 @@ function normalLaw(mean: number, sd: number): Distribution {
       const moments = { mean: untilted.slope, variance: untilted.curvature };
       return truncate(law, interval, { ...moments, logMgf: steadyNearZero(logMgf, moments.mean, moments.variance) });
     },
-  };
-  return law;
+  });
 }
 
 /** Give `sd` or `variance`. `min` and `max` truncate the law that the other parameters describe. */

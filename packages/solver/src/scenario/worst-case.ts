@@ -7,51 +7,52 @@ import {
   leastOverBox,
   matrixRow,
   rowAtPoint,
-  withoutIntegers,
 } from "@chancebound/core";
-import { type LinearModel, loadSolver } from "@chancebound/solver";
-import { asCost } from "./row.js";
+import { loadSolver } from "../linear/runtime.js";
+import { openRegion } from "./region.js";
 
 const WITNESS_ROUNDS = 4;
 
 /** Floors under affine functions on S: by LP while the clock allows, and by intervals after that. */
-export interface Region {
+export interface Floors {
   readonly program: LinearProgram;
   least(form: Affine): number;
   dispose(): void;
 }
 
-export async function openRegion(program: LinearProgram, clock: Clock): Promise<Region> {
-  const solver = program.rows.lower.length > 0 ? await loadSolver() : undefined;
-  let model: LinearModel | undefined;
+/** The cost and offset of a program that minimizes the form. */
+export function asCost({ indices, values, constant }: Affine, variableCount: number) {
+  const cost = new Float64Array(variableCount);
+  for (let e = 0; e < indices.length; e++) cost[indices[e]] = values[e];
+  return { cost, offset: constant };
+}
+
+export async function openFloors(program: LinearProgram, clock: Clock): Promise<Floors> {
+  const region = program.rows.lower.length > 0 ? await openRegion(program, clock) : undefined;
   return {
     program,
     least(form) {
-      const byIntervals = leastOverBox(form, program) + form.constant;
-      if (!solver || form.indices.length === 0 || clock.expired()) return byIntervals;
-      const { cost, offset } = asCost(form, program.cost.length);
-      model ??= solver.open(withoutIntegers(program));
-      model.setCost(cost, offset);
-      const { bound } = model.solve({ clock });
+      const byIntervals = leastOverBox(form, program);
+      const byLp = region && form.indices.length > 0 && !clock.expired() ? region.least(form) : -Infinity;
       // Where S is empty any floor will do, and a finite one keeps the arithmetic plain.
-      return bound === Infinity ? Math.max(byIntervals, 0) : Math.max(byIntervals, bound);
+      return Math.max(byIntervals, byLp === Infinity ? 0 : byLp) + form.constant;
     },
-    dispose: () => model?.dispose(),
+    dispose: () => region?.dispose(),
   };
 }
 
 /** An interval around each multiplier gⱼ(x) over S. Only an open sign is worth two LPs. */
-export function multiplierRanges({ multipliers, offsets }: ChanceRow, region: Region): Interval[] {
-  const { lower, upper } = region.program;
+export function multiplierRanges({ multipliers, offsets }: ChanceRow, floors: Floors): Interval[] {
+  const { lower, upper } = floors.program;
   const reversed = { lower: upper, upper: lower };
   return Array.from(offsets, (constant, j) => {
     const { indices, values } = matrixRow(multipliers, j);
-    const min = leastOverBox({ indices, values }, region.program) + constant;
+    const min = leastOverBox({ indices, values }, floors.program) + constant;
     const max = leastOverBox({ indices, values }, reversed) + constant;
     if (min >= 0 || max <= 0) return { min, max };
     return {
-      min: region.least({ indices, values, constant }),
-      max: -region.least({ indices, values: values.map((value) => -value), constant: -constant }),
+      min: floors.least({ indices, values, constant }),
+      max: -floors.least({ indices, values: values.map((value) => -value), constant: -constant }),
     };
   });
 }
