@@ -1,8 +1,7 @@
-import type { Affine, Clock, Distribution, ScenarioTable } from "@chancebound/core";
-import type { ConvexBuilder, ConvexProgram, Expansion } from "@chancebound/solver";
+import type { Affine, Clock, Distribution, ScenarioRow, ScenarioTable } from "@chancebound/core";
+import type { ConvexBuilder, ConvexProgram, Expansion, Forms } from "@chancebound/solver";
 import { type Factors, NO_TERMS } from "./factors.js";
 import { isHard, logEta, minimize, type RelaxedRow, raised } from "./row.js";
-import { plusVariable, scenarioForms } from "./scenario-forms.js";
 
 const OUTSIDE_DOMAIN: Expansion = { value: Infinity, slope: Number.NaN, curvature: Number.NaN };
 
@@ -12,13 +11,21 @@ export function logMgfTerm(law: Distribution, u: number, limit: number): Expansi
   return { value, slope: -slope / limit, curvature: curvature / (limit * limit) };
 }
 
+/** The row's value in each scenario, plus a variable. The row has no g₀, so with a stride of 0 it has no columns. */
+function plusVariable({ columns, coefficients, stride, constants }: ScenarioRow, variable: number): Forms {
+  const wider = new Float64Array(constants.length * (stride + 1)).fill(1);
+  for (let s = 0; s < constants.length; s++)
+    wider.set(coefficients.subarray(s * stride, (s + 1) * stride), s * (stride + 1));
+  return { columns: Int32Array.from([...columns, variable]), coefficients: wider, offsets: constants };
+}
+
 /** Adds a variable v ≥ L·log E[exp(−u / L)] for the table's part u of a row, and returns its index. */
 function addTableFactor(builder: ConvexBuilder, { rows, probabilities }: ScenarioTable, limit: number): number {
   const variable = builder.addVariable();
   builder.addConvex({
     kind: "sum",
     linear: { ...NO_TERMS, constant: -1 },
-    forms: scenarioForms(plusVariable(rows[0], variable), builder),
+    forms: plusVariable(rows[0], variable),
     term(s, u) {
       const value = probabilities[s] > 0 ? probabilities[s] * Math.exp(-u / limit) : 0;
       return { value, slope: -value / limit, curvature: value / (limit * limit) };

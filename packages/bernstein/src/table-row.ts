@@ -6,15 +6,28 @@ import {
   type ScenarioTable,
   scenarioCoefficients,
   sparseDot,
+  withRows,
 } from "@chancebound/core";
-import { asCost, type ConvexBuilder, type ConvexProgram, type Expansion, loadSolver } from "@chancebound/solver";
+import { type ConvexBuilder, type ConvexProgram, type Expansion, openFloors } from "@chancebound/solver";
+import { NO_TERMS } from "./factors.js";
 import { phiLoss } from "./phi-term.js";
 import { isHard, minimize, type RelaxedRow, raised } from "./row.js";
-import { scenarioForms } from "./scenario-forms.js";
 
 /** Scenario limits that differ by less than this share say no more than their largest does. */
 const ALIKE = 0.01;
+const HALVINGS = 52;
 const NO_LOSS: Expansion = { value: 0, slope: 0, curvature: 0 };
+
+/** Just under the point where a test stops passing, between two ends. −∞ if it fails at the lower one. */
+function lastPassing(passes: (value: number) => boolean, from: number, to: number): number {
+  if (!passes(from)) return -Infinity;
+  let [low, high] = [from, to];
+  for (let middle = (low + high) / 2, left = HALVINGS; left > 0; middle = (low + high) / 2, left--) {
+    if (passes(middle)) low = middle;
+    else high = middle;
+  }
+  return low;
+}
 
 /** Proposition 1 for a table with one row: Σ pₛ·(1 − φ(gₛ / Lₛ + 1) / φ(1)) ≤ ε. With φβ this is (9). */
 export class TableRow implements RelaxedRow {
@@ -42,44 +55,57 @@ export class TableRow implements RelaxedRow {
   }
 
   addTo(builder: ConvexBuilder, limit: number): void {
-    const { table, limits, members } = this;
+    const { limits, members } = this;
     if (limit === Infinity || members.length === 0) return;
     if (isHard(limit, this.limit)) {
       for (const s of this.decisive()) builder.addNonNegative(raised(this.form(s), limit));
       return;
     }
-    const forms = scenarioForms(table.rows[0], builder);
-    const linear = { indices: new Int32Array(0), values: new Float64Array(0), constant: -table.risk };
-    builder.addConvex({ kind: "sum", linear, forms, term: (s, slack) => this.term(s, slack, limit) });
+    this.addMeanLoss(builder, limit, () => limit);
     // Unless φ is flat, neither one L for all nor an L for each gives the tighter set (Table 3), so take both.
-    if (members.some((s) => limits[s] < (1 - ALIKE) * this.limit)) {
-      builder.addConvex({ kind: "sum", linear, forms, term: (s, slack) => this.term(s, slack, limits[s]) });
-    }
+    if (members.some((s) => limits[s] < (1 - ALIKE) * this.limit)) this.addMeanLoss(builder, limit, (s) => limits[s]);
   }
 
-  /** Most scenarios are ruled out by an LP over the tangents at the points found for earlier ones. */
+  /** Few scenarios need a convex solve. LPs over the tangents at the points found so far rule out the others. */
   async worstShortfall(program: ConvexProgram, limit: number, clock: Clock): Promise<number> {
     const { ceilings } = this;
-    const scenarios = this.decisive().sort((a, b) => ceilings[b] - ceilings[a] || 0);
-    const outer = (await loadSolver()).open(program);
-    try {
-      let reached = -Infinity;
-      for (const s of scenarios) {
-        if (ceilings[s] <= reached || clock.expired()) break;
-        const { cost, offset } = asCost(this.form(s), program.cost.length);
-        outer.setCost(cost, offset);
-        ceilings[s] = Math.min(ceilings[s], -outer.solve({ clock }).bound);
+    const tangents: LinearRow[] = [];
+    let open = this.decisive();
+    let reached = -Infinity;
+    while (open.length > 0 && !clock.expired()) {
+      const worst = open.reduce((most, s) => (ceilings[s] > ceilings[most] ? s : most));
+      const { bound, x } = await minimize(this.form(worst), program, clock);
+      ceilings[worst] = Math.min(ceilings[worst], -bound);
+      reached = Math.max(reached, ceilings[worst]);
+      open = open.filter((s) => ceilings[s] > reached);
+      if (!x || limit === Infinity || open.length === 0) continue;
+      tangents.push(this.tangent(x, limit));
+      const floors = await openFloors(withRows(program, tangents), clock);
+      for (const s of open) {
+        ceilings[s] = Math.min(ceilings[s], -floors.least(this.form(s)));
         await clock.breathe();
-        if (ceilings[s] <= reached) continue;
-        const { bound, x } = await minimize(this.form(s), program, clock);
-        ceilings[s] = Math.min(ceilings[s], -bound);
-        reached = Math.max(reached, ceilings[s]);
-        if (x && limit < Infinity) outer.addRows([this.tangent(x, limit)]);
       }
-    } finally {
-      outer.dispose();
+      floors.dispose();
+      open = open.filter((s) => ceilings[s] > reached);
     }
-    return scenarios.reduce((most, s) => Math.max(most, ceilings[s]), -Infinity);
+    return this.decisive().reduce((most, s) => Math.max(most, ceilings[s]), -Infinity);
+  }
+
+  private addMeanLoss(builder: ConvexBuilder, limit: number, limitIn: (s: number) => number): void {
+    const { risk, rows } = this.table;
+    const { columns, coefficients, stride, constants } = rows[0];
+    const term = (s: number, slack: number) => this.term(s, slack, limitIn(s));
+    if (stride > 0) {
+      const forms = { columns, coefficients, offsets: constants };
+      builder.addConvex({ kind: "sum", linear: { ...NO_TERMS, constant: -risk }, forms, term });
+      return;
+    }
+    // With a random right-hand side alone, the loss falls as the shared part rises, so the constraint is linear.
+    const allHold = -constants[this.decisive()[0]];
+    const isTooLow = (shared: number) =>
+      this.members.reduce((sum, s) => sum + term(s, shared + constants[s]).value, 0) > risk;
+    const lower = lastPassing(isTooLow, allHold - limit, allHold);
+    builder.addRow({ indices: columns, values: coefficients, lower, upper: Infinity });
   }
 
   /** With a random right-hand side alone, the worst scenario speaks for all. */

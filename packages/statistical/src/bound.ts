@@ -30,7 +30,9 @@ export interface Run {
 }
 
 export const MAX_SAMPLE_ENTRIES = 50_000_000;
-const REPLICATIONS_PER_UNIT = 4;
+const REPLICATIONS_PER_UNIT = 8;
+/** Mixed-integer samples are solved this many at a time, with one cutoff, whatever the number of workers. */
+const WAVE = 6;
 
 /** One draw breaks some constraint with at most this probability. */
 export function summedRisk({ chance }: Problem): number {
@@ -45,21 +47,47 @@ export function whyNotStatistical(problem: Problem): string | undefined {
   return whyNotSampled(problem);
 }
 
-/** The plan's order statistic, in the minimizing sense. A sample that time leaves unsolved counts as −∞. */
+/**
+ * The plan's order statistic, in the minimizing sense. Each sample has a floor under its optimum, which starts at −∞
+ * and only rises, so the result is valid whenever time runs out.
+ */
 export async function orderStatistic(problem: Problem, plan: Plan, run: Run): Promise<Bound> {
-  const { sampleSize, replications, rank } = plan;
+  const { sampleSize, rank } = plan;
   const { seed, number, workers, clock, effortEach } = run;
-  const unitSize = hasIntegers(problem.variables) ? 1 : REPLICATIONS_PER_UNIT;
   const stream = [seed, STREAMS.replication, number] as const;
-  const job: ReplicationJob = { kind: "replicate", sampleSize, replications, unitSize, stream, effortEach };
-  const values = new Float64Array(replications).fill(-Infinity);
-  await shareOut(problem, job, {
-    units: Math.ceil(replications / unitSize),
-    workers,
-    clock,
-    collect: (unit, found) => values.set(found, unit * unitSize),
-  });
-  return { value: values.sort()[rank - 1], method: "statistical", ...plan };
+  const floors = new Float64Array(plan.replications).fill(-Infinity);
+  const raiseFloors = (replications: readonly number[], integer?: ReplicationJob["integer"]) => {
+    const unitSize = integer ? 1 : REPLICATIONS_PER_UNIT;
+    const collect = (unit: number, values: Float64Array) => {
+      for (const [i, value] of values.entries()) {
+        const replication = replications[unit * unitSize + i];
+        floors[replication] = Math.max(floors[replication], value);
+      }
+    };
+    const job: ReplicationJob = { kind: "replicate", sampleSize, replications, unitSize, stream, integer };
+    return shareOut(problem, job, { units: Math.ceil(replications.length / unitSize), workers, clock, collect });
+  };
+  const all = Array.from(floors.keys());
+  await raiseFloors(all);
+
+  // Whole numbers matter only in samples whose relaxed optimum lies under the order statistic so far.
+  const waiting = hasIntegers(problem.variables) ? all.sort((a, b) => floors[a] - floors[b] || 0) : [];
+  const settled: number[] = [];
+  for (let cutoff = Infinity; floors[waiting[0]] < cutoff && clock.secondsLeft() > 0; ) {
+    const wave = waiting.splice(0, Math.max(WAVE, rank - settled.length)).filter((one) => floors[one] < cutoff);
+    await raiseFloors(wave, { cutoff, effortEach });
+    for (const replication of wave) settled.push(floors[replication]);
+    cutoff = settled.sort((a, b) => a - b || 0)[rank - 1] ?? Infinity;
+  }
+  const warnings = [
+    "Time ran out before every sample was solved, so the statistical bound is weaker than it could be.",
+  ];
+  return {
+    value: floors.sort()[rank - 1],
+    method: "statistical",
+    ...plan,
+    ...(clock.secondsLeft() === 0 && { warnings }),
+  };
 }
 
 /** The paper's (15) and (16): a bound that holds at the confidence, from the optima of many sampled problems. */

@@ -13,20 +13,21 @@ import {
   scenarioModel,
   seededStream,
   unpackRows,
+  withoutIntegers,
   withRows,
 } from "@chancebound/core";
 import { DenseSimplex, loadSolver, variableUnits } from "@chancebound/solver";
 import type { Runner } from "./threads/job.js";
 
-/** Solves (15) for `replications` samples, `unitSize` to a unit. */
+/** Solves (15) for the samples with these numbers, `unitSize` to a unit. */
 export interface ReplicationJob {
   readonly kind: "replicate";
   readonly sampleSize: number;
-  readonly replications: number;
+  readonly replications: readonly number[];
   readonly unitSize: number;
   readonly stream: readonly [seed: number, ...path: number[]];
-  /** The most effort for one mixed-integer sample, which then counts with the bound that it has reached. */
-  readonly effortEach: number;
+  /** Present if whole numbers are asked for. A value is then at most the cutoff, and what the effort could prove. */
+  readonly integer?: { readonly cutoff: number; readonly effortEach: number };
 }
 
 /** Past these sizes the dense simplex loses to HiGHS. */
@@ -92,16 +93,26 @@ function suitsDenseModel(program: LinearProgram, rows: readonly LinearRow[]): bo
   return fits && !hasIntegers(program);
 }
 
-async function highsModel(program: LinearProgram, typical: readonly LinearRow[], effort: number): Promise<SampleModel> {
-  const model = (await loadSolver()).open(withRows(program, typical));
-  const sampled = typical.map((_, i) => program.rows.lower.length + i);
+async function highsModel(
+  program: LinearProgram,
+  first: readonly LinearRow[],
+  job: ReplicationJob,
+): Promise<SampleModel> {
+  const { cutoff, effortEach = Infinity } = job.integer ?? {};
+  const model = (await loadSolver()).open(withRows(program, first));
+  const places = first.map((_, i) => program.rows.lower.length + i);
+  let held = first;
   return {
     solve(rows, clock) {
-      if (rows !== typical) {
-        model.deleteRows(sampled);
+      // New sides keep the basis, which new rows lose.
+      if (rows.every(({ values }, i) => Array.from(values).every((value, e) => value === held[i].values[e]))) {
+        for (const [i, { lower }] of rows.entries()) model.setRowBounds(places[i], lower, Infinity);
+      } else {
+        model.deleteRows(places);
         model.addRows(rows);
       }
-      return model.solve({ clock: limitEffort(clock, effort), gap: 1e-6 }).bound;
+      held = rows;
+      return model.solve({ clock: limitEffort(clock, effortEach), gap: 1e-6, cutoff }).bound;
     },
     dispose: () => model.dispose(),
   };
@@ -109,27 +120,28 @@ async function highsModel(program: LinearProgram, typical: readonly LinearRow[],
 
 /** A unit's values are lower bounds on its samples' optima: +∞ for an infeasible one, and −∞ if nothing is known. */
 export function replicator(problem: Problem, job: ReplicationJob): Runner {
-  const { sampleSize, replications, unitSize, stream, effortEach } = job;
-  const program = deterministicPart(problem);
+  const { sampleSize, replications, unitSize, stream, integer } = job;
+  const program = integer ? deterministicPart(problem) : withoutIntegers(deterministicPart(problem));
   const drawRows = (replication: number) => {
     const sample = sampleProblem(problem, { size: sampleSize, random: seededStream(...stream, replication) });
     return scenarioModel(sample).tables.flatMap(({ rows }) => rows.flatMap(inEveryScenario));
   };
-  const typical = drawRows(0);
-  const entries = sampleEntries(problem, sampleSize);
+  const typical = drawRows(replications[0]);
+  const operations = 5e4 + OPERATIONS_PER_ENTRY * sampleEntries(problem, sampleSize);
   const dense = suitsDenseModel(program, typical) ? denseModel(program, typical) : undefined;
   return {
     async run(unit, clock) {
-      const values = new Float64Array(Math.min(unitSize, replications - unit * unitSize)).fill(-Infinity);
+      const own = replications.slice(unit * unitSize, (unit + 1) * unitSize);
+      const values = new Float64Array(own.length).fill(-Infinity);
       // HiGHS carries its basis from one sample to the next, so its model must not outlive the unit.
       let highs: SampleModel | undefined;
       try {
-        for (let i = 0; i < values.length && !clock.expired(); i++) {
-          const rows = drawRows(unit * unitSize + i);
-          clock.spend(5e4 + OPERATIONS_PER_ENTRY * entries);
+        for (let i = 0; i < own.length && !clock.expired(); i++) {
+          const rows = drawRows(own[i]);
+          clock.spend(operations);
           let value = dense?.solve(rows, clock);
           if (value === undefined) {
-            highs ??= await highsModel(program, rows, effortEach);
+            highs ??= await highsModel(program, rows, job);
             value = highs.solve(rows, clock);
           }
           values[i] = value ?? -Infinity;
