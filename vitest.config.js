@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
-    include: ["{packages,apps}/*/test/**/*.test.{js,ts}", "{bench,reproduce,.}/test/**/*.test.{js,ts}"],
+    include: ["{packages,apps}/*/test/**/*.test.{js,ts}", "{bench/,reproduce/,}test/**/*.test.{js,ts}"],
     // Built packages load as they do for users, and their hot loops escape the test runner's import wrappers.
     server: { deps: { external: [/\/dist\//] } },
     testTimeout: 120_000,

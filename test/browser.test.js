@@ -45,7 +45,9 @@ test.skipIf(!executablePath)("a Web Worker reports progress, and reaches the com
 
 test.skipIf(!executablePath)("named laws work there too", async () => {
   const { status, result } = await solveInPage((model) =>
-    model.replace("file: demand.csv", "distribution: exponential, mean: 10").replace("95%", "95%\n    joint: false"),
+    model
+      .replace("file: demand.csv", "distribution: exponential, mean: 10")
+      .replace("probability:", "joint: false\n    probability:"),
   );
   expect(status, result).toBe("optimal");
   expect(JSON.parse(result).objective).toBeCloseTo(-24 * 10 * Math.log(0.05), 1);

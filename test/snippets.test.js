@@ -1,13 +1,13 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { CLI, ROOT, STRICT, scratchFolder, succeed, TSC } from "./support.js";
+import { CLI, ROOT, run, STRICT, scratchFolder, succeed, TSC } from "./support.js";
 
 // Runs the code blocks of the READMEs and the manual's guides, in order, in a folder that has the examples.
 //   js, ts     run as modules, and ts is type-checked
 //   sh         lines that start with `chancebound` or `npm start -s --` run, and must succeed
-//   text       right after sh, every line without a … must be part of what the commands printed
-// A comment above a block changes that: <!-- not run --> skips it, and <!-- file: NAME --> saves it under that name.
+//   text       right after sh, every line must be part of what was printed, up to its first …
+// A comment above a block changes that: <!-- not run -->, <!-- exit code 3 -->, or <!-- file: NAME --> to save it.
 
 const BLOCK = /^(?:<!-- (.*) -->\n+)?```(\w*)\n([\s\S]*?)^```$/gm;
 const COMMAND = /^(?:npm start -s --|chancebound) (.*)$/gm;
@@ -41,10 +41,13 @@ async function runCode(code, language, cwd) {
   return succeed("node", ["snippet.js"], { cwd });
 }
 
-async function runCommands(code, cwd) {
+async function runCommands(code, exitCode, cwd) {
   const outputs = [];
-  for (const [, args] of code.replaceAll("\\\n", " ").matchAll(COMMAND))
-    outputs.push(await succeed("sh", ["-c", `node "$0" ${args}`, CLI], { cwd }));
+  for (const [, args] of code.replaceAll("\\\n", " ").matchAll(COMMAND)) {
+    const { code: found, stdout, stderr } = await run("sh", ["-c", `node "$0" ${args}`, CLI], { cwd });
+    expect(found, `${args}\n${stderr}`).toBe(exitCode);
+    outputs.push(stdout);
+  }
   return outputs;
 }
 
@@ -59,9 +62,10 @@ test.each(pages)("the code of %s works", { timeout: 600_000 }, async (page) => {
     if (note === "not run") continue;
     if (note?.startsWith("file: ")) writeFileSync(join(cwd, note.slice("file: ".length)), code);
     else if (language === "js" || language === "ts") printed = [await runCode(code, language, cwd)];
-    else if (language === "sh") printed = await runCommands(code, cwd);
+    else if (language === "sh")
+      printed = await runCommands(code, Number(note?.match(/^exit code (\d)/)?.[1] ?? 0), cwd);
     else if (language === "text" && before.length > 0) {
-      for (const line of code.split("\n").filter((one) => !one.includes("…")))
+      for (const line of code.split("\n").map((one) => one.split("…")[0]))
         expect(squeezed(before.join("\n"))).toContain(squeezed(line));
     }
     runs += printed.length;

@@ -22,7 +22,7 @@ solve.onclick = () => {
   worker.postMessage({ model: model.value, files: { "demand.csv": demand } });
 };
 
-worker.onerror = () => setRunning(false, "The worker failed to start.");
+worker.onerror = ({ message = "it did not start" }) => setRunning(false, `The worker failed: ${message}`);
 worker.onmessage = ({ data }) => {
   if (data.progress) {
     const { bound, objective, seconds } = data.progress;

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import * as certify from "@chancebound/certify";
 import type { Problem, Result, SweepResult } from "@chancebound/core";
 import { programText, readModel, readSolution, solutionCsv } from "@chancebound/formats";
-import { countOf } from "@chancebound/report/summary";
+import { boundVerdict, countOf } from "@chancebound/report/summary";
 import { EXIT } from "./exit.js";
 import { type Destination, destination, userDirectory } from "./files.js";
 import { printCheck, printResult, printSweep } from "./print.js";
@@ -58,7 +58,7 @@ export async function solve(
 export async function bound(model: string, { json, plugin, ...options }: Flags<typeof certify.bound>): Promise<void> {
   const problem = await load(model, plugin);
   const result = await watched((watch) => certify.bound(problem, { ...options, ...watch }));
-  show(result, result.warnings, json, () => printResult(result, problem));
+  show(result, result.warnings, json, () => printResult(result, problem, boundVerdict));
 }
 
 /** Returns the exit code. */

@@ -1,4 +1,5 @@
 import { printable } from "@chancebound/core";
+import type { Verdict } from "@chancebound/report/summary";
 import { type Colors, colorsFor, isTerminal } from "./terminal.js";
 
 const WIDEST_COLUMN = 48;
@@ -17,7 +18,7 @@ export class Page {
   /** In a pipe, a sentence stays on one line. */
   private readonly width = isTerminal(process.stdout) ? Math.min(process.stdout.columns || 80, 110) : Infinity;
 
-  verdict({ title, sentence }: { title: string; sentence: string }, tone: "green" | "yellow" | "red"): void {
+  verdict({ title, sentence }: Verdict, tone: "green" | "yellow" | "red"): void {
     const [first, ...rest] = this.wrap(`${title}. ${sentence}`, 0);
     this.lines.push(
       first.replace(`${title}.`, (text) => this.colors.bold(this.colors[tone](text))),

@@ -81,11 +81,11 @@ function printFooter(
   return page.toString();
 }
 
-export function printResult(result: Result, problem: Problem): string {
+export function printResult(result: Result, problem: Problem, judge = verdict): string {
   const { status, solution, bound, sampledBound, infeasibility } = result;
   const page = new Page();
   page.verdict(
-    verdict(result),
+    judge(result),
     status === "optimal" ? "green" : status === "infeasible" || status === "unbounded" ? "red" : "yellow",
   );
   if (solution || sampledBound) printBracket(page, bracketRows(result, solution?.objective, sampledBound));

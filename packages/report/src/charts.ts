@@ -20,7 +20,7 @@ function draw(description: string, options: Plot.PlotOptions): Html {
     marginRight: 30,
     marginTop: 30,
     marginBottom: 42,
-    style: "font-size: 13px",
+
     ariaLabel: description,
     ...options,
   });
@@ -28,12 +28,29 @@ function draw(description: string, options: Plot.PlotOptions): Html {
   return new Html(chart.outerHTML);
 }
 
-const objectiveAxis = { label: "Objective", grid: true, nice: true, ticks: 6, tickFormat: formatNumber };
-
 interface Bracket {
   readonly at: number;
   readonly plan?: number;
   readonly bound?: number;
+}
+
+/** An axis with room for its figures, which spans enough for them to differ. */
+function objectiveAxis(brackets: readonly Bracket[], inset: number): Plot.PlotOptions {
+  const values = brackets.flatMap(({ plan, bound }) => [plan ?? [], bound ?? []].flat());
+  const [least, most] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+  const padding = Math.max(0, 1e-3 * Math.abs(most) - (most - least)) / 2;
+  return {
+    marginLeft: 24 + 8.5 * Math.max(6, formatNumber(least).length, formatNumber(most).length),
+    y: {
+      label: "Objective",
+      domain: [least - padding, most + padding],
+      grid: true,
+      nice: true,
+      ticks: 6,
+      tickFormat: formatNumber,
+      inset,
+    },
+  };
 }
 
 function bracketMarks(brackets: readonly Bracket[], curve: Plot.CurveName): Plot.Markish[] {
@@ -86,7 +103,7 @@ export function bracketChart({ steps: all, seconds, sense }: Result): Html {
   return draw("The best plan and the bound over time", {
     height: 290,
     x: { label: "Seconds", domain: [0, seconds], tickFormat: formatNumber },
-    y: { ...objectiveAxis, inset: 22 },
+    ...objectiveAxis(brackets, 22),
     marks: [
       ...bracketMarks(brackets, "step-after"),
       Plot.dot(steps, { x: "seconds", y: "value", fill: color, r: 3 }),
@@ -132,7 +149,7 @@ export function sweepChart({ levels }: SweepResult): Html {
       ticks: risks.length <= 12 ? risks : 8,
       tickFormat: (risk: number) => formatPercent(1 - risk),
     },
-    y: { ...objectiveAxis, inset: 10 },
+    ...objectiveAxis(brackets, 10),
     marks: [
       ...bracketMarks(brackets, "linear"),
       ...SIDES.toReversed().map((side) => Plot.dot(brackets, { x: "at", y: side, fill: COLORS[side], r: 4 })),

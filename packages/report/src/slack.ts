@@ -23,10 +23,16 @@ export interface Histogram {
   readonly clipped: boolean;
 }
 
-const BINS = 50;
+const BINS = 60;
 const SAMPLES = { most: 20_000, cells: 10_000_000 };
 /** A stream of its own, apart from those that the search draws from. */
 const STREAM = 0x706c6f74;
+
+/** The next of 1, 2 and 5 times a power of ten, so that whole numbers spread evenly over the bins. */
+function roundStep(least: number): number {
+  const unit = 10 ** Math.floor(Math.log10(least));
+  return unit * ([1, 2, 5].find((factor) => factor * unit >= least) ?? 10);
+}
 
 function outcomesOf(problem: Problem, constraint: ChanceConstraint, seed: number) {
   const listed = listOutcomes(problem, constraint);
@@ -54,7 +60,7 @@ export function slackHistogram(
   // A heavy tail would squeeze everything else into one bin.
   const outliers = Math.floor(count / 1000);
   const [least, most] = [Math.min(0, sorted[outliers]), Math.max(0, sorted[count - 1 - outliers])];
-  const step = (most - least) / BINS || 1;
+  const step = roundStep((most - least) / BINS || 1);
   const [first, last] = [Math.min(-1, Math.floor(least / step)), Math.floor(most / step)];
   const bins = Array.from({ length: last - first + 1 }, (_, k): Bin => {
     const from = (first + k) * step;

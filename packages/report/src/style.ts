@@ -18,9 +18,10 @@ p { margin: 0.4rem 0; }
 .bound { color: ${COLORS.bound}; }
 .fails { color: ${COLORS.fails}; }
 .note { padding: 0.5rem 0.9rem; border-left: 3px solid #d5dbe3; background: #f6f8fa; font-size: 0.9rem; }
-figure { margin: 0.5rem 0; }
+figure { margin: 0.75rem 0; }
+figcaption { margin-top: 0.4rem; }
 figure, tr, .cards, .requirement { break-inside: avoid; }
-svg { max-width: 100%; height: auto; }
+svg { max-width: 100%; height: auto; font-size: 13px; }
 table { width: 100%; margin: 0.5rem 0; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.2rem 0.6rem; border-bottom: 1px solid #e6eaef; text-align: left; }
 th { font-weight: 600; }

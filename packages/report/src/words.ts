@@ -13,6 +13,11 @@ import { countOf, formatNumber, formatPercent, listSome } from "./figures.js";
 
 // What a result says, in plain sentences. The terminal and the page share them.
 
+export interface Verdict {
+  readonly title: string;
+  readonly sentence: string;
+}
+
 const better = (sense: Sense) => (sense === "minimize" ? "lower" : "higher");
 
 /** A gap this small is rounding, and its digits would only distract. */
@@ -24,7 +29,7 @@ export function formatGap(gap: number): string {
 
 function certainty({ confidence, assumptions = [] }: Pick<Bound, "confidence" | "assumptions">): string {
   const level = confidence < 1 ? `with ${formatPercent(confidence, "down")} confidence` : "certain";
-  return assumptions.length > 0 ? `${level}, if the assumption below holds` : level;
+  return assumptions.length > 0 ? `${level}, given the assumption below` : level;
 }
 
 function boundClaim(bound: Bound, sense: Sense): string {
@@ -55,8 +60,20 @@ export function bracketRows(
   return rows;
 }
 
+function boundSentence(bound: Bound, sense: Sense): string {
+  return `No plan can have an objective ${better(sense)} than ${formatNumber(bound.value)} (${certainty(bound)}).`;
+}
+
+/** The verdict on one method's bound, where no plan was looked for. */
+export function boundVerdict(result: Result): Verdict {
+  const { status, bound, sense, solution } = result;
+  if (solution || status === "infeasible" || status === "unbounded") return verdict(result);
+  if (bound && Number.isFinite(bound.value)) return { title: "Bound", sentence: boundSentence(bound, sense) };
+  return { title: "No bound", sentence: "This method found no limit on the objective." };
+}
+
 /** The whole result in a title and a sentence. */
-export function verdict({ status, sense, solution, bound, gap }: Result): { title: string; sentence: string } {
+export function verdict({ status, sense, solution, bound, gap }: Result): Verdict {
   if (status === "infeasible") return { title: "Infeasible", sentence: "No plan can meet all the requirements." };
   if (status === "unbounded") {
     const sentence = `The objective can be made ever ${better(sense)}. A bound or a constraint is probably missing.`;
@@ -65,8 +82,7 @@ export function verdict({ status, sense, solution, bound, gap }: Result): { titl
   if (!solution) {
     if (!bound || !Number.isFinite(bound.value))
       return { title: "No answer", sentence: "Neither a plan nor a bound was found." };
-    const sentence = `No plan can have an objective ${better(sense)} than ${formatNumber(bound.value)} (${certainty(bound)}).`;
-    return { title: "Bound only", sentence };
+    return { title: "Bound only", sentence: `No plan was found, though one may exist. ${boundSentence(bound, sense)}` };
   }
   const sampled = solution.confidence < 1 ? ` (${certainty(solution)})` : "";
   const plan = `This plan meets every requirement${sampled} with an objective of ${formatNumber(solution.objective)}`;
@@ -79,7 +95,7 @@ export function verdict({ status, sense, solution, bound, gap }: Result): { titl
   };
 }
 
-export function checkVerdict({ verdict: found, confidence }: CheckResult): { title: string; sentence: string } {
+export function checkVerdict({ verdict: found, confidence }: CheckResult): Verdict {
   const sampled = confidence < 1 ? ` (${certainty({ confidence })})` : "";
   if (found === "feasible") return { title: "Accepted", sentence: `This plan meets every requirement${sampled}.` };
   if (found === "infeasible")
@@ -157,7 +173,7 @@ export function diagnosis({ conflict, reachable = {} }: Infeasibility): string[]
 
 /** What the reader should keep in mind. */
 export function caveats(result: Result, problem: Problem): string[] {
-  const notes = (result.bound?.assumptions ?? []).map((text) => `Assumed: ${text}`);
+  const notes = (result.bound?.assumptions ?? []).map((text) => `Assumed for the bound: ${text}.`);
   if (result.stopped === "time-limit")
     notes.push("The time limit ended the search. What is stated holds, but more time may narrow the gap.");
   if (result.stopped === "aborted")

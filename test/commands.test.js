@@ -1,0 +1,177 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { loadSolver } from "../packages/solver/dist/index.js";
+import { CLI, ROOT, run, scratchFolder, succeed } from "./support.js";
+
+const cwd = scratchFolder();
+const save = (name, text) => writeFileSync(join(cwd, name), text);
+const read = (name) => readFileSync(join(cwd, name), "utf8");
+const cli = (line, options) => run("node", [CLI, ...line.split(" ")], { cwd, ...options });
+const json = async (line) => JSON.parse(await succeed("node", [CLI, ...line.split(" "), "--json"], { cwd }));
+
+// Giving up Thursday leaves 12 + 9 = 21, the best of the four ways to give up one day.
+save("days.csv", "day,north,south\nMon,10,7\nTue,12,9\nWed,11,6\nThu,30,8\n");
+const depots = (bounds = "min: 0") => `
+variables: {stock: {over: depot, ${bounds}}}
+random: {demand: {over: depot, file: days.csv}}
+minimize: sum(stock)
+chance: {service: {require: stock >= demand, probability: 75%}}`;
+save("depots.yaml", depots());
+save(
+  "law.yaml",
+  depots().replace("over: depot, file: days.csv", "distribution: exponential, mean: 9").replace("over: depot, ", ""),
+);
+
+describe("solve", () => {
+  test("prints the plan, its reliability and the bound in words", async () => {
+    const { code, stdout, stderr } = await cli("solve depots.yaml");
+    expect([code, stderr]).toEqual([0, ""]);
+    expect(stdout).toMatch(/^Optimal\. This plan meets every requirement with an objective of 21,/);
+    expect(stdout).toMatch(/Bound +\S+ +no plan can be lower \(certain/);
+    expect(stdout).toMatch(/stock\[north\] +12\n +stock\[south\] +9\n/);
+    expect(stdout).toContain(
+      "service (needs 75%) holds with probability 75%, counted over all 4 scenarios.\n    Fails in 1 scenario: Thu.",
+    );
+    expect(stdout).not.toContain("\x1b");
+  });
+
+  test.each(["json", "csv"])("writes a %s plan that check accepts, and no other file", async (ending) => {
+    const before = readdirSync(cwd);
+    const result = await json(`solve depots.yaml --output plan.${ending}`);
+    expect(result).toMatchObject({
+      format: 1,
+      status: "optimal",
+      solution: { values: { stock: { north: expect.closeTo(12, 6) } } },
+    });
+    expect(readdirSync(cwd).filter((name) => !before.includes(name))).toEqual([`plan.${ending}`]);
+    expect(await json(`check depots.yaml plan.${ending}`)).toMatchObject({
+      verdict: "feasible",
+      objective: result.solution.objective,
+    });
+  });
+
+  test("explains an infeasible model, with exit code 0", async () => {
+    save("small.yaml", depots("min: 0, max: 11"));
+    const { code, stdout, stderr } = await cli("solve small.yaml -o none.csv");
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/^Infeasible\.[\s\S]*service can hold with probability at most 50%/);
+    expect([stderr, existsSync(join(cwd, "none.csv"))]).toEqual([
+      "warning: There is no plan, so none.csv was not written.\n",
+      false,
+    ]);
+  });
+
+  test("keeps control characters off the terminal, and in the JSON's data", async () => {
+    save("odd.yaml", String.raw`{sets: {s: ["\e[2J\x9b"]}, variables: {x: {over: s, min: 1}}, minimize: sum(x)}`);
+    const [text, data] = await Promise.all([cli("solve odd.yaml"), cli("solve odd.yaml --json")]);
+    expect(text.stdout).toContain(String.raw`x[\u001b[2J\u009b]`);
+    expect(text.stdout + data.stdout).not.toMatch(/[^\P{Cc}\n]/u);
+    expect(JSON.parse(data.stdout).solution.values.x).toEqual({ "\x1b[2J\x9b": 1 });
+  });
+
+  test("uses colour only when asked, and NO_COLOR wins", async () => {
+    const outputs = await Promise.all(
+      [{ FORCE_COLOR: "1" }, { FORCE_COLOR: "1", NO_COLOR: "1" }].map((env) => cli("solve depots.yaml", { env })),
+    );
+    expect(outputs.map(({ stdout }) => stdout.includes("\x1b["))).toEqual([true, false]);
+  });
+
+  test("under npm start, paths begin where it was typed", async () => {
+    const env = {
+      INIT_CWD: cwd,
+      npm_lifecycle_event: "start",
+      npm_package_name: JSON.parse(readFileSync(join(ROOT, "package.json"))).name,
+    };
+    expect((await cli("solve depots.yaml --report typed.html", { cwd: ROOT, env })).code).toBe(0);
+    expect(read("typed.html")).toContain("<h1>Optimal</h1>");
+  });
+
+  test("on a terminal shows a live line, and Ctrl-C prints the best result so far", async () => {
+    let state = 1;
+    const draw = () => {
+      state = (state * 48271) % 2147483647;
+      return (0.3 + state / 1.5e9).toFixed(4);
+    };
+    const row = (cell) => Array.from({ length: 60 }, cell).join();
+    save("hard.csv", [row((_, j) => `a${j}`), ...Array.from({ length: 1500 }, () => row(draw))].join("\n"));
+    save(
+      "hard.yaml",
+      "variables: {x: {over: j, min: 0}}\nrandom: {a: {over: j, file: hard.csv}}\nminimize: sum(x)\nchance: {c: {require: sum(a * x) >= 1, risk: 0.1}}",
+    );
+    const asTerminal = ["--import", "data:text/javascript,process.stderr.isTTY = true"];
+    const running = run("node", [...asTerminal, CLI, "solve", "hard.yaml", "--json", "--time-limit", "600"], {
+      cwd,
+      env: { TERM: "xterm" },
+    });
+    running.child.stderr.on("data", (line) => {
+      if (/bound \d\S* {2}best \d/.test(line) && !running.child.killed) running.child.kill("SIGINT");
+    });
+    const { code, stdout } = await running;
+    expect(code).toBe(0);
+    expect(JSON.parse(stdout)).toMatchObject({ status: "bracketed", stopped: "aborted" });
+  });
+});
+
+test("check rejects with exit code 3, unless the tolerance allows for rounding", async () => {
+  save("rounded.json", `{"stock": {"north": 11.9999, "south": 9}}`);
+  const { code, stdout } = await cli("check depots.yaml rounded.json");
+  expect([code, stdout]).toEqual([3, expect.stringMatching(/^Rejected\.[\s\S]*Fails in 2 scenarios: Tue, Thu\./)]);
+  expect((await json("check depots.yaml rounded.json --tolerance 1e-4")).verdict).toBe("feasible");
+});
+
+test("bound gives one method's bound", async () => {
+  // Alone, the days would cost 17, 21, 17 and 38, and only one may be given up.
+  expect((await cli("bound depots.yaml --method quantile")).stdout).toMatch(
+    /^Bound\. No plan can have an objective lower than 21 \(certain\)/,
+  );
+});
+
+test("sweep gives each level's optimum", async () => {
+  const { levels } = await json("sweep depots.yaml --risk 0,25%,0.5");
+  expect(levels.map(({ risk, solution }) => [risk, solution.objective])).toEqual(
+    [
+      [0, 39],
+      [0.25, 21],
+      [0.5, 18],
+    ].map(([risk, cost]) => [risk, expect.closeTo(cost, 6)]),
+  );
+});
+
+test.each(["mps", "lp"])("an exported %s file has the model's optimum in HiGHS", async (format) => {
+  save("gain.yaml", depots().replace("minimize:", "maximize: 100 -"));
+  expect((await json(`export gain.yaml -o gain.${format}`)).exact).toBe(true);
+  const model = (await loadSolver()).highs.createModel();
+  model.options.set({ output_flag: false });
+  model.readModel({ format, data: read(`gain.${format}`) });
+  model.run();
+  expect(model.getObjectiveValue()).toBeCloseTo(79, 6);
+  model.dispose();
+});
+
+test("help has examples, and the version is the package's", async () => {
+  expect(await cli("solve --help")).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("Examples:\n  chancebound solve"),
+  });
+  expect((await cli("--version")).stdout.trim()).toBe(
+    JSON.parse(readFileSync(join(ROOT, "apps/cli/package.json"))).version,
+  );
+});
+
+test.each([
+  ["slove depots.yaml", "Did you mean solve?"],
+  ["solve depot.yaml", `There is no file depot.yaml. Did you mean "depots.yaml"?`],
+  ["solve days.csv", "A model is a map"],
+  ["solve depots.yaml --time-limit soon", "Expected a number of seconds"],
+  ["solve depots.yaml --confidence 99", "Expected a share between 0 and 1"],
+  ["solve depots.yaml --output plan.txt", "must end in .json or .csv"],
+  ["solve depots.yaml --report nowhere/a.html", "its folder does not exist"],
+  ["solve depots.yaml --plugin days.csv", "The plugin days.csv failed to load"],
+  ["solve m.json --output m.json", "would replace the model"],
+  ["bound depots.yaml", "--method"],
+  ["bound law.yaml --method lp", "does not apply"],
+  ["sweep depots.yaml --risk 5", "Expected a share"],
+])("%s ends with exit code 2", async (line, message) => {
+  expect(await cli(line)).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(message) });
+});
