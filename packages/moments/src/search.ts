@@ -27,7 +27,7 @@ const LEAST_PROGRESS = 0.1;
 /** In nominal seconds. */
 const FIRST_CHECK = 0.5;
 /** Nominal operations for building and reviewing a node, beyond what its solvers count. */
-const NODE_WORK = 1e6;
+const NODE_WORK = 2e6;
 /** A point that overruns its risk by less than this share is as good as feasible. */
 const LEAST_URGENCY = 1e-6;
 

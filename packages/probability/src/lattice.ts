@@ -38,6 +38,11 @@ const NOISE = 1e-12;
 
 const powerOfTwoAbove = (size: number) => 2 ** Math.ceil(Math.log2(size));
 
+/** What each side of each term and partial sum may leave out. It is a power of two, so that nearby settings share bins. */
+export function tailFor(neglect: number, terms: number): number {
+  return powerOfTwoAbove(neglect / (16 * terms));
+}
+
 function interpolate(values: Float64Array, place: number): number {
   const i = Math.floor(place);
   return (values[i] ?? 0) * (1 + i - place) + (values[i + 1] ?? 0) * (place - i);
@@ -70,8 +75,7 @@ export class Lattice implements SumLaw {
 
   constructor(summands: readonly LatticeTerm[], { points, neglect }: LatticeOptions) {
     const n = summands.length;
-    // A power of two, so that nearby settings share their bins.
-    const tail = powerOfTwoAbove(neglect / (16 * n));
+    const tail = tailFor(neglect, n);
     const ranges = summands.map(({ law, slope }) => Math.abs(slope) * (bulkOf(law, tail).max - bulkOf(law, tail).min));
     const used = Math.min(points, (n * MAX_BINS) / 2);
     const lawCount = new Set(summands.map(({ law }) => law)).size;
@@ -90,7 +94,7 @@ export class Lattice implements SumLaw {
     const { masses } = this.root;
     this.before = new Float64Array(masses.length + 1);
     for (let i = 0; i < masses.length; i++) this.before[i + 1] = this.before[i] + masses[i];
-    this.work = this.leaves.reduce((sum, { bins }) => sum + 15 * bins.values.length, 700 * used);
+    this.work = this.leaves.reduce((sum, { bins }) => sum + 15 * bins.values.length, 1500 * used + 2e5);
   }
 
   below(threshold: number): Bracket {

@@ -122,8 +122,15 @@ export function independentGroups<Item>(items: readonly Item[], partsOf: (item: 
   return [...groups.values()];
 }
 
+/** Nominal operations to draw one value in bulk or on its own, and to add it to a row. */
+const DRAW_WORK = { bulk: 20, single: 130, term: 2 };
+
 /** Nominal operations per draw of a constraint. */
-export function samplingWork({ rows }: ChanceConstraint): number {
-  const distinct = new Set(rows.flatMap(({ components }) => [...components])).size;
-  return rows.reduce((sum, { components }) => sum + 4 + 1.5 * components.length, 15 * distinct);
+export function samplingWork(problem: Sources, { rows }: ChanceConstraint): number {
+  const parts = new Map(rows.flatMap((row) => rowParts(problem, row)).map((part) => [part.key, part]));
+  let work = rows.reduce((sum, { components }) => sum + DRAW_WORK.term * (3 + components.length), 0);
+  for (const part of parts.values()) {
+    work += part.kind === "law" && part.law.sampleFromUniforms ? DRAW_WORK.bulk : DRAW_WORK.single;
+  }
+  return work;
 }

@@ -3,7 +3,7 @@ import { isInvertible } from "./bins.js";
 import type { Lattice } from "./lattice.js";
 import { isActive, type Part, scenarioValues, scenarioWeights, summandOf } from "./parts.js";
 import { type Moments, tableMeans, trueMoments } from "./spread.js";
-import { type Accuracy, allInvertible, exactSumLaw, latticeOf, type SumLaw } from "./sum-law.js";
+import { type Accuracy, allInvertible, exactSumLaw, isSmooth, latticeOf, type SumLaw } from "./sum-law.js";
 
 /** A row at a point, cut through at its quantile. */
 export interface Section {
@@ -12,6 +12,8 @@ export interface Section {
   readonly law: SumLaw;
   /** The mean outcome given that the row sits at its quantile. The quantile's gradient in x is the row's, there. */
   readonly centroid: Float64Array;
+  /** Whether the law's estimates are good enough to vouch for a point. */
+  readonly smooth: boolean;
 }
 
 /** A sum with atoms has no gradient. Its quantiles within this factor of the risk are averaged instead. */
@@ -55,15 +57,19 @@ export function sectionAt(
     else ({ mean: centroid[part.position], sd: sds[part.position] } = typicalMoments(part.law));
   }
   const lattice = active.length > 0 ? latticeOf(summands, accuracy) : undefined;
-  const law = exactSumLaw(summands, accuracy.clock) ?? lattice;
+  const law = exactSumLaw(summands, accuracy) ?? lattice;
   if (!law) return undefined;
-  const smooth = summands.every((summand) => summand.law.continuous);
-  lattice?.sectionWeights(accuracy.risk, smooth ? 1 : SMOOTHING_REACH).forEach((weigh, k) => {
+  const hasDensity = summands.every((summand) => summand.law.continuous);
+  const sectionWeights = lattice?.sectionWeights(accuracy.risk, hasDensity ? 1 : SMOOTHING_REACH) ?? [];
+  lattice?.leaves.forEach(({ bins }, k) => {
+    const weigh = sectionWeights[k];
     const part = active[k];
-    if (part.kind === "law") return place([part.position], [weightedMean(lattice.leaves[k].bins, weigh)]);
-    const values = scenarioValues(part, at);
-    const weights = scenarioWeights(part.table).map((weight, s) => weight * weigh(values[s]));
-    place(part.positions, tableMeans(part, weights));
+    if (part.kind === "law") place([part.position], [weightedMean(bins, weigh)]);
+    else {
+      const values = scenarioValues(part, at);
+      const weights = scenarioWeights(part.table).map((weight, s) => weight * weigh(values[s]));
+      place(part.positions, tableMeans(part, weights));
+    }
   });
   accuracy.clock?.spend(2 * (lattice?.work ?? 0));
   // The lattice leaves the centroid a little off the quantile. Move it there as a normal law would.
@@ -72,5 +78,5 @@ export function sectionAt(
   if (variance > 0 && active.every(({ kind }) => kind === "law")) {
     for (let j = 0; j < centroid.length; j++) centroid[j] += (miss * at.slopes[j] * sds[j] ** 2) / variance;
   }
-  return { constant: at.constant, law, centroid };
+  return { constant: at.constant, law, centroid, smooth: isSmooth(summands) };
 }

@@ -1,8 +1,9 @@
 import type { Atoms, Clock, Distribution } from "@chancebound/core";
 import { discrete, normal } from "@chancebound/distributions";
-import { atomsInBulk, type Invertible, isInvertible, massBelow } from "./bins.js";
-import { Lattice, type LatticeTerm } from "./lattice.js";
+import { atomsInBulk, bulkOf, type Invertible, isInvertible, massBelow } from "./bins.js";
+import { Lattice, type LatticeTerm, tailFor } from "./lattice.js";
 import type { Summand } from "./parts.js";
+import { refined } from "./refined.js";
 
 /** A quantity that is certain to lie between `low` and `high`. */
 export interface Bracket {
@@ -34,8 +35,9 @@ export interface Accuracy {
   readonly clock?: Clock;
 }
 
-/** The most pairs of outcomes that an exact listing may go through. */
-const MAX_PAIRS = 300_000;
+/** An exact listing may go through this many pairs of outcomes for each point of the lattice that it saves. */
+const PAIRS = { perPoint: 4, most: 300_000 };
+const SMOOTH = { pointsPerTerm: 128, neglect: 1e-5 };
 
 export const standardNormal = normal({ mean: 0, sd: 1 }) as Invertible;
 
@@ -72,13 +74,13 @@ function oneTerm(law: Invertible, slope: number, shift = 0): SumLaw {
 }
 
 /** Every outcome of a sum of finite laws, with equal ones merged. Undefined if they are too many. */
-function listed(summands: readonly { law: Invertible; slope: number }[]): Invertible | undefined {
+function listed(summands: readonly LatticeTerm[], mostPairs: number): Invertible | undefined {
   let sums = new Map([[0, 1]]);
   let pairs = 0;
   for (const { law, slope } of summands) {
     const atoms = law.atoms?.() ?? atomsInBulk(law, 1e-17);
     pairs += sums.size * (atoms?.values.length ?? Infinity);
-    if (!atoms || pairs > MAX_PAIRS) return undefined;
+    if (!atoms || pairs > mostPairs) return undefined;
     const next = new Map<number, number>();
     for (const [sum, weight] of sums) {
       atoms.values.forEach((value, k) => {
@@ -107,15 +109,52 @@ export function sumMoments(summands: readonly Summand[]): { mean: number; sd: nu
   return { mean, sd: Math.sqrt(variance) };
 }
 
+/** Leaving out more of a heavy tail loses probability, but buys a finer step. This balances the two. */
+function bestNeglect(summands: readonly LatticeTerm[], { risk, points }: Accuracy): number {
+  const least = Math.min(1e-3, 8 / points);
+  if (summands.every(({ law }) => law.logConcave || !law.continuous)) return least;
+  const n = summands.length;
+  const ranges = (tail: number) =>
+    summands.map(({ law, slope }) => Math.abs(slope) * (bulkOf(law, tail).max - bulkOf(law, tail).min));
+  const width = Math.sqrt(ranges(0.125).reduce((square, range) => square + range * range, 0));
+  const loss = (neglect: number) => {
+    const step = ranges(tailFor(risk * neglect, n)).reduce((sum, range) => sum + range, 0) / points;
+    return neglect / 16 + (2 * Math.sqrt(n) * step) / width;
+  };
+  let neglect = least;
+  while (neglect < 1 / 4 && loss(4 * neglect) < loss(neglect)) neglect *= 4;
+  return neglect;
+}
+
 export function latticeOf(summands: readonly LatticeTerm[], accuracy: Accuracy): Lattice {
-  const { risk, points, neglect = Math.min(1e-3, 8 / points), clock } = accuracy;
+  const { risk, points, neglect = bestNeglect(summands, accuracy), clock } = accuracy;
   const lattice = new Lattice(summands, { points, neglect: Math.max(1e-13, risk * neglect) });
   clock?.spend(lattice.work);
   return lattice;
 }
 
+/** Whether the sum has a bounded density and tails that a lattice can hold. */
+export function isSmooth(summands: readonly Pick<Summand, "law">[]): boolean {
+  return summands.every(
+    ({ law }) =>
+      law.logConcave || (law.logConcaveBelow !== undefined && (law.variance ?? NaN) < (law.mean ?? NaN) ** 2),
+  );
+}
+
+/** For smooth sums. Its brackets rest on an estimate of the error. */
+export function refinedLattice(summands: readonly LatticeTerm[], accuracy: Accuracy): SumLaw {
+  const points = Math.max(accuracy.points, SMOOTH.pointsPerTerm * summands.length);
+  const lattices = [1, 2, 4].map((k) =>
+    latticeOf(summands, { ...accuracy, points: points / k, neglect: SMOOTH.neglect }),
+  );
+  return refined(lattices, SMOOTH.neglect * accuracy.risk + 2e-12);
+}
+
 /** The sum's law where it has a closed form or can be listed. */
-export function exactSumLaw(summands: readonly Summand[], clock?: Clock): SumLaw | undefined {
+export function exactSumLaw(
+  summands: readonly Summand[],
+  { points = Infinity, clock }: Partial<Accuracy> = {},
+): SumLaw | undefined {
   if (summands.length === 0) {
     return { exact: true, below: (threshold) => exactly(Number(threshold > 0)), quantile: () => exactly(0) };
   }
@@ -126,12 +165,15 @@ export function exactSumLaw(summands: readonly Summand[], clock?: Clock): SumLaw
     return oneTerm(standardNormal, sd || Number.MIN_VALUE, mean);
   }
   if (summands.some(({ law }) => law.continuous)) return undefined;
-  const law = listed(summands);
-  clock?.spend(150 * (law?.atoms?.().values.length ?? MAX_PAIRS));
+  const mostPairs = Math.min(PAIRS.most, PAIRS.perPoint * points);
+  const law = listed(summands, mostPairs);
+  clock?.spend(law ? 1500 * (law.atoms?.().values.length ?? 0) : 200 * mostPairs);
   return law && oneTerm(law, 1);
 }
 
 /** The law of a sum whose slopes are not 0. Undefined if a term has no CDF. */
 export function sumLaw(summands: readonly Summand[], accuracy: Accuracy): SumLaw | undefined {
-  return exactSumLaw(summands, accuracy.clock) ?? (allInvertible(summands) ? latticeOf(summands, accuracy) : undefined);
+  const exact = exactSumLaw(summands, accuracy);
+  if (exact || !allInvertible(summands)) return exact;
+  return isSmooth(summands) ? refinedLattice(summands, accuracy) : latticeOf(summands, accuracy);
 }

@@ -79,7 +79,7 @@ export async function judgeLaws(
 
   const { validateSolution } = await import("@chancebound/statistical");
   const { confidence, seed, workers, tolerance } = options;
-  const work = open.reduce((sum, constraint) => sum + samplingWork(constraint), 0);
+  const work = open.reduce((sum, constraint) => sum + samplingWork(problem, constraint), 0);
   const size = proof
     ? { samples: proof.samples, attempt: proof.attempt }
     : { maxSamples: Math.ceil(SAMPLING_WORK / work) };

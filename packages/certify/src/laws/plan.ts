@@ -16,7 +16,18 @@ async function tune(session: Session, name: string, start: Float64Array | undefi
   const { tunePoint } = await import("@chancebound/feasible");
   const { seed, gap } = search.settings;
   const [referee, effort] = [await session.referee(name), session.effort(1 / 20, 3)];
-  const { unbounded } = await tunePoint(problem, { task, start, referee, seed, gap, effort, clock: search.clock });
+  const toBeat = search.incumbent() ? session.settledAt : Infinity;
+  const { unbounded, settledAt } = await tunePoint(problem, {
+    task,
+    start,
+    toBeat,
+    referee,
+    seed,
+    gap,
+    effort,
+    clock: search.clock,
+  });
+  session.settledAt = settledAt;
   if (unbounded) search.proveUnbounded(name);
 }
 

@@ -10,11 +10,18 @@ export interface Gauge {
   measure(x: Float64Array): Promise<number>;
 }
 
+export interface Calibration {
+  readonly gauges: readonly Gauge[];
+  /** The size of the gauges' lattices, for which the rows leave room. */
+  readonly points: number;
+  /** The least change in the objective that is worth another try. */
+  readonly leastGain: number;
+  readonly clock: Clock;
+}
+
 const MAX_TRIES = 12;
 /** After a try that failed, rows are given this much room, in spreads, and then more by this factor. */
 const SPARE = { first: 1e-6, growth: 8 };
-/** The relative gain in the objective that is worth another try. */
-const LEAST_GAIN = 1e-6;
 
 /** Searches for one constraint's total between those known to pass and to fail. */
 class Dial {
@@ -49,7 +56,7 @@ class Dial {
 export async function calibrate(
   local: LocalProblem,
   from: Descent,
-  { gauges, points, clock }: { gauges: readonly Gauge[]; points: number; clock: Clock },
+  { gauges, points, clock, leastGain }: Calibration,
 ): Promise<Float64Array | undefined> {
   const dials = local.tuned.map((tuned, c) => new Dial(tuned, gauges[c]));
   let [x, stiffness] = [from.x, from.stiffness];
@@ -59,8 +66,7 @@ export async function calibrate(
     const { x: next, ray } = await local.step({ x, stiffness, reach: 0, integers: "keep", points });
     if (!next || ray) break;
     x = next;
-    if (best && Math.abs(local.objective(x) - local.objective(best)) <= LEAST_GAIN * Math.abs(local.objective(best)))
-      break;
+    if (best && Math.abs(local.objective(x) - local.objective(best)) <= leastGain) break;
     const measures: number[] = [];
     for (const { gauge } of dials) {
       measures.push(await gauge.measure(x));

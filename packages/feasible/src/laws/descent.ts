@@ -42,7 +42,9 @@ function holdsAlong(problem: Problem, local: LocalProblem, x: Float64Array, ray:
 async function weighOverlaps(problem: Problem, local: LocalProblem, x: Float64Array, seed: number, clock: Clock) {
   for (const { split, overlaps, canSample } of local.tuned) {
     const { constraint, models } = split;
-    const samples = Math.ceil(Math.min(OVERLAP.failures / constraint.risk, OVERLAP.work / samplingWork(constraint)));
+    const samples = Math.ceil(
+      Math.min(OVERLAP.failures / constraint.risk, OVERLAP.work / samplingWork(problem, constraint)),
+    );
     if (!overlaps || !canSample || samples * constraint.risk < OVERLAP.leastFailures) continue;
     const pilot = await runPilot(problem, constraint, x, {
       samples,

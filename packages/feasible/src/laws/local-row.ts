@@ -79,7 +79,7 @@ function pivotRow(pivot: Pivot, risk: number, clock: Clock): LocalRow | undefine
   const { centre, spread, summands } = pivot;
   const sides = (pivot.eitherSign ? [1, -1] : [1]).flatMap((sign) => {
     const signed = summands.map(({ law, slope }) => ({ law, slope: sign * slope }));
-    const law = sumLaw(signed, { risk, points: steeringPoints(summands.length), neglect: 1e-5, clock });
+    const law = sumLaw(signed, { risk, points: steeringPoints(summands.length), clock });
     return law ? { law, spread: isNorm(spread) ? spread : scaled(sign, spread) } : [];
   });
   if (sides.length === 0) return undefined;
@@ -133,7 +133,11 @@ function generalRow(row: ChanceRow, parts: readonly Part[], level: number, clock
         const asNormal = Math.max(0, standardNormal.upperQuantile(risk));
         return { margins: [{ centre: mean, level: stiffness * asNormal + spare, spread }], rate: 0, width: 0 };
       }
-      const { value, rate } = readQuantile(section.law, parts.length, fitting);
+      const { value, rate } = readQuantile(
+        section.law,
+        parts.length,
+        section.smooth ? { ...fitting, points: Infinity } : fitting,
+      );
       const quantile = section.constant + value - spare * sd;
       const curvature = stiffness * Math.max(LEAST_CURVATURE, (affineAt(mean, x) - quantile) / sd);
       const tangent = rowAtOutcome(row, section.centroid);

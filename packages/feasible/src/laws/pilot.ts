@@ -54,7 +54,7 @@ export async function runPilot(
   const onEdge = new Float64Array(rows.length);
   const alone = new Float64Array(rows.length);
   const stream = seededStream(seed, STREAMS.pilot);
-  const work = size * samplingWork(constraint);
+  const work = size * samplingWork(problem, constraint);
   let [drawn, failed] = [0, 0];
   for (; drawn < samples && (drawn === 0 || !clock.expired()); drawn += size) {
     for (const [r, row] of rows.entries()) slacks[r].fill(row.constant + ROW_TOLERANCE * row.constantSize);

@@ -34,8 +34,17 @@ export interface TuningOptions {
   readonly effort: number;
   /** By default, the whole problem. */
   readonly task?: LawTask;
+  /** What an earlier call returned as `settledAt`. A point that settles no lower is not confirmed again. */
+  readonly toBeat?: number;
   /** Where to begin. It need not be feasible. */
   readonly start?: Float64Array;
+}
+
+export interface TuningOutcome {
+  /** Whether the problem was proved unbounded. */
+  readonly unbounded: boolean;
+  /** The least objective at which a point has settled, before room was made to confirm it. */
+  readonly settledAt: number;
 }
 
 /** Lattice points for one row, and for all rows together, at each level of care. */
@@ -47,7 +56,7 @@ const LATTICES = [
 /** A first confirmation expects this many failures. With fewer than the least, sampling is not tried. */
 const FAILURES = { first: 1500, least: 20 };
 /** A loss below this share of the open gap is not worth more work. */
-const MINOR_SHARE = 0.01;
+const MINOR_SHARE = 0.015;
 const MAX_CONFIRMATIONS = 4;
 const MAX_INTEGER_ROUNDS = 8;
 
@@ -62,15 +71,19 @@ class Tuning {
     this.size = problem.objective.coefficients.length;
   }
 
-  /** What confirming a point with this objective could still gain, in units of the least gain worth working for. */
-  promise(ideal: number): number {
-    const { objective, bound } = this.options.referee.bracket();
-    if (objective === Infinity) return Infinity;
-    const minor = Math.max(
+  /** The least gain worth working for, near this objective. */
+  minorGain(objective: number): number {
+    const open = objective - this.options.referee.bracket().bound;
+    return Math.max(
       (this.options.gap / 4) * Math.abs(objective),
-      bound > -Infinity ? MINOR_SHARE * (objective - bound) : 0,
+      open < Infinity ? MINOR_SHARE * open : 0,
+      Number.MIN_VALUE,
     );
-    return (objective - ideal) / (minor || Number.MIN_VALUE);
+  }
+
+  /** What confirming a point with this objective could still gain, in units of that least gain. */
+  promise(ideal: number): number {
+    return (this.options.referee.bracket().objective - ideal) / this.minorGain(ideal);
   }
 
   /** Makes a settled point safe, by ever finer lattices and then by samples. Returns whether any was confirmed. */
@@ -91,7 +104,9 @@ class Tuning {
     if (local.tuned.every(({ known }) => known)) {
       for (const points of unclear.length > 0 ? levels.slice(0, 1) : levels) {
         if (this.promise(ideal) <= 1 || clock.expired()) return confirmed;
-        confirmed = (await this.attempt(descent, { points, samples: 0 }, [])) || confirmed;
+        const passed = await this.attempt(descent, { points, samples: 0 }, []);
+        if (confirmed && !passed) break;
+        confirmed ||= passed;
       }
     }
     // A lattice stays coarse for heavy tails and for very many terms.
@@ -113,7 +128,7 @@ class Tuning {
     const ideal = this.local.objective(descent.x);
     const risk = Math.min(...sampled.map(({ constraint }) => constraint.risk));
     const affordable = Math.floor(
-      (1e9 * effort) / sampled.reduce((sum, { constraint }) => sum + samplingWork(constraint), 0),
+      (1e9 * effort) / sampled.reduce((sum, { constraint }) => sum + samplingWork(this.problem, constraint), 0),
     );
     if (affordable * risk < FAILURES.least) return false;
     if (!isNeeded && !this.samplesBeatLattice(descent.x, sampled, affordable)) return false;
@@ -145,7 +160,12 @@ class Tuning {
     );
     if (gauges.some(({ target }) => !(target > 0))) return false;
     const points = sampled.length === gauges.length ? Infinity : proof.points;
-    const x = await calibrate(this.local, descent, { gauges, points, clock });
+    const x = await calibrate(this.local, descent, {
+      gauges,
+      points,
+      clock,
+      leastGain: this.minorGain(this.local.objective(descent.x)) / 2,
+    });
     if (!x || this.local.objective(x) >= referee.bracket().objective) return false;
     return referee.confirm(x.slice(0, this.size), proof);
   }
@@ -155,7 +175,7 @@ class Tuning {
     const { risk } = constraint;
     if (samples === 0) {
       const measure = async (x: Float64Array) => riskAt(this.problem, constraint, x, { points, clock }).high;
-      return { target: riskAllowance(risk), closeness: 20 / points, measure };
+      return { target: riskAllowance(risk), closeness: 4 / points, measure };
     }
     // The pilot is noisy too, so it aims a standard error lower.
     const pilotSize = Math.ceil(samples / 2);
@@ -168,6 +188,20 @@ class Tuning {
   }
 }
 
+/** Tunes the continuous variables alone. Returns whether a point was confirmed. */
+async function tuneKeepingIntegers(
+  problem: Problem,
+  local: LocalProblem,
+  tuning: Tuning,
+  start: Float64Array,
+  { clock, seed }: TuningOptions,
+): Promise<boolean> {
+  if (!start.every((value, j) => !problem.variables.integer[j] || Number.isInteger(value))) return false;
+  for (const { split } of local.tuned) split.spare = 0;
+  const kept = await descend(problem, local, { start, integers: "keep", seed, clock });
+  return kept !== undefined && tuning.secure(kept);
+}
+
 /** Chooses whole numbers on the model, tunes the rest for them, and refits there. A choice that fails leaves more room. */
 async function tuneIntegers(
   problem: Problem,
@@ -176,7 +210,7 @@ async function tuneIntegers(
   from: Descent,
   options: TuningOptions,
 ) {
-  const { clock, seed } = options;
+  const { clock } = options;
   const seen = new Set<string>();
   let [x, spare, failures] = [from.x, 0, 0];
   for (let round = 0; round < MAX_INTEGER_ROUNDS && !clock.expired(); round++) {
@@ -188,9 +222,7 @@ async function tuneIntegers(
     const isNew = !seen.has(key);
     seen.add(key);
     if (tuning.promise(local.objective(x)) <= 1) break;
-    for (const { split } of local.tuned) split.spare = 0;
-    const kept = isNew ? await descend(problem, local, { start: x, integers: "keep", seed, clock }) : undefined;
-    const passed = kept && (await tuning.secure(kept));
+    const passed = isNew && (await tuneKeepingIntegers(problem, local, tuning, x, options));
     if (!passed && (!isNew || failures++ > 0)) spare = 3 * spare + 0.005;
     for (const { split, overlaps } of local.tuned) if (!overlaps) split.total = split.constraint.risk;
   }
@@ -199,17 +231,19 @@ async function tuneIntegers(
 /**
  * Looks for the best point whose true risks just meet the levels. Each row is modelled by a cone that matches its
  * quantile and that quantile's gradient at the current point, and the model is solved and refitted until the point
- * and the split of each joint risk settle. Points go to the referee. `unbounded` is proved.
+ * and the split of each joint risk settle. Points go to the referee.
  */
-export async function tunePoint(problem: Problem, options: TuningOptions): Promise<{ unbounded: boolean }> {
-  const { clock, seed, gap, effort, start, task = wholeTask(problem) } = options;
+export async function tunePoint(problem: Problem, options: TuningOptions): Promise<TuningOutcome> {
+  const { clock, seed, gap, effort, start, toBeat = Infinity, task = wholeTask(problem) } = options;
   const local = LocalProblem.of(problem, task, { clock, seed, gap, integerEffort: effort });
   if (start) for (const { split } of local?.tuned ?? []) split.imitate(start);
   const descent = local && (await descend(problem, local, { start, integers: "ignore", seed, clock }));
-  if (!local || !descent) return { unbounded: false };
+  if (!local || !descent) return { unbounded: false, settledAt: toBeat };
+  if (descent.unbounded) return { unbounded: !local.hasIntegers, settledAt: toBeat };
   const tuning = new Tuning(problem, local, options);
-  if (descent.unbounded) return { unbounded: !local.hasIntegers };
-  if (local.hasIntegers) await tuneIntegers(problem, local, tuning, descent, options);
-  else await tuning.secure(descent);
-  return { unbounded: false };
+  const ideal = local.objective(descent.x);
+  if (ideal < toBeat - tuning.minorGain(ideal)) {
+    await (local.hasIntegers ? tuneIntegers(problem, local, tuning, descent, options) : tuning.secure(descent));
+  } else if (start && local.hasIntegers) await tuneKeepingIntegers(problem, local, tuning, start, options);
+  return { unbounded: false, settledAt: Math.min(toBeat, ideal) };
 }

@@ -204,6 +204,13 @@ function cantelliCone({ row, parts }: RowContext): Cone | undefined {
   return cone && { at: (risk) => ({ ...cone, level: -Math.sqrt(risk / (1 - risk)) }) };
 }
 
+/** Gauss's inequality does better for a row that is symmetric and unimodal, and may fail most of the time. */
+function gaussCone({ row }: RowContext, laws: readonly LawPart[]): Cone | undefined {
+  const cone = laws.every(({ law }) => law.symmetric && (law.logConcave || law.normalMixture)) && meanAndSd(row, laws);
+  const reach = (risk: number) => (risk <= 5 / 6 ? Math.sqrt(3) * (2 * risk - 1) : Math.sqrt(2 / (1 - risk)) / 3);
+  return cone ? { at: (risk) => ({ ...cone, level: -Math.max(0, reach(risk)) }) } : undefined;
+}
+
 /** The cones worth having for a row that may fail with at most this risk. */
 export function rowCones(context: RowContext, risk: number): Cone[] {
   const laws = context.parts.filter((part) => part.kind === "law");
@@ -213,6 +220,6 @@ export function rowCones(context: RowContext, risk: number): Cone[] {
   if (laws.every(({ law }) => law.logConcave) && works(logConcave)) return [logConcave];
   const strong = [logConcave, peakedCone(context, laws), kurtosisCone(context, laws)].filter(works);
   // Conditioning shifts the mean, so the plain mean still has something to say.
-  const weak = [medianCone(context, laws), cantelliCone(context)].find(works);
+  const weak = [medianCone(context, laws), gaussCone(context, laws), cantelliCone(context)].find(works);
   return weak ? [...strong, weak] : strong;
 }

@@ -4,9 +4,11 @@ import {
   combine,
   type Invertible,
   isInvertible,
+  isSmooth,
   latticeOf,
   multiplier,
   plus,
+  refinedLattice,
   rowAtOutcome,
   scaled,
   signOver,
@@ -19,7 +21,9 @@ import { type Margin, nonNegative } from "./margin.js";
 const MAX_TERMS = 6;
 const NARROWEST = 1e-6;
 /** A cell's lattice has this many points over the cell's width, within limits. */
-const POINTS = { perWidth: 300, min: 2 ** 10, max: 2 ** 16 };
+const POINTS = { perWidth: 100, min: 2 ** 10, max: 2 ** 14 };
+/** In a narrower cell, smooth laws are integrated to second order on the smallest lattice. */
+const SMOOTH_WIDTH = 0.1;
 
 interface Term {
   readonly law: Invertible;
@@ -56,6 +60,11 @@ export class Cell {
       return { law, sd, size, sign: signOver(size, box), low: 0, high: 1 };
     });
     return new Cell(context, terms);
+  }
+
+  /** Whether its cuts rest on an estimate of the error of integration. */
+  get isIntegrated(): boolean {
+    return this.width < SMOOTH_WIDTH && isSmooth(this.terms);
   }
 
   /** The inequalities that say x is in the cell. */
@@ -98,10 +107,17 @@ export class Cell {
         return gain * (gain > 0 ? high : low);
       },
     }));
-    const width = Math.max(...this.terms.map(({ low, high }) => high - low));
+    const { width } = this;
     const points = Math.min(POINTS.max, Math.max(POINTS.min, 2 ** Math.ceil(Math.log2(POINTS.perWidth / width))));
-    const level = -latticeOf(best, { risk, points, clock }).quantile(risk).high;
+    const law = this.isIntegrated
+      ? refinedLattice(best, { risk, points: POINTS.min, clock })
+      : latticeOf(best, { risk, points, clock });
+    const level = -law.quantile(risk).high;
     return { centre: rowAtOutcome(this.context.row, outcome), spread: this.total(), level };
+  }
+
+  private get width(): number {
+    return Math.max(...this.terms.map(({ low, high }) => high - low));
   }
 
   private total(): Affine {

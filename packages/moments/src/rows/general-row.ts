@@ -20,7 +20,7 @@ interface Progress {
   readonly cell: Cell | undefined;
   /** The risk at which the cell was last cut. */
   readonly cellRisk: number;
-  readonly assumptions: readonly string[];
+  readonly hasTangents: boolean;
 }
 
 const depthAt = ({ centre, spread, level }: Margin, x: Float64Array) =>
@@ -35,7 +35,7 @@ export class GeneralRow implements RowRelaxation {
     private readonly cones: () => readonly Cone[],
     private readonly progress: Progress,
   ) {
-    this.assumptions = progress.assumptions;
+    this.assumptions = progress.hasTangents || progress.cell?.isIntegrated ? [INTEGRATION_ASSUMPTION] : [];
   }
 
   static of(context: RowContext, risk: number): GeneralRow {
@@ -44,7 +44,7 @@ export class GeneralRow implements RowRelaxation {
       cones ??= rowCones(context, risk);
       return cones;
     };
-    return new GeneralRow(context, lazyCones, { cuts: [], cell: undefined, cellRisk: NaN, assumptions: [] });
+    return new GeneralRow(context, lazyCones, { cuts: [], cell: undefined, cellRisk: NaN, hasTangents: false });
   }
 
   isExact(): boolean {
@@ -60,7 +60,11 @@ export class GeneralRow implements RowRelaxation {
   review(inquiry: Inquiry, risk: number): ReturnType<RowRelaxation["review"]> {
     const { x, clock } = inquiry;
     const { row, parts } = this.context;
-    const section = sectionAt(row, parts, x, { risk, points: Math.max(2 ** 11, 48 * parts.length), clock });
+    const section = sectionAt(row, parts, x, {
+      risk,
+      points: Math.max(this.progress.cell ? 2 ** 10 : 2 ** 11, 48 * parts.length),
+      clock,
+    });
     if (!section) return { actual: 0 };
     const actual = section.law.below(-section.constant).estimate;
     const shortfall = -section.constant - section.law.quantile(risk).estimate;
@@ -81,7 +85,7 @@ export class GeneralRow implements RowRelaxation {
     for (const step of inside ? STEPS_FROM_INSIDE : [1]) {
       const towards = inside?.map((value, j) => value + step * (x[j] - value)) ?? x;
       const cut = tangentCut(this.context, towards, risk, clock);
-      if (isDeep(cut)) return this.with(cut, { assumptions: [INTEGRATION_ASSUMPTION] }, MOST_CUTS.tangents);
+      if (isDeep(cut)) return this.with(cut, { hasTangents: true }, MOST_CUTS.tangents);
     }
     return undefined;
   }

@@ -27,7 +27,7 @@ export interface Quantiled extends Pivot {
 function quantiled(pivot: Pivot, accuracy: Accuracy): Quantiled | undefined {
   const { summands } = pivot;
   if (!allInvertible(summands)) return undefined;
-  let known = exactSumLaw(summands, accuracy.clock);
+  let known = exactSumLaw(summands, accuracy);
   const law = () => {
     known ??= latticeOf(summands, accuracy);
     return known;

@@ -68,7 +68,10 @@ export class OuterApproximation {
     program.curved.forEach((constraint, c) => {
       if (constraint.kind === "oracle") return;
       const { typical, scale, level } = constraint;
-      if (scale === undefined) return this.cut(c, typical);
+      if (scale === undefined) {
+        this.cut(c, typical);
+        return;
+      }
       // Start from each term's even share of the level, on both sides.
       const reach = typical.map((_, i) => Math.sqrt((2 * level) / (typical.length * constraint.term(i, 0).curvature)));
       for (const sign of [1, -1]) {
