@@ -15,18 +15,18 @@ import { isHard, minimize, type RelaxedRow, raised } from "./row.js";
 
 /** Scenario limits that differ by less than this share say no more than their largest does. */
 const ALIKE = 0.01;
-const HALVINGS = 52;
+const NEWTON_STEPS = 60;
 const NO_LOSS: Expansion = { value: 0, slope: 0, curvature: 0 };
 
-/** Just under the point where a test stops passing, between two ends. −∞ if it fails at the lower one. */
-function lastPassing(passes: (value: number) => boolean, from: number, to: number): number {
-  if (!passes(from)) return -Infinity;
-  let [low, high] = [from, to];
-  for (let middle = (low + high) / 2, left = HALVINGS; left > 0; middle = (low + high) / 2, left--) {
-    if (passes(middle)) low = middle;
-    else high = middle;
+/** Where a convex, falling function reaches 0. From the left, Newton's steps never pass that point. */
+function rootFromLeft(f: (z: number) => Pick<Expansion, "value" | "slope">, from: number): number {
+  let z = from;
+  for (let round = 0; round < NEWTON_STEPS; round++) {
+    const { value, slope } = f(z);
+    if (!(value > 1e-14 && slope < 0)) return round === 0 ? -Infinity : z;
+    z -= value / slope;
   }
-  return low;
+  return z;
 }
 
 /** Proposition 1 for a table with one row: Σ pₛ·(1 − φ(gₛ / Lₛ + 1) / φ(1)) ≤ ε. With φβ this is (9). */
@@ -101,10 +101,16 @@ export class TableRow implements RelaxedRow {
       return;
     }
     // With a random right-hand side alone, the loss falls as the shared part rises, so the constraint is linear.
-    const allHold = -constants[this.decisive()[0]];
-    const isTooLow = (shared: number) =>
-      this.members.reduce((sum, s) => sum + term(s, shared + constants[s]).value, 0) > risk;
-    const lower = lastPassing(isTooLow, allHold - limit, allHold);
+    const excessLoss = (shared: number) => {
+      const sum = { value: -risk, slope: 0 };
+      for (const s of this.members) {
+        const { value, slope } = term(s, shared + constants[s]);
+        sum.value += value;
+        sum.slope += slope;
+      }
+      return sum;
+    };
+    const lower = rootFromLeft(excessLoss, -constants[this.decisive()[0]] - limit);
     builder.addRow({ indices: columns, values: coefficients, lower, upper: Infinity });
   }
 

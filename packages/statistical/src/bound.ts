@@ -10,7 +10,7 @@ import {
   whyNotSampled,
 } from "@chancebound/core";
 import { type Plan, type PlanOptions, planReplications } from "./plan.js";
-import { type ReplicationJob, sampleEntries } from "./replications.js";
+import { entriesPerDraw, type ReplicationJob } from "./replications.js";
 import { requireCount, STREAMS } from "./settings.js";
 import { shareOut } from "./threads/share.js";
 
@@ -29,7 +29,9 @@ export interface Run {
   readonly effortEach: number;
 }
 
-export const MAX_SAMPLE_ENTRIES = 50_000_000;
+/** The size of one sampled problem: at most, and when N is left to us. */
+const MOST_ENTRIES = 100_000_000;
+export const USUAL_ENTRIES = 1_000_000;
 const REPLICATIONS_PER_UNIT = 8;
 /** Mixed-integer samples are solved this many at a time, with one cutoff, whatever the number of workers. */
 const WAVE = 6;
@@ -95,17 +97,19 @@ export async function statisticalBound(problem: Problem, options: StatisticalOpt
   const { seed = 0, workers = 1 } = options;
   const reason = whyNotStatistical(problem);
   if (reason) throw new NotApplicableError("statistical", reason);
-  const plan = planReplications({ ...options, risk: summedRisk(problem) });
-  const largest = Math.max(1, Math.floor(MAX_SAMPLE_ENTRIES / sampleEntries(problem, 1)));
-  if (plan.sampleSize > largest && options.sampleSize !== undefined) {
-    throw new NotApplicableError("statistical", `a sample of this model can hold at most ${largest} draws`);
-  }
   requireCount("number of workers", workers);
-  const clock = startClock(options);
-  const bound = await orderStatistic(
-    problem,
-    { ...plan, sampleSize: Math.min(plan.sampleSize, largest) },
-    { seed, number: 0, workers, clock, effortEach: Infinity },
-  );
-  return { ...bound, value: senseSign(problem) * bound.value };
+  const risk = summedRisk(problem);
+  const sizeWithin = (entries: number) => Math.max(1, Math.floor(entries / entriesPerDraw(problem)));
+  const { sampleSize = Math.min(planReplications({ ...options, risk }).sampleSize, sizeWithin(USUAL_ENTRIES)) } =
+    options;
+  const plan = planReplications({ ...options, risk, sampleSize });
+  if (sampleSize > sizeWithin(MOST_ENTRIES)) {
+    throw new NotApplicableError(
+      "statistical",
+      `a sample of this model holds at most ${sizeWithin(MOST_ENTRIES)} draws`,
+    );
+  }
+  const run = { seed, number: 0, workers, clock: startClock(options), effortEach: Infinity };
+  const bound = await orderStatistic(problem, plan, run);
+  return { ...bound, value: senseSign(problem) * bound.value + 0 };
 }

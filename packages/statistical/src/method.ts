@@ -1,8 +1,8 @@
 import type { Method, Problem, Search } from "@chancebound/core";
 import { largestUnlikelyCount } from "./binomial-limits.js";
-import { MAX_SAMPLE_ENTRIES, orderStatistic, summedRisk, whyNotStatistical } from "./bound.js";
+import { orderStatistic, summedRisk, USUAL_ENTRIES, whyNotStatistical } from "./bound.js";
 import { chanceOfBound, type Plan } from "./plan.js";
-import { sampleEntries } from "./replications.js";
+import { entriesPerDraw } from "./replications.js";
 
 /**
  * The chance that one sample's optimum is a bound, for each try. Few variables favour a small sample with a high rank,
@@ -44,7 +44,7 @@ export const statisticalMethod: Method = {
   kind: "sampled",
   whyNot: whyNotStatistical,
   async run(problem, search) {
-    const largest = MAX_SAMPLE_ENTRIES / 100 / sampleEntries(problem, 1);
+    const largest = USUAL_ENTRIES / entriesPerDraw(problem);
     const sizeFor = (chance: number) => Math.log(chance) / Math.log1p(-summedRisk(problem));
     const sizes = new Set(TRIES.map((chance) => Math.max(1, Math.floor(Math.min(largest, sizeFor(chance))))));
     for (const [number, sampleSize] of [...sizes].entries()) {

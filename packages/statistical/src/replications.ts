@@ -35,12 +35,14 @@ const DENSE_VARIABLES = 1000;
 const DENSE_SIDE_ROWS = 200;
 const DENSE_ENTRIES = 4_000_000;
 const OPERATIONS_PER_ENTRY = 20;
+/** A row of its own costs as much as this many entries. */
+const ENTRIES_PER_ROW = 60;
 
-/** About how many numbers one sample's rows are made from. */
-export function sampleEntries({ chance }: Problem, sampleSize: number): number {
-  const entriesOf = ({ fixed, multipliers, components }: ChanceRow) =>
-    1 + components.length + (multipliers.indices.length > 0 ? multipliers.indices.length + fixed.indices.length : 0);
-  return sampleSize * chance.flatMap(({ rows }) => rows).reduce((sum, row) => sum + entriesOf(row), 0);
+/** About how many numbers one draw adds to a sampled problem. */
+export function entriesPerDraw({ chance }: Problem): number {
+  const entriesOf = ({ fixed, multipliers: { indices }, components }: ChanceRow) =>
+    1 + components.length + (indices.length > 0 ? ENTRIES_PER_ROW + indices.length + fixed.indices.length : 0);
+  return chance.flatMap(({ rows }) => rows).reduce((sum, row) => sum + entriesOf(row), 0);
 }
 
 function inEveryScenario(row: ScenarioRow): LinearRow[] {
@@ -127,7 +129,7 @@ export function replicator(problem: Problem, job: ReplicationJob): Runner {
     return scenarioModel(sample).tables.flatMap(({ rows }) => rows.flatMap(inEveryScenario));
   };
   const typical = drawRows(replications[0]);
-  const operations = 5e4 + OPERATIONS_PER_ENTRY * sampleEntries(problem, sampleSize);
+  const operations = 5e4 + OPERATIONS_PER_ENTRY * sampleSize * entriesPerDraw(problem);
   const dense = suitsDenseModel(program, typical) ? denseModel(program, typical) : undefined;
   return {
     async run(unit, clock) {
