@@ -1,8 +1,6 @@
 import {
   type Bound,
   type Clock,
-  type Method,
-  NotApplicableError,
   type Phi,
   type Problem,
   type Relaxation,
@@ -28,19 +26,3 @@ export async function phiBound(problem: Problem, options: BernsteinOptions & { r
   const clock = startClock(options);
   return solveOnce(await phiRelaxation(problem, { ...options, clock }), clock);
 }
-
-export const bernsteinMethod: Method = {
-  name: "bernstein",
-  kind: "relaxation",
-  whyNot: ({ chance }) => (chance.length === 0 ? "the model has no chance constraint" : undefined),
-  async run(problem, search) {
-    const { clock } = search;
-    try {
-      const relaxation = await bernsteinRelaxation(problem, { clock, cutoff: search.incumbent()?.objective });
-      const { bound, x } = await relaxation.solve(relaxation.limits, clock);
-      search.raiseBound(bound, relaxation.method, { point: x });
-    } catch (error) {
-      if (!(error instanceof NotApplicableError)) throw error;
-    }
-  },
-};

@@ -1,4 +1,4 @@
-export { type BernsteinOptions, bernsteinBound, bernsteinMethod, phiBound } from "./bound.js";
+export { type BernsteinOptions, bernsteinBound, phiBound } from "./bound.js";
 export { nonlinearBound } from "./nonlinear/bound.js";
 export type {
   AffineFunction,

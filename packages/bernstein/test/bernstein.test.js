@@ -5,12 +5,11 @@ import {
   InputError,
   identityPhi,
   NotApplicableError,
-  startClock,
   tightestPhi,
 } from "@chancebound/core";
 import { defineDistribution, exponential, gamma, normal, studentT, uniform } from "@chancebound/distributions";
 import { describe, expect, test } from "vitest";
-import { bernsteinBound, bernsteinMethod, bernsteinRelaxation, phiBound } from "../src/index.js";
+import { bernsteinBound, bernsteinRelaxation, phiBound } from "../src/index.js";
 import { covering, eta, onLaws, onTable, range, reserve, root } from "./models.js";
 
 const paperLaw = uniform({ min: 0.3, max: 1.7 });
@@ -196,7 +195,7 @@ describe("the shortfall limit", () => {
     expect(bound).toMatchObject({ value: -Infinity, warnings: [expect.stringContaining('"reserve" is left out')] });
   });
 
-  test("becomes finite under a search's incumbent", async () => {
+  test("becomes finite under a cutoff", async () => {
     const row = [{ coefficient: 1 }, { coefficient: -1, variable: 0, component: 0 }];
     const problem = createProblem({
       objective: [1],
@@ -209,20 +208,9 @@ describe("the shortfall limit", () => {
   });
 });
 
-describe("a law without a log-MGF", () => {
-  const problem = covering(
-    copies(2, defineDistribution({ name: "drawn", support: { min: 0, max: 2 }, sample: (random) => 2 * random() })),
+test("a law without a log-MGF is refused with the reason", async () => {
+  const law = defineDistribution({ name: "drawn", support: { min: 0, max: 2 }, sample: (random) => 2 * random() });
+  await expect(bernsteinBound(covering(copies(2, law)))).rejects.toThrow(
+    /does not apply: .*the drawn law of "xi" has no log-MGF/,
   );
-
-  test("is refused with the reason", async () => {
-    await expect(bernsteinBound(problem)).rejects.toThrow(/does not apply: .*the drawn law of "xi" has no log-MGF/);
-  });
-
-  test("makes the method pass, where a usable law raises the bound", async () => {
-    const raised = [];
-    const search = { incumbent: () => undefined, raiseBound: (value) => raised.push(value), clock: startClock() };
-    await bernsteinMethod.run(problem, search);
-    await bernsteinMethod.run(covering(copies(100, paperLaw), { lower: 0 }), search);
-    expect(raised).toEqual([expect.closeTo(0.918267, 5)]);
-  });
 });

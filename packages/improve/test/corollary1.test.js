@@ -1,6 +1,6 @@
 import { bernsteinRelaxation, phiRelaxation } from "@chancebound/bernstein";
 import { createProblem, limitEffort, senseSign, startClock, tightestPhi } from "@chancebound/core";
-import { beta, uniform } from "@chancebound/distributions";
+import { beta, defineDistribution, uniform } from "@chancebound/distributions";
 import { expect, test } from "vitest";
 import {
   bestObjective,
@@ -84,7 +84,10 @@ test("as a method, raises the search's bound round by round", async () => {
     incumbent: () => ({ objective: 1.08 }),
     raiseBound: (value) => raised.push(value),
   };
-  await corollary1Method(bernsteinRelaxation).run(paperProblem, search);
+  const method = corollary1Method(bernsteinRelaxation);
+  await method.run(covering(onLaws([defineDistribution({ name: "drawn", sample: (random) => random() })])), search);
+  expect(raised).toEqual([]);
+  await method.run(paperProblem, search);
   expect(raised.length).toBeGreaterThan(2);
   expect(raised.at(-1)).toBeCloseTo(0.94188, 4);
 });
