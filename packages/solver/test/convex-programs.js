@@ -37,7 +37,7 @@ const KINDS = {
   perspective(u) {
     const at = (t) => (u.some((v) => v >= t) ? Infinity : t * (3 + KINDS.barriers(u.map((v) => v / t))[0]));
     const used = (t) => u.reduce((sum, v) => sum + (v / t) * barrier(0, v / t).slope - barrier(0, v / t).value, 0);
-    let [low, high] = [Math.max(1e-9, ...u), 1e3];
+    let [low, high] = [Math.max(1e-30, ...u), 1e3];
     for (let i = 0; i < 100; i++) {
       if (used((low + high) / 2) > 3) low = (low + high) / 2;
       else high = (low + high) / 2;

@@ -3,7 +3,7 @@ import { solveConvex } from "@chancebound/solver";
 import { PLAIN_PROOF, type Session, sessionOf } from "./session.js";
 
 /** Gaps above which the slower and weaker methods have something to add. */
-const WIDE = { sampledStart: 0.002, statistical: 0.02, bernstein: 0.1 };
+const WIDE = { sampledStart: 0.002, statistical: 0.06, bernstein: 0.1 };
 /** Below this risk a lattice's rounding shows, and the restriction by MGFs can be the better one. */
 const TINY_RISK = 1e-8;
 

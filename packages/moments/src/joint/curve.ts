@@ -19,9 +19,8 @@ export interface SmoothCurve {
   cost(level: number): Expansion;
 }
 
-const MAX_STEPS = 400;
-/** Steps that cost less than this share of the budget count as free. */
-const FREE_SHARE = 1e-13;
+/** Outcomes beyond this much probability are taken to cost nothing. */
+const FREE_RISK = 1e-15;
 const STAIRS = 128;
 /** The share of its range below which the cost is not resolved. */
 const LOWEST_STAIR = 1e-3;
@@ -58,15 +57,24 @@ export function smoothCurve(pivot: Quantiled, least: number): SmoothCurve | unde
   };
 }
 
+const knownSteps = new WeakMap<Quantiled, readonly Corner[] | undefined>();
+
+function allSteps(pivot: Quantiled): Corner[] | undefined {
+  const atoms = pivot.exact ? pivot.law().atoms?.(FREE_RISK) : undefined;
+  if (!atoms) return undefined;
+  let risk = 0;
+  const steps = Array.from(atoms.values, (value, k) => {
+    const step = { level: -value, cost: costOf(risk) };
+    risk += atoms.weights[k];
+    return step;
+  });
+  return steps.reverse();
+}
+
 /** For a W with atoms, every level at which the cost drops, from the lowest that costs at most `most`. */
 export function stepsOf(pivot: Quantiled, most: number): Corner[] | undefined {
-  const atoms = pivot.exact ? pivot.law().atoms?.(FREE_SHARE * most) : undefined;
-  if (!atoms) return undefined;
-  const steps: Corner[] = [];
-  for (let k = 0, risk = 0; k < atoms.values.length && costOf(risk) <= most; risk += atoms.weights[k++]) {
-    steps.push({ level: -atoms.values[k], cost: costOf(risk) });
-  }
-  return steps.length <= MAX_STEPS ? steps.reverse() : undefined;
+  if (!knownSteps.has(pivot)) knownSteps.set(pivot, allSteps(pivot));
+  return knownSteps.get(pivot)?.filter(({ cost }) => cost <= most);
 }
 
 /** Corners that the curve never passes below, as the cost runs over a range. They hold for any law. */

@@ -13,6 +13,10 @@ export interface Allotment {
   readonly spreads: Interval;
 }
 
+const EDGE_RATIO = 0.93;
+/** As a share of the highest cost. */
+const LEAST_EDGE = 1e-5;
+
 /** Makes a level pay for itself: its cost, or a convex function below that, may not exceed the share. */
 function chargeLevel(builder: ConvexBuilder, pivot: Quantiled, { budget, share, shares }: Allotment, levels: Interval) {
   const costs = { min: budget * shares.min, max: budget * shares.max };
@@ -28,7 +32,10 @@ function chargeLevel(builder: ConvexBuilder, pivot: Quantiled, { budget, share, 
   }
   const steps = stepsOf(pivot, costs.max)?.map((step) => ({ ...step, cost: Math.max(step.cost, costs.min) }));
   const hull = lowerHull(steps ?? stairsOf(pivot, costs));
-  for (let k = 1; k < hull.length; k++) {
+  // Each edge is valid alone, so those that begin at much the same cost as the last one used can be left out.
+  for (let k = 1, used = Infinity; k < hull.length; k++) {
+    if (hull[k].cost - costs.min > EDGE_RATIO * (used - costs.min) || used < LEAST_EDGE * costs.max) continue;
+    used = hull[k].cost;
     const slope = (hull[k].cost - hull[k - 1].cost) / (hull[k].level - hull[k - 1].level);
     const intercept = hull[k].cost - slope * hull[k].level;
     builder.addNonNegative(

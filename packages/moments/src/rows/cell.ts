@@ -22,7 +22,7 @@ const MAX_TERMS = 6;
 const NARROWEST = 1e-6;
 /** A cell's lattice has this many points over the cell's width, within limits. */
 const POINTS = { perWidth: 100, min: 2 ** 10, max: 2 ** 14 };
-/** In a narrower cell, smooth laws are integrated to second order on the smallest lattice. */
+/** In a narrower cell, smooth laws are integrated to second order, so the lattice grows more slowly. */
 const SMOOTH_WIDTH = 0.1;
 
 interface Term {
@@ -110,7 +110,11 @@ export class Cell {
     const { width } = this;
     const points = Math.min(POINTS.max, Math.max(POINTS.min, 2 ** Math.ceil(Math.log2(POINTS.perWidth / width))));
     const law = this.isIntegrated
-      ? refinedLattice(best, { risk, points: POINTS.min, clock })
+      ? refinedLattice(best, {
+          risk,
+          points: Math.min(points, POINTS.min * 2 ** Math.floor(Math.log2(SMOOTH_WIDTH / width) / 2)),
+          clock,
+        })
       : latticeOf(best, { risk, points, clock });
     const level = -law.quantile(risk).high;
     return { centre: rowAtOutcome(this.context.row, outcome), spread: this.total(), level };
