@@ -1,1 +1,56 @@
-export {};
+import { availableParallelism, cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { inFreshProcess, type Row } from "./measure.js";
+
+/** Each benchmark's name is that of the function that its module exports. */
+const MODULES: Record<string, string> = {
+  table1: "./relaxations.js",
+  shapes: "./relaxations.js",
+  corollary2: "./relaxations.js",
+  statistical: "./sampling.js",
+  validation: "./sampling.js",
+  risk: "./gaps.js",
+  packing: "./gaps.js",
+  shipping: "./gaps.js",
+  command: "./command.js",
+  scenarios: "./growth.js",
+  variables: "./growth.js",
+  csv: "./growth.js",
+  repeats: "./growth.js",
+  gram: "./kernel.js",
+};
+
+function refuse(cause: string): never {
+  console.error(`${cause}\nUsage: pnpm bench [--tiny] [NAME ...]\nNames: ${Object.keys(MODULES).join(", ")}`);
+  process.exit(2);
+}
+
+function readArguments() {
+  try {
+    return parseArgs({ options: { tiny: { type: "boolean", default: false } }, allowPositionals: true });
+  } catch (error) {
+    return refuse(error instanceof Error ? error.message : String(error));
+  }
+}
+
+const printLine = (...cells: string[]) => console.log(`| ${cells.join(" | ")} |`);
+
+const { values, positionals } = readArguments();
+const unknown = positionals.find((name) => !Object.hasOwn(MODULES, name));
+if (unknown) refuse(`There is no benchmark "${unknown}".`);
+
+console.log(
+  `${cpus()[0]?.model.trim()}, ${availableParallelism()} cores, ${process.platform}, Node ${process.version}\n`,
+);
+printLine("Name", "Work", "Ours", "Baseline", "Result", "Goal");
+console.log(`${"|---".repeat(6)}|`);
+for (const name of positionals.length > 0 ? positionals : Object.keys(MODULES)) {
+  try {
+    for (const row of inFreshProcess<Row[]>(new URL(MODULES[name], import.meta.url).href, name, values.tiny)) {
+      printLine(name, row.work, row.ours, row.baseline, row.result, row.met ? row.goal : `${row.goal}, **missed**`);
+    }
+  } catch {
+    printLine(name, "**failed**", "", "", "", "");
+    process.exitCode = 1;
+  }
+}

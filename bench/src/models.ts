@@ -7,6 +7,7 @@ import {
   type TableSource,
   type Term,
 } from "@chancebound/core";
+import { figure, list } from "./measure.js";
 
 export interface Size {
   readonly variables: number;
@@ -24,10 +25,12 @@ export interface CoveringShape {
   readonly jointRows?: number;
 }
 
+/** The paper's lower bound on each variable. */
+export const LEAST_AMOUNT = 1e-4;
 const RISK = 0.05;
 const SECTORS = 10;
 
-export const list = <T>(length: number, make: (i: number) => T): T[] => Array.from({ length }, (_, i) => make(i));
+export const describe = ({ variables, scenarios }: Size) => `n = ${variables}, ${figure(scenarios)} scenarios`;
 
 const between = (random: Random, min: number, max: number) => min + (max - min) * random();
 
@@ -64,7 +67,7 @@ export function covering({ variables: n, scenarios }: Size, shape: CoveringShape
   ];
   return createProblem({
     objective: strengths.map((strength) => (unequalCosts ? strength * between(random, 0.995, 1.005) : 1)),
-    lower: 1e-4,
+    lower: LEAST_AMOUNT,
     upper: sideConstraints ? 2.5 / n : Infinity,
     constraints: sideConstraints ? sides : [],
     sources: [source],
@@ -73,7 +76,7 @@ export function covering({ variables: n, scenarios }: Size, shape: CoveringShape
 }
 
 /** Problem (10) with independent coefficients of the given laws. */
-export function coveringOnLaws(laws: readonly Distribution[], lower: number): Problem {
+export function coveringOnLaws(laws: readonly Distribution[], lower = LEAST_AMOUNT): Problem {
   return createProblem({
     objective: laws.map(() => 1),
     lower,

@@ -95,6 +95,7 @@ class LagrangianProbe implements Probe {
 
   constructor(
     { program, blocks: [{ table, scales }] }: ScenarioProgram,
+    holdsOnS: boolean,
     private readonly clock: Clock,
   ) {
     const scaled = scaleModel({ program, tables: [table] });
@@ -107,9 +108,14 @@ class LagrangianProbe implements Probe {
     this.cost = new Float64Array(n);
     this.prices = new Float64Array(table.count);
     this.vertices = table.count * n * n <= VERTEX_ROOM ? [] : undefined;
-    this.simplex = new DenseSimplex(scaled.program, sideRows.length + table.count);
+    this.simplex = new DenseSimplex(scaled.program, sideRows.length + (holdsOnS ? 1 : 2) * table.count);
     for (const row of sideRows) this.simplex.addRow(row);
     for (let s = 0; s < table.count; s++) this.simplex.addRow(rowInScenario(this.table.rows[0], s), this.penalty(s));
+    // These rows need no updating: a limit found here holds all over the relaxation that it was found in.
+    for (let s = 0; s < table.count && !holdsOnS; s++) {
+      if (table.weights[s] === 0) continue;
+      this.simplex.addRow(rowInScenario(this.table.rows[0], s, Math.max(0, scales[s]) / this.rowUnit));
+    }
   }
 
   startRound(): void {}
@@ -174,7 +180,7 @@ export async function openProbe(
 ): Promise<Probe> {
   const tables = relaxation.blocks.map(({ table }) => table);
   const oneRow = tables.length === 1 && tables[0].rows.length === 1;
-  return holdsOnS && oneRow && suitsDenseSimplex(scenarioShape({ program: relaxation.program, tables }))
-    ? new LagrangianProbe(relaxation, clock)
+  return oneRow && suitsDenseSimplex(scenarioShape({ program: relaxation.program, tables }))
+    ? new LagrangianProbe(relaxation, holdsOnS, clock)
     : new HighsProbe(await loadSolver(), relaxation, clock);
 }

@@ -57,10 +57,21 @@ test("both kinds of probe reach the fixed point of (18)", async () => {
     const expected = await literalFixedPoint(problem, { bigM: 1 });
     const { value, trace } = await corollary2Bound(problem, { bigM: 1 });
     expect(value).toBeCloseTo(expected, 5);
-    expect((await corollary2Bound(problem, { limits: [new Float64Array(16).fill(1)] })).value).toBeCloseTo(expected, 5);
+    const [{ rows, ...constraint }] = problem.chance;
+    const joint = { ...problem, chance: [{ ...constraint, rows: [...rows, ...rows] }] };
+    expect((await corollary2Bound(joint, { bigM: 1 })).value).toBeCloseTo(expected, 5);
     expect(trace[0]).toEqual({ bigM: 1, bound: expect.closeTo((await lpBound(problem, { bigM: 1 })).value, 9) });
     expect(value).toBeGreaterThan(trace[0].bound + 0.01);
   }
+});
+
+test("given limits that bind are kept, and are not written into", async () => {
+  const problem = covering(7, 3, 16, 0.2);
+  const limits = () => [new Float64Array(16).map((_, s) => (s % 2 ? 1 : 0.3))];
+  const given = limits();
+  const { value } = await corollary2Bound(problem, { limits: given });
+  expect(given).toEqual(limits());
+  expect(value).toBeCloseTo(await literalFixedPoint(problem, { limits: given }), 5);
 });
 
 test("bounds never fall, L never rises, and the optimum is never passed", async () => {

@@ -6,7 +6,7 @@ import {
   seededRandom,
   senseSign,
 } from "@chancebound/core";
-import { uniform } from "@chancebound/distributions";
+import { normal, uniform } from "@chancebound/distributions";
 import { loadSolver, shortfallLimits } from "@chancebound/solver";
 import { expect, test } from "vitest";
 import { enumerate, randomProblem, tolerance } from "../../solver/test/scenario-models.js";
@@ -76,6 +76,16 @@ test("a limit of 0 makes a hard row, and an infinite one leaves the row out with
 
 test("an infeasible relaxation gives an infinite bound", async () => {
   expect((await lpBound(covering(table(0, 0, 1)))).value).toBe(Infinity);
+});
+
+test("Markov's bound on a named law takes L from the support", async () => {
+  const onLaw = (law, lower) => covering({ kind: "laws", name: "xi", laws: [law] }, lower);
+  const problem = onLaw(uniform({ min: 0.5, max: 3.5 }), 0.2);
+  // 2 x − 1 ≥ −L / 4, and the worst case is 0.5 · 0.2 − 1.
+  expect((await markovBound(problem)).value).toBeCloseTo((1 - 0.9 / 4) / 2, 9);
+  expect((await markovBound(problem, { bigM: 1 })).value).toBeCloseTo(0.375, 9);
+  await expect(markovBound(problem, { bigM: 0.8 })).rejects.toThrow("can fall short by 0.9");
+  await expect(markovBound(onLaw(normal({ mean: 2, sd: 1 })), { bigM: 9 })).rejects.toThrow(NotApplicableError);
 });
 
 test("refusals", async () => {

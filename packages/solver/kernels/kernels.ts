@@ -202,36 +202,39 @@ export function choleskySolve(factor: usize, size: i32, stride: i32, x: usize): 
   }
 }
 
-/** 24 floating-point operations a round on registers alone: the machine's limit, for the benchmark. */
-export function registerLoop(rounds: i32, factor: f64, step: f64): f64 {
+function twoSteps(v: v128, f: v128): v128 {
+  return plusProduct(f, plusProduct(f, v, f), f);
+}
+
+/** 96 floating-point operations a round, in twelve independent chains on registers: the machine's limit. */
+export function registerLoop(rounds: i32, factor: f64): f64 {
   const f = f64x2.splat(factor);
-  const s = f64x2.splat(step);
-  let m0 = f;
-  let m1 = f64x2.add(m0, s);
-  let m2 = f64x2.add(m1, s);
-  let m3 = f64x2.add(m2, s);
-  let m4 = f64x2.add(m3, s);
-  let m5 = f64x2.add(m4, s);
-  let a0 = m0;
-  let a1 = m1;
-  let a2 = m2;
-  let a3 = m3;
-  let a4 = m4;
-  let a5 = m5;
+  let v0 = f;
+  let v1 = f64x2.add(v0, f);
+  let v2 = f64x2.add(v1, f);
+  let v3 = f64x2.add(v2, f);
+  let v4 = f64x2.add(v3, f);
+  let v5 = f64x2.add(v4, f);
+  let v6 = f64x2.add(v5, f);
+  let v7 = f64x2.add(v6, f);
+  let v8 = f64x2.add(v7, f);
+  let v9 = f64x2.add(v8, f);
+  let v10 = f64x2.add(v9, f);
+  let v11 = f64x2.add(v10, f);
   for (let round = 0; round < rounds; round++) {
-    m0 = f64x2.mul(m0, f);
-    a0 = f64x2.add(a0, s);
-    m1 = f64x2.mul(m1, f);
-    a1 = f64x2.add(a1, s);
-    m2 = f64x2.mul(m2, f);
-    a2 = f64x2.add(a2, s);
-    m3 = f64x2.mul(m3, f);
-    a3 = f64x2.add(a3, s);
-    m4 = f64x2.mul(m4, f);
-    a4 = f64x2.add(a4, s);
-    m5 = f64x2.mul(m5, f);
-    a5 = f64x2.add(a5, s);
+    v0 = twoSteps(v0, f);
+    v1 = twoSteps(v1, f);
+    v2 = twoSteps(v2, f);
+    v3 = twoSteps(v3, f);
+    v4 = twoSteps(v4, f);
+    v5 = twoSteps(v5, f);
+    v6 = twoSteps(v6, f);
+    v7 = twoSteps(v7, f);
+    v8 = twoSteps(v8, f);
+    v9 = twoSteps(v9, f);
+    v10 = twoSteps(v10, f);
+    v11 = twoSteps(v11, f);
   }
-  const first = plusProduct(plusProduct(f64x2.mul(m0, a0), m1, a1), m2, a2);
-  return sumLanes(plusProduct(plusProduct(plusProduct(first, m3, a3), m4, a4), m5, a5));
+  const half = plusProduct(plusProduct(f64x2.mul(v0, v1), v2, v3), v4, v5);
+  return sumLanes(plusProduct(plusProduct(plusProduct(half, v6, v7), v8, v9), v10, v11));
 }

@@ -8,7 +8,7 @@ export interface Kernels {
   addGram(a: number, stride: number, picks: number, weights: number, count: number, panel: number, out: number): void;
   cholesky(a: number, size: number, stride: number): number;
   choleskySolve(factor: number, size: number, stride: number, x: number): void;
-  registerLoop(rounds: number, factor: number, step: number): number;
+  registerLoop(rounds: number, factor: number): number;
 }
 
 const PAGE_BYTES = 65_536;

@@ -109,7 +109,7 @@ export class DenseMatrix {
 /** Runs multiplications and additions on registers alone, and returns how many. No kernel can go faster. */
 export function runRegisterLoop(rounds: number): number {
   const arena = Arena.acquire(0);
-  arena.kernels.registerLoop(rounds, 1, 1e-9);
+  arena.kernels.registerLoop(rounds, 0.5);
   arena.release();
-  return 24 * rounds;
+  return 96 * rounds;
 }
