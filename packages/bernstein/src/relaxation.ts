@@ -97,7 +97,8 @@ async function lawParts(constraints: readonly ChanceConstraint[], setting: Setti
     try {
       const relaxed: LawRelaxation[] = [];
       for (const row of ranged) {
-        relaxed.push(await relaxOnLaws(problem, row, { floors, bigM, tailMass, clock: share }));
+        const settings = { floors, bigM, tailMass, clock: share };
+        relaxed.push(clock.expired() ? { leftOut: "time ran out" } : await relaxOnLaws(problem, row, settings));
         await clock.breathe();
       }
       parts.push(gather(constraints, relaxed));
@@ -128,6 +129,17 @@ function join(method: string, parts: readonly Part[], { problem, program }: Sett
   };
 }
 
+/** The winner keeps its outcome, so that it is not solved again, perhaps with no time left. */
+async function tightestOf(choices: readonly Relaxation[], clock: Clock): Promise<Relaxation> {
+  const tried = [];
+  for (const choice of choices) tried.push({ choice, outcome: await choice.solve(choice.limits, clock) });
+  const { choice, outcome } = tried.reduce((best, one) => (one.outcome.bound > best.outcome.bound ? one : best));
+  return {
+    ...choice,
+    solve: async (limits, later) => (limits === choice.limits ? outcome : choice.solve(limits, later)),
+  };
+}
+
 /** The paper's (9) for each row on a table, and (13) for every other row. */
 export async function bernsteinRelaxation(problem: Problem, options: RelaxationOptions = {}): Promise<Relaxation> {
   const clock = startClock(options);
@@ -139,13 +151,10 @@ export async function bernsteinRelaxation(problem: Problem, options: RelaxationO
     join("bernstein", [tables, laws], setting, options.cutoff),
   );
   const usable = choices.filter(({ limits }) => limits.length > 0);
-  if (usable.length === 0 && onLaws.length > 0) {
+  if (usable.length === 0 && onLaws.length > 0 && !clock.expired()) {
     throw new NotApplicableError("bernstein", choices[0].warnings[0].slice(0, -1));
   }
-  if (usable.length <= 1) return usable[0] ?? choices[0];
-  const bounds: number[] = [];
-  for (const choice of usable) bounds.push((await choice.solve(choice.limits, clock)).bound);
-  return usable[bounds.indexOf(Math.max(...bounds))];
+  return usable.length > 1 ? tightestOf(usable, clock) : (usable[0] ?? choices[0]);
 }
 
 /** Proposition 1 with any φ, for a problem whose chance constraints are on tables. */

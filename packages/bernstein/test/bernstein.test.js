@@ -127,6 +127,11 @@ describe("conditioning on a box", () => {
     },
   );
 
+  test("says nothing, and why, when there is no time", async () => {
+    const bound = await bernsteinBound(reserve([copies(1, normal({ mean: 9, sd: 1 }))]), { timeLimit: 0 });
+    expect(bound).toMatchObject({ value: -Infinity, warnings: [expect.stringContaining("time ran out")] });
+  });
+
   test("works for correlated normals through their factor", async () => {
     // Two returns with means 1 and 1.2, sd 0.2 and correlation −0.6, of which the loss x₃ must cover the shortfall.
     const terms = [

@@ -1,5 +1,5 @@
 import type { Distribution, Interval } from "./distribution.js";
-import { type ChanceConstraint, componentLocator, type Problem, sourceWidth } from "./problem.js";
+import { type ChanceConstraint, componentLocator, type Problem, type RandomSource } from "./problem.js";
 
 /** A chance constraint given that some components lie in a box B. It relaxes the original, and serves bounds alone. */
 export interface Conditioned {
@@ -36,7 +36,7 @@ export function conditionOnBox(
   box: ReadonlyMap<number, Interval>,
 ): Conditioned | undefined {
   const locate = componentLocator(problem);
-  const truncated = new Map<number, Distribution>();
+  const truncated = new Map<RandomSource, Distribution[]>();
   // Components that share a law and an interval share the truncated law too, and with it any quadrature.
   const latest = new Map<Distribution, Interval & { law: Distribution; mass: number }>();
   let probability = 1;
@@ -51,16 +51,15 @@ export function conditionOnBox(
       cut = { ...interval, mass, law: law.truncate(interval) };
       latest.set(law, cut);
     }
-    truncated.set(component, cut.law);
+    const laws = truncated.get(source) ?? source.laws.slice();
+    laws[index] = cut.law;
+    truncated.set(source, laws);
     probability *= cut.mass;
   }
   if (!(constraint.risk < probability)) return undefined;
-  let next = 0;
   const sources = problem.sources.map((source) => {
-    const first = next;
-    next += sourceWidth(source);
-    if (source.kind === "table") return source;
-    return { ...source, laws: source.laws.map((law, index) => truncated.get(first + index) ?? law) };
+    const laws = truncated.get(source);
+    return laws ? { ...source, laws } : source;
   });
   const conditioned = { ...constraint, risk: constraint.risk / probability };
   return { problem: { ...problem, sources, chance: [conditioned] }, constraint: conditioned, probability };

@@ -1,7 +1,7 @@
 import { type Distribution, InputError, type Interval, type LogMgf } from "@chancebound/core";
 import { complete, numericLogMgf, withMomentsFrom } from "./complete.js";
 import { finiteLaw, tidyAtoms } from "./finite.js";
-import { differentiate, OUTSIDE_DOMAIN, WHOLE_LINE } from "./numerics/log-mgf.js";
+import { differentiate, NEAR_ZERO, OUTSIDE_DOMAIN, WHOLE_LINE } from "./numerics/log-mgf.js";
 import { integratePanel, refinePanel, splitEvenly } from "./numerics/quadrature.js";
 import { clamp, firstAtLeast, firstPassing, lazy } from "./numerics/search.js";
 
@@ -110,10 +110,15 @@ function givenLogMgf(known: KnownLaw, support: Interval): Distribution["logMgf"]
     const bent = (t: number) => !(valueAt(side * t) - 2 * valueAt((side * t) / 2) < 0.25);
     return 1 / Math.min(1e12, firstPassing(bent, { min: 0, max: reach }));
   });
+  // Textbook formulas, such as (eᵗ − 1) / t, lose all their digits near 0, where Taylor's series has them.
+  const atZero = lazy(() => differentiate(valueAt, 0, mgfDomain, spread()));
+  const isNearZero = (t: number) => mgfDomain.min < 0 && mgfDomain.max > 0 && Math.abs(t) * spread() < NEAR_ZERO;
+  const steadyValueAt = (t: number) =>
+    isNearZero(t) ? t * (atZero().slope + (t * atZero().curvature) / 2) : valueAt(t);
   return (t) => {
     if (t !== 0 && !(t > mgfDomain.min && t < mgfDomain.max)) return OUTSIDE_DOMAIN;
     const result = given(t);
-    return typeof result === "number" ? differentiate(valueAt, t, mgfDomain, spread()) : result;
+    return typeof result === "number" ? differentiate(steadyValueAt, t, mgfDomain, spread()) : result;
   };
 }
 

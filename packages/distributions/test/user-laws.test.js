@@ -37,6 +37,15 @@ describe("defineDistribution", () => {
     expect(checkDistribution(law).faults).toEqual([]);
   });
 
+  test("steadies a textbook MGF that cancels near 0", () => {
+    const law = defineDistribution({ name: "own", support: unit, mgf: (t) => (Math.exp(t) - 1) / t });
+    for (const t of [-1e-17, 1e-14, -1e-9, 1e-4, 0.008, 3]) {
+      const { value, slope } = uniform(unit).logMgf(t);
+      expect(law.logMgf(t).value / value).toBeCloseTo(1, 6);
+      expect(law.logMgf(t).slope).toBeCloseTo(slope, 8);
+    }
+  });
+
   test("gives a heavy tail a log-MGF on its bounded side only", () => {
     const law = defineDistribution({
       name: "pareto",
