@@ -4,5 +4,6 @@ export { type Found, settle } from "./tables/settle.js";
 export { heldRows } from "./tables/held-rows.js";
 export { certainPoint, type RestrictionOptions } from "./laws/certain.js";
 export type { LawTask } from "./laws/task.js";
-export { type Proof, type Referee, type TuningOptions, tunePoint } from "./laws/tune.js";
+export type { Proof, Referee, TuningOptions } from "./laws/referee.js";
+export { type TuningOutcome, tunePoint } from "./laws/tune.js";
 export { sampledStart } from "./laws/sampled.js";

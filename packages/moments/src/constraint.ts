@@ -17,10 +17,10 @@ import {
   rowParts,
 } from "@chancebound/probability";
 import type { ConvexBuilder } from "@chancebound/solver";
-import type { RowContext } from "./cones/row-cones.js";
 import { costOf } from "./joint/curve.js";
 import { type SettledGroup, Spending, settle } from "./joint/fixed-spread.js";
 import { type Group, type Written, writeGroup } from "./joint/group.js";
+import type { RowContext } from "./rows/context.js";
 import { GeneralRow } from "./rows/general-row.js";
 import { pivotRow } from "./rows/pivot-row.js";
 import type { RowRelaxation } from "./rows/relaxation.js";

@@ -15,7 +15,7 @@ async function tune(session: Session, name: string, start: Float64Array | undefi
   const { problem, search, task } = session;
   const { tunePoint } = await import("@chancebound/feasible");
   const { seed, gap } = search.settings;
-  const [referee, effort] = [await session.referee(name), session.effort(1 / 20, 3)];
+  const [referee, effort] = [await session.referee(name), session.effort(1 / 12, 3)];
   const toBeat = search.incumbent() ? session.settledAt : Infinity;
   const { unbounded, settledAt } = await tunePoint(problem, {
     task,

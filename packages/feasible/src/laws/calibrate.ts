@@ -20,6 +20,7 @@ export interface Calibration {
 }
 
 const MAX_TRIES = 12;
+const MAX_STIFFNESS = 32;
 /** After a try that failed, rows are given this much room, in spreads, and then more by this factor. */
 const SPARE = { first: 1e-6, growth: 8 };
 
@@ -64,6 +65,10 @@ export async function calibrate(
   for (const { split } of local.tuned) split.spare = 0;
   for (let tries = 0; tries < MAX_TRIES && !clock.expired(); tries++) {
     const { x: next, ray } = await local.step({ x, stiffness, reach: 0, integers: "keep", points });
+    if (!next && stiffness > 1) {
+      stiffness = 1;
+      continue;
+    }
     if (!next || ray) break;
     x = next;
     if (best && Math.abs(local.objective(x) - local.objective(best)) <= leastGain) break;
@@ -75,7 +80,7 @@ export async function calibrate(
     const passes = dials.every(({ gauge }, c) => measures[c] <= gauge.target);
     if (passes && (!best || local.objective(x) < local.objective(best))) best = x;
     if (!dials.map((dial, c) => dial.turn(measures[c])).includes(true)) break;
-    if (!passes) stiffness *= 2;
+    if (!passes) stiffness = Math.min(MAX_STIFFNESS, 2 * stiffness);
   }
   return best;
 }

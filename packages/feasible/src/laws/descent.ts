@@ -4,12 +4,15 @@ import { largestMagnitude } from "@chancebound/solver";
 import type { Integers, LocalProblem } from "./local-problem.js";
 import { runPilot } from "./pilot.js";
 
-const MAX_STEPS = 40;
 /** From this step on the models stiffen in any case, so that a rough quantile cannot keep the point moving. */
-const PATIENCE = 20;
+const PATIENCE = 16;
+/** A point that still swings at this stiffness is as settled as it will get. */
+const MAX_STIFFNESS = 50;
+/** Calibration must be able to move the point. */
+const HANDED_STIFFNESS = 4;
 const MAX_EXCUSES = 6;
 /** The relative change of the objective, and the change of the splits, at which the point has settled. */
-const SETTLED = { objective: 2e-7, shift: 2e-3 };
+const SETTLED = { objective: 5e-7, shift: 2e-3 };
 /** A pilot for the overlap of rows expects this many failures, within this much work. */
 const OVERLAP = { failures: 4000, leastFailures: 30, work: 4e7 };
 /** Room, in spreads, that keeps a ray off the edge of the feasible directions. */
@@ -69,9 +72,10 @@ export async function descend(
   }: { start?: Float64Array; integers: Exclude<Integers, "choose">; seed: number; clock: Clock },
 ): Promise<Descent | undefined> {
   let [x, stiffness, reach, excuses] = [start, 1, 1, 0];
+  const lastEffort = clock.effort() + local.effort;
   let lastMove: Float64Array | undefined;
   let best: Descent | undefined;
-  for (let count = 0; count < MAX_STEPS && !clock.expired(); count++) {
+  for (let count = 0; !clock.expired(); count++) {
     await clock.breathe();
     const settings = { x, stiffness, reach, integers, points: Infinity };
     const step = await local.step(settings);
@@ -92,7 +96,8 @@ export async function descend(
     }
     const before = x;
     x = next;
-    best = { x, stiffness };
+    best = { x, stiffness: Math.min(stiffness, HANDED_STIFFNESS) };
+    if (stiffness > MAX_STIFFNESS || (count > 1 && clock.effort() > lastEffort)) break;
     if (before?.length !== x.length) continue;
     const [value, previous] = [local.objective(x), local.objective(before)];
     if (count > 0 && Math.abs(value - previous) <= SETTLED.objective * Math.abs(value) && step.shift <= SETTLED.shift)

@@ -45,13 +45,16 @@ export interface StepOptions extends Omit<Freedom, "excuse"> {
 /** The convex program that stands for a problem near a point. */
 export class LocalProblem {
   readonly hasIntegers: boolean;
+  /** The nominal seconds that one descent, or one choice of whole numbers, may take. */
+  readonly effort: number;
 
   private constructor(
     private readonly base: ConvexProgram,
     readonly tuned: readonly Tuned[],
-    private readonly settings: { clock: Clock; gap: number; integerEffort: number },
+    private readonly settings: { clock: Clock; gap: number; effort: number },
   ) {
     this.hasIntegers = hasIntegers(base);
+    this.effort = settings.effort;
   }
 
   /** Undefined if a law has neither quantiles nor a sampler. */
@@ -98,7 +101,7 @@ export class LocalProblem {
 
   /** Fits the models, solves, and lets the splits follow. Points leave out the variables that the step added. */
   async step({ integers, excused, ...freedom }: StepOptions): Promise<Step> {
-    const { clock, gap, integerEffort } = this.settings;
+    const { clock, gap, effort } = this.settings;
     const n = this.base.cost.length;
     const builder = new ConvexBuilder(excused ? { ...this.base, cost: new Float64Array(n), offset: 0 } : this.base);
     const excuse = excused ? variableAffine(builder.addVariable({ lower: -0.01, cost: 1 })) : undefined;
@@ -119,7 +122,7 @@ export class LocalProblem {
     clock.spend(5e5 + 300 * whole.rows.values.length);
     const outcome = await solveConvex(program, {
       feasible: true,
-      clock: chooses ? limitEffort(clock, integerEffort) : clock,
+      clock: chooses ? limitEffort(clock, effort) : clock,
       gap: chooses ? gap / 2 : undefined,
     });
     const { x, ray } = outcome;

@@ -1,44 +1,9 @@
-import { type ChanceConstraint, type Clock, type Problem, riskAllowance } from "@chancebound/core";
-import { riskAt, samplingWork } from "@chancebound/probability";
-import { calibrate, type Gauge } from "./calibrate.js";
+import type { Problem } from "@chancebound/core";
 import { type Descent, descend } from "./descent.js";
-import { LocalProblem, type Tuned } from "./local-problem.js";
-import { runPilot } from "./pilot.js";
-import { type LawTask, wholeTask } from "./task.js";
-
-/** How a point is to be confirmed. */
-export interface Proof {
-  /** The size of the lattice for each row that needs one. */
-  readonly points: number;
-  /** Fresh draws for the constraints that no lattice settles. */
-  readonly samples: number;
-}
-
-/** Confirms points, by means that the tuning has no part in. Objectives are in the minimizing sense. */
-export interface Referee {
-  /** The objective of the best confirmed point, and a bound. */
-  bracket(): { readonly objective: number; readonly bound: number };
-  /** The largest true risk that the next confirmation on this many draws is likely to pass. */
-  confirmableRisk(constraint: ChanceConstraint, samples: number): number;
-  /** Returns whether the point was confirmed. */
-  confirm(x: Float64Array, proof: Proof): Promise<boolean>;
-}
-
-export interface TuningOptions {
-  readonly referee: Referee;
-  readonly clock: Clock;
-  readonly seed: number;
-  /** The relative gap that is good enough. */
-  readonly gap: number;
-  /** The nominal seconds that one confirmation by sampling, or one choice of whole numbers, may take. */
-  readonly effort: number;
-  /** By default, the whole problem. */
-  readonly task?: LawTask;
-  /** What an earlier call returned as `settledAt`. A point that settles no lower is not confirmed again. */
-  readonly toBeat?: number;
-  /** Where to begin. It need not be feasible. */
-  readonly start?: Float64Array;
-}
+import { LocalProblem } from "./local-problem.js";
+import type { TuningOptions } from "./referee.js";
+import { Securing } from "./securing.js";
+import { wholeTask } from "./task.js";
 
 export interface TuningOutcome {
   /** Whether the problem was proved unbounded. */
@@ -47,166 +12,27 @@ export interface TuningOutcome {
   readonly settledAt: number;
 }
 
-/** Lattice points for one row, and for all rows together, at each level of care. */
-const LATTICES = [
-  { each: 2 ** 14, all: 2 ** 18 },
-  { each: 2 ** 17, all: 2 ** 21 },
-  { each: 2 ** 19, all: 2 ** 22 },
-];
-/** A first confirmation expects this many failures. With fewer than the least, sampling is not tried. */
-const FAILURES = { first: 1500, least: 20 };
-/** A loss below this share of the open gap is not worth more work. */
-const MINOR_SHARE = 0.015;
-const MAX_CONFIRMATIONS = 4;
 const MAX_INTEGER_ROUNDS = 8;
-
-class Tuning {
-  private readonly size: number;
-
-  constructor(
-    private readonly problem: Problem,
-    private readonly local: LocalProblem,
-    private readonly options: TuningOptions,
-  ) {
-    this.size = problem.objective.coefficients.length;
-  }
-
-  /** The least gain worth working for, near this objective. */
-  minorGain(objective: number): number {
-    const open = objective - this.options.referee.bracket().bound;
-    return Math.max(
-      (this.options.gap / 4) * Math.abs(objective),
-      open < Infinity ? MINOR_SHARE * open : 0,
-      Number.MIN_VALUE,
-    );
-  }
-
-  /** What confirming a point with this objective could still gain, in units of that least gain. */
-  promise(ideal: number): number {
-    return (this.options.referee.bracket().objective - ideal) / this.minorGain(ideal);
-  }
-
-  /** Makes a settled point safe, by ever finer lattices and then by samples. Returns whether any was confirmed. */
-  async secure(descent: Descent): Promise<boolean> {
-    const { local, problem } = this;
-    const { clock } = this.options;
-    const ideal = local.objective(descent.x);
-    const rowCount = local.tuned.reduce((sum, { constraint }) => sum + constraint.rows.length, 0);
-    const levels = LATTICES.map(({ each, all }) => Math.max(2 ** 11, Math.min(each, all / rowCount)));
-    const first = local.tuned.map(({ constraint }) =>
-      riskAt(problem, constraint, descent.x, { points: levels[0], clock }),
-    );
-    const unclear = local.tuned.filter(
-      ({ known, overlaps, canSample }, c) => canSample && (!known || (overlaps && !first[c].computed)),
-    );
-    const totals = local.tuned.map(({ split }) => split.total);
-    let confirmed = false;
-    if (local.tuned.every(({ known }) => known)) {
-      for (const points of unclear.length > 0 ? levels.slice(0, 1) : levels) {
-        if (this.promise(ideal) <= 1 || clock.expired()) return confirmed;
-        const passed = await this.attempt(descent, { points, samples: 0 }, []);
-        if (confirmed && !passed) break;
-        confirmed ||= passed;
-      }
-    }
-    // A lattice stays coarse for heavy tails and for very many terms.
-    const isCoarse = (c: number) => first[c].high - first[c].estimate > 1e-3 * local.tuned[c].constraint.risk;
-    const sampled = unclear.length > 0 ? unclear : local.tuned.filter(({ canSample }, c) => canSample && isCoarse(c));
-    for (const [c, { split }] of local.tuned.entries()) if (sampled.includes(local.tuned[c])) split.total = totals[c];
-    return (
-      (sampled.length > 0 && (await this.secureBySamples(descent, sampled, levels[1], unclear.length > 0))) || confirmed
-    );
-  }
-
-  private async secureBySamples(
-    descent: Descent,
-    sampled: readonly Tuned[],
-    points: number,
-    isNeeded: boolean,
-  ): Promise<boolean> {
-    const { clock, effort, referee } = this.options;
-    const ideal = this.local.objective(descent.x);
-    const risk = Math.min(...sampled.map(({ constraint }) => constraint.risk));
-    const affordable = Math.floor(
-      (1e9 * effort) / sampled.reduce((sum, { constraint }) => sum + samplingWork(this.problem, constraint), 0),
-    );
-    if (affordable * risk < FAILURES.least) return false;
-    if (!isNeeded && !this.samplesBeatLattice(descent.x, sampled, affordable)) return false;
-    let samples = Math.ceil(Math.min(affordable, isNeeded ? FAILURES.first / risk : Infinity));
-    let confirmed = false;
-    for (let count = 0; count < MAX_CONFIRMATIONS && this.promise(ideal) > 1 && !clock.expired(); count++) {
-      const before = referee.bracket().objective;
-      const passed = await this.attempt(descent, { points, samples }, sampled);
-      confirmed ||= passed;
-      if (samples >= affordable && (passed || count > 1 || referee.bracket().objective === before)) break;
-      // The loss shrinks with the square root of the sample.
-      samples = Math.ceil(Math.min(affordable, samples * Math.max(4, passed ? this.promise(ideal) ** 2 : 0)));
-    }
-    return confirmed;
-  }
-
-  private samplesBeatLattice(x: Float64Array, sampled: readonly Tuned[], samples: number): boolean {
-    const { referee, clock } = this.options;
-    return sampled.some(({ constraint }) => {
-      const { high, estimate } = riskAt(this.problem, constraint, x, { points: LATTICES[1].each, clock });
-      return !((high - estimate) / 4 < 2 * (constraint.risk - referee.confirmableRisk(constraint, samples)));
-    });
-  }
-
-  private async attempt(descent: Descent, proof: Proof, sampled: readonly Tuned[]): Promise<boolean> {
-    const { referee, clock } = this.options;
-    const gauges = this.local.tuned.map((tuned) =>
-      this.gauge(tuned, sampled.includes(tuned) ? proof : { ...proof, samples: 0 }),
-    );
-    if (gauges.some(({ target }) => !(target > 0))) return false;
-    const points = sampled.length === gauges.length ? Infinity : proof.points;
-    const x = await calibrate(this.local, descent, {
-      gauges,
-      points,
-      clock,
-      leastGain: this.minorGain(this.local.objective(descent.x)) / 2,
-    });
-    if (!x || this.local.objective(x) >= referee.bracket().objective) return false;
-    return referee.confirm(x.slice(0, this.size), proof);
-  }
-
-  private gauge({ constraint }: Tuned, { points, samples }: Proof): Gauge {
-    const { referee, clock, seed } = this.options;
-    const { risk } = constraint;
-    if (samples === 0) {
-      const measure = async (x: Float64Array) => riskAt(this.problem, constraint, x, { points, clock }).high;
-      return { target: riskAllowance(risk), closeness: 4 / points, measure };
-    }
-    // The pilot is noisy too, so it aims a standard error lower.
-    const pilotSize = Math.ceil(samples / 2);
-    const noise = Math.sqrt((risk * (1 - risk)) / pilotSize);
-    return {
-      target: referee.confirmableRisk(constraint, samples) - noise,
-      closeness: Math.min(0.5, noise / risk),
-      measure: async (x) => (await runPilot(this.problem, constraint, x, { samples: pilotSize, seed, clock })).risk,
-    };
-  }
-}
 
 /** Tunes the continuous variables alone. Returns whether a point was confirmed. */
 async function tuneKeepingIntegers(
   problem: Problem,
   local: LocalProblem,
-  tuning: Tuning,
+  securing: Securing,
   start: Float64Array,
   { clock, seed }: TuningOptions,
 ): Promise<boolean> {
   if (!start.every((value, j) => !problem.variables.integer[j] || Number.isInteger(value))) return false;
   for (const { split } of local.tuned) split.spare = 0;
   const kept = await descend(problem, local, { start, integers: "keep", seed, clock });
-  return kept !== undefined && tuning.secure(kept);
+  return kept !== undefined && securing.secure(kept);
 }
 
 /** Chooses whole numbers on the model, tunes the rest for them, and refits there. A choice that fails leaves more room. */
 async function tuneIntegers(
   problem: Problem,
   local: LocalProblem,
-  tuning: Tuning,
+  securing: Securing,
   from: Descent,
   options: TuningOptions,
 ) {
@@ -221,8 +47,8 @@ async function tuneIntegers(
     const key = x.filter((_, j) => problem.variables.integer[j]).join();
     const isNew = !seen.has(key);
     seen.add(key);
-    if (tuning.promise(local.objective(x)) <= 1) break;
-    const passed = isNew && (await tuneKeepingIntegers(problem, local, tuning, x, options));
+    if (securing.promise(local.objective(x)) <= 1) break;
+    const passed = isNew && (await tuneKeepingIntegers(problem, local, securing, x, options));
     if (!passed && (!isNew || failures++ > 0)) spare = 3 * spare + 0.005;
     for (const { split, overlaps } of local.tuned) if (!overlaps) split.total = split.constraint.risk;
   }
@@ -235,15 +61,15 @@ async function tuneIntegers(
  */
 export async function tunePoint(problem: Problem, options: TuningOptions): Promise<TuningOutcome> {
   const { clock, seed, gap, effort, start, toBeat = Infinity, task = wholeTask(problem) } = options;
-  const local = LocalProblem.of(problem, task, { clock, seed, gap, integerEffort: effort });
+  const local = LocalProblem.of(problem, task, { clock, seed, gap, effort });
   if (start) for (const { split } of local?.tuned ?? []) split.imitate(start);
   const descent = local && (await descend(problem, local, { start, integers: "ignore", seed, clock }));
   if (!local || !descent) return { unbounded: false, settledAt: toBeat };
   if (descent.unbounded) return { unbounded: !local.hasIntegers, settledAt: toBeat };
-  const tuning = new Tuning(problem, local, options);
+  const securing = new Securing(problem, local, options);
   const ideal = local.objective(descent.x);
-  if (ideal < toBeat - tuning.minorGain(ideal)) {
-    await (local.hasIntegers ? tuneIntegers(problem, local, tuning, descent, options) : tuning.secure(descent));
-  } else if (start && local.hasIntegers) await tuneKeepingIntegers(problem, local, tuning, start, options);
+  if (ideal < toBeat - securing.minorGain(ideal)) {
+    await (local.hasIntegers ? tuneIntegers(problem, local, securing, descent, options) : securing.secure(descent));
+  } else if (start && local.hasIntegers) await tuneKeepingIntegers(problem, local, securing, start, options);
   return { unbounded: false, settledAt: Math.min(toBeat, ideal) };
 }

@@ -1,38 +1,21 @@
-import {
-  type Box,
-  type ChanceRow,
-  centralInterval,
-  conditionOnBox,
-  type Distribution,
-  type Interval,
-  type Problem,
-  rowAtPoint,
-} from "@chancebound/core";
+import { type ChanceRow, centralInterval, type Distribution, rowAtPoint } from "@chancebound/core";
 import {
   type LawPart,
-  multiplier,
   type Part,
   plus,
   rowAtOutcome,
   rowMoments,
-  rowParts,
-  signOver,
   spreadTangent,
   standardizedMoments,
   standardNormal,
 } from "@chancebound/probability";
+import type { RowContext } from "../rows/context.js";
 import { type Margin, nonNegative } from "../rows/margin.js";
 import { kappa } from "./kappa.js";
 import { kurtosisKappa } from "./kurtosis.js";
+import { memoized } from "./memoized.js";
 import { leanedKappa, skewedKappa } from "./skew.js";
-
-export interface RowContext {
-  readonly problem: Problem;
-  readonly row: ChanceRow;
-  readonly parts: readonly Part[];
-  /** Holds every feasible x. */
-  readonly box: Box;
-}
+import { conditioned, shapeLimits } from "./stand-in.js";
 
 /** A family of inequalities mean ≥ κ · sd, each met by every x at which the row fails with at most some risk. */
 export interface Cone {
@@ -41,25 +24,8 @@ export interface Cone {
   near?(x: Float64Array, risk: number): Margin | undefined;
 }
 
-/** The row with some laws replaced. Where the true row fails with probability ε, it does with at most ε / `mass`. */
-interface StandIn {
-  readonly parts: readonly LawPart[];
-  readonly mass: number;
-}
-
 /** The probability that conditioning gives up in order to bound heavy tails. */
 const TRIMMED_MASS = 0.1;
-
-function memoized<Key, Value>(compute: (key: Key) => Value, most = 200): (key: Key) => Value {
-  const known = new Map<Key, Value>();
-  return (key) => {
-    if (!known.has(key)) {
-      if (known.size === most) known.clear();
-      known.set(key, compute(key));
-    }
-    return known.get(key) as Value;
-  };
-}
 
 const generalKappa = memoized((risk: number) => kappa(risk));
 const symmetricKappa = memoized((risk: number) => kappa(risk, { symmetric: true }));
@@ -68,51 +34,6 @@ const kappaBySkew = memoized(skewedKappa);
 function meanAndSd(row: ChanceRow, parts: readonly Part[], momentsOf?: Parameters<typeof rowMoments>[2]) {
   const moments = rowMoments(row, parts, momentsOf);
   return moments && { centre: rowAtOutcome(row, moments.means), spread: moments.spread };
-}
-
-/** The row given that each law lies in its interval. A cut on the side that hurts the row costs no probability. */
-function conditioned(
-  context: RowContext,
-  laws: readonly LawPart[],
-  cut: (law: Distribution) => Interval | undefined,
-): StandIn | undefined {
-  const { problem, row, box } = context;
-  const intervalOf = memoized(cut, Infinity);
-  const [all, costly] = [new Map<number, Interval>(), new Map<number, Interval>()];
-  for (const { law, key, position } of laws) {
-    const interval = intervalOf(law);
-    if (!interval) continue;
-    const sign = signOver(multiplier(row, position), box);
-    const onlyHelps = sign > 0 ? interval.max >= law.support.max : sign < 0 && interval.min <= law.support.min;
-    all.set(key, interval);
-    if (!onlyHelps) costly.set(key, interval);
-  }
-  const constraint = { name: row.name, risk: 0, rows: [row] };
-  const given = conditionOnBox(problem, constraint, all);
-  const mass = (costly.size === all.size ? given : conditionOnBox(problem, constraint, costly))?.probability;
-  return given && mass
-    ? { parts: rowParts(given.problem, row).filter((part) => part.kind === "law"), mass }
-    : undefined;
-}
-
-/** The row's skewness is Σ γⱼ bⱼ³ / ‖b‖³, so it lies between 0 and the extremes of the terms' own. */
-function shapeLimits({ row, box }: RowContext, parts: readonly LawPart[]) {
-  const shapeOf = memoized(standardizedMoments, Infinity);
-  const limits = { skewness: { min: 0, max: 0 }, kurtosis: 3, doubt: 0, gammas: new Float64Array(parts.length) };
-  for (const [j, { law, position }] of parts.entries()) {
-    if (law.variance === 0) continue;
-    const shape = shapeOf(law);
-    if (!shape) return undefined;
-    const sign = signOver(multiplier(row, position), box);
-    for (const side of sign === 0 ? [1, -1] : [sign]) {
-      limits.skewness.min = Math.min(limits.skewness.min, side * shape.skewness - shape.doubt);
-      limits.skewness.max = Math.max(limits.skewness.max, side * shape.skewness + shape.doubt);
-    }
-    limits.kurtosis = Math.max(limits.kurtosis, shape.kurtosis);
-    limits.doubt = Math.max(limits.doubt, shape.doubt);
-    limits.gammas[j] = shape.skewness;
-  }
-  return limits;
 }
 
 function logConcaveCone(context: RowContext, laws: readonly LawPart[]): Cone | undefined {

@@ -14,7 +14,7 @@ import {
   signOver,
   typicalMoments,
 } from "@chancebound/probability";
-import type { RowContext } from "../cones/row-cones.js";
+import type { RowContext } from "./context.js";
 import { type Margin, nonNegative } from "./margin.js";
 
 /** The cells needed grow exponentially with the number of terms. */

@@ -1,7 +1,7 @@
 import type { Clock } from "@chancebound/core";
 import { rowAtOutcome, sectionAt } from "@chancebound/probability";
 import { kappa } from "../cones/kappa.js";
-import type { RowContext } from "../cones/row-cones.js";
+import type { RowContext } from "./context.js";
 import { type Margin, nonNegative } from "./margin.js";
 
 export const INTEGRATION_ASSUMPTION = "numerical integration, with an error estimated by halving its step";

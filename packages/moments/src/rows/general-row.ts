@@ -1,7 +1,8 @@
 import { affineAt, type Section, sectionAt, spreadAt } from "@chancebound/probability";
 import type { ConvexBuilder } from "@chancebound/solver";
-import { type Cone, type RowContext, rowCones } from "../cones/row-cones.js";
+import { type Cone, rowCones } from "../cones/row-cones.js";
 import { Cell } from "./cell.js";
+import type { RowContext } from "./context.js";
 import { hasConvexLevels, INTEGRATION_ASSUMPTION, tangentCut } from "./floating.js";
 import { type Margin, requireMargin } from "./margin.js";
 import type { Inquiry, RowRelaxation } from "./relaxation.js";

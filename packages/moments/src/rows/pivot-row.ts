@@ -12,7 +12,7 @@ import {
   spreadAt,
 } from "@chancebound/probability";
 import type { ConvexBuilder } from "@chancebound/solver";
-import type { RowContext } from "../cones/row-cones.js";
+import type { RowContext } from "./context.js";
 import { nonNegative, requireMargin } from "./margin.js";
 import type { Inquiry, RowRelaxation } from "./relaxation.js";
 

@@ -1,4 +1,4 @@
-import { matrixRow, packMatrix, type SparseVector } from "@chancebound/core";
+import { matrixRow, packMatrix, type SparseMatrix, type SparseVector } from "@chancebound/core";
 import type { DenseForms, Forms, SparseForms } from "./program.js";
 
 export function isDense(forms: Forms): forms is DenseForms {
@@ -138,4 +138,19 @@ export function renumberForms(forms: Forms, places: Int32Array, fixed: Float64Ar
     for (let j = 0; j < picks.length; j++) coefficients[e++] = forms.coefficients[i * width + picks[j]];
   }
   return { columns: picks.map((j) => places[forms.columns[j]]), coefficients, offsets };
+}
+
+/** The rows of the matrices, one after another. */
+export function stack(matrices: readonly SparseMatrix[]): SparseMatrix {
+  const rowCount = matrices.reduce((sum, { starts }) => sum + starts.length - 1, 0);
+  const size = matrices.reduce((sum, { indices }) => sum + indices.length, 0);
+  const all = { starts: new Int32Array(rowCount + 1), indices: new Int32Array(size), values: new Float64Array(size) };
+  let row = 0;
+  for (const { starts, indices, values } of matrices) {
+    const first = all.starts[row];
+    all.indices.set(indices, first);
+    all.values.set(values, first);
+    for (let i = 1; i < starts.length; i++) all.starts[++row] = first + starts[i];
+  }
+  return all;
 }

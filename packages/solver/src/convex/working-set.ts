@@ -1,6 +1,6 @@
 import { type Clock, type LinearRow, unpackRows } from "@chancebound/core";
 import { entryCount, isDense } from "./forms.js";
-import { interiorPoint, type Proposal } from "./interior.js";
+import { interiorPoint, type Proposal } from "./interior/method.js";
 import { type Prepared, restrict } from "./prepare.js";
 import { measure, tangent } from "./tangent.js";
 import { convexUnits } from "./units.js";

@@ -1,38 +1,10 @@
-import { type Box, type SparseMatrix, sparseDot } from "@chancebound/core";
-import { DenseMatrix } from "../dense/matrix.js";
-import { addCombination, evaluateForms, isDense, visitSome } from "./forms.js";
-import type { Block } from "./newton.js";
-import type { BlackBox, TermSum } from "./prepare.js";
-import { expand } from "./tangent.js";
-
-/** A curve's share of the Newton system: its rows' values, gives and right-hand sides, and the variables' side. */
-export interface Slots {
-  readonly values: Float64Array;
-  readonly give: Float64Array;
-  readonly q: Float64Array;
-  readonly b: Float64Array;
-}
-
-/** A convex constraint as the interior point sees it: a tangent that moves, and the curvature around it. */
-export interface Curve {
-  readonly columns: Int32Array;
-  /** The pattern of rows that carry the curvature, or a dense block that does. */
-  readonly rows: SparseMatrix | undefined;
-  readonly block: Block | undefined;
-  /** Where the tangent touches, if not at x itself. */
-  readonly touch: Float64Array | undefined;
-  /** Operations per iteration. */
-  readonly work: number;
-  /** Writes the tangent's coefficients, and returns its value at x. */
-  linearize(x: Float64Array, gradient: Float64Array): number;
-  loadCurvature(x: Float64Array, multiplier: number, slots: Slots): void;
-  /** Takes a direction, and returns how far the constraint bends above its tangent over a full step, to second order. */
-  aim(dx: Float64Array): number;
-  /** Tries a step along that direction, and returns how far the constraint really bends. */
-  attempt(x: Float64Array, step: number): number;
-  accept(): void;
-  dispose(): void;
-}
+import { type SparseMatrix, sparseDot } from "@chancebound/core";
+import { DenseMatrix } from "../../dense/matrix.js";
+import { addCombination, evaluateForms, isDense, visitSome } from "../forms.js";
+import type { TermSum } from "../prepare.js";
+import { expand } from "../tangent.js";
+import type { Curve, Slots } from "./curve.js";
+import type { Block } from "./layout.js";
 
 const NO_WEIGHT = 1e150;
 
@@ -227,78 +199,5 @@ export class TermCurve implements Curve {
       const totals = this.matrix.transposeTimes(weights);
       for (let j = 0; j < totals.length; j++) sums[forms.columns[j]] += totals[j];
     }
-  }
-}
-
-/** An oracle, with its Hessian taken from differences of gradients. If it has kinks, the interior point stalls. */
-export class OracleCurve implements Curve {
-  readonly columns: Int32Array;
-  readonly rows = undefined;
-  readonly touch = undefined;
-  readonly block: Block;
-  readonly work: number;
-  private value = 0;
-  private gradient: Float64Array = new Float64Array(0);
-  private hessian: Float64Array[] = [];
-  private direction: Float64Array = new Float64Array(0);
-  private multiplier = 0;
-
-  constructor(
-    private readonly oracle: BlackBox,
-    private readonly box: Box,
-    private readonly units: Float64Array,
-  ) {
-    this.columns = oracle.columns;
-    this.work = 200 * this.columns.length ** 2;
-    this.block = { columns: this.columns, entry: (a, b) => this.multiplier * this.second(a, b) };
-  }
-
-  linearize(x: Float64Array, gradient: Float64Array): number {
-    const answer = this.oracle.evaluate(this.gather(x));
-    this.value = answer.value;
-    this.gradient = Float64Array.from(this.columns, (_, e) => answer.gradient[e]);
-    gradient.set(this.gradient);
-    return this.value;
-  }
-
-  loadCurvature(x: Float64Array, multiplier: number): void {
-    this.multiplier = multiplier;
-    this.hessian = Array.from(this.columns, (j, a) => {
-      const [below, above] = [x[j] - this.box.lower[j], this.box.upper[j] - x[j]];
-      const reach = Math.min(Math.abs(x[j]) + 1e-3 * this.units[j], 1e4 * Math.min(below, above));
-      const moved = this.gather(x);
-      moved[a] += (above >= below ? 1e-6 : -1e-6) * reach;
-      const { gradient } = this.oracle.evaluate(moved);
-      return this.gradient.map((slope, b) => (gradient[b] - slope) / (moved[a] - x[j]) || 0);
-    });
-  }
-
-  aim(dx: Float64Array): number {
-    const direction = this.gather(dx);
-    this.direction = direction;
-    const bend = direction.reduce(
-      (sum, d, a) => sum + d * direction.reduce((row, e, b) => row + e * this.second(a, b), 0),
-      0,
-    );
-    return Math.max(0, bend / 2);
-  }
-
-  attempt(x: Float64Array, step: number): number {
-    const { value } = this.oracle.evaluate(this.gather(x).map((v, e) => v + step * this.direction[e]));
-    return this.direction.reduce((bend, d, e) => bend - step * d * this.gradient[e], value - this.value);
-  }
-
-  accept(): void {}
-
-  dispose(): void {}
-
-  private gather(x: Float64Array): Float64Array {
-    return Float64Array.from(this.columns, (j) => x[j]);
-  }
-
-  /** Of the two differences for a mixed derivative, noise inflates one at most. */
-  private second(a: number, b: number): number {
-    const [one, other] = [this.hessian[a][b], this.hessian[b][a]];
-    return a === b ? Math.max(0, one) : Math.abs(one) < Math.abs(other) ? one : other;
   }
 }

@@ -1,9 +1,12 @@
 import { matrixRow, type SparseMatrix } from "@chancebound/core";
-import { type Curve, OracleCurve, TermCurve } from "./curves.js";
+import { stack } from "../forms.js";
+import type { Prepared } from "../prepare.js";
+import { innerPoint } from "../units.js";
+import type { Curve } from "./curve.js";
 import { NewtonSystem } from "./newton.js";
-import type { Prepared } from "./prepare.js";
+import { OracleCurve } from "./oracle-curve.js";
 import { type SideMoves, Sides } from "./sides.js";
-import { innerPoint } from "./units.js";
+import { TermCurve } from "./term-curve.js";
 
 export interface Direction extends SideMoves {
   readonly dx: Float64Array;
@@ -12,20 +15,6 @@ export interface Direction extends SideMoves {
 
 /** In natural units, what holds a variable without curvature in place, and how much an equality gives way. */
 const REGULARIZATION = 1e-14;
-
-function stack(matrices: readonly SparseMatrix[]): SparseMatrix {
-  const rowCount = matrices.reduce((sum, { starts }) => sum + starts.length - 1, 0);
-  const size = matrices.reduce((sum, { indices }) => sum + indices.length, 0);
-  const all = { starts: new Int32Array(rowCount + 1), indices: new Int32Array(size), values: new Float64Array(size) };
-  let row = 0;
-  for (const { starts, indices, values } of matrices) {
-    const first = all.starts[row];
-    all.indices.set(indices, first);
-    all.values.set(values, first);
-    for (let i = 1; i < starts.length; i++) all.starts[++row] = first + starts[i];
-  }
-  return all;
-}
 
 /** The state of the interior point. Its rows are the linear ones, then the curves' tangents, then their curvature. */
 export class Iterate {

@@ -1,6 +1,6 @@
 import { type Clock, dot } from "@chancebound/core";
+import type { Prepared } from "../prepare.js";
 import { type Direction, Iterate } from "./iterate.js";
-import type { Prepared } from "./prepare.js";
 
 /** What the interior point suggests. Nothing in it is trusted. */
 export interface Proposal {

@@ -1,0 +1,10 @@
+import type { Box, ChanceRow, Problem } from "@chancebound/core";
+import type { Part } from "@chancebound/probability";
+
+export interface RowContext {
+  readonly problem: Problem;
+  readonly row: ChanceRow;
+  readonly parts: readonly Part[];
+  /** Holds every feasible x. */
+  readonly box: Box;
+}
