@@ -43,15 +43,6 @@ export async function climb(model: ScenarioModel, bracket: Bracket, clock: Clock
         ? { status: await refuteByGroups(screened, { ...range, table, count: groups, effort }, clock) }
         : await refute(screened, range, effort, clock);
     const used = (clock.effort() - start) / effort;
-    if ((globalThis as any).process.env.V)
-      console.log(
-        goal.ceiling.toPrecision(6),
-        groups,
-        verdict.status,
-        effort.toFixed(2),
-        used.toFixed(2),
-        clock.effort().toFixed(2),
-      );
 
     if (verdict.status === "refuted") {
       bracket.raiseBound(goal.bound);

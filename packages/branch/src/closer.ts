@@ -1,4 +1,5 @@
 import { type Clock, limitEffort, type ScenarioModel } from "@chancebound/core";
+import { largestMagnitude } from "@chancebound/solver";
 import { type Bracket, isConfirmed } from "./bracket.js";
 import { openTree } from "./refutation.js";
 import { Screen } from "./screen.js";
@@ -22,6 +23,8 @@ export class Closer {
   private screen: Screen | undefined;
   private goal = { ceiling: Infinity, bound: Infinity };
   private leastGap = FINEST_GAP;
+  /** The least margin, for an objective near 0. */
+  private noise: number;
   private spent = 0;
 
   constructor(
@@ -30,6 +33,7 @@ export class Closer {
     private readonly gap: number,
   ) {
     this.liftable = canLiftObjective(model);
+    this.noise = FINEST_GAP * Math.min(1, largestMagnitude(model.program.cost) / 2 || 1);
   }
 
   /** The estimated share of the proof that is done. */
@@ -67,8 +71,8 @@ export class Closer {
     const { objective = Infinity } = this.bracket.incumbent() ?? {};
     if (objective === Infinity) return false;
     if (this.spent > FINE_EFFORT) this.leastGap = Math.max(this.leastGap, this.gap);
-    const wanted =
-      objective - 0.99 * Math.max(this.leastGap * Math.abs(objective), objective === 0 ? this.leastGap : 0);
+    const margin = Math.max(this.leastGap * Math.abs(objective), this.noise);
+    const wanted = objective - 0.99 * margin;
     const goal = ceilingFor(this.model.program, wanted);
     const fall = this.goal.ceiling - goal.ceiling;
     if (!(fall > 0)) return false;
@@ -81,8 +85,10 @@ export class Closer {
   /** The tree's point was no solution: either the screen hid a scenario, or the ceiling is within rounding of one. */
   private recover(x: Float64Array): void {
     if (this.screen?.widen(x)) this.dispose();
-    else if (this.leastGap < 1e-3 && this.goal.ceiling < Infinity) this.leastGap *= 10;
-    else this.done = true;
+    else if (this.leastGap < 1e-3 && this.goal.ceiling < Infinity) {
+      this.leastGap *= 10;
+      this.noise *= 10;
+    } else this.done = true;
   }
 
   private open(clock: Clock): Promise<Tree | undefined> {

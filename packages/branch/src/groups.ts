@@ -25,6 +25,7 @@ export async function refuteByGroups(
   const unit = table.weights.every(Number.isInteger) ? 1 : 0;
   const end = clock.effort() + effort;
   const fairShare = (table.budget + unit) / count;
+  if (fairShare === 0) return "weak";
   let owed = table.budget + unit;
   let [found, opened] = [0, 0];
   for (let group = 0; group < count; group++) {

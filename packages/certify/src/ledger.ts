@@ -17,6 +17,8 @@ export interface BoundFinding extends Found<"bound"> {
 export interface SolutionFinding extends Found<"solution"> {
   readonly value: number;
   readonly x: Float64Array;
+  /** A difference from `value` that is only rounding. */
+  readonly noise: number;
   readonly evidence?: Evidence;
 }
 
@@ -56,7 +58,11 @@ export class Ledger {
   }
 
   isClosed(gap: number): boolean {
-    return this.unbounded || this.lower === Infinity || (this.gap ?? Infinity) <= gap;
+    const { lower, upper, solution } = this;
+    if (this.unbounded || lower === Infinity) return true;
+    if (!solution || lower === -Infinity) return false;
+    // Stricter than the reported gap, which counts 1e-9 as nothing even where the whole objective is as small.
+    return upper - lower <= Math.max(solution.noise, gap * Math.max(Math.abs(lower), Math.abs(upper)));
   }
 
   /** Returns whether the finding was news. */

@@ -12,7 +12,8 @@ import {
 } from "@chancebound/core";
 import { heldRows } from "@chancebound/feasible";
 import { startNarrowing } from "@chancebound/improve";
-import { MIP_ASSUMPTION, scenarioMip } from "@chancebound/lp-relax";
+import { scenarioMip } from "@chancebound/lp-relax";
+import { MIP_ASSUMPTION } from "@chancebound/solver";
 import { runMethods } from "./lanes/lane.js";
 import { lawMethods } from "./laws/plan.js";
 import type { Finding } from "./ledger.js";

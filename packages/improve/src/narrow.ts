@@ -184,8 +184,8 @@ function narrowingOf(
 
 interface Round {
   readonly narrowing: Narrowing;
-  /** The share of the relaxation's unused budget that the round took away. */
-  readonly gain: number;
+  readonly roomBefore: number;
+  readonly roomAfter: number;
 }
 
 /** One round of tightening the box and the limits. Undefined if it proves that there is no solution. */
@@ -193,7 +193,7 @@ async function narrowFurther(narrowing: Narrowing, clock: Clock): Promise<Round 
   const relaxation = await HingeRelaxation.open(narrowing);
   try {
     if (!relaxation.solveFully(clock)) return undefined;
-    const { room } = relaxation;
+    const roomBefore = relaxation.room;
     if (!(await probeScenarios(relaxation, clock))) return undefined;
     const near = relaxation.host.lp.x.slice();
     const program = await shrinkBox(relaxation, clock);
@@ -201,8 +201,11 @@ async function narrowFurther(narrowing: Narrowing, clock: Clock): Promise<Round 
     await shrinkLimits(relaxation, clock);
     if (!relaxation.solveFully(clock)) return undefined;
     relaxation.holdByReducedCost();
-    const gain = 1 - relaxation.room / room;
-    return { narrowing: await withPairs(narrowingOf(relaxation, narrowing, program), { near, clock }), gain };
+    return {
+      narrowing: await withPairs(narrowingOf(relaxation, narrowing, program), { near, clock }),
+      roomBefore,
+      roomAfter: relaxation.room,
+    };
   } finally {
     relaxation.host.dispose();
   }
@@ -210,9 +213,11 @@ async function narrowFurther(narrowing: Narrowing, clock: Clock): Promise<Round 
 
 /** Repeats rounds while each takes at least `leastGain` of the room. Undefined if there is no solution. */
 export async function narrowFully(start: Narrowing, clock: Clock, leastGain = 0.12): Promise<Narrowing | undefined> {
-  for (let narrowing = start; ; ) {
+  for (let narrowing = start, room = Infinity; ; ) {
     const round = await narrowFurther(narrowing, clock);
-    if (!round || !(round.gain >= leastGain) || clock.expired()) return round?.narrowing;
-    narrowing = round.narrowing;
+    if (!round) return undefined;
+    const gain = 1 - round.roomAfter / Math.min(room, round.roomBefore);
+    if (!(gain >= leastGain) || clock.expired()) return round.narrowing;
+    [narrowing, room] = [round.narrowing, round.roomAfter];
   }
 }

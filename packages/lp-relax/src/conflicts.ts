@@ -68,7 +68,8 @@ export async function findConflicts(model: ScenarioModel, ceiling: number, clock
 
 /** Each conflict holds a failure. If even fractional failures then overspend a budget, the least value is a bound. */
 async function coverBound({ tables }: ScenarioModel, conflicts: readonly Conflict[], clock: Clock): Promise<number> {
-  const firsts = tables.reduce((starts, { count }, t) => [...starts, starts[t] + count], [0]);
+  const firsts = [0];
+  for (const [t, { count }] of tables.entries()) firsts.push(firsts[t] + count);
   const excess = firsts[tables.length];
   const covers = conflicts.map(({ scenarios }) => ({
     indices: scenarios.map(({ table, index }) => firsts[table] + index),

@@ -122,7 +122,7 @@ export function scenarioMip(model: ScenarioModel, known: Strengthening): Scenari
       if (row.stride > 0) builder.addBigM(t, table, r);
       else builder.addLadder(t, table, r, row);
     });
-    known.failed?.[t].forEach((fails, s) => fails && builder.flag(t, s));
+    for (let s = 0; s < table.count; s++) if (known.failed?.[t][s]) builder.flag(t, s);
   });
   for (const { scenarios } of known.conflicts ?? []) {
     const indices = scenarios.map(({ table, index }) => builder.flag(table, index));

@@ -9,6 +9,7 @@ import {
 } from "@chancebound/core";
 import {
   loadSolver,
+  MIP_ASSUMPTION,
   type Outcome,
   type RelaxationOptions,
   requireTable,
@@ -16,8 +17,6 @@ import {
   shortfallLimits,
 } from "@chancebound/solver";
 import { type Strengthening, scenarioMip } from "./mip-program.js";
-
-export const MIP_ASSUMPTION = "the MIP solver's tolerances of 1e-7";
 
 export interface MipOptions extends Strengthening {
   readonly clock: Clock;

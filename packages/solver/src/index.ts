@@ -16,7 +16,7 @@ export { prepareModel, type ScaledModel, scaleModel } from "./hinge/prepare.js";
 export { ScenarioLp } from "./hinge/scenario-lp.js";
 export * from "./hinge/tables.js";
 export type { LinearModel, LinearOptions, ModelOptions } from "./linear/model.js";
-export { type LoadOptions, loadSolver, type Solver } from "./linear/runtime.js";
+export { type LoadOptions, loadSolver, MIP_ASSUMPTION, type Solver } from "./linear/runtime.js";
 export { largestMagnitude, powerOfTwoNear, variableUnits } from "./linear/scaling.js";
 export type { Outcome } from "./outcome.js";
 export { rowValues, type ScenarioBlock, type ScenarioProgram } from "./scenario/blocks.js";
@@ -26,4 +26,11 @@ export { expandScenarioProgram } from "./scenario/linear.js";
 export { impliedBox } from "./scenario/propagation.js";
 export { paperRelaxation, type RelaxationOptions, relaxedProgram, requireTable } from "./scenario/relaxation.js";
 export { type ScenarioOptions, solveScenarioProgram } from "./scenario/solve.js";
-export { asCost, type Floors, multiplierRanges, openFloors, reachedShortfall, underEstimate } from "./scenario/worst-case.js";
+export {
+  asCost,
+  type Floors,
+  multiplierRanges,
+  openFloors,
+  reachedShortfall,
+  underEstimate,
+} from "./scenario/worst-case.js";

@@ -62,3 +62,25 @@ test("agrees with HiGHS through changes of costs, bounds and penalties, with and
   }
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(50);
 });
+
+test("leaves a vertex in which hundreds of rows meet", () => {
+  for (let seed = 0; seed < 5; seed++) {
+    const random = seededRandom(seed);
+    const indices = Array.from({ length: 21 }, (_, j) => j);
+    const vector = (weight, loss) => Float64Array.from(indices, (j) => (j < 20 ? weight() : loss));
+    const box = { lower: vector(() => 0, -Infinity), upper: vector(() => Infinity, Infinity) };
+    const cost = vector(() => 0, 1);
+    const rows = Array.from({ length: 300 }, () => {
+      const market = random();
+      return { indices, values: vector(() => random() - 0.5 - market, 1), lower: 0, upper: Infinity };
+    });
+    rows.push({ indices, values: vector(() => 1, 0), lower: 1, upper: 1 });
+    const simplex = new DenseSimplex(box, rows.length);
+    for (const row of rows) simplex.addRow(row);
+    simplex.setCost(cost);
+    expect(simplex.solve()).toBe("optimal");
+    const hard = rows.map(() => Infinity);
+    expect(simplex.bound).toBeCloseTo(byHighs(box, cost, rows, hard).bound, 9);
+    simplex.dispose();
+  }
+});

@@ -14,6 +14,8 @@ export interface Lane {
   readonly listen?: () => Promise<readonly Finding[]>;
 }
 
+const largest = (values: Float64Array) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+
 function openSearch({ problem, settings, clock, publish, listen }: Lane, ledger: Ledger): Search {
   const note = (finding: Finding) => {
     if (ledger.record(finding)) publish?.(finding);
@@ -35,7 +37,8 @@ function openSearch({ problem, settings, clock, publish, listen }: Lane, ledger:
     offer(x, method, evidence) {
       const value = senseSign(problem) * objectiveValue(problem, x);
       if (!(value < ledger.upper) || !recheck(problem, x, evidence)) return false;
-      note({ kind: "solution", method, value, x: x.slice(), evidence });
+      const size = largest(problem.objective.coefficients) * largest(x);
+      note({ kind: "solution", method, value, x: x.slice(), noise: 0.999e-9 * Math.min(1, size), evidence });
       return true;
     },
     proveUnbounded: (method) => note({ kind: "unbounded", method }),

@@ -1,8 +1,8 @@
 import { Closer } from "@chancebound/branch";
 import { dot, limitEffort, type Method } from "@chancebound/core";
 import { narrowFully, startNarrowing } from "@chancebound/improve";
-import { findConflicts, MIP_ASSUMPTION, solveScenarioMip } from "@chancebound/lp-relax";
-import { hasRandomSidesOnly } from "@chancebound/solver";
+import { findConflicts, solveScenarioMip } from "@chancebound/lp-relax";
+import { hasRandomSidesOnly, MIP_ASSUMPTION } from "@chancebound/solver";
 import { tableMethod } from "./method.js";
 import { Polisher } from "./solutions.js";
 

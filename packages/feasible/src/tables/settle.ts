@@ -49,6 +49,7 @@ async function openHeld(model: ScenarioModel, guide: Float64Array, clock: Clock)
   const lp = await openHingeLp(program, shape);
   for (const row of [...unpackRows(program.rows), ...held.tightest(guide)]) lp.addRow(row);
   lp.setCost(program.cost);
+  lp.moveTo(guide);
   clock.spend(2 * shape.entries + 300 * shape.rows);
   const addBroken = () => {
     const rows = held.broken(lp.x);

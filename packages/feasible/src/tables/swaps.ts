@@ -2,10 +2,10 @@ import type { Random } from "@chancebound/core";
 import type { Selection } from "./selection.js";
 import type { Found } from "./settle.js";
 
-const P = (name: string, fallback: number) => Number((globalThis as any).process.env[name] ?? fallback);
 /** The starting temperature, as a share of the typical loss of a swap. */
-const HEAT = P("HEAT", 0.3);
-const JUMP = P("JUMP", 0.3);
+const HEAT = 1.5;
+/** The share of swaps that start by holding a random scenario. */
+const JUMP = 0.5;
 
 /** Draws a position with a chance in proportion to its weight, or −1 if all are 0. */
 function draw(weights: Float64Array, random: Random): number {

@@ -49,6 +49,7 @@ export async function openWindow(model: ScenarioModel, x: Float64Array, clock: C
   clock.spend(3 * entries + 400 * rows);
   const tables = edges.map(({ near }) => near);
   const host = await ScenarioLp.open({ ...model, tables }, (t, entry) => edges[t].loaded[entry] === 1);
+  host.lp.moveTo(x);
   const selection = new Selection(host, clock);
   for (let i = 0; i < host.count; i++) selection.set(i, host.scenarioOf[i] < edges[host.tableOf[i]].failedCount);
   return selection;

@@ -9,6 +9,8 @@ import { type SavedTableau, Tableau } from "./tableau.js";
 const FEASIBILITY = 1e-11;
 const OPTIMALITY = 1e-11;
 const SMALLEST_RATE = 1e-10;
+const PATIENCE = 20;
+const FIRST_SPREAD = 1e-7;
 const BELOW = -1;
 const ABOVE = 1;
 
@@ -186,24 +188,21 @@ export class DenseSimplex {
 
   /** `unbounded` is a finding to act on, not a proof. */
   solve(clock?: Clock): Outcome["status"] {
-    const { tableau, n } = this;
     if (!this.start()) {
       this.multipliers.fill(0);
       this.bound = Infinity;
       return "infeasible";
     }
-    let status: Outcome["status"] = "stopped";
-    let pivots = 0;
-    for (let stalls = 0; pivots < 1000 + 50 * n + this.rowCount; pivots++) {
-      if (tableau.age > 200 + n) this.start();
-      if ((pivots & 255) === 255 && clock?.secondsLeft() === 0) break;
-      const step = this.improve(stalls > 20 ? stalls : 0);
-      if (step === undefined) status = this.broken > 0 ? "infeasible" : "optimal";
-      if (step === Infinity && this.broken === 0) status = "unbounded";
-      if (step === undefined || step === Infinity) break;
-      stalls = step > this.tolerance ? 0 : stalls + 1;
+    let status = this.pivot(PATIENCE, clock);
+    for (let spread = FIRST_SPREAD; status === "stalled"; spread /= 100) {
+      // Limits that meet in one vertex are spread apart for a while. The last pass goes by chance instead.
+      const restore = this.spreadLimits(spread);
+      this.start();
+      this.pivot(Infinity, clock);
+      restore();
+      this.start();
+      status = this.pivot(spread > FIRST_SPREAD / 10 ? PATIENCE : Infinity, clock);
     }
-    clock?.spend((pivots + 2) * (400 + 12 * n + (tableau.size * n) / 2 + this.rowCount * (4 + tableau.size / 6)));
     const { bound, size } = this.certify();
     if (this.broken === 0) {
       this.bound = bound;
@@ -215,6 +214,42 @@ export class DenseSimplex {
 
   dispose(): void {
     this.arena.release();
+  }
+
+  /** Pivots until no edge descends, or until `patience` pivots in a row have not moved the point. */
+  private pivot(patience: number, clock?: Clock): Outcome["status"] | "stalled" {
+    const { tableau, n } = this;
+    let status: ReturnType<DenseSimplex["pivot"]> = "stopped";
+    let pivots = 0;
+    for (let stalls = 0; status === "stopped" && pivots < 1000 + 50 * n + this.rowCount; pivots++) {
+      if (tableau.age > 200 + n) this.start();
+      if ((pivots & 31) === 31 && clock?.secondsLeft() === 0) break;
+      const step = this.improve(stalls > PATIENCE ? stalls : 0);
+      if (step === undefined) status = this.broken > 0 ? "infeasible" : "optimal";
+      else if (step < Infinity) stalls = step > this.tolerance ? 0 : stalls + 1;
+      else if (this.broken === 0) status = "unbounded";
+      else break;
+      if (stalls > patience) status = "stalled";
+    }
+    clock?.spend((pivots + 1) * (400 + 12 * n + (tableau.size * n) / 2 + this.rowCount * (4 + tableau.size / 6)));
+    return status;
+  }
+
+  /** Widens each limit that is not pinned by its own small amount. Returns the way back. */
+  private spreadLimits(spread: number): () => void {
+    const { lower, upper } = this;
+    const [trueLower, trueUpper] = [lower.slice(), upper.slice()];
+    const pinned = new Set(this.tableau.inSlot);
+    for (let v = 0; v < this.stride + this.rowCount; v++) {
+      if (pinned.has(v) || (v >= this.n && v < this.stride)) continue;
+      const width = (spread * (1 + ((v * Math.SQRT2) % 1)) * this.tolerance) / FEASIBILITY;
+      lower[v] -= width;
+      upper[v] += width;
+    }
+    return () => {
+      lower.set(trueLower);
+      upper.set(trueUpper);
+    };
   }
 
   /** Recomputes the point from the pinned values. False if some limits cross. */

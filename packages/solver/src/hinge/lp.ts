@@ -10,6 +10,7 @@ export type HingeLp = Pick<
   | "x"
   | "bound"
   | "addRow"
+  | "moveTo"
   | "truncateRows"
   | "setCost"
   | "setBounds"
@@ -56,6 +57,10 @@ class SparseHingeLp implements HingeLp {
     this.model?.deleteRows(Array.from(this.rows.keys()).slice(count));
     this.rows.length = count;
     this.penalties.length = count;
+  }
+
+  moveTo(point: ArrayLike<number>): void {
+    this.x.set(point);
   }
 
   setCost(cost: ArrayLike<number>): void {

@@ -42,3 +42,6 @@ export function loadSolver(options: LoadOptions = {}): Promise<Solver> {
   });
   return loading;
 }
+
+/** What a bound from the MIP solver rests on, for `Bound.assumptions`. */
+export const MIP_ASSUMPTION = "the MIP solver's tolerances of 1e-7";

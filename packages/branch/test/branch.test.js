@@ -1,0 +1,103 @@
+import { dot, limitEffort, scenarioModel, startClock } from "@chancebound/core";
+import { loadSolver, prepareModel, rowSlacks } from "@chancebound/solver";
+import { expect, test } from "vitest";
+import { enumerate } from "../../solver/test/scenario-models.js";
+import { anyProblem, bigMProgram, shapedProblem, slackAround } from "../../solver/test/shaped-problems.js";
+import { refuteByGroups } from "../src/groups.js";
+import { Closer, climb } from "../src/index.js";
+import { refute } from "../src/refutation.js";
+import { canLiftObjective, ceilingFor, objectiveStep } from "../src/targets.js";
+
+const SCALE = Number(process.env.TEST_SCALE ?? 1);
+const solver = await loadSolver();
+const seeds = (count) => Array.from({ length: count * SCALE }, (_, seed) => seed);
+
+function solved(problem, optimumOf) {
+  const plain = scenarioModel(problem);
+  const optimum = optimumOf(plain);
+  return { model: prepareModel(plain), optimum, slack: slackAround(optimum, plain, 1e-5) };
+}
+
+const small = seeds(120).map((seed) => ({ seed, ...solved(anyProblem(seed), (plain) => enumerate(solver, plain)) }));
+const larger = seeds(12).map((seed) => {
+  const shaped = shapedProblem(seed, { variables: 6, scenarios: 30 });
+  const problem = { ...shaped, chance: shaped.chance.map((one) => ({ ...one, risk: 0.1 + one.risk })) };
+  return { seed: `larger ${seed}`, ...solved(problem, (plain) => solver.solve(bigMProgram(plain, 30)).bound) };
+});
+const finite = [...small, ...larger].filter(({ optimum }) => Number.isFinite(optimum));
+const rangeAt = (model, ceiling) => ({ ceiling, floor: canLiftObjective(model) ? ceiling : -Infinity });
+
+function isSolution({ tables }, x) {
+  return tables.every(({ rows, weights, budget }) => {
+    const slacks = rows.map((row) => rowSlacks(row, x));
+    return weights.reduce((sum, weight, s) => sum + (slacks.some((row) => row[s] < -1e-8) ? weight : 0), 0) <= budget;
+  });
+}
+
+/** Takes the tree's points as they are, so that no heuristic hides a fault of the search. */
+function plainBracket(model) {
+  const state = { bound: -Infinity, best: undefined };
+  return {
+    bound: () => state.bound,
+    incumbent: () => state.best,
+    raiseBound: (value) => Object.assign(state, { bound: Math.max(state.bound, value) }),
+    async propose(x) {
+      const objective = dot(model.program.cost, x) + model.program.offset;
+      if (isSolution(model, x) && objective < (state.best?.objective ?? Infinity)) state.best = { x, objective };
+    },
+  };
+}
+
+test("the tree refutes a ceiling just below the optimum, and finds a solution just above it", async () => {
+  for (const { seed, model, optimum, slack } of finite) {
+    const below = await refute(model, rangeAt(model, optimum - slack), Infinity, startClock());
+    const above = await refute(model, rangeAt(model, optimum + slack), Infinity, startClock());
+    expect([seed, below.status, above.status]).toEqual([seed, "refuted", "found"]);
+    expect(isSolution(model, above.x), `seed ${seed}`).toBe(true);
+  }
+});
+
+test("without a ceiling the tree refutes exactly the infeasible models", async () => {
+  expect(small.some(({ optimum }) => optimum === Infinity)).toBe(true);
+  for (const { seed, model, optimum } of small) {
+    const closerBracket = plainBracket(model);
+    const closer = new Closer(model, closerBracket, 1e-4);
+    await closer.advance(0.001, startClock());
+    closer.dispose();
+    expect([seed, closerBracket.bound() === Infinity]).toEqual([seed, optimum === Infinity]);
+  }
+});
+
+test("groups never refute a ceiling that a solution meets, and often refute one far below", async () => {
+  let refuted = 0;
+  for (const { seed, model, optimum, slack } of finite) {
+    const attempt = (ceiling, count) =>
+      refuteByGroups(model, { ...rangeAt(model, ceiling), table: 0, count, effort: 1 }, startClock());
+    for (const count of [2, 3]) expect(await attempt(optimum + slack, count), `seed ${seed}`).not.toBe("refuted");
+    if ((await attempt(optimum - 0.3 * Math.abs(optimum), 2)) === "refuted") refuted++;
+  }
+  expect(refuted).toBeGreaterThan(finite.length / 2);
+});
+
+test("rising targets close in on the optimum from both sides", async () => {
+  for (const { seed, model, optimum, slack } of finite.filter((_, at) => at % 3 === 0)) {
+    const bracket = plainBracket(model);
+    await bracket.propose((await refute(model, rangeAt(model, optimum + 2e4 * slack), Infinity, startClock())).x);
+    const clock = limitEffort(startClock(), 1);
+    const isClosed = () => bracket.incumbent().objective - bracket.bound() < 100 * slack;
+    await climb(model, bracket, { ...clock, expired: () => isClosed() || clock.expired() });
+    expect(bracket.bound(), `seed ${seed}`).toBeLessThanOrEqual(optimum + slack);
+    expect(bracket.bound(), `seed ${seed}`).toBeGreaterThan(optimum - 101 * slack);
+  }
+});
+
+test("an objective over integers moves in steps, and a bound rounds up to the next", () => {
+  const program = { cost: Float64Array.of(1.5, -4.5, 0), integer: Uint8Array.of(1, 1, 0), offset: 1 };
+  expect(objectiveStep(program)).toBe(1.5);
+  expect(objectiveStep({ ...program, cost: Float64Array.of(1.5, 3, 1) })).toBe(0);
+  expect(objectiveStep({ ...program, cost: Float64Array.of(1, Math.PI, 0) })).toBe(0);
+  const { ceiling, bound } = ceilingFor(program, 3);
+  expect(bound).toBe(4);
+  expect(ceiling).toBeGreaterThan(2.5);
+  expect(ceiling).toBeLessThan(3);
+});

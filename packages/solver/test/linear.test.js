@@ -1,0 +1,82 @@
+import { packRows, seededRandom, sparse, startClock } from "@chancebound/core";
+import { expect, test } from "vitest";
+import { openHingeLp } from "../src/hinge/lp.js";
+import { loadSolver } from "../src/linear/runtime.js";
+
+const solver = await loadSolver();
+const row = (values, lower, upper = Infinity) => ({ ...sparse(values), lower, upper });
+
+function program(cost, rows, { lower = 0, upper = Infinity, integer = 0 } = {}) {
+  const spread = (value) => (Array.isArray(value) ? value : cost.map(() => value));
+  return {
+    cost: Float64Array.from(cost),
+    offset: 0,
+    lower: Float64Array.from(spread(lower)),
+    upper: Float64Array.from(spread(upper)),
+    integer: Uint8Array.from(spread(integer)),
+    rows: packRows(rows),
+  };
+}
+
+test("a continuous knapsack matches the greedy rule, with units from 1e-6 to 1e6", () => {
+  for (let seed = 0; seed < 50; seed++) {
+    const random = seededRandom(seed);
+    const unit = () => 10 ** (12 * random() - 6);
+    const items = Array.from({ length: 6 }, () => ({ profit: random(), weight: 0.2 + random(), unit: unit() }));
+    let room = 1.5;
+    let profit = 0;
+    for (const item of items.toSorted((a, b) => b.profit / b.weight - a.profit / a.weight)) {
+      const share = Math.min(1, room / item.weight);
+      profit += share * item.profit;
+      room -= share * item.weight;
+    }
+    const [money, mass] = [unit(), unit()];
+    const cost = items.map((item) => (-item.profit * money) / item.unit);
+    const weights = items.map((item) => (item.weight * mass) / item.unit);
+    const { status, bound } = solver.solve(
+      program(cost, [row(weights, -Infinity, 1.5 * mass)], { upper: items.map((item) => item.unit) }),
+    );
+    expect(status).toBe("optimal");
+    expect(-bound / money).toBeCloseTo(profit, 8);
+  }
+});
+
+test.each([0, 1])("infeasible and unbounded programs are told apart, with integer = %i", (integer) => {
+  const rows = [row([1, -1, 0], 2)];
+  const open = solver.solve(program([0, 0, -1], rows, { integer }));
+  expect(open).toMatchObject({ status: "unbounded", bound: -Infinity });
+  expect(open.ray[2]).toBeGreaterThan(0);
+  expect(open.x[0] - open.x[1]).toBeGreaterThanOrEqual(2);
+  const empty = solver.solve(program([0, 0, -1], [...rows, row([-1, 1, 0], -1)], { integer }));
+  expect(empty).toMatchObject({ status: "infeasible", bound: Infinity });
+});
+
+test("a run without time claims nothing, and a coefficient that is no number is refused", () => {
+  const clock = startClock({ timeLimit: 0 });
+  expect(solver.solve(program([1], [row([1], 1)]), { clock })).toEqual({ status: "stopped", bound: -Infinity });
+  expect(() => solver.solve(program([1], [row([NaN], 1)]))).toThrow("not finite");
+});
+
+test("the dense and the sparse hinge programs agree through the same changes", async () => {
+  const random = seededRandom(1);
+  const vector = () => Array.from({ length: 4 }, () => 2 * random() - 1);
+  const box = program(vector(), [], { lower: -2, upper: 2 });
+  const shapes = [4, 1e4].map((variables) => ({ variables, rows: 20, entries: 80 }));
+  const both = await Promise.all(shapes.map((shape) => openHingeLp(box, shape)));
+  const rows = Array.from({ length: 12 }, () => row(vector(), -random()));
+  for (const lp of both) for (const one of rows) lp.addRow(one, 1);
+  for (let change = 0; change < 30; change++) {
+    const [cost, extra, penalty] = [vector(), row(vector(), -0.1), [0, 0.5, Infinity][change % 3]];
+    const changed = Math.floor(random() * rows.length);
+    for (const lp of both) {
+      lp.setCost(cost);
+      lp.setPenalty(changed, penalty);
+      if (change % 4 === 1) lp.addRow(extra);
+      if (change % 8 === 7) lp.truncateRows(rows.length);
+      expect(lp.solve()).toBe("optimal");
+    }
+    expect(both[1].bound).toBeCloseTo(both[0].bound, 8);
+  }
+  expect(both[0].constructor).not.toBe(both[1].constructor);
+  for (const lp of both) lp.dispose();
+});
