@@ -2,3 +2,4 @@ export type { Bracket } from "./bracket.js";
 export { climb } from "./climb.js";
 export { Closer } from "./closer.js";
 export { NearbySearch } from "./nearby.js";
+export { type Reach, type ReachOptions, reachTarget } from "./reach.js";

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { enumerate } from "../../solver/test/scenario-models.js";
 import { anyProblem, bigMProgram, shapedProblem, slackAround } from "../../solver/test/shaped-problems.js";
 import { refuteByGroups } from "../src/groups.js";
-import { Closer, climb } from "../src/index.js";
+import { Closer, climb, reachTarget } from "../src/index.js";
 import { refute } from "../src/refutation.js";
 import { canLiftObjective, ceilingFor, objectiveStep } from "../src/targets.js";
 
@@ -89,6 +89,17 @@ test("rising targets close in on the optimum from both sides", async () => {
     expect(bracket.bound(), `seed ${seed}`).toBeLessThanOrEqual(optimum + slack);
     expect(bracket.bound(), `seed ${seed}`).toBeGreaterThan(optimum - 101 * slack);
   }
+});
+
+test("a target is in the problem's own sense", async () => {
+  const problems = seeds(20).map((seed) => shapedProblem(seed, { variables: 3, scenarios: 8 }));
+  for (const problem of problems.filter(({ sense }) => sense === "maximize")) {
+    const optimum = -enumerate(solver, scenarioModel(problem));
+    const { x } = await reachTarget(problem, { target: optimum - 1e-6 });
+    expect(dot(problem.objective.coefficients, x)).toBeCloseTo(optimum, 5);
+    expect(await reachTarget(problem, { target: optimum + 1e-4 })).toEqual({ status: "refuted" });
+  }
+  expect.hasAssertions();
 });
 
 test("an objective over integers moves in steps, and a bound rounds up to the next", () => {

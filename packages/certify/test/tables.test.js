@@ -91,7 +91,7 @@ describe("past the opening", () => {
   const summary = ({ status, bound, solution }) => ({ status, bound, solution });
 
   test("threads and the caller's thread reach the same bracket", async () => {
-    const problem = valueAtRisk({ assets: 15, days: 640 });
+    const problem = valueAtRisk({ assets: 15, days: 520 });
     const [threaded, inline] = [await solve(problem, { workers: 2 }), await solve(problem, { workers: 1 })];
     expect(threaded.status).toBe("optimal");
     expect(threaded.gap).toBeGreaterThan(1e-6);

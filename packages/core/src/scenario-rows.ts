@@ -1,3 +1,4 @@
+import { NotApplicableError } from "./errors.js";
 import type { LinearProgram } from "./linear.js";
 import { listOutcomes, type Outcomes, riskAllowance, whyNotTable } from "./outcomes.js";
 import { type ChanceConstraint, type ChanceRow, deterministicPart, type Problem } from "./problem.js";
@@ -138,4 +139,11 @@ export function scenarioModel(problem: Problem): ScenarioModel {
     program: deterministicPart(problem),
     tables: problem.chance.flatMap((constraint) => scenarioTable(problem, constraint) ?? []),
   };
+}
+
+/** The whole problem as a scenario model, for a method that may leave no chance constraint out. */
+export function requireScenarioModel(problem: Problem, method: string): ScenarioModel {
+  const reason = problem.chance.map((constraint) => whyNotScenarios(problem, constraint)).find(Boolean);
+  if (reason) throw new NotApplicableError(method, reason);
+  return scenarioModel(problem);
 }

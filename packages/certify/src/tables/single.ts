@@ -1,7 +1,7 @@
-import { type Bound, type Clock, type Method, type Problem, scenarioModel, senseSign } from "@chancebound/core";
-import { startNarrowing } from "@chancebound/improve";
+import { type Bound, type Clock, type Method, type Problem, senseSign } from "@chancebound/core";
+import { pairwiseLimits } from "@chancebound/improve";
 import { mipBound } from "@chancebound/lp-relax";
-import { type RelaxationOptions, shortfallLimits } from "@chancebound/solver";
+import type { RelaxationOptions } from "@chancebound/solver";
 
 /** The user's L, or else the least that intervals, LPs and pairs of scenarios give for each row. */
 export async function limitOptions(
@@ -9,11 +9,7 @@ export async function limitOptions(
   bigM: number | undefined,
   clock: Clock,
 ): Promise<RelaxationOptions> {
-  if (bigM !== undefined) return { bigM, clock };
-  const model = scenarioModel(problem);
-  const plain = await shortfallLimits(model, { clock });
-  const { limits } = await startNarrowing(model, { clock });
-  return { limits: limits.map((table, t) => table.map((limit, e) => Math.min(limit, plain.limits[t][e]))), clock };
+  return bigM === undefined ? { limits: await pairwiseLimits(problem, { clock }), clock } : { bigM, clock };
 }
 
 /** The MIP's bound without any other method's help. */

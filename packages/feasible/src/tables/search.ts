@@ -1,15 +1,13 @@
 import {
   type Clock,
   hasIntegers,
-  NotApplicableError,
   type Problem,
   type Random,
+  requireScenarioModel,
   type ScenarioModel,
   type StopOptions,
-  scenarioModel,
   seededRandom,
   startClock,
-  whyNotScenarios,
   withoutIntegers,
 } from "@chancebound/core";
 import { hasRandomSidesOnly, prepareModel, ScenarioLp } from "@chancebound/solver";
@@ -88,9 +86,7 @@ export async function searchScenarios(
   problem: Problem,
   options: StopOptions & { readonly seed?: number } = {},
 ): Promise<Float64Array | undefined> {
-  const reason = problem.chance.map((constraint) => whyNotScenarios(problem, constraint)).find(Boolean);
-  if (reason) throw new NotApplicableError("also-x", reason);
-  const model = prepareModel(scenarioModel(problem));
+  const model = prepareModel(requireScenarioModel(problem, "also-x"));
   const settings = { clock: startClock(options), random: seededRandom(options.seed ?? 0) };
   const first = await firstSolution(model, settings);
   if (!first) return undefined;

@@ -1,0 +1,32 @@
+import {
+  InputError,
+  type Problem,
+  requireScenarioModel,
+  type StopOptions,
+  senseSign,
+  startClock,
+} from "@chancebound/core";
+import { prepareModel } from "@chancebound/solver";
+import { refute } from "./refutation.js";
+
+export interface ReachOptions extends StopOptions {
+  /** An objective value, in the problem's own sense. */
+  readonly target: number;
+}
+
+/** `x` meets the rows to the solver's tolerances. `open` means that the search was stopped. */
+export type Reach = { readonly status: "refuted" | "open" } | { readonly status: "reached"; readonly x: Float64Array };
+
+/** Finds a solution that is at least as good as the target, or proves that there is none. */
+export async function reachTarget(problem: Problem, { target, ...options }: ReachOptions): Promise<Reach> {
+  if (!Number.isFinite(target)) throw new InputError(`The target must be a finite number, not ${target}.`);
+  const model = prepareModel(requireScenarioModel(problem, "branch"));
+  const range = { ceiling: senseSign(problem) * target, floor: -Infinity, near: undefined };
+  const verdict = await refute(model, range, Infinity, startClock(options));
+  if (verdict.status !== "found") return verdict;
+  const { units, program } = model;
+  return {
+    status: "reached",
+    x: verdict.x.map((value, j) => (program.integer[j] ? Math.round(value) : value * units[j])),
+  };
+}
