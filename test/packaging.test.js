@@ -88,8 +88,9 @@ test("three packages work with only what they declare, and with a user's own law
 test("the repository installs from a git URL", { timeout: 20 * MINUTES }, async () => {
   const cwd = join(scratch, "repository");
   const files = await succeed("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
-  for (const file of files.split("\0").filter((path) => path && existsSync(join(ROOT, path))))
+  for (const file of files.split("\0").filter((path) => path && existsSync(join(ROOT, path)))) {
     cpSync(join(ROOT, file), join(cwd, file));
+  }
   const git = (...args) =>
     succeed(
       "git",

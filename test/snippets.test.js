@@ -17,7 +17,7 @@ const pages = [
   "README.md",
   "apps/cli/README.md",
   ...packages.map((name) => `packages/${name}/README.md`),
-  ...["tutorial", "model-file", "commands"].map((name) => `docs/${name}.md`),
+  ...["tutorial", "model-file", "commands", "paper", "extending"].map((name) => `docs/${name}.md`),
 ];
 const scratch = scratchFolder();
 
@@ -62,11 +62,12 @@ test.each(pages)("the code of %s works", { timeout: 600_000 }, async (page) => {
     if (note === "not run") continue;
     if (note?.startsWith("file: ")) writeFileSync(join(cwd, note.slice("file: ".length)), code);
     else if (language === "js" || language === "ts") printed = [await runCode(code, language, cwd)];
-    else if (language === "sh")
+    else if (language === "sh") {
       printed = await runCommands(code, Number(note?.match(/^exit code (\d)/)?.[1] ?? 0), cwd);
-    else if (language === "text" && before.length > 0) {
-      for (const line of code.split("\n").map((one) => one.split("…")[0]))
+    } else if (language === "text" && before.length > 0) {
+      for (const line of code.split("\n").map((one) => one.split("…")[0])) {
         expect(squeezed(before.join("\n"))).toContain(squeezed(line));
+      }
     }
     runs += printed.length;
   }

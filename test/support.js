@@ -44,7 +44,8 @@ export function run(command, args, { cwd = ROOT, env } = {}) {
 /** Resolves to the standard output, and fails with all output unless the exit code is 0. */
 export async function succeed(command, args, options) {
   const { code, stdout, stderr } = await run(command, args, options);
-  if (code !== 0)
+  if (code !== 0) {
     throw new Error(`${command} ${args.join(" ")} ended with ${code}:\n${`${stdout}\n${stderr}`.slice(-4000)}`);
+  }
   return stdout;
 }

@@ -28,8 +28,9 @@ export async function destination<Format extends string>(
   model: string,
 ): Promise<Destination<Format>> {
   const format = formats.find((ending) => extname(path).toLowerCase() === `.${ending}`);
-  if (!format)
+  if (!format) {
     throw new InputError(`The name ${path} must end in ${formats.map((ending) => `.${ending}`).join(" or ")}.`);
+  }
   const [target, source] = await Promise.all(
     [path, model].map((given) => resolve(userDirectory(), given)).map((full) => realpath(full).catch(() => full)),
   );

@@ -47,8 +47,9 @@ function printRequirements(
     page.paragraph(`${name} (needs ${formatPercent(report.required)}${judged}) ${chanceClaim(report, confidence)}.`, 2);
     for (const detail of chanceDetails(report, MOST.scenarios)) page.paragraph(detail, 4);
   }
-  if (omitted > 0)
+  if (omitted > 0) {
     page.paragraph(`${countOf(omitted, "more requirement")}, with no less room to spare. --json lists them all.`, 2);
+  }
 }
 
 function printMethodDetails(page: Page, { trace = [], replications, sampleSize, rank }: Bound): void {
@@ -111,8 +112,9 @@ export function printCheck(result: CheckResult): string {
   printBracket(page, bracketRows(result, result.objective));
   if (violations.length > 0) page.heading("Broken constraints");
   for (const violation of violations.slice(0, MOST.violations)) page.paragraph(violationClaim(violation), 2);
-  if (violations.length > MOST.violations)
+  if (violations.length > MOST.violations) {
     page.paragraph(`${formatNumber(violations.length - MOST.violations)} more. --json lists them all.`, 2);
+  }
   printRequirements(page, result.chance, result.confidence);
   const notes =
     result.verdict === "infeasible"

@@ -21,9 +21,9 @@ export class Place {
     return new InputError(this.describe(cause));
   }
 
-  warn(note: string): void {
+  readonly warn = (note: string): void => {
     this.warnings.push(this.describe(note));
-  }
+  };
 
   /** Runs work that knows nothing of the model's text, and adds this place to its faults. */
   guard<T>(work: () => T): T {

@@ -79,8 +79,9 @@ function valuesIn(text: string, name: string): Readonly<Record<string, unknown>>
     throw new InputError(`${name} is no valid JSON: ${printable(String(Object(cause).message))}`, { cause });
   }
   if (typeof json.status !== "string" || !("solution" in json)) return json;
-  if ((json.format ?? 1) !== 1)
+  if ((json.format ?? 1) !== 1) {
     throw new InputError(`${name} is in format ${quote(json.format)}, which needs a later release.`);
+  }
   const { values } = Object(json.solution);
   if (!isMap(values)) throw new InputError(`${name} is a result without a solution.`);
   return values;
@@ -92,10 +93,12 @@ function jsonAssignments(text: string, where: string, blocks: readonly VariableB
     const [value, full] = [plainNumber(given), indexedName(name, labels)];
     if (value !== undefined && Number.isFinite(value)) return [{ name: full, value, where }];
     const set = sets.get(name)?.[labels.length];
-    if (isMap(given) && labels.length < LIMITS.nesting)
+    if (isMap(given) && labels.length < LIMITS.nesting) {
       return Object.entries(given).flatMap(([label, inner]) => flatten(name, [...labels, label], inner));
-    if (!set || !isList(given))
+    }
+    if (!set || !isList(given)) {
       throw new InputError(`${where}: ${quote(full)} must be a finite number, not ${quote(given)}.`);
+    }
     if (given.length !== set.labels.length) {
       throw new InputError(
         `${where}: ${quote(full)} lists ${counted(given.length, "value")} for ${counted(set.labels.length, "label")}.`,
@@ -134,15 +137,17 @@ function placeAssignments(
     const [{ name, where }] = strangers;
     throw new InputError(`${where}: The model has no variable ${quote(name)}.${suggest(name, missing)}`);
   }
-  if (missing.length > 0)
+  if (missing.length > 0) {
     throw new InputError(`${file} has no value for ${quoteSome(missing)}. Give each one, even if it is 0.`);
-  if (strangers.length > 0)
+  }
+  if (strangers.length > 0) {
     warn(
       `${file} has values that the model does not use: ${quoteSome(
         strangers.map(({ name }) => name),
         4,
       )}.`,
     );
+  }
   return x;
 }
 

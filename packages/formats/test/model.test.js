@@ -165,7 +165,7 @@ chance: {c: {require: x >= d, ${extra}}}`;
   });
 
   test("splits joint: false into a constraint per row, each with its level", async () => {
-    const { chance } = await parseModel(service("probability: {a: 0.9999, b: 1}, joint: false"));
+    const { chance } = await parseModel(service("probability: {a: 0.9999, b: 1}, joint: False"));
     expect(chance.map(({ name, risk, rows }) => [name, risk, rows.length])).toEqual([
       ["c[a]", 0.0001, 1],
       ["c[b]", 0, 1],

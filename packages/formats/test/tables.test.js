@@ -97,6 +97,12 @@ describe("keys settle what a file leaves open", () => {
     [Uint8Array.of(0xe4, 0xe0, 10, 0x35), { encoding: "windows-1251" }, { да: [5] }],
     [Uint8Array.of(0x80, 0x61, 10, 0x35), {}, { "€a": [5] }],
     [PLAIN, { columns: ["B"] }, { b: EXPECTED.b }],
+    ["day,night\n40,12\n35,14\n38,9", {}, { day: [40, 35, 38], night: [12, 14, 9] }],
+    [
+      `Year,Month,a\n${[1, 2, 3, 4, 1, 2, 3, 4].map((month, k) => `${k < 4 ? 2030 : 2031},${month},5`).join("\n")}`,
+      {},
+      { a: new Array(8).fill(5) },
+    ],
     ["scenario,2030,2040\nlow,1,2", {}, { 2030: [1], 2040: [2] }],
     [workbook({ One: [["a"], [1]], Two: [["a"], [2]] }), { sheet: "two" }, { a: [2] }],
   ])("%#", async (table, keys, expected) => expect(columnsByLabel(await scenarios(table, keys))).toEqual(expected));
@@ -127,6 +133,7 @@ describe("a doubtful table is refused", () => {
     ["a,b\n1,2\n3", {}, `row 3, column "b": The cell is empty`],
     ["a,b\n\n5,2\n1O,4\n3,4", {}, `row 4, column "a": "1O" is no number`],
     ["a,b\n12 kg,2\n13 kg,4", {}, `"12 kg" is no number`],
+    ["date,a,b\n2024-01-02,1,01-May\n2024-01-03,2,02-Mar", {}, `column "b": "01-May" is no number`],
     ["a,b\n1,#DIV/0!\n2,3", {}, `"#DIV/0!" is no number`],
     ["a;b\n1.234;5\n2.500;6", {}, `decimal: "." or decimal: ","`],
     ["a;b\n1.5;2,5", {}, `holds "1.5", but t.csv, row 2, column "b" holds "2,5"`],
@@ -170,6 +177,10 @@ describe("a doubtful table is refused", () => {
     const path = "xl/worksheets/sheet1.xml";
     parts[path] = strToU8(strFromU8(parts[path]).replace(`r="B2"`, `r="XFD1048576"`));
     expect(await refusal(scenarios(zipSync(parts)))).toContain("spans 17,179,869,184 cells");
+  });
+
+  test("when it has too many columns", async () => {
+    expect(await refusal(scenarios(`a,b\n1${",".repeat(1_000_000)}`))).toContain("1,000,000 columns");
   });
 
   test("when a label has no column", async () => {

@@ -84,8 +84,9 @@ function labelledSteps(steps: readonly Step[], seconds: number): Step[] {
 export function bracketChart({ steps: all, seconds, sense }: Result): Html {
   const steps = all.filter(({ value }) => Number.isFinite(value));
   const brackets: Bracket[] = [];
-  for (const { side, value, seconds: at } of steps)
+  for (const { side, value, seconds: at } of steps) {
     brackets.push({ ...brackets.at(-1), at, [side === "bound" ? "bound" : "plan"]: value });
+  }
   brackets.push({ ...brackets.at(-1), at: seconds });
   const color = ({ side }: Step) => (side === "bound" ? COLORS.bound : COLORS.plan);
   const isAbove = ({ side }: Step) => (side === "solution") === (sense === "minimize");

@@ -55,8 +55,9 @@ export function bracketRows(
   ] as const) {
     if (one && Number.isFinite(one.value)) rows.push([name, formatNumber(one.value), boundClaim(one, sense)]);
   }
-  if (bound && objective !== undefined && gap !== null)
+  if (bound && objective !== undefined && gap !== null) {
     rows.push(["Gap", formatGap(gap), roomToImprove(objective, bound.value, gap)]);
+  }
   return rows;
 }
 
@@ -80,14 +81,16 @@ export function verdict({ status, sense, solution, bound, gap }: Result): Verdic
     return { title: "Unbounded", sentence };
   }
   if (!solution) {
-    if (!bound || !Number.isFinite(bound.value))
+    if (!bound || !Number.isFinite(bound.value)) {
       return { title: "No answer", sentence: "Neither a plan nor a bound was found." };
+    }
     return { title: "Bound only", sentence: `No plan was found, though one may exist. ${boundSentence(bound, sense)}` };
   }
   const sampled = solution.confidence < 1 ? ` (${certainty(solution)})` : "";
   const plan = `This plan meets every requirement${sampled} with an objective of ${formatNumber(solution.objective)}`;
-  if (!bound || gap === null)
+  if (!bound || gap === null) {
     return { title: "Plan found", sentence: `${plan}. How much better a plan could be is not known.` };
+  }
   const room = gap < NO_GAP ? "" : ` by more than ${formatGap(gap)}`;
   return {
     title: status === "optimal" ? "Optimal" : "Plan found",
@@ -98,8 +101,9 @@ export function verdict({ status, sense, solution, bound, gap }: Result): Verdic
 export function checkVerdict({ verdict: found, confidence }: CheckResult): Verdict {
   const sampled = confidence < 1 ? ` (${certainty({ confidence })})` : "";
   if (found === "feasible") return { title: "Accepted", sentence: `This plan meets every requirement${sampled}.` };
-  if (found === "infeasible")
+  if (found === "infeasible") {
     return { title: "Rejected", sentence: `This plan does not meet every requirement${sampled}.` };
+  }
   return {
     title: "Undecided",
     sentence: "This plan could be neither confirmed nor refuted: a probability may lie on either side of its level.",
@@ -114,8 +118,9 @@ export function sweepVerdict({ levels }: SweepResult): string {
     level: formatPercent(1 - risk),
     objective: formatNumber(objective),
   }));
-  if (solved.length === 1)
+  if (solved.length === 1) {
     return `At a reliability of ${loose.level}, the best plan found has an objective of ${loose.objective}.`;
+  }
   const change =
     loose.objective === strict.objective
       ? `leaves the objective at ${loose.objective}`
@@ -174,10 +179,12 @@ export function diagnosis({ conflict, reachable = {} }: Infeasibility): string[]
 /** What the reader should keep in mind. */
 export function caveats(result: Result, problem: Problem): string[] {
   const notes = (result.bound?.assumptions ?? []).map((text) => `Assumed for the bound: ${text}.`);
-  if (result.stopped === "time-limit")
+  if (result.stopped === "time-limit") {
     notes.push("The time limit ended the search. What is stated holds, but more time may narrow the gap.");
-  if (result.stopped === "aborted")
+  }
+  if (result.stopped === "aborted") {
     notes.push("The search was interrupted. What is stated holds, but more time may narrow the gap.");
+  }
   const reports = Object.values(result.solution?.chance ?? {});
   const fromRecords = problem.sources.some(({ kind }) => kind === "table");
   if (fromRecords && reports.some(({ basis, holdout }) => basis === "table" && !holdout)) {

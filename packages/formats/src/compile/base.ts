@@ -11,7 +11,7 @@ export async function readBase(path: string, open: FileAccess, place: Place): Pr
   const { parseProgram } = await import("../programs/read.js");
   const base = await place.guard(async () => {
     const file = await open(path);
-    return parseProgram(await readText(file, LIMITS.baseBytes), file.name, (note) => place.warn(note));
+    return parseProgram(await readText(file, LIMITS.baseBytes), file.name, place.warn);
   });
   return { ...base, place };
 }

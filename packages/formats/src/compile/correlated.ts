@@ -69,8 +69,9 @@ function standardize(matrix: Float64Array, over: readonly LabelSet[], key: strin
   const name = (i: number) => quote(entryLabels(over, i).join(","));
   const scales = new Float64Array(n).map((_, i) => {
     const value = matrix[i * n + i];
-    if (key === "correlation" ? Math.abs(value - 1) <= ROUNDED : value >= 0 && value < Infinity)
+    if (key === "correlation" ? Math.abs(value - 1) <= ROUNDED : value >= 0 && value < Infinity) {
       return Math.sqrt(value);
+    }
     throw place.fault(
       `The diagonal holds ${value} for ${name(i)}, but must be ${key === "correlation" ? "1" : "0 or more"}.`,
     );
@@ -118,8 +119,9 @@ export function correlatedNormals(
   const clash = clashes.find((other) => entry[other] !== undefined);
   if (clash) throw place.at(clash).fault(`${quote(clash)} cannot stand together with ${quote(key)}.`);
   if (over.length === 0) throw place.at(key).fault(`This ties the entries of one quantity, so it needs "over".`);
-  if (n > LIMITS.correlated)
+  if (n > LIMITS.correlated) {
     throw place.at(key).fault(`This is past the limit of ${figure(LIMITS.correlated)} correlated entries.`);
+  }
   if (entry.mean === undefined) throw place.fault(`The normal law needs "mean".`);
   context.names.reserve(2 * n * n, place);
 

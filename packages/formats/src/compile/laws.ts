@@ -37,13 +37,14 @@ export function lawOf({ entry, place }: Item<NamedLaw>, laws: readonly LawDefini
   const wanted = String(entry.distribution);
   const exact = laws.filter(({ name }) => name === wanted);
   const [law, rival] = exact.length > 0 ? exact : laws.filter(({ name }) => fold(name) === fold(wanted));
-  if (!law)
+  if (!law) {
     throw place.at("distribution").fault(
       `There is no law ${quote(wanted)}.${suggest(
         wanted,
         laws.map(({ name }) => name),
       )}`,
     );
+  }
   if (rival) throw place.at("distribution").fault(`Two plugins define the law ${quote(wanted)}.`);
   requireShape(lawSchema(law), { ...entry, distribution: law.name }, place);
   return law;
@@ -81,8 +82,9 @@ function independentLaws(
     const signature = varying.map((field) => field[e]).join();
     const known = made.get(signature);
     if (known) return known;
-    if (made.size === LIMITS.distinctLaws)
+    if (made.size === LIMITS.distinctLaws) {
       throw place.fault(`This is past the limit of ${figure(LIMITS.distinctLaws)} different laws.`);
+    }
     const parameters = { ...lists, ...Object.fromEntries(keys.map((key, k) => [key, fields[k][e]])) };
     const spot = varying.length > 0 ? place.at(entryLabels(over, e).join(",")) : place;
     const created = spot.guard(() => law.create(parameters));

@@ -56,8 +56,9 @@ export class Names implements Scope {
   /** Counts numbers that the model spreads out, so that many large items cannot add up to exhaust memory. */
   reserve(entries: number, place: Place): void {
     this.entries += entries;
-    if (this.entries > LIMITS.tableCells)
+    if (this.entries > LIMITS.tableCells) {
       throw place.fault(`The model is past the limit of ${figure(LIMITS.tableCells)} numbers.`);
+    }
   }
 
   meanOf(component: number): number | string {
@@ -79,8 +80,9 @@ export class Names implements Scope {
     const named = this.data.get(text.trim().normalize());
     if (named) return named();
     const { over, starts, variables, coefficients } = evaluateExpression(text, this, place);
-    if (variables.some((variable) => variable !== NONE))
+    if (variables.some((variable) => variable !== NONE)) {
       throw place.fault("Only numbers and data may stand here, not variables.");
+    }
     const values = new Float64Array(entryCount(over)).map((_, e) =>
       starts[e + 1] > starts[e] ? coefficients[starts[e]] : 0,
     );

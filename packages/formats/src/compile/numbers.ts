@@ -84,8 +84,9 @@ function fillFromList(
   for (let k = 0; k < list.length; k++) {
     const number = plainNumber(list[k]);
     // Numbers where lists belong could be meant for either set.
-    if (number !== undefined && size > 1)
+    if (number !== undefined && size > 1) {
       throw place.at(k).fault(`Expected a list over ${quote(rest[0].name)}, but found ${number}.`);
+    }
     if (number !== undefined) into[k] = number;
     else fill(into.subarray(k * size, (k + 1) * size), list[k], flat ? [] : rest, place.at(k), options);
   }
@@ -104,16 +105,18 @@ function fillFromMap(
   if (options.fallback !== undefined) into.fill(options.fallback);
   for (const [label, inner] of Object.entries(map)) {
     const k = set.find(label.normalize());
-    if (k < 0)
+    if (k < 0) {
       throw place.at(label).fault(`${quote(label)} is no label of ${describeSet(set)}.${suggest(label, set.labels)}`);
+    }
     if (seen[k]++) throw place.at(label).fault(`The label ${quote(set.labels[k])} is given twice.`);
     fill(into.subarray(k * size, (k + 1) * size), inner, rest, place.at(label), options);
   }
   const missing = set.labels.filter((_, k) => !seen[k]);
   if (missing.length === 0) return;
   if (options.fallback === undefined) throw place.fault(`There is no value for ${quoteSome(missing)}.`);
-  if (options.fallback === -Infinity)
+  if (options.fallback === -Infinity) {
     place.warn(`No lower bound is given for ${quoteSome(missing)}, which may go below 0.`);
+  }
 }
 
 /** A list of any length, such as a law's support or a table's weights. */

@@ -2,11 +2,10 @@ import {
   type Affine,
   type ChanceConstraint,
   type ChanceRow,
-  type LinearRow,
   type Problem,
   packRows,
+  type SparseMatrix,
   senseSign,
-  unpackRows,
 } from "@chancebound/core";
 import { evaluateExpression, evaluateRelations, type Relation } from "../expression/evaluate.js";
 import { NONE, type Quantity } from "../expression/quantity.js";
@@ -28,6 +27,10 @@ function affine({ variables, coefficients }: Quantity, from: number, to: number,
     values: coefficients.subarray(first, to).map((value) => sign * value),
     constant: first > from ? sign * coefficients[from] : 0,
   };
+}
+
+function matrixOf(starts: readonly number[], indices: readonly number[], values: readonly number[]): SparseMatrix {
+  return { starts: new Int32Array(starts), indices: new Int32Array(indices), values: new Float64Array(values) };
 }
 
 export function compileObjective(
@@ -99,8 +102,9 @@ class RowSource {
     this.rows += entryCount(over);
     this.terms += coefficients.length;
     if (this.rows > limit) throw place.fault(`This section is past the limit of ${figure(limit)} rows.`);
-    if (this.terms > LIMITS.terms)
+    if (this.terms > LIMITS.terms) {
       throw place.fault(`This section is past the limit of ${figure(LIMITS.terms)} terms.`);
+    }
   }
 }
 
@@ -109,22 +113,36 @@ export function compileConstraints(
   base: Base | undefined,
   names: Names,
 ): Problem["constraints"] {
-  const rows: LinearRow[] = base ? unpackRows(base.program.rows) : [];
+  const own = base?.program.rows ?? packRows([]);
+  const [starts, indices, values, lower, upper] = [own.starts, own.indices, own.values, own.lower, own.upper].map(
+    (array) => [...array],
+  );
   const rowNames = [...(base?.rowNames ?? [])];
   const source = new RowSource(names, false);
   for (const { name, entry: given, place } of items) {
     for (const { quantity, operator, rowName } of source.relations(name, given, place)) {
       for (let entry = 0; entry < entryCount(quantity.over); entry++) {
-        const { indices, values, constant } = affine(quantity, quantity.starts[entry], quantity.starts[entry + 1]);
-        const lower = operator === "<=" ? -Infinity : 0 - constant;
-        const upper = operator === ">=" ? Infinity : 0 - constant;
-        if (indices.length === 0 && lower <= 0 && upper >= 0) continue;
-        rows.push({ indices, values, lower, upper });
+        const row = affine(quantity, quantity.starts[entry], quantity.starts[entry + 1]);
+        const [low, high] = [
+          operator === "<=" ? -Infinity : 0 - row.constant,
+          operator === ">=" ? Infinity : 0 - row.constant,
+        ];
+        if (row.indices.length === 0 && low <= 0 && high >= 0) continue;
+        for (const j of row.indices) indices.push(j);
+        for (const value of row.values) values.push(value);
+        starts.push(indices.length);
+        lower.push(low);
+        upper.push(high);
         rowNames.push(rowName(entry));
       }
     }
   }
-  return { ...packRows(rows), names: rowNames };
+  return {
+    ...matrixOf(starts, indices, values),
+    lower: new Float64Array(lower),
+    upper: new Float64Array(upper),
+    names: rowNames,
+  };
 }
 
 function chanceRowOf(name: string, quantity: Quantity, entry: number, sign: number): ChanceRow {
@@ -150,7 +168,7 @@ function chanceRowOf(name: string, quantity: Quantity, entry: number, sign: numb
     name,
     fixed,
     components: new Int32Array(components),
-    multipliers: { starts: new Int32Array(starts), indices: new Int32Array(indices), values: new Float64Array(values) },
+    multipliers: matrixOf(starts, indices, values),
     offsets: new Float64Array(offsets),
   };
 }
@@ -184,7 +202,7 @@ export function compileChance(items: readonly Item<ChanceEntry>[], names: Names)
     if (all.every(({ components }) => components.length === 0)) {
       place.warn(`Nothing in ${quote(name)} is random, so it must always hold.`);
     }
-    if (entry.joint ?? true) return [{ name, risk: risksOf(item, [], names)[0], rows: all }];
+    if (!/^(false|no)$/i.test(String(entry.joint))) return [{ name, risk: risksOf(item, [], names)[0], rows: all }];
     return groups.flatMap(({ over, rows }) => {
       const risks = risksOf(item, over, names);
       return rows.map((row, e) => ({ name: row.name, risk: risks[e], rows: [row] }));

@@ -5,7 +5,7 @@ import { componentsFrom } from "../expression/quantity.js";
 import { entryCount, LabelSet } from "../labels.js";
 import type { InlineScenarios, ScenarioFile } from "../model.js";
 import type { Place } from "../place.js";
-import type { Layout } from "../tables/layout.js";
+import { type Layout, SKIP_ADVICE } from "../tables/layout.js";
 import { counted, quote, quoteSome } from "../wording.js";
 import type { Context, Item } from "./context.js";
 import { isList, numberList, spread } from "./numbers.js";
@@ -40,17 +40,20 @@ export function addInlineScenarios({ name, entry, place }: Item<InlineScenarios>
 
 type Member = Item<ScenarioFile> & { readonly layout: Layout };
 
-/** The weights as written, with NaN for a cell that holds no number. */
-function givenWeights(
-  members: readonly Member[],
-  skip: boolean,
-  { names }: Context,
-): { weights: Float64Array; place: Place; where?(s: number): string } | undefined {
+interface GivenWeights {
+  /** As written, with NaN for a cell that holds no number. */
+  readonly weights: Float64Array;
+  readonly place: Place;
+  where?(scenario: number): string;
+}
+
+function givenWeights(members: readonly Member[], skip: boolean, { names }: Context): GivenWeights | undefined {
   const [first, ...others] = members
     .filter(({ entry }) => entry.weights !== undefined)
     .map(({ entry, layout, place: owner }) => {
       const place = owner.at("weights");
-      if (layout.weightColumn !== undefined) return { ...place.guard(() => layout.weights(skip)), place };
+      const column = place.guard(() => layout.weights(skip));
+      if (column) return { ...column, place };
       const weights = numberList(entry.weights, place, names.formulas);
       if (weights.length === layout.count) return { weights, place };
       throw place.fault(`There are ${counted(weights.length, "weight")} for ${counted(layout.count, "scenario")}.`);
@@ -69,8 +72,9 @@ function requireSameScenarios([lead, ...others]: readonly Member[]): void {
     if (layout.sheet === lead.layout.sheet) continue;
     const [ours, theirs] = [layout.scenarioNames, lead.layout.scenarioNames];
     const differs = ours && theirs ? ours.findIndex((name, s) => name !== theirs[s]) : -1;
-    if (differs >= 0)
+    if (differs >= 0) {
       throw place.fault(`${rule} the scenario ${quote(theirs?.[differs])} where this has ${quote(ours?.[differs])}.`);
+    }
     place.warn(`This moves together with ${quote(lead.name)}, row by row, as both sheets are in one file.`);
   }
 }
@@ -90,7 +94,7 @@ function readTable(members: readonly Member[], context: Context): TableSource {
     const complete = members.every(({ layout, place: owner }) => {
       const fault = layout.copy(s, values, at);
       at += entryCount(layout.over);
-      if (fault && !skip) throw owner.fault(`${fault} Fill it in, or drop such scenarios with "missing: skip".`);
+      if (fault && !skip) throw owner.fault(`${fault} ${SKIP_ADVICE}`);
       return !fault;
     });
     (complete && !Number.isNaN(given?.weights[s]) ? kept : dropped).push(s);
@@ -112,10 +116,7 @@ function readTable(members: readonly Member[], context: Context): TableSource {
   };
 }
 
-function keptWeights(
-  { weights, place, where }: NonNullable<ReturnType<typeof givenWeights>>,
-  kept: readonly number[],
-): Float64Array {
+function keptWeights({ weights, place, where }: GivenWeights, kept: readonly number[]): Float64Array {
   const known = weights.map((weight) => (Number.isNaN(weight) ? 0 : weight));
   // With a weight missing, the others cannot be expected to sum to 1.
   const scale = weights.some(Number.isNaN) && total(known) > 0 ? total(known) : 1;

@@ -44,8 +44,9 @@ export class Sets {
     this.labelCount += labels.length;
     const set = new LabelSet(name, labels, origin);
     const repeated = set.repeated();
-    if (repeated !== undefined)
+    if (repeated !== undefined) {
       throw new InputError(`The label ${quote(repeated)} occurs twice in ${origin ?? "this set"}.`);
+    }
     if (set.findExactly("") >= 0) throw new InputError(`A label in ${origin ?? "this set"} is empty.`);
     this.byName.set(name, set);
     return set;
@@ -66,7 +67,8 @@ export class Sets {
   }
 
   private requireRoom(count: number): void {
-    if (this.labelCount + count > LIMITS.labels)
+    if (this.labelCount + count > LIMITS.labels) {
       throw new InputError(`The sets are past the limit of ${figure(LIMITS.labels)} labels.`);
+    }
   }
 }

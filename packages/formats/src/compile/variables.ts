@@ -24,8 +24,9 @@ export function declareVariables(
     const over = sets.resolve(entry?.over, place);
     const first = count;
     count += entryCount(over);
-    if (count > LIMITS.variables)
+    if (count > LIMITS.variables) {
       throw place.fault(`The model is past the limit of ${figure(LIMITS.variables)} variables.`);
+    }
     names.add(name, place, () => variablesFrom(over, first));
     blocks.push({ name, over: over.map((set) => ({ name: set.name, labels: set.labels })) });
     return { name, ...entry, place, over, first, end: count };

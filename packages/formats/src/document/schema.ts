@@ -76,7 +76,10 @@ export const schemas = {
     require: comparisons,
     probability: about(numbers, "How likely the requirement must hold, such as 0.95."),
     risk: about(numbers, "How likely the requirement may fail, such as 0.05."),
-    joint: about(z.boolean({ error: "true or false" }), "false gives each row the level on its own."),
+    joint: about(
+      z.union([z.boolean(), z.enum(["True", "TRUE", "yes", "False", "FALSE", "no"])], { error: "true or false" }),
+      "false gives each row the level on its own.",
+    ),
   }),
 };
 

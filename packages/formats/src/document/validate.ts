@@ -32,8 +32,9 @@ export function isMap(value: unknown): value is Readonly<Record<string, unknown>
 function keyAdvice(key: string, known: readonly string[]): string {
   const synonym = SYNONYMS.get(key.toLowerCase());
   if (synonym && known.includes(synonym)) return ` Did you mean "${synonym}"?`;
-  if (/^\d|[)\]]/.test(key))
+  if (/^\d|[)\]]/.test(key)) {
     return " Inside { }, a comma ends a value: put expressions in quotes, and write 0.5 for a half.";
+  }
   if (key.includes(":")) return " Put a space after the colon.";
   return suggest(
     key,

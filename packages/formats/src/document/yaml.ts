@@ -31,7 +31,7 @@ const ADVICE: Readonly<Record<string, string>> = {
 function scalarValue({ value, type }: Scalar): unknown {
   const text = String(value ?? "");
   if (type !== "PLAIN") return text;
-  if (text === "" || text === "null") return null;
+  if (["", "~", "null"].includes(text)) return null;
   if (text === "true" || text === "false") return text === "true";
   return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
 }
@@ -132,8 +132,9 @@ class YamlReader {
       const converted = this.convert(value);
       if (name !== "<<") entries.set(name, converted);
       else
-        for (const shared of [converted].flat().reverse())
+        for (const shared of [converted].flat().reverse()) {
           for (const entry of Object.entries(shared ?? {})) merged.push(entry);
+        }
     }
     // This keeps __proto__ an ordinary key.
     return Object.fromEntries([...merged, ...entries]);

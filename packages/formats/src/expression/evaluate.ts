@@ -1,7 +1,8 @@
 import { printable } from "@chancebound/core";
 import { indexedName, type LabelSet, strideOf } from "../labels.js";
+import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
-import { counted, quote, quoteSome, suggest } from "../wording.js";
+import { counted, figure, quote, quoteSome, suggest } from "../wording.js";
 import { combine, divide, expectation, gather, multiply } from "./algebra.js";
 import { type Comparison, type Expression, ExpressionFault, parseComparisons, parseExpression } from "./parse.js";
 import { constants, type Quantity } from "./quantity.js";
@@ -25,6 +26,7 @@ type Node<Kind> = Extract<Expression, { kind: Kind }>;
 
 class Evaluator {
   private randomNames = 0;
+  private terms = 0;
 
   constructor(
     private readonly scope: Scope,
@@ -33,6 +35,13 @@ class Evaluator {
   ) {}
 
   evaluate(node: Expression): Quantity {
+    const quantity = this.compute(node);
+    this.terms += Math.max(quantity.coefficients.length, quantity.starts.length);
+    if (this.terms <= LIMITS.partialTerms) return quantity;
+    throw new ExpressionFault(`The parts of this are past the limit of ${figure(LIMITS.partialTerms)} terms.`, node.at);
+  }
+
+  private compute(node: Expression): Quantity {
     switch (node.kind) {
       case "number":
         return constants([], [node.value]);

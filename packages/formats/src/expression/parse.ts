@@ -1,5 +1,5 @@
 import { LIMITS } from "../limits.js";
-import { quote, suggest } from "../wording.js";
+import { figure, quote, suggest } from "../wording.js";
 
 /** A fault at an offset in an expression's text. */
 export class ExpressionFault extends Error {
@@ -59,7 +59,10 @@ class Parser {
   private position = 0;
   private depth = 0;
 
-  constructor(private readonly text: string) {}
+  constructor(private readonly text: string) {
+    if (text.length <= LIMITS.expressionLength) return;
+    throw new ExpressionFault(`This is past the limit of ${figure(LIMITS.expressionLength)} characters.`, 0);
+  }
 
   comparisons(): Comparison[] {
     const comparisons: Comparison[] = [];

@@ -6,8 +6,9 @@ import { type FileAccess, type OpenFile, PIECE_BYTES } from "./access.js";
 
 async function unreadable(error: unknown, path: string, name: string): Promise<InputError> {
   const { code } = error as NodeJS.ErrnoException;
-  if (code !== "ENOENT" && code !== "ENOTDIR")
+  if (code !== "ENOENT" && code !== "ENOTDIR") {
     return new InputError(`${name} cannot be read (${code}).`, { cause: error });
+  }
   const hint = suggest(basename(path), await readdir(dirname(path)).catch(() => []));
   return new InputError(`There is no file ${name}.${hint.endsWith("?") ? hint : ""}`);
 }
@@ -20,8 +21,9 @@ export async function openOnDisk(path: string, shown = path): Promise<OpenFile> 
   };
   const facts = await stat(path).catch(refuse);
   // A device or a pipe may never end, and cannot be read twice.
-  if (!facts.isFile())
+  if (!facts.isFile()) {
     throw new InputError(`${name} is ${facts.isDirectory() ? "a folder, not a file" : "not a regular file"}.`);
+  }
   return {
     name,
     identity: await realpath(path),

@@ -24,7 +24,7 @@ const SECTIONS = Object.entries({
 /** Brackets may follow a name, as other tools write `x[1,2]`. */
 const NAME = String.raw`[^\s\d.,;:<>=+\-*^[\]](?:[^\s:<>=+\-*^[\]]|\[[^\s\]]*\])*`;
 const TOKEN = new RegExp(
-  String.raw`\s*(?:(?<label>[^\s:<>=+-][^\s:<>=+]*)\s*:|(?<number>(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)|(?<sign>[+-])|(?<comparator>[<>]=?|=[<>=]?)|(?<name>${NAME})|(?<other>\S))`,
+  String.raw`\s*(?:(?<label>[^\s:<>=+-][^\s:<>=+]{0,254})\s*:|(?<number>(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)|(?<sign>[+-])|(?<comparator>[<>]=?|=[<>=]?)|(?<name>${NAME})|(?<other>\S))`,
   "y",
 );
 const KINDS = ["label", "number", "sign", "comparator", "name"] as const;

@@ -50,8 +50,9 @@ export class Draft {
   column(name: string): DraftColumn {
     let column = this.columns.get(name);
     if (!column) {
-      if (this.columns.size === LIMITS.baseVariables)
+      if (this.columns.size === LIMITS.baseVariables) {
         throw this.fault(`This is past the limit of ${figure(LIMITS.baseVariables)} variables.`);
+      }
       column = { name, index: this.columns.size, cost: 0 };
       this.columns.set(name, column);
     }

@@ -63,8 +63,9 @@ class LpReader {
     const { lower = -Infinity, upper = Infinity } = this.limits(before);
     const next = this.peek();
     // In `x >= 2 y`, the y would pass for the start of the next row.
-    if (next?.line === this.draft.line && next.kind !== "label")
+    if (next?.line === this.draft.line && next.kind !== "label") {
       throw this.unexpected("one number as the right-hand side");
+    }
     const entries = [...terms].filter(([, value]) => value !== 0);
     this.draft.addRow({
       name,
@@ -95,8 +96,9 @@ class LpReader {
   private limits(before: Sides | undefined): Sides {
     if (before && this.peek()?.kind !== "comparator") return before;
     const after = limitsOf(this.need("comparator", "a sign, <=, >= or ="), this.number(), false);
-    if (Object.keys(after).some((side) => before && side in before))
+    if (Object.keys(after).some((side) => before && side in before)) {
       throw this.draft.fault("A range must read a <= e <= b.");
+    }
     return { ...before, ...after };
   }
 

@@ -57,8 +57,9 @@ class MpsReader {
       if (line.trim() === "" || line.startsWith("*")) continue;
       const words = line.trim().split(/\s+/);
       const keyword = /^\S/.test(line) ? words[0].toUpperCase() : "";
-      if (BEYOND_LINEAR.test(keyword))
+      if (BEYOND_LINEAR.test(keyword)) {
         throw draft.fault(`The section ${keyword} is not supported: a base must be linear.`);
+      }
       if (!SECTION.test(keyword) || (keyword === "RHS" && words.length > 2)) this.entry(this.fields(line, words));
       else if (keyword === "ENDATA") return this.finish();
       else {
@@ -71,16 +72,18 @@ class MpsReader {
 
   private fields(line: string, words: string[]): string[] {
     if (!this.fixed || this.section.startsWith("OBJ")) return words;
-    if (FIXED_FIELDS.some(([, to]) => (line[to] ?? " ") !== " "))
+    if (FIXED_FIELDS.some(([, to]) => (line[to] ?? " ") !== " ")) {
       throw this.draft.fault("A field runs past its columns.");
+    }
     return FIXED_FIELDS.map(([from, to]) => line.slice(from, to).trim()).filter((field) => field !== "");
   }
 
   private entry(fields: string[]): void {
     const { section, draft } = this;
     if (section.startsWith("OBJSENS")) {
-      if (!/^(min|max)(imi[sz]e)?$/i.test(fields.join(" ")))
+      if (!/^(min|max)(imi[sz]e)?$/i.test(fields.join(" "))) {
         throw draft.fault(`Expected MIN or MAX, but found ${quote(fields[0])}.`);
+      }
       draft.sense = /^max/i.test(fields[0]) ? "maximize" : "minimize";
     } else if (section === "OBJNAME") this.objective = fields[0];
     else if (section === "ROWS" || section === "LAZYCONS") this.declareRow(fields);
@@ -112,8 +115,9 @@ class MpsReader {
     column.integer ||= this.integers;
     for (const [{ row }, value] of this.pairs(pairs)) {
       if (!Number.isFinite(value)) throw draft.fault("A coefficient must be finite.");
-      if (row.indices.at(-1) === column.index)
+      if (row.indices.at(-1) === column.index) {
         throw draft.fault(`${quote(name)} has two entries in ${quote(row.name)}.`);
+      }
       if (row.name === this.objective) column.cost = value;
       if (value === 0) continue;
       row.indices.push(column.index);
@@ -124,8 +128,9 @@ class MpsReader {
   private sides(fields: string[], key: "side" | "range"): void {
     if (fields.length % 2 === 1) this.requireOneVector(fields[0]);
     for (const [entry, value] of this.pairs(fields.slice(fields.length % 2))) {
-      if (entry[key] !== undefined)
+      if (entry[key] !== undefined) {
         throw this.draft.fault(`${quote(entry.row.name)} has two entries in ${this.section}.`);
+      }
       entry[key] = value;
     }
   }
@@ -135,8 +140,9 @@ class MpsReader {
     const type = written.toUpperCase();
     const valued = VALUED_BOUNDS.get(type);
     if (!valued && !PLAIN_BOUNDS.has(type)) throw draft.fault(`The bound type ${quote(written)} is not supported.`);
-    if (fields.length < (valued ? 2 : 1) || fields.length > 3)
+    if (fields.length < (valued ? 2 : 1) || fields.length > 3) {
       throw draft.fault("Expected a bound's type, a variable and a value.");
+    }
     const hasVector =
       fields.length === 3 ||
       (!valued && fields.length === 2 && (draft.columns.has(fields[1]) || !draft.columns.has(fields[0])));
@@ -149,14 +155,16 @@ class MpsReader {
 
   private requireOneVector(name: string): void {
     const first = this.vectors.get(this.section) ?? name;
-    if (first !== name)
+    if (first !== name) {
       throw this.draft.fault(`${this.section} holds both ${quote(first)} and ${quote(name)}. Keep one of them.`);
+    }
     this.vectors.set(this.section, name);
   }
 
   private pairs(fields: string[]): [MpsRow, number][] {
-    if (fields.length !== 2 && fields.length !== 4)
+    if (fields.length !== 2 && fields.length !== 4) {
       throw this.draft.fault("Expected one or two pairs of a row and a number.");
+    }
     return [0, 2].slice(0, fields.length / 2).map((k) => {
       const row = this.rows.get(fields[k]);
       if (!row) throw this.draft.fault(`There is no row ${quote(fields[k])}.${suggest(fields[k], this.rows.keys())}`);
@@ -171,8 +179,9 @@ class MpsReader {
 
   private finish(): Draft {
     const { draft, objective } = this;
-    if (objective !== undefined && this.rows.get(objective)?.type !== "N")
+    if (objective !== undefined && this.rows.get(objective)?.type !== "N") {
       throw draft.fault(`There is no N row ${quote(objective)}.`);
+    }
     for (const { type, row, side = 0, range } of this.rows.values()) {
       if (row.name === objective) draft.offset = -side;
       const width = Math.abs(range ?? (type === "E" ? 0 : Infinity));

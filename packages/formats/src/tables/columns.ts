@@ -7,15 +7,19 @@ import type { Sheet } from "./sheet.js";
 
 // What the columns of a sheet are, as far as their headers and cells show.
 
-const NAMING_WORDS =
-  "scenario|szenario|scénario|escenario|scen|sample|draw|trial|run|case|obs|observation|row|index|idx|id|no\\.?|nr\\.?|#|" +
-  "date|datum|fecha|datetime|time|timestamp|hour|day|week|month|quarter|year|period|name";
-const NAMING_HEADER = new RegExp(`^(${NAMING_WORDS})(id|no\\.?|number|name|#)?$`);
+const NAMING_HEADER =
+  /^(scenario|szenario|scénario|escenario|scen|sample|obs|observation|index|idx|id|#|date|datum|fecha|datetime|timestamp)(id|no\.?|number|name|#)?$/;
+/** These may also be labels, as "day" is beside "night". */
+const COUNTING_HEADER =
+  /^(draw|trial|run|case|row|no\.?|nr\.?|time|hour|day|week|month|quarter|year|period|name)(id|no\.?|number|#)?$/;
 const INDEX_HEADER = /^(|unnamed:\d+|\.{3}1)$/;
 const DATE =
-  /^\d{1,4}([-/.])\d{1,2}\1\d{1,4}|^\d{4}-\d\d$|\d:\d\d|\d.?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\p{L}*.{0,2}\d/iu;
+  /^\d{1,4}([-/.])\d{1,2}\1\d{1,4}|^\d{4}-\d\d$|\d:\d\d|\d.?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\p{L}{0,7}.{0,2}\d/iu;
 const COMPACT_DATE = /^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?$/;
 const NUMBER_WITH_UNIT = /^[-+]?\d+([.,]\d+\s*|\s+)[\p{L}°/]+$|^\p{Lu}{3} ?[-+]?\d+[.,]\d+$/u;
+
+/** So many values do not fall into order by accident. */
+export const TOO_MANY_FOR_CHANCE = 8;
 
 function everyRow(sheet: Sheet, test: (row: number) => boolean): boolean {
   for (let row = 0; row < sheet.rowCount; row++) if (!test(row)) return false;
@@ -70,16 +74,27 @@ export function holdsCodes(sheet: Sheet, column: number): boolean {
   );
 }
 
-export function hasNamingHeader(sheet: Sheet, column: number): boolean {
+export function meansScenario(sheet: Sheet, column: number): boolean {
   return NAMING_HEADER.test(foldLabel(sheet.header[column]));
+}
+
+export function hasNamingHeader(sheet: Sheet, column: number): boolean {
+  return meansScenario(sheet, column) || COUNTING_HEADER.test(foldLabel(sheet.header[column]));
 }
 
 /** The header is a word such as "date" or "scenario", and the cells are not measurements. */
 export function isNamingColumn(sheet: Sheet, column: number): boolean {
   if (!hasNamingHeader(sheet, column)) return false;
-  const isWhole = (row: number) => !(Math.abs(sheet.value(row, column) % 1) > 0);
-  const rises = (row: number) => row === 0 || sheet.value(row, column) > sheet.value(row - 1, column);
-  return everyRow(sheet, isWhole) || everyRow(sheet, rises);
+  if (holdsText(sheet, column)) return true;
+  const moves = (sign: number) =>
+    everyRow(sheet, (row) => row === 0 || sign * (sheet.value(row, column) - sheet.value(row - 1, column)) > 0);
+  if (meansScenario(sheet, column)) {
+    return moves(1) || everyRow(sheet, (row) => !(Math.abs(sheet.value(row, column) % 1) > 0));
+  }
+  return (
+    counts(sheet, column) ||
+    (sheet.rowCount >= TOO_MANY_FOR_CHANCE && (holdsCodes(sheet, column) || moves(1) || moves(-1)))
+  );
 }
 
 /** The column with this header, despite case and spacing, or -1. */

@@ -10,16 +10,19 @@ export type RowSink = (cells: readonly (string | number)[], line: number) => voi
 /** Where several split the rows equally well, the earlier one wins: commas also occur inside numbers. */
 const DELIMITERS = ["\t", ";", "|", ","];
 const SAMPLE_LINES = 60;
+const SAMPLE_CHARACTERS = 4_000_000;
+/** Just enough for the sheet to see that a row is too wide. */
+const MOST_CELLS = LIMITS.tableColumns + 1;
 
 /** Splits a record into trimmed cells. Undefined if it ends inside quotes. */
 function split(record: string, delimiter: string): string[] | undefined {
   if (!record.includes('"')) {
-    const cells = delimiter === " " ? record.trim().split(/ +/) : record.split(delimiter);
+    const cells = delimiter === " " ? record.trim().split(/ +/, MOST_CELLS) : record.split(delimiter, MOST_CELLS);
     for (let k = 0; k < cells.length; k++) cells[k] = cells[k].trim();
     return cells;
   }
   const cells: string[] = [];
-  for (let at = 0; at <= record.length; ) {
+  for (let at = 0; at <= record.length && cells.length < MOST_CELLS; ) {
     while (record[at] === " " || (record[at] === "\t" && delimiter !== "\t")) at++;
     let quoted = "";
     // Spreadsheets write ="007" to keep leading zeros.
@@ -97,7 +100,7 @@ export async function readDelimited(
       line++;
       const record = open ? `${open.record} ${next}` : next;
       const start = open?.line ?? line;
-      if (line - start > SAMPLE_LINES) throw unclosed(start);
+      if (line - start > SAMPLE_LINES || (open && record.length > LIMITS.lineLength)) throw unclosed(start);
       const cells = split(record, delimiter);
       open = cells ? undefined : { record, line: start };
       if (cells) sink(cells, start);
@@ -108,7 +111,9 @@ export async function readDelimited(
 
   for await (const lines of linesOf(text, name)) {
     waiting = waiting.concat(lines);
-    if (delimiter !== undefined || waiting.length >= SAMPLE_LINES) drain();
+    const isSampled =
+      waiting.length >= SAMPLE_LINES || waiting.reduce((sum, { length }) => sum + length, 0) > SAMPLE_CHARACTERS;
+    if (delimiter !== undefined || isSampled) drain();
   }
   const used = drain();
   if (open) throw unclosed(open.line);

@@ -8,6 +8,7 @@ const STATISTIC = /^(average|avg|mean|median|min(imum)?|max(imum)?|std(ev)?|coun
 const FOOTNOTE = /^(#|\/\/|```|\*|\(\d+ rows?\b|\p{L}[\p{L} ]*: \S|(\p{L}{2,} ){3})/u;
 /** Below this many rows, a name such as "average" is likely to be a scenario or a label. */
 const LONG_TABLE = 12;
+const FOOTER_ROWS = 20;
 
 export function meansTotal(text: string): boolean {
   return text.length < 20 && TOTAL.test(foldLabel(text));
@@ -22,7 +23,8 @@ function addsUp(sheet: Sheet, row: number, column: number): boolean {
 /** Drops totals and footnotes from the end of a sheet, unless the model lists such a name among its labels. */
 export function dropFooter(sheet: Sheet, isLabel: (text: string) => boolean, warn: (note: string) => void): void {
   const columns = [...sheet.header.keys()];
-  for (let row = sheet.rowCount - 1; row > 0; row--) {
+  const top = Math.max(0, sheet.rowCount - 1 - FOOTER_ROWS);
+  for (let row = sheet.rowCount - 1; row > top; row--) {
     const filled = columns.filter((column) => sheet.spelling(row, column) !== Spelling.empty);
     const lead = filled.slice(0, 2).find((column) => sheet.spelling(row, column) === Spelling.text);
     if (lead === undefined) return;

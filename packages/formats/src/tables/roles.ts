@@ -13,11 +13,15 @@ import {
   holdsText,
   isNamingColumn,
   isUnnamed,
+  meansScenario,
   requireColumn,
+  TOO_MANY_FOR_CHANCE,
 } from "./columns.js";
 import { areConsecutive } from "./header.js";
 import { looksNumeric } from "./numbers.js";
 import type { Sheet } from "./sheet.js";
+
+const RARELY_A_LABEL = /^(prob|probability|probabilities|weights?|total|sum)$/;
 
 /** A set that a table runs over. It has no labels yet if this table is to supply them. */
 export interface Axis {
@@ -87,27 +91,34 @@ export class Roles {
   scenarioKey(later: number): number {
     const { sheet } = this;
     const open = this.open.filter((column, k, all) => !(k === 0 && all.length > later + 1 && this.isRowIndex(column)));
-    if (open.length <= later)
+    if (open.length <= later) {
       throw new InputError(
         `${sheet.name} needs a first column that names each row's scenario.${delimiterAdvice(sheet)}`,
       );
-    return this.take(open.find((column) => isNamingColumn(sheet, column)) ?? open[0]);
+    }
+    return this.take(open.find((column) => meansScenario(sheet, column)) ?? open[0]);
   }
 
   /** Takes the columns that describe a scenario and hold none of its values. Returns the best to name it by. */
   scenarioName(spare: number): number | undefined {
     const { sheet, open } = this;
+    const found: number[] = [];
     const describes = (column: number, k: number) => {
       if (isUnnamed(sheet, column)) return k === 0;
       if (holdsDates(sheet, column)) return true;
       const leads = k === 0 || (k === 1 && isUnnamed(sheet, open[0]));
       if (holdsText(sheet, column)) return leads || spare === 0 || isNamingColumn(sheet, column);
-      return isNamingColumn(sheet, column) && (leads || counts(sheet, column));
+      return isNamingColumn(sheet, column) && (k === found.length || counts(sheet, column));
     };
-    const found = open.filter(describes).slice(0, Math.max(0, open.length - spare));
+    for (const [k, column] of open.entries()) {
+      if (found.length < open.length - spare && describes(column, k)) found.push(column);
+    }
     if (found.length === 0 && open.length > spare && this.numbersRows(open[0], spare)) found.push(open[0]);
-    for (const column of found) this.take(column);
-    return found.find((column) => holdsText(sheet, column)) ?? found.at(-1);
+    const name = found.find((column) => holdsText(sheet, column)) ?? found.at(-1);
+    // Other text may be spoilt values. It stays open, to be refused or noted.
+    const isSettled = (column: number) => column === name || isUnnamed(sheet, column) || hasNamingHeader(sheet, column);
+    for (const column of found.filter(isSettled)) this.take(column);
+    return name;
   }
 
   /** The column of each label. */
@@ -117,8 +128,9 @@ export class Roles {
     for (const column of candidates) {
       const k = set.find(sheet.header[column]);
       if (k < 0) continue;
-      if (columns[k] >= 0)
+      if (columns[k] >= 0) {
         throw new InputError(`${sheet.where(-1)}: More than one column is headed ${quote(set.labels[k])}.`);
+      }
       columns[k] = this.take(column);
     }
     const missing = set.labels.filter((_, k) => columns[k] < 0);
@@ -139,8 +151,9 @@ export class Roles {
     const open = this.open.filter((column) => !holdsRemarks(sheet, column));
     if (open.length === 0) throw new InputError(`${sheet.name} has no column of values.${delimiterAdvice(sheet)}`);
     const unnamed = open.find((column) => sheet.header[column] === "");
-    if (unnamed !== undefined)
+    if (unnamed !== undefined) {
       throw new InputError(`${sheet.where(-1, unnamed)}: This column has values but no header.`);
+    }
     const headers = open.map((column) => sheet.header[column]);
     const countsUp = areConsecutive(headers) && headers.length > (Number(headers[0]) <= 1 ? 1 : 2);
     const isHeader =
@@ -149,13 +162,14 @@ export class Roles {
       const advice = `Add a header. If these are labels, list them under "sets" or "columns".`;
       throw new InputError(`${sheet.where(-1)}: This row holds numbers, where a header belongs. ${advice}`);
     }
-    const odd = headers.find((header) =>
-      /^(prob|probability|probabilities|weights?|total|sum)$/.test(foldLabel(header)),
+    const odd = open.find(
+      (column) => hasNamingHeader(sheet, column) || RARELY_A_LABEL.test(foldLabel(sheet.header[column])),
     );
-    if (odd)
+    if (odd !== undefined) {
       this.warn(
-        `The column ${quote(odd)} of ${sheet.name} was read as values. If it is not, give "weights" or "columns".`,
+        `The column ${sheet.columnName(odd)} of ${sheet.name} was read as values. If it is not, give "weights" or "columns".`,
       );
+    }
     return open.map((column) => this.take(column));
   }
 
@@ -188,8 +202,8 @@ export class Roles {
     const { sheet } = this;
     if (column !== 0 || !counts(sheet, column)) return false;
     if (spare === 0) return true;
-    if (looksNumeric(sheet.header[0]) || (sheet.value(0, 0) > 1 && sheet.rowCount < 8) || sheet.rowCount < 3)
-      return false;
+    const rowsNeeded = sheet.value(0, 0) > 1 ? TOO_MANY_FOR_CHANCE : 3;
+    if (looksNumeric(sheet.header[0]) || sheet.rowCount < rowsNeeded) return false;
     this.warn(
       `The column ${sheet.columnName(0)} of ${sheet.name} was read as row numbers. If it holds values, give "columns".`,
     );

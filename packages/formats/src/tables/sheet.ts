@@ -5,7 +5,8 @@ import { counted, figure, quote } from "../wording.js";
 import { findHeader, type Row } from "./header.js";
 import { type Reading, readCell, Spelling } from "./numbers.js";
 
-const PREAMBLE_ROWS = 30;
+/** The corner of a sheet that is searched for its header. */
+const [PREAMBLE_ROWS, TELLING_COLUMNS] = [30, 1000];
 const BLOCK_CELLS = 1 << 16;
 
 /** A table's header and cells. Numbers lie in blocks of typed arrays, and only text that they do not show is kept. */
@@ -40,6 +41,7 @@ export class Sheet {
   }
 
   addRow(cells: Row["cells"], line: number): void {
+    this.requireWithin(cells.length, LIMITS.tableColumns, "columns");
     if (cells.every((cell) => cell === "")) return;
     if (!this.preamble) this.store(cells, line);
     else if (this.preamble.push({ cells, line }) === PREAMBLE_ROWS) this.settleHeader(this.preamble);
@@ -87,7 +89,10 @@ export class Sheet {
   }
 
   private settleHeader(rows: readonly Row[]): void {
-    const position = findHeader(rows, this.hints.expected);
+    const position = findHeader(
+      rows.map(({ cells, line }) => ({ cells: cells.slice(0, TELLING_COLUMNS), line })),
+      this.hints.expected,
+    );
     const body = rows.slice(position + 1);
     const header = rows[position].cells.map((cell) => String(cell).normalize());
     // R leaves out the header cell above its quoted row names.

@@ -5,16 +5,17 @@ import type { FileAccess, OpenFile } from "../files/access.js";
 import { entryCount } from "../labels.js";
 import type { ScenarioFile, TableFormat } from "../model.js";
 import { quote, quoteSome } from "../wording.js";
+import { type Arrangement, arrange, type TableRequest, weightColumnName } from "./arrangement.js";
 import { findColumn } from "./columns.js";
-import { sheetNumbers } from "./decimal.js";
+import { type Numbers, sheetNumbers } from "./decimal.js";
 import { dropFooter } from "./footer.js";
-import { Layout, type LayoutRequest, weightColumnName } from "./layout.js";
+import { Layout } from "./layout.js";
 import { readSheet } from "./read.js";
 import type { Sheet } from "./sheet.js";
 
 /** One entry of the model that reads from a table. */
 export interface TableUse {
-  readonly kind: LayoutRequest["kind"];
+  readonly kind: TableRequest["kind"];
   readonly owner: Item<unknown>;
   readonly selection: ScenarioFile;
 }
@@ -35,8 +36,9 @@ function commonFormat(uses: readonly TableUse[]): TableFormat {
   const settings = (["sheet", "delimiter", "decimal", "encoding"] as const).map((key) => {
     const [first, ...others] = uses.filter(({ selection }) => selection[key] !== undefined);
     const rival = others.find(({ selection }) => selection[key] !== first.selection[key]);
-    if (rival)
+    if (rival) {
       throw rival.owner.place.at(key).fault(`${quote(first.owner.name)} reads the same file with another ${key}.`);
+    }
     return [key, first?.selection[key]];
   });
   return Object.fromEntries(settings);
@@ -62,15 +64,36 @@ async function readShared(uses: readonly TableUse[], sets: Sets, open: FileAcces
         [],
     );
     const expected = [...keys, ...own.flatMap(pickedNames), ...headerLabels];
-    const sheet = await place.guard(() => readSheet(file, { ...format, keys, expected }, (note) => place.warn(note)));
-    dropFooter(
-      sheet,
-      (text) => keys.some((key) => (sets.find(key)?.find(text) ?? -1) >= 0),
-      (note) => place.warn(note),
-    );
+    const sheet = await place.guard(() => readSheet(file, { ...format, keys, expected }, place.warn));
+    dropFooter(sheet, (text) => keys.some((key) => (sets.find(key)?.find(text) ?? -1) >= 0), place.warn);
     shared.push({ file, sheet, format, uses: own });
   }
   return shared;
+}
+
+function arrangeUse(
+  { kind, owner: { name, place }, selection }: TableUse,
+  { sheet, uses }: Shared,
+  sets: Sets,
+): Arrangement {
+  const scalars = uses.filter((use) => setNames(use.selection.over).length === 0 && use.selection.column === undefined);
+  const picked = [...uses.flatMap(pickedNames), ...scalars.map((use) => use.owner.name)];
+  const claimed = new Set(picked.map((header) => findColumn(sheet, header)));
+  return place.guard(() => arrange(sheet, sets, { kind, name, selection, claimed, warn: place.warn }));
+}
+
+/** Reads a sheet's numbers, whose decimal mark shows only in all the columns that the model uses. */
+function settleNumbers({ sheet, format, uses }: Shared, arrangements: readonly Arrangement[]): Numbers {
+  const { place } = uses[0].owner;
+  const used = new Set(
+    arrangements.flatMap(({ valueColumns, weightColumn }) => valueColumns.concat(weightColumn ?? [])),
+  );
+  const leftOver = new Set(arrangements.flatMap((arrangement) => arrangement.leftOver));
+  const unused = sheet.header.filter((header, column) => header !== "" && leftOver.has(column) && !used.has(column));
+  if (unused.length > 0) {
+    place.warn(`${sheet.name} has columns that match no label and are not used: ${quoteSome(unused)}.`);
+  }
+  return place.guard(() => sheetNumbers(sheet, [...used], format.decimal, place.warn));
 }
 
 /** The tables that a model reads. Each sheet is read once, and gives its labels to the sets that have none. */
@@ -78,15 +101,30 @@ export class Tables {
   private readonly found = new Map<Item<unknown>, { layout: Layout; identity: string }>();
 
   static async load(uses: readonly TableUse[], sets: Sets, open: FileAccess): Promise<Tables> {
-    const tables = new Tables();
     const shared = await readShared(uses, sets, open);
-    const homes = new Map(shared.flatMap((home) => home.uses.map((use) => [use, home])));
     // A choice of columns is the plainest word on a set's labels, so it goes first.
-    for (const use of uses.toSorted((a, b) => Number(!a.selection.columns) - Number(!b.selection.columns))) {
-      const home = homes.get(use);
-      if (home) tables.layOut(use, home, sets);
+    const rank = (use: TableUse) => uses.indexOf(use) + (use.selection.columns ? 0 : uses.length);
+    const arranged = shared
+      .flatMap((home) => home.uses.map((use) => ({ home, use })))
+      .sort((a, b) => rank(a.use) - rank(b.use))
+      .map(({ home, use }) => ({ home, use, arrangement: arrangeUse(use, home, sets) }));
+    const tables = new Tables();
+    for (const home of shared) {
+      const own = arranged.filter((one) => one.home === home);
+      const numbers = settleNumbers(
+        home,
+        own.map(({ arrangement }) => arrangement),
+      );
+      for (const {
+        use: { kind, owner },
+        arrangement,
+      } of own) {
+        const layout = owner.place.guard(
+          () => new Layout(home.sheet, arrangement, numbers, { kind, warn: owner.place.warn }),
+        );
+        tables.found.set(owner, { layout, identity: home.file.identity });
+      }
     }
-    for (const home of shared) tables.settle(home);
     return tables;
   }
 
@@ -103,33 +141,5 @@ export class Tables {
     const fault = layout.copy(0, values, 0);
     if (fault) throw owner.place.fault(fault);
     return { over: layout.over, values };
-  }
-
-  private layOut({ kind, owner, selection }: TableUse, { file, sheet, uses }: Shared, sets: Sets): void {
-    const { name, place } = owner;
-    const scalars = uses.filter(
-      (use) => setNames(use.selection.over).length === 0 && use.selection.column === undefined,
-    );
-    const picked = [...uses.flatMap(pickedNames), ...scalars.map((use) => use.owner.name)];
-    const claimed = new Set(picked.map((header) => findColumn(sheet, header)));
-    const warn = (note: string) => place.warn(note);
-    const over = setNames(selection.over);
-    if (new Set(over).size < over.length) throw place.at("over").fault("A quantity runs over each set once.");
-    const layout = place.guard(() => new Layout(sheet, sets, { kind, name, selection, claimed, warn }));
-    this.found.set(owner, { layout, identity: file.identity });
-  }
-
-  private settle({ sheet, format, uses }: Shared): void {
-    const { place } = uses[0].owner;
-    const layouts = uses.map(({ owner }) => this.find(owner).layout);
-    const used = new Set(layouts.flatMap(({ valueColumns, weightColumn }) => valueColumns.concat(weightColumn ?? [])));
-    const numbers = place.guard(() => sheetNumbers(sheet, [...used], format.decimal, (note) => place.warn(note)));
-    for (const layout of layouts) layout.numbers = numbers;
-    const unused = [...new Set(layouts.flatMap(({ leftOver }) => leftOver))].filter(
-      (column) => !used.has(column) && sheet.header[column] !== "",
-    );
-    if (unused.length === 0) return;
-    const headers = quoteSome(unused.map((column) => sheet.header[column]));
-    place.warn(`${sheet.name} has columns that match no label and are not used: ${headers}.`);
   }
 }
