@@ -11,7 +11,7 @@ import {
   startClock,
   withoutIntegers,
 } from "@chancebound/core";
-import { type Outcome, rowValues, solveScenarioProgram } from "@chancebound/solver";
+import { type Outcome, rowSlacks, solveScenarioProgram } from "@chancebound/solver";
 
 export interface CvarOptions extends StopOptions {
   /** With whole-number variables: the relative gap at which the search stops. */
@@ -29,23 +29,21 @@ function widestBudget({ weights, budget }: ScenarioTable): number {
   return weights.every((weight) => weight === 1) ? Math.floor(budget) + 0.999 : budget;
 }
 
-function spread({ probabilities }: ScenarioTable, value: (scenario: number) => number): number {
-  const mean = probabilities.reduce((sum, p, s) => sum + p * value(s), 0);
-  return Math.sqrt(probabilities.reduce((sum, p, s) => sum + p * (value(s) - mean) ** 2, 0));
+function spread({ probabilities }: ScenarioTable, values: Float64Array): number {
+  const mean = dot(probabilities, values);
+  return Math.sqrt(probabilities.reduce((sum, p, s) => sum + p * (values[s] - mean) ** 2, 0));
 }
 
 /** Before any point is known: the spread of the right-hand side, or else its size, or else that of the coefficients. */
 function firstScale(table: ScenarioTable, { constants, coefficients }: ScenarioRow): number {
   const rootMeanSquare = (values: Float64Array) => Math.sqrt(dot(values, values) / values.length);
   const size = rootMeanSquare(constants);
-  const deviation = spread(table, (s) => constants[s]);
+  const deviation = spread(table, constants);
   return (deviation > 1e-6 * size ? deviation : size) || rootMeanSquare(coefficients) || 1;
 }
 
 function scalesAt(table: ScenarioTable, x: Float64Array, last: readonly number[]): number[] {
-  const width = table.rows.length;
-  const values = rowValues({ table, scales: new Float64Array(table.count * width) }, x);
-  const deviations = last.map((_, r) => spread(table, (s) => values[s * width + r]));
+  const deviations = table.rows.map((row) => spread(table, rowSlacks(row, x)));
   const largest = deviations.reduce((most, deviation, r) => Math.max(most, deviation / last[r]), 0) || 1;
   return deviations.map((deviation, r) => Math.max(deviation, LEAST_RESCALING * largest * last[r]));
 }

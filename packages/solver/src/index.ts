@@ -19,7 +19,7 @@ export type { LinearModel, LinearOptions, ModelOptions } from "./linear/model.js
 export { type LoadOptions, loadSolver, MIP_ASSUMPTION, type Solver } from "./linear/runtime.js";
 export { largestMagnitude, powerOfTwoNear, variableUnits } from "./linear/scaling.js";
 export type { Outcome } from "./outcome.js";
-export { rowValues, type ScenarioBlock, type ScenarioProgram } from "./scenario/blocks.js";
+export type { ScenarioBlock, ScenarioProgram } from "./scenario/blocks.js";
 export { markovRows } from "./scenario/cuts.js";
 export { intervalLimits, type LimitOptions, shortfallLimits } from "./scenario/limits.js";
 export { expandScenarioProgram } from "./scenario/linear.js";

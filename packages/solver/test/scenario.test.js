@@ -9,12 +9,31 @@ import { randomProblem, textbookProgram } from "./scenario-models.js";
 
 const solver = await loadSolver();
 
-/** The three uses of a scenario program, from one random problem. */
+/** The uses of a scenario program, from one random problem. */
 const forms = {
   relaxation: (relaxation) => relaxation,
   "relaxation with tightened, hard and missing rows": ({ program, blocks }, random) => {
     const change = (limit) => (random() < 0.02 ? 0 : random() < 0.03 ? Infinity : limit * random() ** 2);
     return { program, blocks: blocks.map((block) => ({ ...block, scales: block.scales.map(change) })) };
+  },
+  "relaxation without an interior": ({ program, blocks }) => {
+    const pinned = ({ table, scales }) => {
+      const [row] = table.rows;
+      const opposite = {
+        ...row,
+        coefficients: row.coefficients.map((a) => -a),
+        constants: row.constants.map((b) => -b),
+      };
+      const width = table.rows.length;
+      const limit = (s, r) => (s === 0 && r % width === 0 ? 0 : r < width ? scales[s * width + r] : Infinity);
+      const rows = [...table.rows, opposite];
+      const limits = new Float64Array(table.count * rows.length);
+      return {
+        table: { ...table, rows },
+        scales: limits.map((_, i) => limit(Math.floor(i / rows.length), i % rows.length)),
+      };
+    };
+    return { program, blocks: [pinned(blocks[0]), ...blocks.slice(1)] };
   },
   restriction: ({ program, blocks }) => {
     const builder = new ProgramBuilder(program);

@@ -5,17 +5,13 @@ import {
   type LinearProgram,
   limitEffort,
   type ScenarioModel,
-  type ScenarioRow,
   type ScenarioTable,
   type ShortfallLimits,
-  type SparseVector,
   type StopOptions,
-  scenarioCoefficients,
-  sparse,
   sparseDot,
   startClock,
-  withRows,
 } from "@chancebound/core";
+import { rowInScenario, withObjectiveLimits } from "../hinge/tables.js";
 import { loadSolver } from "../linear/runtime.js";
 import { impliedBox } from "./propagation.js";
 import { openRegion, type Region } from "./region.js";
@@ -32,11 +28,6 @@ const EFFORT = 0.5;
 /** A shortfall below this share of its terms is rounding. */
 const NOISE = 1e-13;
 const REFUTATION_ATTEMPTS = 5;
-
-const formOf = (row: ScenarioRow, scenario: number): SparseVector => ({
-  indices: row.columns,
-  values: scenarioCoefficients(row, scenario),
-});
 
 function shortfall(constant: number, least: number): number {
   const limit = -(constant + least);
@@ -87,10 +78,12 @@ async function closeBox(box: Box, tables: readonly ScenarioTable[], region: Regi
 async function sharpen(table: ScenarioTable, limits: Float64Array, enough: number, region: Region, clock: Clock) {
   const { rows } = table;
   const loose = Array.from(limits.keys()).filter((i) => limits[i] > enough);
-  const shared = rows.map((row) => (row.stride > 0 || clock.expired() ? -Infinity : region.least(formOf(row, 0))));
+  const shared = rows.map((row) =>
+    row.stride > 0 || clock.expired() ? -Infinity : region.least(rowInScenario(row, 0)),
+  );
   for (const i of loose.sort((a, b) => limits[b] - limits[a] || 0)) {
     const [s, r] = [Math.floor(i / rows.length), i % rows.length];
-    const least = rows[r].stride > 0 && !clock.expired() ? region.least(formOf(rows[r], s)) : shared[r];
+    const least = rows[r].stride > 0 && !clock.expired() ? region.least(rowInScenario(rows[r], s)) : shared[r];
     limits[i] = Math.min(limits[i], shortfall(rows[r].constants[s], least));
     if (i % 16 === 0) await clock.breathe();
   }
@@ -124,7 +117,7 @@ async function verify(program: LinearProgram, table: ScenarioTable, limits: Floa
   let cleared = 0;
   for (const i of suspects.slice(0, REFUTATION_ATTEMPTS)) {
     const [s, r] = [Math.floor(i / rows.length), i % rows.length];
-    const form = formOf(rows[r], s);
+    const form = rowInScenario(rows[r], s);
     const cost = new Float64Array(program.cost.length);
     for (let e = 0; e < form.indices.length; e++) cost[form.indices[e]] = form.values[e];
     const offset = rows[r].constants[s];
@@ -154,8 +147,7 @@ export async function shortfallLimits(
   }
   const clock = startClock(options);
   const { tables } = model;
-  const objectiveRow = { ...sparse(model.program.cost), lower: -Infinity, upper: cutoff - model.program.offset };
-  const program = withRows(model.program, cutoff < Infinity ? [objectiveRow] : []);
+  const program = withObjectiveLimits(model.program, cutoff);
   const derived = await deriveLimits({ program, tables }, bigM ?? 0, clock);
   if (bigM === undefined) return { limits: derived, assumptions: [] };
 

@@ -109,6 +109,7 @@ export async function siftWithHighs(
   selections: readonly Selection[],
   { clock, gap }: { clock: Clock; gap?: number },
 ): Promise<Outcome> {
+  if (clock.expired()) return { status: "stopped", bound: -Infinity };
   const n = program.cost.length;
   let bound = -Infinity;
   // A search that is cut short may end on a point that misplaces rows, after passing one that does not.

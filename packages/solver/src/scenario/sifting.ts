@@ -14,18 +14,23 @@ const ROUGH = 1e-2;
 const MIDDLE = 1e-5;
 const FINE = 1e-10;
 const MAX_ROUNDS = 40;
+/** With a larger share of columns missing, the point will still move too far for the rows to be narrowed. */
+const MANY_MISSING = 0.3;
 
 /** A first look at a long table takes a sample, sized to balance its own cost against that of the band it leaves. */
 function firstLook(block: ScenarioBlock, variables: number): Selection {
   const rows = rowCount(block);
-  const size = Math.max(500 * Math.sqrt(block.table.rows.length), 0.3 * (rows * variables) ** (2 / 3), 8 * variables);
+  const size = Math.max(500 * Math.sqrt(block.table.rows.length), 0.25 * (rows * variables) ** (2 / 3), 8 * variables);
   return size < rows / 2 ? Selection.sample(block, size) : Selection.whole(block);
 }
 
-/** The rows that may still change sides. A point fitted to m rows errs by about √(columns / m) of their spread. */
+/**
+ * The rows that may still change sides. A point fitted to a sample of m rows errs by about √(columns / m) of their
+ * spread. After a rough solve on all that matter, few more are in doubt than the one kink for each column.
+ */
 function bandAround(x: Float64Array, selection: Selection, columns: number): Selection {
   const { block, size, boost } = selection;
-  const count = boost > 1 ? 2 * rowCount(block) * Math.sqrt(columns / size) : 1.5 * columns + 0.05 * size;
+  const count = boost > 1 ? 3 * rowCount(block) * Math.sqrt(columns / size) : 1.5 * columns + 0.05 * size;
   return boost > 1 || count < size / 2 ? Selection.around(block, rowValues(block, x), count) : selection;
 }
 
@@ -80,13 +85,12 @@ export class Sifting {
   }
 
   /** Returns how many columns were missing. The duals of a subproblem without a solution tell that too. */
-  private price({ blockDuals, costsAfterSides: reducedCosts }: Proposal): number {
-    const sums = this.problem.blocks.map((block, t) => aggregate(block, blockDuals[t], reducedCosts.length));
+  private price({ blockDuals, costsAfterSides, rounding }: Proposal): number {
+    const sums = this.problem.blocks.map((block, t) => aggregate(block, blockDuals[t], costsAfterSides.length));
     for (const block of this.problem.blocks) this.clock.spend(entryCount(block));
-    this.cuts.add(sums);
-    for (const { coefficients } of sums)
-      for (let j = 0; j < coefficients.length; j++) reducedCosts[j] -= coefficients[j];
-    return this.columns.price(reducedCosts);
+    this.cuts.add(sums.map((sum) => ({ ...sum, constant: sum.constant + rounding })));
+    const lessCuts = (cost: number, j: number) => sums.reduce((left, sum) => left - sum.coefficients[j], cost);
+    return this.columns.price(costsAfterSides.map(lessCuts));
   }
 
   /** A sample can be infeasible, and a band unbounded, when the whole is neither. */
@@ -102,7 +106,7 @@ export class Sifting {
     const { x, selections } = this;
     const columns = this.columns.working.length;
     const sampled = selections.some(({ boost }) => boost > 1);
-    const manyMissing = missing > 0.3 * columns;
+    const manyMissing = missing > MANY_MISSING * columns;
     if (sampled) {
       if (!manyMissing) this.selections = selections.map((selection) => bandAround(x, selection, columns));
       return true;

@@ -35,9 +35,11 @@ function suitsInteriorPoint({ program, blocks }: ScenarioProgram): boolean {
   return width <= 2000 && entries > 0.05 * width * (rows + sideRows);
 }
 
+/** At a vertex, about as many rows sit on their kinks as there are variables off their bounds. */
 function near({ program, blocks }: ScenarioProgram, x: Float64Array): Selection[] {
   const inside = x.filter((value, j) => value > program.lower[j] && value < program.upper[j]).length;
-  return blocks.map((block) => Selection.around(block, rowValues(block, x), FEW_ROWS + inside));
+  const count = 2 + (FEW_ROWS + inside) / blocks.length;
+  return blocks.map((block) => Selection.around(block, rowValues(block, x), count));
 }
 
 /** Puts variables that an interior point left next to a bound on it. */
@@ -46,6 +48,7 @@ function snapped({ program: { lower, upper } }: ScenarioProgram, x: Float64Array
   return x.map((value, j) => [lower[j], upper[j]].find((side) => Math.abs(value - side) <= reach * units[j]) ?? value);
 }
 
+/** Starts from Markov's relaxation, and leaves to HiGHS whatever the interior point does not suit or settle. */
 async function solveContinuous(
   solver: Solver,
   problem: ScenarioProgram,

@@ -21,6 +21,8 @@ export interface Proposal {
   readonly blockDuals: readonly BlockDuals[];
   /** The costs less the share of S's rows. */
   readonly costsAfterSides: Float64Array;
+  /** Covers the rounding in a sum of rows with these multipliers, which grow huge where opposite rows cancel. */
+  readonly rounding: number;
 }
 
 /** One side of a row of S, as sign · form · x ≥ side. */
@@ -29,6 +31,8 @@ interface SideRow {
   readonly sign: number;
   readonly side: number;
 }
+
+const ROUNDING = 1e-14;
 
 function sideRows(program: LinearProgram, positions: Int32Array): { equalities: SideRow[]; inequalities: SideRow[] } {
   const equalities: SideRow[] = [];
@@ -68,7 +72,7 @@ export class Subproblem {
     const rowCount = selections.reduce((sum, { size }) => sum + size + 1, this.sideRows.length);
     this.matrix = new DenseMatrix(rowCount, working.length, { gram: true });
     this.rowUnits = new Float64Array(rowCount);
-    this.owners = new Int32Array(rowCount).fill(-1);
+    this.owners = new Int32Array(rowCount);
     this.entries = new Int32Array(rowCount);
     for (const row of this.sideRows) this.addSideRow(row);
 
@@ -108,9 +112,12 @@ export class Subproblem {
     const blockDuals = selections.map(({ block, folded, boost }, t) =>
       countingDuals(block, folded, boost * dual(firstBudget + t)),
     );
-    for (let row = 0; row < firstBudget; row++)
-      if (owners[row] >= 0) blockDuals[owners[row]].rows[entries[row]] = dual(row);
-    return { x, blockDuals, costsAfterSides };
+    for (let row = this.sideRows.length; row < firstBudget; row++) {
+      blockDuals[owners[row]].rows[entries[row]] = dual(row);
+    }
+    const total = y.subarray(this.sideRows.length, this.matrix.rows).reduce((sum, multiplier) => sum + multiplier, 0);
+    const rounding = ROUNDING * this.costUnit * total * (1 + largestMagnitude(v.subarray(0, working.length)));
+    return { x, blockDuals, costsAfterSides, rounding };
   }
 
   dispose(): void {
@@ -200,8 +207,9 @@ export class Subproblem {
       firstZ.push(caps.length);
     });
     const weights = Float64Array.from(zWeights);
-    for (const [t, selection] of selections.entries())
+    for (const [t, selection] of selections.entries()) {
       this.addBudget(selection, weights.subarray(firstZ[t], firstZ[t + 1]));
+    }
     return { reach, firstRows: Int32Array.from(firstRows), firstZ: Int32Array.from(firstZ), weights, caps };
   }
 
