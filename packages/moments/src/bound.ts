@@ -11,10 +11,8 @@ import {
   senseSign,
   startClock,
 } from "@chancebound/core";
-import { ConvexBuilder, type ConvexProgram, impliedBox, solveConvex } from "@chancebound/solver";
+import { ConvexBuilder, type ConvexProgram, impliedBox, MIP_ASSUMPTION, solveConvex } from "@chancebound/solver";
 import { type ConstraintRelaxation, relaxConstraint } from "./constraint.js";
-
-const INTEGER_ASSUMPTION = "the MIP solver's tolerances of 1e-7";
 
 /** The deterministic part, and a relaxation of each chance constraint in order. */
 export function relaxProblem(
@@ -35,7 +33,7 @@ export function writeProgram(base: LinearProgram, constraints: readonly Constrai
 /** What a bound from this program rests on, beyond the model. */
 export function assumptionsOf(program: LinearProgram, constraints: readonly ConstraintRelaxation[] = []): string[] {
   const all = constraints.flatMap(({ assumptions }) => assumptions);
-  return [...new Set(hasIntegers(program) ? [INTEGER_ASSUMPTION, ...all] : all)];
+  return [...new Set(hasIntegers(program) ? [MIP_ASSUMPTION, ...all] : all)];
 }
 
 export interface ExactForms {
@@ -74,7 +72,7 @@ export async function momentBound(problem: Problem, options: StopOptions = {}): 
     throw new NotApplicableError("moment", "the laws have neither the quantiles nor the moments that it needs");
   }
   const { bound } = await solveConvex(program, { clock });
-  const assumptions = assumptionsOf(program);
+  const assumptions = assumptionsOf(program, constraints);
   return {
     value: senseSign(problem) * bound,
     method: "moment",

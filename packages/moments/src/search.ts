@@ -67,7 +67,10 @@ export class MomentSearch {
     const { bound, x } = await solveConvex(program, { clock: this.search.clock });
     this.open[0] = { ...root, bound };
     this.lead = x?.slice(0, this.base.cost.length);
-    this.search.raiseBound(bound, "moment", { point: this.lead });
+    this.search.raiseBound(bound, "moment", {
+      point: this.lead,
+      assumptions: assumptionsOf(program, root.constraints),
+    });
   }
 
   /** Cuts and branches until the gap closes, progress stalls, or about this many nominal seconds are spent. */

@@ -11,9 +11,10 @@ export {
   variableAffine,
 } from "./affine.js";
 export { type Invertible, isInvertible } from "./bins.js";
+export { isSmooth, latticeOf, refinedLattice, sumLaw } from "./choose.js";
 export { correlations, fitNormals } from "./normals/fit.js";
 export type { NormalModel } from "./normals/model.js";
-export { independentGroups, type LawPart, type Part, rowParts, type Summand, samplingWork } from "./parts.js";
+export { independentGroups, type LawPart, type Part, rowParts, type Summand, samplingWork, tableLaw } from "./parts.js";
 export { type Pivot, pivotOf } from "./pivot.js";
 export { type Risk, type RiskOptions, riskAt, riskOfRows } from "./risk.js";
 export { type Section, sectionAt, typicalMoments } from "./section.js";
@@ -24,12 +25,8 @@ export {
   allInvertible,
   type Bracket,
   exactSumLaw,
-  isSmooth,
-  latticeOf,
-  refinedLattice,
   type SumLaw,
   standardNormal,
-  sumLaw,
   sumMoments,
 } from "./sum-law.js";
 export { requireWorstCase } from "./worst-case.js";

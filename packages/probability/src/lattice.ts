@@ -94,7 +94,7 @@ export class Lattice implements SumLaw {
     const { masses } = this.root;
     this.before = new Float64Array(masses.length + 1);
     for (let i = 0; i < masses.length; i++) this.before[i + 1] = this.before[i] + masses[i];
-    this.work = this.leaves.reduce((sum, { bins }) => sum + 15 * bins.values.length, 1500 * used + 2e5);
+    this.work = this.leaves.reduce((sum, { bins }) => sum + 15 * bins.values.length, 1000 * used + 1e5);
   }
 
   below(threshold: number): Bracket {

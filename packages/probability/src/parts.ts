@@ -64,16 +64,21 @@ export function scenarioWeights(table: TableSource): Float64Array {
 
 type Slopes = Pick<RowAtPoint, "slopes" | "slopeSizes">;
 
-/** What a table adds to the row in each scenario, with the tolerance on its terms. */
-export function scenarioValues({ table, positions, columns }: TablePart, at: Slopes, tolerance = 0): Float64Array {
+/** What a value of the row's component in this position adds to the row. */
+type Contribution = (value: number, position: number) => number;
+
+/** What a table's columns add up to in each scenario. */
+export function scenarioValues({ table, positions, columns }: TablePart, contribution: Contribution): Float64Array {
   return new Float64Array(scenarioCount(table)).map((_, s) => {
     let sum = 0;
-    for (let k = 0; k < columns.length; k++) {
-      const value = table.values[s * table.width + columns[k]];
-      sum += at.slopes[positions[k]] * value + tolerance * at.slopeSizes[positions[k]] * Math.abs(value);
-    }
+    for (let k = 0; k < columns.length; k++)
+      sum += contribution(table.values[s * table.width + columns[k]], positions[k]);
     return sum;
   });
+}
+
+export function tableLaw(part: TablePart, contribution: Contribution): Distribution {
+  return discrete({ values: scenarioValues(part, contribution), weights: part.table.weights });
 }
 
 /** Whether the part moves the row at this point by more than the tolerance forgives. */
@@ -85,7 +90,8 @@ export function isActive(part: Part, { slopes, slopeSizes }: Slopes, tolerance =
 /** The part's share of a row at a point, with as much of the tolerance as a linear term can carry. */
 export function summandOf(part: Part, at: Slopes, tolerance = 0): Summand {
   if (part.kind === "table") {
-    return { law: discrete({ values: scenarioValues(part, at, tolerance), weights: part.table.weights }), slope: 1 };
+    const law = tableLaw(part, (value, j) => at.slopes[j] * value + tolerance * at.slopeSizes[j] * Math.abs(value));
+    return { law, slope: 1 };
   }
   const { law, position } = part;
   const [slope, leeway] = [at.slopes[position], tolerance * at.slopeSizes[position]];

@@ -6,10 +6,11 @@ import {
   riskAllowance,
   rowAtPoint,
 } from "@chancebound/core";
+import { sumLaw } from "./choose.js";
 import { tailCeiling, worstCase } from "./inequalities.js";
 import { correlations, fitNormals } from "./normals/fit.js";
 import { independentGroups, isActive, type Part, rowParts, type Sources, type Summand, summandOf } from "./parts.js";
-import { type Accuracy, type Bracket, exactly, sumLaw, sumMoments } from "./sum-law.js";
+import { type Accuracy, type Bracket, exactly, sumMoments } from "./sum-law.js";
 
 /** The probability that a constraint fails. */
 export interface Risk extends Bracket {
@@ -131,7 +132,7 @@ export function riskOfRows(
   }
   const groups = independentGroups(failures, ({ parts }) => parts);
   return merge(
-    groups.map((group) => groupRisk(group, accuracy)),
+    groups.map((group) => groupRisk(group, { ...accuracy, risk: accuracy.risk / failures.length })),
     anyIndependent,
   );
 }

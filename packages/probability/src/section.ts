@@ -1,9 +1,11 @@
 import { type ChanceRow, type Distribution, rowAtPoint } from "@chancebound/core";
 import { isInvertible } from "./bins.js";
+import { isSmooth, latticeOf, MAX_LATTICE_TERMS } from "./choose.js";
 import type { Lattice } from "./lattice.js";
+import { nearNormal } from "./near-normal.js";
 import { isActive, type Part, scenarioValues, scenarioWeights, summandOf } from "./parts.js";
 import { type Moments, tableMeans, trueMoments } from "./spread.js";
-import { type Accuracy, allInvertible, exactSumLaw, isSmooth, latticeOf, type SumLaw } from "./sum-law.js";
+import { type Accuracy, allInvertible, exactSumLaw, type SumLaw } from "./sum-law.js";
 
 /** A row at a point, cut through at its quantile. */
 export interface Section {
@@ -56,8 +58,9 @@ export function sectionAt(
     if (part.kind === "table") place(part.positions, tableMeans(part));
     else ({ mean: centroid[part.position], sd: sds[part.position] } = typicalMoments(part.law));
   }
-  const lattice = active.length > 0 ? latticeOf(summands, accuracy) : undefined;
-  const law = exactSumLaw(summands, accuracy) ?? lattice;
+  const normal = active.length > MAX_LATTICE_TERMS ? nearNormal(summands) : undefined;
+  const lattice = active.length > 0 && !normal ? latticeOf(summands, accuracy) : undefined;
+  const law = exactSumLaw(summands, accuracy) ?? normal ?? lattice;
   if (!law) return undefined;
   const hasDensity = summands.every((summand) => summand.law.continuous);
   const sectionWeights = lattice?.sectionWeights(accuracy.risk, hasDensity ? 1 : SMOOTHING_REACH) ?? [];
@@ -66,7 +69,7 @@ export function sectionAt(
     const part = active[k];
     if (part.kind === "law") place([part.position], [weightedMean(bins, weigh)]);
     else {
-      const values = scenarioValues(part, at);
+      const values = scenarioValues(part, (value, j) => at.slopes[j] * value);
       const weights = scenarioWeights(part.table).map((weight, s) => weight * weigh(values[s]));
       place(part.positions, tableMeans(part, weights));
     }
@@ -78,5 +81,5 @@ export function sectionAt(
   if (variance > 0 && active.every(({ kind }) => kind === "law")) {
     for (let j = 0; j < centroid.length; j++) centroid[j] += (miss * at.slopes[j] * sds[j] ** 2) / variance;
   }
-  return { constant: at.constant, law, centroid, smooth: isSmooth(summands) };
+  return { constant: at.constant, law, centroid, smooth: !normal && isSmooth(summands) };
 }

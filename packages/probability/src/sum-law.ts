@@ -1,9 +1,8 @@
 import type { Atoms, Clock, Distribution } from "@chancebound/core";
 import { discrete, normal } from "@chancebound/distributions";
-import { atomsInBulk, bulkOf, type Invertible, isInvertible, massBelow } from "./bins.js";
-import { Lattice, type LatticeTerm, tailFor } from "./lattice.js";
+import { atomsInBulk, type Invertible, isInvertible, massBelow } from "./bins.js";
+import type { LatticeTerm } from "./lattice.js";
 import type { Summand } from "./parts.js";
-import { refined } from "./refined.js";
 
 /** A quantity that is certain to lie between `low` and `high`. */
 export interface Bracket {
@@ -37,7 +36,6 @@ export interface Accuracy {
 
 /** An exact listing may go through this many pairs of outcomes for each point of the lattice that it saves. */
 const PAIRS = { perPoint: 4, most: 300_000 };
-const SMOOTH = { pointsPerTerm: 128, neglect: 1e-5 };
 
 export const standardNormal = normal({ mean: 0, sd: 1 }) as Invertible;
 
@@ -109,47 +107,6 @@ export function sumMoments(summands: readonly Summand[]): { mean: number; sd: nu
   return { mean, sd: Math.sqrt(variance) };
 }
 
-/** Leaving out more of a heavy tail loses probability, but buys a finer step. This balances the two. */
-function bestNeglect(summands: readonly LatticeTerm[], { risk, points }: Accuracy): number {
-  const least = Math.min(1e-3, 8 / points);
-  if (summands.every(({ law }) => law.logConcave || !law.continuous)) return least;
-  const n = summands.length;
-  const ranges = (tail: number) =>
-    summands.map(({ law, slope }) => Math.abs(slope) * (bulkOf(law, tail).max - bulkOf(law, tail).min));
-  const width = Math.sqrt(ranges(0.125).reduce((square, range) => square + range * range, 0));
-  const loss = (neglect: number) => {
-    const step = ranges(tailFor(risk * neglect, n)).reduce((sum, range) => sum + range, 0) / points;
-    return neglect / 16 + (2 * Math.sqrt(n) * step) / width;
-  };
-  let neglect = least;
-  while (neglect < 1 / 4 && loss(4 * neglect) < loss(neglect)) neglect *= 4;
-  return neglect;
-}
-
-export function latticeOf(summands: readonly LatticeTerm[], accuracy: Accuracy): Lattice {
-  const { risk, points, neglect = bestNeglect(summands, accuracy), clock } = accuracy;
-  const lattice = new Lattice(summands, { points, neglect: Math.max(1e-13, risk * neglect) });
-  clock?.spend(lattice.work);
-  return lattice;
-}
-
-/** Whether the sum has a bounded density and tails that a lattice can hold. */
-export function isSmooth(summands: readonly Pick<Summand, "law">[]): boolean {
-  return summands.every(
-    ({ law }) =>
-      law.logConcave || (law.logConcaveBelow !== undefined && (law.variance ?? NaN) < (law.mean ?? NaN) ** 2),
-  );
-}
-
-/** For smooth sums. Its brackets rest on an estimate of the error. */
-export function refinedLattice(summands: readonly LatticeTerm[], accuracy: Accuracy): SumLaw {
-  const points = Math.max(accuracy.points, SMOOTH.pointsPerTerm * summands.length);
-  const lattices = [1, 2, 4].map((k) =>
-    latticeOf(summands, { ...accuracy, points: points / k, neglect: SMOOTH.neglect }),
-  );
-  return refined(lattices, SMOOTH.neglect * accuracy.risk + 2e-12);
-}
-
 /** The sum's law where it has a closed form or can be listed. */
 export function exactSumLaw(
   summands: readonly Summand[],
@@ -169,11 +126,4 @@ export function exactSumLaw(
   const law = listed(summands, mostPairs);
   clock?.spend(law ? 1500 * (law.atoms?.().values.length ?? 0) : 200 * mostPairs);
   return law && oneTerm(law, 1);
-}
-
-/** The law of a sum whose slopes are not 0. Undefined if a term has no CDF. */
-export function sumLaw(summands: readonly Summand[], accuracy: Accuracy): SumLaw | undefined {
-  const exact = exactSumLaw(summands, accuracy);
-  if (exact || !allInvertible(summands)) return exact;
-  return isSmooth(summands) ? refinedLattice(summands, accuracy) : latticeOf(summands, accuracy);
 }

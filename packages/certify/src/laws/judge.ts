@@ -23,7 +23,9 @@ export interface JudgeOptions {
 
 type Report = CheckResult["chance"][string];
 
-const LATTICE_POINTS = [2 ** 12, 2 ** 15, 2 ** 18, 2 ** 20];
+/** Shared between the rows of a constraint. */
+const LATTICE_POINTS = [2 ** 14, 2 ** 17, 2 ** 19, 2 ** 20];
+const LEAST_POINTS = 2 ** 11;
 /** No affordable sample can settle what a bracket this narrow, as a share of the risk, leaves open. */
 const TOO_NARROW_TO_SAMPLE = 1e-3;
 /** The nominal operations that an open-ended sample may take. */
@@ -42,7 +44,9 @@ function reportOn({ risk }: ChanceConstraint, { low, estimate, high, computed }:
 
 async function bracketRisk(problem: Problem, constraint: ChanceConstraint, x: Float64Array, options: JudgeOptions) {
   const { proof, tolerance, clock } = options;
-  const [first, ...finer] = proof ? [proof.points] : LATTICE_POINTS;
+  const [first, ...finer] = proof
+    ? [proof.points]
+    : LATTICE_POINTS.map((all) => Math.max(LEAST_POINTS, all / constraint.rows.length));
   let risk = riskAt(problem, constraint, x, { points: first, tolerance, clock });
   for (const points of finer) {
     if (reportOn(constraint, risk).verdict !== "undecided" || clock.expired()) break;
@@ -50,7 +54,7 @@ async function bracketRisk(problem: Problem, constraint: ChanceConstraint, x: Fl
     const width = risk.high - risk.low;
     risk = riskAt(problem, constraint, x, { points, tolerance, clock });
     // What is left then comes from how the rows overlap, not from the lattice.
-    if (risk.high - risk.low > 0.9 * width) break;
+    if (!risk.computed && risk.high - risk.low > 0.9 * width) break;
   }
   return risk;
 }

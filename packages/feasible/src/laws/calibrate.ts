@@ -32,7 +32,7 @@ class Dial {
 
   constructor(
     private readonly tuned: Tuned,
-    readonly gauge: Gauge,
+    private readonly gauge: Gauge,
   ) {}
 
   /** Returns whether the setting changed. */
@@ -60,27 +60,37 @@ export async function calibrate(
   { gauges, points, clock, leastGain }: Calibration,
 ): Promise<Float64Array | undefined> {
   const dials = local.tuned.map((tuned, c) => new Dial(tuned, gauges[c]));
-  let [x, stiffness] = [from.x, from.stiffness];
+  const totals = local.tuned.map(({ split }) => split.total);
+  let [x, stiffness, reach] = [from.x, from.stiffness, 0];
   let best: Float64Array | undefined;
-  for (const { split } of local.tuned) split.spare = 0;
+  const measureAll = async (point: Float64Array) => {
+    const measures: number[] = [];
+    for (const { measure } of gauges) {
+      measures.push(await measure(point));
+      await clock.breathe();
+    }
+    return { measures, passes: gauges.every(({ target }, c) => measures[c] <= target) };
+  };
   for (let tries = 0; tries < MAX_TRIES && !clock.expired(); tries++) {
-    const { x: next, ray } = await local.step({ x, stiffness, reach: 0, integers: "keep", points });
-    if (!next && stiffness > 1) {
-      stiffness = 1;
+    const { x: next, ray } = await local.step({ x, stiffness, reach, integers: "keep", points });
+    if (!next && reach === 0) {
+      // Rows that pin the point from opposite sides can only give way together.
+      [stiffness, reach] = [1, 1];
       continue;
     }
     if (!next || ray) break;
     x = next;
     if (best && Math.abs(local.objective(x) - local.objective(best)) <= leastGain) break;
-    const measures: number[] = [];
-    for (const { gauge } of dials) {
-      measures.push(await gauge.measure(x));
-      await clock.breathe();
-    }
-    const passes = dials.every(({ gauge }, c) => measures[c] <= gauge.target);
+    const { measures, passes } = await measureAll(x);
     if (passes && (!best || local.objective(x) < local.objective(best))) best = x;
     if (!dials.map((dial, c) => dial.turn(measures[c])).includes(true)) break;
-    if (!passes) stiffness = Math.min(MAX_STIFFNESS, 2 * stiffness);
+    if (!passes && reach === 0) stiffness = Math.min(MAX_STIFFNESS, 2 * stiffness);
   }
+  for (const [c, { split }] of local.tuned.entries()) {
+    split.spare = 0;
+    if (!best) split.total = totals[c];
+  }
+  // The models may be too cautious for a point that whole numbers hold in place.
+  if (!best && x === from.x && !clock.expired() && (await measureAll(x)).passes) return x;
   return best;
 }

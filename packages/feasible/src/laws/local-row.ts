@@ -68,7 +68,8 @@ const steeringPoints = (terms: number) => Math.max(2 ** 11, 48 * terms);
 function readQuantile(law: SumLaw, terms: number, { risk, points }: Fitting): { value: number; rate: number } {
   const { low, estimate } = law.quantile(risk);
   const [less, more] = [risk / RATE_REACH, Math.min(risk * RATE_REACH, (1 + risk) / 2)];
-  const blur = points < Infinity ? (BLUR_ALLOWANCE * (estimate - low) * steeringPoints(terms)) / points : 0;
+  const blur =
+    points < Infinity && low > -Infinity ? (BLUR_ALLOWANCE * (estimate - low) * steeringPoints(terms)) / points : 0;
   return {
     value: estimate - blur,
     rate: (law.quantile(more).estimate - law.quantile(less).estimate) / Math.log(more / less),

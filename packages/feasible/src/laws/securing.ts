@@ -9,8 +9,8 @@ import type { Proof, TuningOptions } from "./referee.js";
 /** Lattice points for one row, and for all rows together, at each level of care. */
 const LATTICES = [
   { each: 2 ** 14, all: 2 ** 18 },
-  { each: 2 ** 17, all: 2 ** 21 },
-  { each: 2 ** 19, all: 2 ** 22 },
+  { each: 2 ** 17, all: 2 ** 19 },
+  { each: 2 ** 19, all: 2 ** 20 },
 ];
 /** A first confirmation expects this many failures. With fewer than the least, sampling is not tried. */
 const FAILURES = { first: 1500, least: 20 };

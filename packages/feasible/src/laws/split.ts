@@ -3,8 +3,8 @@ import { constantAffine, isNorm, plus, variableAffine } from "@chancebound/proba
 import type { ConvexBuilder } from "@chancebound/solver";
 import type { Fitting, LocalModel, LocalRow } from "./local-row.js";
 
-/** No row's risk falls below this share of the constraint's. */
-const LEAST_SHARE = 1e-7;
+/** No row's risk falls below this part of an even share. */
+const LEAST_SHARE = 1e-4;
 /** A row starts with at least this part of an even share. */
 const LEAST_START = 0.05;
 const LEAST_WEIGHT = 0.02;
@@ -92,7 +92,9 @@ export class RiskSplit {
   }
 
   private adopt(risks: Float64Array): void {
-    const costs = risks.map((risk) => -Math.log1p(-Math.max(risk, LEAST_SHARE * this.constraint.risk)));
+    const costs = risks.map(
+      (risk) => -Math.log1p(-Math.max(risk, (LEAST_SHARE * this.constraint.risk) / risks.length)),
+    );
     const sum = costs.reduce((all, cost) => all + cost, 0);
     this.shares = costs.map((cost) => cost / sum);
   }

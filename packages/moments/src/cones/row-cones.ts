@@ -15,7 +15,7 @@ import { kappa } from "./kappa.js";
 import { kurtosisKappa } from "./kurtosis.js";
 import { memoized } from "./memoized.js";
 import { leanedKappa, skewedKappa } from "./skew.js";
-import { conditioned, shapeLimits } from "./stand-in.js";
+import { conditioned, isLogConcave, shapeLimits } from "./stand-in.js";
 
 /** A family of inequalities mean ≥ κ · sd, each met by every x at which the row fails with at most some risk. */
 export interface Cone {
@@ -37,12 +37,11 @@ function meanAndSd(row: ChanceRow, parts: readonly Part[], momentsOf?: Parameter
 }
 
 function logConcaveCone(context: RowContext, laws: readonly LawPart[]): Cone | undefined {
-  const isFit = (law: Distribution) => law.logConcave === true || law.variance === 0;
-  if (!laws.every(({ law }) => isFit(law) || law.logConcaveBelow !== undefined)) return undefined;
+  if (!laws.every(({ law }) => isLogConcave(law) || law.logConcaveBelow !== undefined)) return undefined;
   const standIn = conditioned(context, laws, (law) =>
-    isFit(law) ? undefined : { min: law.support.min, max: law.logConcaveBelow ?? NaN },
+    isLogConcave(law) ? undefined : { min: law.support.min, max: law.logConcaveBelow ?? NaN },
   );
-  const cone = standIn?.parts.every(({ law }) => isFit(law)) && meanAndSd(context.row, standIn.parts);
+  const cone = standIn?.parts.every(({ law }) => isLogConcave(law)) && meanAndSd(context.row, standIn.parts);
   if (!standIn || !cone) return undefined;
   const { parts, mass } = standIn;
   const symmetric = parts.every(({ law }) => law.symmetric);
@@ -71,9 +70,9 @@ function logConcaveCone(context: RowContext, laws: readonly LawPart[]): Cone | u
  * laws keep that order (Birnbaum 1948). So that normal law may stand in for it.
  */
 function peakedCone({ row }: RowContext, laws: readonly LawPart[]): Cone | undefined {
-  if (!laws.every(({ law }) => law.normalMixture || (law.symmetric && law.logConcave))) return undefined;
+  if (!laws.every(({ law }) => law.normalMixture || (law.symmetric && isLogConcave(law)))) return undefined;
   const cone = meanAndSd(row, laws, (law) => {
-    if (law.logConcave) return { mean: law.mean ?? NaN, sd: Math.sqrt(law.variance ?? NaN) };
+    if (isLogConcave(law)) return { mean: law.mean ?? NaN, sd: Math.sqrt(law.variance ?? NaN) };
     const mean = law.mode ?? law.mean ?? NaN;
     return { mean, sd: 1 / (Math.sqrt(2 * Math.PI) * (law.density?.(mean) ?? NaN)) };
   });
@@ -127,7 +126,8 @@ function cantelliCone({ row, parts }: RowContext): Cone | undefined {
 
 /** Gauss's inequality does better for a row that is symmetric and unimodal, and may fail most of the time. */
 function gaussCone({ row }: RowContext, laws: readonly LawPart[]): Cone | undefined {
-  const cone = laws.every(({ law }) => law.symmetric && (law.logConcave || law.normalMixture)) && meanAndSd(row, laws);
+  const cone =
+    laws.every(({ law }) => law.symmetric && (isLogConcave(law) || law.normalMixture)) && meanAndSd(row, laws);
   const reach = (risk: number) => (risk <= 5 / 6 ? Math.sqrt(3) * (2 * risk - 1) : Math.sqrt(2 / (1 - risk)) / 3);
   return cone ? { at: (risk) => ({ ...cone, level: -Math.max(0, reach(risk)) }) } : undefined;
 }
@@ -138,7 +138,7 @@ export function rowCones(context: RowContext, risk: number): Cone[] {
   const works = (cone: Cone | undefined): cone is Cone => cone?.at(risk) !== undefined;
   if (laws.length < context.parts.length) return [cantelliCone(context)].filter(works);
   const logConcave = logConcaveCone(context, laws);
-  if (laws.every(({ law }) => law.logConcave) && works(logConcave)) return [logConcave];
+  if (laws.every(({ law }) => isLogConcave(law)) && works(logConcave)) return [logConcave];
   const strong = [logConcave, peakedCone(context, laws), kurtosisCone(context, laws)].filter(works);
   // Conditioning shifts the mean, so the plain mean still has something to say.
   const weak = [medianCone(context, laws), gaussCone(context, laws), cantelliCone(context)].find(works);

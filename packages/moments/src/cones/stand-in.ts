@@ -9,6 +9,9 @@ interface StandIn {
   readonly mass: number;
 }
 
+/** A constant is the limit of log-concave laws, and serves as one. */
+export const isLogConcave = (law: Distribution) => law.logConcave === true || law.variance === 0;
+
 /** The row given that each law lies in its interval. A cut on the side that hurts the row costs no probability. */
 export function conditioned(
   context: RowContext,

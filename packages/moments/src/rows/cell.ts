@@ -1,8 +1,8 @@
-import type { Affine, Clock } from "@chancebound/core";
+import type { Affine, Clock, Distribution } from "@chancebound/core";
 import {
   affineAt,
+  allInvertible,
   combine,
-  type Invertible,
   isInvertible,
   isSmooth,
   latticeOf,
@@ -10,8 +10,10 @@ import {
   plus,
   refinedLattice,
   rowAtOutcome,
+  type Summand,
   scaled,
   signOver,
+  tableLaw,
   typicalMoments,
 } from "@chancebound/probability";
 import type { RowContext } from "./context.js";
@@ -26,7 +28,6 @@ const POINTS = { perWidth: 100, min: 2 ** 10, max: 2 ** 14 };
 const SMOOTH_WIDTH = 0.1;
 
 interface Term {
-  readonly law: Invertible;
   readonly sd: number;
   /** sd times the multiplier. */
   readonly size: Affine;
@@ -50,21 +51,30 @@ export class Cell {
   /** The cell of all x. Undefined if the row does not suit the method. */
   static whole(context: RowContext): Cell | undefined {
     const { row, parts, box } = context;
-    const laws = parts.flatMap((part) =>
-      part.kind === "law" && isInvertible(part.law) ? { ...part, law: part.law } : [],
-    );
-    if (laws.length < parts.length || laws.length > MAX_TERMS) return undefined;
-    const terms = laws.map(({ law, position }) => {
+    const fit = parts.every((part) => part.kind === "table" || isInvertible(part.law));
+    if (!fit || row.components.length > MAX_TERMS) return undefined;
+    const terms: Term[] = [];
+    const add = (position: number, law: Distribution) => {
       const sd = typicalMoments(law).sd || Number.EPSILON;
       const size = scaled(sd, multiplier(row, position));
-      return { law, sd, size, sign: signOver(size, box), low: 0, high: 1 };
-    });
+      terms[position] = { sd, size, sign: signOver(size, box), low: 0, high: 1 };
+    };
+    for (const part of parts) {
+      if (part.kind === "law") add(part.position, part.law);
+      else
+        for (const j of part.positions)
+          add(
+            j,
+            tableLaw(part, (value, position) => (position === j ? value : 0)),
+          );
+    }
     return new Cell(context, terms);
   }
 
   /** Whether its cuts rest on an estimate of the error of integration. */
   get isIntegrated(): boolean {
-    return this.width < SMOOTH_WIDTH && isSmooth(this.terms);
+    const { parts } = this.context;
+    return this.width < SMOOTH_WIDTH && parts.every((part) => part.kind === "law") && isSmooth(parts);
   }
 
   /** The inequalities that say x is in the cell. */
@@ -99,14 +109,17 @@ export class Cell {
   /** An inequality for every x in the cell at which the row fails with at most this risk. Any `outcome` will do. */
   cut(outcome: Float64Array, risk: number, clock: Clock): Margin | undefined {
     if (this.terms.some(({ sign }) => sign === 0)) return undefined;
-    const best = this.terms.map(({ law, sd, sign, low, high }, j) => ({
-      law,
-      slope: (sign * high) / sd,
-      bent(value: number) {
-        const gain = (sign * (value - outcome[j])) / sd;
-        return gain * (gain > 0 ? high : low);
-      },
-    }));
+    const bestCase = (value: number, position: number) => {
+      const { sd, sign, low, high } = this.terms[position];
+      const gain = (sign * (value - outcome[position])) / sd;
+      return gain * (gain > 0 ? high : low);
+    };
+    const best = this.context.parts.map((part): Summand & { bent?(value: number): number } => {
+      if (part.kind === "table") return { law: tableLaw(part, bestCase), slope: 1 };
+      const { sd, sign, high } = this.terms[part.position];
+      return { law: part.law, slope: (sign * high) / sd, bent: (value: number) => bestCase(value, part.position) };
+    });
+    if (!allInvertible(best)) return undefined;
     const { width } = this;
     const points = Math.min(POINTS.max, Math.max(POINTS.min, 2 ** Math.ceil(Math.log2(POINTS.perWidth / width))));
     const law = this.isIntegrated

@@ -1,10 +1,9 @@
 import type { Clock } from "@chancebound/core";
 import { rowAtOutcome, sectionAt } from "@chancebound/probability";
 import { kappa } from "../cones/kappa.js";
+import { isLogConcave } from "../cones/stand-in.js";
 import type { RowContext } from "./context.js";
 import { type Margin, nonNegative } from "./margin.js";
-
-export const INTEGRATION_ASSUMPTION = "numerical integration, with an error estimated by halving its step";
 
 const MAX_TERMS = 2000;
 /** Below this the lattice's rounding shows. */
@@ -14,7 +13,7 @@ const LEAST_ERROR = 2e-6;
 
 /** A symmetric log-concave row holds with a probability above ½ on a convex set (Meyer and Reisner 1991). */
 export function hasConvexLevels({ parts }: RowContext, risk: number): boolean {
-  const fit = parts.every((part) => part.kind === "law" && part.law.symmetric && part.law.logConcave);
+  const fit = parts.every((part) => part.kind === "law" && part.law.symmetric && isLogConcave(part.law));
   return fit && parts.length <= MAX_TERMS && risk >= LEAST_RISK && risk < 0.5;
 }
 
@@ -36,10 +35,13 @@ export function tangentCut(
   if (!coarse || !fine) return undefined;
   const laws = parts.flatMap((part) => (part.kind === "law" ? part.law : []));
   const change = Math.sqrt(
-    laws.reduce((square, { variance = NaN }, j) => square + (fine[j] - coarse[j]) ** 2 / variance, 0),
+    laws.reduce(
+      (square, { variance = NaN }, j) => square + (variance > 0 ? (fine[j] - coarse[j]) ** 2 / variance : 0),
+      0,
+    ),
   );
   const radius = kappa(risk, { symmetric: true }) ?? 0;
   const pull = radius / (radius + 2 * change + LEAST_ERROR);
-  const outcome = laws.map(({ mean = NaN }, j) => mean + pull * (fine[j] - mean));
+  const outcome = laws.map(({ mean = NaN, variance = NaN }, j) => mean + (variance > 0 ? pull * (fine[j] - mean) : 0));
   return outcome.every(Number.isFinite) ? nonNegative(rowAtOutcome(row, outcome)) : undefined;
 }

@@ -3,9 +3,9 @@ import type { ConvexBuilder } from "@chancebound/solver";
 import { type Cone, rowCones } from "../cones/row-cones.js";
 import { Cell } from "./cell.js";
 import type { RowContext } from "./context.js";
-import { hasConvexLevels, INTEGRATION_ASSUMPTION, tangentCut } from "./floating.js";
+import { hasConvexLevels, tangentCut } from "./floating.js";
 import { type Margin, requireMargin } from "./margin.js";
-import type { Inquiry, RowRelaxation } from "./relaxation.js";
+import { INTEGRATION_ASSUMPTION, type Inquiry, type RowRelaxation } from "./relaxation.js";
 
 /** Older cuts are dropped. Tangents are kept longest, since no later one implies them. */
 const MOST_CUTS = { tangents: 300, others: 8 };

@@ -5,8 +5,10 @@ import {
   allInvertible,
   exactSumLaw,
   isNorm,
+  isSmooth,
   latticeOf,
   type Pivot,
+  refinedLattice,
   type SumLaw,
   scaled,
   spreadAt,
@@ -14,7 +16,7 @@ import {
 import type { ConvexBuilder } from "@chancebound/solver";
 import type { RowContext } from "./context.js";
 import { nonNegative, requireMargin } from "./margin.js";
-import type { Inquiry, RowRelaxation } from "./relaxation.js";
+import { INTEGRATION_ASSUMPTION, type Inquiry, type RowRelaxation } from "./relaxation.js";
 
 export interface Quantiled extends Pivot {
   readonly exact: boolean;
@@ -24,12 +26,19 @@ export interface Quantiled extends Pivot {
   level(risk: number): number;
 }
 
+const SMOOTH_POINTS = 2 ** 15;
+
+const assumptionsOf = ({ exact, summands }: Quantiled) =>
+  !exact && isSmooth(summands) ? [INTEGRATION_ASSUMPTION] : [];
+
 function quantiled(pivot: Pivot, accuracy: Accuracy): Quantiled | undefined {
   const { summands } = pivot;
   if (!allInvertible(summands)) return undefined;
   let known = exactSumLaw(summands, accuracy);
   const law = () => {
-    known ??= latticeOf(summands, accuracy);
+    known ??= isSmooth(summands)
+      ? refinedLattice(summands, { ...accuracy, points: Math.min(accuracy.points, SMOOTH_POINTS) })
+      : latticeOf(summands, accuracy);
     return known;
   };
   return { ...pivot, exact: known !== undefined, law, level: (risk) => -law().quantile(risk).high };
@@ -44,7 +53,7 @@ function riskAt(pivot: Quantiled, x: Float64Array): number {
 function signedRow({ box }: RowContext, pivot: Quantiled, wall?: Affine): RowRelaxation {
   return {
     pivot,
-    assumptions: [],
+    assumptions: assumptionsOf(pivot),
     isExact: (risk) => pivot.exact && (!isNorm(pivot.spread) || risk <= 0.5),
     write(builder, risk) {
       requireMargin(builder, { ...pivot, level: pivot.level(risk) }, box);
@@ -59,7 +68,7 @@ function eitherSignRow(context: RowContext, sides: readonly (Quantiled & { sprea
   const isConvex = (risk: number) => sides[0].level(risk) + sides[1].level(risk) >= 0;
   const parts = () => sides.map((side) => signedRow(context, side, side.spread));
   return {
-    assumptions: [],
+    assumptions: assumptionsOf(sides[0]),
     isExact: (risk) => sides[0].exact && isConvex(risk),
     write(builder: ConvexBuilder, risk: number) {
       if (isConvex(risk))

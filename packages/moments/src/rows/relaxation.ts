@@ -2,6 +2,8 @@ import type { Clock } from "@chancebound/core";
 import type { ConvexBuilder } from "@chancebound/solver";
 import type { Quantiled } from "./pivot-row.js";
 
+export const INTEGRATION_ASSUMPTION = "numerical integration, with an error estimated by halving its step";
+
 /** A point that a relaxation let through. */
 export interface Inquiry {
   readonly x: Float64Array;
