@@ -34,9 +34,11 @@ function columnRange(table: TableSource, column: number): Interval {
 }
 
 export function componentSupports(problem: Problem, row: ChanceRow): Interval[] {
-  return Array.from(row.components, componentLocator(problem)).map(({ source, index }) =>
-    source.kind === "laws" ? source.laws[index].support : columnRange(source, index),
-  );
+  const locate = componentLocator(problem);
+  return Array.from(row.components, (component) => {
+    const { source, index } = locate(component);
+    return source.kind === "laws" ? source.laws[index].support : columnRange(source, index);
+  });
 }
 
 export function keepComponents(row: ChanceRow, positions: readonly number[]): ChanceRow {

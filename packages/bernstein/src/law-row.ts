@@ -5,10 +5,8 @@ import { isHard, logEta, minimize, type RelaxedRow, raised } from "./row.js";
 
 const OUTSIDE_DOMAIN: Expansion = { value: Infinity, slope: Number.NaN, curvature: Number.NaN };
 
-/** Λ(−u / L) as a function of the multiplier u. */
-export function logMgfTerm(law: Distribution, u: number, limit: number): Expansion {
-  const { value, slope, curvature } = law.logMgf?.(-u / limit) ?? OUTSIDE_DOMAIN;
-  return { value, slope: -slope / limit, curvature: curvature / (limit * limit) };
+export function logMgfAt(law: Distribution, t: number): Expansion {
+  return law.logMgf?.(t) ?? OUTSIDE_DOMAIN;
 }
 
 /** The row's value in each scenario, plus a variable. The row has no g₀, so with a stride of 0 it has no columns. */
@@ -53,19 +51,20 @@ export class LawRow implements RelaxedRow {
     }
     const { onLaws, laws, tables } = this.factors;
     const { fixed, multipliers, offsets } = onLaws;
+    const scaled = (value: number) => -value / limit;
     const standIns = tables.map((table) => addTableFactor(builder, table, limit));
     builder.addConvex({
       kind: "sum",
       linear: {
         indices: Int32Array.from([...fixed.indices, ...standIns]),
-        values: Float64Array.from([...fixed.values, ...standIns.map(() => -1)], (value) => -value / limit),
-        constant: -fixed.constant / limit - logEta(risk),
+        values: Float64Array.from([...fixed.values, ...standIns.map(() => -1)], scaled),
+        constant: scaled(fixed.constant) - logEta(risk),
       },
-      forms: { ...multipliers, offsets },
-      term: (j, u) => logMgfTerm(laws[j], u, limit),
+      forms: { ...multipliers, values: multipliers.values.map(scaled), offsets: offsets.map(scaled) },
+      term: (j, t) => logMgfAt(laws[j], t),
       domain: {
-        lower: Float64Array.from(laws, ({ mgfDomain }) => -limit * (mgfDomain?.max ?? Infinity)),
-        upper: Float64Array.from(laws, ({ mgfDomain }) => -limit * (mgfDomain?.min ?? -Infinity)),
+        lower: offsets.map((_, j) => laws[j].mgfDomain?.min ?? -Infinity),
+        upper: offsets.map((_, j) => laws[j].mgfDomain?.max ?? Infinity),
       },
     });
   }

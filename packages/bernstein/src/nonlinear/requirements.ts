@@ -1,6 +1,6 @@
 import { bernsteinPhi, InputError, type Interval, NotApplicableError } from "@chancebound/core";
 import type { Oracle } from "@chancebound/solver";
-import { logMgfTerm } from "../law-row.js";
+import { logMgfAt } from "../law-row.js";
 import { phiLoss } from "../phi-term.js";
 import { logEta } from "../row.js";
 import { sumOfComposites, watched } from "./functions.js";
@@ -90,7 +90,10 @@ export function relaxLaws({ fixed, terms, risk, bigM }: LawRequirement, setting:
   const limit = findLimit(shortfall, bigM, `"${name}"`, setting);
   if (limit.value === Infinity) refuseWithoutLimit(name);
   if (limit.value <= 0) return { evaluate: undefined, limits: [] };
-  const term = (i: number, u: number) =>
-    i < terms.length ? logMgfTerm(terms[i].law, u, limit.value) : { value: -u / limit.value, slope: -1 / limit.value };
+  const term = (i: number, u: number) => {
+    const t = -u / limit.value;
+    const { value, slope } = i < terms.length ? logMgfAt(terms[i].law, t) : { value: t, slope: 1 };
+    return { value, slope: -slope / limit.value };
+  };
   return { evaluate: sumOfComposites([...multipliers, g0], term, -logEta(risk)), limits: [limit] };
 }

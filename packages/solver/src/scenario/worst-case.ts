@@ -59,16 +59,19 @@ export function multiplierRanges({ multipliers, offsets }: ChanceRow, floors: Fl
 
 /** g₀ + Σ weights[j]·gⱼ + shift. */
 function combination({ fixed, multipliers, offsets }: ChanceRow, weights: ArrayLike<number>, shift = 0): Affine {
-  const sums = new Map(Array.from(fixed.indices, (variable, e) => [variable, fixed.values[e]]));
   const { starts, indices, values } = multipliers;
+  const all = new Int32Array(fixed.indices.length + indices.length);
+  all.set(indices);
+  all.set(fixed.indices, indices.length);
+  const named = all.sort().filter((variable, e) => variable !== all[e - 1]);
+  const sums = new Float64Array(1 + (named.at(-1) ?? 0));
+  for (let e = 0; e < fixed.indices.length; e++) sums[fixed.indices[e]] = fixed.values[e];
   let constant = fixed.constant + shift;
   for (let j = 0; j < offsets.length; j++) {
     constant += weights[j] * offsets[j];
-    for (let e = starts[j]; e < starts[j + 1]; e++) {
-      sums.set(indices[e], (sums.get(indices[e]) ?? 0) + weights[j] * values[e]);
-    }
+    for (let e = starts[j]; e < starts[j + 1]; e++) sums[indices[e]] += weights[j] * values[e];
   }
-  return { indices: Int32Array.from(sums.keys()), values: Float64Array.from(sums.values()), constant };
+  return { indices: named, values: new Float64Array(named.length).map((_, e) => sums[named[e]]), constant };
 }
 
 /** A line under min(a·u, b·u) for u in the range. That function is concave, so its chord is the best such line. */
