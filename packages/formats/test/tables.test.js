@@ -60,7 +60,7 @@ describe("one table in many spellings", () => {
     "a total": `${PLAIN}Total,1249.625,1.25\n`,
     "a footnote": `${PLAIN}Source: the ledger\n`,
     remarks: PLAIN.replace("b\n", "b,note\n").replace("0.5\n", "0.5,holiday\n"),
-    xlsx: workbook({ Empty: [], Data: SHEET }),
+    xlsx: workbook({ Empty: [], Notes: [["Read me"]], Data: SHEET }),
   };
   test.each(Object.keys(spellings))("%s", async (name) => {
     expect(columnsByLabel(await scenarios(spellings[name]))).toEqual(EXPECTED);

@@ -4,6 +4,8 @@ import { LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import { figure, quote, quoteSome, suggest } from "../wording.js";
 
+import { looksNumeric } from "./numbers.js";
+
 const FILLED_CELL = /<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]+)(\d+)["'][^<>]*?(?<!\/)>/g;
 const ROW = /<(?:\w+:)?row\s[^<>]*?\br=["'](\d+)/g;
 
@@ -44,7 +46,7 @@ function cellContent(cell: unknown): string | number {
   return typeof cell === "number" && Number.isFinite(cell) ? cell : String(cell ?? "").trim();
 }
 
-/** The rows of one sheet of an xlsx file. The sheet must be named if several hold cells. */
+/** The rows of one sheet of an xlsx file. The sheet must be named if several hold numbers. */
 export async function readWorkbook(
   file: OpenFile,
   wanted: string | number | undefined,
@@ -63,10 +65,12 @@ export async function readWorkbook(
   const names = sheets.map(({ sheet }) => sheet);
   const filled = sheets.filter(({ data }) => data.length > 0);
   if (filled.length === 0) throw new InputError(`${file.name} is empty.`);
-  if (wanted === undefined && filled.length > 1) {
+  const numeric = filled.filter(({ data }) => data.some((row) => row.some((cell) => looksNumeric(cellContent(cell)))));
+  const candidates = numeric.length > 0 ? numeric : filled;
+  if (wanted === undefined && candidates.length > 1) {
     throw new InputError(`${file.name} has the sheets ${quoteSome(names)}. Pick one with "sheet".`);
   }
-  const named = wanted === undefined ? filled[0] : sheets[new LabelSet("sheet", names).find(String(wanted))];
+  const named = wanted === undefined ? candidates[0] : sheets[new LabelSet("sheet", names).find(String(wanted))];
   const chosen = named ?? (typeof wanted === "number" ? sheets[wanted - 1] : undefined);
   if (!chosen) throw new InputError(`${file.name} has no sheet ${quote(wanted)}.${suggest(String(wanted), names)}`);
   return { name: chosen.sheet, rows: chosen.data.map((row) => row.map(cellContent)) };
