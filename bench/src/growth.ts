@@ -138,9 +138,11 @@ export const repeats: Benchmark = async (tiny) => {
     () => bernsteinBound(long),
     async () => (await solve(short, { workers: 1 })).bound,
   ];
+  // Live objects and WebAssembly memory. The process's total also swings with how much room the collector keeps.
   const memory = () => {
     globalThis.gc?.();
-    return process.memoryUsage.rss();
+    const { heapUsed, external } = process.memoryUsage();
+    return heapUsed + external;
   };
   const firstValues: (number | undefined)[] = [];
   let before = 0;

@@ -39,7 +39,7 @@ export const statistical: Benchmark = async (tiny) => {
   const batches: Float64Array[] = [];
   const recorded = recording(batches);
   await statisticalBound(coveringOnLaws(list(n, () => recorded)), options);
-  const texts = list(batches.length / n, (i) => sampledLp(batches.slice(i * n, (i + 1) * n)));
+  const texts = list(ours.value.replications ?? 0, (i) => sampledLp(batches.slice(i * n, (i + 1) * n)));
   const solveAll = () => Math.min(...texts.map((text) => highs.solve(text, { output_flag: false }).ObjectiveValue));
   const baseline = await fastest(solveAll, tiny);
   checkEqual(ours.value.value, baseline.value);
