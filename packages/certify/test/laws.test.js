@@ -66,6 +66,16 @@ describe("exact forms", () => {
       stock(Array(5).fill(lognormal({ meanlog: 0, sdlog: 1 })), 0.1),
       5 * Math.exp(z(1 - 0.9 ** 0.2)),
     ],
+    [
+      "random yields",
+      model(
+        Array(4).fill(uniform({ min: 1, max: 2 })),
+        0.19,
+        [0, 1, 2, 3].map((j) => [term(1, j, j), term(-1)]),
+        { objective: [1, 1, 1, 1], lower: 0 },
+      ),
+      4 / (2 - 0.81 ** 0.25),
+    ],
     ["risk 0", covering(uniform({ min: 0.25, max: 2 }), 4, 0), 4],
     [
       "a multiplier of either sign",
@@ -138,11 +148,12 @@ describe("what cannot be computed", () => {
   const drawn = defineDistribution({ name: "drawn", sample: (random) => 0.5 + random() });
 
   test("a law with only a sampler gets a solution at the confidence asked for", async () => {
-    const { solution } = await solve(covering(drawn, 2, 0.08), { ...options, gap: 0.02, confidence: 0.99 });
+    const restrictions = lawMethods.filter(({ kind }) => kind === "restriction");
+    const { objective, evidence } = (await runBare(restrictions, covering(drawn, 2, 0.08), { timeLimit: 1 })).incumbent;
     // The mean of two such draws has a triangular law, whose 8% quantile is 0.7.
-    expect(solution.objective).toBeGreaterThan(1 / 0.7);
-    expect(solution.objective).toBeLessThan(1.02 / 0.7);
-    expect([solution.confidence, solution.chance["chance 1"].basis]).toEqual([0.99, "samples"]);
+    expect(objective).toBeGreaterThan(1 / 0.7);
+    expect(objective).toBeLessThan(1.02 / 0.7);
+    expect([evidence.confidence, evidence.chance["chance 1"].basis]).toEqual([0.999, "samples"]);
   });
 
   test("a risk too small to sample or convolve gets the certain restriction", async () => {
@@ -172,6 +183,11 @@ describe("verdicts", () => {
     expect((await solve(gain(0.14, -1), options)).status).toBe("unbounded");
     expect((await solve(gain(0.11, -1), options)).status).toBe("infeasible");
     expect((await solve(gain(0.11, 1), { ...options, gap: 0.01 })).status).toBe("optimal");
+  });
+
+  test("whole numbers can be unbounded too", async () => {
+    const problem = covering(gamma({ shape: 4, scale: 0.25 }), 3, 0.05, { objective: [-1, -1, -1], integer: true });
+    expect((await runBare(lawMethods, problem)).unbounded).toBe(true);
   });
 
   test("check accepts a point just inside the level, and rejects one just outside", async () => {

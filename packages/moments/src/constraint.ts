@@ -18,8 +18,9 @@ import {
 } from "@chancebound/probability";
 import type { ConvexBuilder } from "@chancebound/solver";
 import { costOf } from "./joint/curve.js";
-import { type SettledGroup, Spending, settle } from "./joint/fixed-spread.js";
 import { type Group, type Written, writeGroup } from "./joint/group.js";
+import { type SettledGroup, settle } from "./joint/settled.js";
+import { Spending } from "./joint/spending.js";
 import type { RowContext } from "./rows/context.js";
 import { GeneralRow } from "./rows/general-row.js";
 import { pivotRow } from "./rows/pivot-row.js";

@@ -116,6 +116,7 @@ export class MomentSearch {
     if (clock.expired()) return this.push({ ...node, bound });
     const reviews = x ? written.map((one) => one.review({ x, inside: incumbent?.x, clock })) : [];
     if (x && bound <= (this.open.at(-1)?.bound ?? Infinity)) this.lead = x.slice(0, this.base.cost.length);
+    if (clock.expired() && !reviews.some(({ tightened }) => tightened)) return this.push({ ...node, bound });
     const next = (constraints: Node["constraints"], continuous = node.continuous) =>
       this.push({ bound, constraints, continuous });
     if (reviews.some(({ tightened }) => tightened))

@@ -19,7 +19,7 @@ export { type Pivot, pivotOf } from "./pivot.js";
 export { type Risk, type RiskOptions, riskAt, riskOfRows } from "./risk.js";
 export { type Section, sectionAt, typicalMoments } from "./section.js";
 export { standardizedMoments } from "./shape.js";
-export { isConstant, isNorm, type Norm, rowMoments, type Spread, spreadAt, spreadTangent } from "./spread.js";
+export { isConstant, isNorm, type Norm, normOf, rowMoments, type Spread, spreadAt, spreadTangent } from "./spread.js";
 export {
   type Accuracy,
   allInvertible,

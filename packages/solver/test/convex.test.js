@@ -96,6 +96,27 @@ test("a linear objective over a ball falls by the cost's length times the radius
   expect((await solveConvex(program({ cost: [1, -2, 2], convex: [ball] }))).bound).toBeCloseTo(-6, 7);
 });
 
+test("many sparse cones that share rows are solved by the interior point alone", async () => {
+  const random = seededRandom(1);
+  const [plants, towns] = [20, 70];
+  const cost = Array.from({ length: plants * towns }, () => 1 + 8 * random());
+  const only = (isKept, value) => cost.map((_, j) => (isKept(j) ? value : 0));
+  const rows = Array.from({ length: plants }, (_, i) => [only((j) => j % plants === i, 1), -Infinity, 60]);
+  const convex = Array.from({ length: towns }, (_, town) => {
+    const A = rows.map((_, i) => only((j) => j === town * plants + i, 0.33));
+    return cone(
+      A,
+      undefined,
+      only((j) => Math.floor(j / plants) === town, 1),
+      -10,
+    );
+  });
+  const clock = limitEffort(startClock(), 0.3);
+  expect((await solveConvex(program({ cost, lower: 0, rows, convex }), { clock, feasible: true })).status).toBe(
+    "optimal",
+  );
+});
+
 test("a ball that the box misses is infeasible", async () => {
   const ball = cone(identity(2), [0, 0], [0, 0], 1);
   expect(await solveConvex(program({ cost: [1, 1], lower: 0.8, convex: [ball] }))).toEqual({
@@ -117,7 +138,7 @@ test("a cone is unbounded only along directions that lie inside it", async () =>
 test.each([
   ["binary", 1, 9],
   ["integer", 3, 4],
-])("a %s knapsack with a cone matches enumeration", async (_, most, n) => {
+])("%s knapsacks with a cone match enumeration", async (_, most, n) => {
   for (let seed = 0; seed < 6; seed++) {
     const random = seededRandom(seed);
     const [values, means, sds] = [5, 5, 3].map((size) => Array.from({ length: n }, () => 0.5 + size * random()));

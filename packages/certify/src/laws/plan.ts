@@ -16,7 +16,8 @@ async function tune(session: Session, name: string, start: Float64Array | undefi
   const { tunePoint } = await import("@chancebound/feasible");
   const { seed, gap } = search.settings;
   const [referee, effort] = [await session.referee(name), session.effort(1 / 12, 3)];
-  const toBeat = search.incumbent() ? session.settledAt : Infinity;
+  // The room left for confirmation was judged against the gap of that time, so a much smaller gap reopens it.
+  const toBeat = search.incumbent() && session.gap > session.tuned.gap / 4 ? session.tuned.settledAt : Infinity;
   const { unbounded, settledAt } = await tunePoint(problem, {
     task,
     start,
@@ -27,7 +28,7 @@ async function tune(session: Session, name: string, start: Float64Array | undefi
     effort,
     clock: search.clock,
   });
-  session.settledAt = settledAt;
+  session.tuned = { settledAt, gap: session.gap };
   if (unbounded) search.proveUnbounded(name);
 }
 

@@ -11,8 +11,8 @@ export class Session {
   readonly forms: ExactForms;
   /** What the restrictions work on. Undefined stands for the whole problem. */
   task: LawTask | undefined;
-  /** The least objective that tuning has settled at. */
-  settledAt = Infinity;
+  /** The least objective that tuning has settled at, and the gap when it last ran. */
+  tuned = { settledAt: Infinity, gap: Infinity };
   private momentSearch: MomentSearch | undefined;
   /** Confirmations by sampling so far. */
   private attempts = 0;

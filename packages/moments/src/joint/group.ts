@@ -3,8 +3,8 @@ import { affineAt, spreadAt, variableAffine } from "@chancebound/probability";
 import type { ConvexBuilder } from "@chancebound/solver";
 import type { Inquiry, Review, RowRelaxation } from "../rows/relaxation.js";
 import { costOf, riskOf, stepsOf } from "./curve.js";
-import type { Spending } from "./fixed-spread.js";
 import { link } from "./link.js";
+import type { Spending } from "./spending.js";
 
 /** Rows that may share randomness, so that together they cost at least as much as the dearest of them. */
 export interface Group {

@@ -3,7 +3,7 @@ import { combine, constantAffine, isConstant, isNorm, plus, variableAffine } fro
 import type { ConvexBuilder } from "@chancebound/solver";
 import type { Quantiled } from "../rows/pivot-row.js";
 import { lowerHull, riskOf, smoothCurve, stairsOf, stepsOf } from "./curve.js";
-import { Spending } from "./fixed-spread.js";
+import { Spending } from "./spending.js";
 
 /** A row's share of a joint constraint's budget, and the ranges that a branch of the search has left. */
 export interface Allotment {

@@ -13,6 +13,7 @@ import {
   type Summand,
   scaled,
   signOver,
+  standardNormal,
   tableLaw,
   typicalMoments,
 } from "@chancebound/probability";
@@ -21,6 +22,7 @@ import { type Margin, nonNegative } from "./margin.js";
 
 /** The cells needed grow exponentially with the number of terms. */
 const MAX_TERMS = 6;
+const SLICES = 16;
 const NARROWEST = 1e-6;
 /** A cell's lattice has this many points over the cell's width, within limits. */
 const POINTS = { perWidth: 100, min: 2 ** 10, max: 2 ** 14 };
@@ -28,6 +30,7 @@ const POINTS = { perWidth: 100, min: 2 ** 10, max: 2 ** 14 };
 const SMOOTH_WIDTH = 0.1;
 
 interface Term {
+  readonly mean: number;
   readonly sd: number;
   /** sd times the multiplier. */
   readonly size: Affine;
@@ -55,9 +58,10 @@ export class Cell {
     if (!fit || row.components.length > MAX_TERMS) return undefined;
     const terms: Term[] = [];
     const add = (position: number, law: Distribution) => {
-      const sd = typicalMoments(law).sd || Number.EPSILON;
+      const { mean, sd: spread } = typicalMoments(law);
+      const sd = spread || Number.EPSILON * (Math.abs(mean) || 1);
       const size = scaled(sd, multiplier(row, position));
-      terms[position] = { sd, size, sign: signOver(size, box), low: 0, high: 1 };
+      terms[position] = { mean, sd, size, sign: signOver(size, box), low: 0, high: 1 };
     };
     for (const part of parts) {
       if (part.kind === "law") add(part.position, part.law);
@@ -131,6 +135,56 @@ export class Cell {
       : latticeOf(best, { risk, points, clock });
     const level = -law.quantile(risk).high;
     return { centre: rowAtOutcome(this.context.row, outcome), spread: this.total(), level };
+  }
+
+  /**
+   * For a row of two terms, cuts that hold in the whole cell and are nearly the best that any convex relaxation has.
+   * Slices of the cell give a ceiling on the quantile at each proportion, and its concave hull gives the cuts.
+   */
+  envelope(risk: number, clock: Clock): Margin[] {
+    const { terms } = this;
+    if (terms.length !== 2 || terms.some(({ sign }) => sign === 0)) return [];
+    const ends = Array.from(
+      { length: SLICES + 1 },
+      (_, k) => terms[0].low + ((terms[0].high - terms[0].low) * k) / SLICES,
+    );
+    const ceilings = ends.map(() => -Infinity);
+    for (let k = 0; k < SLICES; k++) {
+      const share = (ends[k] + ends[k + 1]) / 2;
+      const reach = standardNormal.quantile(risk) / Math.hypot(share, 1 - share);
+      const outcome = Float64Array.from(
+        terms,
+        ({ mean, sd, sign }, j) => mean + sign * sd * reach * (j === 0 ? share : 1 - share),
+      );
+      const level = this.narrowed(terms.with(0, { ...terms[0], low: ends[k], high: ends[k + 1] })).cut(
+        outcome,
+        risk,
+        clock,
+      )?.level;
+      if (level === undefined || !Number.isFinite(level)) return [];
+      const [first, second] = terms.map(({ sd, sign }, j) => (sign * outcome[j]) / sd);
+      for (const end of [k, k + 1])
+        ceilings[end] = Math.max(ceilings[end], ends[end] * first + (1 - ends[end]) * second - level);
+    }
+    const cuts: Margin[] = [];
+    for (let from = 0; from < SLICES; ) {
+      const slopeTo = (k: number) => (ceilings[k] - ceilings[from]) / (ends[k] - ends[from]);
+      const to = ends.reduce(
+        (steepest, _, k) => (k > from && slopeTo(k) >= slopeTo(steepest) ? k : steepest),
+        from + 1,
+      );
+      const weights = [1, 0].map((share) => ceilings[from] + slopeTo(to) * (share - ends[from]));
+      cuts.push(
+        nonNegative(
+          combine([
+            [1, this.context.row.fixed],
+            ...terms.map(({ sign, size }, j) => [sign * weights[j], size] as const),
+          ]),
+        ),
+      );
+      from = to;
+    }
+    return cuts;
   }
 
   private get width(): number {

@@ -18,10 +18,13 @@ const NEAR_ENOUGH = 1e-5;
 
 interface Progress {
   readonly cuts: readonly Margin[];
+  /** Cuts that a row of two terms gets once. */
+  readonly envelope?: readonly Margin[];
   readonly cell: Cell | undefined;
   /** The risk at which the cell was last cut. */
   readonly cellRisk: number;
-  readonly hasTangents: boolean;
+  /** Whether a cut rests on an estimate of the error of integration. */
+  readonly isIntegrated: boolean;
 }
 
 const depthAt = ({ centre, spread, level }: Margin, x: Float64Array) =>
@@ -36,7 +39,7 @@ export class GeneralRow implements RowRelaxation {
     private readonly cones: () => readonly Cone[],
     private readonly progress: Progress,
   ) {
-    this.assumptions = progress.hasTangents || progress.cell?.isIntegrated ? [INTEGRATION_ASSUMPTION] : [];
+    this.assumptions = progress.isIntegrated || progress.cell?.isIntegrated ? [INTEGRATION_ASSUMPTION] : [];
   }
 
   static of(context: RowContext, risk: number): GeneralRow {
@@ -45,7 +48,7 @@ export class GeneralRow implements RowRelaxation {
       cones ??= rowCones(context, risk);
       return cones;
     };
-    return new GeneralRow(context, lazyCones, { cuts: [], cell: undefined, cellRisk: NaN, hasTangents: false });
+    return new GeneralRow(context, lazyCones, { cuts: [], cell: undefined, cellRisk: NaN, isIntegrated: false });
   }
 
   isExact(): boolean {
@@ -53,14 +56,20 @@ export class GeneralRow implements RowRelaxation {
   }
 
   write(builder: ConvexBuilder, risk: number): void {
-    const { cuts, cell } = this.progress;
-    const margins = [...this.cones().flatMap((cone) => cone.at(risk) ?? []), ...cuts, ...(cell?.walls() ?? [])];
+    const { cuts, envelope = [], cell } = this.progress;
+    const margins = [
+      ...this.cones().flatMap((cone) => cone.at(risk) ?? []),
+      ...cuts,
+      ...envelope,
+      ...(cell?.walls() ?? []),
+    ];
     for (const margin of margins) requireMargin(builder, margin, this.context.box);
   }
 
   review(inquiry: Inquiry, risk: number): ReturnType<RowRelaxation["review"]> {
     const { x, clock } = inquiry;
     const { row, parts } = this.context;
+    if (clock.expired()) return { actual: 0 };
     const section = sectionAt(row, parts, x, {
       risk,
       points: Math.max(this.progress.cell ? 2 ** 10 : 2 ** 11, 48 * parts.length),
@@ -73,11 +82,14 @@ export class GeneralRow implements RowRelaxation {
     const removes = (share: number) => (cut?: Margin) => cut !== undefined && depthAt(cut, x) > share * shortfall;
     if (hasConvexLevels(this.context, risk))
       return { actual, tightened: this.withTangent(inquiry, risk, removes(WORTHWHILE.tangent)) };
-    const cone = this.progress.cell
-      ? undefined
-      : this.cones()
-          .map((one) => one.near?.(x, risk))
-          .find(removes(WORTHWHILE.cone));
+    const envelope = this.progress.envelope ? [] : (Cell.whole(this.context)?.envelope(risk, clock) ?? []);
+    if (envelope.length > 0) return { actual, tightened: this.with(undefined, { envelope, isIntegrated: true }) };
+    const cone =
+      this.progress.cell || this.progress.envelope
+        ? undefined
+        : this.cones()
+            .map((one) => one.near?.(x, risk))
+            .find(removes(WORTHWHILE.cone));
     if (cone) return { actual, tightened: this.with(cone, {}) };
     return { actual, ...this.reviewCell(inquiry, section, risk, actual, removes(WORTHWHILE.cell)) };
   }
@@ -86,7 +98,7 @@ export class GeneralRow implements RowRelaxation {
     for (const step of inside ? STEPS_FROM_INSIDE : [1]) {
       const towards = inside?.map((value, j) => value + step * (x[j] - value)) ?? x;
       const cut = tangentCut(this.context, towards, risk, clock);
-      if (isDeep(cut)) return this.with(cut, { hasTangents: true }, MOST_CUTS.tangents);
+      if (isDeep(cut)) return this.with(cut, { isIntegrated: true }, MOST_CUTS.tangents);
     }
     return undefined;
   }

@@ -136,8 +136,9 @@ async function solveByCuts(original: ConvexProgram, bracket: Bracket, lead: Lead
     cutOracles(bracket, outer, lead);
     cutAt(outer, lead);
     const model = outer.open(false);
-    if (!lead?.converged && model.solve(settings).status === "unbounded")
+    if (!lead?.converged && model.solve(settings).bound === -Infinity) {
       bracket.ray = await findCurvedRay(original, bracket);
+    }
     if (bracket.ray) return;
     const last = await cutUntilClosed(bracket, outer, model, integer ? ROOT_ROUNDS : undefined);
     if (bracket.ray || bracket.closed()) return;

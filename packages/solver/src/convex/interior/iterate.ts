@@ -167,6 +167,11 @@ export class Iterate {
         parts[indices[e]] += Math.abs(p[i] * values[e]);
       }
     }
+    // A scale's coefficient is what its terms leave of the level, and vanishes at the optimum.
+    program.curved.forEach((one, c) => {
+      if (one.kind === "terms" && one.scale !== undefined)
+        parts[one.scale] += Math.abs(p[this.linearCount + c]) * one.level;
+    });
     for (let j = 0; j < n; j++) dual = Math.max(dual, (Math.abs(reduced[j]) - absorbed[j]) / parts[j]);
     return { primal, dual };
   }

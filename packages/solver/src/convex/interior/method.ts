@@ -76,16 +76,20 @@ function landings(program: Prepared, iterate: Iterate): Float64Array[] {
 async function converge(program: Prepared, iterate: Iterate, tolerance: number, clock: Clock): Promise<boolean> {
   const { x, sides, system, curves } = iterate;
   const work = curves.reduce((sum, curve) => sum + curve.work, system.work + 300 * x.length + 2e4);
-  let [best, sinceBest] = [Infinity, 0];
+  const best = [Infinity, Infinity, Infinity];
+  let sinceBest = 0;
   for (let iteration = 0; iteration < MAX_ITERATIONS && !clock.expired(); iteration++) {
     const { primal, dual } = iterate.errors();
     const terms = program.cost.reduce((sum, c, j) => sum + Math.abs(c * x[j]), 0);
     const objective = Math.abs(dot(program.cost, x) + program.offset);
     const enough = tolerance * Math.max(Math.min(objective, terms), 1e-3 * terms, 1e-5 * iterate.costUnit);
     const gap = sides.gap();
-    const distance = Math.max(gap / enough, primal / FEASIBILITY, dual / DUAL_FEASIBILITY);
+    const distances = [gap / enough, primal / FEASIBILITY, dual / DUAL_FEASIBILITY];
+    const distance = Math.max(...distances);
     if (distance <= 1) return true;
-    [best, sinceBest] = distance < 0.9 * best ? [distance, 0] : [best, sinceBest + 1];
+    // The errors may rise and fall in turn, so any of them that is still too large can show progress.
+    sinceBest = distances.some((one, k) => one > 1 && one < 0.9 * best[k]) ? 0 : sinceBest + 1;
+    for (const [k, one] of distances.entries()) if (one > 1) best[k] = Math.min(best[k], one);
     if (!Number.isFinite(distance) || sinceBest > (gap < enough ? 4 : 25))
       return gap < enough && Math.max(primal, dual) < 1e-7;
     iterate.factor();
