@@ -28,6 +28,12 @@ export interface Recipe {
   readonly truncation?: Interval;
 }
 
+export interface BulkSampler {
+  (draws: Float64Array, random: Random): void;
+  /** Present if all that it does is stretch the draws to this interval, which a stream can do as it makes them. */
+  readonly stretchesTo?: Interval;
+}
+
 /** The law of one real random quantity. Only the name and support are required: each method asks for what it uses. */
 export interface Distribution {
   readonly name: string;
@@ -69,7 +75,7 @@ export interface Distribution {
   upperQuantile?(p: number): number;
   sample?(random: Random): number;
   /** A faster route to many samples: turns uniform draws into draws of this law, in place. */
-  sampleFromUniforms?(draws: Float64Array, random: Random): void;
+  readonly sampleFromUniforms?: BulkSampler;
   /** Present when the law has finitely many outcomes. */
   atoms?(): Atoms;
   /** The law given min ≤ ξ ≤ max. */

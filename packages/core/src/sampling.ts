@@ -59,8 +59,9 @@ function scenarioPicker(table: TableSource): (uniform: number) => number {
 
 function drawLaw(law: Distribution, random: Random | Stream, column: Float64Array): void {
   if (law.sampleFromUniforms && "fill" in random) {
-    random.fill(column);
-    law.sampleFromUniforms(column, random);
+    const { stretchesTo } = law.sampleFromUniforms;
+    random.fill(column, stretchesTo);
+    if (!stretchesTo) law.sampleFromUniforms(column, random);
     return;
   }
   for (let s = 0; s < column.length; s++) {

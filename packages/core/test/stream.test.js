@@ -18,6 +18,9 @@ function unevenness(first, second) {
 test("a stream repeats, whether drawn singly or in bulk, and stays inside (0, 1)", () => {
   const [bulk, stream] = [drawn(1000, 7, 1), seededStream(7, 1)];
   expect(bulk.map(() => stream())).toEqual(bulk);
+  const stretched = new Float64Array(1000);
+  seededStream(7, 1).fill(stretched, { min: -1, max: 3 });
+  expect(stretched).toEqual(bulk.map((draw) => 4 * draw - 1));
   expect(bulk.every((draw) => draw > 0 && draw < 1)).toBe(true);
 });
 

@@ -29,9 +29,13 @@ function uniformLogMgf(t: number, min: number, max: number): LogMgf {
 function uniformLaw(min: number, max: number): Distribution {
   const width = max - min;
   const share = (length: number) => Math.min(1, Math.max(0, length / width));
+  const support = { min, max };
+  const stretch = (draws: Float64Array) => {
+    for (let i = 0; i < draws.length; i++) draws[i] = min + draws[i] * width;
+  };
   return complete({
     name: "uniform",
-    support: { min, max },
+    support,
     mean: min + width / 2,
     variance: (width * width) / 12,
     continuous: true,
@@ -44,9 +48,7 @@ function uniformLaw(min: number, max: number): Distribution {
     quantile: (p) => (p < 1 ? min + p * width : max),
     upperQuantile: (p) => (p < 1 ? max - p * width : min),
     sample: (random) => min + random() * width,
-    sampleFromUniforms(draws) {
-      for (let i = 0; i < draws.length; i++) draws[i] = min + draws[i] * width;
-    },
+    sampleFromUniforms: Object.assign(stretch, { stretchesTo: support }),
   });
 }
 
