@@ -64,10 +64,13 @@ export function randomModel(seed, { spread = 0, draws = 20_000 } = {}) {
   const pick = (list) => list[Math.floor(random() * list.length)];
   const magnitude = () => 10 ** (spread * (2 * random() - 1));
   const n = pick([1, 2, 2, 3, 4, 8]);
-  const integer = Array.from({ length: n }, () => seed % 5 === 4 && random() < 0.7);
+  const isBinary = seed % 7 === 6;
+  const integer = Array.from({ length: n }, () => isBinary || (seed % 5 === 4 && random() < 0.7));
   const units = integer.map((whole) => (whole ? 1 : magnitude()));
-  const lower = units.map((unit) => (random() < 0.7 ? 0 : -3 * unit));
-  const planted = units.map((unit, j) => (integer[j] ? pick([0, 1, 2]) : lower[j] + 3 * unit * random()));
+  const lower = units.map((unit) => (isBinary || random() < 0.7 ? 0 : -3 * unit));
+  const planted = units.map((unit, j) =>
+    integer[j] ? pick(isBinary ? [0, 1] : [0, 1, 2]) : lower[j] + 3 * unit * random(),
+  );
   const family = pick([...Object.values(FAMILIES), Object.values(FAMILIES).flat()]);
   const source = { kind: "laws", name: "xi", laws: [] };
   const table = { kind: "table", name: "days", width: 2, values: new Float64Array(60).map(random) };
@@ -123,7 +126,7 @@ export function randomModel(seed, { spread = 0, draws = 20_000 } = {}) {
     sense,
     objective,
     lower,
-    upper: units.map((unit) => 4 * unit),
+    upper: units.map((unit) => (isBinary ? 1 : 4 * unit)),
     integer,
     sources,
     chance,

@@ -125,6 +125,29 @@ describe("bounds and solutions that meet", () => {
     await expectBracket(problem, 1 / gamma({ shape: 200, scale: 0.005 }).quantile(0.05), 0.02);
   });
 
+  test("binary choices with Poisson weights match enumeration", async () => {
+    const means = [3, 4.5, 5, 6, 7.5, 8, 9.5];
+    const values = [4, 5.1, 6.3, 6.9, 8.2, 9.7, 10.1];
+    let best = 0;
+    for (let code = 1; code < 2 ** means.length; code++) {
+      const total = (list) => list.reduce((sum, entry, j) => sum + entry * ((code >> j) & 1), 0);
+      if (poisson({ mean: total(means) }).cdf(30) >= 0.95) best = Math.max(best, total(values));
+    }
+    const rows = [[term(30), ...means.map((_, j) => term(-1, j, j))]];
+    const rest = { sense: "maximize", objective: values, lower: 0, upper: 1, integer: true };
+    await expectBracket(
+      model(
+        means.map((mean) => poisson({ mean })),
+        0.05,
+        rows,
+        rest,
+      ),
+      -best,
+      1e-4,
+      10,
+    );
+  });
+
   test("a joint risk goes to the row that gains from it", async () => {
     const rows = [
       [term(1, 0, 0), term(1, 1), term(-7)],

@@ -13,17 +13,22 @@ import {
 import { type ConvexOutcome, type ConvexProgram, largestMagnitude, solveConvex } from "@chancebound/solver";
 import { assumptionsOf, relaxProblem, writeProgram } from "./bound.js";
 import type { ConstraintRelaxation } from "./constraint.js";
+import { coverCut } from "./covers.js";
 
 /** A part of the feasible set, relaxed. */
 interface Node {
   readonly bound: number;
   readonly constraints: readonly ConstraintRelaxation[];
-  /** Whole numbers are ignored while cuts can be had without them. */
+  /** Whether whole numbers are still ignored, since the first cuts can be had without them. */
   readonly continuous: boolean;
 }
 
 /** The search ends when doubling its effort has closed less than this share of the gap. */
 const LEAST_PROGRESS = 0.1;
+/** With whole numbers the bound rises in steps, and may close the gap at once. */
+const LEAST_INTEGER_PROGRESS = 0.03;
+/** Rounds of cuts before whole numbers are enforced. */
+const CONTINUOUS_ROUNDS = 3;
 /** In nominal seconds. */
 const FIRST_CHECK = 0.5;
 /** Nominal operations for building and reviewing a node, beyond what its solvers count. */
@@ -42,7 +47,8 @@ function pointOf({ x, ray }: ConvexOutcome): Float64Array | undefined {
 export class MomentSearch {
   /** The optimum of the relaxation that now sets the bound. It need not be feasible. */
   lead: Float64Array | undefined;
-  private readonly base: LinearProgram;
+  /** Grows by the cuts that hold in every node. */
+  private base: LinearProgram;
   /** By falling bound. */
   private readonly open: Node[];
   /** The least bound among the nodes that are done with. */
@@ -50,9 +56,10 @@ export class MomentSearch {
   private readonly assumptions = new Set<string>();
   /** The gap at which ranges were last narrowed. */
   private narrowedAt = Infinity;
+  private continuousRounds = 0;
 
   constructor(
-    problem: Problem,
+    private readonly problem: Problem,
     private readonly search: Search,
   ) {
     const { base, constraints } = relaxProblem(problem, search.clock);
@@ -83,7 +90,8 @@ export class MomentSearch {
       this.search.raiseBound(this.bound(), "moment", { point: this.lead, assumptions: [...this.assumptions] });
       if (clock.effort() - started < check.effort || visits < check.visits + 4) continue;
       const target = this.search.incumbent()?.objective ?? this.bound() + 0.1 * Math.abs(this.bound());
-      if (!(this.bound() - check.bound > LEAST_PROGRESS * (target - check.bound)) && check.bound > -Infinity) return;
+      const least = hasIntegers(this.base) ? LEAST_INTEGER_PROGRESS : LEAST_PROGRESS;
+      if (!(this.bound() - check.bound > least * (target - check.bound)) && check.bound > -Infinity) return;
       if (this.bound() === -Infinity) return;
       check = { effort: 2 * (clock.effort() - started), bound: this.bound(), visits };
     }
@@ -116,11 +124,13 @@ export class MomentSearch {
     if (clock.expired()) return this.push({ ...node, bound });
     const reviews = x ? written.map((one) => one.review({ x, inside: incumbent?.x, clock })) : [];
     if (x && bound <= (this.open.at(-1)?.bound ?? Infinity)) this.lead = x.slice(0, this.base.cost.length);
-    if (clock.expired() && !reviews.some(({ tightened }) => tightened)) return this.push({ ...node, bound });
-    const next = (constraints: Node["constraints"], continuous = node.continuous) =>
+    const isCut =
+      (x && !node.continuous && this.addCovers(x, node, clock)) || reviews.some(({ tightened }) => tightened);
+    if (clock.expired() && !isCut) return this.push({ ...node, bound });
+    const staysContinuous = node.continuous && (!hasIntegers(whole) || ++this.continuousRounds < CONTINUOUS_ROUNDS);
+    const next = (constraints: Node["constraints"], continuous = staysContinuous) =>
       this.push({ bound, constraints, continuous });
-    if (reviews.some(({ tightened }) => tightened))
-      return next(node.constraints.map((one, c) => reviews[c].tightened ?? one));
+    if (isCut) return next(node.constraints.map((one, c) => reviews[c].tightened ?? one));
     const gap = (incumbent?.objective ?? Infinity) - bound;
     const canNarrow = incumbent && this.open.length === 0 && written.some(({ hasRanges }) => hasRanges);
     if (canNarrow && gap < (1 - LEAST_PROGRESS) * this.narrowedAt) {
@@ -136,6 +146,16 @@ export class MomentSearch {
     const parts = reviews[c]?.split?.parts();
     if (!parts) this.settle(bound);
     for (const part of parts ?? []) next(node.constraints.with(c, part));
+  }
+
+  private addCovers(x: Float64Array, { constraints }: Node, clock: Clock): boolean {
+    const { problem, base } = this;
+    if (!base.integer.every((whole, j) => !whole || Number.isInteger(x[j]))) return false;
+    const cuts = problem.chance.flatMap((one, c) =>
+      constraints[c].exact ? [] : (coverCut(problem, one, { x, base, clock }) ?? []),
+    );
+    this.base = withRows(base, cuts);
+    return cuts.length > 0;
   }
 
   private minimizer(program: ConvexProgram, cutoff: number, clock: Clock) {

@@ -77,6 +77,7 @@ export async function judgeLaws(
     const isWide = risk.high - risk.low > TOO_NARROW_TO_SAMPLE * constraint.risk;
     const maySample = (proof ? proof.samples > 0 : isWide) && !whyNotSampled(problem, [constraint]);
     reports.set(constraint.name, report);
+    await clock.breathe();
     if (report.verdict === "undecided" && maySample) open.push(constraint);
   }
   if (open.length === 0) return { confidence: 1, chance: Object.fromEntries(reports) };

@@ -74,7 +74,10 @@ const tightened = method("moment", "relaxation", (session) => session.moments.ti
 /** The feasible set need not be convex, and the relaxation's optimum may lie near a better part of it. */
 const retuned = method("tuned-cone", "restriction", async (session, name) => {
   const { lead } = session.moments;
-  if (lead) await tune(session, name, lead);
+  if (!lead || lead === session.followed) return;
+  session.followed = lead;
+  if (session.problem.variables.integer.includes(1)) await session.confirm(lead, "moment", PLAIN_PROOF);
+  await tune(session, name, lead);
 });
 
 const fromSample = method("tuned-sample", "restriction", async (session, name) => {
@@ -113,6 +116,7 @@ export const lawMethods: readonly Method[] = [
   retuned,
   fromSample,
   tightened,
+  retuned,
   bernstein,
   statistical,
 ];

@@ -13,6 +13,8 @@ export class Session {
   task: LawTask | undefined;
   /** The least objective that tuning has settled at, and the gap when it last ran. */
   tuned = { settledAt: Infinity, gap: Infinity };
+  /** The relaxation's optimum that tuning last started from. */
+  followed: Float64Array | undefined;
   private momentSearch: MomentSearch | undefined;
   /** Confirmations by sampling so far. */
   private attempts = 0;

@@ -33,6 +33,8 @@ export interface Step extends ConvexOutcome {
   readonly shift: number;
 }
 
+const STOPPED: Step = { status: "stopped", bound: -Infinity, shift: 0 };
+
 export type Integers = "ignore" | "choose" | "keep";
 
 export interface StepOptions extends Omit<Freedom, "excuse"> {
@@ -105,13 +107,18 @@ export class LocalProblem {
     const n = this.base.cost.length;
     const builder = new ConvexBuilder(excused ? { ...this.base, cost: new Float64Array(n), offset: 0 } : this.base);
     const excuse = excused ? variableAffine(builder.addVariable({ lower: -0.01, cost: 1 })) : undefined;
-    const followers = this.tuned.map(({ split }) => split.write(builder, { ...freedom, excuse }));
+    const followers: ((solution: Float64Array) => number)[] = [];
+    for (const { split } of this.tuned) {
+      if (clock.expired()) return STOPPED;
+      followers.push(split.write(builder, { ...freedom, excuse }));
+      await clock.breathe();
+    }
     const finite = this.tuned.every(({ split }) =>
       split.models.every(({ margins, rate }) =>
         margins.every(({ level, centre }) => Number.isFinite(level + rate + centre.constant)),
       ),
     );
-    if (!finite) return { status: "stopped", bound: -Infinity, shift: 0 };
+    if (!finite) return STOPPED;
     const whole = builder.build();
     const hold = (side: number, j: number) =>
       integers === "keep" && whole.integer[j] ? (freedom.x?.[j] ?? side) : side;

@@ -33,7 +33,11 @@ export function formColumns(forms: Forms): Int32Array {
 
 /** u(x). */
 export function evaluateForms(forms: Forms, x: Float64Array): Float64Array {
-  const u = forms.offsets.slice();
+  return addForms(forms, x, forms.offsets.slice());
+}
+
+/** Adds the forms at x, without their offsets, to `u`. */
+export function addForms(forms: Forms, x: Float64Array, u: Float64Array): Float64Array {
   if (isDense(forms)) {
     const { coefficients, columns } = forms;
     const width = columns.length;

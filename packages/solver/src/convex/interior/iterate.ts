@@ -5,6 +5,7 @@ import { innerPoint } from "../units.js";
 import type { Curve } from "./curve.js";
 import { NewtonSystem } from "./newton.js";
 import { OracleCurve } from "./oracle-curve.js";
+import { Scratch } from "./scratch.js";
 import { type SideMoves, Sides } from "./sides.js";
 import { TermCurve } from "./term-curve.js";
 
@@ -41,6 +42,7 @@ export class Iterate {
   private readonly give: Float64Array;
   private readonly q: Float64Array;
   private readonly b: Float64Array;
+  private readonly scratch = new Scratch<"reduced" | "parts" | "absorbed" | "residual" | "push" | "b" | "p">();
 
   constructor(
     private readonly program: Prepared,
@@ -145,9 +147,10 @@ export class Iterate {
     const { x, sides, p, size, naturalSize, program } = this;
     const { starts, indices, values } = this.rows;
     const n = x.length;
-    const reduced = program.cost.slice();
-    const parts = reduced.map((c, j) => Math.abs(c) + (1e-6 * this.costUnit) / (n * this.units[j]));
-    const absorbed = new Float64Array(n);
+    const reduced = this.scratch.copy("reduced", program.cost);
+    const parts = this.scratch.take("parts", n);
+    const absorbed = this.scratch.take("absorbed", n).fill(0);
+    for (let j = 0; j < n; j++) parts[j] = Math.abs(reduced[j]) + (1e-6 * this.costUnit) / (n * this.units[j]);
     const relative = (error: number, i: number) => Math.abs(error) / (size[i] + 1e-6 * naturalSize[i]);
     let primal = 0;
     let dual = 0;
@@ -204,26 +207,30 @@ export class Iterate {
     this.system.factor(stiffness, give, units, costUnit);
   }
 
-  /** Newton's step toward these products of slack and multiplier, with each curve expected to bend by `bends`. */
+  /**
+   * Newton's step toward these products of slack and multiplier, with each curve expected to bend by `bends`.
+   * The next call overwrites it.
+   */
   direction(targets: Float64Array, bends: readonly number[], passes: number): Direction {
     const { sides, give, q, program } = this;
     const { starts, indices, values } = this.rows;
     const n = this.x.length;
-    const residual = sides.residual.slice();
+    const residual = this.scratch.copy("residual", sides.residual);
     bends.forEach((bend, c) => {
       residual[this.curveSides[c]] -= bend;
     });
-    const push = new Float64Array(n + this.constraintCount);
+    const push = this.scratch.take("push", n + this.constraintCount).fill(0);
     for (let s = 0; s < sides.count; s++) {
       push[sides.owner[s]] += (sides.sign[s] * (targets[s] - sides.dual[s] * residual[s])) / sides.slack[s];
     }
     for (let i = 0; i < this.constraintCount; i++) {
       q[i] = this.equality[i] ? program.rows.lower[i] - this.activity[i] - give[i] * this.p[i] : push[n + i] * give[i];
     }
-    const b = this.b.map((value, j) => value + push[j]);
+    const b = this.scratch.take("b", n);
+    for (let j = 0; j < n; j++) b[j] = this.b[j] + push[j];
     const moves = push.fill(0);
     const dx = moves.subarray(0, n);
-    const p = this.p.slice().fill(0, this.constraintCount);
+    const p = this.scratch.copy("p", this.p).fill(0, this.constraintCount);
     for (let pass = 0; pass < passes; pass++) this.system.refine(b, q, dx, p);
     for (let i = 0; i < this.constraintCount; i++) {
       for (let e = starts[i]; e < starts[i + 1]; e++) moves[n + i] += values[e] * dx[indices[e]];

@@ -22,22 +22,20 @@ const FEASIBILITY = 1e-12;
 const DUAL_FEASIBILITY = 1e-11;
 
 /** Mehrotra's predictor and corrector, which here also anticipates how the curves bend. */
-function chooseDirection(iterate: Iterate, leastGap: number, passes: number): Direction {
+function chooseDirection(iterate: Iterate, targets: Float64Array, leastGap: number, passes: number): Direction {
   const { sides, curves, totalWeight } = iterate;
   const gap = sides.gap();
-  const predictor = iterate.direction(new Float64Array(sides.count), [], passes - 1);
+  const predictor = iterate.direction(targets.fill(0), [], passes - 1);
   const step = Math.min(1, sides.reach(predictor));
   const shrink = Math.max(0.01, (sides.gap(predictor, step) / gap) ** 2);
   if (shrink * gap <= leastGap) {
-    return iterate.direction(
-      sides.weight.map((w) => (w * Math.min(gap, leastGap)) / totalWeight),
-      [],
-      passes,
-    );
+    for (let s = 0; s < sides.count; s++) targets[s] = (sides.weight[s] * Math.min(gap, leastGap)) / totalWeight;
+    return iterate.direction(targets, [], passes);
   }
   const mu = (Math.min(1, shrink) * gap) / totalWeight;
   const trust = step * step;
-  const targets = sides.weight.map((w, s) => w * mu - trust * predictor.slack[s] * predictor.dual[s]);
+  for (let s = 0; s < sides.count; s++)
+    targets[s] = sides.weight[s] * mu - trust * predictor.slack[s] * predictor.dual[s];
   const bends = curves.map((curve, c) => Math.min(trust * curve.aim(predictor.dx), sides.slack[iterate.curveSides[c]]));
   return iterate.direction(targets, bends, passes);
 }
@@ -77,6 +75,7 @@ async function converge(program: Prepared, iterate: Iterate, tolerance: number, 
   const { x, sides, system, curves } = iterate;
   const work = curves.reduce((sum, curve) => sum + curve.work, system.work + 300 * x.length + 2e4);
   const best = [Infinity, Infinity, Infinity];
+  const targets = new Float64Array(sides.count);
   let sinceBest = 0;
   for (let iteration = 0; iteration < MAX_ITERATIONS && !clock.expired(); iteration++) {
     const { primal, dual } = iterate.errors();
@@ -93,7 +92,7 @@ async function converge(program: Prepared, iterate: Iterate, tolerance: number, 
     if (!Number.isFinite(distance) || sinceBest > (gap < enough ? 4 : 25))
       return gap < enough && Math.max(primal, dual) < 1e-7;
     iterate.factor();
-    const direction = chooseDirection(iterate, enough / 4, gap < 1e4 * enough ? 3 : 2);
+    const direction = chooseDirection(iterate, targets, enough / 4, gap < 1e4 * enough ? 3 : 2);
     const step = chooseStep(iterate, direction);
     if (!(step > 1e-12)) return false;
     iterate.advance(direction, step);

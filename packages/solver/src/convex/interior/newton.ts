@@ -1,5 +1,6 @@
 import { cheapestLayout, type Pattern } from "./layout.js";
 import { factorWithPivoting, solveFactored } from "./lu.js";
+import { Scratch } from "./scratch.js";
 
 /**
  * Solves  (diag + blocks) dx + Aᵀ p = b,  A dx − give ∘ p = q.
@@ -12,6 +13,7 @@ export class NewtonSystem {
   private readonly variables: Int32Array;
   private readonly kept: Int32Array;
   private matrix = new Float64Array(0);
+  private readonly scratch = new Scratch<"top" | "bottom" | "change">();
   private readonly pivots: Int32Array;
   private readonly scaling: Float64Array;
   /** For each eliminated variable, its entries in the rows. */
@@ -98,8 +100,10 @@ export class NewtonSystem {
   refine(b: Float64Array, q: Float64Array, dx: Float64Array, p: Float64Array): void {
     const { variables, kept, give, diagonal, outerPivots, scaling, size } = this;
     const { starts, indices, values } = this.pattern.rows;
-    const top = b.map((value, j) => value - diagonal[j] * dx[j]);
-    const bottom = new Float64Array(q.length);
+    const top = this.scratch.take("top", b.length);
+    const bottom = this.scratch.take("bottom", q.length);
+    const change = this.scratch.take("change", b.length);
+    for (let j = 0; j < top.length; j++) top[j] = b[j] - diagonal[j] * dx[j];
     const dense = new Float64Array(size);
     for (const block of this.pattern.blocks) {
       const { columns } = block;
@@ -118,7 +122,7 @@ export class NewtonSystem {
       const share = (kept[i] < 0 ? residual / give[i] : 0) - p[i];
       for (let e = starts[i]; e < starts[i + 1]; e++) top[indices[e]] += values[e] * share;
     }
-    const change = top.map((value, j) => (variables[j] < 0 ? value / outerPivots[j] : 0));
+    for (let j = 0; j < top.length; j++) change[j] = variables[j] < 0 ? top[j] / outerPivots[j] : 0;
     for (let j = 0; j < top.length; j++) if (variables[j] >= 0) dense[variables[j]] = top[j];
     for (let i = 0; i < kept.length; i++) {
       let moved = 0;

@@ -18,6 +18,7 @@ export class Sides {
   readonly dual: Float64Array;
   /** What the owner's true distance from the side exceeds the slack by. */
   readonly residual: Float64Array;
+  private readonly moves: SideMoves;
 
   /** An owner whose two sides are equal gets none. */
   constructor(lower: Float64Array, upper: Float64Array) {
@@ -31,6 +32,7 @@ export class Sides {
     this.slack = new Float64Array(count);
     this.dual = new Float64Array(count);
     this.residual = new Float64Array(count);
+    this.moves = { slack: new Float64Array(count), dual: new Float64Array(count) };
     for (let v = 0, s = 0; v < lower.length; v++) {
       for (let sign = 1; sign >= -1; sign -= 2) {
         const side = sign > 0 ? lower[v] : upper[v];
@@ -52,10 +54,10 @@ export class Sides {
     return gap;
   }
 
-  /** The moves that follow from the owners' own, for products aimed at `targets`. */
+  /** The moves that follow from the owners' own, for products aimed at `targets`. The next call overwrites them. */
   follow(ownerMoves: Float64Array, targets: Float64Array, residual: Float64Array): SideMoves {
-    const { owner, sign, slack, dual, count } = this;
-    const moves = { slack: new Float64Array(count), dual: new Float64Array(count) };
+    const { owner, sign, slack, dual, count, moves } = this;
+
     for (let s = 0; s < count; s++) {
       moves.slack[s] = sign[s] * ownerMoves[owner[s]] + residual[s];
       moves.dual[s] = (targets[s] - dual[s] * moves.slack[s]) / slack[s] - dual[s];

@@ -1,6 +1,6 @@
 import { type SparseMatrix, sparseDot } from "@chancebound/core";
 import { DenseMatrix } from "../../dense/matrix.js";
-import { addCombination, evaluateForms, isDense, visitSome } from "../forms.js";
+import { addCombination, addForms, isDense, visitSome } from "../forms.js";
 import type { TermSum } from "../prepare.js";
 import { expand } from "../tangent.js";
 import type { Curve, Slots } from "./curve.js";
@@ -21,6 +21,7 @@ export class TermCurve implements Curve {
   private next;
   private readonly misfit: Float64Array;
   private readonly moves: Float64Array;
+  private readonly formValues: Float64Array;
   private readonly matrix: DenseMatrix | undefined;
   private gram: Float64Array = new Float64Array(0);
   private scaleRow: Float64Array = new Float64Array(0);
@@ -45,6 +46,7 @@ export class TermCurve implements Curve {
     this.next = state();
     this.misfit = new Float64Array(count);
     this.moves = new Float64Array(count);
+    this.formValues = new Float64Array(count);
     for (let i = 0; i < count; i++) this.place(i, typical[i]);
     this.accept();
     const extra = scale === undefined ? [] : [scale];
@@ -189,7 +191,7 @@ export class TermCurve implements Curve {
   private change(x: Float64Array): Float64Array {
     const { forms } = this.sum;
     if (this.matrix && isDense(forms)) return this.matrix.times(Float64Array.from(forms.columns, (j) => x[j]));
-    return evaluateForms({ ...forms, offsets: new Float64Array(this.moves.length) }, x);
+    return addForms(forms, x, this.formValues.fill(0));
   }
 
   private addCombination(weights: Float64Array, sums: Float64Array): void {
