@@ -41,21 +41,7 @@ async function expectWorkingCommand(cwd) {
   expect(readFileSync(join(cwd, "plan.html"), "utf8")).toContain("<svg");
 }
 
-beforeAll(() =>
-  succeed("npm", [
-    "run",
-    "-s",
-    "pnpm",
-    "--",
-    "--filter",
-    "./packages/*",
-    "--filter",
-    "./apps/*",
-    "pack",
-    "--pack-destination",
-    packs,
-  ]),
-);
+beforeAll(() => succeed("npm", ["run", "-s", "tarballs", "--", packs]));
 
 test("all the tarballs together give the command and the typed library", { timeout: 10 * MINUTES }, async () => {
   const cwd = await project("everything", workspaces.map(tarball));
