@@ -33,11 +33,11 @@ function largestLimit({ blocks }: ScenarioProgram): number {
   return largest === -Infinity && blocks.length > 0 ? Infinity : Math.max(0, largest);
 }
 
-/** Lowers every L in place. Returns the largest share by which one shrank. */
-async function shrinkLimits({ blocks }: ScenarioProgram, probe: Probe, clock: Clock): Promise<number> {
+/** Lowers each L in place, while more than `reserve` seconds remain. Returns the largest share by which one shrank. */
+async function shrinkLimits({ blocks }: ScenarioProgram, probe: Probe, clock: Clock, reserve: number): Promise<number> {
   let progress = 0;
   for (const [t, { table, scales }] of blocks.entries()) {
-    for (let i = 0; i < scales.length && !clock.expired(); i++) {
+    for (let i = 0; i < scales.length && !clock.expired() && clock.secondsLeft() > reserve; i++) {
       if (scales[i] <= 0 || table.weights[Math.floor(i / table.rows.length)] === 0) continue;
       // The paper stops when an L reaches 0. Such a row always holds, so it goes on as a hard constraint.
       const limit = Math.max(0, probe.shortfall(t, i));
@@ -69,11 +69,15 @@ export async function corollary2Bound(problem: Problem, options: Corollary2Optio
   let best = -Infinity;
   try {
     for (let progress = 1; progress > 0; ) {
+      const before = clock.secondsLeft();
       best = Math.max(best, (await solveScenarioProgram(relaxation, { clock })).bound);
+      // A round that the time limit cuts short only counts if there is time left to solve its relaxation.
+      const left = clock.secondsLeft();
+      const reserve = left < Infinity ? Math.min(3 * (before - left), left / 2) : 0;
       trace.push({ bigM: largestLimit(relaxation), bound: report(best).value });
       if (progress <= tolerance || trace.length > rounds || best === Infinity) break;
       probe.startRound();
-      progress = await shrinkLimits(relaxation, probe, clock);
+      progress = await shrinkLimits(relaxation, probe, clock, reserve);
     }
   } finally {
     probe.dispose();
