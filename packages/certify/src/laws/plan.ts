@@ -69,7 +69,7 @@ const certain = method("certain-restriction", "restriction", async (session, nam
   if (x && (await session.confirm(x, name, PLAIN_PROOF)) && status === "unbounded") search.proveUnbounded(name);
 });
 
-const tightened = method("moment", "relaxation", (session) => session.moments.tighten(session.effort(1 / 8, 8)));
+const tightened = method("moment", "relaxation", (session) => session.moments.tighten(session.effort(1 / 6, 10)));
 
 /** The feasible set need not be convex, and the relaxation's optimum may lie near a better part of it. */
 const retuned = method("tuned-cone", "restriction", async (session, name) => {

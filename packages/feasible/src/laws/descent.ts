@@ -10,7 +10,7 @@ const PATIENCE = 16;
 const MAX_STIFFNESS = 50;
 /** Calibration must be able to move the point. */
 const HANDED_STIFFNESS = 4;
-const MAX_EXCUSES = 6;
+const MAX_EXCUSES = 8;
 /** The relative change of the objective, and the change of the splits, at which the point has settled. */
 const SETTLED = { objective: 5e-7, shift: 2e-3 };
 /** A pilot for the overlap of rows expects this many failures, within this much work. */
@@ -24,6 +24,13 @@ export interface Descent {
   readonly stiffness: number;
   /** Set if the objective falls without end from x, which need not itself be feasible. */
   readonly unbounded?: boolean;
+}
+
+interface DescentOptions {
+  readonly start: Float64Array | undefined;
+  readonly integers: Exclude<Integers, "choose">;
+  readonly seed: number;
+  readonly clock: Clock;
 }
 
 /** Whether all points far enough along the ray meet the constraints. Rows that move must come to hold strictly. */
@@ -64,12 +71,7 @@ async function weighOverlaps(problem: Problem, local: LocalProblem, x: Float64Ar
 export async function descend(
   problem: Problem,
   local: LocalProblem,
-  {
-    start,
-    integers,
-    seed,
-    clock,
-  }: { start?: Float64Array; integers: Exclude<Integers, "choose">; seed: number; clock: Clock },
+  { start, integers, seed, clock }: DescentOptions,
 ): Promise<Descent | undefined> {
   let [x, stiffness, reach, excuses] = [start, 1, 1, 0];
   const lastEffort = clock.effort() + local.effort;
@@ -83,6 +85,7 @@ export async function descend(
       const next = ++excuses <= MAX_EXCUSES ? (await local.step({ ...settings, excused: true })).x : undefined;
       if (!next) break;
       x = next;
+      await weighOverlaps(problem, local, x, seed, clock);
       continue;
     }
     const { x: next, ray } = step;

@@ -50,6 +50,7 @@ export class Securing {
     const { local, problem } = this;
     const { clock } = this.options;
     const ideal = local.objective(descent.x);
+    if (this.promise(ideal) <= 1) return false;
     const rowCount = local.tuned.reduce((sum, { constraint }) => sum + constraint.rows.length, 0);
     const levels = LATTICES.map(({ each, all }) => Math.max(2 ** 11, Math.min(each, all / rowCount)));
     const first = local.tuned.map(({ constraint }) =>

@@ -25,7 +25,8 @@ async function tuneKeepingIntegers(
   if (!start.every((value, j) => !problem.variables.integer[j] || Number.isInteger(value))) return false;
   for (const { split } of local.tuned) split.spare = 0;
   const kept = await descend(problem, local, { start, integers: "keep", seed, clock });
-  return kept !== undefined && securing.secure(kept);
+  // The models may reject a point that in truth is feasible, so it gets its own trial.
+  return securing.secure(kept ?? { x: start, stiffness: 1 });
 }
 
 /** Chooses whole numbers on the model, tunes the rest for them, and refits there. A choice that fails leaves more room. */
@@ -62,14 +63,16 @@ async function tuneIntegers(
 export async function tunePoint(problem: Problem, options: TuningOptions): Promise<TuningOutcome> {
   const { clock, seed, gap, effort, start, toBeat = Infinity, task = wholeTask(problem) } = options;
   const local = LocalProblem.of(problem, task, { clock, seed, gap, effort });
-  if (start) for (const { split } of local?.tuned ?? []) split.imitate(start);
-  const descent = local && (await descend(problem, local, { start, integers: "ignore", seed, clock }));
-  if (!local || !descent) return { unbounded: false, settledAt: toBeat };
-  if (descent.unbounded) return { unbounded: !local.hasIntegers, settledAt: toBeat };
+  const outcome = { unbounded: false, settledAt: toBeat };
+  if (!local) return outcome;
   const securing = new Securing(problem, local, options);
+  if (start) for (const { split } of local.tuned) split.imitate(start);
+  if (start && local.hasIntegers) await tuneKeepingIntegers(problem, local, securing, start, options);
+  const descent = await descend(problem, local, { start, integers: "ignore", seed, clock });
+  if (!descent || descent.unbounded) return { ...outcome, unbounded: descent !== undefined && !local.hasIntegers };
   const ideal = local.objective(descent.x);
   if (ideal < toBeat - securing.minorGain(ideal)) {
     await (local.hasIntegers ? tuneIntegers(problem, local, securing, descent, options) : securing.secure(descent));
-  } else if (start && local.hasIntegers) await tuneKeepingIntegers(problem, local, securing, start, options);
-  return { unbounded: false, settledAt: Math.min(toBeat, ideal) };
+  }
+  return { ...outcome, settledAt: Math.min(toBeat, ideal) };
 }
