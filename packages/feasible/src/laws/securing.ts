@@ -14,8 +14,8 @@ const LATTICES = [
 ];
 /** A first confirmation expects this many failures. With fewer than the least, sampling is not tried. */
 const FAILURES = { first: 1500, least: 20 };
-/** A loss below this share of the open gap is not worth more work. */
-const MINOR_SHARE = 0.015;
+/** A loss below both these shares is not worth more work. */
+const MINOR = { ofGap: 0.015, ofObjective: 5e-4 };
 const MAX_CONFIRMATIONS = 4;
 
 /** Turns points that meet the levels roughly into points that the referee confirms, giving up as little as is worth the work. */
@@ -32,12 +32,9 @@ export class Securing {
 
   /** The least gain worth working for, near this objective. */
   minorGain(objective: number): number {
-    const open = objective - this.options.referee.bracket().bound;
-    return Math.max(
-      (this.options.gap / 4) * Math.abs(objective),
-      open < Infinity ? MINOR_SHARE * open : 0,
-      Number.MIN_VALUE,
-    );
+    const size = Math.abs(objective);
+    const minor = Math.min(MINOR.ofGap * (objective - this.options.referee.bracket().bound), MINOR.ofObjective * size);
+    return Math.max((this.options.gap / 4) * size, minor, Number.MIN_VALUE);
   }
 
   /** What confirming a point with this objective could still gain, in units of that least gain. */

@@ -42,7 +42,10 @@ async function tuneIntegers(
   let [x, spare, failures] = [from.x, 0, 0];
   for (let round = 0; round < MAX_INTEGER_ROUNDS && !clock.expired(); round++) {
     for (const { split } of local.tuned) split.spare = spare;
-    const step = await local.step({ x, stiffness: 1, reach: round < 3 ? 1 : 0, integers: "choose", points: Infinity });
+    const settings = { x, stiffness: 1, reach: round < 3 ? 1 : 0, integers: "choose", points: Infinity } as const;
+    let step = await local.step(settings);
+    // Far from where they were fitted the models are rough, so the choice that comes nearest is worth a trial.
+    if (step.status === "infeasible" && spare === 0) step = await local.step({ ...settings, excused: true });
     if (!step.x || step.ray) break;
     x = step.x;
     const key = x.filter((_, j) => problem.variables.integer[j]).join();
