@@ -44,9 +44,6 @@ importers:
       '@chancebound/core':
         specifier: workspace:^
         version: link:../../packages/core
-      '@chancebound/distributions':
-        specifier: workspace:^
-        version: link:../../packages/distributions
       '@chancebound/formats':
         specifier: workspace:^
         version: link:../../packages/formats

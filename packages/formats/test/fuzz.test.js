@@ -1,6 +1,7 @@
 import { InputError } from "@chancebound/core";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { parse } from "yaml";
 import { defineModel, parseModel } from "../src/index.js";
 import { workbook } from "./helpers.js";
 
@@ -70,6 +71,50 @@ test("expressions", async () => {
 });
 
 test("model files", () => fuzz(damaged(MODEL), parseModel));
+
+test("models with any value in any place", async () => {
+  const model = parse(
+    MODEL.replace(
+      "random:",
+      "random:\n  f: {over: s, file: t, columns: [a, b], weights: p, decimal: ., missing: skip}",
+    ),
+  );
+  const pathsIn = (value) => [
+    [],
+    ...Object.entries(typeof value === "object" ? value : {}).flatMap(([key, inner]) =>
+      pathsIn(inner).map((path) => [key, ...path]),
+    ),
+  ];
+  const replaced = (value, [key, ...rest], other) =>
+    key === undefined ? other : Object.assign(structuredClone(value), { [key]: replaced(value[key], rest, other) });
+  const odd = fc.constantFrom(
+    null,
+    undefined,
+    true,
+    0,
+    -1,
+    0.5,
+    NaN,
+    Infinity,
+    "",
+    "s",
+    "x",
+    "d",
+    [],
+    [null],
+    [[]],
+    ["s", "s"],
+    {},
+    { file: "t" },
+    { a: null },
+    new Float64Array(2),
+  );
+  await fuzz(
+    fc.tuple(fc.noBias(fc.constantFrom(...pathsIn(model))), odd),
+    ([path, other]) => defineModel(replaced(model, path, other), { files: { t: "a,b,p\n1,2,1" } }),
+    2000,
+  );
+});
 
 test("tables, in every layout", async () => {
   const soup = fc

@@ -17,7 +17,10 @@ export function cards(result: Result): Content {
 }
 
 export function searchSection(result: Result): Content {
-  if (!result.steps.some(({ value }) => Number.isFinite(value))) return undefined;
+  const figures = new Set(
+    result.steps.filter(({ value }) => Number.isFinite(value)).map(({ value }) => formatNumber(value)),
+  );
+  if (figures.size === 0) return undefined;
   // Each method's last step is its best.
   const best = new Map(result.steps.map((step) => [`${step.side} ${step.method}`, step]));
   const row = ({ method, side, value, seconds }: Step) => [
@@ -28,7 +31,7 @@ export function searchSection(result: Result): Content {
   ];
   const rows = [...best.values()].sort((a, b) => a.seconds - b.seconds).map(row);
   return html`<h2>How the gap closed</h2>
-<figure>${bracketChart(result)}<figcaption>${LEGEND}</figcaption></figure>
+${figures.size > 1 && html`<figure>${bracketChart(result)}<figcaption>${LEGEND}</figcaption></figure>`}
 ${table([["Method", "Improved the", "To", "After seconds"], ...rows], [2, 3])}`;
 }
 

@@ -91,7 +91,9 @@ export function verdict({ status, sense, solution, bound, gap }: Result): Verdic
   if (!bound || gap === null) {
     return { title: "Plan found", sentence: `${plan}. How much better a plan could be is not known.` };
   }
-  const room = gap < NO_GAP ? "" : ` by more than ${formatGap(gap)}`;
+  // A percentage misleads when the two sides are far apart, or differ in sign.
+  const distance = gap < 0.5 ? formatGap(gap) : formatNumber(Math.abs(solution.objective - bound.value));
+  const room = gap < NO_GAP ? "" : ` by more than ${distance}`;
   return {
     title: status === "optimal" ? "Optimal" : "Plan found",
     sentence: `${plan}, and no plan can do better${room}.`,

@@ -107,6 +107,12 @@ describe("the page", () => {
     expect(page.querySelectorAll("script, img, link, [src], [href]").length).toBe(0);
   });
 
+  test("gives a wide gap in the objective's own units", () => {
+    const problem = table();
+    const result = resultFor(problem, [8], { bound: { value: -2, method: "lp", confidence: 1 }, gap: 1.25 });
+    expect(textOf(pageOf(result, problem), ".verdict")[0]).toMatch(/by more than 10\.$/);
+  });
+
   test("says what holds only at a confidence", () => {
     const problem = table();
     const result = resultFor(problem, [8], { sampledBound: { value: 7, method: "statistical", confidence: 0.99 } });

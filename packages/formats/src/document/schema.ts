@@ -3,7 +3,7 @@ import * as z from "zod/mini";
 // These schemas check a model's keys and shapes. Numbers are checked where they meet their sets, which also spares
 // large arrays a slow walk. Each `error` completes the sentence "Expected …".
 
-export const FORMAT = 1;
+const FORMAT = 1;
 
 const about = (schema: Schema, description: string) => z.optional(schema).register(z.globalRegistry, { description });
 

@@ -114,6 +114,6 @@ export function expectation(quantity: Quantity, meanOf: (component: number) => n
   return builder.build();
 }
 
-export function isRandom({ components }: Quantity): boolean {
+function isRandom({ components }: Quantity): boolean {
   return components.some((component) => component !== NONE);
 }
