@@ -4,10 +4,10 @@
 sets:
   feed: [barley, oats, sesame, groundnut]
 variables:
-  share: {over: feed, min: 0}
+  share: { over: feed, min: 0 }
 data:
-  cost: {over: feed, values: [24.55, 26.75, 39.00, 40.50]}
-  fat: {over: feed, values: [2.3, 5.6, 11.1, 1.3]}
+  cost: { over: feed, values: [24.55, 26.75, 39.00, 40.50] }
+  fat: { over: feed, values: [2.3, 5.6, 11.1, 1.3] }
 random:
   protein:
     over: feed

@@ -3,11 +3,11 @@
 sets:
   plant: [north, south, east]
 variables:
-  starts: {over: plant, min: 0, max: 800}
+  starts: { over: plant, min: 0, max: 800 }
 data:
-  cost: {over: plant, values: [11, 10, 9]}
+  cost: { over: plant, values: [11, 10, 9] }
 random:
-  good: {over: plant, distribution: kumaraswamy, a: [12, 8, 5], b: 2}
+  good: { over: plant, distribution: kumaraswamy, a: [12, 8, 5], b: 2 }
 minimize: sum(cost * starts)
 chance:
   order:
