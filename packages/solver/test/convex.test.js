@@ -117,6 +117,14 @@ test("many sparse cones that share rows are solved by the interior point alone",
   );
 });
 
+test("an unbounded integer program reports no bound on the way", async () => {
+  const bounds = [];
+  const onRound = ({ bound }) => void bounds.push(bound);
+  const open = program({ cost: [-1, -1], lower: 0, integer: true, rows: [[[2, 3], 7, Infinity]] });
+  expect((await solveConvex(open, { feasible: true, onRound })).status).toBe("unbounded");
+  expect(bounds.filter((bound) => bound > -Infinity)).toEqual([]);
+});
+
 test("a ball that the box misses is infeasible", async () => {
   const ball = cone(identity(2), [0, 0], [0, 0], 1);
   expect(await solveConvex(program({ cost: [1, 1], lower: 0.8, convex: [ball] }))).toEqual({

@@ -65,11 +65,11 @@ const APEX = 1e-9;
 
 const steeringPoints = (terms: number) => Math.max(2 ** 11, 48 * terms);
 
-function readQuantile(law: SumLaw, terms: number, { risk, points }: Fitting): { value: number; rate: number } {
+/** `size` is that of the lattice behind the law. */
+function readQuantile(law: SumLaw, size: number, { risk, points }: Fitting): { value: number; rate: number } {
   const { low, estimate } = law.quantile(risk);
   const [less, more] = [risk / RATE_REACH, Math.min(risk * RATE_REACH, (1 + risk) / 2)];
-  const blur =
-    points < Infinity && low > -Infinity ? (BLUR_ALLOWANCE * (estimate - low) * steeringPoints(terms)) / points : 0;
+  const blur = points < Infinity && low > -Infinity ? (BLUR_ALLOWANCE * (estimate - low) * size) / points : 0;
   return {
     value: estimate - blur,
     rate: (law.quantile(more).estimate - law.quantile(less).estimate) / Math.log(more / less),
@@ -78,9 +78,11 @@ function readQuantile(law: SumLaw, terms: number, { risk, points }: Fitting): { 
 
 function pivotRow(pivot: Pivot, risk: number, clock: Clock): LocalRow | undefined {
   const { centre, spread, summands } = pivot;
+  // This lattice is built only once, so it can be finer.
+  const points = 8 * steeringPoints(summands.length);
   const sides = (pivot.eitherSign ? [1, -1] : [1]).flatMap((sign) => {
     const signed = summands.map(({ law, slope }) => ({ law, slope: sign * slope }));
-    const law = sumLaw(signed, { risk, points: steeringPoints(summands.length), clock });
+    const law = sumLaw(signed, { risk, points, clock });
     return law ? { law, spread: isNorm(spread) ? spread : scaled(sign, spread) } : [];
   });
   if (sides.length === 0) return undefined;
@@ -93,7 +95,7 @@ function pivotRow(pivot: Pivot, risk: number, clock: Clock): LocalRow | undefine
     fit(fitting) {
       const { x, spare } = fitting;
       const own = sideAt(x);
-      const readings = sides.map(({ law }) => readQuantile(law, summands.length, fitting));
+      const readings = sides.map(({ law }) => readQuantile(law, points, fitting));
       const margins = sides.map(({ spread: size }, k): Margin => {
         const level = spare * readings[k].rate - readings[k].value;
         // A negative level makes the requirement concave, and a tangent then restricts it.
@@ -136,7 +138,7 @@ function generalRow(row: ChanceRow, parts: readonly Part[], level: number, clock
       }
       const { value, rate } = readQuantile(
         section.law,
-        parts.length,
+        steeringPoints(parts.length),
         section.smooth ? { ...fitting, points: Infinity } : fitting,
       );
       const quantile = section.constant + value - spare * sd;

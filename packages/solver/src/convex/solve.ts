@@ -93,7 +93,12 @@ async function branchAndCut(original: ConvexProgram, bracket: Bracket, outer: Ou
       upper: original.upper.map(fix),
       integer: new Uint8Array(n),
     };
-    const { x } = await solveConvex(fixed, { ...settings, start: program.start?.slice(0, n) });
+    const { x } = await solveConvex(fixed, {
+      clock,
+      gap,
+      feasible: settings.feasible,
+      start: program.start?.slice(0, n),
+    });
     if (x) bracket.consider(program.cost.map((_, j) => x[j] ?? point[j]));
   };
   // Early polyhedra are too loose to be worth solving to the end.
@@ -166,7 +171,7 @@ export async function solveConvex(original: ConvexProgram, options: ConvexOption
   if (bracket.ray && !bracket.x) {
     const anywhere = await solveConvex(
       { ...original, cost: original.cost.map(() => 0), objective: undefined },
-      options,
+      { clock, feasible, start: options.start },
     );
     if (anywhere.status === "infeasible") return anywhere;
     const { x } = anywhere;
