@@ -75,7 +75,9 @@ export class Chooser {
       const gains = this.gains[kind];
       const downGain = Math.min(room, gains[0].expected(index) * distance(kind, value, false));
       const upGain = Math.min(room, gains[1].expected(index) * distance(kind, value, true));
-      const score = (downGain + 1e-6) * (upGain + 1e-6);
+      // Where L is infinite no branch takes room, and the largest shortfall decides.
+      const urge = kind === "scenario" && value < 1e-300 ? 1 + Math.tanh(host.worstShortfall(index)) : 1;
+      const score = (downGain + 1e-6 * urge) * (upGain + 1e-6);
       if (score <= bestScore) return;
       bestScore = score;
       best = { kind, index, value, downGain, upGain };

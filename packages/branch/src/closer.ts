@@ -1,10 +1,10 @@
 import { type Clock, limitEffort, type ScenarioModel } from "@chancebound/core";
 import { largestMagnitude } from "@chancebound/solver";
 import { type Bracket, isConfirmed } from "./bracket.js";
-import { openTree } from "./refutation.js";
+import type { Prover } from "./prover.js";
+import { openProver } from "./refutation.js";
 import { Screen } from "./screen.js";
-import { canLiftObjective, ceilingFor } from "./targets.js";
-import type { Tree } from "./tree.js";
+import { ceilingFor, liftLimit } from "./targets.js";
 
 /** The least gap that can be told from rounding. */
 const FINEST_GAP = 1e-9;
@@ -18,8 +18,8 @@ const WORTH_FINISHING = 0.3;
 export class Closer {
   /** Set when there is nothing more to try. */
   done = false;
-  private readonly liftable: boolean;
-  private tree: Tree | undefined;
+  private readonly liftLimit: number;
+  private prover: Prover | undefined;
   private screen: Screen | undefined;
   private goal = { ceiling: Infinity, bound: Infinity };
   private leastGap = FINEST_GAP;
@@ -32,13 +32,13 @@ export class Closer {
     private readonly bracket: Bracket,
     private readonly gap: number,
   ) {
-    this.liftable = canLiftObjective(model);
+    this.liftLimit = liftLimit(model);
     this.noise = FINEST_GAP * Math.min(1, largestMagnitude(model.program.cost) / 2 || 1);
   }
 
   /** The estimated share of the proof that is done. */
   get progress(): number {
-    return this.tree?.progress ?? 0;
+    return this.prover?.progress ?? 0;
   }
 
   /** Works for about `effort`, and longer if it must first narrow the model. */
@@ -47,8 +47,8 @@ export class Closer {
     const slice = limitEffort(clock, effort);
     if (this.aim() && this.progress < WORTH_FINISHING) this.dispose();
     while (!this.done && !slice.expired()) {
-      this.tree ??= await this.open(clock);
-      const verdict = (await this.tree?.advance(slice)) ?? { status: "refuted" };
+      this.prover ??= await this.open(clock);
+      const verdict = (await this.prover?.advance(slice)) ?? { status: "refuted" };
       if (verdict.status === "refuted") {
         this.bracket.raiseBound(this.goal.bound);
         this.done = true;
@@ -62,8 +62,8 @@ export class Closer {
   }
 
   dispose(): void {
-    this.tree?.dispose();
-    this.tree = undefined;
+    this.prover?.dispose();
+    this.prover = undefined;
   }
 
   /** Lowers the ceiling to below the incumbent. Returns whether it fell by enough to matter. */
@@ -77,8 +77,8 @@ export class Closer {
     const fall = this.goal.ceiling - goal.ceiling;
     if (!(fall > 0)) return false;
     this.goal = goal;
-    if (this.liftable) this.dispose();
-    this.tree?.lowerCeiling(goal.ceiling);
+    if (goal.ceiling <= this.liftLimit) this.dispose();
+    this.prover?.lowerCeiling(goal.ceiling);
     return fall > 2 * this.gap * Math.abs(objective);
   }
 
@@ -91,12 +91,12 @@ export class Closer {
     } else this.done = true;
   }
 
-  private open(clock: Clock): Promise<Tree | undefined> {
+  private open(clock: Clock): Promise<Prover | undefined> {
     const { model, bracket } = this;
     const { ceiling } = this.goal;
     const near = bracket.incumbent()?.x;
     if (near) this.screen ??= new Screen(model, near);
-    const floor = this.liftable && ceiling < Infinity ? ceiling : Math.min(ceiling, bracket.bound());
-    return openTree(this.screen?.screened() ?? model, { floor, ceiling, near }, NARROWING_EFFORT, clock);
+    const floor = ceiling <= this.liftLimit && ceiling < Infinity ? ceiling : Math.min(ceiling, bracket.bound());
+    return openProver(this.screen?.screened() ?? model, { floor, ceiling, near }, NARROWING_EFFORT, clock);
   }
 }

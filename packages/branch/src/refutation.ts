@@ -1,6 +1,9 @@
-import { type Clock, limitEffort, type ScenarioModel } from "@chancebound/core";
+import { type Clock, limitEffort, type ScenarioModel, type ScenarioTable } from "@chancebound/core";
 import { narrowFully, startNarrowing } from "@chancebound/improve";
-import { Tree, type Verdict } from "./tree.js";
+import { impliedBox, withObjectiveLimits } from "@chancebound/solver";
+import { Cells, dimensionOf } from "./cells.js";
+import type { Prover, Verdict } from "./prover.js";
+import { Tree } from "./tree.js";
 
 export interface Range {
   /** Only solutions whose objective lies from `floor` to `ceiling` are sought. */
@@ -10,21 +13,46 @@ export interface Range {
   readonly near: Float64Array | undefined;
 }
 
-/** Narrows a model for at most `effort` and opens a tree on it. Undefined if narrowing leaves no solution. */
-export async function openTree(
+const MAX_CELL_VARIABLES = 12;
+const MAX_CELL_DIMENSION = 6;
+
+/** About how many of the table's scenarios may fail. */
+export function failuresOf({ budget, weights }: ScenarioTable): number {
+  return (budget * weights.length) / weights.reduce((sum, weight) => sum + weight, 0) || 0;
+}
+
+/** Cells multiply with the dimension, and a tree's nodes with the number of failures. */
+export function suitsCells({ program, tables }: ScenarioModel, { floor, ceiling }: Range): boolean {
+  const dimension = dimensionOf(program) - Number(floor === ceiling);
+  const failures = tables.reduce((sum, table) => sum + failuresOf(table), 0);
+  return program.cost.length <= MAX_CELL_VARIABLES && dimension <= MAX_CELL_DIMENSION && failures > 10 + dimension ** 2;
+}
+
+function openCells({ program, tables }: ScenarioModel): Cells | undefined {
+  const { lower, upper } = impliedBox(program);
+  const finite = lower.every((side, j) => upper[j] - side < 1e6);
+  return finite ? new Cells({ program: { ...program, lower, upper }, tables }) : undefined;
+}
+
+/** Spends at most `effort` on narrowing the model first. Undefined if that leaves no solution. */
+export async function openProver(
   model: ScenarioModel,
   range: Range,
   effort: number,
   clock: Clock,
-): Promise<Tree | undefined> {
+): Promise<Prover | undefined> {
+  const fewVariables = suitsCells(model, range);
+  const cells =
+    fewVariables && openCells({ ...model, program: withObjectiveLimits(model.program, range.ceiling, range.floor) });
+  if (cells) return cells;
   const share = limitEffort(clock, effort);
   const narrowing = await narrowFully(await startNarrowing(model, { ...range, clock: share }), share);
-  return narrowing && Tree.open(narrowing, clock);
+  return narrowing && ((fewVariables && openCells(narrowing.model)) || Tree.open(narrowing, clock));
 }
 
 /** Finds a solution in the range or proves that there is none, within `effort`. */
 export async function refute(model: ScenarioModel, range: Range, effort: number, clock: Clock): Promise<Verdict> {
   const share = limitEffort(clock, effort);
-  const tree = await openTree(model, range, 0.7 * effort, share);
-  return tree ? tree.advance(share).finally(() => tree.dispose()) : { status: "refuted" };
+  const prover = await openProver(model, range, 0.7 * effort, share);
+  return prover ? prover.advance(share).finally(() => prover.dispose()) : { status: "refuted" };
 }

@@ -1,5 +1,5 @@
 import type { ScenarioModel, ScenarioTable } from "@chancebound/core";
-import { ascendingOrder, firstPastBudget, leastSlacks, pickScenarios } from "@chancebound/solver";
+import { ascendingOrder, firstPastBudget, impliedBox, leastSlacks, pickScenarios } from "@chancebound/solver";
 
 /** How many scenarios the budget reaches, counting from the worst at a point. */
 export function reachOf(table: ScenarioTable, order: Int32Array): number {
@@ -18,11 +18,14 @@ export class Screen {
 
   constructor(
     private readonly model: ScenarioModel,
-    near: Float64Array | undefined,
+    near: Float64Array,
   ) {
     const { tables } = model;
-    this.orders = tables.map((table) => ascendingOrder(near ? leastSlacks(table, near) : table.weights));
-    this.kept = tables.map(({ count }) => new Uint8Array(count).fill(near ? 0 : 1));
+    const { lower, upper } = impliedBox(model.program);
+    // Free variables are bounded only by the scenarios, which then all matter.
+    const keepsAll = lower.filter((side, j) => side === -Infinity && upper[j] === Infinity).length > 1;
+    this.orders = tables.map((table) => ascendingOrder(leastSlacks(table, near)));
+    this.kept = tables.map(({ count }) => new Uint8Array(count).fill(Number(keepsAll)));
     this.keepTightest(this.orders, 6);
   }
 

@@ -25,12 +25,13 @@ export function ceilingFor(program: LinearProgram, wanted: number): { ceiling: n
 }
 
 /**
- * Whether some continuous variable can raise the objective without end and harms no row, as a value at risk does.
- * Any solution below a ceiling can then be lifted to meet it exactly, and searching only there makes L much smaller.
+ * How high some continuous variable can raise the objective, from any point, while it harms no row, as the loss in a
+ * value-at-risk model does. A solution below a ceiling that low can be lifted to meet it exactly, and searching only
+ * there makes L much smaller.
  */
-export function canLiftObjective({ program, tables }: ScenarioModel): boolean {
-  const { cost, lower, upper, integer, rows } = program;
-  const ways = cost.map((c, j) => (!integer[j] && (c > 0 ? upper[j] : -lower[j]) === Infinity ? Math.sign(c) : 0));
+export function liftLimit({ program, tables }: ScenarioModel): number {
+  const { cost, offset, lower, upper, integer, rows } = program;
+  const ways = cost.map((c, j) => (integer[j] ? 0 : Math.sign(c)));
   rows.lower.forEach((side, i) => {
     for (let e = rows.starts[i]; e < rows.starts[i + 1]; e++) {
       const change = ways[rows.indices[e]] * rows.values[e];
@@ -43,5 +44,11 @@ export function canLiftObjective({ program, tables }: ScenarioModel): boolean {
       if (ways[j] * coefficients[e] < 0) ways[j] = 0;
     }
   }
-  return ways.some((way) => way !== 0);
+  const extreme = (j: number, way: number) => cost[j] * (way * cost[j] > 0 ? upper : lower)[j];
+  const priced = Array.from(cost.keys()).filter((j) => cost[j] !== 0);
+  const lifters = priced.filter((j) => ways[j] !== 0);
+  if (lifters.length === 0) return -Infinity;
+  const lifter = lifters.reduce((best, j) => (extreme(j, 1) > extreme(best, 1) ? j : best));
+  if (extreme(lifter, 1) === Infinity) return Infinity;
+  return priced.reduce((sum, j) => sum + extreme(j, j === lifter ? 1 : -1), offset);
 }

@@ -2,13 +2,12 @@ import type { Clock } from "@chancebound/core";
 import { FAILED, HELD, HingeRelaxation, type Narrowing, OPEN } from "@chancebound/improve";
 import { DenseSimplex, type HingeLp, type Vertex } from "@chancebound/solver";
 import { type Branch, Chooser, type Step } from "./chooser.js";
+import { Intervals } from "./intervals.js";
+import type { Prover, Verdict } from "./prover.js";
 import { Witnesses } from "./witnesses.js";
 
 const RETRIES = 2;
 const WAKE_PERIOD = 64;
-
-/** `open` means that the clock ran out. */
-export type Verdict = { readonly status: "refuted" | "open" } | { readonly status: "found"; readonly x: Float64Array };
 
 interface Snapshot {
   readonly states: Uint8Array;
@@ -16,6 +15,7 @@ interface Snapshot {
   readonly left: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
+  readonly ranges: Float64Array | undefined;
   readonly vertex: Vertex | undefined;
 }
 
@@ -28,8 +28,7 @@ interface Node {
 }
 
 /** A depth-first search for any solution of a narrowed model. Each branch holds or fails a scenario, or splits an integer. */
-export class Tree {
-  /** The estimated share of the tree that is done. */
+export class Tree implements Prover {
   progress = 0;
   private nodes = 0;
   private readonly pending: Node[] = [{ share: 1 }];
@@ -38,6 +37,7 @@ export class Tree {
   private readonly dense: DenseSimplex | undefined;
   private readonly chooser: Chooser;
   private readonly integers: number[];
+  private readonly intervals: Intervals | undefined;
   private readonly lower: Float64Array;
   private readonly upper: Float64Array;
 
@@ -57,10 +57,10 @@ export class Tree {
     this.lower = lower.slice();
     this.upper = upper.slice();
     this.integers = Array.from(integer.keys()).filter((j) => integer[j]);
+    if (this.integers.length > 0) this.intervals = new Intervals(relaxation);
     this.chooser = new Chooser(relaxation, this.integers);
   }
 
-  /** Searches on until there is a verdict or the clock expires. After `found`, lower the ceiling before going on. */
   async advance(clock: Clock): Promise<Verdict> {
     for (let visits = 1; ; visits++) {
       const node = this.pending.pop();
@@ -85,6 +85,7 @@ export class Tree {
     const { relaxation, chooser } = this;
     if (node.from) this.restore(node.from);
     if (node.step) this.take(node.step, clock);
+    this.intervals?.decide();
     let solvable = relaxation.solve(clock, RETRIES);
     if (node.step) chooser.learn(node.step, solvable ? relaxation.room : 0);
     if (solvable && ++this.nodes % WAKE_PERIOD === 0 && relaxation.wakeRows(clock)) solvable = relaxation.solve(clock);
@@ -120,8 +121,8 @@ export class Tree {
     const { relaxation, witnesses } = this;
     const { index, value } = branch;
     if (branch.kind === "integer") {
-      if (up) this.setBounds(index, Math.max(this.lower[index], Math.ceil(value)), this.upper[index]);
-      else this.setBounds(index, this.lower[index], Math.min(this.upper[index], Math.floor(value)));
+      if (up) this.narrow(index, Math.ceil(value), Infinity);
+      else this.narrow(index, -Infinity, Math.floor(value));
     } else if (!up) {
       relaxation.states[index] = HELD;
       witnesses?.noteHeld(index);
@@ -140,9 +141,15 @@ export class Tree {
       const reduced = dense.reducedCosts[j];
       const steps = Math.floor(room / Math.abs(reduced) + 1e-6);
       if (!(steps < upper[j] - lower[j]) || !Number.isFinite(reduced > 0 ? lower[j] : upper[j])) continue;
-      if (reduced > 0) this.setBounds(j, lower[j], lower[j] + steps);
-      else this.setBounds(j, upper[j] - steps, upper[j]);
+      if (reduced > 0) this.narrow(j, -Infinity, lower[j] + steps);
+      else this.narrow(j, upper[j] - steps, Infinity);
     }
+  }
+
+  private narrow(j: number, atLeast: number, atMost: number): void {
+    const { lower, upper } = this;
+    this.intervals?.narrow(j, atLeast > lower[j] ? atLeast - lower[j] : 0, atMost < upper[j] ? upper[j] - atMost : 0);
+    this.setBounds(j, Math.max(lower[j], atLeast), Math.min(upper[j], atMost));
   }
 
   private setBounds(j: number, lower: number, upper: number): void {
@@ -160,15 +167,17 @@ export class Tree {
       left: left.slice(),
       lower: copy(this.lower),
       upper: copy(this.upper),
+      ranges: this.intervals?.ranges.slice(),
       vertex: this.dense?.save(),
     };
   }
 
-  private restore({ states, limits, left, lower, upper, vertex }: Snapshot): void {
+  private restore({ states, limits, left, lower, upper, ranges, vertex }: Snapshot): void {
     this.relaxation.states.set(states);
     this.relaxation.limits.set(limits);
     this.relaxation.left.set(left);
     for (const j of this.integers) this.setBounds(j, lower[j], upper[j]);
+    if (ranges) this.intervals?.ranges.set(ranges);
     if (vertex) this.dense?.restore(vertex);
   }
 }

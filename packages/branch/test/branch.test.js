@@ -1,12 +1,15 @@
 import { dot, limitEffort, scenarioModel, startClock } from "@chancebound/core";
+import { startNarrowing } from "@chancebound/improve";
 import { loadSolver, prepareModel, rowSlacks } from "@chancebound/solver";
 import { expect, test } from "vitest";
 import { enumerate } from "../../solver/test/scenario-models.js";
 import { anyProblem, bigMProgram, shapedProblem, slackAround } from "../../solver/test/shaped-problems.js";
+import { Cells } from "../src/cells.js";
 import { refuteByGroups } from "../src/groups.js";
-import { Closer, climb, reachTarget } from "../src/index.js";
-import { refute } from "../src/refutation.js";
-import { canLiftObjective, ceilingFor, objectiveStep } from "../src/targets.js";
+import { Climber, Closer, reachTarget } from "../src/index.js";
+import { openProver, refute } from "../src/refutation.js";
+import { ceilingFor, liftLimit, objectiveStep } from "../src/targets.js";
+import { Tree } from "../src/tree.js";
 
 const SCALE = Number(process.env.TEST_SCALE ?? 1);
 const solver = await loadSolver();
@@ -25,7 +28,7 @@ const larger = seeds(12).map((seed) => {
   return { seed: `larger ${seed}`, ...solved(problem, (plain) => solver.solve(bigMProgram(plain, 30)).bound) };
 });
 const finite = [...small, ...larger].filter(({ optimum }) => Number.isFinite(optimum));
-const rangeAt = (model, ceiling) => ({ ceiling, floor: canLiftObjective(model) ? ceiling : -Infinity });
+const rangeAt = (model, ceiling) => ({ ceiling, floor: ceiling <= liftLimit(model) ? ceiling : -Infinity });
 
 function isSolution({ tables }, x) {
   return tables.every(({ rows, weights, budget }) => {
@@ -85,10 +88,37 @@ test("rising targets close in on the optimum from both sides", async () => {
     await bracket.propose((await refute(model, rangeAt(model, optimum + 2e4 * slack), Infinity, startClock())).x);
     const clock = limitEffort(startClock(), 1);
     const isClosed = () => bracket.incumbent().objective - bracket.bound() < 100 * slack;
-    await climb(model, bracket, { ...clock, expired: () => isClosed() || clock.expired() });
+    const climber = new Climber(model, bracket);
+    while (!climber.done && !isClosed() && !clock.expired()) await climber.attempt(clock);
     expect(bracket.bound(), `seed ${seed}`).toBeLessThanOrEqual(optimum + slack);
     expect(bracket.bound(), `seed ${seed}`).toBeGreaterThan(optimum - 101 * slack);
   }
+});
+
+test("cells agree with the tree where few variables meet many scenarios", async () => {
+  let searched = 0;
+  for (const seed of seeds(30)) {
+    const shaped = shapedProblem(seed, { variables: 3, scenarios: 90 });
+    const model = prepareModel(
+      scenarioModel({ ...shaped, chance: shaped.chance.map((one) => ({ ...one, risk: 0.25 })) }),
+    );
+    const byTree = async (ceiling) => {
+      const tree = await Tree.open(await startNarrowing(model, { ceiling, clock: startClock() }), startClock());
+      return tree.advance(startClock()).finally(() => tree.dispose());
+    };
+    let [refuted, reached] = [-100, 100];
+    for (let round = 0; round < 18; round++) {
+      const ceiling = (refuted + reached) / 2;
+      const prover = await openProver(model, rangeAt(model, ceiling), 1, startClock());
+      const { status, x } = (await prover?.advance(startClock())) ?? { status: "refuted" };
+      searched += Number(prover instanceof Cells);
+      prover?.dispose();
+      if (status === "found") expect(isSolution(model, x), `seed ${seed}`).toBe(true);
+      [refuted, reached] = status === "found" ? [refuted, ceiling] : [ceiling, reached];
+    }
+    expect((await byTree(refuted)).status, `seed ${seed}`).toBe("refuted");
+  }
+  expect(searched).toBeGreaterThan(100);
 });
 
 test("a target is in the problem's own sense", async () => {

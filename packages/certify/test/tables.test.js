@@ -6,7 +6,8 @@ import { anyProblem, slackAround } from "../../solver/test/shaped-problems.js";
 import { bound, solve, strengthenedModel } from "../src/index.js";
 import { runMethods } from "../src/lanes/lane.js";
 import { Run } from "../src/run.js";
-import { conflicts, lp, quantile, risingTargets } from "../src/tables/bounds.js";
+import { conflicts, lp, quantile } from "../src/tables/bounds.js";
+import { contest, risingTargets } from "../src/tables/contest.js";
 import { branchAndBound, mip } from "../src/tables/exact.js";
 import { alsoX, cvar } from "../src/tables/solutions.js";
 import { holdsWithProbability, valueAtRisk } from "./problems.js";
@@ -45,7 +46,7 @@ describe("against enumeration", () => {
     quantile: quantile(1),
     lp: lp(1),
     conflicts: conflicts(1),
-    risingTargets,
+    risingTargets: contest(risingTargets),
     branch: branchAndBound(1),
     mip: mip(5),
   };

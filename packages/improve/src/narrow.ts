@@ -1,6 +1,7 @@
 import {
   type Clock,
   type LinearProgram,
+  limitEffort,
   type ScenarioModel,
   type ScenarioTable,
   type SparseVector,
@@ -9,6 +10,7 @@ import {
 import { ascendingOrder, impliedBox, intervalLimits, rowInScenario, withObjectiveLimits } from "@chancebound/solver";
 import { FAILED, HELD, HingeRelaxation, type Narrowing, OPEN } from "./hinge-relaxation.js";
 import { lowerByPairs } from "./pairwise.js";
+import { closeBox } from "./peel.js";
 
 export interface NarrowOptions {
   /** A good point, which guides the choice of witnesses. */
@@ -18,6 +20,8 @@ export interface NarrowOptions {
 
 /** The operations that one pass of pairwise limits may cost. */
 const PAIRWISE_WORK = 6e8;
+/** In nominal seconds. */
+const CLOSING_EFFORT = 1;
 const MULTIPLIER_TRIES = 4;
 
 /** Watches the shares by which recent probes shrank something, to end a round that has stopped paying. */
@@ -48,16 +52,17 @@ async function withPairs({ model, limits, failed }: Narrowing, { near, clock }: 
 }
 
 /** Interval and pairwise limits for the solutions of a scaled model whose objective lies in a range. */
-export function startNarrowing(
+export async function startNarrowing(
   { program, tables }: ScenarioModel,
   { ceiling = Infinity, floor = -Infinity, ...options }: NarrowOptions & { ceiling?: number; floor?: number },
 ): Promise<Narrowing> {
   const unknown = ({ count, rows }: ScenarioTable) => new Float64Array(count * rows.length).fill(Infinity);
   const model = { program: withObjectiveLimits(program, ceiling, floor), tables };
-  return withPairs(
-    { model, limits: tables.map(unknown), failed: tables.map(({ count }) => new Uint8Array(count)) },
-    options,
-  );
+  const failed = tables.map(({ count }) => new Uint8Array(count));
+  const paired = await withPairs({ model, limits: tables.map(unknown), failed }, options);
+  if (!paired.limits.some((limits) => limits.includes(Infinity))) return paired;
+  const closed = await closeBox(paired.model, paired.limits, limitEffort(options.clock, CLOSING_EFFORT));
+  return withPairs({ ...paired, model: { program: closed, tables } }, options);
 }
 
 /** Minimizes forms over the relaxation, through a multiplier θ: min form ≥ (min of θ·form + use − allowance) / θ. */

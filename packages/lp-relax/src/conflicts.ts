@@ -27,7 +27,7 @@ function findConflict(model: ScenarioModel, lp: SubsetLp, prices: Float64Array[]
       leastSlacks(model.tables[table], lp.x).forEach((slack, index) => {
         // While the LP is unbounded its point may break nothing, and any cheap scenario will do.
         const urgency = (value > -Infinity ? -slack - 1e-9 : Math.exp(-Math.tanh(slack))) / price[index];
-        if (urgency > best) [pick, best] = [{ table, index }, urgency];
+        if (urgency > best && !lp.holds(table, index)) [pick, best] = [{ table, index }, urgency];
       });
     }
     clock.spend(5000 + 3 * entries);
@@ -108,14 +108,16 @@ export async function conflictCover(
   }: { floor: number; ceiling: number; clock: Clock; onBound?: (bound: number) => void },
 ): Promise<number> {
   const pool: Conflict[] = [];
-  let [low, high] = [floor, ceiling];
+  // Without a floor, the first target is about 0.
+  let [low, high, best] = [floor > -Infinity ? floor : ceiling - 1.5 * Math.abs(ceiling), ceiling, floor];
   for (let round = 0; round < BISECTIONS && Number.isFinite(high - low) && low < high && !clock.expired(); round++) {
     const target = low + 0.4 * (high - low);
     pool.push(...(await findConflicts(model, target, clock)));
     const usable = pool.filter(({ value }) => value > target);
     const bound = await coverBound(model, usable, clock);
-    if (bound > low) onBound?.(bound);
+    if (bound > best) onBound?.(bound);
+    best = Math.max(best, bound);
     [low, high] = bound > low ? [bound, high] : [low, target];
   }
-  return low;
+  return best;
 }

@@ -36,6 +36,10 @@ export class SubsetLp {
     return this.lp.x;
   }
 
+  holds(table: number, index: number): boolean {
+    return this.held.some((scenario) => scenario.table === table && scenario.index === index);
+  }
+
   add(scenario: Scenario): void {
     const { rows } = this.model.tables[scenario.table];
     this.held.push({ ...scenario, start: this.rowCount });

@@ -1,4 +1,3 @@
-import { climb } from "@chancebound/branch";
 import type { Method } from "@chancebound/core";
 import { startNarrowing } from "@chancebound/improve";
 import { conflictCover, scenarioLpBound, scenarioQuantile } from "@chancebound/lp-relax";
@@ -24,7 +23,3 @@ export const conflicts = (effort: number): Method =>
     const onBound = (bound: number) => search.raiseBound(bound, "conflict-cover");
     await conflictCover(model, { floor: search.bound(), ceiling, clock, onBound });
   });
-
-export const risingTargets: Method = tableMethod("branch", "relaxation", Infinity, (workbench, _search, clock) =>
-  climb(workbench.model, workbench.bracket("branch"), clock),
-);

@@ -41,11 +41,13 @@ export const mip = (effort: number): Method =>
     // The ladders of random right-hand sides need no L, and a dense row for the objective would slow them down.
     const needsLimits = !model.tables.every(hasRandomSidesOnly);
     const ceiling = needsLimits ? objective + 1e-7 * Math.abs(objective) : Infinity;
-    const share = limitEffort(clock, NARROWING_EFFORT);
+    const share = limitEffort(clock, Math.min(NARROWING_EFFORT, effort / 4));
     const started = await startNarrowing(model, { ceiling, near, clock: share });
     const known = (needsLimits && (await narrowFully(started, share))) || started;
     const conflicts =
-      needsLimits && near ? await findConflicts(model, ceiling, limitEffort(clock, CONFLICT_EFFORT)) : [];
+      needsLimits && near
+        ? await findConflicts(model, ceiling, limitEffort(clock, Math.min(CONFLICT_EFFORT, effort / 10)))
+        : [];
 
     const { lower, upper } = needsLimits ? known.model.program : model.program;
     const { bound, x } = await solveScenarioMip(

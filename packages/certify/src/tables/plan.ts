@@ -1,7 +1,8 @@
 import { hasIntegers, listOutcomes, type Problem } from "@chancebound/core";
 import { suitsDenseSimplex } from "@chancebound/solver";
 import type { Plan } from "../plan.js";
-import { conflicts, lp, quantile, risingTargets } from "./bounds.js";
+import { conflicts, lp, quantile } from "./bounds.js";
+import { contest, repeated, risingTargets } from "./contest.js";
 import { branchAndBound, mip } from "./exact.js";
 import { alsoX, cvar, polish } from "./solutions.js";
 
@@ -9,8 +10,9 @@ import { alsoX, cvar, polish } from "./solutions.js";
 const OPENING_ENTRIES = 300_000;
 /** With random right-hand sides in more rows than this, the MIP's ladders beat branching on scenarios. */
 const FEW_ROWS = 6;
-/** Beyond this many tables, or rows among integers, HiGHS's cuts may do better than our own tree. */
+/** Beyond this many tables, variables, or rows among integers, HiGHS's cuts may do better than our own tree. */
 const FEW_TABLES = 3;
+const FEW_VARIABLES = 250;
 const FEW_CONSTRAINTS = 4;
 
 function shapeOf(problem: Problem) {
@@ -37,10 +39,10 @@ export function tablePlan(problem: Problem): Plan {
   const sidesOnly = rows.every(({ multipliers }) => multipliers.indices.length === 0);
   const dense = suitsDenseSimplex(shape);
   const structured = hasIntegers(problem.variables) && problem.constraints.names.length > FEW_CONSTRAINTS;
-  const small = dense && shape.entries <= OPENING_ENTRIES && !structured;
+  const small = dense && shape.entries <= OPENING_ENTRIES;
 
   const opening = small ? [quantile(0.02), alsoX(0.1), polish(0.02, 1), branchAndBound(0.15)] : [];
-  if (sidesOnly && (rows.length > FEW_ROWS || !dense || structured)) {
+  if (sidesOnly && (rows.length > FEW_ROWS || shape.variables > FEW_VARIABLES || structured)) {
     return { opening, leader: [alsoX(2), mip(Infinity)], helper: [lp(1)] };
   }
   const firstSteps = [quantile(0.3), alsoX(2), lp(0.7)];
@@ -48,13 +50,14 @@ export function tablePlan(problem: Problem): Plan {
     return {
       opening,
       leader: [cvar(3), alsoX(3), polish(1, 2), mip(Infinity)],
-      helper: [...firstSteps, conflicts(8), polish(Infinity, 12)],
+      helper: [...firstSteps, contest(repeated(conflicts, 1, 1)), polish(Infinity, 12)],
     };
   }
-  const second = structured || problem.chance.length > FEW_TABLES ? mip(8) : conflicts(0.3);
+  const suitsMip = structured || problem.chance.length > FEW_TABLES || shape.variables > FEW_VARIABLES;
+  const contenders = [risingTargets, repeated(conflicts, 0.3, 1), ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : [])];
   return {
     opening,
-    leader: [cvar(2), alsoX(4), polish(0.3, 2), branchAndBound(Infinity), mip(Infinity)],
-    helper: [...firstSteps, second, risingTargets],
+    leader: [cvar(2), alsoX(4), polish(0.1, 2), branchAndBound(Infinity), mip(Infinity)],
+    helper: [...firstSteps, contest(...contenders)],
   };
 }

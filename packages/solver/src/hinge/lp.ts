@@ -152,7 +152,7 @@ export interface HingeShape {
 /** The dense simplex pays for every zero, and for the square of the number of variables at each pivot. */
 export function suitsDenseSimplex({ variables, rows, entries }: HingeShape): boolean {
   const cells = variables * rows;
-  return cells <= 6e7 && (variables <= 250 || (variables <= 2000 && entries >= cells / 5));
+  return cells <= 6e7 && (variables <= 250 || (variables <= 2000 && (cells <= 4e6 || entries >= cells / 5)));
 }
 
 /** An empty hinge program with room for the shape's rows. Variables should have sizes near 1. */
