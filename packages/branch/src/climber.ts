@@ -1,4 +1,5 @@
 import type { Clock, ScenarioModel } from "@chancebound/core";
+import { scenarioShape } from "@chancebound/solver";
 import { type Bracket, isConfirmed } from "./bracket.js";
 import { dimensionOf } from "./cells.js";
 import { refuteByGroups } from "./groups.js";
@@ -20,7 +21,7 @@ export class Climber {
   /** Set when rounding stops the climb, or there is no bracket to climb in. */
   done = false;
   /** What the next attempt may cost, in nominal seconds. */
-  effort = 0.25;
+  effort: number;
   /** The share of the gap that the next attempt aims to close. */
   private stride = 0.4;
   private attempts = 0;
@@ -40,6 +41,8 @@ export class Climber {
     if (most > SPLIT_FAILURES && dimensionOf(model.program) >= SPLIT_DIMENSION)
       this.groups = Math.round(most / GROUP_FAILURES);
     this.liftLimit = liftLimit(model);
+    // Enough to narrow the model, or else the first attempts are wasted.
+    this.effort = 0.25 + Math.min(2, 1.5e-5 * scenarioShape(model).entries);
   }
 
   async attempt(clock: Clock): Promise<void> {
@@ -56,13 +59,13 @@ export class Climber {
     if (verdict.status === "refuted") {
       bracket.raiseBound(reward);
       this.effort = this.groups > 1 ? 1.3 * effort : Math.max(effort, 4 * used);
-      if (used < effort / 4) this.stride = Math.min(MAX_STRIDE, 1.5 * this.stride);
+      if (used < effort / 3) this.stride = Math.min(MAX_STRIDE, 1.5 * this.stride);
     } else if (verdict.status === "found") {
       if (!(await isConfirmed(bracket, verdict.x, ceiling)) && !this.screen?.widen(verdict.x)) this.setbacks++;
     } else if (verdict.status === "weak" && this.stride < 0.25) this.groups = Math.floor(this.groups / 2);
     else {
-      if (verdict.status === "open") this.effort *= 2;
-      this.stride = Math.max(MIN_STRIDE, this.stride / 1.7);
+      if (verdict.status === "open") this.effort *= 1.6;
+      this.stride = Math.max(MIN_STRIDE, this.stride / 2);
     }
   }
 
@@ -78,7 +81,7 @@ export class Climber {
   private async refute(range: Range, clock: Clock) {
     const { model, effort, groups: count, splitTable: table } = this;
     if (range.near) this.screen ??= new Screen(model, range.near);
-    const screened = this.screen?.screened() ?? model;
+    const screened = this.screen?.screened(range.near) ?? model;
     if (count === 1) return refute(screened, range, effort, clock);
     return { status: await refuteByGroups(screened, { ...range, table, count, effort }, clock) };
   }

@@ -26,6 +26,10 @@ export class Closer {
   /** The least margin, for an objective near 0. */
   private noise: number;
   private spent = 0;
+  /** Of the current prover: the ceiling and the effort of its opening, and the effort since. */
+  private openedAt = Infinity;
+  private openingCost = 0;
+  private searchedFor = 0;
 
   constructor(
     private readonly model: ScenarioModel,
@@ -41,14 +45,23 @@ export class Closer {
     return this.prover?.progress ?? 0;
   }
 
-  /** Works for about `effort`, and longer if it must first narrow the model. */
+  /** Searches for about `effort`, or for as long as it took to open the search if that is more. */
   async advance(effort: number, clock: Clock): Promise<void> {
     const start = clock.effort();
-    const slice = limitEffort(clock, effort);
-    if (this.aim() && this.progress < WORTH_FINISHING) this.dispose();
+    let slice = limitEffort(clock, effort);
+    this.aim();
+    const isStale = this.openedAt - this.goal.ceiling > 2 * this.gap * Math.abs(this.goal.ceiling);
+    if (isStale && this.progress < WORTH_FINISHING && this.searchedFor > 2 * this.openingCost) this.dispose();
     while (!this.done && !slice.expired()) {
-      this.prover ??= await this.open(clock);
+      if (!this.prover) {
+        const before = clock.effort();
+        this.prover = await this.open(clock);
+        [this.openedAt, this.openingCost, this.searchedFor] = [this.goal.ceiling, clock.effort() - before, 0];
+        if (slice.expired() && before < start + effort / 2) slice = limitEffort(clock, this.openingCost);
+      }
+      const before = clock.effort();
       const verdict = (await this.prover?.advance(slice)) ?? { status: "refuted" };
+      this.searchedFor += clock.effort() - before;
       if (verdict.status === "refuted") {
         this.bracket.raiseBound(this.goal.bound);
         this.done = true;
@@ -66,20 +79,18 @@ export class Closer {
     this.prover = undefined;
   }
 
-  /** Lowers the ceiling to below the incumbent. Returns whether it fell by enough to matter. */
-  private aim(): boolean {
+  /** Lowers the ceiling to below the incumbent. */
+  private aim(): void {
     const { objective = Infinity } = this.bracket.incumbent() ?? {};
-    if (objective === Infinity) return false;
+    if (objective === Infinity) return;
     if (this.spent > FINE_EFFORT) this.leastGap = Math.max(this.leastGap, this.gap);
     const margin = Math.max(this.leastGap * Math.abs(objective), this.noise);
     const wanted = objective - 0.99 * margin;
     const goal = ceilingFor(this.model.program, wanted);
-    const fall = this.goal.ceiling - goal.ceiling;
-    if (!(fall > 0)) return false;
+    if (!(goal.ceiling < this.goal.ceiling)) return;
     this.goal = goal;
     if (goal.ceiling <= this.liftLimit) this.dispose();
     this.prover?.lowerCeiling(goal.ceiling);
-    return fall > 2 * this.gap * Math.abs(objective);
   }
 
   /** The tree's point was no solution: either the screen hid a scenario, or the ceiling is within rounding of one. */
@@ -97,6 +108,6 @@ export class Closer {
     const near = bracket.incumbent()?.x;
     if (near) this.screen ??= new Screen(model, near);
     const floor = ceiling <= this.liftLimit && ceiling < Infinity ? ceiling : Math.min(ceiling, bracket.bound());
-    return openProver(this.screen?.screened() ?? model, { floor, ceiling, near }, NARROWING_EFFORT, clock);
+    return openProver(this.screen?.screened(near) ?? model, { floor, ceiling, near }, NARROWING_EFFORT, clock);
   }
 }

@@ -1,14 +1,15 @@
-import type { Clock, Random, ScenarioModel } from "@chancebound/core";
-import { ascendingOrder, leastSlacks, pickScenarios } from "@chancebound/solver";
-import { type Bracket, isConfirmed } from "./bracket.js";
-import { refute } from "./refutation.js";
-import { reachOf } from "./screen.js";
+import { type Clock, dot, limitEffort, type Random, type ScenarioModel } from "@chancebound/core";
+import { startNarrowing } from "@chancebound/improve";
+import { ascendingOrder, leastSlacks, scenarioShape } from "@chancebound/solver";
+import type { Bracket } from "./bracket.js";
+import { pickRows, reachOf, tightRows } from "./screen.js";
 import { ceilingFor } from "./targets.js";
+import { Tree } from "./tree.js";
 
 /** In nominal seconds, for each neighbourhood. */
-const EFFORT = 0.06;
+const EFFORT = 0.02;
 /** The most failing scenarios of a table that a neighbourhood reconsiders. */
-const RECONSIDERED = 25;
+const RECONSIDERED = 12;
 
 /** Frees a share of the integers, as many from each value as it can, since a move usually trades one for another. */
 function neighbourhood(
@@ -30,7 +31,8 @@ function neighbourhood(
     const reach = reachOf(table, order);
     const lost = order.subarray(0, Math.max(0, reach - RECONSIDERED));
     const budget = lost.reduce((left, s) => left - table.weights[s], table.budget);
-    return pickScenarios(table, order.subarray(lost.length, reach + 4 * RECONSIDERED), budget);
+    const end = reach + 3 * RECONSIDERED + x.length;
+    return pickRows(table, order.subarray(lost.length, end), tightRows(table, x, 2 * end), budget);
   });
   return { program: { ...program, lower, upper }, tables: windows };
 }
@@ -49,12 +51,24 @@ export class NearbySearch {
   async advance(clock: Clock): Promise<void> {
     const { model, bracket } = this;
     for (let best = bracket.incumbent(); best && !clock.expired(); best = bracket.incumbent()) {
-      const { ceiling } = ceilingFor(model.program, best.objective - 1e-5 * (Math.abs(best.objective) || 1));
       const part = neighbourhood(model, best.x, this.share, this.random);
-      clock.spend(1e6);
-      const verdict = await refute(part, { ceiling, floor: -Infinity, near: best.x }, EFFORT, clock);
-      if (verdict.status === "found") await isConfirmed(bracket, verdict.x, ceiling);
-      else this.share = Math.min(1, this.share * (verdict.status === "refuted" ? 1.1 : 0.85));
+      clock.spend(5 * scenarioShape(model).entries + 1e5);
+      const ceiling = this.below(best.objective);
+      const tree = await Tree.open(await startNarrowing(part, { ceiling, near: best.x, clock }), clock);
+      const turn = limitEffort(clock, EFFORT);
+      let verdict = await tree.advance(turn);
+      for (; verdict.status === "found"; verdict = await tree.advance(turn)) {
+        await bracket.propose(verdict.x);
+        const found = dot(model.program.cost, verdict.x) + model.program.offset;
+        tree.lowerCeiling(this.below(Math.min(found, bracket.incumbent()?.objective ?? Infinity)));
+        if (turn.expired()) break;
+      }
+      tree.dispose();
+      this.share = Math.min(1, this.share * (verdict.status === "refuted" ? 1.1 : 0.85));
     }
+  }
+
+  private below(objective: number): number {
+    return ceilingFor(this.model.program, objective - 1e-5 * (Math.abs(objective) || 1)).ceiling;
   }
 }

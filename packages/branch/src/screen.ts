@@ -1,5 +1,13 @@
-import type { ScenarioModel, ScenarioTable } from "@chancebound/core";
-import { ascendingOrder, firstPastBudget, impliedBox, leastSlacks, pickScenarios } from "@chancebound/solver";
+import type { ScenarioModel, ScenarioRow, ScenarioTable } from "@chancebound/core";
+import {
+  ascendingOrder,
+  firstPastBudget,
+  impliedBox,
+  leastSlacks,
+  pickScenarios,
+  rowSlacks,
+  spreadOf,
+} from "@chancebound/solver";
 
 /** How many scenarios the budget reaches, counting from the worst at a point. */
 export function reachOf(table: ScenarioTable, order: Int32Array): number {
@@ -7,53 +15,79 @@ export function reachOf(table: ScenarioTable, order: Int32Array): number {
   return last === undefined ? order.length : order.indexOf(last);
 }
 
+/** For each row of the table, the scenarios in which it is as tight at x as the `count` tightest scenarios are. */
+export function tightRows(table: ScenarioTable, x: Float64Array, count: number): Uint8Array[] {
+  const threshold = leastSlacks(table, x).sort()[Math.floor(count)] ?? Infinity;
+  return table.rows.map((row) => {
+    const slacks = rowSlacks(row, x);
+    const spread = spreadOf(slacks);
+    return Uint8Array.from(slacks, (slack) => Number(slack / spread <= threshold));
+  });
+}
+
+/** A table of some scenarios, in which each row that is not marked asks for nothing. */
+export function pickRows(
+  table: ScenarioTable,
+  picks: Int32Array,
+  marks: readonly Uint8Array[],
+  budget: number,
+): ScenarioTable {
+  const picked = pickScenarios(table, picks, budget);
+  const blank = (row: ScenarioRow, r: number) => {
+    for (let s = 0; s < picks.length && row.stride > 0; s++) {
+      if (marks[r][picks[s]]) continue;
+      row.coefficients.fill(0, s * row.stride, (s + 1) * row.stride);
+      row.constants[s] = 1;
+    }
+  };
+  picked.rows.forEach(blank);
+  return picked;
+}
+
 /**
- * Chooses the scenarios worth searching over: those that are tight at some guiding point. Leaving the others out
- * relaxes the model, so what is refuted without them stays refuted.
+ * Chooses the rows and scenarios worth searching over: those that are tight at some guiding point. Leaving the others
+ * out relaxes the model, so what is refuted without them stays refuted.
  */
 export class Screen {
-  private readonly orders: Int32Array[];
-  private readonly kept: Uint8Array[];
+  /** For each table and row, a mark per scenario. */
+  private readonly kept: Uint8Array[][];
   private breadth = 1;
 
   constructor(
     private readonly model: ScenarioModel,
-    near: Float64Array,
+    private near: Float64Array,
   ) {
-    const { tables } = model;
     const { lower, upper } = impliedBox(model.program);
     // Free variables are bounded only by the scenarios, which then all matter.
     const keepsAll = lower.filter((side, j) => side === -Infinity && upper[j] === Infinity).length > 1;
-    this.orders = tables.map((table) => ascendingOrder(leastSlacks(table, near)));
-    this.kept = tables.map(({ count }) => new Uint8Array(count).fill(Number(keepsAll)));
-    this.keepTightest(this.orders, 6);
+    this.kept = model.tables.map(({ count, rows }) => rows.map(() => new Uint8Array(count).fill(Number(keepsAll))));
   }
 
-  /** The kept scenarios of a table, the tightest first. */
-  scenarios(table: number): Int32Array {
-    return this.orders[table].filter((s) => this.kept[table][s]);
+  /** The scenarios come tightest first. */
+  screened(near = this.near): ScenarioModel {
+    this.near = near;
+    this.keepTightest(near, 6);
+    const tables = this.model.tables.map((table, t) => {
+      const picks = ascendingOrder(leastSlacks(table, near)).filter((s) => this.kept[t].some((marks) => marks[s]));
+      return pickRows(table, picks, this.kept[t], table.budget);
+    });
+    return { program: this.model.program, tables };
   }
 
-  screened(): ScenarioModel {
-    const { program, tables } = this.model;
-    return { program, tables: tables.map((table, t) => pickScenarios(table, this.scenarios(t), table.budget)) };
-  }
-
-  /** Takes in the scenarios that matter at a point which fooled the screened model. False if all were in already. */
+  /** Takes in what matters at a point that fooled the screened model. False if everything was in already. */
   widen(x: Float64Array): boolean {
-    if (this.kept.every((kept) => !kept.includes(0))) return false;
-    this.breadth *= 1.5;
-    this.keepTightest(this.orders, 6);
-    const orders = this.model.tables.map((table) => ascendingOrder(leastSlacks(table, x)));
-    this.keepTightest(orders, 3);
+    if (this.kept.flat().every((marks) => !marks.includes(0))) return false;
+    this.breadth *= 1.1;
+    this.keepTightest(x, 4);
     return true;
   }
 
-  private keepTightest(orders: readonly Int32Array[], multiple: number): void {
+  private keepTightest(x: Float64Array, multiple: number): void {
     this.model.tables.forEach((table, t) => {
       const width = Math.max(...table.rows.map(({ columns }) => columns.length));
-      const count = this.breadth * multiple * (reachOf(table, orders[t]) + width / 2 + 2);
-      for (const s of orders[t].subarray(0, count)) this.kept[t][s] = 1;
+      const reach = reachOf(table, ascendingOrder(leastSlacks(table, x)));
+      const tight = tightRows(table, x, this.breadth * multiple * (reach + width / 2 + 2));
+      this.kept[t] = this.kept[t].map((marks, r) => marks.map((mark, s) => mark | tight[r][s]));
     });
   }
 }

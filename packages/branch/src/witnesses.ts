@@ -66,7 +66,8 @@ export class Witnesses {
     }
     let steps = 0;
     for (let i = 0; i < host.count; i++) {
-      if (states[i] !== OPEN || tableOf[i] !== tableOf[member]) continue;
+      // A limit matters only where its row falls short.
+      if (states[i] !== OPEN || tableOf[i] !== tableOf[member] || relaxation.usage[i] === 0) continue;
       for (let row = starts[i]; row < starts[i + 1]; row++) {
         const ranking = rankings[row];
         for (let at = 0, rest = left[tableOf[i]] - weights[i]; at < ranking.length && limits[row] > 0; at++, steps++) {

@@ -1,5 +1,5 @@
 import { Closer } from "@chancebound/branch";
-import { dot, limitEffort, type Method } from "@chancebound/core";
+import { limitEffort, type Method } from "@chancebound/core";
 import { narrowFully, startNarrowing } from "@chancebound/improve";
 import { findConflicts, solveScenarioMip } from "@chancebound/lp-relax";
 import { hasRandomSidesOnly, MIP_ASSUMPTION } from "@chancebound/solver";
@@ -59,7 +59,7 @@ export const mip = (effort: number): Method =>
         gap: 0.9 * search.settings.gap,
         start: near,
         onBound: raise,
-        onSolution: (x) => workbench.offer({ x, objective: dot(model.program.cost, x) }, "mip"),
+        onSolution: (x) => workbench.offer(x, "mip"),
       },
     );
     if (x) await workbench.propose(x, "mip");

@@ -8,6 +8,7 @@ import { alsoX, cvar, polish } from "./solutions.js";
 
 /** Up to this many coefficients, the opening's steps are too short to stall the caller's thread. */
 const OPENING_ENTRIES = 300_000;
+const LARGE_ENTRIES = 1_000_000;
 /** With random right-hand sides in more rows than this, the MIP's ladders beat branching on scenarios. */
 const FEW_ROWS = 6;
 /** Beyond this many tables, variables, or rows among integers, HiGHS's cuts may do better than our own tree. */
@@ -39,25 +40,28 @@ export function tablePlan(problem: Problem): Plan {
   const sidesOnly = rows.every(({ multipliers }) => multipliers.indices.length === 0);
   const dense = suitsDenseSimplex(shape);
   const structured = hasIntegers(problem.variables) && problem.constraints.names.length > FEW_CONSTRAINTS;
+  const large = shape.entries > LARGE_ENTRIES;
   const small = dense && shape.entries <= OPENING_ENTRIES;
 
   const opening = small ? [quantile(0.02), alsoX(0.1), polish(0.02, 1), branchAndBound(0.15)] : [];
   if (sidesOnly && (rows.length > FEW_ROWS || shape.variables > FEW_VARIABLES || structured)) {
     return { opening, leader: [alsoX(2), mip(Infinity)], helper: [lp(1)] };
   }
-  const firstSteps = [quantile(0.3), alsoX(2), lp(0.7)];
+  // CVaR runs only while there is no solution: as a quick first one on a large table, and otherwise as a fallback.
+  const firstSolutions = large ? [cvar(3), alsoX(4)] : [alsoX(4), cvar(3)];
+  const firstSteps = large ? [lp(0.3), quantile(0.2), lp(0.3), alsoX(2)] : [quantile(0.3), alsoX(2), lp(0.7)];
   if (!dense) {
     return {
       opening,
-      leader: [cvar(3), alsoX(3), polish(1, 2), mip(Infinity)],
-      helper: [...firstSteps, contest(repeated(conflicts, 1, 1)), polish(Infinity, 12)],
+      leader: [...firstSolutions, polish(1, 2), mip(Infinity)],
+      helper: [...firstSteps, contest(repeated(conflicts, 1, 1), repeated(lp, 1, 1)), polish(Infinity, 12)],
     };
   }
   const suitsMip = structured || problem.chance.length > FEW_TABLES || shape.variables > FEW_VARIABLES;
   const contenders = [risingTargets, repeated(conflicts, 0.3, 1), ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : [])];
   return {
     opening,
-    leader: [cvar(2), alsoX(4), polish(0.1, 2), branchAndBound(Infinity), mip(Infinity)],
+    leader: [...firstSolutions, polish(0.1, 2), branchAndBound(Infinity), mip(Infinity)],
     helper: [...firstSteps, contest(...contenders)],
   };
 }

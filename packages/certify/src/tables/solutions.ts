@@ -9,13 +9,15 @@ export const cvar = (effort: number): Method =>
     const { model } = workbench;
     if (search.incumbent()) return;
     const { x } = await cvarPoint({ ...model, program: withoutIntegers(model.program) }, { clock });
-    if (x) await workbench.propose(x, "cvar");
+    if (!x) return;
+    workbench.offer(x, "cvar");
+    await workbench.propose(x, "cvar");
   });
 
 export const alsoX = (effort: number): Method =>
   tableMethod("also-x", "restriction", effort, async (workbench, search, clock) => {
     const { model, random } = workbench;
-    workbench.offer(await firstSolution(model, { clock, random, floor: search.bound() }), "also-x");
+    workbench.adopt(await firstSolution(model, { clock, random, floor: search.bound() }), "also-x");
   });
 
 /** Improves the incumbent by swaps of scenarios and, with integers, by branching near it. It can be resumed. */
@@ -36,7 +38,7 @@ export class Polisher {
     const before = workbench.incumbent();
     const start = clock.effort();
     const steps = 100 * (1 + Math.min(this.idleRounds, 30));
-    if (before) workbench.offer(await polishSolution(model, before.x, { clock, random, steps }), "polish");
+    if (before) workbench.adopt(await polishSolution(model, before.x, { clock, random, steps }), "polish");
     await nearby?.advance(limitEffort(clock, 0.01 + 2 * (clock.effort() - start)));
     this.idleRounds = workbench.incumbent()?.objective === before?.objective ? this.idleRounds + 1 : 0;
   }

@@ -34,17 +34,21 @@ export class Workbench {
   }
 
   /** Returns whether the point became the incumbent. */
-  offer(found: Found | undefined, method: string): boolean {
-    if (!found) return false;
-    if (found.objective === -Infinity) this.search.proveUnbounded(method);
+  offer(x: Float64Array, method: string): boolean {
     const { units } = this.model;
-    const swept = (dust: number) => found.x.map((value, j) => (Math.abs(value) < dust ? 0 : value * units[j]));
+    const swept = (dust: number) => x.map((value, j) => (Math.abs(value) < dust ? 0 : value * units[j]));
     return this.search.offer(swept(DUST), method) || this.search.offer(swept(0), method);
+  }
+
+  /** Passes on what a heuristic found. Returns whether it became the incumbent. */
+  adopt(found: Found | undefined, method: string): boolean {
+    if (found?.objective === -Infinity) this.search.proveUnbounded(method);
+    return found !== undefined && this.offer(found.x, method);
   }
 
   /** Takes a point that only roughly meets the scenarios, and offers the best one that gives up the same. */
   async propose(x: Float64Array, method: string): Promise<void> {
-    if (!this.offer(await settle(this.model, x, this.search.clock), method)) this.offer({ x, objective: 0 }, method);
+    if (!this.adopt(await settle(this.model, x, this.search.clock), method)) this.offer(x, method);
   }
 
   bracket(method: string): Bracket {

@@ -20,7 +20,9 @@ export interface ScaledModel extends ScenarioModel {
 function typicalRow({ columns, coefficients, constants }: ScenarioRow): LinearRow {
   const values = new Float64Array(columns.length);
   const share = columns.length / coefficients.length;
-  for (let e = 0; e < coefficients.length; e++) values[e % columns.length] += share * Math.abs(coefficients[e]);
+  for (let start = 0; start < coefficients.length; start += columns.length) {
+    for (let j = 0; j < values.length; j++) values[j] += share * Math.abs(coefficients[start + j]);
+  }
   const side = constants.reduce((sum, constant) => sum + Math.abs(constant), 0) / constants.length;
   return { indices: columns, values, lower: side, upper: Infinity };
 }
@@ -33,7 +35,9 @@ function scaleRow(row: ScenarioRow, unit: number, units: Float64Array): Scenario
   const { columns, coefficients, constants } = row;
   const factors = Float64Array.from(columns, (j) => units[j] / unit);
   const scaled = new Float64Array(coefficients.length);
-  for (let e = 0; e < scaled.length; e++) scaled[e] = coefficients[e] * factors[e % columns.length];
+  for (let start = 0; start < scaled.length; start += columns.length) {
+    for (let j = 0; j < factors.length; j++) scaled[start + j] = coefficients[start + j] * factors[j];
+  }
   return { ...row, coefficients: scaled, constants: constants.map((constant) => constant / unit) };
 }
 

@@ -41,6 +41,8 @@ const OPTIONS = {
   dual_feasibility_tolerance: 1e-9,
   mip_feasibility_tolerance: 1e-7,
   mip_abs_gap: 0,
+  // This heuristic crashes the WebAssembly runtime on some unbounded integers.
+  mip_heuristic_run_feasibility_jump: false,
   small_matrix_value: 1e-12,
   infinite_bound: 1e30,
 };
