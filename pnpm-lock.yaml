@@ -39,16 +39,16 @@ importers:
   apps/cli:
     dependencies:
       '@chancebound/certify':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/certify
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/core
       '@chancebound/formats':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/formats
       '@chancebound/report':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/report
       commander:
         specifier: ^14.0.3
@@ -60,40 +60,40 @@ importers:
   bench:
     dependencies:
       '@chancebound/bernstein':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/bernstein
       '@chancebound/certify':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/certify
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/core
       '@chancebound/distributions':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/distributions
       '@chancebound/feasible':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/feasible
       '@chancebound/formats':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/formats
       '@chancebound/improve':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/improve
       '@chancebound/lp-relax':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/lp-relax
       '@chancebound/moments':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/moments
       '@chancebound/solver':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/solver
       '@chancebound/statistical':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/statistical
       chancebound:
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../apps/cli
       highs:
         specifier: 1.15.4
@@ -114,66 +114,66 @@ importers:
   packages/bernstein:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@chancebound/solver':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../solver
     devDependencies:
       '@chancebound/distributions':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../distributions
 
   packages/branch:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@chancebound/improve':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../improve
       '@chancebound/solver':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../solver
 
   packages/certify:
     dependencies:
       '@chancebound/bernstein':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../bernstein
       '@chancebound/branch':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../branch
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@chancebound/feasible':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../feasible
       '@chancebound/improve':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../improve
       '@chancebound/lp-relax':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../lp-relax
       '@chancebound/moments':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../moments
       '@chancebound/probability':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../probability
       '@chancebound/solver':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../solver
       '@chancebound/statistical':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../statistical
     devDependencies:
       '@chancebound/distributions':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../distributions
       '@chancebound/formats':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../formats
 
   packages/core:
@@ -185,7 +185,7 @@ importers:
   packages/distributions:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
     devDependencies:
       '@stdlib/math-base-special-betainc':
@@ -222,25 +222,25 @@ importers:
   packages/feasible:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@chancebound/distributions':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../distributions
       '@chancebound/probability':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../probability
       '@chancebound/solver':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../solver
 
   packages/formats:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@chancebound/distributions':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../distributions
       fastest-levenshtein:
         specifier: ^1.0.16
@@ -253,7 +253,7 @@ importers:
         version: 9.3.17
     devDependencies:
       '@chancebound/solver':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../solver
       ajv:
         specifier: ^8.20.0
@@ -271,58 +271,58 @@ importers:
   packages/improve:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@chancebound/solver':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../solver
     devDependencies:
       '@chancebound/bernstein':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../bernstein
       '@chancebound/distributions':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../distributions
       '@chancebound/lp-relax':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../lp-relax
 
   packages/lp-relax:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@chancebound/solver':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../solver
     devDependencies:
       '@chancebound/distributions':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../distributions
 
   packages/moments:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@chancebound/probability':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../probability
       '@chancebound/solver':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../solver
     devDependencies:
       '@chancebound/distributions':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../distributions
 
   packages/probability:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@chancebound/distributions':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../distributions
       fft.js:
         specifier: ^4.0.4
@@ -331,7 +331,7 @@ importers:
   packages/report:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@observablehq/plot':
         specifier: ^0.6.19
@@ -343,7 +343,7 @@ importers:
   packages/solver:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       highs:
         specifier: 1.15.4
@@ -362,34 +362,34 @@ importers:
   packages/statistical:
     dependencies:
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
       '@chancebound/distributions':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../distributions
       '@chancebound/solver':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../solver
 
   reproduce:
     dependencies:
       '@chancebound/bernstein':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/bernstein
       '@chancebound/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/core
       '@chancebound/distributions':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/distributions
       '@chancebound/improve':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/improve
       '@chancebound/lp-relax':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/lp-relax
       '@chancebound/statistical':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../packages/statistical
 
 packages:

@@ -8,7 +8,7 @@ import {
   type ScenarioModel,
   scenarioCoefficients,
   scenarioModel,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver";
 import { fastest, list, once, type Timed } from "./measure.js";
 

@@ -1,5 +1,5 @@
 import { solve } from "@chancebound/certify";
-import { type Problem, type Progress, relativeGap, senseSign } from "@chancebound/core";
+import { type Problem, type Progress, relativeGap, senseSign } from "@chancebound/core/internal";
 import { runHighs, textbookMip } from "./baselines.js";
 import { type Benchmark, check, duration, figure, once, type Row } from "./measure.js";
 import { describe, knapsack, type Size, transport, valueAtRisk } from "./models.js";

@@ -1,5 +1,5 @@
 import { seededRandom } from "@chancebound/core";
-import { DenseMatrix, runRegisterLoop } from "@chancebound/solver";
+import { DenseMatrix, runRegisterLoop } from "@chancebound/solver/internal";
 import { type Benchmark, checkEqual, fastest, figure } from "./measure.js";
 
 const GOAL = 0.6;

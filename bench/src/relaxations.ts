@@ -1,5 +1,5 @@
 import { bernsteinBound } from "@chancebound/bernstein";
-import { type Problem, scenarioModel } from "@chancebound/core";
+import { type Problem, scenarioModel } from "@chancebound/core/internal";
 import { corollary2Bound } from "@chancebound/improve";
 import { lpBound } from "@chancebound/lp-relax";
 import { literalCorollary2, wholeLp } from "./baselines.js";

@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { type Distribution, seededStream } from "@chancebound/core";
+import { type Distribution, seededStream } from "@chancebound/core/internal";
 import { uniform } from "@chancebound/distributions";
 import { statisticalBound, validateSolution } from "@chancebound/statistical";
 import { highs } from "./baselines.js";

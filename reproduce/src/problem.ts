@@ -1,4 +1,4 @@
-import { createProblem, type Problem, sampleProblem, seededStream } from "@chancebound/core";
+import { createProblem, type Problem, sampleProblem, seededStream } from "@chancebound/core/internal";
 import { uniform } from "@chancebound/distributions";
 
 /** The paper's (10): the least Σ xⱼ with Pr[Σ ξⱼ xⱼ ≥ 1] ≥ 0.95 and xⱼ ≥ 10⁻⁴, for independent ξⱼ ~ U(0.3, 1.7). */

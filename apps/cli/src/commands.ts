@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import * as certify from "@chancebound/certify";
 import type { Problem, Result, SweepResult } from "@chancebound/core";
 import { programText, readModel, readSolution, solutionCsv } from "@chancebound/formats";
-import { boundVerdict, countOf } from "@chancebound/report/summary";
+import { boundVerdict, countOf } from "@chancebound/report/internal";
 import { EXIT } from "./exit.js";
 import { type Destination, destination, userDirectory } from "./files.js";
 import { printCheck, printResult, printSweep } from "./print.js";

@@ -1,5 +1,5 @@
-import { printable } from "@chancebound/core";
-import type { Verdict } from "@chancebound/report/summary";
+import { printable } from "@chancebound/core/internal";
+import type { Verdict } from "@chancebound/report/internal";
 import { type Colors, colorsFor, isTerminal } from "./terminal.js";
 
 const WIDEST_COLUMN = 48;

@@ -16,7 +16,7 @@ import {
   tightestFirst,
   verdict,
   violationClaim,
-} from "@chancebound/report/summary";
+} from "@chancebound/report/internal";
 import { Page } from "./page.js";
 
 const MOST = { decisions: 40, requirements: 20, scenarios: 12, violations: 20, rounds: 12 };

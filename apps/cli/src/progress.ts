@@ -1,5 +1,5 @@
 import type { Progress } from "@chancebound/core";
-import { formatGap, formatNumber } from "@chancebound/report/summary";
+import { formatGap, formatNumber } from "@chancebound/report/internal";
 import { isTerminal } from "./terminal.js";
 
 const CLEAR_LINE = "\r\x1b[K";

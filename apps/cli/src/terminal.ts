@@ -1,4 +1,4 @@
-import { printable } from "@chancebound/core";
+import { printable } from "@chancebound/core/internal";
 import picocolors from "picocolors";
 
 export type Colors = ReturnType<typeof picocolors.createColors>;

@@ -1,5 +1,5 @@
-import { type LinearProgram, type Relaxation, withoutIntegers } from "@chancebound/core";
-import { ConvexBuilder, type ConvexProgram, solveConvex } from "@chancebound/solver";
+import { type LinearProgram, type Relaxation, withoutIntegers } from "@chancebound/core/internal";
+import { ConvexBuilder, type ConvexProgram, solveConvex } from "@chancebound/solver/internal";
 import { isHard, type RelaxedRow } from "./row.js";
 
 /** Joins relaxed rows and S into one convex program. The paper's S is convex, so whole numbers are not asked for. */

@@ -6,7 +6,7 @@ import {
   type Relaxation,
   relaxationBound,
   startClock,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { bernsteinRelaxation, phiRelaxation, type RelaxationOptions } from "./relaxation.js";
 
 export type BernsteinOptions = Omit<RelaxationOptions, "cutoff">;

@@ -10,7 +10,7 @@ import {
   scenarioCount,
   scenarioTable,
   type TableSource,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 
 /** A row's independent parts: single components with a law, and groups of columns from one table. */
 export interface Factors {

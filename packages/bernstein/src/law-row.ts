@@ -1,5 +1,5 @@
-import type { Affine, Clock, Distribution, ScenarioRow, ScenarioTable } from "@chancebound/core";
-import type { ConvexBuilder, ConvexProgram, Expansion, Forms } from "@chancebound/solver";
+import type { Affine, Clock, Distribution, ScenarioRow, ScenarioTable } from "@chancebound/core/internal";
+import type { ConvexBuilder, ConvexProgram, Expansion, Forms } from "@chancebound/solver/internal";
 import { type Factors, NO_TERMS } from "./factors.js";
 import { isHard, logEta, minimize, type RelaxedRow, raised } from "./row.js";
 

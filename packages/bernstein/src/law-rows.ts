@@ -7,8 +7,8 @@ import {
   InputError,
   type Interval,
   type Problem,
-} from "@chancebound/core";
-import { type Floors, multiplierRanges, reachedShortfall, underEstimate } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { type Floors, multiplierRanges, reachedShortfall, underEstimate } from "@chancebound/solver/internal";
 import { componentSupports, keepComponents, splitIntoFactors } from "./factors.js";
 import { LawRow } from "./law-row.js";
 

@@ -16,8 +16,8 @@ import {
   startClock,
   whyNotScenarios,
   withRows,
-} from "@chancebound/core";
-import { openFloors, shortfallLimits } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { openFloors, shortfallLimits } from "@chancebound/solver/internal";
 import { assemble } from "./assemble.js";
 import { type LawRelaxation, openTails, relaxOnLaws, withRanges } from "./law-rows.js";
 import { type RelaxedRow, requireLimit } from "./row.js";

@@ -1,5 +1,5 @@
 import { type Affine, type Clock, InputError } from "@chancebound/core";
-import { asCost, type ConvexBuilder, type ConvexProgram, solveConvex } from "@chancebound/solver";
+import { asCost, type ConvexBuilder, type ConvexProgram, solveConvex } from "@chancebound/solver/internal";
 
 /** One chance row, relaxed on its own at its constraint's full risk. */
 export interface RelaxedRow {

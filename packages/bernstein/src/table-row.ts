@@ -7,8 +7,8 @@ import {
   scenarioCoefficients,
   sparseDot,
   withRows,
-} from "@chancebound/core";
-import { type ConvexBuilder, type ConvexProgram, type Expansion, openFloors } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { type ConvexBuilder, type ConvexProgram, type Expansion, openFloors } from "@chancebound/solver/internal";
 import { NO_TERMS } from "./factors.js";
 import { phiLoss } from "./phi-term.js";
 import { isHard, minimize, type RelaxedRow, raised } from "./row.js";

@@ -6,7 +6,7 @@ import {
   senseSign,
   startClock,
   tightestPhi,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { expect, test } from "vitest";
 import { bernsteinBound, bernsteinRelaxation, phiBound, phiRelaxation } from "../src/index.js";
 import { bestObjective, dice, feasiblePoints, onLaws, randomLaw, randomModel, randomTable, range } from "./models.js";

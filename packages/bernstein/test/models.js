@@ -6,7 +6,7 @@ import {
   sampleProblem,
   seededRandom,
   senseSign,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import {
   bernoulli,
   beta,

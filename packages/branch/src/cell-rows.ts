@@ -1,4 +1,4 @@
-import { type Box, dot, type LinearProgram, type ScenarioTable, unpackRows } from "@chancebound/core";
+import { type Box, dot, type LinearProgram, type ScenarioTable, unpackRows } from "@chancebound/core/internal";
 
 const ROUNDING = 1e-12;
 /** A shortfall above this is a failure by any tolerance. */

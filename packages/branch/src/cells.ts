@@ -1,6 +1,6 @@
-import { type Box, type Clock, type LinearProgram, type ScenarioModel, unpackRows } from "@chancebound/core";
-import { startNarrowing } from "@chancebound/improve";
-import { pickScenarios, withObjectiveLimits } from "@chancebound/solver";
+import { type Box, type Clock, type LinearProgram, type ScenarioModel, unpackRows } from "@chancebound/core/internal";
+import { startNarrowing } from "@chancebound/improve/internal";
+import { pickScenarios, withObjectiveLimits } from "@chancebound/solver/internal";
 import { CellTable, type DenseRow, denseRows, orthogonalEqualities, propagate } from "./cell-rows.js";
 import type { Prover, Verdict } from "./prover.js";
 import { Tree } from "./tree.js";

@@ -1,4 +1,4 @@
-import type { HingeRelaxation } from "@chancebound/improve";
+import type { HingeRelaxation } from "@chancebound/improve/internal";
 
 const WHOLE = 1e-7;
 

@@ -1,5 +1,5 @@
-import type { Clock, ScenarioModel } from "@chancebound/core";
-import { scenarioShape } from "@chancebound/solver";
+import type { Clock, ScenarioModel } from "@chancebound/core/internal";
+import { scenarioShape } from "@chancebound/solver/internal";
 import { type Bracket, isConfirmed } from "./bracket.js";
 import { dimensionOf } from "./cells.js";
 import { refuteByGroups } from "./groups.js";

@@ -1,5 +1,5 @@
-import { type Clock, limitEffort, type ScenarioModel } from "@chancebound/core";
-import { largestMagnitude } from "@chancebound/solver";
+import { type Clock, limitEffort, type ScenarioModel } from "@chancebound/core/internal";
+import { largestMagnitude } from "@chancebound/solver/internal";
 import { type Bracket, isConfirmed } from "./bracket.js";
 import type { Prover } from "./prover.js";
 import { openProver } from "./refutation.js";

@@ -1,6 +1,6 @@
-import { leastOverBox } from "@chancebound/core";
-import { FAILED, type HingeRelaxation, OPEN } from "@chancebound/improve";
-import { rowInScenario } from "@chancebound/solver";
+import { leastOverBox } from "@chancebound/core/internal";
+import { FAILED, type HingeRelaxation, OPEN } from "@chancebound/improve/internal";
+import { rowInScenario } from "@chancebound/solver/internal";
 
 const ROUNDING = 1e-11;
 /** A shortfall above this is a failure by any tolerance. */

@@ -1,6 +1,6 @@
-import { type Clock, dot, limitEffort, type Random, type ScenarioModel } from "@chancebound/core";
-import { startNarrowing } from "@chancebound/improve";
-import { ascendingOrder, leastSlacks, scenarioShape } from "@chancebound/solver";
+import { type Clock, dot, limitEffort, type Random, type ScenarioModel } from "@chancebound/core/internal";
+import { startNarrowing } from "@chancebound/improve/internal";
+import { ascendingOrder, leastSlacks, scenarioShape } from "@chancebound/solver/internal";
 import type { Bracket } from "./bracket.js";
 import { pickRows, reachOf, tightRows } from "./screen.js";
 import { ceilingFor } from "./targets.js";

@@ -5,8 +5,8 @@ import {
   type StopOptions,
   senseSign,
   startClock,
-} from "@chancebound/core";
-import { prepareModel } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { prepareModel } from "@chancebound/solver/internal";
 import { refute } from "./refutation.js";
 
 export interface ReachOptions extends StopOptions {

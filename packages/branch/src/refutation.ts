@@ -1,6 +1,6 @@
-import { type Clock, limitEffort, type ScenarioModel, type ScenarioTable } from "@chancebound/core";
-import { narrowFully, startNarrowing } from "@chancebound/improve";
-import { impliedBox, withObjectiveLimits } from "@chancebound/solver";
+import { type Clock, limitEffort, type ScenarioModel, type ScenarioTable } from "@chancebound/core/internal";
+import { narrowFully, startNarrowing } from "@chancebound/improve/internal";
+import { impliedBox, withObjectiveLimits } from "@chancebound/solver/internal";
 import { Cells, dimensionOf } from "./cells.js";
 import type { Prover, Verdict } from "./prover.js";
 import { Tree } from "./tree.js";

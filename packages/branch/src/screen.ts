@@ -1,4 +1,4 @@
-import type { ScenarioModel, ScenarioRow, ScenarioTable } from "@chancebound/core";
+import type { ScenarioModel, ScenarioRow, ScenarioTable } from "@chancebound/core/internal";
 import {
   ascendingOrder,
   firstPastBudget,
@@ -7,7 +7,7 @@ import {
   pickScenarios,
   rowSlacks,
   spreadOf,
-} from "@chancebound/solver";
+} from "@chancebound/solver/internal";
 
 /** How many scenarios the budget reaches, counting from the worst at a point. */
 export function reachOf(table: ScenarioTable, order: Int32Array): number {

@@ -1,4 +1,4 @@
-import type { LinearProgram, ScenarioModel } from "@chancebound/core";
+import type { LinearProgram, ScenarioModel } from "@chancebound/core/internal";
 
 function gcd(a: number, b: number): number {
   return b === 0 ? a : gcd(b, a % b);

@@ -1,6 +1,6 @@
 import type { Clock } from "@chancebound/core";
-import { FAILED, HELD, HingeRelaxation, type Narrowing, OPEN } from "@chancebound/improve";
-import { DenseSimplex, type HingeLp, type Vertex } from "@chancebound/solver";
+import { FAILED, HELD, HingeRelaxation, type Narrowing, OPEN } from "@chancebound/improve/internal";
+import { DenseSimplex, type HingeLp, type Vertex } from "@chancebound/solver/internal";
 import { type Branch, Chooser, type Step } from "./chooser.js";
 import { Intervals } from "./intervals.js";
 import type { Prover, Verdict } from "./prover.js";

@@ -1,6 +1,6 @@
 import type { Clock } from "@chancebound/core";
-import { FAILED, type HingeRelaxation, OPEN, pairCost, pairwiseShortfall } from "@chancebound/improve";
-import { ascendingOrder } from "@chancebound/solver";
+import { FAILED, type HingeRelaxation, OPEN, pairCost, pairwiseShortfall } from "@chancebound/improve/internal";
+import { ascendingOrder } from "@chancebound/solver/internal";
 
 const MAX_PAIRS = 4e6;
 const MAX_WORK = 1.5e9;

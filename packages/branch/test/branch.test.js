@@ -1,12 +1,12 @@
-import { dot, limitEffort, scenarioModel, startClock } from "@chancebound/core";
-import { startNarrowing } from "@chancebound/improve";
-import { loadSolver, prepareModel, rowSlacks } from "@chancebound/solver";
+import { dot, limitEffort, scenarioModel, startClock } from "@chancebound/core/internal";
+import { startNarrowing } from "@chancebound/improve/internal";
+import { loadSolver, prepareModel, rowSlacks } from "@chancebound/solver/internal";
 import { expect, test } from "vitest";
 import { enumerate } from "../../solver/test/scenario-models.js";
 import { anyProblem, bigMProgram, shapedProblem, slackAround } from "../../solver/test/shaped-problems.js";
 import { Cells } from "../src/cells.js";
 import { refuteByGroups } from "../src/groups.js";
-import { Climber, Closer, reachTarget } from "../src/index.js";
+import { Climber, Closer, reachTarget } from "../src/internal.js";
 import { openProver, refute } from "../src/refutation.js";
 import { ceilingFor, liftLimit, objectiveStep } from "../src/targets.js";
 import { Tree } from "../src/tree.js";

@@ -1,4 +1,4 @@
-import { type Bound, InputError, type Problem, type Result, senseSign } from "@chancebound/core";
+import { type Bound, InputError, type Problem, type Result, senseSign } from "@chancebound/core/internal";
 import { Ledger } from "./ledger.js";
 import { Run } from "./run.js";
 import type { SearchOptions } from "./settings.js";
@@ -71,7 +71,7 @@ async function compute(
       return statisticalBound(problem, { sampleSize, replications, rank, confidence, seed, workers, clock });
     }
     case "mip": {
-      (await import("@chancebound/solver")).requireTable(problem, method);
+      (await import("@chancebound/solver/internal")).requireTable(problem, method);
       const { bound } = await run.race({ name: "mip", bigM });
       return {
         value: senseSign(problem) * (bound?.value ?? -Infinity),

@@ -11,7 +11,7 @@ import {
   relativeGap,
   senseSign,
   type Values,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { Ledger } from "./ledger.js";
 import { Run } from "./run.js";
 import { requireOption, type SearchOptions } from "./settings.js";

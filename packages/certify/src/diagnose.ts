@@ -11,7 +11,7 @@ import {
   riskAllowance,
   unpackRows,
   variableNames,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver";
 import { runMethods } from "./lanes/lane.js";
 import { planFor } from "./plan.js";

@@ -9,7 +9,7 @@ import {
   scenarioCount,
   seededRandom,
   type TableSource,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { requireOption } from "./settings.js";
 
 const STREAM = 41;

@@ -9,11 +9,11 @@ import {
   senseSign,
   whyNotScenarios,
   withRows,
-} from "@chancebound/core";
-import { heldRows } from "@chancebound/feasible";
-import { startNarrowing } from "@chancebound/improve";
-import { scenarioMip } from "@chancebound/lp-relax";
-import { MIP_ASSUMPTION } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { heldRows } from "@chancebound/feasible/internal";
+import { startNarrowing } from "@chancebound/improve/internal";
+import { scenarioMip } from "@chancebound/lp-relax/internal";
+import { MIP_ASSUMPTION } from "@chancebound/solver/internal";
 import { runMethods } from "./lanes/lane.js";
 import { lawMethods } from "./laws/plan.js";
 import type { Finding } from "./ledger.js";

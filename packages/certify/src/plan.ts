@@ -1,4 +1,4 @@
-import { hasIntegers, type Method, type Problem, whyNotScenarios } from "@chancebound/core";
+import { hasIntegers, type Method, type Problem, whyNotScenarios } from "@chancebound/core/internal";
 
 /** A list of methods, by a name that another thread can look up. */
 export type Job = { readonly name: keyof Plan } | { readonly name: "mip"; readonly bigM?: number };

@@ -11,7 +11,7 @@ import {
   type Step,
   senseSign,
   startClock,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { runMethods } from "./lanes/lane.js";
 import { type Finding, Ledger } from "./ledger.js";
 import { type Job, planFor } from "./plan.js";

@@ -1,4 +1,4 @@
-import { InputError, type Problem, requiredProbability, type SweepResult } from "@chancebound/core";
+import { InputError, type Problem, requiredProbability, type SweepResult } from "@chancebound/core/internal";
 import type { Finding, Ledger, SolutionFinding } from "./ledger.js";
 import { Run } from "./run.js";
 import { requireOption, type SearchOptions, settingsOf } from "./settings.js";

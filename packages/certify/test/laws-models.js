@@ -1,4 +1,11 @@
-import { createProblem, limitEffort, objectiveValue, seededRandom, senseSign, startClock } from "@chancebound/core";
+import {
+  createProblem,
+  limitEffort,
+  objectiveValue,
+  seededRandom,
+  senseSign,
+  startClock,
+} from "@chancebound/core/internal";
 import * as laws from "@chancebound/distributions";
 
 const FAMILIES = {

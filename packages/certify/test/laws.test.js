@@ -1,4 +1,4 @@
-import { createProblem, startClock } from "@chancebound/core";
+import { createProblem, startClock } from "@chancebound/core/internal";
 import {
   bernoulli,
   defineDistribution,
@@ -9,7 +9,7 @@ import {
   poisson,
   uniform,
 } from "@chancebound/distributions";
-import { certainPoint } from "@chancebound/feasible";
+import { certainPoint } from "@chancebound/feasible/internal";
 import { momentBound } from "@chancebound/moments";
 import { describe, expect, test } from "vitest";
 import { check, solve } from "../src/index.ts";

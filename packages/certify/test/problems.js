@@ -1,4 +1,4 @@
-import { componentLocator, createProblem, seededRandom } from "@chancebound/core";
+import { componentLocator, createProblem, seededRandom } from "@chancebound/core/internal";
 
 /** The least loss that holds on 95% of generated days, whose returns share a market factor. */
 export function valueAtRisk({ assets, days }) {

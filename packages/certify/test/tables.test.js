@@ -1,4 +1,4 @@
-import { createProblem, scenarioModel, seededRandom, senseSign } from "@chancebound/core";
+import { createProblem, scenarioModel, seededRandom, senseSign } from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver";
 import { describe, expect, test } from "vitest";
 import { enumerate } from "../../solver/test/scenario-models.js";

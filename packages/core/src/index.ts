@@ -1,21 +1,52 @@
-export * from "./clock.js";
-export * from "./conditioning.js";
-export * from "./create.js";
-export * from "./distribution.js";
-export * from "./errors.js";
-export * from "./evaluate.js";
-export * from "./linear.js";
-export * from "./method.js";
-export * from "./outcomes.js";
-export * from "./phi.js";
-export * from "./portable.js";
-export * from "./problem.js";
-export * from "./random.js";
-export * from "./relaxation.js";
-export * from "./result.js";
-export * from "./sampling.js";
-export * from "./scenario-rows.js";
-export * from "./stream.js";
-export * from "./text.js";
-export * from "./validate.js";
-export * from "./values.js";
+export type { Clock, StopOptions } from "./clock.js";
+export { createProblem, type ProblemInput, type Term } from "./create.js";
+export type { Atoms, BulkSampler, Distribution, Interval, LogMgf, Random, Recipe } from "./distribution.js";
+export { InputError, NotApplicableError } from "./errors.js";
+export { findViolations } from "./evaluate.js";
+export {
+  type Affine,
+  type Box,
+  type LinearProgram,
+  type LinearRow,
+  type LinearRows,
+  packRows,
+  type SparseMatrix,
+  type SparseVector,
+} from "./linear.js";
+export type { Evidence, Incumbent, Method, Search } from "./method.js";
+export { judgeOnTable, listOutcomes, type Outcomes } from "./outcomes.js";
+export { bernsteinPhi, definePhi, flattenPhi, identityPhi, type Phi, tightestPhi } from "./phi.js";
+export {
+  type ChanceConstraint,
+  type ChanceRow,
+  deterministicPart,
+  type LawSource,
+  objectiveValue,
+  type Problem,
+  type RandomSource,
+  type Sense,
+  type TableSource,
+  type VariableBlock,
+  type Variables,
+} from "./problem.js";
+export { seededRandom } from "./random.js";
+export type { Relaxation } from "./relaxation.js";
+export {
+  type Bound,
+  type ChanceReport,
+  type CheckResult,
+  type Infeasibility,
+  type Progress,
+  type Result,
+  type Round,
+  relativeGap,
+  type Solution,
+  type Status,
+  type Step,
+  type SweepResult,
+  type Violation,
+} from "./result.js";
+export { type SampleOptions, sampleProblem } from "./sampling.js";
+export type { ShortfallLimits } from "./scenario-rows.js";
+export { validateProblem } from "./validate.js";
+export { type LabelledValues, labelValues, pointFromValues, type Values, variableNames } from "./values.js";

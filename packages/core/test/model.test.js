@@ -12,7 +12,7 @@ import {
   seededRandom,
   startClock,
   variableNames,
-} from "../src/index.js";
+} from "../src/internal.js";
 
 const table = (name, values, weights) => ({
   kind: "table",

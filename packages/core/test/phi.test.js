@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { bernsteinPhi, definePhi, flattenPhi, identityPhi, requireFlatPhi, tightestPhi } from "../src/index.js";
+import { bernsteinPhi, definePhi, flattenPhi, identityPhi, requireFlatPhi, tightestPhi } from "../src/internal.js";
 
 const root = definePhi({ name: "root", value: (t) => 1 + Math.sqrt(t), slope: (t) => 0.5 / Math.sqrt(t) });
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { seededStream } from "../src/index.js";
+import { seededStream } from "../src/internal.js";
 
 function drawn(count, ...path) {
   const draws = new Float64Array(count);

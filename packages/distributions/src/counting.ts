@@ -1,4 +1,4 @@
-import { type Distribution, type Interval, MAX_EXPANDED_SCENARIOS } from "@chancebound/core";
+import { type Distribution, type Interval, MAX_EXPANDED_SCENARIOS } from "@chancebound/core/internal";
 import { complete, type Invertible } from "./complete.js";
 import { tidyAtoms, truncateAtoms, wholeQuantiles } from "./finite.js";
 import { atomsLogMgf } from "./numerics/log-mgf.js";

@@ -1,4 +1,4 @@
-import { type Atoms, type Distribution, InputError, type Interval, riskAllowance } from "@chancebound/core";
+import { type Atoms, type Distribution, InputError, type Interval, riskAllowance } from "@chancebound/core/internal";
 import { atomsLogMgf } from "./numerics/log-mgf.js";
 import { firstAtLeast, firstPassing, lazy } from "./numerics/search.js";
 import { truncatedRecipe } from "./truncate.js";

@@ -5,7 +5,7 @@ import {
   sampleProblem,
   seededRandom,
   seededStream,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { describe, expect, test } from "vitest";
 import { normal, poisson, uniform } from "../src/index.js";
 

@@ -1,4 +1,4 @@
-import { InputError, packProblem, seededRandom, unpackProblem } from "@chancebound/core";
+import { InputError, packProblem, seededRandom, unpackProblem } from "@chancebound/core/internal";
 import { builtInLaws as builtLaws } from "@chancebound/distributions";
 import { describe, expect, test } from "vitest";
 import {

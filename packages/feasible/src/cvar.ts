@@ -10,8 +10,8 @@ import {
   type StopOptions,
   startClock,
   withoutIntegers,
-} from "@chancebound/core";
-import { type Outcome, rowSlacks, solveScenarioProgram } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { type Outcome, rowSlacks, solveScenarioProgram } from "@chancebound/solver/internal";
 
 export interface CvarOptions extends StopOptions {
   /** With whole-number variables: the relative gap at which the search stops. */

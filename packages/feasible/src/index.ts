@@ -1,10 +1,2 @@
-export { type CvarOptions, cvarPoint } from "./cvar.js";
-export { certainPoint, type RestrictionOptions } from "./laws/certain.js";
-export type { Proof, Referee, TuningOptions } from "./laws/referee.js";
-export { sampledStart } from "./laws/sampled.js";
-export type { LawTask } from "./laws/task.js";
-export { type TuningOutcome, tunePoint } from "./laws/tune.js";
 export { certainSolution, cvarSolution } from "./solutions.js";
-export { heldRows } from "./tables/held-rows.js";
-export { firstSolution, polishSolution, type SearchOptions, searchScenarios } from "./tables/search.js";
-export { type Found, settle } from "./tables/settle.js";
+export { searchScenarios } from "./tables/search.js";

@@ -1,4 +1,4 @@
-import { type Problem, requireScenarioModel, type StopOptions } from "@chancebound/core";
+import { type Problem, requireScenarioModel, type StopOptions } from "@chancebound/core/internal";
 import { cvarPoint } from "./cvar.js";
 import { certainPoint } from "./laws/certain.js";
 

@@ -1,4 +1,11 @@
-import { createProblem, dot, findViolations, judgeOnTable, listOutcomes, scenarioModel } from "@chancebound/core";
+import {
+  createProblem,
+  dot,
+  findViolations,
+  judgeOnTable,
+  listOutcomes,
+  scenarioModel,
+} from "@chancebound/core/internal";
 import { expect, test } from "vitest";
 import { randomProblem } from "../../solver/test/scenario-models.js";
 import { cvarPoint } from "../src/cvar.js";

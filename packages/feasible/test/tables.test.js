@@ -5,7 +5,7 @@ import {
   objectiveValue,
   scenarioModel,
   senseSign,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver";
 import { expect, test } from "vitest";
 import { enumerate } from "../../solver/test/scenario-models.js";

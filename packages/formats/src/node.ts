@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { InputError, type Problem, printable } from "@chancebound/core";
+import { InputError, type Problem, printable } from "@chancebound/core/internal";
 import type { Plugin } from "./compile/laws.js";
 import { compileFile, compileOptions, type ModelOptions } from "./define.js";
 import { filesBeside, openOnDisk } from "./files/disk.js";

@@ -1,4 +1,4 @@
-import { InputError, printable } from "@chancebound/core";
+import { InputError, printable } from "@chancebound/core/internal";
 
 export type Path = readonly (string | number)[];
 

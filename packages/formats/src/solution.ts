@@ -6,7 +6,7 @@ import {
   type Values,
   type VariableBlock,
   variableNames,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { isList, plainNumber } from "./compile/numbers.js";
 import { isMap } from "./document/validate.js";
 import { memoryFile, type OpenFile } from "./files/access.js";

@@ -1,4 +1,4 @@
-import { printable } from "@chancebound/core";
+import { printable } from "@chancebound/core/internal";
 import { distance } from "fastest-levenshtein";
 
 const LONGEST_QUOTE = 60;

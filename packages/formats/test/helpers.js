@@ -1,4 +1,4 @@
-import { InputError, rowAtPoint, variableNames } from "@chancebound/core";
+import { InputError, rowAtPoint, variableNames } from "@chancebound/core/internal";
 import { strToU8, zipSync } from "fflate";
 
 /** The message with which a promise is refused. Anything but an InputError is a failure. */

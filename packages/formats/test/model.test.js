@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { unpackRows, variableNames } from "@chancebound/core";
+import { unpackRows, variableNames } from "@chancebound/core/internal";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { defineModel, parseModel, readModel } from "../src/node.js";

@@ -1,4 +1,4 @@
-import { packRows, unpackRows } from "@chancebound/core";
+import { packRows, unpackRows } from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";

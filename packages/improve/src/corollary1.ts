@@ -10,7 +10,7 @@ import {
   relaxationBound,
   type StopOptions,
   startClock,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 
 export interface Corollary1Options extends StopOptions {
   /** Stop once no L shrinks by more than this share. */

@@ -1,4 +1,4 @@
-import { type Clock, dot, type ScenarioTable, sparseDot, unpackRows } from "@chancebound/core";
+import { type Clock, dot, type ScenarioTable, sparseDot, unpackRows } from "@chancebound/core/internal";
 import {
   DenseSimplex,
   expandScenarioProgram,
@@ -11,7 +11,7 @@ import {
   scenarioShape,
   suitsDenseSimplex,
   type Vertex,
-} from "@chancebound/solver";
+} from "@chancebound/solver/internal";
 
 /** Measures shortfalls within a relaxation whose limits the caller lowers in place. */
 export interface Probe {

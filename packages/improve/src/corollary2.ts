@@ -8,14 +8,14 @@ import {
   requireFlatPhi,
   startClock,
   tightestPhi,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import {
   paperRelaxation,
   type RelaxationOptions,
   requireTable,
   type ScenarioProgram,
   solveScenarioProgram,
-} from "@chancebound/solver";
+} from "@chancebound/solver/internal";
 import { openProbe, type Probe } from "./corollary2-probes.js";
 
 export interface Corollary2Options extends RelaxationOptions {

@@ -1,4 +1,4 @@
-import { type LinearProgram, type LinearRow, unpackRows } from "@chancebound/core";
+import { type LinearProgram, type LinearRow, unpackRows } from "@chancebound/core/internal";
 
 /** A group is worth its cost only if a few of its variables can use up its room. */
 const MOST_FILLS = 6;

@@ -1,5 +1,5 @@
-import type { Clock, ScenarioModel } from "@chancebound/core";
-import { rowInScenario, rowSlacks, ScenarioLp, scenarioShape } from "@chancebound/solver";
+import type { Clock, ScenarioModel } from "@chancebound/core/internal";
+import { rowInScenario, rowSlacks, ScenarioLp, scenarioShape } from "@chancebound/solver/internal";
 
 /** What is known of every solution of a model: its box, each row's L, and scenarios that must fail. */
 export interface Narrowing {

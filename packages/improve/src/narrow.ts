@@ -6,8 +6,14 @@ import {
   type ScenarioTable,
   type SparseVector,
   sparseDot,
-} from "@chancebound/core";
-import { ascendingOrder, impliedBox, intervalLimits, rowInScenario, withObjectiveLimits } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import {
+  ascendingOrder,
+  impliedBox,
+  intervalLimits,
+  rowInScenario,
+  withObjectiveLimits,
+} from "@chancebound/solver/internal";
 import { FAILED, HELD, HingeRelaxation, type Narrowing, OPEN } from "./hinge-relaxation.js";
 import { lowerByPairs } from "./pairwise.js";
 import { closeBox } from "./peel.js";

@@ -1,5 +1,11 @@
-import { type Problem, type ShortfallLimits, type StopOptions, scenarioModel, startClock } from "@chancebound/core";
-import { shortfallLimits } from "@chancebound/solver";
+import {
+  type Problem,
+  type ShortfallLimits,
+  type StopOptions,
+  scenarioModel,
+  startClock,
+} from "@chancebound/core/internal";
+import { shortfallLimits } from "@chancebound/solver/internal";
 import { startNarrowing } from "./narrow.js";
 
 /** For each row and scenario of the problem's tables, the least L that intervals, LPs and pairs of scenarios prove. */

@@ -1,5 +1,5 @@
-import type { Clock, LinearProgram, ScenarioRow, ScenarioTable } from "@chancebound/core";
-import { ascendingOrder, demandingScenarios, firstPastBudget, rowSlacks } from "@chancebound/solver";
+import type { Clock, LinearProgram, ScenarioRow, ScenarioTable } from "@chancebound/core/internal";
+import { ascendingOrder, demandingScenarios, firstPastBudget, rowSlacks } from "@chancebound/solver/internal";
 import { EasyRegion } from "./easy-region.js";
 
 const MAX_MULTIPLIER = 1e4;

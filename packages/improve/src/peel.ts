@@ -1,5 +1,5 @@
-import type { Clock, LinearProgram, ScenarioModel } from "@chancebound/core";
-import { ScenarioLp } from "@chancebound/solver";
+import type { Clock, LinearProgram, ScenarioModel } from "@chancebound/core/internal";
+import { ScenarioLp } from "@chancebound/solver/internal";
 
 /**
  * A floor under a linear form. Minimizes it while all of a table's scenarios hold, peels off those that the bound rests

@@ -1,5 +1,5 @@
 import { bernsteinRelaxation, phiRelaxation } from "@chancebound/bernstein";
-import { createProblem, limitEffort, senseSign, startClock, tightestPhi } from "@chancebound/core";
+import { createProblem, limitEffort, senseSign, startClock, tightestPhi } from "@chancebound/core/internal";
 import { beta, defineDistribution, uniform } from "@chancebound/distributions";
 import { expect, test } from "vitest";
 import {

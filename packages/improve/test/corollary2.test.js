@@ -10,9 +10,9 @@ import {
   seededRandom,
   senseSign,
   startClock,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { lpBound } from "@chancebound/lp-relax";
-import { loadSolver, paperRelaxation } from "@chancebound/solver";
+import { loadSolver, paperRelaxation } from "@chancebound/solver/internal";
 import { expect, test } from "vitest";
 import { enumerate, randomProblem, textbookProgram, tolerance } from "../../solver/test/scenario-models.js";
 import { corollary2Bound } from "../src/corollary2.js";

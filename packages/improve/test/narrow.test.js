@@ -1,5 +1,12 @@
-import { dot, scenarioModel, seededRandom, startClock, withRows } from "@chancebound/core";
-import { ascendingOrder, loadSolver, objectiveRow, prepareModel, rowInScenario, rowSlacks } from "@chancebound/solver";
+import { dot, scenarioModel, seededRandom, startClock, withRows } from "@chancebound/core/internal";
+import {
+  ascendingOrder,
+  loadSolver,
+  objectiveRow,
+  prepareModel,
+  rowInScenario,
+  rowSlacks,
+} from "@chancebound/solver/internal";
 import { expect, test } from "vitest";
 import { anyProblem } from "../../solver/test/shaped-problems.js";
 import { narrowFully, startNarrowing } from "../src/narrow.js";

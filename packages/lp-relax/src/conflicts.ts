@@ -1,5 +1,5 @@
-import { type Clock, packRows, type ScenarioModel } from "@chancebound/core";
-import { leastSlacks, loadSolver, scenarioShape } from "@chancebound/solver";
+import { type Clock, packRows, type ScenarioModel } from "@chancebound/core/internal";
+import { leastSlacks, loadSolver, scenarioShape } from "@chancebound/solver/internal";
 import { type Scenario, SubsetLp } from "./subsets.js";
 
 /** Scenarios that cannot all hold while the objective is below `value`. */

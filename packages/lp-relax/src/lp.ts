@@ -6,14 +6,14 @@ import {
   type ShortfallLimits,
   type StopOptions,
   startClock,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import {
   paperRelaxation,
   type RelaxationOptions,
   relaxedProgram,
   requireTable,
   solveScenarioProgram,
-} from "@chancebound/solver";
+} from "@chancebound/solver/internal";
 
 /**
  * The paper's LP (5), the relaxation of φ*(t) = min(1, t): Σ pₛ yₛ ≥ 1 − ε and 0 ≤ yₛ ≤ min(1, g / L + 1). The rows of

@@ -14,7 +14,7 @@ import {
   startClock,
   whyNotScenarios,
   withRows,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import {
   asCost,
   type Floors,
@@ -26,7 +26,7 @@ import {
   type RelaxationOptions,
   reachedShortfall,
   underEstimate,
-} from "@chancebound/solver";
+} from "@chancebound/solver/internal";
 
 /** In nominal seconds, for the LPs that find L on named laws. */
 const LIMIT_EFFORT = 0.5;

@@ -6,8 +6,8 @@ import {
   type ScenarioRow,
   type ScenarioTable,
   type ShortfallLimits,
-} from "@chancebound/core";
-import { demandingScenarios, rowInScenario, rowSlacks } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { demandingScenarios, rowInScenario, rowSlacks } from "@chancebound/solver/internal";
 import type { Conflict } from "./conflicts.js";
 
 /** What an added variable or row stands for. */

@@ -6,7 +6,7 @@ import {
   scenarioModel,
   senseSign,
   startClock,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import {
   loadSolver,
   MIP_ASSUMPTION,
@@ -15,7 +15,7 @@ import {
   requireTable,
   scaleModel,
   shortfallLimits,
-} from "@chancebound/solver";
+} from "@chancebound/solver/internal";
 import { type Strengthening, scenarioMip } from "./mip-program.js";
 
 export interface MipOptions extends Strengthening {

@@ -7,8 +7,8 @@ import {
   scenarioModel,
   senseSign,
   startClock,
-} from "@chancebound/core";
-import { ascendingOrder, firstPastBudget, leastSlacks, prepareModel, requireTable } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { ascendingOrder, firstPastBudget, leastSlacks, prepareModel, requireTable } from "@chancebound/solver/internal";
 import { SubsetLp } from "./subsets.js";
 
 /** The quantile bound of a prepared model, in the minimizing sense. Scenarios that time does not reach count as easy. */

@@ -1,5 +1,5 @@
-import { type Clock, type ScenarioModel, unpackRows } from "@chancebound/core";
-import { type HingeLp, openHingeLp, rowInScenario, scenarioShape } from "@chancebound/solver";
+import { type Clock, type ScenarioModel, unpackRows } from "@chancebound/core/internal";
+import { type HingeLp, openHingeLp, rowInScenario, scenarioShape } from "@chancebound/solver/internal";
 
 export interface Scenario {
   readonly table: number;

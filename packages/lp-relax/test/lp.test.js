@@ -5,9 +5,9 @@ import {
   scenarioModel,
   seededRandom,
   senseSign,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { normal, uniform } from "@chancebound/distributions";
-import { loadSolver, shortfallLimits } from "@chancebound/solver";
+import { loadSolver, shortfallLimits } from "@chancebound/solver/internal";
 import { expect, test } from "vitest";
 import { enumerate, randomProblem, tolerance } from "../../solver/test/scenario-models.js";
 import { lpBound, scenarioLpBound } from "../src/lp.js";

@@ -1,9 +1,9 @@
-import { scenarioModel, senseSign, startClock, withoutIntegers, withRows } from "@chancebound/core";
-import { loadSolver, prepareModel, rowInScenario } from "@chancebound/solver";
+import { scenarioModel, senseSign, startClock, withoutIntegers, withRows } from "@chancebound/core/internal";
+import { loadSolver, prepareModel, rowInScenario } from "@chancebound/solver/internal";
 import { expect, test } from "vitest";
 import { enumerate } from "../../solver/test/scenario-models.js";
 import { anyProblem, slackAround } from "../../solver/test/shaped-problems.js";
-import { conflictCover, findConflicts, mipBound, quantileBound } from "../src/index.js";
+import { conflictCover, findConflicts, mipBound, quantileBound } from "../src/internal.js";
 
 const SCALE = Number(process.env.TEST_SCALE ?? 1);
 const solver = await loadSolver();

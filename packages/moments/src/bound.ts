@@ -10,8 +10,14 @@ import {
   type StopOptions,
   senseSign,
   startClock,
-} from "@chancebound/core";
-import { ConvexBuilder, type ConvexProgram, impliedBox, MIP_ASSUMPTION, solveConvex } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import {
+  ConvexBuilder,
+  type ConvexProgram,
+  impliedBox,
+  MIP_ASSUMPTION,
+  solveConvex,
+} from "@chancebound/solver/internal";
 import { type ConstraintRelaxation, relaxConstraint } from "./constraint.js";
 
 /** The deterministic part, and a relaxation of each chance constraint in order. */

@@ -6,7 +6,7 @@ import {
   type Interval,
   type Problem,
   riskAllowance,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import {
   independentGroups,
   isInvertible,
@@ -15,8 +15,8 @@ import {
   ratioTo,
   requireWorstCase,
   rowParts,
-} from "@chancebound/probability";
-import type { ConvexBuilder } from "@chancebound/solver";
+} from "@chancebound/probability/internal";
+import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { costOf } from "./joint/curve.js";
 import { type Group, type Written, writeGroup } from "./joint/group.js";
 import { type SettledGroup, settle } from "./joint/settled.js";

@@ -7,8 +7,8 @@ import {
   matrixRow,
   type Problem,
   riskAllowance,
-} from "@chancebound/core";
-import { type Part, riskAt, rowParts } from "@chancebound/probability";
+} from "@chancebound/core/internal";
+import { type Part, riskAt, rowParts } from "@chancebound/probability/internal";
 
 /** Which values of a binary variable can hurt a constraint, compared with the other value. */
 interface Effect {

@@ -1,3 +1,2 @@
-export { type ExactForms, exactForms, momentBound } from "./bound.js";
+export { momentBound } from "./bound.js";
 export { kappa } from "./cones/kappa.js";
-export { MomentSearch } from "./search.js";

@@ -9,8 +9,8 @@ import {
   sparse,
   withoutIntegers,
   withRows,
-} from "@chancebound/core";
-import { type ConvexOutcome, type ConvexProgram, largestMagnitude, solveConvex } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { type ConvexOutcome, type ConvexProgram, largestMagnitude, solveConvex } from "@chancebound/solver/internal";
 import { assumptionsOf, relaxProblem, writeProgram } from "./bound.js";
 import type { ConstraintRelaxation } from "./constraint.js";
 import { coverCut } from "./covers.js";

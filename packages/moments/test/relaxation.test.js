@@ -1,4 +1,4 @@
-import { createProblem, NotApplicableError, seededRandom, startClock } from "@chancebound/core";
+import { createProblem, NotApplicableError, seededRandom, startClock } from "@chancebound/core/internal";
 import * as laws from "@chancebound/distributions";
 import { expect, test } from "vitest";
 import { exactForms, MomentSearch, momentBound } from "../src/index.ts";

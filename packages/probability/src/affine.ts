@@ -1,4 +1,4 @@
-import { type Affine, type Box, type ChanceRow, leastOverBox, matrixRow, sparseDot } from "@chancebound/core";
+import { type Affine, type Box, type ChanceRow, leastOverBox, matrixRow, sparseDot } from "@chancebound/core/internal";
 
 /** What is left of cancelling terms, below this share of their magnitudes, is rounding. */
 const CANCELLED = 1e-14;

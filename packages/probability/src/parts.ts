@@ -7,7 +7,7 @@ import {
   type RowAtPoint,
   scenarioCount,
   type TableSource,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { discrete } from "@chancebound/distributions";
 
 export type Sources = Pick<Problem, "sources">;

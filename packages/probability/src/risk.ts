@@ -5,7 +5,7 @@ import {
   type RowAtPoint,
   riskAllowance,
   rowAtPoint,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { sumLaw } from "./choose.js";
 import { tailCeiling, worstCase } from "./inequalities.js";
 import { correlations, fitNormals } from "./normals/fit.js";

@@ -1,4 +1,4 @@
-import { type ChanceRow, type Distribution, rowAtPoint } from "@chancebound/core";
+import { type ChanceRow, type Distribution, rowAtPoint } from "@chancebound/core/internal";
 import { isInvertible } from "./bins.js";
 import { isSmooth, latticeOf, MAX_LATTICE_TERMS } from "./choose.js";
 import type { Lattice } from "./lattice.js";

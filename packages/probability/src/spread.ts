@@ -1,4 +1,10 @@
-import { type Affine, type ChanceRow, type Distribution, packMatrix, type SparseMatrix } from "@chancebound/core";
+import {
+  type Affine,
+  type ChanceRow,
+  type Distribution,
+  packMatrix,
+  type SparseMatrix,
+} from "@chancebound/core/internal";
 import { affineAt, combine, multiplier, scaled } from "./affine.js";
 import { type Part, scenarioWeights, type TablePart } from "./parts.js";
 

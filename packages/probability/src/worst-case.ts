@@ -1,4 +1,4 @@
-import type { Affine, Box, ChanceRow, Distribution, Interval, ProgramBuilder } from "@chancebound/core";
+import type { Affine, Box, ChanceRow, Distribution, Interval, ProgramBuilder } from "@chancebound/core/internal";
 import { combine, multiplier, plus, scaled, signOver, variableAffine } from "./affine.js";
 import { type Part, scenarioWeights } from "./parts.js";
 

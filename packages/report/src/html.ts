@@ -1,4 +1,4 @@
-import { printable } from "@chancebound/core";
+import { printable } from "@chancebound/core/internal";
 
 /** Markup that is safe as it stands. Anything else that goes into `html` is escaped. */
 export class Html {

@@ -5,7 +5,7 @@ import {
   pointFromValues,
   type Values,
   variableNames,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { countOf } from "./figures.js";
 
 export interface Decision {

@@ -6,7 +6,7 @@ import {
   scenarioSlacks,
   seededStream,
   whyNotSampled,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 
 export interface Bin {
   readonly from: number;

@@ -1,4 +1,3 @@
-export { ConvexBuilder } from "./convex/builder.js";
 export type {
   ConvexConstraint,
   ConvexOptions,
@@ -9,28 +8,7 @@ export type {
   Oracle,
 } from "./convex/program.js";
 export { solveConvex } from "./convex/solve.js";
-export { DenseMatrix, runRegisterLoop } from "./dense/matrix.js";
-export { DenseSimplex, type Vertex } from "./dense/simplex.js";
-export { type HingeLp, openHingeLp, suitsDenseSimplex } from "./hinge/lp.js";
-export { prepareModel, type ScaledModel, scaleModel } from "./hinge/prepare.js";
-export { ScenarioLp } from "./hinge/scenario-lp.js";
-export * from "./hinge/tables.js";
 export type { LinearModel, LinearOptions, ModelOptions } from "./linear/model.js";
-export { type LoadOptions, loadSolver, MIP_ASSUMPTION, type Solver } from "./linear/runtime.js";
-export { largestMagnitude, powerOfTwoNear, variableUnits } from "./linear/scaling.js";
+export { type LoadOptions, loadSolver, type Solver } from "./linear/runtime.js";
 export type { Outcome } from "./outcome.js";
-export type { ScenarioBlock, ScenarioProgram } from "./scenario/blocks.js";
-export { markovRows } from "./scenario/cuts.js";
-export { intervalLimits, type LimitOptions, shortfallLimits } from "./scenario/limits.js";
-export { expandScenarioProgram } from "./scenario/linear.js";
-export { impliedBox } from "./scenario/propagation.js";
-export { paperRelaxation, type RelaxationOptions, relaxedProgram, requireTable } from "./scenario/relaxation.js";
-export { type ScenarioOptions, solveScenarioProgram } from "./scenario/solve.js";
-export {
-  asCost,
-  type Floors,
-  multiplierRanges,
-  openFloors,
-  reachedShortfall,
-  underEstimate,
-} from "./scenario/worst-case.js";
+export type { RelaxationOptions } from "./scenario/relaxation.js";

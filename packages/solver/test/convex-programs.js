@@ -1,4 +1,4 @@
-import { packMatrix, packRows, seededRandom, sparse } from "@chancebound/core";
+import { packMatrix, packRows, seededRandom, sparse } from "@chancebound/core/internal";
 
 export const affine = (dense, constant) => {
   const { indices, values } = sparse(dense);

@@ -1,4 +1,4 @@
-import { limitEffort, seededRandom, startClock } from "@chancebound/core";
+import { limitEffort, seededRandom, startClock } from "@chancebound/core/internal";
 import createSCS from "scs-solver";
 import { describe, expect, test } from "vitest";
 import { solveConvex } from "../src/index.ts";

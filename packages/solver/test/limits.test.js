@@ -1,4 +1,4 @@
-import { createProblem, InputError, scenarioCoefficients, scenarioModel } from "@chancebound/core";
+import { createProblem, InputError, scenarioCoefficients, scenarioModel } from "@chancebound/core/internal";
 import { expect, test } from "vitest";
 import { loadSolver } from "../src/linear/runtime.js";
 import { shortfallLimits } from "../src/scenario/limits.js";

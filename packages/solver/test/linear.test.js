@@ -1,4 +1,4 @@
-import { packRows, seededRandom, sparse, startClock } from "@chancebound/core";
+import { packRows, seededRandom, sparse, startClock } from "@chancebound/core/internal";
 import { expect, test } from "vitest";
 import { openHingeLp } from "../src/hinge/lp.js";
 import { loadSolver } from "../src/linear/runtime.js";

@@ -1,4 +1,4 @@
-import { createProblem, ProgramBuilder, scenarioCoefficients, seededRandom } from "@chancebound/core";
+import { createProblem, ProgramBuilder, scenarioCoefficients, seededRandom } from "@chancebound/core/internal";
 
 /**
  * A random problem on tables, built around a point that meets S and most scenarios. It draws the sense, joint rows,

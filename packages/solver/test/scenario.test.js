@@ -1,4 +1,12 @@
-import { dot, limitEffort, ProgramBuilder, seededRandom, sparseDot, startClock, unpackRows } from "@chancebound/core";
+import {
+  dot,
+  limitEffort,
+  ProgramBuilder,
+  seededRandom,
+  sparseDot,
+  startClock,
+  unpackRows,
+} from "@chancebound/core/internal";
 import { expect, test, vi } from "vitest";
 import { loadSolver } from "../src/linear/runtime.js";
 import { aggregate } from "../src/scenario/cuts.js";

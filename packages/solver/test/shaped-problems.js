@@ -1,5 +1,5 @@
-import { createProblem, ProgramBuilder, seededRandom } from "@chancebound/core";
-import { scaleModel } from "@chancebound/solver";
+import { createProblem, ProgramBuilder, seededRandom } from "@chancebound/core/internal";
+import { scaleModel } from "@chancebound/solver/internal";
 import { randomProblem } from "./scenario-models.js";
 
 const list = (length, make) => Array.from({ length }, (_, i) => make(i));

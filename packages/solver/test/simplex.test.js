@@ -1,4 +1,4 @@
-import { dot, ProgramBuilder, packRows, seededRandom } from "@chancebound/core";
+import { dot, ProgramBuilder, packRows, seededRandom } from "@chancebound/core/internal";
 import { expect, test } from "vitest";
 import { DenseSimplex } from "../src/dense/simplex.js";
 import { loadSolver } from "../src/linear/runtime.js";

@@ -8,7 +8,7 @@ import {
   senseSign,
   startClock,
   whyNotSampled,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { type Plan, type PlanOptions, planReplications } from "./plan.js";
 import { entriesPerDraw, type ReplicationJob } from "./replications.js";
 import { requireCount, STREAMS } from "./settings.js";

@@ -5,7 +5,7 @@ import {
   type RowAtPoint,
   rowAtPoint,
   seededStream,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import type { Runner } from "./threads/job.js";
 
 /** Counts how often x fails each of the problem's chance constraints in `samples` draws, `unitSize` to a unit. */

@@ -1,5 +1,4 @@
 export { clopperPearson, confirmableRisk } from "./binomial-limits.js";
 export { type StatisticalOptions, statisticalBound } from "./bound.js";
-export { statisticalMethod } from "./method.js";
 export { type Plan, type PlanOptions, planReplications } from "./plan.js";
 export { type SampledReport, type Validation, type ValidationOptions, validateSolution } from "./validate.js";

@@ -15,8 +15,8 @@ import {
   unpackRows,
   withoutIntegers,
   withRows,
-} from "@chancebound/core";
-import { DenseSimplex, loadSolver, variableUnits } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { DenseSimplex, loadSolver, variableUnits } from "@chancebound/solver/internal";
 import type { Runner } from "./threads/job.js";
 
 /** Solves (15) for the samples with these numbers, `unitSize` to a unit. */

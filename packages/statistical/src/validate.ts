@@ -10,7 +10,7 @@ import {
   startClock,
   whyNotSampled,
   whyNotTable,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { clopperPearson } from "./binomial-limits.js";
 import { type CountingJob, samplesPerUnit } from "./failures.js";
 import { DEFAULT_CONFIDENCE, doubtOf, requireCount, STREAMS } from "./settings.js";

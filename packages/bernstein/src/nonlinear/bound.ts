@@ -1,4 +1,4 @@
-import { type Bound, InputError, packRows, type StopOptions, startClock } from "@chancebound/core";
+import { type Bound, InputError, packRows, type StopOptions, startClock } from "@chancebound/core/internal";
 import { solveConvex } from "@chancebound/solver";
 import { watched } from "./functions.js";
 import type { NonlinearProblem } from "./problem.js";

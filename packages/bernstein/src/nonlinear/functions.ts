@@ -1,4 +1,4 @@
-import { dot, InputError } from "@chancebound/core";
+import { dot, InputError } from "@chancebound/core/internal";
 import type { Expansion, Oracle } from "@chancebound/solver";
 import type { ModelFunction } from "./problem.js";
 

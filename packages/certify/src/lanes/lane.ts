@@ -1,4 +1,11 @@
-import { type Clock, type Method, objectiveValue, type Problem, type Search, senseSign } from "@chancebound/core";
+import {
+  type Clock,
+  type Method,
+  objectiveValue,
+  type Problem,
+  type Search,
+  senseSign,
+} from "@chancebound/core/internal";
 import { type Finding, Ledger } from "../ledger.js";
 import { recheck } from "../recheck.js";
 import type { Settings } from "../settings.js";

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { packProblem } from "@chancebound/core";
+import { packProblem } from "@chancebound/core/internal";
 import type { Assignment, Report, Runner } from "./runner.js";
 
 export const availableThreads: () => number = availableParallelism;

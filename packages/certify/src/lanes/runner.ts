@@ -1,4 +1,4 @@
-import { type Clock, InputError, type Problem, startClock } from "@chancebound/core";
+import { type Clock, InputError, type Problem, startClock } from "@chancebound/core/internal";
 import type { Finding } from "../ledger.js";
 import { type Job, methodsFor } from "../plan.js";
 import type { Settings } from "../settings.js";

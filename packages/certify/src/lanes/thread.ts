@@ -1,5 +1,5 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { type PackedProblem, unpackProblem } from "@chancebound/core";
+import { type PackedProblem, unpackProblem } from "@chancebound/core/internal";
 import { type Assignment, startRunner } from "./runner.js";
 
 const assignment: Assignment<PackedProblem> = workerData;

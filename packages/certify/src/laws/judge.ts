@@ -6,8 +6,8 @@ import {
   requiredProbability,
   riskAllowance,
   whyNotSampled,
-} from "@chancebound/core";
-import { type Risk, riskAt, samplingWork } from "@chancebound/probability";
+} from "@chancebound/core/internal";
+import { type Risk, riskAt, samplingWork } from "@chancebound/probability/internal";
 
 export interface JudgeOptions {
   /** By default, all of the problem's. */

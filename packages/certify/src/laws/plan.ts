@@ -1,4 +1,4 @@
-import { limitEffort, type Method, whyNotSampled } from "@chancebound/core";
+import { limitEffort, type Method, whyNotSampled } from "@chancebound/core/internal";
 import { solveConvex } from "@chancebound/solver";
 import { PLAIN_PROOF, type Session, sessionOf } from "./session.js";
 
@@ -13,7 +13,7 @@ function method(name: string, kind: Method["kind"], run: (session: Session, name
 
 async function tune(session: Session, name: string, start: Float64Array | undefined): Promise<void> {
   const { problem, search, task } = session;
-  const { tunePoint } = await import("@chancebound/feasible");
+  const { tunePoint } = await import("@chancebound/feasible/internal");
   const { seed, gap } = search.settings;
   const [referee, effort] = [await session.referee(name), session.effort(1 / 12, 3)];
   // The room left for confirmation was judged against the gap of that time, so a much smaller gap reopens it.
@@ -61,7 +61,7 @@ const tuned = method("tuned-cone", "restriction", (session, name) => tune(sessio
 const certain = method("certain-restriction", "restriction", async (session, name) => {
   const { problem, search, task } = session;
   if (search.incumbent() && problem.chance.every(({ risk }) => risk === 0 || risk > TINY_RISK)) return;
-  const { certainPoint } = await import("@chancebound/feasible");
+  const { certainPoint } = await import("@chancebound/feasible/internal");
   const { status, x } = await certainPoint(problem, {
     task,
     clock: limitEffort(search.clock, session.effort(1 / 6, 10)),
@@ -83,7 +83,7 @@ const retuned = method("tuned-cone", "restriction", async (session, name) => {
 const fromSample = method("tuned-sample", "restriction", async (session, name) => {
   const { problem, search } = session;
   if (session.gap <= WIDE.sampledStart || whyNotSampled(problem)) return;
-  const { sampledStart } = await import("@chancebound/feasible");
+  const { sampledStart } = await import("@chancebound/feasible/internal");
   const clock = limitEffort(search.clock, session.effort(1 / 30, 2));
   const x = await sampledStart(problem, { clock, seed: search.settings.seed, always: !search.incumbent() });
   if (!x) return;
@@ -94,7 +94,7 @@ const fromSample = method("tuned-sample", "restriction", async (session, name) =
 const bernstein = method("corollary-1", "relaxation", async (session) => {
   if (session.gap <= WIDE.bernstein) return;
   const [{ corollary1Method }, { bernsteinRelaxation }] = await Promise.all([
-    import("@chancebound/improve"),
+    import("@chancebound/improve/internal"),
     import("@chancebound/bernstein"),
   ]);
   await corollary1Method(bernsteinRelaxation).run(session.problem, session.search);
@@ -102,7 +102,7 @@ const bernstein = method("corollary-1", "relaxation", async (session) => {
 
 const statistical = method("statistical", "sampled", async ({ problem, search, gap }) => {
   if (gap <= WIDE.statistical) return;
-  const { statisticalMethod } = await import("@chancebound/statistical");
+  const { statisticalMethod } = await import("@chancebound/statistical/internal");
   if (!statisticalMethod.whyNot(problem)) await statisticalMethod.run(problem, search);
 });
 

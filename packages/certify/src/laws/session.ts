@@ -1,6 +1,6 @@
 import { type ChanceConstraint, findViolations, type Problem, relativeGap, type Search } from "@chancebound/core";
-import type { LawTask, Proof, Referee } from "@chancebound/feasible";
-import { type ExactForms, exactForms, MomentSearch } from "@chancebound/moments";
+import type { LawTask, Proof, Referee } from "@chancebound/feasible/internal";
+import { type ExactForms, exactForms, MomentSearch } from "@chancebound/moments/internal";
 import { judgeLaws } from "./judge.js";
 
 /** What a point needs when only closed forms and inequalities are to vouch for it. */

@@ -1,6 +1,6 @@
 import type { Method } from "@chancebound/core";
-import { startNarrowing } from "@chancebound/improve";
-import { conflictCover, scenarioLpBound, scenarioQuantile } from "@chancebound/lp-relax";
+import { startNarrowing } from "@chancebound/improve/internal";
+import { conflictCover, scenarioLpBound, scenarioQuantile } from "@chancebound/lp-relax/internal";
 import { tableMethod } from "./method.js";
 
 export const quantile = (effort: number): Method =>

@@ -1,4 +1,4 @@
-import { Climber } from "@chancebound/branch";
+import { Climber } from "@chancebound/branch/internal";
 import type { Clock, Method, Problem, Search } from "@chancebound/core";
 import { Workbench } from "./workbench.js";
 

@@ -1,8 +1,8 @@
-import { Closer } from "@chancebound/branch";
-import { limitEffort, type Method } from "@chancebound/core";
-import { narrowFully, startNarrowing } from "@chancebound/improve";
-import { findConflicts, solveScenarioMip } from "@chancebound/lp-relax";
-import { hasRandomSidesOnly, MIP_ASSUMPTION } from "@chancebound/solver";
+import { Closer } from "@chancebound/branch/internal";
+import { limitEffort, type Method } from "@chancebound/core/internal";
+import { narrowFully, startNarrowing } from "@chancebound/improve/internal";
+import { findConflicts, solveScenarioMip } from "@chancebound/lp-relax/internal";
+import { hasRandomSidesOnly, MIP_ASSUMPTION } from "@chancebound/solver/internal";
 import { tableMethod } from "./method.js";
 import { Polisher } from "./solutions.js";
 

@@ -1,4 +1,4 @@
-import { type Clock, limitEffort, type Method, type Search, whyNotScenarios } from "@chancebound/core";
+import { type Clock, limitEffort, type Method, type Search, whyNotScenarios } from "@chancebound/core/internal";
 import { Workbench } from "./workbench.js";
 
 export type TableRun = (workbench: Workbench, search: Search, clock: Clock) => Promise<void>;

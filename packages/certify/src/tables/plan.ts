@@ -1,5 +1,5 @@
-import { hasIntegers, listOutcomes, type Problem } from "@chancebound/core";
-import { suitsDenseSimplex } from "@chancebound/solver";
+import { hasIntegers, listOutcomes, type Problem } from "@chancebound/core/internal";
+import { suitsDenseSimplex } from "@chancebound/solver/internal";
 import type { Plan } from "../plan.js";
 import { conflicts, lp, quantile } from "./bounds.js";
 import { contest, repeated, risingTargets } from "./contest.js";

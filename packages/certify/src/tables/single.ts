@@ -1,4 +1,4 @@
-import { type Bound, type Clock, type Method, type Problem, senseSign } from "@chancebound/core";
+import { type Bound, type Clock, type Method, type Problem, senseSign } from "@chancebound/core/internal";
 import { pairwiseLimits } from "@chancebound/improve";
 import { mipBound } from "@chancebound/lp-relax";
 import type { RelaxationOptions } from "@chancebound/solver";

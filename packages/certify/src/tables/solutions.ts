@@ -1,6 +1,6 @@
-import { NearbySearch } from "@chancebound/branch";
-import { type Clock, hasIntegers, limitEffort, type Method, withoutIntegers } from "@chancebound/core";
-import { cvarPoint, firstSolution, polishSolution } from "@chancebound/feasible";
+import { NearbySearch } from "@chancebound/branch/internal";
+import { type Clock, hasIntegers, limitEffort, type Method, withoutIntegers } from "@chancebound/core/internal";
+import { cvarPoint, firstSolution, polishSolution } from "@chancebound/feasible/internal";
 import { tableMethod } from "./method.js";
 import type { Workbench } from "./workbench.js";
 

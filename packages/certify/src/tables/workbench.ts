@@ -1,7 +1,14 @@
-import type { Bracket } from "@chancebound/branch";
-import { type Incumbent, type Problem, type Random, type Search, scenarioModel, seededRandom } from "@chancebound/core";
-import { type Found, settle } from "@chancebound/feasible";
-import { prepareModel, type ScaledModel } from "@chancebound/solver";
+import type { Bracket } from "@chancebound/branch/internal";
+import {
+  type Incumbent,
+  type Problem,
+  type Random,
+  type Search,
+  scenarioModel,
+  seededRandom,
+} from "@chancebound/core/internal";
+import { type Found, settle } from "@chancebound/feasible/internal";
+import { prepareModel, type ScaledModel } from "@chancebound/solver/internal";
 
 const STREAM = 40;
 /** In the scaled model, a value below this may be what rounding left of 0. */

@@ -1,4 +1,4 @@
-import { type Distribution, seededStream } from "@chancebound/core";
+import { type Distribution, seededStream } from "@chancebound/core/internal";
 import { integrate } from "./expectation.js";
 import { type Check, compare, DRAWS, LOWER_HALF, landmarks, nudge, type Subject, show } from "./subject.js";
 

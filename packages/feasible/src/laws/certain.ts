@@ -6,7 +6,7 @@ import {
   packMatrix,
   type StopOptions,
   startClock,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import {
   exactSumLaw,
   isNorm,
@@ -20,8 +20,8 @@ import {
   rowParts,
   scaled,
   signOver,
-} from "@chancebound/probability";
-import { ConvexBuilder, type ConvexOutcome, impliedBox, solveConvex } from "@chancebound/solver";
+} from "@chancebound/probability/internal";
+import { ConvexBuilder, type ConvexOutcome, impliedBox, solveConvex } from "@chancebound/solver/internal";
 import { type LawTask, wholeTask } from "./task.js";
 
 interface RowTask {

@@ -1,6 +1,6 @@
-import { type ChanceRow, type Clock, type Problem, ROW_TOLERANCE, rowAtPoint } from "@chancebound/core";
-import { riskOfRows, samplingWork } from "@chancebound/probability";
-import { largestMagnitude } from "@chancebound/solver";
+import { type ChanceRow, type Clock, type Problem, ROW_TOLERANCE, rowAtPoint } from "@chancebound/core/internal";
+import { riskOfRows, samplingWork } from "@chancebound/probability/internal";
+import { largestMagnitude } from "@chancebound/solver/internal";
 import type { Integers, LocalProblem } from "./local-problem.js";
 import { runPilot } from "./pilot.js";
 

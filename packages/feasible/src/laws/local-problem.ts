@@ -7,9 +7,21 @@ import {
   type Problem,
   whyNotSampled,
   withoutIntegers,
-} from "@chancebound/core";
-import { independentGroups, isInvertible, requireWorstCase, rowParts, variableAffine } from "@chancebound/probability";
-import { ConvexBuilder, type ConvexOutcome, type ConvexProgram, impliedBox, solveConvex } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import {
+  independentGroups,
+  isInvertible,
+  requireWorstCase,
+  rowParts,
+  variableAffine,
+} from "@chancebound/probability/internal";
+import {
+  ConvexBuilder,
+  type ConvexOutcome,
+  type ConvexProgram,
+  impliedBox,
+  solveConvex,
+} from "@chancebound/solver/internal";
 import { localRow } from "./local-row.js";
 import { withStandIns } from "./pilot.js";
 import { type Freedom, RiskSplit } from "./split.js";

@@ -19,7 +19,7 @@ import {
   standardNormal,
   sumLaw,
   typicalMoments,
-} from "@chancebound/probability";
+} from "@chancebound/probability/internal";
 
 /** The requirement centre(x) ≥ level · spread(x), where the level is not negative if the spread is a norm. */
 export interface Margin {

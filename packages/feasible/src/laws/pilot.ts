@@ -8,9 +8,9 @@ import {
   rowAtPoint,
   seededRandom,
   seededStream,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { defineDistribution } from "@chancebound/distributions";
-import { isInvertible, samplingWork } from "@chancebound/probability";
+import { isInvertible, samplingWork } from "@chancebound/probability/internal";
 
 /** Tells these draws from those of other methods with the same seed. */
 const STREAMS = { pilot: 7101, standIn: 7102 };

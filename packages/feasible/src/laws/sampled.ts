@@ -1,5 +1,11 @@
-import { type ChanceConstraint, type Clock, type Problem, sampleProblem, seededStream } from "@chancebound/core";
-import { independentGroups, rowParts } from "@chancebound/probability";
+import {
+  type ChanceConstraint,
+  type Clock,
+  type Problem,
+  sampleProblem,
+  seededStream,
+} from "@chancebound/core/internal";
+import { independentGroups, rowParts } from "@chancebound/probability/internal";
 import { searchScenarios } from "../tables/search.js";
 
 /** Tells these draws from those of other methods with the same seed. */

@@ -1,5 +1,5 @@
-import { type Problem, riskAllowance } from "@chancebound/core";
-import { riskAt, samplingWork } from "@chancebound/probability";
+import { type Problem, riskAllowance } from "@chancebound/core/internal";
+import { riskAt, samplingWork } from "@chancebound/probability/internal";
 import { calibrate, type Gauge } from "./calibrate.js";
 import type { Descent } from "./descent.js";
 import type { LocalProblem, Tuned } from "./local-problem.js";

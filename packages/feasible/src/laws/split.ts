@@ -1,6 +1,6 @@
-import { type Affine, type ChanceConstraint, packMatrix } from "@chancebound/core";
-import { constantAffine, isNorm, plus, variableAffine } from "@chancebound/probability";
-import type { ConvexBuilder } from "@chancebound/solver";
+import { type Affine, type ChanceConstraint, packMatrix } from "@chancebound/core/internal";
+import { constantAffine, isNorm, plus, variableAffine } from "@chancebound/probability/internal";
+import type { ConvexBuilder } from "@chancebound/solver/internal";
 import type { Fitting, LocalModel, LocalRow } from "./local-row.js";
 
 /** No row's risk falls below this part of an even share. */

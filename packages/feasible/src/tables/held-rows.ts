@@ -1,5 +1,5 @@
-import type { LinearRow, ScenarioModel, ScenarioRow, ScenarioTable } from "@chancebound/core";
-import { ascendingOrder, leastSlacks, rowInScenario, rowSlacks } from "@chancebound/solver";
+import type { LinearRow, ScenarioModel, ScenarioRow, ScenarioTable } from "@chancebound/core/internal";
+import { ascendingOrder, leastSlacks, rowInScenario, rowSlacks } from "@chancebound/solver/internal";
 
 const BROKEN = -1e-11;
 

@@ -9,8 +9,8 @@ import {
   seededRandom,
   startClock,
   withoutIntegers,
-} from "@chancebound/core";
-import { hasRandomSidesOnly, prepareModel, ScenarioLp } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { hasRandomSidesOnly, prepareModel, ScenarioLp } from "@chancebound/solver/internal";
 import { alsoX } from "./also-x.js";
 import { Selection } from "./selection.js";
 import { type Found, settle, settleAfresh } from "./settle.js";

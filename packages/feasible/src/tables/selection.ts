@@ -1,5 +1,5 @@
 import type { Clock } from "@chancebound/core";
-import type { ScenarioLp } from "@chancebound/solver";
+import type { ScenarioLp } from "@chancebound/solver/internal";
 
 /** Shortfalls below this are rounding. */
 export const HOLDS = 1e-10;

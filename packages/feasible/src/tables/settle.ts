@@ -8,8 +8,8 @@ import {
   unpackRows,
   withoutIntegers,
   withRows,
-} from "@chancebound/core";
-import { type HingeLp, loadSolver, openHingeLp, scenarioShape, suitsDenseSimplex } from "@chancebound/solver";
+} from "@chancebound/core/internal";
+import { type HingeLp, loadSolver, openHingeLp, scenarioShape, suitsDenseSimplex } from "@chancebound/solver/internal";
 import { HeldRows } from "./held-rows.js";
 
 /** A solution of a scenario model. An objective of −∞ means that the model was proved unbounded. */

@@ -1,5 +1,12 @@
-import { type Clock, dot, type Random, type ScenarioModel, withoutIntegers, withRows } from "@chancebound/core";
-import { demandingScenarios, loadSolver, rowInScenario } from "@chancebound/solver";
+import {
+  type Clock,
+  dot,
+  type Random,
+  type ScenarioModel,
+  withoutIntegers,
+  withRows,
+} from "@chancebound/core/internal";
+import { demandingScenarios, loadSolver, rowInScenario } from "@chancebound/solver/internal";
 import type { Found } from "./settle.js";
 
 const ROUNDS = 6;

@@ -1,4 +1,4 @@
-import type { Clock, Random, ScenarioModel, ScenarioTable } from "@chancebound/core";
+import type { Clock, Random, ScenarioModel, ScenarioTable } from "@chancebound/core/internal";
 import {
   ascendingOrder,
   leastSlacks,
@@ -7,7 +7,7 @@ import {
   ScenarioLp,
   scenarioShape,
   spreadOf,
-} from "@chancebound/solver";
+} from "@chancebound/solver/internal";
 import { worstScenarios } from "./held-rows.js";
 import { Selection } from "./selection.js";
 

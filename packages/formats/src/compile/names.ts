@@ -1,4 +1,4 @@
-import { componentLocator, type RandomSource, scenarioCount, sourceWidth } from "@chancebound/core";
+import { componentLocator, type RandomSource, scenarioCount, sourceWidth } from "@chancebound/core/internal";
 import { evaluateExpression, type Scope } from "../expression/evaluate.js";
 import { constants, NONE, type Quantity } from "../expression/quantity.js";
 import { entryCount } from "../labels.js";

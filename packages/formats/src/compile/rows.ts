@@ -6,7 +6,7 @@ import {
   packRows,
   type SparseMatrix,
   senseSign,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { evaluateExpression, evaluateRelations, type Relation } from "../expression/evaluate.js";
 import { NONE, type Quantity } from "../expression/quantity.js";
 import { entryCount, entryLabels, indexedName } from "../labels.js";

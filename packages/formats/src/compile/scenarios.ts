@@ -1,5 +1,5 @@
 import type { TableSource } from "@chancebound/core";
-import { printable } from "@chancebound/core";
+import { printable } from "@chancebound/core/internal";
 import { isMap } from "../document/validate.js";
 import { componentsFrom } from "../expression/quantity.js";
 import { entryCount, LabelSet } from "../labels.js";

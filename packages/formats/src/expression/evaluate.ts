@@ -1,4 +1,4 @@
-import { printable } from "@chancebound/core";
+import { printable } from "@chancebound/core/internal";
 import { indexedName, type LabelSet, strideOf } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";

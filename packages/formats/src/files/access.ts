@@ -1,4 +1,4 @@
-import { InputError, printable } from "@chancebound/core";
+import { InputError, printable } from "@chancebound/core/internal";
 import { figure, suggest } from "../wording.js";
 
 export interface OpenFile {

@@ -1,6 +1,6 @@
 import { open, readdir, realpath, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
-import { InputError, printable } from "@chancebound/core";
+import { InputError, printable } from "@chancebound/core/internal";
 import { suggest } from "../wording.js";
 import { type FileAccess, type OpenFile, PIECE_BYTES } from "./access.js";
 

@@ -1,4 +1,4 @@
-import { InputError, type LinearProgram, packRows, type Sense, senseSign } from "@chancebound/core";
+import { InputError, type LinearProgram, packRows, type Sense, senseSign } from "@chancebound/core/internal";
 import { LIMITS } from "../limits.js";
 import { figure, quote, quoteSome } from "../wording.js";
 

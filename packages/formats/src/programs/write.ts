@@ -1,4 +1,4 @@
-import { matrixRow, senseSign } from "@chancebound/core";
+import { matrixRow, senseSign } from "@chancebound/core/internal";
 import { portableNames } from "./names.js";
 import type { NamedProgram } from "./program.js";
 

@@ -1,4 +1,4 @@
-import { type ChanceRow, centralInterval, type Distribution, rowAtPoint } from "@chancebound/core";
+import { type ChanceRow, centralInterval, type Distribution, rowAtPoint } from "@chancebound/core/internal";
 import {
   type LawPart,
   type Part,
@@ -8,7 +8,7 @@ import {
   spreadTangent,
   standardizedMoments,
   standardNormal,
-} from "@chancebound/probability";
+} from "@chancebound/probability/internal";
 import type { RowContext } from "../rows/context.js";
 import { type Margin, nonNegative } from "../rows/margin.js";
 import { kappa } from "./kappa.js";

@@ -1,5 +1,5 @@
-import { conditionOnBox, type Distribution, type Interval } from "@chancebound/core";
-import { type LawPart, multiplier, rowParts, signOver, standardizedMoments } from "@chancebound/probability";
+import { conditionOnBox, type Distribution, type Interval } from "@chancebound/core/internal";
+import { type LawPart, multiplier, rowParts, signOver, standardizedMoments } from "@chancebound/probability/internal";
 import type { RowContext } from "../rows/context.js";
 import { memoized } from "./memoized.js";
 

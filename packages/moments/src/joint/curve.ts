@@ -1,5 +1,5 @@
 import type { Interval } from "@chancebound/core";
-import { type Invertible, isInvertible, standardNormal, sumMoments } from "@chancebound/probability";
+import { type Invertible, isInvertible, standardNormal, sumMoments } from "@chancebound/probability/internal";
 import type { Expansion } from "@chancebound/solver";
 import type { Quantiled } from "../rows/pivot-row.js";
 

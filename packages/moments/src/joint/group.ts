@@ -1,6 +1,6 @@
 import type { Affine, Interval } from "@chancebound/core";
-import { affineAt, spreadAt, variableAffine } from "@chancebound/probability";
-import type { ConvexBuilder } from "@chancebound/solver";
+import { affineAt, spreadAt, variableAffine } from "@chancebound/probability/internal";
+import type { ConvexBuilder } from "@chancebound/solver/internal";
 import type { Inquiry, Review, RowRelaxation } from "../rows/relaxation.js";
 import { costOf, riskOf, stepsOf } from "./curve.js";
 import { link } from "./link.js";

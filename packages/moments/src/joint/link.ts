@@ -1,6 +1,6 @@
 import type { Affine, Interval } from "@chancebound/core";
-import { combine, constantAffine, isConstant, isNorm, plus, variableAffine } from "@chancebound/probability";
-import type { ConvexBuilder } from "@chancebound/solver";
+import { combine, constantAffine, isConstant, isNorm, plus, variableAffine } from "@chancebound/probability/internal";
+import type { ConvexBuilder } from "@chancebound/solver/internal";
 import type { Quantiled } from "../rows/pivot-row.js";
 import { lowerHull, riskOf, smoothCurve, stairsOf, stepsOf } from "./curve.js";
 import { Spending } from "./spending.js";

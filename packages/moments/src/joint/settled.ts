@@ -13,8 +13,8 @@ import {
   standardNormal,
   sumMoments,
   variableAffine,
-} from "@chancebound/probability";
-import type { ConvexBuilder } from "@chancebound/solver";
+} from "@chancebound/probability/internal";
+import type { ConvexBuilder } from "@chancebound/solver/internal";
 import type { Quantiled } from "../rows/pivot-row.js";
 import { type Corner, costOf, riskOf, type SmoothCurve, smoothCurve, stepsOf } from "./curve.js";
 import type { Spending } from "./spending.js";

@@ -1,6 +1,6 @@
-import { type Affine, packMatrix } from "@chancebound/core";
-import { combine, constantAffine, scaled } from "@chancebound/probability";
-import type { ConvexBuilder } from "@chancebound/solver";
+import { type Affine, packMatrix } from "@chancebound/core/internal";
+import { combine, constantAffine, scaled } from "@chancebound/probability/internal";
+import type { ConvexBuilder } from "@chancebound/solver/internal";
 import type { SmoothCurve } from "./curve.js";
 
 /** The sum of the rows' costs, in shares of a joint constraint's budget. It must not exceed 1. */

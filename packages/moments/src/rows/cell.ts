@@ -16,7 +16,7 @@ import {
   standardNormal,
   tableLaw,
   typicalMoments,
-} from "@chancebound/probability";
+} from "@chancebound/probability/internal";
 import type { RowContext } from "./context.js";
 import { type Margin, nonNegative } from "./margin.js";
 

@@ -1,5 +1,5 @@
 import type { Box, ChanceRow, Problem } from "@chancebound/core";
-import type { Part } from "@chancebound/probability";
+import type { Part } from "@chancebound/probability/internal";
 
 export interface RowContext {
   readonly problem: Problem;

@@ -1,5 +1,5 @@
 import type { Clock } from "@chancebound/core";
-import { rowAtOutcome, sectionAt } from "@chancebound/probability";
+import { rowAtOutcome, sectionAt } from "@chancebound/probability/internal";
 import { kappa } from "../cones/kappa.js";
 import { isLogConcave } from "../cones/stand-in.js";
 import type { RowContext } from "./context.js";

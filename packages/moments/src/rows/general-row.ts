@@ -1,5 +1,5 @@
-import { affineAt, type Section, sectionAt, spreadAt } from "@chancebound/probability";
-import type { ConvexBuilder } from "@chancebound/solver";
+import { affineAt, type Section, sectionAt, spreadAt } from "@chancebound/probability/internal";
+import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { type Cone, rowCones } from "../cones/row-cones.js";
 import { Cell } from "./cell.js";
 import type { RowContext } from "./context.js";

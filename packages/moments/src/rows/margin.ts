@@ -1,4 +1,4 @@
-import { type Affine, type Box, leastOverBox } from "@chancebound/core";
+import { type Affine, type Box, leastOverBox } from "@chancebound/core/internal";
 import {
   combine,
   constantAffine,
@@ -8,8 +8,8 @@ import {
   plus,
   type Spread,
   scaled,
-} from "@chancebound/probability";
-import type { ConvexBuilder } from "@chancebound/solver";
+} from "@chancebound/probability/internal";
+import type { ConvexBuilder } from "@chancebound/solver/internal";
 
 /** The inequality centre(x) ≥ level · spread(x). */
 export interface Margin {

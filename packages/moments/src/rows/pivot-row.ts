@@ -12,8 +12,8 @@ import {
   type SumLaw,
   scaled,
   spreadAt,
-} from "@chancebound/probability";
-import type { ConvexBuilder } from "@chancebound/solver";
+} from "@chancebound/probability/internal";
+import type { ConvexBuilder } from "@chancebound/solver/internal";
 import type { RowContext } from "./context.js";
 import { nonNegative, requireMargin } from "./margin.js";
 import { INTEGRATION_ASSUMPTION, type Inquiry, type RowRelaxation } from "./relaxation.js";

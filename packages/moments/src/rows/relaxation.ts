@@ -1,5 +1,5 @@
 import type { Clock } from "@chancebound/core";
-import type { ConvexBuilder } from "@chancebound/solver";
+import type { ConvexBuilder } from "@chancebound/solver/internal";
 import type { Quantiled } from "./pivot-row.js";
 
 export const INTEGRATION_ASSUMPTION = "numerical integration, with an error estimated by halving its step";

@@ -1,4 +1,4 @@
-import { dot, matrixRow, ROW_TOLERANCE } from "@chancebound/core";
+import { dot, matrixRow, ROW_TOLERANCE } from "@chancebound/core/internal";
 import type { Prepared } from "./prepare.js";
 import type { ConvexOptions, ConvexOutcome, ConvexProgram } from "./program.js";
 import { type Measure, measure } from "./tangent.js";

@@ -1,4 +1,4 @@
-import { type Affine, type LinearProgram, ProgramBuilder } from "@chancebound/core";
+import { type Affine, type LinearProgram, ProgramBuilder } from "@chancebound/core/internal";
 import type { ConvexConstraint, ConvexProgram, SparseForms } from "./program.js";
 
 /** Grows a convex program by variables, rows and convex constraints. */

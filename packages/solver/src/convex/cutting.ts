@@ -1,4 +1,4 @@
-import { dot } from "@chancebound/core";
+import { dot } from "@chancebound/core/internal";
 import type { LinearModel } from "../linear/model.js";
 import type { Outcome } from "../outcome.js";
 import { type Bracket, ROUNDING } from "./bracket.js";

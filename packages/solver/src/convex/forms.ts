@@ -1,4 +1,4 @@
-import { matrixRow, packMatrix, type SparseMatrix, type SparseVector } from "@chancebound/core";
+import { matrixRow, packMatrix, type SparseMatrix, type SparseVector } from "@chancebound/core/internal";
 import type { DenseForms, Forms, SparseForms } from "./program.js";
 
 export function isDense(forms: Forms): forms is DenseForms {

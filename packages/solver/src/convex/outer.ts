@@ -1,4 +1,4 @@
-import { type LinearRow, ProgramBuilder, sparseDot, withoutIntegers } from "@chancebound/core";
+import { type LinearRow, ProgramBuilder, sparseDot, withoutIntegers } from "@chancebound/core/internal";
 import type { LinearModel } from "../linear/model.js";
 import type { Solver } from "../linear/runtime.js";
 import { entryCount, evaluateForms, formAt, isDense } from "./forms.js";

@@ -8,7 +8,7 @@ import {
   packRows,
   sparseDot,
   unpackRows,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { formAt, formColumns, inBestLayout, renumber, renumberForms, unionOf } from "./forms.js";
 import type { ConvexConstraint, ConvexProgram, Expansion, Forms, Oracle } from "./program.js";
 

@@ -1,4 +1,4 @@
-import { dot, type LinearRow, packRows, sparseDot, unpackRows } from "@chancebound/core";
+import { dot, type LinearRow, packRows, sparseDot, unpackRows } from "@chancebound/core/internal";
 import { largestMagnitude } from "../linear/scaling.js";
 import type { Bracket } from "./bracket.js";
 import type { Curved, Prepared } from "./prepare.js";

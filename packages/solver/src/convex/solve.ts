@@ -1,4 +1,4 @@
-import { hasIntegers, startClock, unpackRows, withoutIntegers, withRows } from "@chancebound/core";
+import { hasIntegers, startClock, unpackRows, withoutIntegers, withRows } from "@chancebound/core/internal";
 import { Certificate } from "../linear/certificate.js";
 import { loadSolver } from "../linear/runtime.js";
 import { Bracket } from "./bracket.js";

@@ -1,4 +1,4 @@
-import { type LinearRow, sparseDot } from "@chancebound/core";
+import { type LinearRow, sparseDot } from "@chancebound/core/internal";
 import { addCombination, evaluateForms, visitSome } from "./forms.js";
 import type { BlackBox, Curved, Prepared, TermSum } from "./prepare.js";
 import type { Expansion } from "./program.js";

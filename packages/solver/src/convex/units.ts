@@ -1,4 +1,4 @@
-import { type LinearRow, packRows, unpackRows } from "@chancebound/core";
+import { type LinearRow, packRows, unpackRows } from "@chancebound/core/internal";
 import { variableUnits } from "../linear/scaling.js";
 import { visitSome } from "./forms.js";
 import type { Curved, Prepared } from "./prepare.js";

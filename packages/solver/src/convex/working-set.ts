@@ -1,4 +1,4 @@
-import { type Clock, type LinearRow, unpackRows } from "@chancebound/core";
+import { type Clock, type LinearRow, unpackRows } from "@chancebound/core/internal";
 import { entryCount, isDense } from "./forms.js";
 import { interiorPoint, type Proposal } from "./interior/method.js";
 import { type Prepared, restrict } from "./prepare.js";

@@ -1,4 +1,4 @@
-import { type Box, type Clock, type LinearRow, packRows, sparseDot } from "@chancebound/core";
+import { type Box, type Clock, type LinearRow, packRows, sparseDot } from "@chancebound/core/internal";
 import { DenseSimplex } from "../dense/simplex.js";
 import type { LinearModel } from "../linear/model.js";
 import { loadSolver, type Solver } from "../linear/runtime.js";

@@ -5,7 +5,7 @@ import {
   type ScenarioTable,
   scenarioCoefficients,
   withRows,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { largestMagnitude, powerOfTwoNear, variableUnits } from "../linear/scaling.js";
 import { pickScenarios } from "./tables.js";
 

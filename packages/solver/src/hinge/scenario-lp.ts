@@ -1,4 +1,4 @@
-import { type ScenarioModel, unpackRows } from "@chancebound/core";
+import { type ScenarioModel, unpackRows } from "@chancebound/core/internal";
 import { type HingeLp, openHingeLp } from "./lp.js";
 import { objectiveRow, rowInScenario, scenarioShape } from "./tables.js";
 

@@ -7,7 +7,7 @@ import {
   scenarioCoefficients,
   sparse,
   withRows,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import type { HingeShape } from "./lp.js";
 
 /** The row in one scenario as an ordinary constraint, relaxed by `shortfall`. */

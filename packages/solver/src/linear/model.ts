@@ -8,7 +8,7 @@ import {
   packRows,
   startClock,
   unpackRows,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import type { Highs, HighsCallbackMap, Model } from "highs";
 import type { Outcome } from "../outcome.js";
 import { certify } from "./certificate.js";

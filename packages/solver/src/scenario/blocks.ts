@@ -1,4 +1,4 @@
-import type { LinearProgram, ScenarioTable } from "@chancebound/core";
+import type { LinearProgram, ScenarioTable } from "@chancebound/core/internal";
 
 /**
  * A budget on a table's shortfalls. Each scenario s has a variable zₛ ≥ 0, and each of its rows asks for

@@ -1,4 +1,4 @@
-import { type Clock, dot, type LinearRow, sparse, sparseDot, unpackRows, withRows } from "@chancebound/core";
+import { type Clock, dot, type LinearRow, sparse, sparseDot, unpackRows, withRows } from "@chancebound/core/internal";
 import type { LinearModel } from "../linear/model.js";
 import type { Solver } from "../linear/runtime.js";
 import type { Outcome } from "../outcome.js";

@@ -1,4 +1,4 @@
-import { type Clock, dot } from "@chancebound/core";
+import { type Clock, dot } from "@chancebound/core/internal";
 import { largestMagnitude } from "../linear/scaling.js";
 import { type DenseProgram, NewtonSystem } from "./newton.js";
 

@@ -10,7 +10,7 @@ import {
   type StopOptions,
   sparseDot,
   startClock,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { rowInScenario, withObjectiveLimits } from "../hinge/tables.js";
 import { loadSolver } from "../linear/runtime.js";
 import { impliedBox } from "./propagation.js";

@@ -7,7 +7,7 @@ import {
   type ScenarioRow,
   type SparseVector,
   scenarioCoefficients,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import type { Solver } from "../linear/runtime.js";
 import { largestMagnitude } from "../linear/scaling.js";
 import type { Outcome } from "../outcome.js";

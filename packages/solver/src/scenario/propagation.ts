@@ -1,4 +1,4 @@
-import { type Box, type LinearProgram, unpackRows } from "@chancebound/core";
+import { type Box, type LinearProgram, unpackRows } from "@chancebound/core/internal";
 
 const MAX_PASSES = 10;
 /** Covers the rounding in a row's summed terms. */

@@ -1,4 +1,10 @@
-import { type Clock, type LinearProgram, type SparseVector, unpackRows, withoutIntegers } from "@chancebound/core";
+import {
+  type Clock,
+  type LinearProgram,
+  type SparseVector,
+  unpackRows,
+  withoutIntegers,
+} from "@chancebound/core/internal";
 import { DenseSimplex } from "../dense/simplex.js";
 import { loadSolver } from "../linear/runtime.js";
 import { largestMagnitude, powerOfTwoNear, variableUnits } from "../linear/scaling.js";

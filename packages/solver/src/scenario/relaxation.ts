@@ -10,7 +10,7 @@ import {
   scenarioModel,
   whyNotScenarios,
   withoutIntegers,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import type { ScenarioProgram } from "./blocks.js";
 import { shortfallLimits } from "./limits.js";
 

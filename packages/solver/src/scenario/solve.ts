@@ -1,4 +1,11 @@
-import { type Clock, dot, hasIntegers, type StopOptions, startClock, withoutIntegers } from "@chancebound/core";
+import {
+  type Clock,
+  dot,
+  hasIntegers,
+  type StopOptions,
+  startClock,
+  withoutIntegers,
+} from "@chancebound/core/internal";
 import { loadSolver, type Solver } from "../linear/runtime.js";
 import type { Outcome } from "../outcome.js";
 import { entryCount, normalized, rowCount, rowValues, type ScenarioBlock, type ScenarioProgram } from "./blocks.js";

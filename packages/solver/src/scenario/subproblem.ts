@@ -1,4 +1,4 @@
-import { dot, type LinearProgram, type SparseVector, sparseDot, unpackRows } from "@chancebound/core";
+import { dot, type LinearProgram, type SparseVector, sparseDot, unpackRows } from "@chancebound/core/internal";
 import { DenseMatrix } from "../dense/matrix.js";
 import { largestMagnitude } from "../linear/scaling.js";
 import { largestZ, rowValues } from "./blocks.js";

@@ -1,4 +1,4 @@
-import { type LinearRow, scenarioCoefficients, withoutIntegers, withRows } from "@chancebound/core";
+import { type LinearRow, scenarioCoefficients, withoutIntegers, withRows } from "@chancebound/core/internal";
 import { variableUnits } from "../linear/scaling.js";
 import type { ScenarioBlock, ScenarioProgram } from "./blocks.js";
 import type { Columns } from "./subproblem.js";

@@ -7,7 +7,7 @@ import {
   leastOverBox,
   matrixRow,
   rowAtPoint,
-} from "@chancebound/core";
+} from "@chancebound/core/internal";
 import { loadSolver } from "../linear/runtime.js";
 import { openRegion } from "./region.js";
 

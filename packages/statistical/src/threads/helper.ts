@@ -1,5 +1,5 @@
 import { type MessagePort, parentPort } from "node:worker_threads";
-import { unpackProblem } from "@chancebound/core";
+import { unpackProblem } from "@chancebound/core/internal";
 import { type Assignment, CANCELLED, createRunner, NEXT_UNIT, runUnit } from "./job.js";
 
 async function work({ problem, job, units, shared }: Assignment, port: MessagePort): Promise<void> {

@@ -1,4 +1,4 @@
-import { type Clock, type PackedProblem, type Problem, startClock } from "@chancebound/core";
+import { type Clock, type PackedProblem, type Problem, startClock } from "@chancebound/core/internal";
 import { type CountingJob, failureCounter } from "../failures.js";
 import { type ReplicationJob, replicator } from "../replications.js";
 

@@ -1,4 +1,4 @@
-import { type Clock, type Problem, packProblem } from "@chancebound/core";
+import { type Clock, type Problem, packProblem } from "@chancebound/core/internal";
 import { startHelpers } from "#helpers";
 import { CANCELLED, createRunner, type Job, NEXT_UNIT, runUnit, type UnitResult } from "./job.js";
 

@@ -1,4 +1,4 @@
-import { matrixRow, type SparseMatrix } from "@chancebound/core";
+import { matrixRow, type SparseMatrix } from "@chancebound/core/internal";
 import { stack } from "../forms.js";
 import type { Prepared } from "../prepare.js";
 import { innerPoint } from "../units.js";

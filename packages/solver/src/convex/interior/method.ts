@@ -1,4 +1,4 @@
-import { type Clock, dot } from "@chancebound/core";
+import { type Clock, dot } from "@chancebound/core/internal";
 import type { Prepared } from "../prepare.js";
 import { type Direction, Iterate } from "./iterate.js";
 

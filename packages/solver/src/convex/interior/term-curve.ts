@@ -1,4 +1,4 @@
-import { type SparseMatrix, sparseDot } from "@chancebound/core";
+import { type SparseMatrix, sparseDot } from "@chancebound/core/internal";
 import { DenseMatrix } from "../../dense/matrix.js";
 import { addCombination, addForms, isDense, visitSome } from "../forms.js";
 import type { TermSum } from "../prepare.js";

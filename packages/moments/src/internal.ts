@@ -1,0 +1,5 @@
+// For sibling packages. Unlike the root, this may change in any release.
+
+export { type ExactForms, exactForms } from "./bound.js";
+export * from "./index.js";
+export { MomentSearch } from "./search.js";
