@@ -80,3 +80,17 @@ test("the dense and the sparse hinge programs agree through the same changes", a
   expect(both[0].constructor).not.toBe(both[1].constructor);
   for (const lp of both) lp.dispose();
 });
+
+test("a MIP is not misled by huge bounds that stand for none, and keeps those that bind", () => {
+  for (const huge of [1e9, 1e12, 1e20]) {
+    const rows = [row([0, 1], -0.5), row([0, 1], -Infinity, 5.5), row([1e6, 1], 3)];
+    const box = { lower: [-3e-6, -huge], upper: huge, integer: [0, 1] };
+    const { status, bound, x } = solver.solve(program([5e6, -1], rows, box));
+    expect([status, x[1]]).toEqual(["optimal", 5]);
+    expect(bound).toBeCloseTo(-15, 6);
+  }
+  const alone = program([-1, -1], [row([0, 1], -Infinity, 5.5)], { upper: 1e9, integer: 1 });
+  expect([...solver.solve(alone).x]).toEqual([1e9, 5]);
+  const withinRow = program([-2, -1], [row([1, 1], -Infinity, 3e9)], { upper: [1e9, Infinity], integer: 1 });
+  expect([...solver.solve(withinRow).x]).toEqual([1e9, 2e9]);
+});

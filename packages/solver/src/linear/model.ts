@@ -12,6 +12,7 @@ import {
 import type { Highs, HighsCallbackMap, Model } from "highs";
 import type { Outcome } from "../outcome.js";
 import { certify } from "./certificate.js";
+import { type FarSides, farSides, meetsSides, type Sides } from "./far-sides.js";
 import { largestMagnitude, powerOfTwoNear, variableUnits } from "./scaling.js";
 
 export interface ModelOptions {
@@ -146,7 +147,7 @@ export class LinearModel {
     const clock = options.clock ?? startClock();
     if (this.plainlyInfeasible()) return { status: "infeasible", bound: Infinity };
     if (clock.expired()) return { status: "stopped", bound: -Infinity };
-    if (this.mixedInteger) return this.solveMixedInteger(clock, options);
+    if (this.mixedInteger) return this.solveWithoutFarSides(clock, options);
     const first = this.solveLinear(clock, options.algorithm ?? "simplex", "choose");
     if (first.status !== "stopped" || clock.expired()) return first;
     // Presolve hides rays and blurs duals, and a stale basis can stall: one cold run settles most doubts.
@@ -299,6 +300,21 @@ export class LinearModel {
       x: this.unscale(feasible.x),
       ray: ray.map((d, j) => d * this.units[j]),
     };
+  }
+
+  /** Leaving the far sides out is a relaxation. They come back only if the answer needs them. */
+  private solveWithoutFarSides(clock: Clock, options: LinearOptions): Outcome {
+    const { model, box, rows } = this;
+    const far = farSides(box, rows);
+    if (far.length === 0) return this.solveMixedInteger(clock, options);
+    const pass = ({ kind, index }: FarSides, { lower, upper }: Sides) =>
+      kind === "row" ? model.changeRowBounds(index, lower, upper) : model.changeColBounds(index, lower, upper);
+    for (const one of far) pass(one, one.loosened);
+    const outcome = this.solveMixedInteger(clock, options);
+    const fits = !outcome.x || outcome.ray || meetsSides(far, model.getSolution());
+    for (const one of far) pass(one, one.given);
+    if (fits && (outcome.status !== "stopped" || clock.expired())) return outcome;
+    return this.solveMixedInteger(clock, options);
   }
 
   private solveMixedInteger(clock: Clock, options: LinearOptions): Outcome {
