@@ -16,6 +16,8 @@ import { isHard, minimize, type RelaxedRow, raised } from "./row.js";
 /** Scenario limits that differ by less than this share say no more than their largest does. */
 const ALIKE = 0.01;
 const NEWTON_STEPS = 60;
+/** Where L dwarfs a slack, φ loses it to rounding. A risk of at least this leaves room for that. */
+const LEAST_RISK = 1e-14;
 const NO_LOSS: Expansion = { value: 0, slope: 0, curvature: 0 };
 
 /** Where a convex, falling function reaches 0. From the left, Newton's steps never pass that point. */
@@ -32,6 +34,7 @@ function rootFromLeft(f: (z: number) => Pick<Expansion, "value" | "slope">, from
 /** Proposition 1 for a table with one row: Σ pₛ·(1 − φ(gₛ / Lₛ + 1) / φ(1)) ≤ ε. With φβ this is (9). */
 export class TableRow implements RelaxedRow {
   readonly limit: number;
+  private readonly risk: number;
   private readonly loss: (t: number) => Expansion;
   /** The scenarios that take part. The others count as met, since they always hold or have no limit. */
   private readonly members: number[];
@@ -51,6 +54,7 @@ export class TableRow implements RelaxedRow {
     for (const s of this.members) this.isMember[s] = 1;
     this.limit = this.members.reduce((most, s) => Math.max(most, limits[s]), 0);
     this.ceilings = limits.slice();
+    this.risk = Math.max(table.risk, LEAST_RISK);
     this.loss = phiLoss(phi);
   }
 
@@ -92,8 +96,8 @@ export class TableRow implements RelaxedRow {
   }
 
   private addMeanLoss(builder: ConvexBuilder, limit: number, limitIn: (s: number) => number): void {
-    const { risk, rows } = this.table;
-    const { columns, coefficients, stride, constants } = rows[0];
+    const { risk } = this;
+    const { columns, coefficients, stride, constants } = this.table.rows[0];
     const term = (s: number, slack: number) => this.term(s, slack, limitIn(s));
     if (stride > 0) {
       const forms = { columns, coefficients, offsets: constants };
@@ -136,7 +140,7 @@ export class TableRow implements RelaxedRow {
   private tangent(x: Float64Array, limit: number): LinearRow {
     const { columns } = this.table.rows[0];
     const values = new Float64Array(columns.length);
-    let upper = this.table.risk;
+    let upper = this.risk;
     for (const s of this.members) {
       const form = this.form(s);
       const varying = sparseDot(form, x);

@@ -219,3 +219,12 @@ test("a law without a log-MGF is refused with the reason", async () => {
     /does not apply: .*the drawn law of "xi" has no log-MGF/,
   );
 });
+
+test("at risk 0, an L that dwarfs the slacks does not round the bound past the optimum", async () => {
+  for (const huge of [1e9, 1e13, 1e16, 1e20]) {
+    for (const scale of [0.3, 0.7, 1.1, 1.7]) {
+      const problem = covering(onTable([[scale], [scale], [scale]], [0.1, 0.2, 0.7]), { risk: 0, lower: -huge });
+      expect(await boundOf(problem)).toBeLessThanOrEqual(1 / scale + 1e-9);
+    }
+  }
+});
