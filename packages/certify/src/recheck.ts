@@ -13,10 +13,14 @@ import {
  */
 export function recheck(
   problem: Problem,
-  x: Float64Array,
+  point: Float64Array,
   evidence?: Evidence,
 ): Record<string, ChanceReport> | undefined {
-  if (x.length !== problem.variables.lower.length || findViolations(problem, x).length > 0) return undefined;
+  const { integer } = problem.variables;
+  if (point.length !== integer.length) return undefined;
+  // A binary of 1e-10 passes for 0, but must not open a row such as x ≤ 1e12 y.
+  const x = point.map((value, j) => (integer[j] ? Math.round(value) : value));
+  if ([point, x].some((one) => findViolations(problem, one).length > 0)) return undefined;
   const reports: [string, ChanceReport][] = [];
   for (const constraint of problem.chance) {
     const outcomes = listOutcomes(problem, constraint);

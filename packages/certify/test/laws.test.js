@@ -12,9 +12,9 @@ import {
 import { certainPoint } from "@chancebound/feasible/internal";
 import { momentBound } from "@chancebound/moments";
 import { describe, expect, test } from "vitest";
-import { check, solve } from "../src/index.ts";
-import { judgeLaws } from "../src/laws/judge.ts";
-import { lawMethods } from "../src/laws/plan.ts";
+import { check, solve } from "../src/index.js";
+import { judgeLaws } from "../src/laws/judge.js";
+import { lawMethods } from "../src/laws/plan.js";
 import { randomModel, runBare } from "./laws-models.js";
 
 const unit = normal({ mean: 0, sd: 1 });

@@ -92,10 +92,17 @@ describe("past the opening", () => {
   const summary = ({ status, bound, solution }) => ({ status, bound, solution });
 
   test("threads and the caller's thread reach the same bracket", async () => {
-    const problem = valueAtRisk({ assets: 15, days: 520 });
-    const [threaded, inline] = [await solve(problem, { workers: 2 }), await solve(problem, { workers: 1 })];
+    const problem = valueAtRisk({ assets: 15, days: 600 });
+    const raced = async (workers) => {
+      const run = new Run(problem, { workers, timeLimit: Infinity });
+      return run.result(await run.race({ name: "leader" }, { name: "helper" }));
+    };
+    const [threaded, inline] = [await raced(2), await raced(1)];
     expect(threaded.status).toBe("optimal");
-    expect(threaded.gap).toBeGreaterThan(1e-6);
+    expect(
+      threaded.steps.map(({ method }) => method),
+      "the leader heard the helper",
+    ).toContain("quantile");
     expect(summary(inline)).toEqual(summary(threaded));
     const { settings, clock } = new Run(problem, {});
     const heuristic = await runMethods([alsoX(1)], { problem, settings, clock });

@@ -1,8 +1,8 @@
 import { seededRandom } from "@chancebound/core";
 import { expect, test } from "vitest";
-import { kurtosisKappa } from "../src/cones/kurtosis.ts";
-import { leanedKappa, skewedKappa } from "../src/cones/skew.ts";
-import { kappa } from "../src/index.ts";
+import { kurtosisKappa } from "../src/cones/kurtosis.js";
+import { leanedKappa, skewedKappa } from "../src/cones/skew.js";
+import { kappa } from "../src/index.js";
 
 const CELLS = 3000;
 /** What the grid of a random density can be off by, in standard deviations. */

@@ -1,7 +1,7 @@
 import { createProblem, NotApplicableError, seededRandom, startClock } from "@chancebound/core/internal";
 import * as laws from "@chancebound/distributions";
 import { expect, test } from "vitest";
-import { exactForms, MomentSearch, momentBound } from "../src/index.ts";
+import { exactForms, MomentSearch, momentBound } from "../src/internal.js";
 
 const DRAWS = 20_000;
 const FAMILIES = {

@@ -10,7 +10,7 @@ import {
   uniform,
 } from "@chancebound/distributions";
 import { describe, expect, test } from "vitest";
-import { latticeOf, riskAt, rowParts, sectionAt } from "../src/index.ts";
+import { latticeOf, riskAt, rowParts, sectionAt } from "../src/internal.js";
 
 const unit = normal({ mean: 0, sd: 1 });
 

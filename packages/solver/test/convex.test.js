@@ -1,7 +1,7 @@
 import { limitEffort, seededRandom, startClock } from "@chancebound/core/internal";
 import createSCS from "scs-solver";
 import { describe, expect, test } from "vitest";
-import { solveConvex } from "../src/index.ts";
+import { solveConvex } from "../src/index.js";
 import { affine, forms, plantedProgram, program } from "./convex-programs.js";
 
 const dot = (a, b) => a.reduce((sum, value, j) => sum + value * b[j], 0);
