@@ -65,6 +65,11 @@ export class TableRow implements RelaxedRow {
       for (const s of this.decisive()) builder.addNonNegative(raised(this.form(s), limit));
       return;
     }
+    // At risk 0 every scenario must hold, and the set of a flat φ has no interior for the solver to start from.
+    if (this.table.risk === 0) {
+      for (const s of this.decisive()) builder.addNonNegative(this.form(s));
+      return;
+    }
     this.addMeanLoss(builder, limit, () => limit);
     // Unless φ is flat, neither one L for all nor an L for each gives the tighter set (Table 3), so take both.
     if (members.some((s) => limits[s] < (1 - ALIKE) * this.limit)) this.addMeanLoss(builder, limit, (s) => limits[s]);
