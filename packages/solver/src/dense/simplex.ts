@@ -1,9 +1,10 @@
-import type { Box, Clock, LinearRow } from "@chancebound/core";
+import type { Box, Clock } from "@chancebound/core";
 import { isNegligible } from "../linear/certificate.js";
-import { largestMagnitude, powerOfTwoNear } from "../linear/scaling.js";
+import { largestMagnitude } from "../linear/scaling.js";
 import type { Outcome } from "../outcome.js";
-import { Arena, padded } from "./arena.js";
+import { padded } from "./arena.js";
 import { Breakpoints } from "./breakpoints.js";
+import { HingeProgram } from "./hinge-program.js";
 import { type SavedTableau, Tableau } from "./tableau.js";
 
 const FEASIBILITY = 1e-11;
@@ -20,97 +21,44 @@ export interface Vertex {
 }
 
 /**
- * Minimizes cost · x + Σ penaltyᵢ · (lowerᵢ − aᵢ · x)⁺ over a box, for few variables and many dense rows. A penalty of
- * ∞ is an ordinary constraint, and 0 turns the row's lower side off. It is a primal simplex whose line search passes
- * many kinks at once, so it restarts cheaply after any change. Variables should have sizes near 1.
+ * Solves a hinge program with few variables and many dense rows. It is a primal simplex whose line search passes many
+ * kinks at once, so it restarts cheaply after any change. Variables should have sizes near 1.
  */
-export class DenseSimplex {
+export class DenseSimplex extends HingeProgram {
   /** The current point. */
   readonly x: Float64Array;
   /** After a solve: cost less the rows' share, for each variable. */
   readonly reducedCosts: Float64Array;
   /** After a solve: valid whatever the status, because it is summed from the multipliers and the original rows. */
   bound = -Infinity;
-  rowCount = 0;
 
-  private readonly n: number;
-  private readonly stride: number;
-  private readonly columnStride: number;
-  private readonly arena: Arena;
   private readonly tableau: Tableau;
   private readonly breakpoints: Breakpoints;
-  private readonly byRow: Float64Array;
-  private readonly byColumn: Float64Array;
-  private readonly rowUnits: Float64Array;
-  private readonly cost: Float64Array;
   private readonly gradient: Float64Array;
-  private readonly picks: Int32Array;
-  private readonly weights: Float64Array;
   private readonly multipliers: Float64Array;
-  // One entry for each variable, then, from `stride`, one for each row.
+  // Numbered like the limits.
   private readonly values: Float64Array;
   private readonly rates: Float64Array;
-  private readonly lower: Float64Array;
-  private readonly upper: Float64Array;
-  private readonly penalties: Float64Array;
   private readonly sides: Int8Array;
   /** How many hard limits are broken. While there are any, only their total is minimized. */
   private broken = 0;
   private tolerance = FEASIBILITY;
   private slopeScale = 1;
 
-  constructor(
-    box: Box,
-    readonly rowCapacity: number,
-  ) {
+  constructor(box: Box, rowCapacity: number) {
     const n = box.lower.length;
-    const stride = padded(n);
-    const total = stride + padded(rowCapacity);
-    this.n = n;
-    this.stride = stride;
-    this.columnStride = padded(rowCapacity);
-    const arena = Arena.acquire(2 * stride * this.columnStride + 6 * total + Tableau.room(n, rowCapacity));
-    this.arena = arena;
+    const total = padded(n) + padded(rowCapacity);
+    super(box, rowCapacity, 4 * total + Tableau.room(n, rowCapacity));
+    const { arena, stride } = this;
     this.tableau = new Tableau(arena, n, rowCapacity);
     this.breakpoints = new Breakpoints(total);
-    this.byRow = arena.doubles(rowCapacity * stride);
-    this.byColumn = arena.doubles(n * this.columnStride);
     this.gradient = arena.doubles(stride);
     this.reducedCosts = arena.doubles(stride).subarray(0, n);
-    this.picks = arena.integers(total);
-    this.weights = arena.doubles(total);
     this.values = arena.doubles(total);
     this.rates = arena.doubles(total);
     this.x = this.values.subarray(0, n);
-    this.cost = new Float64Array(n);
-    this.rowUnits = new Float64Array(rowCapacity);
     this.multipliers = new Float64Array(rowCapacity);
-    this.lower = new Float64Array(total);
-    this.upper = new Float64Array(total);
-    this.penalties = new Float64Array(total).fill(Infinity);
     this.sides = new Int8Array(total);
-    this.lower.set(box.lower);
-    this.upper.set(box.upper);
-  }
-
-  /** Returns the row's index. */
-  addRow(row: LinearRow, penalty = Infinity): number {
-    if (this.rowCount === this.rowCapacity) throw new RangeError("The simplex has no room for another row.");
-    this.replaceRow(this.rowCount++, row, penalty);
-    return this.rowCount - 1;
-  }
-
-  /** Only for a row that is not pinned. */
-  replaceRow(i: number, { indices, values, lower, upper }: LinearRow, penalty = Infinity): void {
-    const { n, stride, byRow, byColumn, columnStride } = this;
-    const unit = powerOfTwoNear(largestMagnitude(values));
-    byRow.fill(0, i * stride, i * stride + n);
-    for (let e = 0; e < indices.length; e++) byRow[i * stride + indices[e]] = values[e] / unit;
-    for (let j = 0; j < n; j++) byColumn[j * columnStride + i] = byRow[i * stride + j];
-    this.rowUnits[i] = unit;
-    this.sides[stride + i] = 0;
-    this.setRowBounds(i, lower, upper);
-    this.setPenalty(i, penalty);
   }
 
   /** Drops the rows from `count` on, and restarts from the current point. */
@@ -125,24 +73,6 @@ export class DenseSimplex {
     this.x.set(point);
   }
 
-  setCost(cost: ArrayLike<number>): void {
-    this.cost.set(cost);
-  }
-
-  setBounds(j: number, lower: number, upper: number): void {
-    this.lower[j] = lower;
-    this.upper[j] = upper;
-  }
-
-  setRowBounds(i: number, lower: number, upper: number): void {
-    this.lower[this.stride + i] = lower / this.rowUnits[i];
-    this.upper[this.stride + i] = upper / this.rowUnits[i];
-  }
-
-  setPenalty(i: number, penalty: number): void {
-    this.penalties[this.stride + i] = penalty * this.rowUnits[i];
-  }
-
   /** aᵢ · x. */
   activity(i: number): number {
     return this.values[this.stride + i] * this.rowUnits[i];
@@ -151,10 +81,6 @@ export class DenseSimplex {
   /** After a solve: the row's dual value, or its part in the proof of infeasibility. */
   multiplier(i: number): number {
     return this.multipliers[i] / this.rowUnits[i];
-  }
-
-  isPinned(i: number): boolean {
-    return this.tableau.inSlot.includes(this.stride + i);
   }
 
   save(): Vertex {
@@ -196,7 +122,7 @@ export class DenseSimplex {
     let status = this.pivot(PATIENCE, clock);
     for (let spread = FIRST_SPREAD; status === "stalled"; spread /= 100) {
       // Limits that meet in one vertex are spread apart for a while. The last pass goes by chance instead.
-      const restore = this.spreadLimits(spread);
+      const restore = this.spreadLimits((spread * this.tolerance) / FEASIBILITY, new Set(this.tableau.inSlot));
       this.start();
       this.pivot(Infinity, clock);
       restore();
@@ -210,10 +136,6 @@ export class DenseSimplex {
     }
     this.bound = bound > 1e-11 * size ? Infinity : -Infinity;
     return this.bound > 0 ? "infeasible" : "stopped";
-  }
-
-  dispose(): void {
-    this.arena.release();
   }
 
   /** Pivots until no edge descends, or until `patience` pivots in a row have not moved the point. */
@@ -233,23 +155,6 @@ export class DenseSimplex {
     }
     clock?.spend((pivots + 1) * (400 + 12 * n + (tableau.size * n) / 2 + this.rowCount * (4 + tableau.size / 6)));
     return status;
-  }
-
-  /** Widens each limit that is not pinned by its own small amount. Returns the way back. */
-  private spreadLimits(spread: number): () => void {
-    const { lower, upper } = this;
-    const [trueLower, trueUpper] = [lower.slice(), upper.slice()];
-    const pinned = new Set(this.tableau.inSlot);
-    for (let v = 0; v < this.stride + this.rowCount; v++) {
-      if (pinned.has(v) || (v >= this.n && v < this.stride)) continue;
-      const width = (spread * (1 + ((v * Math.SQRT2) % 1)) * this.tolerance) / FEASIBILITY;
-      lower[v] -= width;
-      upper[v] += width;
-    }
-    return () => {
-      lower.set(trueLower);
-      upper.set(trueUpper);
-    };
   }
 
   /** Recomputes the point from the pinned values. False if some limits cross. */
@@ -480,33 +385,5 @@ export class DenseSimplex {
       size += Math.abs(reduced * side);
     }
     return { bound: Number.isNaN(bound) ? -Infinity : bound, size: size + (repairing ? 1 : 0) };
-  }
-
-  private combineRows(count: number, out: Float64Array): void {
-    const { byRow, stride, picks, weights } = this;
-    this.arena.kernels.combine(
-      byRow.byteOffset,
-      stride,
-      stride,
-      picks.byteOffset,
-      weights.byteOffset,
-      count,
-      out.byteOffset,
-    );
-  }
-
-  /** Writes to the rows' part of `out`. */
-  private combineColumns(count: number, out: Float64Array): void {
-    const { byColumn, columnStride, rowCount, picks, weights } = this;
-    const target = out.byteOffset + 8 * this.stride;
-    this.arena.kernels.combine(
-      byColumn.byteOffset,
-      columnStride,
-      rowCount,
-      picks.byteOffset,
-      weights.byteOffset,
-      count,
-      target,
-    );
   }
 }

@@ -13,40 +13,9 @@ import type { Highs, HighsCallbackMap, Model } from "highs";
 import type { Outcome } from "../outcome.js";
 import { certify } from "./certificate.js";
 import { type FarSides, farSides, meetsSides, type Sides } from "./far-sides.js";
+import { HIGHS_OPTIONS, type LinearOptions, type ModelOptions } from "./options.js";
+import { findRay } from "./ray.js";
 import { largestMagnitude, powerOfTwoNear, variableUnits } from "./scaling.js";
-
-export interface ModelOptions {
-  /** Turn off when the variables are already in natural units. Rows and costs are normalized in any case. */
-  readonly scale?: boolean;
-}
-
-export interface LinearOptions {
-  readonly clock?: Clock;
-  /** For an LP. */
-  readonly algorithm?: "simplex" | "primal-simplex" | "ipm";
-  /** For a MIP: the relative gap at which to stop. */
-  readonly gap?: number;
-  /** For a MIP: a feasible point to start from. */
-  readonly start?: Float64Array;
-  /** For a MIP: look only for solutions below this. The bound is then at most this, and never +∞. */
-  readonly cutoff?: number;
-  /** For a MIP: further options of HiGHS, by its names. */
-  readonly tuning?: Readonly<Record<string, number | boolean | string>>;
-  readonly onSolution?: (x: Float64Array) => void;
-  readonly onBound?: (bound: number) => void;
-}
-
-const OPTIONS = {
-  output_flag: false,
-  primal_feasibility_tolerance: 1e-9,
-  dual_feasibility_tolerance: 1e-9,
-  mip_feasibility_tolerance: 1e-7,
-  mip_abs_gap: 0,
-  // This heuristic crashes the WebAssembly runtime on some unbounded integers.
-  mip_heuristic_run_feasibility_jump: false,
-  small_matrix_value: 1e-12,
-  infinite_bound: 1e30,
-};
 
 /** Above this many entries an LP is slow enough to be worth polling for an abort. */
 const POLLED_ENTRIES = 100_000;
@@ -86,7 +55,7 @@ export class LinearModel {
     const { lower, upper, ...matrix } = this.adoptRows(unpackRows(program.rows));
     this.model = highs.createModel();
     try {
-      this.model.options.set(OPTIONS);
+      this.model.options.set(HIGHS_OPTIONS);
       this.model.passModel({
         numCols: n,
         numRows: lower.length,
@@ -265,41 +234,18 @@ export class LinearModel {
     return { status: "infeasible", bound: Infinity, duals: ray.map((y, i) => y / this.rowUnits[i]) };
   }
 
-  /** Finds a feasible point and an improving ray, each by a bounded program of its own. */
   private proveUnbounded(clock: Clock): Outcome {
-    const { box, rows, cost } = this;
-    const zero = new Float64Array(cost.length);
-    if (largestMagnitude(cost) === 0) return { status: "stopped", bound: -Infinity };
-    const solveAside = (program: Omit<LinearProgram, "offset">) => {
-      const aside = new LinearModel(this.highs, { ...program, offset: 0 }, { scale: false });
+    const { box, rows, cost, integer } = this;
+    const outcome = findRay({ ...box, cost, integer, rows }, (program) => {
+      const aside = new LinearModel(this.highs, program, { scale: false });
       try {
         return aside.solve({ clock });
       } finally {
         aside.dispose();
       }
-    };
-    const feasible = solveAside({ ...box, cost: zero, integer: this.integer, rows: packRows(rows) });
-    if (feasible.status === "infeasible") return { status: "infeasible", bound: Infinity };
-    const recede = (side: number, reach: number) => (Number.isFinite(side) ? 0 : reach);
-    const cone = rows.map((row) => ({
-      ...row,
-      lower: recede(row.lower, -Infinity),
-      upper: recede(row.upper, Infinity),
-    }));
-    const { x: ray } = solveAside({
-      cost,
-      lower: box.lower.map((side) => recede(side, -1)),
-      upper: box.upper.map((side) => recede(side, 1)),
-      integer: new Uint8Array(cost.length),
-      rows: packRows(cone),
     });
-    if (!feasible.x || !ray || !isImprovingRay(cost, cone, ray)) return { status: "stopped", bound: -Infinity };
-    return {
-      status: "unbounded",
-      bound: -Infinity,
-      x: this.unscale(feasible.x),
-      ray: ray.map((d, j) => d * this.units[j]),
-    };
+    const { x, ray } = outcome;
+    return x && ray ? { ...outcome, x: this.unscale(x), ray: ray.map((d, j) => d * this.units[j]) } : outcome;
   }
 
   /** Leaving the far sides out is a relaxation. They come back only if the answer needs them. */
@@ -356,14 +302,4 @@ export class LinearModel {
       ...(found && { x: this.unscale(model.getSolution().colValue) }),
     };
   }
-}
-
-function isImprovingRay(cost: Float64Array, cone: readonly LinearRow[], ray: Float64Array): boolean {
-  const keeps = ({ indices, values, lower, upper }: LinearRow) => {
-    const terms = Float64Array.from(indices, (j, e) => values[e] * ray[j]);
-    const change = terms.reduce((sum, term) => sum + term, 0);
-    const slack = 1e-12 * largestMagnitude(terms);
-    return change >= lower - slack && change <= upper + slack;
-  };
-  return dot(cost, ray) < -1e-9 * largestMagnitude(ray.map((d, j) => d * cost[j])) && cone.every(keeps);
 }

@@ -1,7 +1,8 @@
 import type { LinearProgram } from "@chancebound/core";
 import type { Highs, InitOptions } from "highs";
 import type { Outcome } from "../outcome.js";
-import { LinearModel, type LinearOptions, type ModelOptions } from "./model.js";
+import { LinearModel } from "./model.js";
+import type { LinearOptions, ModelOptions } from "./options.js";
 
 export interface Solver {
   readonly highs: Highs;
