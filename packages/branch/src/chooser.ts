@@ -1,6 +1,8 @@
+import type { Box } from "@chancebound/core";
 import type { HingeRelaxation } from "@chancebound/improve/internal";
 
 const WHOLE = 1e-7;
+const DUST = 1e-14;
 
 /** "Up" fails the scenario, or rounds the variable up. */
 export interface Branch {
@@ -65,7 +67,7 @@ export class Chooser {
   }
 
   /** Undefined if the point is whole and fails no more than the budgets allow. */
-  choose(): Branch | undefined {
+  choose({ lower, upper }: Box): Branch | undefined {
     const { host, usage, left, room } = this.relaxation;
     const overspent = left.map((budget) => -budget);
     for (let i = 0; i < host.count; i++) if (usage[i] > 0) overspent[host.tableOf[i]] += host.weights[i];
@@ -88,6 +90,12 @@ export class Chooser {
     }
     for (let i = 0; i < host.count; i++)
       if (usage[i] > 0 && overspent[host.tableOf[i]] > 0) consider("scenario", i, usage[i]);
+    // Behind a user's big-M, a value that only looks whole can still buy a solution.
+    for (const j of best ? [] : this.integers) {
+      const value = host.lp.x[j];
+      if (Math.abs(value - Math.round(value)) > DUST && lower[j] < value && value < upper[j])
+        consider("integer", j, value);
+    }
     return best;
   }
 }

@@ -90,7 +90,7 @@ export class Tree implements Prover {
     if (node.step) chooser.learn(node.step, solvable ? relaxation.room : 0);
     if (solvable && ++this.nodes % WAKE_PERIOD === 0 && relaxation.wakeRows(clock)) solvable = relaxation.solve(clock);
     for (; solvable; solvable = relaxation.solve(clock, RETRIES)) {
-      const branch = chooser.choose();
+      const branch = chooser.choose({ lower: this.lower, upper: this.upper });
       if (branch) {
         this.split(node, branch, clock);
         return undefined;

@@ -35,6 +35,13 @@ describe("solve", () => {
     expect(solution.objective).toBeCloseTo(4 / 3, 12);
   });
 
+  test("is not fooled by a binary behind a huge big-M", async () => {
+    const variables = { stock: { min: 0 }, open: { type: "binary" } };
+    const changes = { variables, minimize: "stock + 100 open", constraints: { link: "stock <= 1e9 open" } };
+    const { status, solution } = await solve(await stock(changes), { workers: 1 });
+    expect([status, solution.values]).toEqual(["optimal", { stock: 18, open: 1 }]);
+  });
+
   test("tries the solution on the scenarios that were held out", async () => {
     const { solution } = await solve(await stock({}, 0.5), { holdout: 0.4, seed: 3 });
     const { count, failing, holdout } = solution.chance.served;

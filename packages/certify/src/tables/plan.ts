@@ -4,7 +4,7 @@ import type { Plan } from "../plan.js";
 import { conflicts, lp, quantile } from "./bounds.js";
 import { contest, repeated, risingTargets } from "./contest.js";
 import { branchAndBound, mip } from "./exact.js";
-import { alsoX, cvar, polish } from "./solutions.js";
+import { alsoX, cvar, polish, unlessSolved } from "./solutions.js";
 
 /** Up to this many coefficients, the opening's steps are too short to stall the caller's thread. */
 const OPENING_ENTRIES = 300_000;
@@ -47,21 +47,22 @@ export function tablePlan(problem: Problem): Plan {
   if (sidesOnly && (rows.length > FEW_ROWS || shape.variables > FEW_VARIABLES || structured)) {
     return { opening, leader: [alsoX(2), mip(Infinity)], helper: [lp(1)] };
   }
-  // CVaR runs only while there is no solution: as a quick first one on a large table, and otherwise as a fallback.
-  const firstSolutions = large ? [cvar(3), alsoX(4)] : [alsoX(4), cvar(3)];
-  const firstSteps = large ? [lp(0.3), quantile(0.2), lp(0.3), alsoX(2)] : [quantile(0.3), alsoX(2), lp(0.7)];
+  // On a large table CVaR gives a quick first solution. On others it is only a fallback.
+  const firstSolutions = large ? [unlessSolved(cvar(3)), alsoX(4)] : [alsoX(4), unlessSolved(cvar(3))];
+  // The second LP gains from the first one's bound, which shrinks L.
+  const firstBounds = [...(large ? [lp(0.3), lp(0.3)] : []), quantile(0.3), unlessSolved(alsoX(2))];
   if (!dense) {
     return {
       opening,
       leader: [...firstSolutions, polish(1, 2), mip(Infinity)],
-      helper: [...firstSteps, contest(repeated(conflicts, 1, 1), repeated(lp, 1, 1)), polish(Infinity, 12)],
+      helper: [...firstBounds, contest(repeated(lp, 0.7, 1), repeated(conflicts, 1, 1)), polish(Infinity, 12)],
     };
   }
   const suitsMip = structured || problem.chance.length > FEW_TABLES || shape.variables > FEW_VARIABLES;
-  const contenders = [risingTargets, repeated(conflicts, 0.3, 1), ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : [])];
+  const contenders = [risingTargets, repeated(conflicts, 0.5, 1), repeated(lp, 0.7, 1)];
   return {
     opening,
     leader: [...firstSolutions, polish(0.1, 2), branchAndBound(Infinity), mip(Infinity)],
-    helper: [...firstSteps, contest(...contenders)],
+    helper: [...firstBounds, contest(...contenders, ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : []))],
   };
 }

@@ -4,10 +4,14 @@ import { cvarPoint, firstSolution, polishSolution } from "@chancebound/feasible/
 import { tableMethod } from "./method.js";
 import type { Workbench } from "./workbench.js";
 
+export const unlessSolved = (method: Method): Method => ({
+  ...method,
+  run: async (problem, search) => (search.incumbent() ? undefined : method.run(problem, search)),
+});
+
 export const cvar = (effort: number): Method =>
-  tableMethod("cvar", "restriction", effort, async (workbench, search, clock) => {
+  tableMethod("cvar", "restriction", effort, async (workbench, _search, clock) => {
     const { model } = workbench;
-    if (search.incumbent()) return;
     const { x } = await cvarPoint({ ...model, program: withoutIntegers(model.program) }, { clock });
     if (!x) return;
     workbench.offer(x, "cvar");

@@ -42,8 +42,9 @@ export class Workbench {
 
   /** Returns whether the point became the incumbent. */
   offer(x: Float64Array, method: string): boolean {
-    const { units } = this.model;
-    const swept = (dust: number) => x.map((value, j) => (Math.abs(value) < dust ? 0 : value * units[j]));
+    const { units, program } = this.model;
+    const whole = x.map((value, j) => (program.integer[j] ? Math.round(value) : value));
+    const swept = (dust: number) => whole.map((value, j) => (Math.abs(value) < dust ? 0 : value * units[j]));
     return this.search.offer(swept(DUST), method) || this.search.offer(swept(0), method);
   }
 
