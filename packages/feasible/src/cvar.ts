@@ -1,5 +1,4 @@
 import {
-  type Clock,
   dot,
   hasIntegers,
   type LinearProgram,
@@ -16,6 +15,8 @@ import { type Outcome, rowSlacks, solveScenarioProgram } from "@chancebound/solv
 export interface CvarOptions extends StopOptions {
   /** With whole-number variables: the relative gap at which the search stops. */
   readonly gap?: number;
+  /** Turn off to accept a point just inside the restriction, which is much quicker on a large table. */
+  readonly vertex?: boolean;
 }
 
 /** A row's scale never falls below this share of its last one, so that a row without spread stays well posed. */
@@ -52,7 +53,7 @@ async function solveScaled(
   program: LinearProgram,
   tables: readonly ScenarioTable[],
   rowScales: readonly (readonly number[])[],
-  options: { clock: Clock; gap?: number },
+  options: CvarOptions,
 ): Promise<Outcome> {
   const builder = new ProgramBuilder(program);
   const blocks = tables.map((table, t) => ({
@@ -60,10 +61,7 @@ async function solveScaled(
     scales: new Float64Array(table.count * table.rows.length).map((_, i) => rowScales[t][i % table.rows.length]),
     margin: builder.addVariable({ lower: 0 }),
   }));
-  const { status, bound, x, ray } = await solveScenarioProgram(
-    { program: builder.build(), blocks },
-    { ...options, vertex: true },
-  );
+  const { status, bound, x, ray } = await solveScenarioProgram({ program: builder.build(), blocks }, options);
   const n = program.cost.length;
   return { status, bound, ...(x && { x: x.slice(0, n) }), ...(ray && { ray: ray.slice(0, n) }) };
 }
@@ -76,7 +74,7 @@ async function solveScaled(
  * `bound` say nothing about the model.
  */
 export async function cvarPoint({ program, tables }: ScenarioModel, options: CvarOptions = {}): Promise<Outcome> {
-  const settings = { clock: startClock(options), gap: options.gap ?? 1e-4 };
+  const settings = { clock: startClock(options), gap: options.gap ?? 1e-4, vertex: options.vertex ?? true };
   const first = tables.map((table) => table.rows.map((row) => firstScale(table, row)));
   const spreadMoves = tables.some(({ rows }) => rows.length > 1 && rows.some((row) => row.stride > 0));
   if (!spreadMoves) return solveScaled(program, tables, first, settings);

@@ -71,6 +71,22 @@ export function pairwiseShortfall(program: LinearProgram, row: ScenarioRow): Pai
   };
 }
 
+/** Lowers a row's limits to the most that it falls short over the easy region, with no witness. */
+function lowerAlone(program: LinearProgram, row: ScenarioRow, lower: (scenario: number, limit: number) => void): void {
+  const { columns, coefficients, stride, constants } = row;
+  const region = new EasyRegion(program, columns);
+  const form = new Float64Array(stride);
+  const point = new Float64Array(stride);
+  for (let s = 0; s < constants.length; s++) {
+    for (let j = 0; j < stride; j++) form[j] = -coefficients[s * stride + j];
+    if (region.openAbove.some((j) => form[j] > 0) || region.openBelow.some((j) => form[j] < 0)) continue;
+    region.maximize(form, point);
+    let limit = ROUNDING * Math.abs(constants[s]) - constants[s];
+    for (let j = 0; j < stride; j++) limit += form[j] * point[j] + ROUNDING * Math.abs(form[j]) * region.reach[j];
+    lower(s, limit);
+  }
+}
+
 export interface PairwiseOptions {
   /** A good point. The scenarios that it meets worst make the best witnesses. */
   readonly near: Float64Array;
@@ -95,21 +111,25 @@ export async function lowerByPairs(
   const budget = table.weights.reduce((left, weight, s) => left - failed[s] * weight, table.budget);
   for (const [r, row] of rows.entries()) {
     const entry = (s: number) => s * rows.length + r;
+    const lower = (s: number, limit: number) => {
+      limits[entry(s)] = Math.min(limits[entry(s)], Math.max(0, limit));
+    };
     if (row.stride === 0) {
       const tail = demandingScenarios(table, row);
       if (firstPastBudget(table, tail) === undefined) continue;
       const floor = row.constants[tail[tail.length - 1]];
-      for (let s = 0; s < count; s++)
-        limits[entry(s)] = Math.min(limits[entry(s)], Math.max(0, floor - row.constants[s]));
+      for (let s = 0; s < count; s++) lower(s, floor - row.constants[s]);
       continue;
     }
+    lowerAlone(program, row, lower);
+    clock.spend(8 * row.coefficients.length);
     const order = ascendingOrder(rowSlacks(row, near)).filter((s) => !failed[s]);
     const loose = order.filter((s) => limits[entry(s)] > 0);
     const last = firstPastBudget({ weights: table.weights, budget }, order);
     const needed = last === undefined ? Infinity : order.indexOf(last) + 1;
     const affordable = work / (rows.length * loose.length * pairCost(row));
     if (affordable < needed) continue;
-    const witnesses = order.subarray(0, Math.min(affordable, 4 * needed + 50));
+    const witnesses = order.subarray(0, Math.min(affordable, 1.5 * needed + 10));
     const eta = pairwiseShortfall(program, row);
     const etas = new Float64Array(witnesses.length);
     const weights = new Float64Array(witnesses.length);
@@ -125,8 +145,7 @@ export async function lowerByPairs(
         if (etas[seen] <= 0) safe += weights[seen];
       }
       const deciding = firstPastBudget({ weights, budget: left }, ascendingOrder(etas.subarray(0, seen)));
-      const limit = left < 0 ? 0 : deciding === undefined ? Infinity : Math.max(0, etas[deciding]);
-      limits[entry(s)] = Math.min(limits[entry(s)], limit);
+      lower(s, left < 0 ? 0 : deciding === undefined ? Infinity : etas[deciding]);
       clock.spend(seen * (100 + pairCost(row)));
       await clock.breathe();
     }

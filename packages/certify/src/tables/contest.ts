@@ -39,7 +39,10 @@ export function repeated(method: (effort: number) => Method, firstEffort: number
   };
 }
 
-/** No rule foretells which method suits a model, so each turn goes to the one with the best last gain for its cost. */
+/**
+ * No rule foretells which method suits a model, so each turn goes to the one with the best last gain for its cost. The
+ * first entrant starts as the favourite.
+ */
 export function contest(...entrants: readonly Entrant[]): Method {
   return {
     name: "contest",
@@ -47,7 +50,7 @@ export function contest(...entrants: readonly Entrant[]): Method {
     whyNot: () => undefined,
     async run(problem, search) {
       const { clock } = search;
-      let field = entrants.map((enter) => ({ contender: enter(problem, search), gain: 0.1 }));
+      let field = entrants.map((enter, place) => ({ contender: enter(problem, search), gain: place === 0 ? 1 : 0.1 }));
       const promise = ({ contender, gain }: (typeof field)[number]) => (gain + HOPE) / contender.effort;
       while (field.length > 0 && !clock.expired()) {
         const next = field.reduce((best, other) => (promise(other) > promise(best) ? other : best));

@@ -49,8 +49,7 @@ export function tablePlan(problem: Problem): Plan {
   }
   // On a large table CVaR gives a quick first solution. On others it is only a fallback.
   const firstSolutions = large ? [unlessSolved(cvar(3)), alsoX(4)] : [alsoX(4), unlessSolved(cvar(3))];
-  // The second LP gains from the first one's bound, which shrinks L.
-  const firstBounds = [...(large ? [lp(0.3), lp(0.3)] : []), quantile(0.3), unlessSolved(alsoX(2))];
+  const firstBounds = [...(large ? [lp(0.3)] : []), quantile(0.3), unlessSolved(alsoX(2))];
   if (!dense) {
     return {
       opening,

@@ -12,7 +12,7 @@ export const unlessSolved = (method: Method): Method => ({
 export const cvar = (effort: number): Method =>
   tableMethod("cvar", "restriction", effort, async (workbench, _search, clock) => {
     const { model } = workbench;
-    const { x } = await cvarPoint({ ...model, program: withoutIntegers(model.program) }, { clock });
+    const { x } = await cvarPoint({ ...model, program: withoutIntegers(model.program) }, { clock, vertex: false });
     if (!x) return;
     workbench.offer(x, "cvar");
     await workbench.propose(x, "cvar");
