@@ -174,3 +174,16 @@ test.each([
     expect(bound).toBeCloseTo(-best, 4);
   }
 });
+
+test("a dense cone with far more forms than variables is solved", async () => {
+  // Each of the forms x + y and x − y comes 20 times, so the norm is √40 · ‖(x, y)‖. Eight more columns keep it dense.
+  const A = Array.from({ length: 40 }, (_, i) => [1, i % 2 ? 1 : -1, ...Array(8).fill(1)]);
+  const zeros = (n) => Array(n).fill(0);
+  const disc = program({
+    cost: [-3, -4, ...zeros(8)],
+    lower: [-Infinity, -Infinity, ...zeros(8)],
+    upper: [Infinity, Infinity, ...zeros(8)],
+    convex: [cone(A, zeros(40), zeros(10), Math.sqrt(40))],
+  });
+  expect((await solveConvex(disc)).bound).toBeCloseTo(-5, 6);
+});

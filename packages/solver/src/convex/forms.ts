@@ -87,7 +87,7 @@ export function addCombination(forms: Forms, weights: Float64Array, sums: Float6
 /** Calls back with the coefficients of up to `most` evenly spaced forms, and how many forms each stands for. */
 export function visitSome(forms: Forms, most: number, visit: (i: number, j: number, size: number) => void): void {
   const count = forms.offsets.length;
-  const step = isDense(forms) && count > 2 * forms.columns.length ? Math.ceil(count / most) : 1;
+  const step = isDense(forms) && count > 2 * forms.columns.length ? Math.max(1, Math.ceil(count / most)) : 1;
   for (let i = 0; i < count; i += step) {
     if (isDense(forms)) {
       const { columns, coefficients } = forms;
