@@ -138,7 +138,7 @@ export function relaxConstraint(
   box: Box,
   clock: Clock,
 ): ConstraintRelaxation {
-  const contexts = constraint.rows.map((row) => ({ problem, row, parts: rowParts(problem, row), box }));
+  const contexts = constraint.rows.map((row) => ({ problem, row, parts: rowParts(problem, row), box, clock }));
   if (constraint.risk === 0) return certainty(contexts);
   const rowCount = problem.chance.reduce((sum, { rows }) => sum + rows.length, 0);
   const points = Math.max(POINTS.least, Math.min(POINTS.each, POINTS.all / rowCount));

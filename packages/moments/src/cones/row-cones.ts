@@ -88,8 +88,10 @@ function peakedCone({ row }: RowContext, laws: readonly LawPart[]): Cone | undef
 }
 
 function kurtosisCone(context: RowContext, laws: readonly LawPart[]): Cone | undefined {
+  // Once time is up nothing is cut, and `shapeLimits` gives up.
   const isLight = memoized(
-    (law: Distribution) => law.variance === 0 || standardizedMoments(law) !== undefined,
+    (law: Distribution) =>
+      law.variance === 0 || context.clock.secondsLeft() === 0 || standardizedMoments(law) !== undefined,
     Infinity,
   );
   const tail = TRIMMED_MASS / laws.length;

@@ -38,12 +38,13 @@ export function conditioned(
 }
 
 /** The row's skewness is Σ γⱼ bⱼ³ / ‖b‖³, so it lies between 0 and the extremes of the terms' own. */
-export function shapeLimits({ row, box }: RowContext, parts: readonly LawPart[]) {
+export function shapeLimits({ row, box, clock }: RowContext, parts: readonly LawPart[]) {
   const shapeOf = memoized(standardizedMoments, Infinity);
   const limits = { skewness: { min: 0, max: 0 }, kurtosis: 3, doubt: 0, gammas: new Float64Array(parts.length) };
   for (const [j, { law, position }] of parts.entries()) {
     if (law.variance === 0) continue;
-    const shape = shapeOf(law);
+    // A shape takes milliseconds, and a row may have thousands of laws.
+    const shape = clock.secondsLeft() > 0 && shapeOf(law);
     if (!shape) return undefined;
     const sign = signOver(multiplier(row, position), box);
     for (const side of sign === 0 ? [1, -1] : [sign]) {

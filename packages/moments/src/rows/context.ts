@@ -1,4 +1,4 @@
-import type { Box, ChanceRow, Problem } from "@chancebound/core";
+import type { Box, ChanceRow, Clock, Problem } from "@chancebound/core";
 import type { Part } from "@chancebound/probability/internal";
 
 export interface RowContext {
@@ -7,4 +7,5 @@ export interface RowContext {
   readonly parts: readonly Part[];
   /** Holds every feasible x. */
   readonly box: Box;
+  readonly clock: Clock;
 }
