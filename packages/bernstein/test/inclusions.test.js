@@ -11,7 +11,7 @@ import { expect, test } from "vitest";
 import { bernsteinBound, bernsteinRelaxation, phiBound, phiRelaxation } from "../src/index.js";
 import { bestObjective, dice, feasiblePoints, onLaws, randomLaw, randomModel, randomTable, range } from "./models.js";
 
-const SEEDS = range(Number(process.env.SEEDS ?? 60), (seed) => seed);
+const SEEDS = range(60 * Number(process.env.TEST_SCALE ?? 1), (seed) => seed);
 const ROUNDING = 1e-6;
 
 const PHIS = [

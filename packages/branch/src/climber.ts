@@ -23,7 +23,7 @@ export class Climber {
   /** What the next attempt may cost, in nominal seconds. */
   effort: number;
   /** The share of the gap that the next attempt aims to close. */
-  private stride = 0.4;
+  private stride = MAX_STRIDE;
   private attempts = 0;
   private setbacks = 0;
   private groups = 1;

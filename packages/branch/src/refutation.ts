@@ -22,7 +22,7 @@ export function failuresOf({ budget, weights }: ScenarioTable): number {
 }
 
 /** Cells multiply with the dimension, and a tree's nodes with the number of failures. */
-export function suitsCells({ program, tables }: ScenarioModel, { floor, ceiling }: Range): boolean {
+function suitsCells({ program, tables }: ScenarioModel, { floor, ceiling }: Range): boolean {
   const dimension = dimensionOf(program) - Number(floor === ceiling);
   const failures = tables.reduce((sum, table) => sum + failuresOf(table), 0);
   return program.cost.length <= MAX_CELL_VARIABLES && dimension <= MAX_CELL_DIMENSION && failures > 10 + dimension ** 2;

@@ -35,7 +35,7 @@ export interface ProblemInput {
 const NO_VARIABLE = -1;
 
 /** Gathers terms into the row "their sum ≥ 0". Like terms add up, and those that cancel are dropped. */
-export function chanceRow(name: string, terms: Iterable<Term>): ChanceRow {
+function chanceRow(name: string, terms: Iterable<Term>): ChanceRow {
   const groups = new Map<number | undefined, Map<number, number>>();
   for (const { coefficient, variable = NO_VARIABLE, component } of terms) {
     const group = groups.get(component) ?? new Map<number, number>();

@@ -93,7 +93,7 @@ test("as a method, raises the search's bound round by round", async () => {
 });
 
 test("on random models L never grows, the bound never falls, and no feasible point is passed", async () => {
-  const count = Number(process.env.SEEDS ?? 60);
+  const count = 60 * Number(process.env.TEST_SCALE ?? 1);
   let improved = 0;
   for (let seed = 0; seed < count; seed++) {
     const roll = dice(seed);

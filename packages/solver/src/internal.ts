@@ -9,14 +9,14 @@ export { ScenarioLp } from "./hinge/scenario-lp.js";
 export * from "./hinge/tables.js";
 export * from "./index.js";
 export { MIP_ASSUMPTION } from "./linear/runtime.js";
-export { largestMagnitude, powerOfTwoNear, variableUnits } from "./linear/scaling.js";
-export type { ScenarioBlock, ScenarioProgram } from "./scenario/blocks.js";
+export { largestMagnitude, variableUnits } from "./linear/scaling.js";
+export type { ScenarioProgram } from "./scenario/blocks.js";
 export { markovRows } from "./scenario/cuts.js";
-export { intervalLimits, type LimitOptions, shortfallLimits } from "./scenario/limits.js";
+export { intervalLimits, shortfallLimits } from "./scenario/limits.js";
 export { expandScenarioProgram } from "./scenario/linear.js";
 export { impliedBox } from "./scenario/propagation.js";
 export { paperRelaxation, relaxedProgram, requireTable } from "./scenario/relaxation.js";
-export { type ScenarioOptions, solveScenarioProgram } from "./scenario/solve.js";
+export { solveScenarioProgram } from "./scenario/solve.js";
 export {
   asCost,
   type Floors,

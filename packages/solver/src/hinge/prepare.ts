@@ -96,7 +96,7 @@ function inWholeWeights(table: ScenarioTable): ScenarioTable {
 }
 
 /** The same requirement with twins merged and weightless scenarios dropped, so that no search tries them in turn. */
-export function condenseTable(table: ScenarioTable): ScenarioTable {
+function condenseTable(table: ScenarioTable): ScenarioTable {
   const weights = table.weights.slice();
   const probabilities = table.probabilities.slice();
   const seen = new Map<number, number>();
