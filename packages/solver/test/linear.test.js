@@ -2,6 +2,7 @@ import { packRows, seededRandom, sparse, startClock } from "@chancebound/core/in
 import { expect, test } from "vitest";
 import { openHingeLp } from "../src/hinge/lp.js";
 import { loadSolver } from "../src/linear/runtime.js";
+import { variableUnits } from "../src/linear/scaling.js";
 
 const solver = await loadSolver();
 const row = (values, lower, upper = Infinity) => ({ ...sparse(values), lower, upper });
@@ -93,4 +94,12 @@ test("a MIP is not misled by huge bounds that stand for none, and keeps those th
   expect([...solver.solve(alone).x]).toEqual([1e9, 5]);
   const withinRow = program([-2, -1], [row([1, 1], -Infinity, 3e9)], { upper: [1e9, Infinity], integer: 1 });
   expect([...solver.solve(withinRow).x]).toEqual([1e9, 2e9]);
+});
+
+test("a huge bound on a variable in no row does not drown the other costs of a MIP", () => {
+  const rows = [row([0, 1, 0.25], 1), row([0, 1, -1], -30)];
+  const box = { upper: [1e20, 10, 1e20], integer: [0, 0, 1] };
+  const mixed = program([2, 3, 0], rows, box);
+  expect(variableUnits(mixed)[0]).toBe(1);
+  expect(solver.solve(mixed).bound).toBeCloseTo(0, 9);
 });

@@ -5,6 +5,8 @@ const NOISE = 1e-14;
 const MAX_PASSES = 30;
 /** Bounds such as 1e-4 or ±1e8 say little about a variable's size, so they only settle what nothing else does. */
 const BOUND_WEIGHT = 0.02;
+/** A bound from here on is written for "none". As a variable's size, it would make its cost drown all the others. */
+const NO_BOUND = 1e12;
 
 /** Scaling by powers of two is exact. */
 export function powerOfTwoNear(magnitude: number): number {
@@ -31,7 +33,7 @@ export function variableUnits({ rows, lower, upper, integer }: Omit<LinearProgra
   const { starts, indices, values } = rows;
   const logs = new Float32Array(values.length);
   const sides = rows.lower.map((side, i) => logSize(side, rows.upper[i]));
-  const hints = lower.map((side, j) => logSize(side, upper[j]));
+  const hints = lower.map((side, j) => logSize(side > -NO_BOUND ? side : 0, upper[j] < NO_BOUND ? upper[j] : 0));
   for (let i = 0; i < sides.length; i++) {
     const floor = NOISE * largestMagnitude(values.subarray(starts[i], starts[i + 1]));
     for (let e = starts[i]; e < starts[i + 1]; e++) {
