@@ -44,6 +44,11 @@ function factorsOf(problem: Problem, constraint: ChanceConstraint) {
   return { factors: [...factors], places, count };
 }
 
+/** A product that never underflows to 0, since at risk 0 every possible outcome counts. */
+function times(a: number, b: number): number {
+  return a > 0 && b > 0 ? Math.max(a * b, 1e-300) : 0;
+}
+
 function atomsAsTable(name: string, { values, weights }: Atoms): TableSource {
   return { kind: "table", name, width: 1, values, weights, scenarioNames: Array.from(values, (v) => `${name} = ${v}`) };
 }
@@ -71,7 +76,9 @@ export function listOutcomes(problem: Problem, constraint: ChanceConstraint): Ou
   const equal = factors.every(({ weights }) => !weights || weights.every((weight) => weight === weights[0]));
   return {
     count,
-    weights: equal ? undefined : new Float64Array(count).map((_, s) => factors.reduce((p, f) => p * weightIn(f, s), 1)),
+    weights: equal
+      ? undefined
+      : new Float64Array(count).map((_, s) => factors.reduce((p, f) => times(p, weightIn(f, s)), 1)),
     column(component) {
       const place = places.get(component);
       if (!place) throw new RangeError(`Component ${component} is not in "${constraint.name}".`);

@@ -70,6 +70,11 @@ describe("scenario tables", () => {
     expect(judge(problem, 90)).toMatchObject({ met: true, report: { failing: ["2"] } });
   });
 
+  test("at risk 0 an outcome counts even if its probability underflows", () => {
+    const rare = (name) => table(name, [0, 1], [1, 1e-200]);
+    expect(judge(covering([rare("a"), rare("b")], 0), 1).met).toBe(false);
+  });
+
   test("a row holds within 1e-9 of its terms, at any scale", () => {
     for (const size of [1e-6, 1, 1e6]) {
       const problem = covering([table("d", [size])], 0);

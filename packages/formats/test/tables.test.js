@@ -77,6 +77,7 @@ describe("one table in many spellings", () => {
     const notes = async (...given) => (await scenarios(...given)).warnings.join();
     expect(await notes(PLAIN)).toBe("");
     expect(await notes(spellings["a total"])).toContain(`row 5: "Total" was left out`);
+    expect(await notes(`${PLAIN}Max,1,1\n`)).toContain(`row 5: "Max" was read as data`);
     expect(await notes(spellings.remarks)).toContain(`not used: "note"`);
     expect(await notes(spellings["row numbers"])).toContain(`"k" of t.csv was read as row numbers`);
     expect(await notes(PLAIN, {}, { s: ["b"] })).toContain(`not used: "Zürich"`);

@@ -32,8 +32,12 @@ export function dropFooter(sheet: Sheet, isLabel: (text: string) => boolean, war
     const isLong = row >= LONG_TABLE;
     const isNote = columns.length > 1 && filled.length === 1 && lead === 0 && FOOTNOTE.test(text);
     const isTotal = meansTotal(text) && (isLong || columns.some((column) => addsUp(sheet, row, column)));
-    const isStatistic = isLong && STATISTIC.test(foldLabel(text));
+    const isStatistic = STATISTIC.test(foldLabel(text));
     if (!(isNote || isTotal || isStatistic) || isLabel(text) || (!isTotal && occursAbove(sheet, row, lead))) return;
+    if (!(isNote || isTotal || isLong)) {
+      warn(`${sheet.where(row)}: ${quote(text)} was read as data. If it sums up the rows above it, delete it.`);
+      return;
+    }
     warn(
       `${sheet.where(row)}: ${quote(text)} was left out, as a ${isNote ? "footnote" : "summary of the rows above it"}.`,
     );

@@ -7,7 +7,7 @@ import { judgeLaws } from "./judge.js";
 export const PLAIN_PROOF: Proof = { points: 2 ** 14, samples: 0 };
 
 /** What the law methods share while they work on one search. */
-export class Session {
+export class LawState {
   readonly forms: ExactForms;
   /** What the restrictions work on. Undefined stands for the whole problem. */
   task: LawTask | undefined;
@@ -80,12 +80,12 @@ export class Session {
   }
 }
 
-const sessions = new WeakMap<Search, Session>();
+const states = new WeakMap<Search, LawState>();
 
-export function sessionOf(problem: Problem, search: Search): Session {
-  const known = sessions.get(search);
+export function lawStateOf(problem: Problem, search: Search): LawState {
+  const known = states.get(search);
   if (known?.problem === problem) return known;
-  const session = new Session(problem, search);
-  sessions.set(search, session);
-  return session;
+  const state = new LawState(problem, search);
+  states.set(search, state);
+  return state;
 }
