@@ -88,8 +88,11 @@ export class Closer {
     const wanted = objective - 0.99 * margin;
     const goal = ceilingFor(this.model.program, wanted);
     if (!(goal.ceiling < this.goal.ceiling)) return;
+    // A lifted search must start again for a new ceiling, so it goes on while its own lies well below the incumbent.
+    const lifted = goal.ceiling <= this.liftLimit;
+    if (lifted && this.prover && objective - this.goal.ceiling > margin / 2) return;
     this.goal = goal;
-    if (goal.ceiling <= this.liftLimit) this.dispose();
+    if (lifted) this.dispose();
     this.prover?.lowerCeiling(goal.ceiling);
   }
 
