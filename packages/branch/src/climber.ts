@@ -41,8 +41,8 @@ export class Climber {
     if (most > SPLIT_FAILURES && dimensionOf(model.program) >= SPLIT_DIMENSION)
       this.groups = Math.round(most / GROUP_FAILURES);
     this.liftLimit = liftLimit(model);
-    // Enough to narrow the model, or else the first attempts are wasted.
-    this.effort = 0.25 + Math.min(2, 1.5e-5 * scenarioShape(model).entries);
+    // Enough to narrow the model or each group, or else the first attempts are wasted.
+    this.effort = 0.25 + Math.min(2, (1.5e-5 * scenarioShape(model).entries) / Math.sqrt(this.groups));
   }
 
   async attempt(clock: Clock): Promise<void> {
