@@ -1,8 +1,7 @@
 import { type Box, dot, type LinearProgram, type ScenarioTable, unpackRows } from "@chancebound/core/internal";
+import { FAILS } from "./prover.js";
 
 const ROUNDING = 1e-12;
-/** A shortfall above this is a failure by any tolerance. */
-const FAILS = 1e-7;
 
 /** lower ≤ values · x ≤ upper. */
 export interface DenseRow {

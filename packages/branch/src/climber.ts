@@ -5,7 +5,7 @@ import { dimensionOf } from "./cells.js";
 import { refuteByGroups } from "./groups.js";
 import { failuresOf, type Range, refute } from "./refutation.js";
 import { Screen } from "./screen.js";
-import { ceilingFor, liftLimit } from "./targets.js";
+import { ceilingFor, floorFor, liftLimit } from "./targets.js";
 
 /** A table is split once more scenarios than this may fail, into groups where at first about `GROUP_FAILURES` may. */
 const SPLIT_FAILURES = 80;
@@ -51,7 +51,7 @@ export class Climber {
     const { ceiling, bound: reward } = this.nextGoal();
     this.done = !(reward > bound && reward < Infinity) || this.setbacks > MAX_SETBACKS;
     if (this.done) return;
-    const floor = ceiling <= this.liftLimit ? ceiling : Math.min(bound, ceiling);
+    const floor = floorFor(ceiling, this.liftLimit, bound);
     const start = clock.effort();
     const verdict = await this.refute({ ceiling, floor, near: bracket.incumbent()?.x }, clock);
     const used = clock.effort() - start;
@@ -80,8 +80,8 @@ export class Climber {
 
   private async refute(range: Range, clock: Clock) {
     const { model, effort, groups: count, splitTable: table } = this;
-    if (range.near) this.screen ??= new Screen(model, range.near);
-    const screened = this.screen?.screened(range.near) ?? model;
+    if (range.near) this.screen ??= new Screen(model);
+    const screened = (range.near && this.screen?.screened(range.near)) ?? model;
     if (count === 1) return refute(screened, range, effort, clock);
     return { status: await refuteByGroups(screened, { ...range, table, count, effort }, clock) };
   }

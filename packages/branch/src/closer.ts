@@ -4,7 +4,7 @@ import { type Bracket, isConfirmed } from "./bracket.js";
 import type { Prover } from "./prover.js";
 import { openProver } from "./refutation.js";
 import { Screen } from "./screen.js";
-import { ceilingFor, liftLimit } from "./targets.js";
+import { ceilingFor, floorFor, liftLimit } from "./targets.js";
 
 /** The least gap that can be told from rounding. */
 const FINEST_GAP = 1e-9;
@@ -109,8 +109,13 @@ export class Closer {
     const { model, bracket } = this;
     const { ceiling } = this.goal;
     const near = bracket.incumbent()?.x;
-    if (near) this.screen ??= new Screen(model, near);
-    const floor = ceiling <= this.liftLimit && ceiling < Infinity ? ceiling : Math.min(ceiling, bracket.bound());
-    return openProver(this.screen?.screened(near) ?? model, { floor, ceiling, near }, NARROWING_EFFORT, clock);
+    if (near) this.screen ??= new Screen(model);
+    const floor = floorFor(ceiling, this.liftLimit, bracket.bound());
+    return openProver(
+      (near && this.screen?.screened(near)) ?? model,
+      { floor, ceiling, near },
+      NARROWING_EFFORT,
+      clock,
+    );
   }
 }

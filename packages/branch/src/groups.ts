@@ -9,6 +9,14 @@ export type GroupVerdict = "refuted" | "weak" | "open";
 const TOLERATED_SHORTAGE = 0.25;
 const ADJUSTMENT = 0.08;
 
+/** Dealing back and forth keeps the first group from getting the worst of every round. */
+function deal(scenarios: number, count: number): number[][] {
+  const groups = Array.from({ length: count }, (): number[] => []);
+  for (let s = 0; s < scenarios; s++)
+    groups[Math.floor(s / count) % 2 === 0 ? s % count : count - 1 - (s % count)].push(s);
+  return groups;
+}
+
 /**
  * Deals one table's scenarios into groups, and proves for each that some weight must fail within it. If those weights
  * sum to more than the budget, the range holds no solution. A tree grows exponentially with its budget, so many small
@@ -28,10 +36,7 @@ export async function refuteByGroups(
   if (fairShare === 0) return "weak";
   let owed = table.budget + unit;
   let [found, opened] = [0, 0];
-  for (let group = 0; group < count; group++) {
-    // Dealing back and forth keeps the first group from getting the worst of every round.
-    const turn = (s: number) => (Math.floor(s / count) % 2 === 0 ? s % count : count - 1 - (s % count));
-    const picks = Array.from(table.weights.keys()).filter((s) => turn(s) === group);
+  for (const [group, picks] of deal(table.count, count).entries()) {
     const groupsLeft = count - group;
     const allowed = (end - clock.effort()) / groupsLeft;
     const step = Math.max(unit, ADJUSTMENT * fairShare);

@@ -1,10 +1,9 @@
 import { leastOverBox } from "@chancebound/core/internal";
 import { FAILED, type HingeRelaxation, OPEN } from "@chancebound/improve/internal";
 import { rowInScenario } from "@chancebound/solver/internal";
+import { FAILS } from "./prover.js";
 
 const ROUNDING = 1e-11;
-/** A shortfall above this is a failure by any tolerance. */
-const FAILS = 1e-7;
 
 /** The range of each row's shortfall over the box, kept up to date as the tree bounds the integers. */
 export class Intervals {

@@ -1,8 +1,8 @@
 import { type Clock, dot, limitEffort, type Random, type ScenarioModel } from "@chancebound/core/internal";
 import { startNarrowing } from "@chancebound/improve/internal";
-import { ascendingOrder, leastSlacks, scenarioShape } from "@chancebound/solver/internal";
+import { ascendingOrder, leastSlacks, reachOf, scenarioShape } from "@chancebound/solver/internal";
 import type { Bracket } from "./bracket.js";
-import { pickRows, reachOf, tightRows } from "./screen.js";
+import { pickRows, tightRows } from "./screen.js";
 import { ceilingFor } from "./targets.js";
 import { Tree } from "./tree.js";
 

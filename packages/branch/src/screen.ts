@@ -1,19 +1,13 @@
 import type { ScenarioModel, ScenarioRow, ScenarioTable } from "@chancebound/core/internal";
 import {
   ascendingOrder,
-  firstPastBudget,
   impliedBox,
   leastSlacks,
   pickScenarios,
+  reachOf,
   rowSlacks,
   spreadOf,
 } from "@chancebound/solver/internal";
-
-/** How many scenarios the budget reaches, counting from the worst at a point. */
-export function reachOf(table: ScenarioTable, order: Int32Array): number {
-  const last = firstPastBudget(table, order);
-  return last === undefined ? order.length : order.indexOf(last);
-}
 
 /** For each row of the table, the scenarios in which it is as tight at x as the `count` tightest scenarios are. */
 export function tightRows(table: ScenarioTable, x: Float64Array, count: number): Uint8Array[] {
@@ -53,10 +47,7 @@ export class Screen {
   private readonly kept: Uint8Array[][];
   private breadth = 1;
 
-  constructor(
-    private readonly model: ScenarioModel,
-    private near: Float64Array,
-  ) {
+  constructor(private readonly model: ScenarioModel) {
     const { lower, upper } = impliedBox(model.program);
     // Free variables are bounded only by the scenarios, which then all matter.
     const keepsAll = lower.filter((side, j) => side === -Infinity && upper[j] === Infinity).length > 1;
@@ -64,8 +55,7 @@ export class Screen {
   }
 
   /** The scenarios come tightest first. */
-  screened(near = this.near): ScenarioModel {
-    this.near = near;
+  screened(near: Float64Array): ScenarioModel {
     this.keepTightest(near, 6);
     const tables = this.model.tables.map((table, t) => {
       const picks = ascendingOrder(leastSlacks(table, near)).filter((s) => this.kept[t].some((marks) => marks[s]));

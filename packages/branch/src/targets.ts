@@ -52,3 +52,8 @@ export function liftLimit({ program, tables }: ScenarioModel): number {
   if (extreme(lifter, 1) === Infinity) return Infinity;
   return priced.reduce((sum, j) => sum + extreme(j, j === lifter ? 1 : -1), offset);
 }
+
+/** The least objective worth searching under a ceiling: the ceiling itself if solutions can be lifted to it. */
+export function floorFor(ceiling: number, highestLift: number, bound: number): number {
+  return ceiling <= highestLift && ceiling < Infinity ? ceiling : Math.min(bound, ceiling);
+}

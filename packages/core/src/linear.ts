@@ -48,6 +48,10 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   return sum;
 }
 
+export function addMultiple(values: Float64Array, multiple: number, change: Float64Array): void {
+  for (let i = 0; i < values.length; i++) values[i] += multiple * change[i];
+}
+
 export function sparseDot({ indices, values }: SparseVector, x: ArrayLike<number>): number {
   let sum = 0;
   for (let e = 0; e < indices.length; e++) sum += values[e] * x[indices[e]];

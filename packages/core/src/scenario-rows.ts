@@ -141,9 +141,14 @@ export function scenarioModel(problem: Problem): ScenarioModel {
   };
 }
 
+/** Undefined if every chance constraint can be written out. */
+export function whyNotAllScenarios(problem: Problem): string | undefined {
+  return problem.chance.map((constraint) => whyNotScenarios(problem, constraint)).find(Boolean);
+}
+
 /** The whole problem as a scenario model, for a method that may leave no chance constraint out. */
 export function requireScenarioModel(problem: Problem, method: string): ScenarioModel {
-  const reason = problem.chance.map((constraint) => whyNotScenarios(problem, constraint)).find(Boolean);
+  const reason = whyNotAllScenarios(problem);
   if (reason) throw new NotApplicableError(method, reason);
   return scenarioModel(problem);
 }

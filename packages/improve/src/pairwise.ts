@@ -1,5 +1,5 @@
 import type { Clock, LinearProgram, ScenarioRow, ScenarioTable } from "@chancebound/core/internal";
-import { ascendingOrder, demandingScenarios, firstPastBudget, rowSlacks } from "@chancebound/solver/internal";
+import { ascendingOrder, demandingScenarios, firstPastBudget, reachOf, rowSlacks } from "@chancebound/solver/internal";
 import { EasyRegion } from "./easy-region.js";
 
 const MAX_MULTIPLIER = 1e4;
@@ -125,10 +125,9 @@ export async function lowerByPairs(
     clock.spend(8 * row.coefficients.length);
     const order = ascendingOrder(rowSlacks(row, near)).filter((s) => !failed[s]);
     const loose = order.filter((s) => limits[entry(s)] > 0);
-    const last = firstPastBudget({ weights: table.weights, budget }, order);
-    const needed = last === undefined ? Infinity : order.indexOf(last) + 1;
+    const needed = reachOf({ weights: table.weights, budget }, order) + 1;
     const affordable = work / (rows.length * loose.length * pairCost(row));
-    if (affordable < needed) continue;
+    if (needed > order.length || affordable < needed) continue;
     const witnesses = order.subarray(0, Math.min(affordable, 1.5 * needed + 10));
     const eta = pairwiseShortfall(program, row);
     const etas = new Float64Array(witnesses.length);

@@ -6,6 +6,7 @@ import {
   type Search,
   senseSign,
 } from "@chancebound/core/internal";
+import { largestMagnitude } from "@chancebound/solver/internal";
 import { type Finding, Ledger } from "../ledger.js";
 import { recheck } from "../recheck.js";
 import type { Settings } from "../settings.js";
@@ -20,8 +21,6 @@ export interface Lane {
   /** Asked at every breath for the findings of another lane. */
   readonly listen?: () => Promise<readonly Finding[]>;
 }
-
-const largest = (values: Float64Array) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
 
 function openSearch({ problem, settings, clock, publish, listen }: Lane, ledger: Ledger): Search {
   const note = (finding: Finding) => {
@@ -44,7 +43,7 @@ function openSearch({ problem, settings, clock, publish, listen }: Lane, ledger:
     offer(x, method, evidence) {
       const value = senseSign(problem) * objectiveValue(problem, x);
       if (!(value < ledger.upper) || !recheck(problem, x, evidence)) return false;
-      const size = largest(problem.objective.coefficients) * largest(x);
+      const size = (largestMagnitude(problem.objective.coefficients) || 1) * (largestMagnitude(x) || 1);
       note({ kind: "solution", method, value, x: x.slice(), noise: 0.999e-9 * Math.min(1, size), evidence });
       return true;
     },

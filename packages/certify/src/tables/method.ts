@@ -1,4 +1,4 @@
-import { type Clock, limitEffort, type Method, type Search, whyNotScenarios } from "@chancebound/core/internal";
+import { type Clock, limitEffort, type Method, type Search, whyNotAllScenarios } from "@chancebound/core/internal";
 import { Workbench } from "./workbench.js";
 
 export type TableRun = (workbench: Workbench, search: Search, clock: Clock) => Promise<void>;
@@ -8,7 +8,7 @@ export function tableMethod(name: string, kind: Method["kind"], effort: number, 
   return {
     name,
     kind,
-    whyNot: (problem) => problem.chance.map((constraint) => whyNotScenarios(problem, constraint)).find(Boolean),
+    whyNot: whyNotAllScenarios,
     run: (problem, search) => run(Workbench.of(problem, search), search, limitEffort(search.clock, effort)),
   };
 }

@@ -1,4 +1,5 @@
 import {
+  addMultiple,
   type ChanceConstraint,
   type Clock,
   createSampler,
@@ -73,10 +74,6 @@ export async function runPilot(
     await clock.breathe();
   }
   return { risk: failed / drawn, alone: alone.map((count, r) => (count + 1) / (onEdge[r] + 1)) };
-}
-
-function addMultiple(sums: Float64Array, factor: number, values: Float64Array): void {
-  for (let s = 0; s < sums.length; s++) sums[s] += factor * values[s];
 }
 
 /** Writes the number of failing rows for each draw, and returns the number of draws with any. */

@@ -65,6 +65,12 @@ export function firstPastBudget(
   return undefined;
 }
 
+/** How many scenarios the budget reaches, counting along the order. */
+export function reachOf(table: Pick<ScenarioTable, "weights" | "budget">, order: Int32Array): number {
+  const last = firstPastBudget(table, order);
+  return last === undefined ? order.length : order.indexOf(last);
+}
+
 /** A table of some of the scenarios, with a budget of its own. */
 export function pickScenarios(table: ScenarioTable, picks: ArrayLike<number>, budget: number): ScenarioTable {
   const pick = (values: Float64Array) => new Float64Array(picks.length).map((_, s) => values[picks[s]]);
@@ -111,6 +117,5 @@ export function withObjectiveLimits(program: LinearProgram, ceiling: number, flo
  */
 export function demandingScenarios(table: ScenarioTable, row: ScenarioRow): Int32Array {
   const order = ascendingOrder(row.constants);
-  const last = firstPastBudget(table, order);
-  return last === undefined ? order : order.subarray(0, order.indexOf(last) + 1);
+  return order.subarray(0, reachOf(table, order) + 1);
 }

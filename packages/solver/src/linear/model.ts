@@ -265,12 +265,12 @@ export class LinearModel {
 
   private solveMixedInteger(clock: Clock, options: LinearOptions): Outcome {
     const { model, costUnit } = this;
-    const { gap = 1e-9, start, cutoff = Infinity, tuning, onSolution, onBound } = options;
+    const { gap = 1e-9, start, cutoff = Infinity, onSolution, onBound } = options;
     const { modelStatus, callbackType, solutionStatus } = this.highs.constants;
     let iterations = 0;
     let reported = -Infinity;
     if (start) model.setSolution({ colValue: start.map((value, j) => value / this.units[j]) });
-    const settings = { ...tuning, mip_rel_gap: gap, objective_bound: Math.min(cutoff / costUnit, Number.MAX_VALUE) };
+    const settings = { mip_rel_gap: gap, objective_bound: Math.min(cutoff / costUnit, Number.MAX_VALUE) };
     const status = this.run(clock, settings, {
       [callbackType.mipImprovingSolution]: ({ data }) => {
         if (data.mip_solution) onSolution?.(this.unscale(data.mip_solution));

@@ -15,8 +15,6 @@ export interface LinearOptions {
   readonly start?: Float64Array;
   /** For a MIP: look only for solutions below this. The bound is then at most this, and never +∞. */
   readonly cutoff?: number;
-  /** For a MIP: further options of HiGHS, by its names. */
-  readonly tuning?: Readonly<Record<string, number | boolean | string>>;
   readonly onSolution?: (x: Float64Array) => void;
   readonly onBound?: (bound: number) => void;
 }

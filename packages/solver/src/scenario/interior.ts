@@ -1,4 +1,4 @@
-import { type Clock, dot } from "@chancebound/core/internal";
+import { addMultiple, type Clock, dot } from "@chancebound/core/internal";
 import { largestMagnitude } from "../linear/scaling.js";
 import { type DenseProgram, NewtonSystem } from "./newton.js";
 
@@ -18,10 +18,6 @@ function longestStep(values: Float64Array, change: Float64Array, first: number, 
   let step = limit;
   for (let i = first; i < values.length; i++) if (values[i] + step * change[i] < 0) step = -values[i] / change[i];
   return step;
-}
-
-function addMultiple(values: Float64Array, multiple: number, change: Float64Array): void {
-  for (let i = 0; i < values.length; i++) values[i] += multiple * change[i];
 }
 
 /**
