@@ -1,35 +1,9 @@
 import type { LabelledValues, Problem, Values } from "@chancebound/core";
+import type { Label, Numbers, Over } from "./model-values.js";
+import type { DataFile, InlineScenarios, ScenarioFile, TableFile } from "./tables/keys.js";
 
-export type Label = string | number;
-
-/** The sets that a quantity runs over. */
-export type Over = string | readonly string[];
-
-/**
- * A number for every label, a list in the set's order, a map by label, or an expression in the data such as `capacity`
- * or `"95%"`. Lists and maps nest in the order of `over`. A typed array holds all entries, the last set changing fastest.
- */
-export type Numbers = number | string | ArrayLike<number> | readonly Numbers[] | { readonly [label: string]: Numbers };
-
-/** How a table is written. Each is detected if left out. */
-export interface TableFormat {
-  readonly sheet?: Label;
-  readonly delimiter?: string;
-  readonly decimal?: "." | ",";
-  readonly encoding?: string;
-}
-
-export interface TableFile extends TableFormat {
-  readonly file: string;
-}
-
-export interface TableSelection extends TableFile {
-  readonly over?: Over;
-  /** The one column that holds the values. Every set then has a column of labels. */
-  readonly column?: Label;
-  /** The columns that hold values, when the last set runs across the header. */
-  readonly columns?: readonly Label[];
-}
+export type * from "./model-values.js";
+export type * from "./tables/keys.js";
 
 export interface Variable {
   readonly over?: Over;
@@ -38,7 +12,7 @@ export interface Variable {
   readonly type?: "continuous" | "integer" | "binary";
 }
 
-export type DataItem = number | string | { readonly over?: Over; readonly values: Numbers } | TableSelection;
+export type DataItem = number | string | { readonly over?: Over; readonly values: Numbers } | DataFile;
 
 export interface NamedLaw {
   readonly over?: Over;
@@ -46,19 +20,6 @@ export interface NamedLaw {
   readonly correlation?: Numbers | TableFile;
   readonly covariance?: Numbers | TableFile;
   readonly [parameter: string]: Numbers | TableFile | undefined;
-}
-
-export interface ScenarioFile extends TableSelection {
-  /** A list, or the name of a column. */
-  readonly weights?: Label | ArrayLike<number | string>;
-  readonly missing?: "error" | "skip";
-}
-
-export interface InlineScenarios {
-  readonly over?: Over;
-  /** A list of scenarios, a map of them by name, or one typed array with scenario after scenario. */
-  readonly scenarios: Exclude<Numbers, number | string>;
-  readonly weights?: Numbers;
 }
 
 export type RandomItem = NamedLaw | ScenarioFile | InlineScenarios;

@@ -1,53 +1,16 @@
 import * as z from "zod/mini";
+import { about, choice, keys, labels, numbers, oneOrMore, over, type Schema, text } from "./shapes.js";
+import { dataFileKeys, inlineScenarioKeys, scenarioFileKeys, tableFileKeys } from "./table-schema.js";
+
+export type { Schema };
 
 // These schemas check a model's keys and shapes. Numbers are checked where they meet their sets, which also spares
 // large arrays a slow walk. Each `error` completes the sentence "Expected …".
 
 const FORMAT = 1;
 
-const about = (schema: Schema, description: string) => z.optional(schema).register(z.globalRegistry, { description });
-
-const text = (error: string) => z.string({ error }).check(z.minLength(1, { error }));
-const keys = <Shape extends z.core.$ZodLooseShape>(shape: Shape) => z.strictObject(shape, { error: "a map of keys" });
-const oneOrMore = (error: string) =>
-  z.union([text(error), z.array(text(error)).check(z.minLength(1, { error }))], { error });
-const choice = (...options: [string, ...string[]]) =>
-  z.enum(options, { error: options.map((o) => `"${o}"`).join(" or ") });
-
-const label = z.union([z.string(), z.number(), z.boolean()], { error: "a label" });
-// YAML reads the label null as no value.
-const labels = z
-  .array(z.nullable(label), { error: "a list of labels" })
-  .check(z.minLength(1, { error: "one or more labels" }));
-const numbers = z.unknown().register(z.globalRegistry, { type: ["number", "string", "array", "object", "null"] });
-const over = about(
-  z.union([z.string(), z.array(z.string())], { error: "a set's name, or a list of them" }),
-  "The sets that it runs over.",
-);
 const comparisons = oneOrMore("a comparison such as x + y <= 5, or a list of them");
 const objective = z.union([z.string(), z.number()], { error: "one expression" });
-
-const tableFile = {
-  file: text("a file's path").register(z.globalRegistry, {
-    description: "A CSV, TSV or xlsx file, relative to the model.",
-  }),
-  sheet: about(label, "The workbook's sheet, by name or position."),
-  delimiter: about(
-    z
-      .string({ error: "one character" })
-      .check(z.regex(/^([^"\r\n]|tab|\\t)$/, { error: `one character in quotes, or tab` })),
-    "What separates the cells.",
-  ),
-  decimal: about(choice(".", ","), "The decimal mark."),
-  encoding: about(text("an encoding's name"), "The text encoding, such as windows-1252."),
-};
-
-const tableSelection = {
-  over,
-  ...tableFile,
-  column: about(label, "The one column that holds the values."),
-  columns: about(labels, "The columns to use, when labels run across the header."),
-};
 
 export const schemas = {
   set: z.union([z.int().check(z.positive({ error: "a count of 1 or more" })), labels], {
@@ -63,14 +26,10 @@ export const schemas = {
     error: `a number, or a map with "over" and "values" or "file"`,
   }),
   dataValues: keys({ over, values: numbers }),
-  dataFile: keys(tableSelection),
-  matrixFile: keys(tableFile),
-  scenarioFile: keys({
-    ...tableSelection,
-    weights: about(numbers, "The scenarios' probabilities: a column's name, or a list."),
-    missing: about(choice("error", "skip"), "skip drops the scenarios that have an empty or non-numeric cell."),
-  }),
-  inlineScenarios: keys({ over, scenarios: numbers, weights: about(numbers, "The scenarios' probabilities.") }),
+  dataFile: keys(dataFileKeys),
+  matrixFile: keys(tableFileKeys),
+  scenarioFile: keys(scenarioFileKeys),
+  inlineScenarios: keys(inlineScenarioKeys),
   constraint: comparisons,
   chance: keys({
     require: comparisons,
@@ -82,8 +41,6 @@ export const schemas = {
     ),
   }),
 };
-
-export type Schema = z.ZodMiniType;
 
 export function lawSchema({ name, parameters }: { name: string; parameters: readonly string[] }): Schema {
   const ties = name === "normal" ? ["correlation", "covariance"] : [];
