@@ -80,6 +80,9 @@ importers:
       '@chancebound/lp-relax':
         specifier: workspace:*
         version: link:../packages/lp-relax
+      '@chancebound/scenarios':
+        specifier: workspace:*
+        version: link:../packages/scenarios
       '@chancebound/solver':
         specifier: workspace:*
         version: link:../packages/solver
@@ -110,6 +113,12 @@ importers:
       '@chancebound/core':
         specifier: workspace:*
         version: link:../core
+      '@chancebound/probability':
+        specifier: workspace:*
+        version: link:../probability
+      '@chancebound/scenarios':
+        specifier: workspace:*
+        version: link:../scenarios
       '@chancebound/solver':
         specifier: workspace:*
         version: link:../solver
@@ -123,9 +132,9 @@ importers:
       '@chancebound/core':
         specifier: workspace:*
         version: link:../core
-      '@chancebound/improve':
+      '@chancebound/scenarios':
         specifier: workspace:*
-        version: link:../improve
+        version: link:../scenarios
       '@chancebound/solver':
         specifier: workspace:*
         version: link:../solver
@@ -156,6 +165,9 @@ importers:
       '@chancebound/probability':
         specifier: workspace:*
         version: link:../probability
+      '@chancebound/scenarios':
+        specifier: workspace:*
+        version: link:../scenarios
       '@chancebound/solver':
         specifier: workspace:*
         version: link:../solver
@@ -224,6 +236,9 @@ importers:
       '@chancebound/probability':
         specifier: workspace:*
         version: link:../probability
+      '@chancebound/scenarios':
+        specifier: workspace:*
+        version: link:../scenarios
       '@chancebound/solver':
         specifier: workspace:*
         version: link:../solver
@@ -267,6 +282,9 @@ importers:
       '@chancebound/core':
         specifier: workspace:*
         version: link:../core
+      '@chancebound/scenarios':
+        specifier: workspace:*
+        version: link:../scenarios
       '@chancebound/solver':
         specifier: workspace:*
         version: link:../solver
@@ -286,6 +304,12 @@ importers:
       '@chancebound/core':
         specifier: workspace:*
         version: link:../core
+      '@chancebound/probability':
+        specifier: workspace:*
+        version: link:../probability
+      '@chancebound/scenarios':
+        specifier: workspace:*
+        version: link:../scenarios
       '@chancebound/solver':
         specifier: workspace:*
         version: link:../solver
@@ -318,6 +342,9 @@ importers:
       '@chancebound/distributions':
         specifier: workspace:*
         version: link:../distributions
+      '@chancebound/solver':
+        specifier: workspace:*
+        version: link:../solver
       fft.js:
         specifier: ^4.0.4
         version: 4.0.4
@@ -333,6 +360,15 @@ importers:
       linkedom:
         specifier: ^0.18.15
         version: 0.18.15
+
+  packages/scenarios:
+    dependencies:
+      '@chancebound/core':
+        specifier: workspace:*
+        version: link:../core
+      '@chancebound/solver':
+        specifier: workspace:*
+        version: link:../solver
 
   packages/solver:
     dependencies:
@@ -358,6 +394,9 @@ importers:
       '@chancebound/distributions':
         specifier: workspace:*
         version: link:../distributions
+      '@chancebound/scenarios':
+        specifier: workspace:*
+        version: link:../scenarios
       '@chancebound/solver':
         specifier: workspace:*
         version: link:../solver

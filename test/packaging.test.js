@@ -65,7 +65,14 @@ test("three packages work with only what they declare, and with a user's own law
   const cwd = await project("three", workspaces.filter(({ name }) => wanted.includes(name)).map(tarball), {
     overrides,
   });
-  expect(readdirSync(join(cwd, "node_modules/@chancebound"))).toEqual(["bernstein", "core", "distributions", "solver"]);
+  expect(readdirSync(join(cwd, "node_modules/@chancebound"))).toEqual([
+    "bernstein",
+    "core",
+    "distributions",
+    "probability",
+    "scenarios",
+    "solver",
+  ]);
   const { own, builtIn } = await runTypeScript(cwd, "own-law");
   expect(own).toBeCloseTo(builtIn, 6);
   expect(own).toBeGreaterThan(0.9);

@@ -1,16 +1,15 @@
-// What someone with HiGHS and a textbook would do. HiGHS is called directly, with its default tolerances.
 import {
   hasIntegers,
   type LinearProgram,
   leastOverBox,
   type Problem,
   ProgramBuilder,
-  type ScenarioModel,
-  scenarioCoefficients,
-  scenarioModel,
 } from "@chancebound/core/internal";
+import { type ScenarioModel, scenarioCoefficients, scenarioModel } from "@chancebound/scenarios/internal";
 import { loadSolver } from "@chancebound/solver";
 import { fastest, list, once, type Timed } from "./measure.js";
+
+// What someone with HiGHS and a textbook would do. HiGHS is called directly, with its default tolerances.
 
 export const { highs } = await loadSolver();
 

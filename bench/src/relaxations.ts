@@ -1,7 +1,8 @@
 import { bernsteinBound } from "@chancebound/bernstein";
-import { type Problem, scenarioModel } from "@chancebound/core/internal";
+import type { Problem } from "@chancebound/core/internal";
 import { corollary2Bound } from "@chancebound/improve";
 import { lpBound } from "@chancebound/lp-relax";
+import { scenarioModel } from "@chancebound/scenarios/internal";
 import { literalCorollary2, wholeLp } from "./baselines.js";
 import { type Benchmark, check, checkEqual, fastest, once, type Row, speedUp } from "./measure.js";
 import { type CoveringShape, covering, describe, type Size } from "./models.js";

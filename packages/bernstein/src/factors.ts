@@ -6,11 +6,10 @@ import {
   matrixRow,
   type Problem,
   packMatrix,
-  type ScenarioTable,
   scenarioCount,
-  scenarioTable,
   type TableSource,
 } from "@chancebound/core/internal";
+import { type ScenarioTable, scenarioTable } from "@chancebound/scenarios/internal";
 
 /** A row's independent parts: single components with a law, and groups of columns from one table. */
 export interface Factors {

@@ -1,4 +1,5 @@
-import type { Affine, Clock, Distribution, ScenarioRow, ScenarioTable } from "@chancebound/core/internal";
+import type { Affine, Clock, Distribution } from "@chancebound/core/internal";
+import type { ScenarioRow, ScenarioTable } from "@chancebound/scenarios/internal";
 import type { ConvexBuilder, ConvexProgram, Expansion, Forms } from "@chancebound/solver/internal";
 import { type Factors, NO_TERMS } from "./factors.js";
 import { isHard, logEta, minimize, type RelaxedRow, raised } from "./row.js";

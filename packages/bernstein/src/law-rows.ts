@@ -8,7 +8,7 @@ import {
   type Interval,
   type Problem,
 } from "@chancebound/core/internal";
-import { type Floors, multiplierRanges, reachedShortfall, underEstimate } from "@chancebound/solver/internal";
+import { type Floors, multiplierRanges, reachedShortfall, underEstimate } from "@chancebound/probability/internal";
 import { componentSupports, keepComponents, splitIntoFactors } from "./factors.js";
 import { LawRow } from "./law-row.js";
 

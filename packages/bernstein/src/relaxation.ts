@@ -11,13 +11,12 @@ import {
   type Problem,
   type Relaxation,
   type StopOptions,
-  scenarioTable,
   sparse,
   startClock,
-  whyNotScenarios,
   withRows,
 } from "@chancebound/core/internal";
-import { openFloors, shortfallLimits } from "@chancebound/solver/internal";
+import { openFloors } from "@chancebound/probability/internal";
+import { scenarioTable, shortfallLimits, whyNotScenarios } from "@chancebound/scenarios/internal";
 import { assemble } from "./assemble.js";
 import { type LawRelaxation, openTails, relaxOnLaws, withRanges } from "./law-rows.js";
 import { type RelaxedRow, requireLimit } from "./row.js";

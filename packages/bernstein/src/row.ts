@@ -1,5 +1,6 @@
 import { type Affine, type Clock, InputError } from "@chancebound/core";
-import { asCost, type ConvexBuilder, type ConvexProgram, solveConvex } from "@chancebound/solver/internal";
+import { asCost } from "@chancebound/probability/internal";
+import { type ConvexBuilder, type ConvexProgram, solveConvex } from "@chancebound/solver/internal";
 
 /** One chance row, relaxed on its own at its constraint's full risk. */
 export interface RelaxedRow {

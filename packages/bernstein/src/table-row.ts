@@ -1,14 +1,7 @@
-import {
-  type Affine,
-  type Clock,
-  type LinearRow,
-  type Phi,
-  type ScenarioTable,
-  scenarioCoefficients,
-  sparseDot,
-  withRows,
-} from "@chancebound/core/internal";
-import { type ConvexBuilder, type ConvexProgram, type Expansion, openFloors } from "@chancebound/solver/internal";
+import { type Affine, type Clock, type LinearRow, type Phi, sparseDot, withRows } from "@chancebound/core/internal";
+import { openFloors } from "@chancebound/probability/internal";
+import { type ScenarioTable, scenarioCoefficients } from "@chancebound/scenarios/internal";
+import type { ConvexBuilder, ConvexProgram, Expansion } from "@chancebound/solver/internal";
 import { NO_TERMS } from "./factors.js";
 import { phiLoss } from "./phi-term.js";
 import { isHard, minimize, type RelaxedRow, raised } from "./row.js";

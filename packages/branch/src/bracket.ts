@@ -9,10 +9,10 @@ export interface Bracket {
   propose(x: Float64Array): Promise<void>;
 }
 
-/** Proposes the point, and says whether the incumbent then lies at the ceiling or below. */
-export async function isConfirmed(bracket: Bracket, x: Float64Array, ceiling: number): Promise<boolean> {
+/** Proposes the point, and says whether the incumbent then lies at the cutoff or below. */
+export async function isConfirmed(bracket: Bracket, x: Float64Array, cutoff: number): Promise<boolean> {
   const before = bracket.incumbent()?.objective ?? Infinity;
   await bracket.propose(x);
   const after = bracket.incumbent()?.objective ?? Infinity;
-  return after < before && after <= ceiling + 1e-9 * Math.abs(ceiling);
+  return after < before && after <= cutoff + 1e-9 * Math.abs(cutoff);
 }

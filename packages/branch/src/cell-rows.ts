@@ -1,5 +1,6 @@
-import { type Box, dot, type LinearProgram, type ScenarioTable, unpackRows } from "@chancebound/core/internal";
-import { FAILS } from "./prover.js";
+import { type Box, dot, type LinearProgram, unpackRows } from "@chancebound/core/internal";
+import type { ScenarioTable } from "@chancebound/scenarios/internal";
+import { FAILS } from "./feasibility-search.js";
 
 const ROUNDING = 1e-12;
 

@@ -1,8 +1,7 @@
-import { type Box, type Clock, type LinearProgram, type ScenarioModel, unpackRows } from "@chancebound/core/internal";
-import { startNarrowing } from "@chancebound/improve/internal";
-import { pickScenarios, withObjectiveLimits } from "@chancebound/solver/internal";
+import { type Box, type Clock, type LinearProgram, unpackRows } from "@chancebound/core/internal";
+import { pickScenarios, presolve, type ScenarioModel, withObjectiveRange } from "@chancebound/scenarios/internal";
 import { CellTable, type DenseRow, denseRows, orthogonalEqualities, propagate } from "./cell-rows.js";
-import type { Prover, Verdict } from "./prover.js";
+import type { FeasibilitySearch, Verdict } from "./feasibility-search.js";
 import { Tree } from "./tree.js";
 
 /** A cell with no more undecided scenarios than this goes to a tree. */
@@ -26,7 +25,7 @@ export function dimensionOf({ lower, upper, rows }: LinearProgram): number {
  * Branches on the variables, for few of them and many scenarios. Within a small cell nearly every scenario plainly
  * holds or plainly fails, so the cell is pruned by counting, and its halves look only at the undecided rest.
  */
-export class Cells implements Prover {
+export class Cells implements FeasibilitySearch {
   progress = 0;
   private program: LinearProgram;
   private rows: DenseRow[];
@@ -69,8 +68,8 @@ export class Cells implements Prover {
     return { status: "refuted" };
   }
 
-  lowerCeiling(ceiling: number): void {
-    this.program = withObjectiveLimits(this.program, ceiling);
+  lowerCutoff(cutoff: number): void {
+    this.program = withObjectiveRange(this.program, cutoff);
     this.rows = denseRows(this.program);
   }
 
@@ -113,7 +112,7 @@ export class Cells implements Prover {
     const tables = parts.map(({ scenarios, left }, t) => pickScenarios(this.tables[t].table, scenarios, left));
     clock.spend(1e5);
     const tree = await Tree.open(
-      await startNarrowing({ program: { ...this.program, lower, upper }, tables }, { clock }),
+      await presolve({ program: { ...this.program, lower, upper }, tables }, { clock }),
       clock,
     );
     return tree.advance(clock).finally(() => tree.dispose());

@@ -1,5 +1,5 @@
-import type { Clock, ScenarioModel } from "@chancebound/core/internal";
-import { pickScenarios } from "@chancebound/solver/internal";
+import type { Clock } from "@chancebound/core/internal";
+import { pickScenarios, type ScenarioModel } from "@chancebound/scenarios/internal";
 import { type Range, refute } from "./refutation.js";
 
 /** `weak` means that the groups have solutions too good to refute the range, however long the search. */

@@ -1,7 +1,7 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
 export type { Bracket } from "./bracket.js";
-export { Climber } from "./climber.js";
-export { Closer } from "./closer.js";
+export { BranchAndBound } from "./branch-and-bound.js";
 export * from "./index.js";
-export { NearbySearch } from "./nearby.js";
+export { NeighbourhoodSearch } from "./neighbourhood-search.js";
+export { RisingCutoffs } from "./rising-cutoffs.js";

@@ -1,12 +1,5 @@
-import {
-  InputError,
-  type Problem,
-  requireScenarioModel,
-  type StopOptions,
-  senseSign,
-  startClock,
-} from "@chancebound/core/internal";
-import { prepareModel } from "@chancebound/solver/internal";
+import { InputError, type Problem, type StopOptions, senseSign, startClock } from "@chancebound/core/internal";
+import { prepareModel, requireScenarioModel } from "@chancebound/scenarios/internal";
 import { refute } from "./refutation.js";
 
 export interface ReachOptions extends StopOptions {
@@ -21,7 +14,7 @@ export type Reach = { readonly status: "refuted" | "open" } | { readonly status:
 export async function reachTarget(problem: Problem, { target, ...options }: ReachOptions): Promise<Reach> {
   if (!Number.isFinite(target)) throw new InputError(`The target must be a finite number, not ${target}.`);
   const model = prepareModel(requireScenarioModel(problem, "branch"));
-  const range = { ceiling: senseSign(problem) * target, floor: -Infinity, near: undefined };
+  const range = { cutoff: senseSign(problem) * target, floor: -Infinity, near: undefined };
   const verdict = await refute(model, range, Infinity, startClock(options));
   if (verdict.status !== "found") return verdict;
   const { units, program } = model;

@@ -1,14 +1,20 @@
-import { type Clock, limitEffort, type ScenarioModel, type ScenarioTable } from "@chancebound/core/internal";
-import { narrowFully, startNarrowing } from "@chancebound/improve/internal";
-import { impliedBox, withObjectiveLimits } from "@chancebound/solver/internal";
+import { type Clock, limitEffort } from "@chancebound/core/internal";
+import {
+  presolve,
+  presolveFully,
+  type ScenarioModel,
+  type ScenarioTable,
+  withObjectiveRange,
+} from "@chancebound/scenarios/internal";
+import { impliedBox } from "@chancebound/solver/internal";
 import { Cells, dimensionOf } from "./cells.js";
-import type { Prover, Verdict } from "./prover.js";
+import type { FeasibilitySearch, Verdict } from "./feasibility-search.js";
 import { Tree } from "./tree.js";
 
 export interface Range {
-  /** Only solutions whose objective lies from `floor` to `ceiling` are sought. */
+  /** Only solutions whose objective lies from `floor` to `cutoff` are sought. */
   readonly floor: number;
-  readonly ceiling: number;
+  readonly cutoff: number;
   /** A good point, if one is known. */
   readonly near: Float64Array | undefined;
 }
@@ -22,8 +28,8 @@ export function failuresOf({ budget, weights }: ScenarioTable): number {
 }
 
 /** Cells multiply with the dimension, and a tree's nodes with the number of failures. */
-function suitsCells({ program, tables }: ScenarioModel, { floor, ceiling }: Range): boolean {
-  const dimension = dimensionOf(program) - Number(floor === ceiling);
+function suitsCells({ program, tables }: ScenarioModel, { floor, cutoff }: Range): boolean {
+  const dimension = dimensionOf(program) - Number(floor === cutoff);
   const failures = tables.reduce((sum, table) => sum + failuresOf(table), 0);
   return program.cost.length <= MAX_CELL_VARIABLES && dimension <= MAX_CELL_DIMENSION && failures > 10 + dimension ** 2;
 }
@@ -34,25 +40,25 @@ function openCells({ program, tables }: ScenarioModel): Cells | undefined {
   return finite ? new Cells({ program: { ...program, lower, upper }, tables }) : undefined;
 }
 
-/** Spends at most `effort` on narrowing the model first. Undefined if that leaves no solution. */
-export async function openProver(
+/** Spends at most `effort` on presolving the model first. Undefined if that leaves no solution. */
+export async function openFeasibilitySearch(
   model: ScenarioModel,
   range: Range,
   effort: number,
   clock: Clock,
-): Promise<Prover | undefined> {
+): Promise<FeasibilitySearch | undefined> {
   const fewVariables = suitsCells(model, range);
   const cells =
-    fewVariables && openCells({ ...model, program: withObjectiveLimits(model.program, range.ceiling, range.floor) });
+    fewVariables && openCells({ ...model, program: withObjectiveRange(model.program, range.cutoff, range.floor) });
   if (cells) return cells;
   const share = limitEffort(clock, effort);
-  const narrowing = await narrowFully(await startNarrowing(model, { ...range, clock: share }), share);
-  return narrowing && ((fewVariables && openCells(narrowing.model)) || Tree.open(narrowing, clock));
+  const presolved = await presolveFully(await presolve(model, { ...range, clock: share }), share);
+  return presolved && ((fewVariables && openCells(presolved.model)) || Tree.open(presolved, clock));
 }
 
 /** Finds a solution in the range or proves that there is none, within `effort`. */
 export async function refute(model: ScenarioModel, range: Range, effort: number, clock: Clock): Promise<Verdict> {
   const share = limitEffort(clock, effort);
-  const prover = await openProver(model, range, 0.7 * effort, share);
-  return prover ? prover.advance(share).finally(() => prover.dispose()) : { status: "refuted" };
+  const tree = await openFeasibilitySearch(model, range, 0.7 * effort, share);
+  return tree ? tree.advance(share).finally(() => tree.dispose()) : { status: "refuted" };
 }

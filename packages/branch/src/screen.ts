@@ -1,13 +1,15 @@
-import type { ScenarioModel, ScenarioRow, ScenarioTable } from "@chancebound/core/internal";
 import {
   ascendingOrder,
-  impliedBox,
   leastSlacks,
   pickScenarios,
   reachOf,
   rowSlacks,
+  type ScenarioModel,
+  type ScenarioRow,
+  type ScenarioTable,
   spreadOf,
-} from "@chancebound/solver/internal";
+} from "@chancebound/scenarios/internal";
+import { impliedBox } from "@chancebound/solver/internal";
 
 /** For each row of the table, the scenarios in which it is as tight at x as the `count` tightest scenarios are. */
 export function tightRows(table: ScenarioTable, x: Float64Array, count: number): Uint8Array[] {

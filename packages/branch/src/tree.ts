@@ -1,17 +1,17 @@
 import type { Clock } from "@chancebound/core";
-import { FAILED, HELD, HingeRelaxation, type Narrowing, OPEN } from "@chancebound/improve/internal";
+import { FAILED, HELD, HingeRelaxation, OPEN, type Presolved } from "@chancebound/scenarios/internal";
 import { DenseSimplex, type HingeLp, type Vertex } from "@chancebound/solver/internal";
-import { type Branch, Chooser, type Step } from "./chooser.js";
-import { Intervals } from "./intervals.js";
-import type { Prover, Verdict } from "./prover.js";
-import { Witnesses } from "./witnesses.js";
+import type { FeasibilitySearch, Verdict } from "./feasibility-search.js";
+import { PairwiseBigMs } from "./pairwise-big-ms.js";
+import { type Branch, PseudocostBranching, type Step } from "./pseudocosts.js";
+import { RowRanges } from "./row-ranges.js";
 
 const RETRIES = 2;
 const WAKE_PERIOD = 64;
 
 interface Snapshot {
   readonly states: Uint8Array;
-  readonly limits: Float64Array;
+  readonly bigMs: Float64Array;
   readonly left: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
@@ -27,29 +27,29 @@ interface Node {
   readonly share: number;
 }
 
-/** A depth-first search for any solution of a narrowed model. Each branch holds or fails a scenario, or splits an integer. */
-export class Tree implements Prover {
+/** A depth-first search for any solution of a presolved model. Each branch holds or fails a scenario, or splits an integer. */
+export class Tree implements FeasibilitySearch {
   progress = 0;
   private nodes = 0;
   private readonly pending: Node[] = [{ share: 1 }];
   private readonly lp: HingeLp;
   /** The same LP, if it is the kind that can return to a vertex. */
   private readonly dense: DenseSimplex | undefined;
-  private readonly chooser: Chooser;
+  private readonly branching: PseudocostBranching;
   private readonly integers: number[];
-  private readonly intervals: Intervals | undefined;
+  private readonly ranges: RowRanges | undefined;
   private readonly lower: Float64Array;
   private readonly upper: Float64Array;
 
-  static async open(narrowing: Narrowing, clock: Clock): Promise<Tree> {
-    const relaxation = await HingeRelaxation.open(narrowing);
+  static async open(presolved: Presolved, clock: Clock): Promise<Tree> {
+    const relaxation = await HingeRelaxation.open(presolved);
     const solvable = relaxation.solveFully(clock);
-    return new Tree(relaxation, solvable ? await Witnesses.open(relaxation, clock) : undefined);
+    return new Tree(relaxation, solvable ? await PairwiseBigMs.open(relaxation, clock) : undefined);
   }
 
   private constructor(
     private readonly relaxation: HingeRelaxation,
-    private readonly witnesses: Witnesses | undefined,
+    private readonly pairs: PairwiseBigMs | undefined,
   ) {
     const { lower, upper, integer } = relaxation.host.model.program;
     this.lp = relaxation.host.lp;
@@ -57,8 +57,8 @@ export class Tree implements Prover {
     this.lower = lower.slice();
     this.upper = upper.slice();
     this.integers = Array.from(integer.keys()).filter((j) => integer[j]);
-    if (this.integers.length > 0) this.intervals = new Intervals(relaxation);
-    this.chooser = new Chooser(relaxation, this.integers);
+    if (this.integers.length > 0) this.ranges = new RowRanges(relaxation);
+    this.branching = new PseudocostBranching(relaxation, this.integers);
   }
 
   async advance(clock: Clock): Promise<Verdict> {
@@ -72,8 +72,8 @@ export class Tree implements Prover {
     }
   }
 
-  lowerCeiling(ceiling: number): void {
-    this.relaxation.host.setCeiling(ceiling);
+  lowerCutoff(cutoff: number): void {
+    this.relaxation.host.setCutoff(cutoff);
   }
 
   dispose(): void {
@@ -82,15 +82,15 @@ export class Tree implements Prover {
 
   /** Splits the node, prunes it, or returns its point if that is a solution. */
   private visit(node: Node, clock: Clock): Float64Array | undefined {
-    const { relaxation, chooser } = this;
+    const { relaxation, branching } = this;
     if (node.from) this.restore(node.from);
     if (node.step) this.take(node.step, clock);
-    this.intervals?.decide();
+    this.ranges?.decide();
     let solvable = relaxation.solve(clock, RETRIES);
-    if (node.step) chooser.learn(node.step, solvable ? relaxation.room : 0);
+    if (node.step) branching.learn(node.step, solvable ? relaxation.room : 0);
     if (solvable && ++this.nodes % WAKE_PERIOD === 0 && relaxation.wakeRows(clock)) solvable = relaxation.solve(clock);
     for (; solvable; solvable = relaxation.solve(clock, RETRIES)) {
-      const branch = chooser.choose({ lower: this.lower, upper: this.upper });
+      const branch = branching.choose({ lower: this.lower, upper: this.upper });
       if (branch) {
         this.split(node, branch, clock);
         return undefined;
@@ -107,7 +107,7 @@ export class Tree implements Prover {
     const { relaxation } = this;
     relaxation.holdByReducedCost();
     this.fixByReducedCost();
-    clock.spend(8000 + 20 * relaxation.limits.length);
+    clock.spend(8000 + 20 * relaxation.bigMs.length);
     // The side that takes less room has the larger subtree, and is likelier to hold a solution.
     const upShare = Math.min(0.9, Math.max(0.1, branch.downGain / (branch.downGain + branch.upGain) || 0.5));
     const child = (up: boolean) => ({
@@ -118,17 +118,17 @@ export class Tree implements Prover {
   }
 
   private take({ branch, up }: Step, clock: Clock): void {
-    const { relaxation, witnesses } = this;
+    const { relaxation, pairs } = this;
     const { index, value } = branch;
     if (branch.kind === "integer") {
       if (up) this.narrow(index, Math.ceil(value), Infinity);
       else this.narrow(index, -Infinity, Math.floor(value));
     } else if (!up) {
       relaxation.states[index] = HELD;
-      witnesses?.noteHeld(index);
+      pairs?.noteHeld(index);
     } else if (relaxation.states[index] === OPEN) {
       relaxation.fail(index);
-      witnesses?.noteFailed(index, clock);
+      pairs?.noteFailed(index, clock);
     } else if (relaxation.states[index] !== FAILED) relaxation.left.fill(-1);
   }
 
@@ -148,7 +148,7 @@ export class Tree implements Prover {
 
   private narrow(j: number, atLeast: number, atMost: number): void {
     const { lower, upper } = this;
-    this.intervals?.narrow(j, atLeast > lower[j] ? atLeast - lower[j] : 0, atMost < upper[j] ? upper[j] - atMost : 0);
+    this.ranges?.narrow(j, atLeast > lower[j] ? atLeast - lower[j] : 0, atMost < upper[j] ? upper[j] - atMost : 0);
     this.setBounds(j, Math.max(lower[j], atLeast), Math.min(upper[j], atMost));
   }
 
@@ -159,25 +159,25 @@ export class Tree implements Prover {
   }
 
   private snapshot(): Snapshot {
-    const { states, limits, left } = this.relaxation;
+    const { states, bigMs, left } = this.relaxation;
     const copy = (sides: Float64Array) => (this.integers.length > 0 ? sides.slice() : sides);
     return {
       states: states.slice(),
-      limits: limits.slice(),
+      bigMs: bigMs.slice(),
       left: left.slice(),
       lower: copy(this.lower),
       upper: copy(this.upper),
-      ranges: this.intervals?.ranges.slice(),
+      ranges: this.ranges?.ranges.slice(),
       vertex: this.dense?.save(),
     };
   }
 
-  private restore({ states, limits, left, lower, upper, ranges, vertex }: Snapshot): void {
+  private restore({ states, bigMs, left, lower, upper, ranges, vertex }: Snapshot): void {
     this.relaxation.states.set(states);
-    this.relaxation.limits.set(limits);
+    this.relaxation.bigMs.set(bigMs);
     this.relaxation.left.set(left);
     for (const j of this.integers) this.setBounds(j, lower[j], upper[j]);
-    if (ranges) this.intervals?.ranges.set(ranges);
+    if (ranges) this.ranges?.ranges.set(ranges);
     if (vertex) this.dense?.restore(vertex);
   }
 }

@@ -1,14 +1,21 @@
-import { dot, limitEffort, scenarioModel, startClock } from "@chancebound/core/internal";
-import { startNarrowing } from "@chancebound/improve/internal";
-import { loadSolver, prepareModel, rowSlacks } from "@chancebound/solver/internal";
+import { dot, limitEffort, startClock } from "@chancebound/core/internal";
+import {
+  cutoffFor,
+  highestLift,
+  objectiveStep,
+  prepareModel,
+  presolve,
+  rowSlacks,
+  scenarioModel,
+} from "@chancebound/scenarios/internal";
+import { loadSolver } from "@chancebound/solver/internal";
 import { expect, test } from "vitest";
-import { enumerate } from "../../solver/test/scenario-models.js";
-import { anyProblem, bigMProgram, shapedProblem, slackAround } from "../../solver/test/shaped-problems.js";
+import { enumerate } from "../../scenarios/test/scenario-models.js";
+import { anyProblem, bigMProgram, shapedProblem, slackAround } from "../../scenarios/test/shaped-problems.js";
 import { Cells } from "../src/cells.js";
 import { refuteByGroups } from "../src/groups.js";
-import { Climber, Closer, reachTarget } from "../src/internal.js";
-import { openProver, refute } from "../src/refutation.js";
-import { ceilingFor, liftLimit, objectiveStep } from "../src/targets.js";
+import { BranchAndBound, RisingCutoffs, reachTarget } from "../src/internal.js";
+import { openFeasibilitySearch, refute } from "../src/refutation.js";
 import { Tree } from "../src/tree.js";
 
 const SCALE = Number(process.env.TEST_SCALE ?? 1);
@@ -28,7 +35,7 @@ const larger = seeds(12).map((seed) => {
   return { seed: `larger ${seed}`, ...solved(problem, (plain) => solver.solve(bigMProgram(plain, 30)).bound) };
 });
 const finite = [...small, ...larger].filter(({ optimum }) => Number.isFinite(optimum));
-const rangeAt = (model, ceiling) => ({ ceiling, floor: ceiling <= liftLimit(model) ? ceiling : -Infinity });
+const rangeAt = (model, cutoff) => ({ cutoff, floor: cutoff <= highestLift(model) ? cutoff : -Infinity });
 
 function isSolution({ tables }, x) {
   return tables.every(({ rows, weights, budget }) => {
@@ -51,7 +58,7 @@ function plainBracket(model) {
   };
 }
 
-test("the tree refutes a ceiling just below the optimum, and finds a solution just above it", async () => {
+test("the tree refutes a cutoff just below the optimum, and finds a solution just above it", async () => {
   for (const { seed, model, optimum, slack } of finite) {
     const below = await refute(model, rangeAt(model, optimum - slack), Infinity, startClock());
     const above = await refute(model, rangeAt(model, optimum + slack), Infinity, startClock());
@@ -60,22 +67,22 @@ test("the tree refutes a ceiling just below the optimum, and finds a solution ju
   }
 });
 
-test("without a ceiling the tree refutes exactly the infeasible models", async () => {
+test("without a cutoff the tree refutes exactly the infeasible models", async () => {
   expect(small.some(({ optimum }) => optimum === Infinity)).toBe(true);
   for (const { seed, model, optimum } of small) {
     const closerBracket = plainBracket(model);
-    const closer = new Closer(model, closerBracket, 1e-4);
+    const closer = new BranchAndBound(model, closerBracket, 1e-4);
     await closer.advance(0.001, startClock());
     closer.dispose();
     expect([seed, closerBracket.bound() === Infinity]).toEqual([seed, optimum === Infinity]);
   }
 });
 
-test("groups never refute a ceiling that a solution meets, and often refute one far below", async () => {
+test("groups never refute a cutoff that a solution meets, and often refute one far below", async () => {
   let refuted = 0;
   for (const { seed, model, optimum, slack } of finite) {
-    const attempt = (ceiling, count) =>
-      refuteByGroups(model, { ...rangeAt(model, ceiling), table: 0, count, effort: 1 }, startClock());
+    const attempt = (cutoff, count) =>
+      refuteByGroups(model, { ...rangeAt(model, cutoff), table: 0, count, effort: 1 }, startClock());
     for (const count of [2, 3]) expect(await attempt(optimum + slack, count), `seed ${seed}`).not.toBe("refuted");
     if ((await attempt(optimum - 0.3 * Math.abs(optimum), 2)) === "refuted") refuted++;
   }
@@ -88,7 +95,7 @@ test("rising targets close in on the optimum from both sides", async () => {
     await bracket.propose((await refute(model, rangeAt(model, optimum + 2e4 * slack), Infinity, startClock())).x);
     const clock = limitEffort(startClock(), 1);
     const isClosed = () => bracket.incumbent().objective - bracket.bound() < 100 * slack;
-    const climber = new Climber(model, bracket);
+    const climber = new RisingCutoffs(model, bracket);
     while (!climber.done && !isClosed() && !clock.expired()) await climber.attempt(clock);
     expect(bracket.bound(), `seed ${seed}`).toBeLessThanOrEqual(optimum + slack);
     expect(bracket.bound(), `seed ${seed}`).toBeGreaterThan(optimum - 101 * slack);
@@ -102,19 +109,19 @@ test("cells agree with the tree where few variables meet many scenarios", async 
     const model = prepareModel(
       scenarioModel({ ...shaped, chance: shaped.chance.map((one) => ({ ...one, risk: 0.25 })) }),
     );
-    const byTree = async (ceiling) => {
-      const tree = await Tree.open(await startNarrowing(model, { ceiling, clock: startClock() }), startClock());
+    const byTree = async (cutoff) => {
+      const tree = await Tree.open(await presolve(model, { cutoff, clock: startClock() }), startClock());
       return tree.advance(startClock()).finally(() => tree.dispose());
     };
     let [refuted, reached] = [-100, 100];
     for (let round = 0; round < 18; round++) {
-      const ceiling = (refuted + reached) / 2;
-      const prover = await openProver(model, rangeAt(model, ceiling), 1, startClock());
-      const { status, x } = (await prover?.advance(startClock())) ?? { status: "refuted" };
-      searched += Number(prover instanceof Cells);
-      prover?.dispose();
+      const cutoff = (refuted + reached) / 2;
+      const tree = await openFeasibilitySearch(model, rangeAt(model, cutoff), 1, startClock());
+      const { status, x } = (await tree?.advance(startClock())) ?? { status: "refuted" };
+      searched += Number(tree instanceof Cells);
+      tree?.dispose();
       if (status === "found") expect(isSolution(model, x), `seed ${seed}`).toBe(true);
-      [refuted, reached] = status === "found" ? [refuted, ceiling] : [ceiling, reached];
+      [refuted, reached] = status === "found" ? [refuted, cutoff] : [cutoff, reached];
     }
     expect((await byTree(refuted)).status, `seed ${seed}`).toBe("refuted");
   }
@@ -137,8 +144,8 @@ test("an objective over integers moves in steps, and a bound rounds up to the ne
   expect(objectiveStep(program)).toBe(1.5);
   expect(objectiveStep({ ...program, cost: Float64Array.of(1.5, 3, 1) })).toBe(0);
   expect(objectiveStep({ ...program, cost: Float64Array.of(1, Math.PI, 0) })).toBe(0);
-  const { ceiling, bound } = ceilingFor(program, 3);
+  const { cutoff, bound } = cutoffFor(program, 3);
   expect(bound).toBe(4);
-  expect(ceiling).toBeGreaterThan(2.5);
-  expect(ceiling).toBeLessThan(3);
+  expect(cutoff).toBeGreaterThan(2.5);
+  expect(cutoff).toBeLessThan(3);
 });

@@ -71,7 +71,7 @@ async function compute(
       return statisticalBound(problem, { sampleSize, replications, rank, confidence, seed, workers, clock });
     }
     case "mip": {
-      (await import("@chancebound/solver/internal")).requireTable(problem, method);
+      (await import("@chancebound/scenarios/internal")).requireTable(problem, method);
       const { bound } = await run.race({ name: "mip", bigM });
       return {
         value: senseSign(problem) * (bound?.value ?? -Infinity),

@@ -5,14 +5,12 @@ import {
   type Method,
   type Problem,
   type Search,
-  scenarioModel,
   senseSign,
-  whyNotScenarios,
   withRows,
 } from "@chancebound/core/internal";
 import { heldRows } from "@chancebound/feasible/internal";
-import { startNarrowing } from "@chancebound/improve/internal";
 import { scenarioMip } from "@chancebound/lp-relax/internal";
+import { presolve, scenarioModel, whyNotScenarios } from "@chancebound/scenarios/internal";
 import { MIP_ASSUMPTION } from "@chancebound/solver/internal";
 import { runMethods } from "./lanes/lane.js";
 import { lawMethods } from "./laws/plan.js";
@@ -63,9 +61,9 @@ class Mixer {
   async relax(form: "lp" | "mip"): Promise<Float64Array | undefined> {
     const { model, search, size } = this;
     const { x: near, objective = Infinity } = search.incumbent() ?? {};
-    const ceiling = objective + 1e-7 * Math.abs(objective);
-    const { limits } = await startNarrowing(model, { ceiling, near, clock: limitEffort(search.clock, LIMITS_EFFORT) });
-    const { program } = scenarioMip(model, { limits });
+    const cutoff = objective + 1e-7 * Math.abs(objective);
+    const { bigMs: limits } = await presolve(model, { cutoff, near, clock: limitEffort(search.clock, LIMITS_EFFORT) });
+    const { program } = scenarioMip(model, { bigMs: limits });
     const integer = program.integer.map((whole, j) => (form === "mip" || j < size ? whole : 0));
     const relaxations = lawMethods.filter(({ kind }) => kind === "relaxation" || kind === "exact");
     let point: Float64Array | undefined;

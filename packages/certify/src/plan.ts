@@ -1,4 +1,5 @@
-import { hasIntegers, type Method, type Problem, whyNotScenarios } from "@chancebound/core/internal";
+import { hasIntegers, type Method, type Problem } from "@chancebound/core/internal";
+import { whyNotScenarios } from "@chancebound/scenarios/internal";
 
 /** A list of methods, by a name that another thread can look up. */
 export type Job = { readonly name: keyof Plan } | { readonly name: "mip"; readonly bigM?: number };

@@ -1,8 +1,9 @@
-import { createProblem, scenarioModel, seededRandom, senseSign } from "@chancebound/core/internal";
+import { createProblem, seededRandom, senseSign } from "@chancebound/core/internal";
+import { scenarioModel } from "@chancebound/scenarios/internal";
 import { loadSolver } from "@chancebound/solver";
 import { describe, expect, test } from "vitest";
-import { enumerate } from "../../solver/test/scenario-models.js";
-import { anyProblem, slackAround } from "../../solver/test/shaped-problems.js";
+import { enumerate } from "../../scenarios/test/scenario-models.js";
+import { anyProblem, slackAround } from "../../scenarios/test/shaped-problems.js";
 import { bound, solve, strengthenedModel } from "../src/index.js";
 import { runMethods } from "../src/lanes/lane.js";
 import { Run } from "../src/run.js";

@@ -30,7 +30,7 @@ export {
   type Variables,
 } from "./problem.js";
 export { seededRandom } from "./random.js";
-export type { Relaxation } from "./relaxation.js";
+export type { Relaxation, ShortfallLimits } from "./relaxation.js";
 export {
   type Bound,
   type ChanceReport,
@@ -47,6 +47,5 @@ export {
   type Violation,
 } from "./result.js";
 export { type SampleOptions, sampleProblem } from "./sampling.js";
-export type { ShortfallLimits } from "./scenario-rows.js";
 export { validateProblem } from "./validate.js";
 export { type LabelledValues, labelValues, pointFromValues, type Values, variableNames } from "./values.js";

@@ -16,7 +16,6 @@ export * from "./random.js";
 export * from "./relaxation.js";
 export * from "./result.js";
 export * from "./sampling.js";
-export * from "./scenario-rows.js";
 export * from "./stream.js";
 export * from "./text.js";
 export * from "./validate.js";

@@ -33,3 +33,9 @@ export function relaxationBound(
     ...(warnings.length > 0 && { warnings }),
   };
 }
+
+/**
+ * The paper's L, row by row: `limits[t][s * rows + r]` is the most that row r of table t can fall short in scenario s.
+ * It may be infinite, and 0 or less means that the row always holds.
+ */
+export type ShortfallLimits = readonly Float64Array[];

@@ -8,7 +8,6 @@ import {
   limitEffort,
   listOutcomes,
   relativeGap,
-  scenarioTable,
   seededRandom,
   startClock,
   variableNames,
@@ -42,21 +41,6 @@ function judge(problem, value) {
 }
 
 describe("scenario tables", () => {
-  test("the budget is the whole number that the decimal level means", () => {
-    for (const count of [10, 20, 250, 1000]) {
-      for (let percent = 1; percent <= 100; percent++) {
-        const problem = covering([table("d", new Array(count).keys())], 1 - percent / 100);
-        expect(scenarioTable(problem, problem.chance[0]).budget).toBe(Math.floor(((100 - percent) * count) / 100));
-      }
-    }
-  });
-
-  test("random right-hand sides share one row of coefficients", () => {
-    const problem = covering([table("d", [3, 1, 2])], 0.4);
-    const [row] = scenarioTable(problem, problem.chance[0]).rows;
-    expect([row.stride, [...row.coefficients], [...row.constants]]).toEqual([0, [1], [-3, -1, -2]]);
-  });
-
   test("independent tables multiply out: two dice sum to 7 or less in 21 of 36 cases", () => {
     const die = (name) => table(name, [1, 2, 3, 4, 5, 6]);
     const { met, report } = judge(covering([die("red"), die("blue")], 15 / 36), 7);

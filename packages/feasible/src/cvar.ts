@@ -3,14 +3,18 @@ import {
   hasIntegers,
   type LinearProgram,
   ProgramBuilder,
-  type ScenarioModel,
-  type ScenarioRow,
-  type ScenarioTable,
   type StopOptions,
   startClock,
   withoutIntegers,
 } from "@chancebound/core/internal";
-import { type Outcome, rowSlacks, solveScenarioProgram } from "@chancebound/solver/internal";
+import {
+  rowSlacks,
+  type ScenarioModel,
+  type ScenarioRow,
+  type ScenarioTable,
+  solveScenarioProgram,
+} from "@chancebound/scenarios/internal";
+import type { Outcome } from "@chancebound/solver/internal";
 
 export interface CvarOptions extends StopOptions {
   /** With whole-number variables: the relative gap at which the search stops. */

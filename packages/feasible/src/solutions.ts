@@ -1,4 +1,5 @@
-import { type Problem, requireScenarioModel, type StopOptions } from "@chancebound/core/internal";
+import type { Problem, StopOptions } from "@chancebound/core/internal";
+import { requireScenarioModel } from "@chancebound/scenarios/internal";
 import { cvarPoint } from "./cvar.js";
 import { certainPoint } from "./laws/certain.js";
 

@@ -1,13 +1,7 @@
-import {
-  createProblem,
-  dot,
-  findViolations,
-  judgeOnTable,
-  listOutcomes,
-  scenarioModel,
-} from "@chancebound/core/internal";
+import { createProblem, dot, findViolations, judgeOnTable, listOutcomes } from "@chancebound/core/internal";
+import { scenarioModel } from "@chancebound/scenarios/internal";
 import { expect, test } from "vitest";
-import { randomProblem } from "../../solver/test/scenario-models.js";
+import { randomProblem } from "../../scenarios/test/scenario-models.js";
 import { cvarPoint } from "../src/cvar.js";
 
 function expectFeasible(problem, x, label) {

@@ -1,15 +1,9 @@
-import {
-  findViolations,
-  judgeOnTable,
-  listOutcomes,
-  objectiveValue,
-  scenarioModel,
-  senseSign,
-} from "@chancebound/core/internal";
+import { findViolations, judgeOnTable, listOutcomes, objectiveValue, senseSign } from "@chancebound/core/internal";
+import { scenarioModel } from "@chancebound/scenarios/internal";
 import { loadSolver } from "@chancebound/solver";
 import { expect, test } from "vitest";
-import { enumerate } from "../../solver/test/scenario-models.js";
-import { anyProblem, shapedProblem, slackAround } from "../../solver/test/shaped-problems.js";
+import { enumerate } from "../../scenarios/test/scenario-models.js";
+import { anyProblem, shapedProblem, slackAround } from "../../scenarios/test/shaped-problems.js";
 import { searchScenarios } from "../src/tables/search.js";
 
 const solver = await loadSolver();

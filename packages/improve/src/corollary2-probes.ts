@@ -1,14 +1,17 @@
-import { type Clock, dot, type ScenarioTable, sparseDot, unpackRows } from "@chancebound/core/internal";
+import { type Clock, dot, sparseDot, unpackRows } from "@chancebound/core/internal";
 import {
-  DenseSimplex,
   expandScenarioProgram,
-  type LinearModel,
-  loadSolver,
   rowInScenario,
   type ScenarioProgram,
-  type Solver,
+  type ScenarioTable,
   scaleModel,
   scenarioShape,
+} from "@chancebound/scenarios/internal";
+import {
+  DenseSimplex,
+  type LinearModel,
+  loadSolver,
+  type Solver,
   suitsDenseSimplex,
   type Vertex,
 } from "@chancebound/solver/internal";
@@ -16,7 +19,7 @@ import {
 /** Measures shortfalls within a relaxation whose limits the caller lowers in place. */
 export interface Probe {
   startRound(): void;
-  /** A ceiling on how far row i of block t falls short at a point of the relaxation where its scenario fails. */
+  /** An upper bound on how far row i of block t falls short at a point of the relaxation where its scenario fails. */
   shortfall(t: number, i: number): number;
   dispose(): void;
 }

@@ -11,11 +11,11 @@ import {
 } from "@chancebound/core/internal";
 import {
   paperRelaxation,
-  type RelaxationOptions,
   requireTable,
   type ScenarioProgram,
   solveScenarioProgram,
-} from "@chancebound/solver/internal";
+} from "@chancebound/scenarios/internal";
+import type { RelaxationOptions } from "@chancebound/solver/internal";
 import { openProbe, type Probe } from "./corollary2-probes.js";
 
 export interface Corollary2Options extends RelaxationOptions {

@@ -5,16 +5,15 @@ import {
   identityPhi,
   limitEffort,
   NotApplicableError,
-  scenarioCoefficients,
-  scenarioModel,
   seededRandom,
   senseSign,
   startClock,
 } from "@chancebound/core/internal";
 import { lpBound } from "@chancebound/lp-relax";
-import { loadSolver, paperRelaxation } from "@chancebound/solver/internal";
+import { paperRelaxation, scenarioCoefficients, scenarioModel } from "@chancebound/scenarios/internal";
+import { loadSolver } from "@chancebound/solver/internal";
 import { expect, test } from "vitest";
-import { enumerate, randomProblem, textbookProgram, tolerance } from "../../solver/test/scenario-models.js";
+import { enumerate, randomProblem, textbookProgram, tolerance } from "../../scenarios/test/scenario-models.js";
 import { corollary2Bound } from "../src/corollary2.js";
 
 const solver = await loadSolver();

@@ -1,5 +1,6 @@
-import { type Clock, packRows, type ScenarioModel } from "@chancebound/core/internal";
-import { leastSlacks, loadSolver, scenarioShape } from "@chancebound/solver/internal";
+import { type Clock, packRows } from "@chancebound/core/internal";
+import { leastSlacks, type ScenarioModel, scenarioShape } from "@chancebound/scenarios/internal";
+import { loadSolver } from "@chancebound/solver/internal";
 import { type Scenario, SubsetLp } from "./subsets.js";
 
 /** Scenarios that cannot all hold while the objective is below `value`. */
@@ -15,12 +16,12 @@ const PRICE_RISE = 1.8;
 const CONFLICTS_PER_FAILURE = 6;
 const BISECTIONS = 7;
 
-/** Adds the scenario that falls shortest for its price until the LP passes the ceiling, then drops those not needed. */
-function findConflict(model: ScenarioModel, lp: SubsetLp, prices: Float64Array[], ceiling: number, clock: Clock) {
+/** Adds the scenario that falls shortest for its price until the LP passes the cutoff, then drops those not needed. */
+function findConflict(model: ScenarioModel, lp: SubsetLp, prices: Float64Array[], cutoff: number, clock: Clock) {
   const { entries } = scenarioShape(model);
   lp.choose([]);
   let value = lp.solve();
-  for (let size = 0; !(value > ceiling); size++) {
+  for (let size = 0; !(value > cutoff); size++) {
     let pick: Scenario | undefined;
     let best = 0;
     for (const [table, price] of prices.entries()) {
@@ -40,20 +41,20 @@ function findConflict(model: ScenarioModel, lp: SubsetLp, prices: Float64Array[]
     const others = scenarios.filter((scenario) => scenario !== dear);
     lp.choose(others);
     const without = lp.solve();
-    if (without > ceiling) [scenarios, value] = [others, without];
+    if (without > cutoff) [scenarios, value] = [others, without];
   }
   return { scenarios, value };
 }
 
-/** Small conflicts at a ceiling on the objective of a prepared model, spread so that they overlap little. */
-export async function findConflicts(model: ScenarioModel, ceiling: number, clock: Clock): Promise<Conflict[]> {
+/** Small conflicts at a cutoff on the objective of a prepared model, spread so that they overlap little. */
+export async function findConflicts(model: ScenarioModel, cutoff: number, clock: Clock): Promise<Conflict[]> {
   const prices = model.tables.map(({ weights, budget }) => weights.map((weight) => (budget + weight) / weight));
   const failures = model.tables.reduce((sum, { risk, count }) => sum + risk * count + 1, 0);
   const conflicts: Conflict[] = [];
   const lp = await SubsetLp.open(model, MAX_CONFLICT_SIZE, clock);
   try {
     while (conflicts.length < CONFLICTS_PER_FAILURE * failures) {
-      const conflict = findConflict(model, lp, prices, ceiling, clock);
+      const conflict = findConflict(model, lp, prices, cutoff, clock);
       if (conflict) conflicts.push(conflict);
       if (!conflict || conflict.scenarios.length === 0) break;
       for (const { table, index } of conflict.scenarios)
@@ -100,16 +101,11 @@ async function coverBound({ tables }: ScenarioModel, conflicts: readonly Conflic
 /** The conflict-cover bound of a prepared model, by bisection between a known bound and a solution's objective. */
 export async function conflictCover(
   model: ScenarioModel,
-  {
-    floor,
-    ceiling,
-    clock,
-    onBound,
-  }: { floor: number; ceiling: number; clock: Clock; onBound?: (bound: number) => void },
+  { floor, cutoff, clock, onBound }: { floor: number; cutoff: number; clock: Clock; onBound?: (bound: number) => void },
 ): Promise<number> {
   const pool: Conflict[] = [];
   // Without a floor, the first target is about 0.
-  let [low, high, best] = [floor > -Infinity ? floor : ceiling - 1.5 * Math.abs(ceiling), ceiling, floor];
+  let [low, high, best] = [floor > -Infinity ? floor : cutoff - 1.5 * Math.abs(cutoff), cutoff, floor];
   for (let round = 0; round < BISECTIONS && Number.isFinite(high - low) && low < high && !clock.expired(); round++) {
     const target = low + 0.4 * (high - low);
     pool.push(...(await findConflicts(model, target, clock)));

@@ -2,18 +2,18 @@ import {
   type Bound,
   type Problem,
   relaxationBound,
-  type ScenarioModel,
   type ShortfallLimits,
   type StopOptions,
   startClock,
 } from "@chancebound/core/internal";
 import {
   paperRelaxation,
-  type RelaxationOptions,
   relaxedProgram,
   requireTable,
+  type ScenarioModel,
   solveScenarioProgram,
-} from "@chancebound/solver/internal";
+} from "@chancebound/scenarios/internal";
+import type { RelaxationOptions } from "@chancebound/solver/internal";
 
 /**
  * The paper's LP (5), the relaxation of φ*(t) = min(1, t): Σ pₛ yₛ ≥ 1 − ε and 0 ≤ yₛ ≤ min(1, g / L + 1). The rows of

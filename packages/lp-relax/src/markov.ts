@@ -12,21 +12,18 @@ import {
   rowLaws,
   sparse,
   startClock,
-  whyNotScenarios,
   withRows,
 } from "@chancebound/core/internal";
 import {
   asCost,
   type Floors,
-  loadSolver,
-  markovRows,
   multiplierRanges,
   openFloors,
-  paperRelaxation,
-  type RelaxationOptions,
   reachedShortfall,
   underEstimate,
-} from "@chancebound/solver/internal";
+} from "@chancebound/probability/internal";
+import { markovRows, paperRelaxation, whyNotScenarios } from "@chancebound/scenarios/internal";
+import { loadSolver, type RelaxationOptions } from "@chancebound/solver/internal";
 
 /** In nominal seconds, for the LPs that find L on named laws. */
 const LIMIT_EFFORT = 0.5;

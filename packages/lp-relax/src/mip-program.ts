@@ -1,13 +1,12 @@
+import { type LinearProgram, type LinearRow, ProgramBuilder, type ShortfallLimits } from "@chancebound/core/internal";
 import {
-  type LinearProgram,
-  type LinearRow,
-  ProgramBuilder,
+  demandingScenarios,
+  rowInScenario,
+  rowSlacks,
   type ScenarioModel,
   type ScenarioRow,
   type ScenarioTable,
-  type ShortfallLimits,
-} from "@chancebound/core/internal";
-import { demandingScenarios, rowInScenario, rowSlacks } from "@chancebound/solver/internal";
+} from "@chancebound/scenarios/internal";
 import type { Conflict } from "./conflicts.js";
 
 /** What an added variable or row stands for. */
@@ -19,7 +18,7 @@ export interface Role {
 }
 
 export interface Strengthening {
-  readonly limits: ShortfallLimits;
+  readonly bigMs: ShortfallLimits;
   /** For each table, the scenarios that are known to fail. */
   readonly failed?: readonly Uint8Array[];
   readonly conflicts?: readonly Conflict[];
@@ -80,12 +79,12 @@ class MipBuilder {
   /** MIP (6): g + L·z ≥ 0 in each scenario. */
   addBigM(table: number, { count, rows, weights }: ScenarioTable, row: number): void {
     for (let scenario = 0; scenario < count; scenario++) {
-      const limit = this.known.limits[table][scenario * rows.length + row];
+      const bigM = this.known.bigMs[table][scenario * rows.length + row];
       if (weights[scenario] === 0) continue;
-      if (limit === Infinity) this.exact = false;
+      if (bigM === Infinity) this.exact = false;
       else {
         const plain = rowInScenario(rows[row], scenario);
-        const relaxed = limit > 0 ? withTerms(plain, [this.flag(table, scenario)], [limit]) : plain;
+        const relaxed = bigM > 0 ? withTerms(plain, [this.flag(table, scenario)], [bigM]) : plain;
         this.addRow(relaxed, { kind: "holds", table, row, scenario });
       }
     }
@@ -97,7 +96,7 @@ class MipBuilder {
    */
   addLadder(table: number, scenarios: ScenarioTable, row: number, { constants }: ScenarioRow): void {
     const ladder = demandingScenarios(scenarios, scenarios.rows[row]).filter((s) => scenarios.weights[s] > 0);
-    const firstHard = ladder.findIndex((s) => this.known.limits[table][s * scenarios.rows.length + row] <= 0);
+    const firstHard = ladder.findIndex((s) => this.known.bigMs[table][s * scenarios.rows.length + row] <= 0);
     const rungs = Array.from(ladder.subarray(0, firstHard < 0 ? -1 : firstHard));
     const below = rungs.map((scenario) => this.addBinary({ kind: "below", table, row, scenario }));
     const drops = rungs.map((s, i) => constants[ladder[i + 1]] - constants[s]);

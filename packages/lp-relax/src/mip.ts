@@ -1,21 +1,12 @@
+import { type Bound, type Clock, type Problem, senseSign, startClock } from "@chancebound/core/internal";
 import {
-  type Bound,
-  type Clock,
-  type Problem,
-  type ScenarioModel,
-  scenarioModel,
-  senseSign,
-  startClock,
-} from "@chancebound/core/internal";
-import {
-  loadSolver,
-  MIP_ASSUMPTION,
-  type Outcome,
-  type RelaxationOptions,
   requireTable,
+  type ScenarioModel,
   scaleModel,
+  scenarioModel,
   shortfallLimits,
-} from "@chancebound/solver/internal";
+} from "@chancebound/scenarios/internal";
+import { loadSolver, MIP_ASSUMPTION, type Outcome, type RelaxationOptions } from "@chancebound/solver/internal";
 import { type Strengthening, scenarioMip } from "./mip-program.js";
 
 export interface MipOptions extends Strengthening {
@@ -67,5 +58,5 @@ export async function mipBound(problem: Problem, options: MipBoundOptions = {}):
   const assumptions = [...given.assumptions, MIP_ASSUMPTION];
   const forUser = (value: number) => ({ value: senseSign(problem) * value, method: "mip", confidence: 1, assumptions });
   const onBound = (value: number) => options.onBound?.(forUser(value));
-  return forUser((await solveScenarioMip(model, { limits, clock, gap, onBound })).bound);
+  return forUser((await solveScenarioMip(model, { bigMs: limits, clock, gap, onBound })).bound);
 }

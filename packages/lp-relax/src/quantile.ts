@@ -2,13 +2,19 @@ import {
   type Bound,
   type Clock,
   type Problem,
-  type ScenarioModel,
   type StopOptions,
-  scenarioModel,
   senseSign,
   startClock,
 } from "@chancebound/core/internal";
-import { ascendingOrder, firstPastBudget, leastSlacks, prepareModel, requireTable } from "@chancebound/solver/internal";
+import {
+  ascendingOrder,
+  firstPastBudget,
+  leastSlacks,
+  prepareModel,
+  requireTable,
+  type ScenarioModel,
+  scenarioModel,
+} from "@chancebound/scenarios/internal";
 import { SubsetLp } from "./subsets.js";
 
 /** The quantile bound of a prepared model, in the minimizing sense. Scenarios that time does not reach count as easy. */

@@ -1,5 +1,6 @@
-import { type Clock, type ScenarioModel, unpackRows } from "@chancebound/core/internal";
-import { type HingeLp, openHingeLp, rowInScenario, scenarioShape } from "@chancebound/solver/internal";
+import { type Clock, unpackRows } from "@chancebound/core/internal";
+import { rowInScenario, type ScenarioModel, scenarioShape } from "@chancebound/scenarios/internal";
+import { type HingeLp, openHingeLp } from "@chancebound/solver/internal";
 
 export interface Scenario {
   readonly table: number;

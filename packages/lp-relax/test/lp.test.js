@@ -1,15 +1,9 @@
-import {
-  createProblem,
-  InputError,
-  NotApplicableError,
-  scenarioModel,
-  seededRandom,
-  senseSign,
-} from "@chancebound/core/internal";
+import { createProblem, InputError, NotApplicableError, seededRandom, senseSign } from "@chancebound/core/internal";
 import { normal, uniform } from "@chancebound/distributions";
-import { loadSolver, shortfallLimits } from "@chancebound/solver/internal";
+import { scenarioModel, shortfallLimits } from "@chancebound/scenarios/internal";
+import { loadSolver } from "@chancebound/solver/internal";
 import { expect, test } from "vitest";
-import { enumerate, randomProblem, tolerance } from "../../solver/test/scenario-models.js";
+import { enumerate, randomProblem, tolerance } from "../../scenarios/test/scenario-models.js";
 import { lpBound, scenarioLpBound } from "../src/lp.js";
 import { markovBound } from "../src/markov.js";
 

@@ -1,8 +1,9 @@
-import { scenarioModel, senseSign, startClock, withoutIntegers, withRows } from "@chancebound/core/internal";
-import { loadSolver, prepareModel, rowInScenario } from "@chancebound/solver/internal";
+import { senseSign, startClock, withoutIntegers, withRows } from "@chancebound/core/internal";
+import { prepareModel, rowInScenario, scenarioModel } from "@chancebound/scenarios/internal";
+import { loadSolver } from "@chancebound/solver/internal";
 import { expect, test } from "vitest";
-import { enumerate } from "../../solver/test/scenario-models.js";
-import { anyProblem, slackAround } from "../../solver/test/shaped-problems.js";
+import { enumerate } from "../../scenarios/test/scenario-models.js";
+import { anyProblem, slackAround } from "../../scenarios/test/shaped-problems.js";
 import { conflictCover, findConflicts, mipBound, quantileBound } from "../src/internal.js";
 
 const SCALE = Number(process.env.TEST_SCALE ?? 1);
@@ -42,7 +43,7 @@ test("no conflict can hold below its value, and their cover never passes the opt
     for (const { scenarios, value } of (await findConflicts(model, optimum - 0.01 * width, startClock())).slice(0, 3)) {
       expect(solver.solve(holding(model, scenarios)).bound, `seed ${seed}`).toBeGreaterThanOrEqual(value - 10 * slack);
     }
-    const bound = await conflictCover(model, { floor: optimum - width, ceiling: optimum + width, clock: startClock() });
+    const bound = await conflictCover(model, { floor: optimum - width, cutoff: optimum + width, clock: startClock() });
     expect(bound, `seed ${seed}`).toBeLessThanOrEqual(optimum + slack);
     tried++;
     if (bound > senseSign(problem) * (await quantileBound(problem)).value + slack) beatQuantile++;

@@ -22,6 +22,7 @@ export { type Pivot, pivotOf } from "./pivot.js";
 export { riskOfRows } from "./risk.js";
 export { type Section, sectionAt, typicalMoments } from "./section.js";
 export { standardizedMoments } from "./shape.js";
+export * from "./shortfall.js";
 export { isConstant, isNorm, type Norm, normOf, rowMoments, type Spread, spreadAt, spreadTangent } from "./spread.js";
 export {
   type Accuracy,

@@ -12,4 +12,4 @@ export type { LinearModel } from "./linear/model.js";
 export type { LinearOptions, ModelOptions } from "./linear/options.js";
 export { type LoadOptions, loadSolver, type Solver } from "./linear/runtime.js";
 export type { Outcome } from "./outcome.js";
-export type { RelaxationOptions } from "./scenario/relaxation.js";
+export type { RelaxationOptions } from "./relaxation-options.js";

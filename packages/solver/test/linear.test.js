@@ -1,6 +1,6 @@
 import { packRows, seededRandom, sparse, startClock } from "@chancebound/core/internal";
 import { expect, test } from "vitest";
-import { openHingeLp } from "../src/hinge/lp.js";
+import { openHingeLp } from "../src/hinge-lp.js";
 import { loadSolver } from "../src/linear/runtime.js";
 import { variableUnits } from "../src/linear/scaling.js";
 

@@ -7,15 +7,13 @@ import {
   type LinearRow,
   limitEffort,
   type Problem,
-  type ScenarioRow,
   sampleProblem,
-  scenarioCoefficients,
-  scenarioModel,
   seededStream,
   unpackRows,
   withoutIntegers,
   withRows,
 } from "@chancebound/core/internal";
+import { type ScenarioRow, scenarioCoefficients, scenarioModel } from "@chancebound/scenarios/internal";
 import { DenseSimplex, loadSolver, variableUnits } from "@chancebound/solver/internal";
 import type { Runner } from "./threads/job.js";
 

@@ -1,6 +1,6 @@
 import type { Method } from "@chancebound/core";
-import { startNarrowing } from "@chancebound/improve/internal";
 import { conflictCover, scenarioLpBound, scenarioQuantile } from "@chancebound/lp-relax/internal";
+import { presolve } from "@chancebound/scenarios/internal";
 import { tableMethod } from "./method.js";
 
 export const quantile = (effort: number): Method =>
@@ -11,15 +11,15 @@ export const quantile = (effort: number): Method =>
 /** LP (5) with pairwise limits, among the solutions that are no worse than the incumbent. */
 export const lp = (effort: number): Method =>
   tableMethod("lp", "relaxation", effort, async (workbench, search, clock) => {
-    const { x: near, objective: ceiling = Infinity } = workbench.incumbent() ?? {};
-    const { limits } = await startNarrowing(workbench.model, { ceiling, floor: search.bound(), near, clock });
+    const { x: near, objective: cutoff = Infinity } = workbench.incumbent() ?? {};
+    const { bigMs: limits } = await presolve(workbench.model, { cutoff, floor: search.bound(), near, clock });
     const { bound } = await scenarioLpBound(workbench.model, limits, { clock: search.clock });
-    search.raiseBound(Math.min(bound, ceiling), "lp");
+    search.raiseBound(Math.min(bound, cutoff), "lp");
   });
 
 export const conflicts = (effort: number): Method =>
   tableMethod("conflict-cover", "relaxation", effort, async ({ model }, search, clock) => {
-    const ceiling = search.incumbent()?.objective ?? Infinity;
+    const cutoff = search.incumbent()?.objective ?? Infinity;
     const onBound = (bound: number) => search.raiseBound(bound, "conflict-cover");
-    await conflictCover(model, { floor: search.bound(), ceiling, clock, onBound });
+    await conflictCover(model, { floor: search.bound(), cutoff, clock, onBound });
   });

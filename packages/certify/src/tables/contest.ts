@@ -1,4 +1,4 @@
-import { Climber } from "@chancebound/branch/internal";
+import { RisingCutoffs } from "@chancebound/branch/internal";
 import type { Clock, Method, Problem, Search } from "@chancebound/core";
 import { Workbench } from "./workbench.js";
 
@@ -17,7 +17,7 @@ const HOPE = 0.03;
 
 export const risingTargets: Entrant = (problem, search) => {
   const workbench = Workbench.of(problem, search);
-  return new Climber(workbench.model, workbench.bracket("branch"));
+  return new RisingCutoffs(workbench.model, workbench.bracket("branch"));
 };
 
 /** Runs a method afresh with three times the effort each turn, until `patience` turns have left the bound as it was. */

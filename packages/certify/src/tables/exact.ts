@@ -1,15 +1,15 @@
-import { Closer } from "@chancebound/branch/internal";
+import { BranchAndBound } from "@chancebound/branch/internal";
 import { limitEffort, type Method } from "@chancebound/core/internal";
-import { narrowFully, startNarrowing } from "@chancebound/improve/internal";
 import { findConflicts, solveScenarioMip } from "@chancebound/lp-relax/internal";
-import { hasRandomSidesOnly, MIP_ASSUMPTION } from "@chancebound/solver/internal";
+import { hasRandomSidesOnly, presolve, presolveFully } from "@chancebound/scenarios/internal";
+import { MIP_ASSUMPTION } from "@chancebound/solver/internal";
 import { tableMethod } from "./method.js";
 import { Polisher } from "./solutions.js";
 
 /** In nominal seconds. */
 const FIRST_SLICE = 0.05;
 const LONGEST_SLICE = 2;
-const NARROWING_EFFORT = 3;
+const PRESOLVE_EFFORT = 3;
 const CONFLICT_EFFORT = 1;
 /** A proof that has come less far than this is unlikely to end, so most of the time goes to better solutions. */
 const HOPEFUL_PROGRESS = 1e-3;
@@ -17,7 +17,7 @@ const HOPEFUL_PROGRESS = 1e-3;
 /** Branch and bound, in turns with polishing. */
 export const branchAndBound = (effort: number): Method =>
   tableMethod("branch", "exact", effort, async (workbench, search, clock) => {
-    const closer = new Closer(workbench.model, workbench.bracket("branch"), search.settings.gap);
+    const closer = new BranchAndBound(workbench.model, workbench.bracket("branch"), search.settings.gap);
     const polisher = new Polisher(workbench);
     try {
       for (let slice = FIRST_SLICE; !closer.done && !clock.expired(); slice = Math.min(1.5 * slice, LONGEST_SLICE)) {
@@ -40,13 +40,13 @@ export const mip = (effort: number): Method =>
       search.raiseBound(Math.min(bound, objective), "mip", { assumptions: [MIP_ASSUMPTION] });
     // The ladders of random right-hand sides need no L, and a dense row for the objective would slow them down.
     const needsLimits = !model.tables.every(hasRandomSidesOnly);
-    const ceiling = needsLimits ? objective + 1e-7 * Math.abs(objective) : Infinity;
-    const share = limitEffort(clock, Math.min(NARROWING_EFFORT, effort / 4));
-    const started = await startNarrowing(model, { ceiling, near, clock: share });
-    const known = (needsLimits && (await narrowFully(started, share))) || started;
+    const cutoff = needsLimits ? objective + 1e-7 * Math.abs(objective) : Infinity;
+    const share = limitEffort(clock, Math.min(PRESOLVE_EFFORT, effort / 4));
+    const started = await presolve(model, { cutoff, near, clock: share });
+    const known = (needsLimits && (await presolveFully(started, share))) || started;
     const conflicts =
       needsLimits && near
-        ? await findConflicts(model, ceiling, limitEffort(clock, Math.min(CONFLICT_EFFORT, effort / 10)))
+        ? await findConflicts(model, cutoff, limitEffort(clock, Math.min(CONFLICT_EFFORT, effort / 10)))
         : [];
 
     const { lower, upper } = needsLimits ? known.model.program : model.program;

@@ -1,4 +1,5 @@
-import { type Clock, limitEffort, type Method, type Search, whyNotAllScenarios } from "@chancebound/core/internal";
+import { type Clock, limitEffort, type Method, type Search } from "@chancebound/core/internal";
+import { whyNotAllScenarios } from "@chancebound/scenarios/internal";
 import { Workbench } from "./workbench.js";
 
 export type TableRun = (workbench: Workbench, search: Search, clock: Clock) => Promise<void>;

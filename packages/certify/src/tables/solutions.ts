@@ -1,4 +1,4 @@
-import { NearbySearch } from "@chancebound/branch/internal";
+import { NeighbourhoodSearch } from "@chancebound/branch/internal";
 import { type Clock, hasIntegers, limitEffort, type Method, withoutIntegers } from "@chancebound/core/internal";
 import { cvarPoint, firstSolution, polishSolution } from "@chancebound/feasible/internal";
 import { tableMethod } from "./method.js";
@@ -28,11 +28,11 @@ export const alsoX = (effort: number): Method =>
 export class Polisher {
   /** Rounds since the last improvement. */
   idleRounds = 0;
-  private readonly nearby: NearbySearch | undefined;
+  private readonly nearby: NeighbourhoodSearch | undefined;
 
   constructor(private readonly workbench: Workbench) {
     const { model, random } = workbench;
-    if (hasIntegers(model.program)) this.nearby = new NearbySearch(model, workbench.bracket("polish"), random);
+    if (hasIntegers(model.program)) this.nearby = new NeighbourhoodSearch(model, workbench.bracket("polish"), random);
   }
 
   /** Each round without an improvement makes the next a longer one. */

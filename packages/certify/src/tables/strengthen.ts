@@ -1,14 +1,13 @@
-import {
-  limitEffort,
-  listOutcomes,
-  type Problem,
-  scenarioModel,
-  variableNames,
-  whyNotScenarios,
-} from "@chancebound/core/internal";
-import { narrowFully, startNarrowing } from "@chancebound/improve/internal";
+import { limitEffort, listOutcomes, type Problem, variableNames } from "@chancebound/core/internal";
 import { type Role, scenarioMip } from "@chancebound/lp-relax/internal";
-import { requireTable, scaleModel } from "@chancebound/solver/internal";
+import {
+  presolve,
+  presolveFully,
+  requireTable,
+  scaleModel,
+  scenarioModel,
+  whyNotScenarios,
+} from "@chancebound/scenarios/internal";
 import { runMethods } from "../lanes/lane.js";
 import { modelWarnings, Run } from "../run.js";
 import type { StrengthenedModel, StrengthenedOptions } from "../strengthened.js";
@@ -31,10 +30,10 @@ export async function strengthen(problem: Problem, options: StrengthenedOptions)
   const scaled = scaleModel(model);
   const share = limitEffort(clock, EFFORT);
   const near = solution?.x.map((value, j) => value / scaled.units[j]);
-  const started = await startNarrowing(scaled, { ceiling: objective + 1e-6 * Math.abs(objective), near, clock: share });
-  const known = (await narrowFully(started, share)) ?? started;
-  const limits = scaled.rowUnits.map((units, t) => known.limits[t].map((limit, e) => limit * units[e % units.length]));
-  const { program, exact, variableRoles, rowRoles } = scenarioMip(model, { limits, failed: known.failed });
+  const started = await presolve(scaled, { cutoff: objective + 1e-6 * Math.abs(objective), near, clock: share });
+  const known = (await presolveFully(started, share)) ?? started;
+  const limits = scaled.rowUnits.map((units, t) => known.bigMs[t].map((limit, e) => limit * units[e % units.length]));
+  const { program, exact, variableRoles, rowRoles } = scenarioMip(model, { bigMs: limits, failed: known.failed });
 
   const onTables = problem.chance.filter((constraint) => whyNotScenarios(problem, constraint) === undefined);
   const outcomes = onTables.map((constraint) => listOutcomes(problem, constraint));

@@ -1,14 +1,7 @@
 import type { Bracket } from "@chancebound/branch/internal";
-import {
-  type Incumbent,
-  type Problem,
-  type Random,
-  type Search,
-  scenarioModel,
-  seededRandom,
-} from "@chancebound/core/internal";
-import { type Found, settle } from "@chancebound/feasible/internal";
-import { prepareModel, type ScaledModel } from "@chancebound/solver/internal";
+import { type Incumbent, type Problem, type Random, type Search, seededRandom } from "@chancebound/core/internal";
+import { type Found, reoptimize } from "@chancebound/feasible/internal";
+import { prepareModel, type ScaledModel, scenarioModel } from "@chancebound/scenarios/internal";
 
 const STREAM = 40;
 /** In the scaled model, a value below this may be what rounding left of 0. */
@@ -56,7 +49,7 @@ export class Workbench {
 
   /** Takes a point that only roughly meets the scenarios, and offers the best one that gives up the same. */
   async propose(x: Float64Array, method: string): Promise<void> {
-    if (!this.adopt(await settle(this.model, x, this.search.clock), method)) this.offer(x, method);
+    if (!this.adopt(await reoptimize(this.model, x, this.search.clock), method)) this.offer(x, method);
   }
 
   bracket(method: string): Bracket {

@@ -1,14 +1,14 @@
+import type { Found } from "./reoptimize.js";
 import type { Selection } from "./selection.js";
-import type { Found } from "./settle.js";
 
 const BISECTIONS = 10;
 const ALTERNATIONS = 25;
 
-/** Minimizes the summed shortfall below a ceiling, drops the worst scenarios from the sum, and repeats. */
-function reaches(selection: Selection, ceiling: number): boolean {
+/** Minimizes the summed shortfall below a cutoff, drops the worst scenarios from the sum, and repeats. */
+function reaches(selection: Selection, cutoff: number): boolean {
   const { host, failing, clock } = selection;
   const { tables, program } = host.model;
-  host.setCeiling(ceiling);
+  host.setCutoff(cutoff);
   host.lp.setCost(new Float64Array(program.cost.length));
   const totals = tables.map(({ weights }) => weights.reduce((sum, weight) => sum + weight, 0) / weights.length);
   for (let round = 0, last = Infinity; round < ALTERNATIONS && !clock.expired(); round++) {
@@ -31,8 +31,8 @@ function reaches(selection: Selection, ceiling: number): boolean {
 export async function alsoX(selection: Selection, floor: number): Promise<Found | undefined> {
   const { host, clock } = selection;
   let best: Found | undefined;
-  const attempt = (ceiling: number) => {
-    const reached = reaches(selection, ceiling);
+  const attempt = (cutoff: number) => {
+    const reached = reaches(selection, cutoff);
     // Even a failed attempt names scenarios to give up, and these may beat the best.
     selection.giveUpWorst();
     const objective = selection.descend();
@@ -45,9 +45,9 @@ export async function alsoX(selection: Selection, floor: number): Promise<Found 
     const high: number = best.objective;
     if (!(high - low > 1e-6 * Math.abs(high))) break;
     const size = best.x.reduce((sum, value, j) => sum + Math.abs(value * host.model.program.cost[j]), 0) || 1;
-    const ceiling = Math.max((low + high) / 2, high - stride * size);
-    if (attempt(ceiling)) stride *= 4;
-    else low = ceiling;
+    const cutoff = Math.max((low + high) / 2, high - stride * size);
+    if (attempt(cutoff)) stride *= 4;
+    else low = cutoff;
     await clock.breathe();
   }
   return best;

@@ -1,5 +1,13 @@
-import type { LinearRow, ScenarioModel, ScenarioRow, ScenarioTable } from "@chancebound/core/internal";
-import { ascendingOrder, leastSlacks, rowInScenario, rowSlacks } from "@chancebound/solver/internal";
+import type { LinearRow } from "@chancebound/core/internal";
+import {
+  ascendingOrder,
+  leastSlacks,
+  rowInScenario,
+  rowSlacks,
+  type ScenarioModel,
+  type ScenarioRow,
+  type ScenarioTable,
+} from "@chancebound/scenarios/internal";
 
 const BROKEN = -1e-11;
 

@@ -3,17 +3,21 @@ import {
   hasIntegers,
   type Problem,
   type Random,
-  requireScenarioModel,
-  type ScenarioModel,
   type StopOptions,
   seededRandom,
   startClock,
   withoutIntegers,
 } from "@chancebound/core/internal";
-import { hasRandomSidesOnly, prepareModel, ScenarioLp } from "@chancebound/solver/internal";
+import {
+  hasRandomSidesOnly,
+  prepareModel,
+  requireScenarioModel,
+  ScenarioLp,
+  type ScenarioModel,
+} from "@chancebound/scenarios/internal";
 import { alsoX } from "./also-x.js";
+import { type Found, reoptimize, reoptimizeIntegers } from "./reoptimize.js";
 import { Selection } from "./selection.js";
-import { type Found, settle, settleAfresh } from "./settle.js";
 import { swapScenarios } from "./swaps.js";
 import { lowerThresholds } from "./thresholds.js";
 import { openWindow, thinTable } from "./window.js";
@@ -41,7 +45,7 @@ async function inWindow(
 ): Promise<Found | undefined> {
   const selection = await openWindow(model, centre, clock);
   const found = await search(selection).finally(() => selection.host.dispose());
-  return found && settle(model, found.x, clock);
+  return found && reoptimize(model, found.x, clock);
 }
 
 /** A first good solution of a prepared model, by ALSO-X+. `floor` is a known bound, which shortens the bisection. */
@@ -51,21 +55,21 @@ export async function firstSolution(
 ): Promise<Found | undefined> {
   if (model.tables.every(hasRandomSidesOnly)) {
     const lowered = await lowerThresholds(model, clock, random);
-    const found = lowered && (await settleAfresh(model, lowered.x, ROUNDING_EFFORT, clock));
+    const found = lowered && (await reoptimizeIntegers(model, lowered.x, ROUNDING_EFFORT, clock));
     if (found) return found;
   }
   const tables = model.tables.map((table) => thinTable(table, Math.max(200, FIRST_ROWS / table.rows.length), random));
   const host = await ScenarioLp.open({ ...model, tables });
   const rough = await alsoX(new Selection(host, clock), floor).finally(() => host.dispose());
   if (!rough) return undefined;
-  let best = await settle(relaxed(model), rough.x, clock);
+  let best = await reoptimize(relaxed(model), rough.x, clock);
   const thinned = tables.some((table, t) => table !== model.tables[t]);
   for (let round = 0; thinned && best && round < RECENTRINGS && !clock.expired(); round++) {
     const found = await inWindow(relaxed(model), best.x, clock, (selection) => alsoX(selection, floor));
     if (!found || !(found.objective < best.objective)) break;
     best = found;
   }
-  return hasIntegers(model.program) ? settleAfresh(model, (best ?? rough).x, ROUNDING_EFFORT, clock) : best;
+  return hasIntegers(model.program) ? reoptimizeIntegers(model, (best ?? rough).x, ROUNDING_EFFORT, clock) : best;
 }
 
 /** Tries `steps` swaps of scenarios around a point of a prepared model. The solution found may be worse than it. */
@@ -75,7 +79,7 @@ export async function polishSolution(
   { clock, random, steps }: SearchOptions & { readonly steps: number },
 ): Promise<Found | undefined> {
   const found = await inWindow(relaxed(model), centre, clock, (selection) => swapScenarios(selection, steps, random));
-  return found && hasIntegers(model.program) ? settleAfresh(model, found.x, ROUNDING_EFFORT, clock) : found;
+  return found && hasIntegers(model.program) ? reoptimizeIntegers(model, found.x, ROUNDING_EFFORT, clock) : found;
 }
 
 /**

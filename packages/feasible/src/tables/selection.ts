@@ -1,5 +1,5 @@
 import type { Clock } from "@chancebound/core";
-import type { ScenarioLp } from "@chancebound/solver/internal";
+import type { ScenarioLp } from "@chancebound/scenarios/internal";
 
 /** Shortfalls below this are rounding. */
 export const HOLDS = 1e-10;
@@ -54,7 +54,7 @@ export class Selection {
   /** The least objective while the kept scenarios hold: +∞ if there is none, and −∞ if it has no floor. */
   solve(): number {
     const { host } = this;
-    host.setCeiling(Infinity);
+    host.setCutoff(Infinity);
     host.lp.setCost(host.model.program.cost);
     const status = host.lp.solve(this.clock);
     this.clock.spend(8 * host.needs.length);

@@ -1,6 +1,6 @@
 import type { Random } from "@chancebound/core";
+import type { Found } from "./reoptimize.js";
 import type { Selection } from "./selection.js";
-import type { Found } from "./settle.js";
 
 /** The starting temperature, as a share of the typical loss of a swap. */
 const HEAT = 1.5;

@@ -1,13 +1,7 @@
-import {
-  type Clock,
-  dot,
-  type Random,
-  type ScenarioModel,
-  withoutIntegers,
-  withRows,
-} from "@chancebound/core/internal";
-import { demandingScenarios, loadSolver, rowInScenario } from "@chancebound/solver/internal";
-import type { Found } from "./settle.js";
+import { type Clock, dot, type Random, withoutIntegers, withRows } from "@chancebound/core/internal";
+import { demandingScenarios, rowInScenario, type ScenarioModel } from "@chancebound/scenarios/internal";
+import { loadSolver } from "@chancebound/solver/internal";
+import type { Found } from "./reoptimize.js";
 
 const ROUNDS = 6;
 

@@ -1,13 +1,15 @@
-import type { Clock, Random, ScenarioModel, ScenarioTable } from "@chancebound/core/internal";
+import type { Clock, Random } from "@chancebound/core/internal";
 import {
   ascendingOrder,
   leastSlacks,
   pickScenarios,
   rowSlacks,
   ScenarioLp,
+  type ScenarioModel,
+  type ScenarioTable,
   scenarioShape,
   spreadOf,
-} from "@chancebound/solver/internal";
+} from "@chancebound/scenarios/internal";
 import { worstScenarios } from "./held-rows.js";
 import { Selection } from "./selection.js";
 

@@ -1,0 +1,17 @@
+import type { Clock } from "@chancebound/core";
+
+/** A shortfall above this is a failure by any tolerance. */
+export const FAILS = 1e-7;
+
+/** `open` means that the clock ran out. */
+export type Verdict = { readonly status: "refuted" | "open" } | { readonly status: "found"; readonly x: Float64Array };
+
+/** A search for any solution of a model, which can be paused. */
+export interface FeasibilitySearch {
+  /** The estimated share of the search that is done. */
+  readonly progress: number;
+  /** Searches on until there is a verdict or the clock expires. After `found`, lower the cutoff before going on. */
+  advance(clock: Clock): Promise<Verdict>;
+  lowerCutoff(cutoff: number): void;
+  dispose(): void;
+}

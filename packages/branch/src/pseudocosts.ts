@@ -1,0 +1,106 @@
+import type { Box } from "@chancebound/core";
+import type { HingeRelaxation } from "@chancebound/scenarios/internal";
+
+const WHOLE = 1e-7;
+const DUST = 1e-14;
+
+/** "Up" fails the scenario, or rounds the variable up. */
+export interface Branch {
+  readonly kind: "scenario" | "integer";
+  readonly index: number;
+  /** The scenario's z, or the variable's value. */
+  readonly value: number;
+  /** The room that each side is expected to take. */
+  readonly downGain: number;
+  readonly upGain: number;
+}
+
+export interface Step {
+  readonly branch: Branch;
+  readonly up: boolean;
+  readonly parentRoom: number;
+}
+
+/** Running means of how much room a branch took per unit of distance. */
+class Pseudocosts {
+  private readonly sums: Float64Array;
+  private readonly counts: Float64Array;
+  private sum = 0.1;
+  private count = 1;
+
+  constructor(size: number) {
+    this.sums = new Float64Array(size);
+    this.counts = new Float64Array(size);
+  }
+
+  add(index: number, gain: number): void {
+    this.sums[index] += gain;
+    this.counts[index]++;
+    this.sum += gain;
+    this.count++;
+  }
+
+  /** The overall mean counts as one observation. */
+  expected(index: number): number {
+    return (this.sums[index] + this.sum / this.count) / (this.counts[index] + 1);
+  }
+}
+
+/** Picks the branch whose two sides are expected to take the most room, by the product of their pseudo-costs. */
+export class PseudocostBranching {
+  private readonly gains: Record<Branch["kind"], readonly [down: Pseudocosts, up: Pseudocosts]>;
+
+  constructor(
+    private readonly relaxation: HingeRelaxation,
+    private readonly integers: readonly number[],
+  ) {
+    const { count, lp } = relaxation.host;
+    const pair = (size: number) => [new Pseudocosts(size), new Pseudocosts(size)] as const;
+    this.gains = { scenario: pair(count), integer: pair(lp.x.length) };
+  }
+
+  /** A pruned side, with no room, shows only that the gain is at least the parent's room. */
+  learn({ branch: { kind, index, value }, up, parentRoom }: Step, room: number): void {
+    const gains = this.gains[kind][Number(up)];
+    const gain = Math.max(0, parentRoom - room) / distance(kind, value, up);
+    if (room > 0 || gain > gains.expected(index)) gains.add(index, gain);
+  }
+
+  /** Undefined if the point is whole and fails no more than the budgets allow. */
+  choose({ lower, upper }: Box): Branch | undefined {
+    const { host, usage, left, room } = this.relaxation;
+    const overspent = left.map((budget) => -budget);
+    for (let i = 0; i < host.count; i++) if (usage[i] > 0) overspent[host.tableOf[i]] += host.weights[i];
+    let best: Branch | undefined;
+    let bestScore = 0;
+    const consider = (kind: Branch["kind"], index: number, value: number) => {
+      const gains = this.gains[kind];
+      const downGain = Math.min(room, gains[0].expected(index) * distance(kind, value, false));
+      const upGain = Math.min(room, gains[1].expected(index) * distance(kind, value, true));
+      // Where L is infinite no branch takes room, and the largest shortfall decides.
+      const urge = kind === "scenario" && value < 1e-300 ? 1 + Math.tanh(host.worstShortfall(index)) : 1;
+      const score = (downGain + 1e-6 * urge) * (upGain + 1e-6);
+      if (score <= bestScore) return;
+      bestScore = score;
+      best = { kind, index, value, downGain, upGain };
+    };
+    for (const j of this.integers) {
+      const value = host.lp.x[j];
+      if (Math.abs(value - Math.round(value)) > WHOLE) consider("integer", j, value);
+    }
+    for (let i = 0; i < host.count; i++)
+      if (usage[i] > 0 && overspent[host.tableOf[i]] > 0) consider("scenario", i, usage[i]);
+    // Behind a user's big-M, a value that only looks whole can still buy a solution.
+    for (const j of best ? [] : this.integers) {
+      const value = host.lp.x[j];
+      if (Math.abs(value - Math.round(value)) > DUST && lower[j] < value && value < upper[j])
+        consider("integer", j, value);
+    }
+    return best;
+  }
+}
+
+function distance(kind: Branch["kind"], value: number, up: boolean): number {
+  if (kind === "integer") return Math.max(0.02, up ? Math.ceil(value) - value : value - Math.floor(value));
+  return Math.max(0.02, up ? 1 - value : value);
+}

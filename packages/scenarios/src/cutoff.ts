@@ -1,0 +1,60 @@
+import type { LinearProgram } from "@chancebound/core/internal";
+import type { ScenarioModel } from "./model.js";
+
+function gcd(a: number, b: number): number {
+  return b === 0 ? a : gcd(b, a % b);
+}
+
+/** The step between the values that the objective can take, or 0 if they are not evenly spaced. */
+export function objectiveStep({ cost, integer }: LinearProgram): number {
+  if (cost.some((c, j) => c !== 0 && !integer[j])) return 0;
+  for (let scale = 1; scale <= 1e4; scale *= 10) {
+    const isWhole = (c: number) => Math.abs(c * scale - Math.round(c * scale)) <= 1e-14 * Math.abs(c * scale);
+    if (cost.every((c) => Math.abs(c * scale) < 1e9 && isWhole(c))) {
+      return cost.reduce((step, c) => gcd(step, Math.abs(Math.round(c * scale))), 0) / scale;
+    }
+  }
+  return 0;
+}
+
+/** A cutoff to refute in order to prove at least `wanted`, and the bound that refuting it proves. */
+export function cutoffFor(program: LinearProgram, wanted: number): { cutoff: number; bound: number } {
+  const step = objectiveStep(program);
+  const steps = Math.ceil((wanted - program.offset) / step - 1e-9);
+  if (!(Math.abs(steps) < 1e9)) return { cutoff: wanted, bound: wanted };
+  return { cutoff: program.offset + (steps - 0.99) * step, bound: program.offset + steps * step };
+}
+
+/**
+ * How high some continuous variable can raise the objective, from any point, while it harms no row, as the loss in a
+ * value-at-risk model does. A solution below a cutoff that low can be lifted to meet it exactly, and searching only
+ * there makes L much smaller.
+ */
+export function highestLift({ program, tables }: ScenarioModel): number {
+  const { cost, offset, lower, upper, integer, rows } = program;
+  const ways = cost.map((c, j) => (integer[j] ? 0 : Math.sign(c)));
+  rows.lower.forEach((side, i) => {
+    for (let e = rows.starts[i]; e < rows.starts[i + 1]; e++) {
+      const change = ways[rows.indices[e]] * rows.values[e];
+      if (change > 0 ? rows.upper[i] < Infinity : change < 0 && side > -Infinity) ways[rows.indices[e]] = 0;
+    }
+  });
+  for (const { columns, coefficients } of tables.flatMap((table) => table.rows)) {
+    for (let e = 0; e < coefficients.length; e++) {
+      const j = columns[e % columns.length];
+      if (ways[j] * coefficients[e] < 0) ways[j] = 0;
+    }
+  }
+  const extreme = (j: number, way: number) => cost[j] * (way * cost[j] > 0 ? upper : lower)[j];
+  const priced = Array.from(cost.keys()).filter((j) => cost[j] !== 0);
+  const lifters = priced.filter((j) => ways[j] !== 0);
+  if (lifters.length === 0) return -Infinity;
+  const lifter = lifters.reduce((best, j) => (extreme(j, 1) > extreme(best, 1) ? j : best));
+  if (extreme(lifter, 1) === Infinity) return Infinity;
+  return priced.reduce((sum, j) => sum + extreme(j, j === lifter ? 1 : -1), offset);
+}
+
+/** The least objective worth searching under a cutoff: the cutoff itself if solutions can be lifted to it. */
+export function floorFor(cutoff: number, highestLift: number, bound: number): number {
+  return cutoff <= highestLift && cutoff < Infinity ? cutoff : Math.min(bound, cutoff);
+}

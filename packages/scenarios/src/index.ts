@@ -1,0 +1,1 @@
+export { type ScenarioModel, type ScenarioRow, type ScenarioTable, scenarioModel } from "./model.js";

@@ -1,0 +1,156 @@
+import {
+  type ChanceConstraint,
+  type ChanceRow,
+  deterministicPart,
+  type LinearProgram,
+  listOutcomes,
+  NotApplicableError,
+  type Outcomes,
+  type Problem,
+  riskAllowance,
+  whyNotTable,
+} from "@chancebound/core/internal";
+
+/** A chance row in every scenario s: g(x, ξˢ) = Σⱼ coefficients[s · stride + j] · x[columns[j]] + constants[s]. */
+export interface ScenarioRow {
+  readonly columns: Int32Array;
+  readonly coefficients: Float64Array;
+  /** 0 when only the right-hand side is random, so that all scenarios share one set of coefficients. */
+  readonly stride: number;
+  readonly constants: Float64Array;
+}
+
+/** A chance constraint written out scenario by scenario. */
+export interface ScenarioTable {
+  readonly name: string;
+  readonly risk: number;
+  readonly count: number;
+  readonly probabilities: Float64Array;
+  /** Scenarios may fail while their `weights` sum to at most `budget`. Equal ones weigh 1, and the budget is ⌊εk⌋. */
+  readonly weights: Float64Array;
+  readonly budget: number;
+  readonly rows: readonly ScenarioRow[];
+}
+
+const MAX_COEFFICIENTS = 200_000_000;
+
+function columnsOf({ fixed, multipliers }: ChanceRow): Int32Array {
+  return Int32Array.from(new Set([...fixed.indices, ...multipliers.indices])).sort();
+}
+
+/** In every scenario of a table with `step` columns, column `sources[e]` times `factors[e]` goes to `targets[e]`. */
+interface Scatter {
+  readonly step: number;
+  readonly sources: number[];
+  readonly targets: number[];
+  readonly factors: number[];
+}
+
+function addScattered(values: Float64Array, scatter: Scatter, sums: Float64Array, stride: number): void {
+  const [sources, targets] = [Int32Array.from(scatter.sources), Int32Array.from(scatter.targets)];
+  const factors = Float64Array.from(scatter.factors);
+  for (let from = 0, to = 0; to < sums.length; from += scatter.step, to += stride) {
+    for (let e = 0; e < factors.length; e++) sums[to + targets[e]] += factors[e] * values[from + sources[e]];
+  }
+}
+
+/** Whether the table is already the row's matrix, as in Σ ξⱼ xⱼ. It is then shared, so never write to coefficients. */
+function isPlainCopy({ step, sources, targets, factors }: Scatter, stride: number): boolean {
+  const inPlace = sources.every((source, e) => source === e && targets[e] === e && factors[e] === 1);
+  return inPlace && step === stride && sources.length === stride;
+}
+
+function writeOut(row: ChanceRow, outcomes: Outcomes): ScenarioRow {
+  const { count } = outcomes;
+  const columns = columnsOf(row);
+  const position = new Map(Array.from(columns, (variable, j) => [variable, j]));
+  const stride = row.multipliers.indices.length > 0 ? columns.length : 0;
+  const shared = new Float64Array(columns.length);
+  row.fixed.indices.forEach((variable, e) => {
+    shared[position.get(variable) ?? 0] = row.fixed.values[e];
+  });
+  const constants = new Float64Array(count).fill(row.fixed.constant);
+  const onVariables = new Map<Float64Array, Scatter>();
+  const onConstant = new Map<Float64Array, Scatter>();
+  row.components.forEach((component, j) => {
+    const { values, first, stride: step } = outcomes.column(component);
+    const note = (scatters: Map<Float64Array, Scatter>, target: number, factor: number) => {
+      const scatter = scatters.get(values) ?? { step, sources: [], targets: [], factors: [] };
+      scatters.set(values, scatter);
+      scatter.sources.push(first);
+      scatter.targets.push(target);
+      scatter.factors.push(factor);
+    };
+    const { starts, indices, values: factors } = row.multipliers;
+    for (let e = starts[j]; e < starts[j + 1]; e++) note(onVariables, position.get(indices[e]) ?? 0, factors[e]);
+    if (row.offsets[j] !== 0) note(onConstant, 0, row.offsets[j]);
+  });
+  for (const [values, scatter] of onConstant) addScattered(values, scatter, constants, 1);
+  if (stride === 0) return { columns, coefficients: shared, stride, constants };
+  const [[table, first]] = onVariables;
+  if (onVariables.size === 1 && row.fixed.indices.length === 0 && isPlainCopy(first, stride)) {
+    return { columns, coefficients: table, stride, constants };
+  }
+  const coefficients = new Float64Array(count * stride);
+  for (let s = 0; s < count; s++) coefficients.set(shared, s * stride);
+  for (const [values, scatter] of onVariables) addScattered(values, scatter, coefficients, stride);
+  return { columns, coefficients, stride, constants };
+}
+
+/** Undefined if `scenarioTable` can write the constraint out. */
+export function whyNotScenarios(problem: Problem, constraint: ChanceConstraint): string | undefined {
+  const outcomes = listOutcomes(problem, constraint);
+  if (!outcomes) return whyNotTable(problem, constraint);
+  const width = (row: ChanceRow) => 1 + (row.multipliers.indices.length > 0 ? columnsOf(row).length : 0);
+  const size = outcomes.count * constraint.rows.reduce((sum, row) => sum + width(row), 0);
+  return size > MAX_COEFFICIENTS
+    ? `"${constraint.name}" has over ${MAX_COEFFICIENTS} scenario coefficients`
+    : undefined;
+}
+
+export function scenarioTable(problem: Problem, constraint: ChanceConstraint): ScenarioTable | undefined {
+  const outcomes = whyNotScenarios(problem, constraint) ? undefined : listOutcomes(problem, constraint);
+  if (!outcomes) return undefined;
+  const { name, risk } = constraint;
+  const { count, weights } = outcomes;
+  return {
+    name,
+    risk,
+    count,
+    probabilities: weights ?? new Float64Array(count).fill(1 / count),
+    weights: weights ?? new Float64Array(count).fill(1),
+    budget: weights ? riskAllowance(risk) : Math.floor(riskAllowance(risk) * count),
+    rows: constraint.rows.map((row) => writeOut(row, outcomes)),
+  };
+}
+
+/** The row's coefficients in one scenario, without a copy. */
+export function scenarioCoefficients({ columns, coefficients, stride }: ScenarioRow, scenario: number): Float64Array {
+  return coefficients.subarray(scenario * stride, scenario * stride + columns.length);
+}
+
+/** A minimization whose chance constraints are all written out. */
+export interface ScenarioModel {
+  readonly program: LinearProgram;
+  readonly tables: readonly ScenarioTable[];
+}
+
+/** Leaves out the chance constraints that are not on tables, which relaxes the problem. */
+export function scenarioModel(problem: Problem): ScenarioModel {
+  return {
+    program: deterministicPart(problem),
+    tables: problem.chance.flatMap((constraint) => scenarioTable(problem, constraint) ?? []),
+  };
+}
+
+/** Undefined if every chance constraint can be written out. */
+export function whyNotAllScenarios(problem: Problem): string | undefined {
+  return problem.chance.map((constraint) => whyNotScenarios(problem, constraint)).find(Boolean);
+}
+
+/** The whole problem as a scenario model, for a method that may leave no chance constraint out. */
+export function requireScenarioModel(problem: Problem, method: string): ScenarioModel {
+  const reason = whyNotAllScenarios(problem);
+  if (reason) throw new NotApplicableError(method, reason);
+  return scenarioModel(problem);
+}

@@ -1,0 +1,117 @@
+import { type LinearRow, withRows } from "@chancebound/core/internal";
+import { largestMagnitude, powerOfTwoNear, variableUnits } from "@chancebound/solver/internal";
+import { type ScenarioModel, type ScenarioRow, type ScenarioTable, scenarioCoefficients } from "./model.js";
+import { pickScenarios } from "./tables.js";
+
+/** A model whose variables and rows have sizes near 1, as the searches expect. Objective values are unchanged. */
+export interface ScaledModel extends ScenarioModel {
+  /** The original variable j is `units[j]` times the scaled one. */
+  readonly units: Float64Array;
+  /** Likewise for row r of table t. */
+  readonly rowUnits: readonly (readonly number[])[];
+}
+
+function typicalRow({ columns, coefficients, constants }: ScenarioRow): LinearRow {
+  const values = new Float64Array(columns.length);
+  const share = columns.length / coefficients.length;
+  for (let start = 0; start < coefficients.length; start += columns.length) {
+    for (let j = 0; j < values.length; j++) values[j] += share * Math.abs(coefficients[start + j]);
+  }
+  const side = constants.reduce((sum, constant) => sum + Math.abs(constant), 0) / constants.length;
+  return { indices: columns, values, lower: side, upper: Infinity };
+}
+
+function rowUnit({ indices, values, lower }: LinearRow, units: Float64Array): number {
+  return powerOfTwoNear(largestMagnitude(Float64Array.from(indices, (j, e) => values[e] * units[j])) || lower);
+}
+
+function scaleRow(row: ScenarioRow, unit: number, units: Float64Array): ScenarioRow {
+  const { columns, coefficients, constants } = row;
+  const factors = Float64Array.from(columns, (j) => units[j] / unit);
+  const scaled = new Float64Array(coefficients.length);
+  for (let start = 0; start < scaled.length; start += columns.length) {
+    for (let j = 0; j < factors.length; j++) scaled[start + j] = coefficients[start + j] * factors[j];
+  }
+  return { ...row, coefficients: scaled, constants: constants.map((constant) => constant / unit) };
+}
+
+/** Scales by powers of two, which is exact. */
+export function scaleModel({ program, tables }: ScenarioModel): ScaledModel {
+  const typicalRows = tables.map(({ rows }) => rows.map(typicalRow));
+  const units = variableUnits(withRows(program, typicalRows.flat()));
+  const rowUnits = typicalRows.map((rows) => rows.map((row) => rowUnit(row, units)));
+  const { rows } = program;
+  return {
+    units,
+    rowUnits,
+    program: {
+      ...program,
+      cost: program.cost.map((cost, j) => cost * units[j]),
+      lower: program.lower.map((side, j) => side / units[j]),
+      upper: program.upper.map((side, j) => side / units[j]),
+      rows: { ...rows, values: rows.values.map((value, e) => value * units[rows.indices[e]]) },
+    },
+    tables: tables.map((table, t) => ({
+      ...table,
+      rows: table.rows.map((row, r) => scaleRow(row, rowUnits[t][r], units)),
+    })),
+  };
+}
+
+function fingerprint({ rows }: ScenarioTable, scenario: number): number {
+  let hash = 0;
+  for (const { coefficients, stride, constants } of rows) {
+    hash = 0.97 * hash + constants[scenario];
+    for (let e = scenario * stride; e < (scenario + 1) * stride; e++) hash = 0.97 * hash + coefficients[e];
+  }
+  return hash;
+}
+
+function areTwins({ rows }: ScenarioTable, first: number, second: number): boolean {
+  return rows.every((row) => {
+    const others = scenarioCoefficients(row, second);
+    const sameSide = row.constants[first] === row.constants[second];
+    return sameSide && scenarioCoefficients(row, first).every((value, j) => value === others[j]);
+  });
+}
+
+/** Where the weights are multiples of one unit, counts in that unit, so that the budget can be rounded down. */
+function inWholeWeights(table: ScenarioTable): ScenarioTable {
+  const { weights, budget } = table;
+  const lightest = weights.reduce((least, weight) => Math.min(least, weight), Infinity);
+  const isWhole = (count: number) => count < 1e6 && Math.abs(count - Math.round(count)) <= 1e-13 * count;
+  for (let parts = 1; parts <= 20; parts++) {
+    const unit = lightest / parts;
+    if (!weights.every((weight) => isWhole(weight / unit))) continue;
+    const whole = weights.map((weight) => Math.round(weight / unit));
+    return { ...table, weights: whole, budget: Math.floor((budget / unit) * (1 + 2e-13)) };
+  }
+  return table;
+}
+
+/** The same requirement with twins merged and weightless scenarios dropped, so that no search tries them in turn. */
+function condenseTable(table: ScenarioTable): ScenarioTable {
+  const weights = table.weights.slice();
+  const probabilities = table.probabilities.slice();
+  const seen = new Map<number, number>();
+  const kept: number[] = [];
+  for (let s = 0; s < table.count; s++) {
+    if (weights[s] === 0) continue;
+    const hash = fingerprint(table, s);
+    const twin = seen.get(hash);
+    if (twin !== undefined && areTwins(table, twin, s)) {
+      weights[twin] += weights[s];
+      probabilities[twin] += probabilities[s];
+    } else {
+      seen.set(hash, s);
+      kept.push(s);
+    }
+  }
+  const merged = { ...table, weights, probabilities };
+  return inWholeWeights(kept.length === table.count ? merged : pickScenarios(merged, kept, table.budget));
+}
+
+/** The model as the searches want it: scaled, and with condensed tables. */
+export function prepareModel({ program, tables }: ScenarioModel): ScaledModel {
+  return scaleModel({ program, tables: tables.map(condenseTable) });
+}
