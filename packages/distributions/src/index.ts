@@ -10,6 +10,7 @@ export { gumbel } from "./laws/gumbel.js";
 export { laplace } from "./laws/laplace.js";
 export { logistic } from "./laws/logistic.js";
 export { lognormal } from "./laws/lognormal.js";
+export { negativeBinomial } from "./laws/negative-binomial.js";
 export { normal } from "./laws/normal.js";
 export { poisson } from "./laws/poisson.js";
 export { studentT } from "./laws/student-t.js";

@@ -35,6 +35,14 @@ export function readParameters<Given extends object>(law: string, given: Given) 
       if (given[first] === undefined && given[second] === undefined) refuse(`needs "${first}" or "${second}"`);
       return given[first] !== undefined;
     },
+    /** Whether the law is given by "mean" and "sd", in place of its own parameters. */
+    isByMoments(...own: Name[]): boolean {
+      const has = (name: string) => Object(given)[name] !== undefined;
+      const byMoments = has("mean") || has("sd");
+      const rival = own.find(has);
+      if (byMoments && rival) refuse(`takes "mean" and "sd", or its own parameters such as "${rival}", but no mix`);
+      return byMoments;
+    },
     ordered(min: number, max: number): void {
       if (min > max) refuse(`has "min" ${min} above "max" ${max}`);
     },

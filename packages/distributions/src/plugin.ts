@@ -9,6 +9,9 @@ export interface PluginLaw extends Omit<LawDefinition, "create"> {
   create(parameters: LawParameters): Omit<KnownLaw, "name">;
 }
 
+/** Built-in laws that are younger than plugins. A plugin may have taken the name first, and then keeps it. */
+const REPLACEABLE = ["negative-binomial"];
+
 function isPluginLaw(entry: unknown): entry is PluginLaw {
   const { name, parameters, lists = [], optional = [], create } = Object(entry);
   const areNames = (list: unknown) => Array.isArray(list) && list.every((item) => typeof item === "string");
@@ -34,7 +37,7 @@ export function lawsFromPlugin(module: unknown, place: string): LawDefinition[] 
   if (entries.length === 0 || !entries.every(isPluginLaw)) {
     throw new InputError(`${place} must export by default a law { name, parameters, create }, or a list of them.`);
   }
-  const taken = new Set(builtInLaws.map(({ name }) => name));
+  const taken = new Set(builtInLaws.map(({ name }) => name).filter((name) => !REPLACEABLE.includes(name)));
   return entries.map((entry) => {
     const { name, parameters, lists } = entry;
     if (taken.has(name)) throw new InputError(`${place} defines the law "${name}", which exists already.`);

@@ -9,6 +9,7 @@ import { gumbel } from "./laws/gumbel.js";
 import { laplace } from "./laws/laplace.js";
 import { logistic } from "./laws/logistic.js";
 import { lognormal } from "./laws/lognormal.js";
+import { negativeBinomial } from "./laws/negative-binomial.js";
 import { normal } from "./laws/normal.js";
 import { poisson } from "./laws/poisson.js";
 import { studentT } from "./laws/student-t.js";
@@ -16,6 +17,7 @@ import { triangular } from "./laws/triangular.js";
 import { uniform } from "./laws/uniform.js";
 import { weibull } from "./laws/weibull.js";
 
+/** A law's parameters by name. */
 export type LawParameters = Record<string, number | readonly number[]>;
 
 /** A law as a model file names it. */
@@ -48,21 +50,23 @@ export function lawDefinition<Given>(
   };
 }
 
+/** The laws that a model can name without a plugin. */
 export const builtInLaws: readonly LawDefinition[] = [
   lawDefinition("uniform", ["min", "max"], uniform),
   lawDefinition("normal", ["mean", "sd", "variance", "min", "max"], normal),
-  lawDefinition("lognormal", ["meanlog", "sdlog"], lognormal),
+  lawDefinition("lognormal", ["meanlog", "sdlog", "mean", "sd"], lognormal),
   lawDefinition("exponential", ["rate", "mean"], exponential),
-  lawDefinition("gamma", ["shape", "scale", "rate"], gamma),
+  lawDefinition("gamma", ["shape", "scale", "rate", "mean", "sd"], gamma),
   lawDefinition("beta", ["alpha", "beta", "min", "max"], beta),
   lawDefinition("triangular", ["min", "mode", "max"], triangular),
   lawDefinition("weibull", ["shape", "scale"], weibull),
   lawDefinition("laplace", ["location", "scale"], laplace),
   lawDefinition("logistic", ["location", "scale"], logistic),
   lawDefinition("gumbel", ["location", "scale"], gumbel),
-  lawDefinition("student-t", ["df", "location", "scale"], studentT),
+  lawDefinition("student-t", ["df", "location", "scale", "mean", "sd"], studentT),
   lawDefinition("bernoulli", ["p"], bernoulli),
   lawDefinition("binomial", ["trials", "p"], binomial),
   lawDefinition("poisson", ["mean"], poisson),
+  lawDefinition("negative-binomial", ["mean", "sd", "variance"], negativeBinomial),
   { ...lawDefinition("discrete", ["values", "weights"], discrete), lists: ["values", "weights"] },
 ];

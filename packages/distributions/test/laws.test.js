@@ -37,6 +37,7 @@ const PARAMETERS = {
     { meanlog: 0, sdlog: 0.3 },
     { meanlog: 10, sdlog: 2 },
     { meanlog: -10, sdlog: 0.001 },
+    { mean: 50, sd: 10 },
   ],
   exponential: [{ rate: 2 }, { mean: 1e6 }],
   gamma: [
@@ -80,6 +81,13 @@ const PARAMETERS = {
     { trials: 50, p: 0.999 },
   ],
   poisson: [{ mean: 4 }, { mean: 0.01 }, { mean: 1500 }],
+  "negative-binomial": [
+    { mean: 17, sd: 6 },
+    { mean: 0.2, variance: 3 },
+    { mean: 1500, variance: 1501 },
+    { mean: 3, sd: Math.sqrt(3) },
+    { mean: 3, variance: 3.000001 },
+  ],
   discrete: [{ values: [3, -1, 3, 10], weights: [1, 2, 0, 5] }, { values: [1e-6, 1e6] }],
 };
 
@@ -162,4 +170,26 @@ test("the uniform log-MGF neither cancels near 0 nor overflows", () => {
   const law = uniform({ min: -1, max: 1 });
   expect(law.logMgf(1e-9).value / (1e-18 / 6)).toBeCloseTo(1, 12);
   expect(law.logMgf(-1e5).value).toBeCloseTo(1e5 - Math.log(2e5), 9);
+});
+
+test.each([
+  ["lognormal", {}],
+  ["gamma", {}],
+  ["student-t", { df: 5 }],
+  ["negative-binomial", {}],
+])("the %s law has the mean and sd that it is given", (name, more) => {
+  const { create } = builtInLaws.find((law) => law.name === name);
+  const law = create({ mean: 12, sd: 5, ...more });
+  const count = 20_000;
+  const points = Array.from({ length: count }, (_, k) => law.quantile((k + 0.5) / count));
+  expect(points.reduce((sum, x) => sum + x, 0) / count).toBeCloseTo(12, 2);
+  expect(Math.sqrt(points.reduce((sum, x) => sum + (x - 12) ** 2, 0) / count)).toBeCloseTo(5, 1);
+  expect(create({ mean: 0, sd: 0, ...more }).support).toEqual({ min: 0, max: 0 });
+});
+
+test("moments that a law cannot have are refused", () => {
+  const create = (name, parameters) => () => builtInLaws.find((law) => law.name === name).create(parameters);
+  expect(create("gamma", { mean: 3, shape: 2 })).toThrow(/no mix/);
+  expect(create("student-t", { df: 2, mean: 0, sd: 1 })).toThrow(/above 2/);
+  expect(create("negative-binomial", { mean: 9, sd: 2 })).toThrow(/variance of at least its mean 9, not 4/);
 });

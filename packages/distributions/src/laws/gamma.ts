@@ -1,5 +1,6 @@
 import type { Distribution } from "@chancebound/core";
 import type { Invertible } from "../complete.js";
+import { certainLaw } from "../finite.js";
 import { locationScale } from "../location-scale.js";
 import { gammaDensity, gammaTail, gammaTailInverse } from "../numerics/incomplete-gamma.js";
 import { OUTSIDE_DOMAIN } from "../numerics/log-mgf.js";
@@ -29,14 +30,24 @@ export function standardGamma(shape: number): Invertible {
   };
 }
 
-/** Give `scale` or `rate`. */
+/** Give `shape` with `scale` or `rate`, or else `mean` and `sd`. */
 export function gamma(parameters: {
-  readonly shape: number;
+  readonly shape?: number;
   readonly scale?: number;
   readonly rate?: number;
+  readonly mean?: number;
+  readonly sd?: number;
 }): Distribution {
   const read = readParameters("gamma", parameters);
+  const made = (law: Distribution) => withRecipe(law, import.meta.url, "gamma", parameters);
+  if (read.isByMoments("shape", "scale", "rate")) {
+    const sd = read.nonNegative("sd");
+    if (sd === 0) return made(certainLaw("gamma", read.nonNegative("mean")));
+    const ratio = read.positive("mean") / sd;
+    if (!(ratio ** 2 > 0 && ratio ** 2 < Infinity)) read.refuse(`has "mean" and "sd" too far apart to compute with`);
+    return made(locationScale(standardGamma(ratio ** 2), 0, sd / ratio));
+  }
   const shape = read.positive("shape");
   const scale = read.isFirstOf("scale", "rate") ? read.positive("scale") : 1 / read.positive("rate");
-  return withRecipe(locationScale(standardGamma(shape), 0, scale), import.meta.url, "gamma", parameters);
+  return made(locationScale(standardGamma(shape), 0, scale));
 }

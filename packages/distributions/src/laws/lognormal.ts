@@ -31,13 +31,30 @@ function lognormalLaw(meanlog: number, sdlog: number): Distribution {
   });
 }
 
-/** The law of exp(z), for a normal z with mean `meanlog` and standard deviation `sdlog`. */
-export function lognormal(parameters: { readonly meanlog: number; readonly sdlog: number }): Distribution {
+/**
+ * The law of exp(z), for a normal z with mean `meanlog` and standard deviation `sdlog`. Or give the `mean` and `sd` of
+ * the quantity itself.
+ */
+export function lognormal(parameters: {
+  readonly meanlog?: number;
+  readonly sdlog?: number;
+  readonly mean?: number;
+  readonly sd?: number;
+}): Distribution {
   const read = readParameters("lognormal", parameters);
+  const made = (law: Distribution) => withRecipe(law, import.meta.url, "lognormal", parameters);
+  if (read.isByMoments("meanlog", "sdlog")) {
+    const sd = read.nonNegative("sd");
+    const mean = sd === 0 ? read.nonNegative("mean") : read.positive("mean");
+    const varlog = sd === 0 ? 0 : Math.log1p((sd / mean) ** 2);
+    if (!Number.isFinite(varlog + sd * sd)) read.refuse("is too wide to compute with");
+    return made(
+      varlog === 0 ? certainLaw("lognormal", mean) : lognormalLaw(Math.log(mean) - varlog / 2, Math.sqrt(varlog)),
+    );
+  }
   const [meanlog, sdlog] = [read.finite("meanlog"), read.nonNegative("sdlog")];
   if (2 * (meanlog + sdlog ** 2) > 700) {
     read.refuse(`is too wide to compute with: "meanlog" and "sdlog" describe the logarithm, not the quantity itself`);
   }
-  const law = sdlog === 0 ? certainLaw("lognormal", Math.exp(meanlog)) : lognormalLaw(meanlog, sdlog);
-  return withRecipe(law, import.meta.url, "lognormal", parameters);
+  return made(sdlog === 0 ? certainLaw("lognormal", Math.exp(meanlog)) : lognormalLaw(meanlog, sdlog));
 }

@@ -4,7 +4,7 @@ import { certainLaw } from "../finite.js";
 import { gammaTail } from "../numerics/incomplete-gamma.js";
 import { readParameters, withRecipe } from "../parameters.js";
 
-function poissonLaw(mean: number): Distribution {
+export function poissonLaw(mean: number): Distribution {
   return countingLaw({
     name: "poisson",
     support: { min: 0, max: Infinity },
@@ -17,6 +17,7 @@ function poissonLaw(mean: number): Distribution {
   });
 }
 
+/** The number of independent events in a span, of which `mean` are expected. */
 export function poisson(parameters: { readonly mean: number }): Distribution {
   const mean = readParameters("poisson", parameters).nonNegative("mean");
   return withRecipe(mean === 0 ? certainLaw("poisson", 0) : poissonLaw(mean), import.meta.url, "poisson", parameters);

@@ -1,5 +1,6 @@
 import type { Distribution } from "@chancebound/core";
 import type { Invertible } from "../complete.js";
+import { certainLaw } from "../finite.js";
 import { locationScale, mirrored } from "../location-scale.js";
 import { WHOLE_LINE } from "../numerics/log-mgf.js";
 import { drawGamma } from "../numerics/samplers.js";
@@ -35,13 +36,24 @@ function standardStudent(df: number): Invertible {
   };
 }
 
-/** It has no MGF until it is truncated, no variance unless df > 2, and no mean unless df > 1. */
+/**
+ * Give `df` with `location` and `scale`, or with `mean` and `sd`. It has no MGF until it is truncated, no variance
+ * unless df > 2, and no mean unless df > 1.
+ */
 export function studentT(parameters: {
   readonly df: number;
-  readonly location: number;
-  readonly scale: number;
+  readonly location?: number;
+  readonly scale?: number;
+  readonly mean?: number;
+  readonly sd?: number;
 }): Distribution {
   const read = readParameters("student-t", parameters);
-  const law = locationScale(standardStudent(read.positive("df")), read.finite("location"), read.positive("scale"));
-  return withRecipe(law, import.meta.url, "studentT", parameters);
+  const made = (law: Distribution) => withRecipe(law, import.meta.url, "studentT", parameters);
+  const df = read.positive("df");
+  if (!read.isByMoments("location", "scale")) {
+    return made(locationScale(standardStudent(df), read.finite("location"), read.positive("scale")));
+  }
+  if (df <= 2) read.refuse(`has an "sd" only if "df" is above 2. Give "location" and "scale"`);
+  const [mean, scale] = [read.finite("mean"), read.nonNegative("sd") * Math.sqrt((df - 2) / df)];
+  return made(scale === 0 ? certainLaw("student-t", mean) : locationScale(standardStudent(df), mean, scale));
 }

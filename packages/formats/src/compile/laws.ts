@@ -27,13 +27,17 @@ export interface Plugin {
 /** No more finite laws than this can be expanded into one table. */
 const EXPANDABLE_LAWS = 17;
 
+const fold = (name: string) => foldLabel(name).replaceAll("-", "");
+
 export function availableLaws(plugins: readonly Plugin[]): LawDefinition[] {
-  return [...builtInLaws, ...plugins.flatMap(({ module, name }) => lawsFromPlugin(module, name))];
+  const added = plugins.flatMap(({ module, name }) => lawsFromPlugin(module, name));
+  // Plugins could name this law before it was built in, and their models keep their meaning.
+  const replaced = added.some(({ name }) => fold(name) === fold("negative-binomial"));
+  return [...builtInLaws.filter(({ name }) => !(replaced && name === "negative-binomial")), ...added];
 }
 
 /** Finds the entry's law, and checks the entry's keys against it. */
 export function lawOf({ entry, place }: Item<NamedLaw>, laws: readonly LawDefinition[]): LawDefinition {
-  const fold = (name: string) => foldLabel(name).replaceAll("-", "");
   const wanted = String(entry.distribution);
   const exact = laws.filter(({ name }) => name === wanted);
   const [law, rival] = exact.length > 0 ? exact : laws.filter(({ name }) => fold(name) === fold(wanted));
