@@ -1,3 +1,4 @@
+import { variableSizes } from "./definitions.js";
 import { type Affine, matrixRow } from "./linear.js";
 import type { ChanceRow, Problem } from "./problem.js";
 import type { Violation } from "./result.js";
@@ -15,13 +16,12 @@ export interface RowAtPoint {
   readonly slopeSizes: Float64Array;
 }
 
-function valueAndSize({ indices, values, constant }: Affine, x: Float64Array): [number, number] {
+function valueAndSize({ indices, values, constant }: Affine, x: Float64Array, sizes = x): [number, number] {
   let value = constant;
   let size = Math.abs(constant);
   for (let e = 0; e < indices.length; e++) {
-    const term = values[e] * x[indices[e]];
-    value += term;
-    size += Math.abs(term);
+    value += values[e] * x[indices[e]];
+    size += Math.abs(values[e] * sizes[indices[e]]);
   }
   return [value, size];
 }
@@ -56,8 +56,9 @@ export function findViolations(problem: Problem, x: Float64Array, tolerance = RO
     const fraction = Math.abs(value - Math.round(value));
     if (variables.integer[j] && fraction > tolerance) flagVariable("integer", j, fraction);
   });
+  const sizes = variableSizes(problem, x);
   constraints.names.forEach((name, i) => {
-    const [value, size] = valueAndSize({ ...matrixRow(constraints, i), constant: 0 }, x);
+    const [value, size] = valueAndSize({ ...matrixRow(constraints, i), constant: 0 }, x, sizes);
     const amount = excess(value, size, constraints.lower[i], constraints.upper[i]);
     if (amount > 0) violations.push({ kind: "constraint", name, amount });
   });

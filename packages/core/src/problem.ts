@@ -1,14 +1,20 @@
 import type { Distribution } from "./distribution.js";
 import { type Affine, type Box, dot, type LinearProgram, type LinearRows, type SparseMatrix } from "./linear.js";
 
+/** Which way the objective should go. */
 export type Sense = "minimize" | "maximize";
 
 /** A named family of variables. Its entries are consecutive, with the last set's label changing fastest. */
 export interface VariableBlock {
   readonly name: string;
   readonly over: readonly { readonly name: string; readonly labels: readonly string[] }[];
+  /** The entries that exist, as ascending positions among all combinations of labels. All of them, if absent. */
+  readonly entries?: Float64Array;
+  /** Marks a last block that stands for long running totals. It follows from the others, and appears in no result. */
+  readonly auxiliary?: true;
 }
 
+/** The bounds, types and names of the variables. */
 export interface Variables extends Box {
   /** 1 for each variable that must be whole. */
   readonly integer: Uint8Array;
@@ -60,6 +66,31 @@ export interface ChanceConstraint {
   readonly rows: readonly ChanceRow[];
 }
 
+/** A named expression, which results report. */
+export interface DefinitionBlock extends VariableBlock {
+  readonly random: boolean;
+  /** Each entry's row of `Definitions`. */
+  readonly rows: Int32Array;
+  /** For a random one, the row that the model compares each entry with from below and from above, or -1. */
+  readonly limits?: { readonly lower: Int32Array; readonly upper: Int32Array };
+}
+
+/**
+ * Rows that may build on earlier rows, so that a running total takes room in proportion to its length. Row i sums
+ * coefficient · x[variable] · ξ[component] over the terms from `starts[i]` up to `starts[i + 1]`. As a variable or a
+ * component, -1 stands for the factor 1, and -2 - k for the value of row k. Each row is affine in x and in ξ.
+ */
+export interface Definitions {
+  readonly starts: Int32Array;
+  readonly variables: Int32Array;
+  readonly components: Int32Array;
+  readonly coefficients: Float64Array;
+  readonly blocks: readonly DefinitionBlock[];
+  /** The row that each auxiliary variable equals. */
+  readonly auxiliary: Int32Array;
+}
+
+/** A chance-constrained linear program, with the names that its results use. */
 export interface Problem {
   readonly sense: Sense;
   readonly variables: Variables;
@@ -67,6 +98,8 @@ export interface Problem {
   readonly constraints: LinearRows & { readonly names: readonly string[] };
   readonly sources: readonly RandomSource[];
   readonly chance: readonly ChanceConstraint[];
+  /** Methods need not read these: the objective and all rows are complete without them. */
+  readonly definitions?: Definitions;
   /** What the user should know about how the model was read, such as skipped rows. */
   readonly warnings?: readonly string[];
 }
@@ -101,6 +134,19 @@ export function sourceWidth(source: RandomSource): number {
 
 export function scenarioCount(table: TableSource): number {
   return table.values.length / table.width;
+}
+
+/** The expectation of one of a source's components, or NaN if it has no known, finite one. */
+export function componentMean({ source, index }: ComponentPlace): number {
+  if (source.kind === "laws") {
+    const { mean = NaN } = source.laws[index];
+    return Number.isFinite(mean) ? mean : NaN;
+  }
+  const { values, width, weights } = source;
+  const count = scenarioCount(source);
+  let sum = 0;
+  for (let s = 0; s < count; s++) sum += (weights?.[s] ?? 1) * values[s * width + index];
+  return weights ? sum : sum / count;
 }
 
 export interface ComponentPlace {

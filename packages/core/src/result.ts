@@ -1,6 +1,7 @@
 import type { Sense } from "./problem.js";
 import type { Values } from "./values.js";
 
+/** What a run established: both sides of the bracket, one, or none, or that there is no finite optimum. */
 export type Status = "optimal" | "bracketed" | "bound-only" | "solution-only" | "infeasible" | "unbounded" | "unknown";
 
 /** One round of Corollary 1 or 2. */
@@ -44,12 +45,15 @@ export interface ChanceReport {
   readonly holdout?: { readonly probability: number; readonly count: number };
 }
 
+/** A plan that was checked against the original model. */
 export interface Solution {
   readonly objective: number;
   readonly method: string;
   /** 1 where no sampling is involved. */
   readonly confidence: number;
   readonly values: Values;
+  /** The value of each of the model's definitions, or its mean if it is random. */
+  readonly defined?: Values;
   readonly chance: Record<string, ChanceReport>;
 }
 
@@ -69,6 +73,7 @@ export interface Infeasibility {
   readonly reachable?: Record<string, number>;
 }
 
+/** The bracket around the optimum: a solution, a bound and the gap between them. */
 export interface Result {
   /** The version of this layout. */
   readonly format: 1;
@@ -127,6 +132,7 @@ export interface SweepResult {
   readonly seconds: number;
 }
 
+/** The distance between the two, as a share of the larger magnitude. */
 export function relativeGap(objective: number, bound: number): number {
   const width = Math.abs(objective - bound);
   return width < 1e-9 ? 0 : width / Math.max(Math.abs(objective), Math.abs(bound));

@@ -1,43 +1,96 @@
+import { completePoint, definitionMeans } from "./definitions.js";
 import { InputError } from "./errors.js";
 import type { Problem, VariableBlock } from "./problem.js";
 
 /** A scalar is a number. Anything else nests by label, in the order of its sets. */
 export type LabelledValues = number | { [label: string]: LabelledValues };
 
+/** Numbers by name and label. */
 export type Values = Record<string, LabelledValues>;
 
-export function blockSize({ over }: VariableBlock): number {
-  return over.reduce((size, { labels }) => size * labels.length, 1);
+export function blockSize({ over, entries }: VariableBlock): number {
+  return entries?.length ?? over.reduce((size, { labels }) => size * labels.length, 1);
+}
+
+/** The labels of each of the block's entries. */
+export function blockLabels(block: VariableBlock): string[][] {
+  const { over, entries } = block;
+  return Array.from({ length: blockSize(block) }, (_, k) => {
+    const path = new Array<string>(over.length);
+    for (let d = over.length - 1, rest = entries?.[k] ?? k; d >= 0; d--) {
+      const { labels } = over[d];
+      path[d] = labels[rest % labels.length];
+      rest = Math.floor(rest / labels.length);
+    }
+    return path;
+  });
 }
 
 /** Names such as `loss` and `ship[P1,C7]`, in the variables' order. */
 export function variableNames({ variables }: Pick<Problem, "variables">): string[] {
-  return variables.blocks.flatMap(({ name, over }) => {
-    if (over.length === 0) return name;
-    const paths = over
-      .map(({ labels }) => labels)
-      .reduce((heads, labels) => heads.flatMap((head) => labels.map((label) => `${head},${label}`)));
-    return paths.map((path) => `${name}[${path}]`);
-  });
+  return variables.blocks.flatMap((block) =>
+    blockLabels(block).map((labels) => (labels.length > 0 ? `${block.name}[${labels.join(",")}]` : block.name)),
+  );
 }
 
-/** Nests a point by name and label. `fromEntries` keeps a label such as `__proto__` an ordinary key. */
-export function labelValues({ variables }: Pick<Problem, "variables">, x: ArrayLike<number>): Values {
+function child(map: unknown, key: string): LabelledValues | undefined {
+  return Object.hasOwn(Object(map), key) ? Object(map)[key] : undefined;
+}
+
+/** Plain assignment would not make `__proto__` an ordinary key. */
+function put<T extends LabelledValues>(map: Values, key: string, value: T): T {
+  if (key !== "__proto__") map[key] = value;
+  else Object.defineProperty(map, key, { value, enumerable: true, writable: true, configurable: true });
+  return value;
+}
+
+/** Nests the blocks' entries, and leaves out those without a value. */
+function nest<Block extends VariableBlock>(
+  blocks: readonly Block[],
+  valueAt: (block: Block, entry: number) => number | undefined,
+): Values {
+  const values: Values = {};
+  for (const block of blocks) {
+    if (block.over.length > 0) put(values, block.name, {});
+    blockLabels(block).forEach((labels, k) => {
+      const value = valueAt(block, k);
+      if (value === undefined) return;
+      let [map, key] = [values, block.name];
+      for (const label of labels) {
+        const inner = child(map, key);
+        map = typeof inner === "object" ? inner : put<Values>(map, key, {});
+        key = label;
+      }
+      put(map, key, value + 0);
+    });
+  }
+  return values;
+}
+
+const ownBlocks = ({ variables }: Pick<Problem, "variables">) => variables.blocks.filter(({ auxiliary }) => !auxiliary);
+
+/** Nests a point by name and label. */
+export function labelValues(problem: Pick<Problem, "variables">, x: ArrayLike<number>): Values {
   let next = 0;
-  const nest = (over: VariableBlock["over"], depth: number): LabelledValues =>
-    depth === over.length
-      ? x[next++] + 0
-      : Object.fromEntries(over[depth].labels.map((label) => [label, nest(over, depth + 1)]));
-  return Object.fromEntries(variables.blocks.map(({ name, over }) => [name, nest(over, 0)]));
+  return nest(ownBlocks(problem), () => x[next++]);
+}
+
+/** What a solution says of a point: the variables by name and label, and the definitions if there are any. */
+export function solutionValues(problem: Problem, x: Float64Array): { values: Values; defined?: Values } {
+  const { definitions } = problem;
+  const values = labelValues(problem, x);
+  if (!definitions?.blocks.length) return { values };
+  const means = definitionMeans(problem, definitions, x);
+  const meanAt = (row: number) => (Number.isFinite(means[row]) ? means[row] : undefined);
+  return { values, defined: nest(definitions.blocks, ({ rows }, k) => meanAt(rows[k])) };
 }
 
 /** The inverse of `labelValues`. Every variable needs a finite value. */
-export function pointFromValues(problem: Pick<Problem, "variables">, values: Values): Float64Array {
-  const own = (map: unknown, key: string) => (Object.hasOwn(Object(map), key) ? Object(map)[key] : undefined);
-  const flatten = (nested: unknown, [set, ...rest]: VariableBlock["over"]): unknown[] =>
-    set ? set.labels.flatMap((label) => flatten(own(nested, label), rest)) : [nested];
-  const flat = problem.variables.blocks.flatMap(({ name, over }) => flatten(own(values, name), over));
+export function pointFromValues(problem: Pick<Problem, "variables" | "definitions">, values: Values): Float64Array {
+  const flat = ownBlocks(problem).flatMap((block) =>
+    blockLabels(block).map((labels) => labels.reduce(child, child(values, block.name))),
+  );
   const missing = flat.findIndex((value) => !Number.isFinite(value));
   if (missing >= 0) throw new InputError(`The solution has no finite value for ${variableNames(problem)[missing]}.`);
-  return Float64Array.from(flat as number[]);
+  return completePoint(problem, Float64Array.from(flat as number[]));
 }

@@ -1,0 +1,76 @@
+import { componentLocator, componentMean, type Definitions, type Problem } from "./problem.js";
+
+/** In `Definitions`, the variable or the random component of a term that has none. */
+export const NONE = -1;
+
+/** Turns a row's number into the index by which a term refers to it, and back. */
+export function reference(row: number): number {
+  return -2 - row;
+}
+
+/** The value of every row, at a point and an outcome of the random components. */
+export function definitionRows(
+  { starts, variables, components, coefficients }: Definitions,
+  x: ArrayLike<number>,
+  outcome: (component: number) => number,
+  rows: Float64Array = new Float64Array(starts.length - 1),
+): Float64Array {
+  for (let row = 0; row < rows.length; row++) {
+    let sum = 0;
+    for (let t = starts[row]; t < starts[row + 1]; t++) {
+      const j = variables[t];
+      const c = components[t];
+      const decision = j === NONE ? 1 : j >= 0 ? x[j] : rows[reference(j)];
+      if (decision !== 0)
+        sum += coefficients[t] * decision * (c === NONE ? 1 : c >= 0 ? outcome(c) : rows[reference(c)]);
+    }
+    rows[row] = sum;
+  }
+  return rows;
+}
+
+/** The expectation of every row at a point. It is NaN where a law has no mean. */
+export function definitionMeans(
+  problem: Pick<Problem, "sources">,
+  definitions: Definitions,
+  x: ArrayLike<number>,
+): Float64Array {
+  const locate = componentLocator(problem);
+  const means: number[] = [];
+  return definitionRows(definitions, x, (component) => (means[component] ??= componentMean(locate(component))));
+}
+
+/** The number of the model's own variables. Any auxiliary ones come after them. */
+export function decisionCount({ variables, definitions }: Pick<Problem, "variables" | "definitions">): number {
+  return variables.lower.length - (definitions?.auxiliary.length ?? 0);
+}
+
+/** The point with its auxiliary variables, which it may leave out, computed from the model's own. */
+export function completePoint(problem: Pick<Problem, "variables" | "definitions">, x: Float64Array): Float64Array {
+  const { variables, definitions } = problem;
+  const own = decisionCount(problem);
+  if (!definitions?.auxiliary.length || ![own, variables.lower.length].includes(x.length)) return x;
+  const rows = definitionRows(definitions, x, () => 0);
+  return variables.lower.map((_, j) => (j < own ? x[j] : rows[definitions.auxiliary[j - own]]));
+}
+
+/**
+ * The magnitude against which each variable's rounding is measured. A running total may cancel to 0, and then still
+ * carries the rounding of its largest step.
+ */
+export function variableSizes(problem: Pick<Problem, "variables" | "definitions">, x: Float64Array): Float64Array {
+  const { definitions } = problem;
+  if (!definitions?.auxiliary.length) return x;
+  const { starts, variables, coefficients, auxiliary } = definitions;
+  const sizes = new Float64Array(starts.length - 1);
+  for (let row = 0; row < sizes.length; row++) {
+    for (let t = starts[row]; t < starts[row + 1]; t++) {
+      const j = variables[t];
+      const weight = Math.abs(coefficients[t]);
+      const size = j < NONE ? Math.min(1, weight) * sizes[reference(j)] : weight * (j === NONE ? 1 : Math.abs(x[j]));
+      sizes[row] = Math.max(sizes[row], size);
+    }
+  }
+  const own = decisionCount(problem);
+  return x.map((value, j) => (j < own ? value : Math.max(Math.abs(value), sizes[auxiliary[j - own]])));
+}
