@@ -4,6 +4,7 @@ import { shapeChecks } from "./shape-checks.js";
 import { type Check, subjectOf } from "./subject.js";
 import { tailChecks } from "./tail-checks.js";
 
+/** Which checks a law went through, and what they found. */
 export interface Conformance {
   /** The names of the checks that ran. The others need something that the law lacks. */
   readonly checked: readonly string[];

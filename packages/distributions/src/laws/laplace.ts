@@ -23,6 +23,7 @@ const standardLaplace: Invertible = {
   ),
 };
 
+/** The double exponential law, with density ∝ exp(−|x − location| / scale). */
 export function laplace(parameters: { readonly location: number; readonly scale: number }): Distribution {
   const read = readParameters("laplace", parameters);
   const law = locationScale(standardLaplace, read.finite("location"), read.positive("scale"));

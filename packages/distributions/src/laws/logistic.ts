@@ -32,6 +32,7 @@ const standardLogistic: Invertible = {
   ),
 };
 
+/** The law with the CDF 1 / (1 + exp(−(x − location) / scale)). */
 export function logistic(parameters: { readonly location: number; readonly scale: number }): Distribution {
   const read = readParameters("logistic", parameters);
   const law = locationScale(standardLogistic, read.finite("location"), read.positive("scale"));

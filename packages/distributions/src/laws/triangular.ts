@@ -58,6 +58,7 @@ function triangularLaw(min: number, mode: number, max: number): Distribution {
   });
 }
 
+/** The density rises in a straight line from `min` to `mode`, and falls in one to `max`. */
 export function triangular(parameters: {
   readonly min: number;
   readonly mode: number;

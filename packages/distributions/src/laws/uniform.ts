@@ -52,6 +52,7 @@ function uniformLaw(min: number, max: number): Distribution {
   });
 }
 
+/** Every value from `min` to `max` is equally likely. */
 export function uniform(parameters: { readonly min: number; readonly max: number }): Distribution {
   const read = readParameters("uniform", parameters);
   const [min, max] = [read.finite("min"), read.finite("max")];

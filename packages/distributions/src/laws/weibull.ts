@@ -32,6 +32,7 @@ function standardWeibull(shape: number): Invertible {
   };
 }
 
+/** The law with the survival function exp(−(x / scale)^shape). */
 export function weibull(parameters: { readonly shape: number; readonly scale: number }): Distribution {
   const read = readParameters("weibull", parameters);
   const law = locationScale(standardWeibull(read.positive("shape")), 0, read.positive("scale"));
