@@ -1,5 +1,6 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
+export * from "./bisect.js";
 export * from "./clock.js";
 export * from "./conditioning.js";
 export * from "./create.js";
@@ -20,5 +21,6 @@ export * from "./result.js";
 export * from "./sampling.js";
 export * from "./stream.js";
 export * from "./text.js";
+export * from "./tolerances/probability.js";
 export * from "./validate.js";
 export * from "./values.js";

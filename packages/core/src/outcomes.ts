@@ -93,7 +93,7 @@ export function listOutcomes(problem: Problem, constraint: ChanceConstraint): Ou
 
 /** The most probability that may fail. The margin absorbs rounding: in floating point, (1 − 0.9) · 10 is below 1. */
 export function riskAllowance(risk: number): number {
-  return risk === 0 ? 0 : risk * (1 + 1e-11) + 2e-16;
+  return risk * (1 + 1e-11) + Math.min(2e-16, 1e-8 * risk);
 }
 
 /** For each scenario, the least slack among the constraint's rows at x, and whether any row fails. */

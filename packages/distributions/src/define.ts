@@ -1,9 +1,16 @@
-import { type Distribution, InputError, type Interval, type LogMgf } from "@chancebound/core";
+import {
+  type Distribution,
+  firstAtLeast,
+  firstPassing,
+  InputError,
+  type Interval,
+  type LogMgf,
+} from "@chancebound/core/internal";
 import { complete, numericLogMgf, withMomentsFrom } from "./complete.js";
 import { finiteLaw, tidyAtoms } from "./finite.js";
 import { differentiate, NEAR_ZERO, OUTSIDE_DOMAIN, WHOLE_LINE } from "./numerics/log-mgf.js";
 import { integratePanel, refinePanel, splitEvenly } from "./numerics/quadrature.js";
-import { clamp, firstAtLeast, firstPassing, lazy } from "./numerics/search.js";
+import { clamp, lazy } from "./numerics/search.js";
 
 /** Whatever is known of a law. */
 export interface KnownLaw extends Omit<Distribution, "support" | "logMgf" | "atoms" | "recipe"> {

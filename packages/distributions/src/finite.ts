@@ -1,6 +1,14 @@
-import { type Atoms, type Distribution, InputError, type Interval, riskAllowance } from "@chancebound/core/internal";
+import {
+  type Atoms,
+  type Distribution,
+  firstAtLeast,
+  firstPassing,
+  InputError,
+  type Interval,
+  PROBABILITY_TIE,
+} from "@chancebound/core/internal";
 import { atomsLogMgf } from "./numerics/log-mgf.js";
-import { firstAtLeast, firstPassing, lazy } from "./numerics/search.js";
+import { lazy } from "./numerics/search.js";
 import { truncatedRecipe } from "./truncate.js";
 
 type Tails = Required<Pick<Distribution, "cdf" | "survival">>;
@@ -11,16 +19,17 @@ type Tails = Required<Pick<Distribution, "cdf" | "survival">>;
  */
 export function wholeQuantiles({ cdf, survival }: Tails, range: Interval) {
   const first = (passes: (k: number) => boolean) => firstPassing(passes, range, { whole: true });
-  const reaches = (mass: number, p: number) => mass >= p * (1 - 1e-11);
+  const reaches = (mass: number, p: number) => mass >= p * (1 - 2 * PROBABILITY_TIE);
+  const complement = (p: number) => (1 - p) * (1 + 2 * PROBABILITY_TIE) + Number.EPSILON;
   return {
     quantile(p: number): number {
       if (p >= 1) return range.max;
-      return first((k) => (p <= 0.5 ? reaches(cdf(k), p) : survival(k) <= riskAllowance(1 - p)));
+      return first((k) => (p <= 0.5 ? reaches(cdf(k), p) : survival(k) <= complement(p)));
     },
     upperQuantile(p: number): number {
       if (p <= 0) return range.max;
       if (p >= 1) return range.min;
-      return first((k) => (p <= 0.5 ? !reaches(survival(k), p) : cdf(k) > riskAllowance(1 - p)));
+      return first((k) => (p <= 0.5 ? !reaches(survival(k), p) : cdf(k) > complement(p)));
     },
   };
 }
