@@ -14,7 +14,7 @@ import { readText } from "./files/decode.js";
 import { indexedName, LabelSet } from "./labels.js";
 import { LIMITS } from "./limits.js";
 import { portableNames } from "./programs/names.js";
-import { sheetNumbers } from "./tables/decimal.js";
+import { decimalMark, sheetNumbers } from "./tables/decimal.js";
 import { readDelimited } from "./tables/delimited.js";
 import { looksNumeric } from "./tables/numbers.js";
 import { Sheet } from "./tables/sheet.js";
@@ -61,10 +61,10 @@ async function csvAssignments(text: string, name: string, warn: (note: string) =
     if (started) sheet.addRow(cells, line);
   });
   if (!started) throw new InputError(`${name} holds no solution. Expected JSON, or rows of name,value.`);
-  const numbers = sheetNumbers(sheet, [1], undefined, warn);
+  const numbers = sheetNumbers(sheet.finish().requireFit(), decimalMark(sheet, [1], warn));
   return Array.from({ length: sheet.rowCount }, (_, row) => {
     const value = numbers.at(row, 1);
-    if (Number.isNaN(value)) throw new InputError(numbers.fault(row, 1));
+    if (!Number.isFinite(value)) throw new InputError(numbers.fault(row, 1));
     const written = sheet.text(row, 0);
     return { name: FORMULA_START.test(written) ? written.replace(/^'/, "") : written, value, where: sheet.where(row) };
   });

@@ -142,7 +142,7 @@ describe("a doubtful table is refused", () => {
     ["0.5,0.7\n0.1,0.2", {}, "holds numbers, where a header belongs"],
     ["a,a\n1,2", {}, `"a" occurs twice`],
     [`a,b\n"1,2\n3,4`, {}, "row 2: A quote opens here and never closes"],
-    ["day,a\nMon,1\nSubtotal,1\nTue,2", {}, "row 3: This row is a total"],
+    ["day,a\nMon,1\nSubtotal,5\nTue,2", {}, "row 3: This row is a total"],
     ["a,b\n", {}, "no rows below it"],
     ["", {}, "t.csv is empty"],
     ["a,b\n1,", { missing: "skip", columns: ["a", "b"] }, "Every scenario"],

@@ -11,7 +11,7 @@ import type { Plugin } from "./laws.js";
 import { Names } from "./names.js";
 import { type Field, plainNumber, spread } from "./numbers.js";
 import { compileChance, compileConstraints, compileObjective } from "./rows.js";
-import { addInlineScenarios, addScenarioFiles } from "./scenarios.js";
+import { addScenarios } from "./scenarios.js";
 import { Sets, setNames } from "./sets.js";
 import { declareVariables } from "./variables.js";
 
@@ -103,8 +103,7 @@ export async function compileModel(
 
   const boundVariables = declareVariables(itemsOf(model.variables, root.at("variables")), base, context);
   const fields = data.map((item) => names.addData(item.name, item.place, () => dataField(item, context)));
-  addScenarioFiles(random.filter(isFile), context);
-  for (const item of random.filter(isInline)) addInlineScenarios(item, context);
+  addScenarios(random.filter(isFile), random.filter(isInline), context);
   for (const addLaw of laws) addLaw(context);
   for (const workOut of fields) workOut();
 

@@ -33,7 +33,7 @@ function readMatrix(
   { names, tables }: Context,
 ): Float64Array {
   const place = item.place.at(key);
-  if (matrixFile(item)) return tables.field(item).values;
+  if (matrixFile(item)) return tables.matrix(item);
   const n = entryCount(over);
   const given = item.entry[key];
   const set =

@@ -1,6 +1,9 @@
 import type { Place } from "../place.js";
 import { figure } from "../wording.js";
 
+/** A smaller sum is more likely to be of probabilities with a slip in them. */
+const LEAST_TOTAL_AMOUNT = 2;
+
 /** How far the sum may be from 1 through rounding alone: half of the last digit of each weight, within reason. */
 function roundingRoom(weights: Float64Array): number {
   const fits = (digits: number) => weights.every((weight) => Number(weight.toFixed(digits)) === weight);
@@ -13,7 +16,7 @@ export function total(values: Float64Array): number {
   return values.reduce((sum, value) => sum + value, 0);
 }
 
-/** Scales weights to sum to 1. They must be probabilities up to rounding, percentages or counts. */
+/** Scales weights to sum to 1. Those that sum to about 1 are meant as probabilities, and may be off only by rounding. */
 export function probabilities(
   weights: Float64Array,
   place: Place,
@@ -27,8 +30,11 @@ export function probabilities(
   if (Math.abs(sum - 1) <= 1e-12) return weights;
   if (weights.every(Number.isInteger)) place.warn(`The weights were read as counts out of ${figure(sum)}.`);
   else if (Math.abs(sum - 100) <= 0.1) place.warn("The weights were read as percentages.");
+  else if (sum >= LEAST_TOTAL_AMOUNT) place.warn(`The weights were read as amounts, such as hours, out of ${shown}.`);
   else if (Math.abs(sum - 1) > roundingRoom(weights)) {
-    throw place.fault(`The weights sum to ${shown}. They must be probabilities that sum to 1, or whole counts.`);
+    throw place.fault(
+      `The weights sum to ${shown}. They must be probabilities that sum to 1, or amounts such as counts or hours.`,
+    );
   } else if (Math.abs(sum - 1) > 1e-3) place.warn(`The weights sum to ${shown}, and were scaled to sum to 1.`);
   return weights.map((weight) => weight / sum);
 }

@@ -1,6 +1,7 @@
 import { InputError } from "@chancebound/core";
 import { quote } from "../wording.js";
 import { firstBytes, memoryFile, type OpenFile, readBytes } from "./access.js";
+import { unpacked } from "./gzip.js";
 
 class NotInEncoding extends InputError {}
 
@@ -61,7 +62,8 @@ export async function withText<T>(
 
 /** The whole text, with every line end as \n. */
 export async function readText(file: OpenFile, limit: number): Promise<string> {
-  const { value } = await withText(memoryFile(file.name, await readBytes(file, limit)), undefined, async (pieces) => {
+  const bytes = await readBytes(await unpacked(file, limit), limit);
+  const { value } = await withText(memoryFile(file.name, bytes), undefined, async (pieces) => {
     let text = "";
     for await (const piece of pieces) text += piece;
     return text;

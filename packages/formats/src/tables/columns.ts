@@ -1,7 +1,8 @@
 import { InputError } from "@chancebound/core";
 import { foldLabel } from "../labels.js";
-import type { Label } from "../model.js";
+import type { Label } from "../model-values.js";
 import { quote, suggest } from "../wording.js";
+import { isCompactDate, looksLikeDate } from "./dates.js";
 import { meansMissing, Spelling } from "./numbers.js";
 import type { Sheet } from "./sheet.js";
 
@@ -13,10 +14,10 @@ const NAMING_HEADER =
 const COUNTING_HEADER =
   /^(draw|trial|run|case|row|no\.?|nr\.?|time|hour|day|week|month|quarter|year|period|name)(id|no\.?|number|#)?$/;
 const INDEX_HEADER = /^(|unnamed:\d+|\.{3}1)$/;
-const DATE =
-  /^\d{1,4}([-/.])\d{1,2}\1\d{1,4}|^\d{4}-\d\d$|\d:\d\d|\d.?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\p{L}{0,7}.{0,2}\d/iu;
-const COMPACT_DATE = /^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?$/;
 const NUMBER_WITH_UNIT = /^[-+]?\d+([.,]\d+\s*|\s+)[\p{L}°/]+$|^\p{Lu}{3} ?[-+]?\d+[.,]\d+$/u;
+
+/** Hours or days; minutes; hours written as 100, 200. */
+const CLOCK_STEPS = [1, 15, 30, 100];
 
 /** So many values do not fall into order by accident. */
 export const TOO_MANY_FOR_CHANCE = 8;
@@ -39,7 +40,7 @@ export function holdsText(sheet: Sheet, column: number): boolean {
   let words = 0;
   for (let row = 0; row < sample; row++) {
     const text = sheet.spelling(row, column) === Spelling.text ? sheet.text(row, column) : "";
-    if (!meansMissing(text) && (DATE.test(text) || !NUMBER_WITH_UNIT.test(text))) words++;
+    if (!meansMissing(text) && (looksLikeDate(text) || !NUMBER_WITH_UNIT.test(text))) words++;
   }
   return words > sample / 2;
 }
@@ -51,8 +52,10 @@ export function holdsRemarks(sheet: Sheet, column: number): boolean {
 }
 
 export function holdsDates(sheet: Sheet, column: number): boolean {
-  const isCompact = (row: number) => COMPACT_DATE.test(sheet.text(row, column));
-  return holdsText(sheet, column) ? DATE.test(sheet.text(0, column)) : sheet.rowCount > 2 && everyRow(sheet, isCompact);
+  const isCompact = (row: number) => isCompactDate(sheet.text(row, column));
+  return holdsText(sheet, column)
+    ? looksLikeDate(sheet.text(0, column))
+    : sheet.rowCount > 2 && everyRow(sheet, isCompact);
 }
 
 /** Whole numbers that go up by one from row to row. */
@@ -72,6 +75,19 @@ export function holdsCodes(sheet: Sheet, column: number): boolean {
     sheet,
     (row) => Number.isInteger(value(row)) && (row === 0 || value(row) >= value(row - 1) || value(row) === value(0)),
   );
+}
+
+/** Whole numbers that go up in even steps, and may stand still or start over, as hours and years do. */
+export function keepsTime(sheet: Sheet, column: number, fewestSteps: number): boolean {
+  const steps = new Map<number, number>();
+  const isWhole = everyRow(sheet, (row) => {
+    const step = row > 0 ? sheet.value(row, column) - sheet.value(row - 1, column) : 0;
+    if (step !== 0) steps.set(step, (steps.get(step) ?? 0) + 1);
+    return Number.isInteger(sheet.value(row, column)) && steps.size <= TOO_MANY_FOR_CHANCE;
+  });
+  const even = Math.max(...CLOCK_STEPS.map((step) => steps.get(step) ?? 0));
+  const others = [...steps.values()].reduce((sum, count) => sum + count, -even);
+  return isWhole && even >= fewestSteps && even >= Math.min(fewestSteps, 2) * others;
 }
 
 export function meansScenario(sheet: Sheet, column: number): boolean {

@@ -2,8 +2,12 @@ import { foldLabel } from "../labels.js";
 import { quote } from "../wording.js";
 import { Spelling } from "./numbers.js";
 import type { Sheet } from "./sheet.js";
+import type { Warn } from "./use.js";
 
 const TOTAL = /^((grand|sub)?-?totals?|totale|sum|summe|somme|gesamt|合計|合计):?$/;
+/** Words only add to the evidence. A total in any other language is known by its arithmetic. */
+const TOTAL_WORD =
+  /(?<!\p{L})((grand|sub)?-?tota(a?l[es]?|ux)|summ?[ae]?|somm[ae]|soma|(ins)?gesamt\p{L}*|\p{L}*(summe|ergebnis)|razem|celkem|toplam|yhteensä|итого?|всего)(?!\p{L})|[合小总總総][計计]|[합총소]계/iu;
 const STATISTIC = /^(average|avg|mean|median|min(imum)?|max(imum)?|std(ev)?|count|mittelwert|moyenne):?$/;
 const FOOTNOTE = /^(#|\/\/|```|\*|\(\d+ rows?\b|\p{L}[\p{L} ]*: \S|(\p{L}{2,} ){3})/u;
 /** Below this many rows, a name such as "average" is likely to be a scenario or a label. */
@@ -14,6 +18,10 @@ export function meansTotal(text: string): boolean {
   return text.length < 20 && TOTAL.test(foldLabel(text));
 }
 
+export function mentionsTotal(text: string): boolean {
+  return text.length < 100 && !/^[\d\s.:/T-]*$/.test(text) && TOTAL_WORD.test(text);
+}
+
 function addsUp(sheet: Sheet, row: number, column: number): boolean {
   let sum = 0;
   for (let above = 0; above < row; above++) sum += sheet.value(above, column);
@@ -21,7 +29,12 @@ function addsUp(sheet: Sheet, row: number, column: number): boolean {
 }
 
 /** Drops totals and footnotes from the end of a sheet, unless the model lists such a name among its labels. */
-export function dropFooter(sheet: Sheet, isLabel: (text: string) => boolean, warn: (note: string) => void): void {
+export function dropFooter(
+  sheet: Sheet,
+  isLabel: (text: string) => boolean,
+  warn: Warn,
+  { notesOnly = false } = {},
+): void {
   const columns = [...sheet.header.keys()];
   const top = Math.max(0, sheet.rowCount - 1 - FOOTER_ROWS);
   for (let row = sheet.rowCount - 1; row > top; row--) {
@@ -33,14 +46,16 @@ export function dropFooter(sheet: Sheet, isLabel: (text: string) => boolean, war
     const isNote = columns.length > 1 && filled.length === 1 && lead === 0 && FOOTNOTE.test(text);
     const isTotal = meansTotal(text) && (isLong || columns.some((column) => addsUp(sheet, row, column)));
     const isStatistic = STATISTIC.test(foldLabel(text));
+    if (notesOnly && !isNote) return;
     if (!(isNote || isTotal || isStatistic) || isLabel(text) || (!isTotal && occursAbove(sheet, row, lead))) return;
     if (!(isNote || isTotal || isLong)) {
-      warn(`${sheet.where(row)}: ${quote(text)} was read as data. If it sums up the rows above it, delete it.`);
+      warn(
+        `${sheet.where(row)}: ${quote(text)} was read as data. If it sums up the rows above it, name it under "totals".`,
+      );
       return;
     }
-    warn(
-      `${sheet.where(row)}: ${quote(text)} was left out, as a ${isNote ? "footnote" : "summary of the rows above it"}.`,
-    );
+    const kind = isNote ? "footnote" : `${isTotal ? "total" : "summary"} of the rows above it`;
+    warn(`${sheet.where(row)}: ${quote(text)} was left out, as a ${kind}.`);
     sheet.dropLastRow();
   }
 }

@@ -37,6 +37,24 @@ export function areConsecutive(labels: readonly (string | number)[]): boolean {
   return Number.isInteger(first) && labels.every((label, k) => Number(label) === first + k);
 }
 
+const hasNumbers = ({ cells }: Row) => cells.some(looksNumeric);
+
+/** The rows before the first gap that follows a header and its numbers. */
+export function firstBlock(rows: readonly Row[]): readonly Row[] {
+  const gap = rows.findIndex(
+    (row, k) => k > 1 && row.line > rows[k - 1].line + 1 && hasNumbers(rows[k - 1]) && !hasNumbers(row),
+  );
+  return gap < 0 ? rows : rows.slice(0, gap);
+}
+
+/** Whether rows that were passed over for a title hold a header of their own, with numbers below it. */
+export function holdsTable(rows: readonly Row[]): boolean {
+  const isBody = (row: Row | undefined, head: Row) => row && hasNumbers(row) && filledCount(row) >= filledCount(head);
+  return rows.some(
+    (row, k) => isWords(row) && filledCount(row) > 1 && isBody(rows[k + 1], row) && isBody(rows[k + 2], row),
+  );
+}
+
 /** Finds the header among a table's first rows, helped by the column names that the model expects. */
 export function findHeader(rows: readonly Row[], expected: ReadonlySet<string>): number {
   let header = 0;

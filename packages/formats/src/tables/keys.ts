@@ -6,6 +6,10 @@ export interface TableFormat {
   readonly delimiter?: string;
   readonly decimal?: "." | ",";
   readonly encoding?: string;
+  /** Which of several tables, one below the other, counting from 1. `all` joins those with the same header. */
+  readonly table?: number | "all";
+  /** The rows and columns to leave out as totals, by label or row number, or `none`. */
+  readonly totals?: Label | readonly Label[];
 }
 
 export interface TableFile extends TableFormat {
@@ -14,21 +18,40 @@ export interface TableFile extends TableFormat {
 
 export interface TableSelection extends TableFile {
   readonly over?: Over;
-  /** The one column that holds the values. Every set then has a column of labels. */
+  /** The one column that holds the values, or the part of a stacked header that does. */
   readonly column?: Label;
   /** The columns that hold values, when the last set runs across the header. */
   readonly columns?: readonly Label[];
+  /** Values that stand for a missing cell. */
+  readonly na?: Label | readonly Label[];
 }
 
-export type DataFile = TableSelection;
+export interface DataFile extends TableSelection {
+  /** The set whose labels the cells hold, in place of numbers. */
+  readonly in?: string;
+  /** The value of the entries that the table leaves out. */
+  readonly default?: Label;
+}
 
-export interface ScenarioFile extends TableSelection {
-  /** A list, or the name of a column. */
-  readonly weights?: Label | ArrayLike<number | string>;
+export type Transform = "returns" | "log-returns" | "changes";
+
+/** What all tables of scenarios take, in a file or not. */
+export interface Pairing {
+  /** Another quantity, whose scenarios these are paired with by name. */
+  readonly with?: string;
   readonly missing?: "error" | "skip";
 }
 
-export interface InlineScenarios {
+export interface ScenarioFile extends TableSelection, Pairing {
+  /** A list, or the name of a column. */
+  readonly weights?: Label | ArrayLike<number | string>;
+  /** The columns that together name a scenario. */
+  readonly scenario?: Label | readonly Label[];
+  /** Makes a scenario of each step from one row to the next. */
+  readonly transform?: Transform;
+}
+
+export interface InlineScenarios extends Pairing {
   readonly over?: Over;
   /** A list of scenarios, a map of them by name, or one typed array with scenario after scenario. */
   readonly scenarios: Exclude<Numbers, number | string>;

@@ -1,30 +1,32 @@
 import { InputError } from "@chancebound/core";
-import { describeSet, entryCount, entryLabels, type LabelSet } from "../labels.js";
+import { entryCount } from "../labels.js";
 import { LIMITS } from "../limits.js";
-import { counted, quote, quoteSome, suggest } from "../wording.js";
-import { type Arrangement, labelsIn, type TableRequest } from "./arrangement.js";
+import { counted, quote } from "../wording.js";
+import { type Arrangement, labelsIn } from "./arrangement.js";
 import type { Numbers } from "./decimal.js";
+import { missingRow, RowEntries } from "./entries.js";
 import { meansTotal } from "./footer.js";
 import type { Sheet } from "./sheet.js";
+import type { TableUse } from "./use.js";
 
 export const SKIP_ADVICE = `Fill it in, or drop such scenarios with "missing: skip".`;
 
 /** The name of each row's scenario. Where a scenario is one row, the row's number stands in for a missing name. */
-function namesByRow(sheet: Sheet, { nameColumn, down }: Arrangement): string[] | undefined {
-  if (nameColumn === undefined) return undefined;
-  const names =
-    down.length > 0
-      ? labelsIn(sheet, nameColumn)
-      : Array.from({ length: sheet.rowCount }, (_, row) => sheet.text(row, nameColumn) || String(row + 1));
-  const total = names.findIndex(meansTotal);
+function namesByRow(sheet: Sheet, { nameColumns, down }: Arrangement, { selection }: TableUse): string[] | undefined {
+  if (nameColumns.length === 0) return undefined;
+  const cells = (column: number) => Array.from({ length: sheet.rowCount }, (_, row) => sheet.text(row, column));
+  const names = nameColumns
+    .map((column) => (down.length > 0 ? labelsIn(sheet, column) : cells(column)))
+    .reduce((joined, part) => joined.map((name, row) => `${name} ${part[row]}`.trim()))
+    .map((name, row) => name || String(row + 1));
+  const total = selection.totals === undefined ? names.findIndex(meansTotal) : -1;
   if (total < 0) return names;
-  throw new InputError(`${sheet.where(total)}: This row is a total, not a scenario. Remove or rename it.`);
+  const remedy = `Leave it out with "totals: [${sheet.line(total)}]", or keep it with "totals: none".`;
+  throw new InputError(`${sheet.where(total)}: This row is a total by its name, but does not add up. ${remedy}`);
 }
 
-/** Where each entry of a quantity lies in a sheet, for each scenario. */
+/** Where each entry of a random quantity lies in a sheet, for each scenario. */
 export class Layout {
-  readonly over: readonly LabelSet[];
-  /** The number of scenarios, or 1 for data. */
   readonly count: number;
   readonly scenarioNames: string[] | undefined;
   /** The number of rows that a scenario takes. */
@@ -34,17 +36,16 @@ export class Layout {
 
   constructor(
     readonly sheet: Sheet,
-    private readonly arrangement: Arrangement,
-    private readonly numbers: Numbers,
-    { kind, warn }: Pick<TableRequest, "kind" | "warn">,
+    readonly arrangement: Arrangement,
+    readonly numbers: Numbers,
+    use: TableUse,
   ) {
-    const { over, down } = arrangement;
-    const names = namesByRow(sheet, arrangement);
-    this.over = over;
+    const { down } = arrangement;
+    const names = namesByRow(sheet, arrangement, use);
     this.scenarioNames = names && down.length > 0 ? [...new Set(names)] : names;
-    this.count = kind === "scenarios" ? (this.scenarioNames?.length ?? sheet.rowCount) : 1;
+    this.count = this.scenarioNames?.length ?? sheet.rowCount;
     this.height = entryCount(down);
-    this.rows = down.length > 0 ? this.rowsByLabel(names, warn) : this.rowsInOrder();
+    this.rows = down.length > 0 ? this.rowsByLabel(names, use) : new Int32Array(this.count).map((_, row) => row);
   }
 
   /** Copies a scenario's entries to `into`, from `at` on. Returns what is wrong, if one of them is no number. */
@@ -52,87 +53,82 @@ export class Layout {
     const { height, numbers, arrangement } = this;
     for (let entry = 0, next = at; entry < height; entry++) {
       const row = this.rows[scenario * height + entry];
-      if (row < 0) return this.missingRow(scenario, entry);
+      if (row < 0) {
+        const within = ` in the scenario ${quote(this.scenarioNames?.[scenario])}`;
+        return missingRow(this.sheet, arrangement.down, entry, within);
+      }
       for (const column of arrangement.valueColumns) {
         const value = numbers.at(row, column);
-        if (Number.isNaN(value)) return numbers.fault(row, column);
+        if (!Number.isFinite(value)) return numbers.fault(row, column);
         into[next++] = value;
       }
     }
     return undefined;
   }
 
+  /** Names the cell of one entry. */
+  where(scenario: number, entry: number): string {
+    const { valueColumns } = this.arrangement;
+    const row = this.rows[scenario * this.height + Math.floor(entry / valueColumns.length)];
+    return this.sheet.where(row, valueColumns[entry % valueColumns.length]);
+  }
+
+  firstRow(scenario: number): number {
+    return this.height === 1 ? Math.max(0, this.rows[scenario]) : (this.rowsOf(scenario)[0] ?? 0);
+  }
+
+  /** For each column that names the scenarios, its header and its cell for each scenario. */
+  nameParts(): { header: string; cells: string[] }[] {
+    const { sheet } = this;
+    const rows = Array.from({ length: this.count }, (_, s) => this.firstRow(s));
+    return this.arrangement.nameColumns.map((column) => ({
+      header: sheet.header[column],
+      cells: rows.map((row) => sheet.text(row, column)),
+    }));
+  }
+
   /** Each scenario's cell in the weight column, if there is one. With `skip`, NaN stands for a cell without a number. */
   weights(skip: boolean): { weights: Float64Array; where(scenario: number): string } | undefined {
-    const { sheet, numbers, height } = this;
+    const { sheet, numbers } = this;
     const column = this.arrangement.weightColumn;
     if (column === undefined) return undefined;
-    const rowsOf = (s: number) => this.rows.subarray(s * height, (s + 1) * height).filter((row) => row >= 0);
     const weights = new Float64Array(this.count).map((_, s) => {
-      const rows = rowsOf(s);
-      const [first, ...others] = rows.filter((row) => !Number.isNaN(numbers.at(row, column)));
+      const [first, ...others] = this.rowsOf(s).filter((row) => !Number.isNaN(numbers.at(row, column)));
       if (first === undefined) {
         if (skip) return NaN;
-        throw new InputError(`${numbers.fault(rows[0] ?? 0, column)} ${SKIP_ADVICE}`);
+        throw new InputError(`${numbers.fault(this.firstRow(s), column)} ${SKIP_ADVICE}`);
       }
       const rival = others.find((row) => numbers.at(row, column) !== numbers.at(first, column));
       if (rival === undefined) return numbers.at(first, column);
       throw new InputError(`${sheet.where(rival, column)}: The rows of one scenario have different weights.`);
     });
-    return { weights, where: (s) => sheet.where(rowsOf(s)[0], column) };
+    return { weights, where: (s) => sheet.where(this.firstRow(s), column) };
   }
 
-  private missingRow(scenario: number, entry: number): string {
-    const { name } = this.sheet;
-    const { down } = this.arrangement;
-    const within = this.scenarioNames ? ` in the scenario ${quote(this.scenarioNames[scenario])}` : "";
-    const source = down.find(({ origin }) => origin && origin !== name)?.origin;
-    return `${name} has no row for ${quoteSome(entryLabels(down, entry))}${within}${source ? `, though ${source} has` : ""}.`;
+  private rowsOf(scenario: number): Int32Array {
+    return this.rows.subarray(scenario * this.height, (scenario + 1) * this.height).filter((row) => row >= 0);
   }
 
-  private rowsInOrder(): Int32Array {
-    const { name, rowCount } = this.sheet;
-    if (rowCount === this.count) return new Int32Array(rowCount).map((_, row) => row);
-    throw new InputError(
-      `${name} has ${counted(rowCount, "row")} for one number. Say with "over" which set it runs over.`,
-    );
-  }
-
-  private rowsByLabel(names: readonly string[] | undefined, warn: TableRequest["warn"]): Int32Array {
+  private rowsByLabel(names: readonly string[] | undefined, { owner }: TableUse): Int32Array {
     const { sheet, count, height } = this;
-    const { down, keys } = this.arrangement;
     if (count * height > LIMITS.tableCells) {
       const needed = `${counted(count, "scenario")} of ${counted(height, "row")} each`;
       throw new InputError(`${sheet.name} has far too few rows for ${needed}.`);
     }
     const rows = new Int32Array(count * height).fill(-1);
     const scenarios = new Map(this.scenarioNames?.map((name, s) => [name, s]));
-    const strangers = down.map(() => new Set<string>());
-    for (let row = 0; row < sheet.rowCount; row++) {
-      let slot = scenarios.get(names?.[row] ?? "") ?? 0;
-      for (const [d, set] of down.entries()) {
-        const k = set.find(keys[d].labels[row]);
-        if (k < 0) strangers[d].add(keys[d].labels[row]);
-        slot = k < 0 ? NaN : slot * set.size + k;
-      }
-      if (Number.isNaN(slot)) continue;
+    const entries = new RowEntries(sheet, this.arrangement);
+    entries.positions.forEach((position, row) => {
+      if (Number.isNaN(position)) return;
+      const slot = (scenarios.get(names?.[row] ?? "") ?? 0) * height + position;
       if (rows[slot] >= 0) {
-        const own = quoteSome(keys.map(({ labels }) => labels[row]));
-        throw new InputError(`${sheet.where(row)}: ${own} has a row already, at ${sheet.where(rows[slot])}.`);
+        throw entries.repetition(row, rows[slot], ` If several columns name a scenario, list them under "scenario".`);
       }
       rows[slot] = row;
-    }
-    for (const [d, set] of down.entries()) {
-      const unknown = [...strangers[d]];
-      if (unknown.length === 0) continue;
-      // With a row missing, an unknown label is likely to be its misspelling.
-      if (rows.includes(-1)) {
-        const spot = sheet.where(keys[d].labels.indexOf(unknown[0]), keys[d].column);
-        const hint = suggest(unknown[0], set.labels);
-        throw new InputError(`${spot}: ${quote(unknown[0])} is no label of ${describeSet(set)}.${hint}`);
-      }
-      warn(`The rows for ${quoteSome(unknown)} in ${sheet.name} are not used: ${quote(set.name)} has no such labels.`);
-    }
+    });
+    // With a row missing, an unknown label is likely to be its misspelling.
+    const hasGaps = rows.includes(-1);
+    entries.reportStrangers(() => hasGaps, owner.place.warn);
     return rows;
   }
 }

@@ -2,12 +2,33 @@ import { InputError } from "@chancebound/core";
 import { foldLabel, LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import { counted, figure, quote } from "../wording.js";
-import { findHeader, type Row } from "./header.js";
-import { type Reading, readCell, Spelling } from "./numbers.js";
+import { areConsecutive, findHeader, firstBlock, holdsTable, type Row } from "./header.js";
+import { looksNumeric, type Reading, readCell, Spelling } from "./numbers.js";
+import { stackedHeader } from "./stacked.js";
 
 /** The corner of a sheet that is searched for its header. */
 const [PREAMBLE_ROWS, TELLING_COLUMNS] = [30, 1000];
 const BLOCK_CELLS = 1 << 16;
+
+/** What the model lets a reader expect of a sheet. */
+export interface Hints {
+  /** Folded names of the columns that the model looks for. */
+  readonly expected: ReadonlySet<string>;
+  /** Folded names of the columns that hold labels. */
+  readonly keys: ReadonlySet<string>;
+  /** The model has picked this table, so its header is not to be sought further down. */
+  readonly isPicked?: boolean;
+  /** The set of a square matrix, which may come without a header. */
+  readonly matrixOver?: LabelSet;
+}
+
+/** A first row of numbers that are not the set's labels is the matrix's own. */
+function isBareMatrix([{ cells }]: readonly Row[], set: LabelSet): boolean {
+  const filled = cells.filter((cell) => cell !== "");
+  const areLabels =
+    filled.length >= set.size && (areConsecutive(filled) || filled.every((cell) => set.find(String(cell)) >= 0));
+  return cells[0] !== "" && filled.every(looksNumeric) && !areLabels;
+}
 
 /** A table's header and cells. Numbers lie in blocks of typed arrays, and only text that they do not show is kept. */
 export class Sheet {
@@ -16,7 +37,16 @@ export class Sheet {
   columns = new LabelSet("header", []);
   /** What separates the cells. A workbook has none. */
   delimiter: string | undefined;
+  /** The two rows of a stacked header, and whether `header` joins them for want of one that tells columns apart. */
+  levels: readonly (readonly string[])[] = [];
+  isJoined = false;
+  /** Above the header stands what looks like another table. */
+  followsTable = false;
+  /** The columns that are left out as totals. */
+  readonly totalColumns = new Set<number>();
   private headerLine = 0;
+  /** The first row that is wider than the header. It is a fault unless it proves to be in another table. */
+  private overflow: { readonly line: number; readonly cells: number } | undefined;
   private readonly lines: number[] = [];
   private readonly values: Float64Array[] = [];
   private readonly spellings: Uint8Array[] = [];
@@ -26,14 +56,13 @@ export class Sheet {
   private preamble: Row[] | undefined = [];
   private readonly reading: Reading = { value: 0, spelling: Spelling.empty };
 
-  /** `expected` holds folded names of columns that the model looks for, and `keys` those that hold labels. */
   constructor(
     readonly name: string,
-    private readonly hints: { readonly expected: ReadonlySet<string>; readonly keys: ReadonlySet<string> },
+    private readonly hints: Hints,
     /** For a table whose header is known and not among its rows. */
     header?: readonly string[],
   ) {
-    if (header) this.settleHeader([{ cells: header, line: 0 }]);
+    if (header) this.setHeader(header, 0);
   }
 
   get rowCount(): number {
@@ -49,6 +78,30 @@ export class Sheet {
 
   dropLastRow(): void {
     this.lines.pop();
+  }
+
+  dropRows(isDropped: (row: number) => boolean): void {
+    const { lines, texts, header } = this;
+    const kept = [...lines.keys()].filter((row) => !isDropped(row));
+    for (const [row, source] of kept.entries()) {
+      if (row === source) continue;
+      lines[row] = lines[source];
+      for (let column = 0, cell = row * header.length; column < header.length; column++, cell++) {
+        this.values[cell >>> 16][cell & 0xffff] = this.value(source, column);
+        this.spellings[cell >>> 16][cell & 0xffff] = this.spelling(source, column);
+        if (texts[column]) texts[column][row] = texts[column][source];
+      }
+    }
+    lines.length = kept.length;
+  }
+
+  /** Refuses a row before the line `end` that has more cells than the header. */
+  requireFit(end = Infinity): this {
+    const { overflow, header } = this;
+    if (!overflow || overflow.line >= end) return this;
+    const sizes = `${counted(overflow.cells, "cell")}, but the header in row ${this.headerLine} has ${header.length}`;
+    const advice = `If a number holds a comma, put it in quotes, or give the table's "delimiter" and "decimal".`;
+    throw new InputError(`${this.name}, row ${overflow.line}: This row has ${sizes}. ${advice}`);
   }
 
   finish(): this {
@@ -78,10 +131,15 @@ export class Sheet {
     return spelling === Spelling.comma || spelling === Spelling.commaOrThousands ? digits.replace(".", ",") : digits;
   }
 
+  /** A row's number in the file. Row -1 is the header. */
+  line(row: number): number {
+    return row < 0 ? this.headerLine : this.lines[row];
+  }
+
   /** Names a row and perhaps a column as a spreadsheet would. Row -1 is the header. */
   where(row: number, column?: number): string {
-    const place = `${this.name}, row ${row < 0 ? this.headerLine : this.lines[row]}`;
-    return column === undefined ? place : `${place}, column ${this.columnName(column)}`;
+    const place = `${this.name}, row ${this.line(row)}`;
+    return column === undefined || column < 0 ? place : `${place}, column ${this.columnName(column)}`;
   }
 
   columnName(column: number): string {
@@ -89,32 +147,39 @@ export class Sheet {
   }
 
   private settleHeader(rows: readonly Row[]): void {
-    const position = findHeader(
-      rows.map(({ cells, line }) => ({ cells: cells.slice(0, TELLING_COLUMNS), line })),
-      this.hints.expected,
-    );
-    const body = rows.slice(position + 1);
-    const header = rows[position].cells.map((cell) => String(cell).normalize());
-    // R leaves out the header cell above its quoted row names.
-    const hasRowName = ({ cells }: Row) => cells.length === header.length + 1 && cells[header.length] !== "";
-    if (body.length > 1 && body.every(hasRowName) && body.every(({ cells }, k) => cells[0] === String(k + 1))) {
-      header.unshift("");
+    const { expected, isPicked, matrixOver } = this.hints;
+    let body = rows;
+    if (matrixOver && isBareMatrix(rows, matrixOver)) this.setHeader(matrixOver.labels, rows[0].line);
+    else {
+      const corner = rows.map(({ cells, line }) => ({ cells: cells.slice(0, TELLING_COLUMNS), line }));
+      const position = findHeader(isPicked ? firstBlock(corner) : corner, expected);
+      const { first, last, names, levels, isJoined } = stackedHeader(rows, position, expected);
+      body = rows.slice(last + 1);
+      // R leaves out the header cell above its row names, which are numbers or, in a matrix, the header's own.
+      const hasRowName = ({ cells }: Row, k: number) =>
+        cells.length === names.length + 1 &&
+        cells[names.length] !== "" &&
+        (cells[0] === String(k + 1) || cells[0] === names[k]);
+      if (body.length > 1 && levels.length === 0 && body.every(hasRowName)) names.unshift("");
+      [this.levels, this.isJoined, this.followsTable] = [levels, isJoined, holdsTable(corner.slice(0, first))];
+      this.setHeader(names, rows[first].line);
     }
+    for (const { cells, line } of body) this.store(cells, line);
+  }
+
+  private setHeader(header: readonly string[], line: number): void {
     this.header = header;
     this.columns = new LabelSet("header", header);
-    this.headerLine = rows[position].line;
+    this.headerLine = line;
     this.mayHoldLabels = header.map((name, column) => column < 3 || this.hints.keys.has(foldLabel(name)));
     this.preamble = undefined;
-    for (const { cells, line } of body) this.store(cells, line);
   }
 
   private store(cells: Row["cells"], line: number): void {
     const { header, reading } = this;
     const row = this.lines.push(line) - 1;
     if (cells.length > header.length && cells.slice(header.length).some((cell) => cell !== "")) {
-      const sizes = `${counted(cells.length, "cell")}, but the header in row ${this.headerLine} has ${header.length}`;
-      const advice = `If a number holds a comma, put it in quotes, or give the table's "delimiter" and "decimal".`;
-      throw new InputError(`${this.where(row)}: This row has ${sizes}. ${advice}`);
+      this.overflow ??= { line, cells: cells.length };
     }
     this.requireWithin(row + 1, LIMITS.tableRows, "rows");
     this.requireWithin((row + 1) * header.length, LIMITS.tableCells, "cells");

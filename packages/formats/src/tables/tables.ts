@@ -1,145 +1,179 @@
-import type { Item } from "../compile/context.js";
+import { InputError } from "@chancebound/core";
 import type { Field } from "../compile/numbers.js";
-import { type Sets, setNames } from "../compile/sets.js";
-import type { FileAccess, OpenFile } from "../files/access.js";
-import { entryCount } from "../labels.js";
-import type { ScenarioFile, TableFormat } from "../model.js";
+import { requireEntries, setNames } from "../compile/sets.js";
+import type { FileAccess } from "../files/access.js";
+import { entryCount, LabelSet } from "../labels.js";
 import { quote, quoteSome } from "../wording.js";
-import { type Arrangement, arrange, type TableRequest, weightColumnName } from "./arrangement.js";
-import { findColumn } from "./columns.js";
-import { type Numbers, sheetNumbers } from "./decimal.js";
-import { dropFooter } from "./footer.js";
+import { type Arrangement, arrange, type KnownSets } from "./arrangement.js";
+import { type DecimalMark, decimalMark, type Numbers, sheetNumbers } from "./decimal.js";
+import { noteCodes, noteProbabilities } from "./doubts.js";
+import { defaultNumber, eachEntry, listedNumbers, unknownLabel } from "./entries.js";
 import { Layout } from "./layout.js";
-import { readSheet } from "./read.js";
-import type { Sheet } from "./sheet.js";
+import { symmetricMatrix } from "./matrix.js";
+import { readSheets, type UsedSheet } from "./shared.js";
+import { listed, type Owner, type TableUse } from "./use.js";
 
-/** One entry of the model that reads from a table. */
-export interface TableUse {
-  readonly kind: TableRequest["kind"];
-  readonly owner: Item<unknown>;
-  readonly selection: ScenarioFile;
+export type { TableUse };
+
+/** For each entry over some sets, the position of a label in another set. */
+export interface LabelMap {
+  readonly over: readonly LabelSet[];
+  readonly set: LabelSet;
+  readonly positions: Int32Array;
 }
 
-/** A sheet, with all the entries that read from it. */
-interface Shared {
-  readonly file: OpenFile;
-  readonly sheet: Sheet;
-  readonly format: TableFormat;
-  readonly uses: readonly TableUse[];
+interface Reader {
+  readonly home: UsedSheet;
+  readonly use: TableUse;
 }
 
-const pickedNames = ({ selection }: TableUse) =>
-  [selection.column ?? [], selection.columns ?? [], weightColumnName(selection) ?? []].flat().map(String);
+type Arranged = Reader & { readonly arrangement: Arrangement };
 
-/** One entry's word on how the sheet is written holds for all. */
-function commonFormat(uses: readonly TableUse[]): TableFormat {
-  const settings = (["sheet", "delimiter", "decimal", "encoding"] as const).map((key) => {
-    const [first, ...others] = uses.filter(({ selection }) => selection[key] !== undefined);
-    const rival = others.find(({ selection }) => selection[key] !== first.selection[key]);
-    if (rival) {
-      throw rival.owner.place.at(key).fault(`${quote(first.owner.name)} reads the same file with another ${key}.`);
+function arranged({ home, use }: Reader, sets: KnownSets): Arranged {
+  return { home, use, arrangement: use.owner.place.guard(() => arrange(home, sets, use)) };
+}
+
+/** The label in a cell of a map, or "" if it is missing. */
+function labelReader({ home: { sheet }, use }: Reader): (row: number, column: number) => string {
+  const missing = listed(use.selection.na);
+  return (row, column) => (missing.includes(sheet.text(row, column)) ? "" : sheet.text(row, column));
+}
+
+/** Gives each set that no complete table runs over all the labels that maps and tables with a default mention. */
+function gatherLabels(complete: readonly Arranged[], partial: readonly Reader[], sets: KnownSets): void {
+  const gathered = new Map<string, { set: LabelSet; owner: Owner }>();
+  const gather = (owner: Owner) => (name: string, labels: readonly string[], origin: string) => {
+    const earlier = gathered.get(name)?.set;
+    const fresh = labels.filter((label) => !earlier || earlier.find(label) < 0);
+    const set = new LabelSet(name, [...(earlier?.labels ?? []), ...fresh], earlier?.origin ?? origin);
+    gathered.set(name, { set, owner });
+    return set;
+  };
+  const lacksLabels = ({ use: { selection } }: Reader) =>
+    [...setNames(selection.over), ...setNames(selection.in)].some((name) => !sets.find(name));
+  const tentative = partial
+    .filter(lacksLabels)
+    .map((reader) => arranged(reader, { find: (name) => sets.find(name), define: gather(reader.use.owner) }));
+  for (const one of [...complete, ...tentative]) {
+    const { home, use, arrangement } = one;
+    const [name] = setNames(use.selection.in);
+    if (name === undefined || sets.find(name)) continue;
+    const label = labelReader(one);
+    const labels = new Set<string>();
+    for (let row = 0; row < home.sheet.rowCount; row++) {
+      for (const column of arrangement.valueColumns) if (column >= 0) labels.add(label(row, column));
     }
-    return [key, first?.selection[key]];
-  });
-  return Object.fromEntries(settings);
-}
-
-async function readShared(uses: readonly TableUse[], sets: Sets, open: FileAccess): Promise<Shared[]> {
-  const groups = new Map<string, { file: OpenFile; uses: TableUse[] }>();
-  for (const use of uses) {
-    const file = await use.owner.place.at("file").guard(() => open(use.selection.file));
-    const key = JSON.stringify([file.identity, use.selection.sheet]);
-    if (!groups.get(key)?.uses.push(use)) groups.set(key, { file, uses: [use] });
+    labels.add(listed(use.selection.default)[0] ?? "").delete("");
+    gather(use.owner)(name, [...labels], home.sheet.name);
   }
-  const shared: Shared[] = [];
-  for (const { file, uses: own } of groups.values()) {
-    const { place } = own[0].owner;
-    const format = commonFormat(own);
-    const keys = own.flatMap(({ selection }) => setNames(selection.over));
-    const headerLabels = own.flatMap(
-      ({ kind, selection }) =>
-        (kind === "scenarios" &&
-          selection.column === undefined &&
-          sets.find(setNames(selection.over).at(-1) ?? "")?.labels) ||
-        [],
-    );
-    const expected = [...keys, ...own.flatMap(pickedNames), ...headerLabels];
-    const sheet = await place.guard(() => readSheet(file, { ...format, keys, expected }, place.warn));
-    dropFooter(sheet, (text) => keys.some((key) => (sets.find(key)?.find(text) ?? -1) >= 0), place.warn);
-    shared.push({ file, sheet, format, uses: own });
+  for (const { set, owner } of gathered.values()) {
+    owner.place.guard(() => sets.define(set.name, set.labels, set.origin ?? ""));
   }
-  return shared;
 }
 
-function arrangeUse(
-  { kind, owner: { name, place }, selection }: TableUse,
-  { sheet, uses }: Shared,
-  sets: Sets,
-): Arrangement {
-  const scalars = uses.filter((use) => setNames(use.selection.over).length === 0 && use.selection.column === undefined);
-  const picked = [...uses.flatMap(pickedNames), ...scalars.map((use) => use.owner.name)];
-  const claimed = new Set(picked.map((header) => findColumn(sheet, header)));
-  return place.guard(() => arrange(sheet, sets, { kind, name, selection, claimed, warn: place.warn }));
-}
-
-/** Reads a sheet's numbers, whose decimal mark shows only in all the columns that the model uses. */
-function settleNumbers({ sheet, format, uses }: Shared, arrangements: readonly Arrangement[]): Numbers {
+/** Notes unused columns, and finds the decimal mark, which shows only in all the columns that the model uses. */
+function settleSheet({ sheet, format, uses }: UsedSheet, own: readonly Arranged[]): DecimalMark {
   const { place } = uses[0].owner;
-  const used = new Set(
-    arrangements.flatMap(({ valueColumns, weightColumn }) => valueColumns.concat(weightColumn ?? [])),
-  );
-  const leftOver = new Set(arrangements.flatMap((arrangement) => arrangement.leftOver));
+  const columnsOf = ({ arrangement }: Arranged) => arrangement.valueColumns.concat(arrangement.weightColumn ?? []);
+  const used = new Set(own.flatMap(columnsOf));
+  const leftOver = new Set(own.flatMap(({ arrangement }) => arrangement.leftOver));
   const unused = sheet.header.filter((header, column) => header !== "" && leftOver.has(column) && !used.has(column));
   if (unused.length > 0) {
     place.warn(`${sheet.name} has columns that match no label and are not used: ${quoteSome(unused)}.`);
   }
-  return place.guard(() => sheetNumbers(sheet, [...used], format.decimal, place.warn));
+  const numeric = new Set(own.filter(({ use }) => use.selection.in === undefined).flatMap(columnsOf));
+  numeric.delete(-1);
+  return format.decimal ?? place.guard(() => decimalMark(sheet, [...numeric], place.warn));
 }
 
 /** The tables that a model reads. Each sheet is read once, and gives its labels to the sets that have none. */
 export class Tables {
-  private readonly found = new Map<Item<unknown>, { layout: Layout; identity: string }>();
+  private readonly found = new Map<Owner, Arranged & { readonly numbers: Numbers }>();
 
-  static async load(uses: readonly TableUse[], sets: Sets, open: FileAccess): Promise<Tables> {
-    const shared = await readShared(uses, sets, open);
+  private constructor(private readonly sets: KnownSets) {}
+
+  static async load(uses: readonly TableUse[], sets: KnownSets, open: FileAccess): Promise<Tables> {
+    const sheets = await readSheets(uses, sets, open);
     // A choice of columns is the plainest word on a set's labels, so it goes first.
-    const rank = (use: TableUse) => uses.indexOf(use) + (use.selection.columns ? 0 : uses.length);
-    const arranged = shared
-      .flatMap((home) => home.uses.map((use) => ({ home, use })))
-      .sort((a, b) => rank(a.use) - rank(b.use))
-      .map(({ home, use }) => ({ home, use, arrangement: arrangeUse(use, home, sets) }));
-    const tables = new Tables();
-    for (const home of shared) {
-      const own = arranged.filter((one) => one.home === home);
-      const numbers = settleNumbers(
-        home,
-        own.map(({ arrangement }) => arrangement),
-      );
-      for (const {
-        use: { kind, owner },
-        arrangement,
-      } of own) {
-        const layout = owner.place.guard(
-          () => new Layout(home.sheet, arrangement, numbers, { kind, warn: owner.place.warn }),
-        );
-        tables.found.set(owner, { layout, identity: home.file.identity });
+    const rank = ({ use }: Reader) => uses.indexOf(use) + (use.selection.columns ? 0 : uses.length);
+    const readers = sheets.flatMap((home) => home.uses.map((use) => ({ home, use }))).sort((a, b) => rank(a) - rank(b));
+    const partial = readers.filter(({ use }) => use.selection.default !== undefined);
+    const complete = readers.filter((reader) => !partial.includes(reader)).map((reader) => arranged(reader, sets));
+    gatherLabels(complete, partial, sets);
+    const all = [...complete, ...partial.map((reader) => arranged(reader, sets))];
+
+    const tables = new Tables(sets);
+    for (const home of sheets) {
+      const own = all.filter((one) => one.home === home);
+      const mark = settleSheet(home, own);
+      for (const one of own) {
+        const numbers = sheetNumbers(home.sheet, mark, listed(one.use.selection.na));
+        tables.found.set(one.use.owner, { ...one, numbers });
       }
     }
     return tables;
   }
 
-  find(owner: Item<unknown>): { layout: Layout; identity: string } {
+  /** Where a random quantity lies in its sheet, and what tells its file from others. */
+  scenarios(owner: Owner): { layout: Layout; identity: string } {
+    const { home, use, arrangement, numbers } = this.find(owner);
+    const layout = owner.place.guard(() => new Layout(home.sheet, arrangement, numbers, use));
+    noteCodes(home.sheet, arrangement.valueColumns, numbers, use);
+    return { layout, identity: home.identity };
+  }
+
+  /** Notes a column of probabilities beside a random quantity whose scenarios got no weights. */
+  noteUnweighted(owner: Owner, layout: Layout): void {
+    const { home, use } = this.find(owner);
+    noteProbabilities(layout, home.claimed, use);
+  }
+
+  /** The numbers of a data item. With a default, only the entries that the table lists. */
+  field(owner: Owner): Field & { readonly entries?: Float64Array; readonly fallback?: number } {
+    const { home, use, arrangement, numbers } = this.find(owner);
+    const [{ place }, { over }, given] = [owner, arrangement, use.selection.default];
+    const { entries, values } = place.guard(() =>
+      listedNumbers(home.sheet, arrangement, numbers, given !== undefined, place.warn),
+    );
+    noteCodes(home.sheet, arrangement.valueColumns, numbers, use);
+    if (given === undefined) return { over, values };
+    return { over, values, entries, fallback: place.at("default").guard(() => defaultNumber(given)) };
+  }
+
+  /** The labels of a data item with `in`. */
+  labelMap(owner: Owner): LabelMap {
+    const found = this.find(owner);
+    const { home, use, arrangement } = found;
+    const [{ sheet }, { over }, [fallback]] = [home, arrangement, listed(use.selection.default)];
+    const set = this.sets.find(setNames(use.selection.in)[0]);
+    if (!set) throw new RangeError(`"${owner.name}" holds no labels.`);
+    const label = labelReader(found);
+    return owner.place.guard(() => {
+      requireEntries(over);
+      const positions = new Int32Array(entryCount(over)).fill(fallback === undefined ? 0 : set.find(fallback));
+      if (fallback !== undefined && set.find(fallback) < 0) throw unknownLabel("default", fallback, set);
+      eachEntry(sheet, arrangement, fallback !== undefined, owner.place.warn, (entry, row, column) => {
+        const text = label(row, column) || fallback;
+        if (text === undefined) {
+          const remedy = `Fill in one of ${quote(set.name)}, or give a "default".`;
+          throw new InputError(`${sheet.where(row, column)}: The label is missing. ${remedy}`);
+        }
+        positions[entry] = set.find(text);
+        if (positions[entry] < 0) throw unknownLabel(sheet.where(row, column), text, set);
+      });
+      return { over, set, positions };
+    });
+  }
+
+  /** A law's covariances or correlations. */
+  matrix(owner: Owner): Float64Array {
+    const { home, arrangement, numbers } = this.find(owner);
+    return owner.place.guard(() => symmetricMatrix(home.sheet, arrangement, numbers, owner.place.warn));
+  }
+
+  private find(owner: Owner) {
     const found = this.found.get(owner);
     if (!found) throw new RangeError(`"${owner.name}" reads no table.`);
     return found;
-  }
-
-  /** The numbers of a data item or a matrix. */
-  field(owner: Item<unknown>): Field {
-    const { layout } = this.find(owner);
-    const values = new Float64Array(entryCount(layout.over));
-    const fault = layout.copy(0, values, 0);
-    if (fault) throw owner.place.fault(fault);
-    return { over: layout.over, values };
   }
 }

@@ -1,0 +1,32 @@
+import { InputError } from "@chancebound/core";
+import type { Arrangement } from "./arrangement.js";
+import type { Numbers } from "./decimal.js";
+import { eachEntry } from "./entries.js";
+import type { Sheet } from "./sheet.js";
+import type { Warn } from "./use.js";
+
+/**
+ * The cells of a symmetric matrix, row after row. One triangle is enough. Missing cells on the diagonal are NaN, as a
+ * correlation needs none.
+ */
+export function symmetricMatrix(sheet: Sheet, arrangement: Arrangement, numbers: Numbers, warn: Warn): Float64Array {
+  const n = arrangement.valueColumns.length;
+  const matrix = new Float64Array(n * n);
+  const rows = new Int32Array(n);
+  eachEntry(sheet, arrangement, false, warn, (entry, row, column) => {
+    matrix[entry] = numbers.at(row, column);
+    rows[Math.floor(entry / n)] = row;
+    if (!Number.isFinite(matrix[entry]) && !numbers.isMissing(row, column)) {
+      throw new InputError(numbers.fault(row, column));
+    }
+  });
+  matrix.forEach((value, entry) => {
+    const [i, j] = [Math.floor(entry / n), entry % n];
+    if (!Number.isNaN(value) || i === j) return;
+    matrix[entry] = matrix[j * n + i];
+    if (Number.isNaN(matrix[entry])) {
+      throw new InputError(`${numbers.fault(rows[i], arrangement.valueColumns[j])} So is its mirror image.`);
+    }
+  });
+  return matrix;
+}

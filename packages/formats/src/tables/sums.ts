@@ -1,0 +1,234 @@
+// Finds the lines of a table, be they rows or columns, that sum up their neighbours. Evidence is counted in bits: a
+// match that is worth b bits happens by chance about once in 2^b.
+
+/** What a line's label says for its being a total. */
+export const Mark = {
+  /** The label goes on like the others, as one more date does. Such a line is never taken for a total. */
+  regular: -1,
+  plain: 0,
+  unlikeOthers: 4,
+  /** Such as a word among dates. */
+  foreign: 8,
+  empty: 12,
+  totalWord: 14,
+} as const;
+
+export interface Lines {
+  readonly count: number;
+  /** How many numbers of each line are compared. */
+  readonly width: number;
+  /** The share of them that must add up. In a row of totals, some may be averages. */
+  readonly quorum: number;
+  /** NaN where there is no number. */
+  at(line: number, k: number): number;
+  mark(line: number): number;
+}
+
+export interface Sums {
+  readonly totals: number[];
+  /** Lines that add up, on evidence too thin to leave them out. */
+  readonly doubts: number[];
+}
+
+const CONVINCING_BITS = 14;
+/** Two parts and their sum may be three real cases, unless the match is seen in many separate places. */
+const PLACES_FOR_A_PAIR = 3;
+const MOST_BITS_OF_A_NUMBER = 30;
+/** A total of rounded numbers may be off by their rounding, but never by more than this share. */
+const MOST_ROUNDING = 0.02;
+const [FLOAT_NOISE, SHORT_TOTAL] = [1e-11, 1e-4];
+const [SAMPLED_LINES, OPEN_GROUPS, LONG_TABLE] = [100, 400, 20_000];
+
+/** Running sums over the lines that are no totals. */
+interface Tally {
+  lines: number;
+  readonly sum: Float64Array;
+  readonly size: Float64Array;
+  readonly nonzeros: Float64Array;
+}
+
+interface Match {
+  readonly line: number;
+  readonly bits: number;
+  /** The most numbers other than 0 that make up one of the sums. */
+  readonly parts: number;
+  /** How many of the line's numbers add up, counting proportional ones once. */
+  readonly places: number;
+  readonly exact: boolean;
+}
+
+const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
+
+/** The last digit that some numbers show, and the largest unit of which all are multiples. */
+function grainOf(values: readonly number[]): { digit: number; unit: number } {
+  for (let decimals = 0; decimals <= 12; decimals++) {
+    const scale = 10 ** decimals;
+    if (!values.every((value) => Math.round(value * scale) / scale === value)) continue;
+    const unit = values.reduce((common, value) => gcd(Math.round(Math.abs(value) * scale), common), 0);
+    return { digit: 1 / scale, unit: unit / scale };
+  }
+  return { digit: 0, unit: 0 };
+}
+
+class Search {
+  private readonly grains: ReturnType<typeof grainOf>[] = [];
+
+  constructor(private readonly lines: Lines) {}
+
+  /** Goes through the lines in this order, and returns the totals, each of lines before it. */
+  totals(order: Int32Array, doubts: Set<number>, mayChain: boolean): number[] {
+    const last = order[order.length - 1];
+    // Subtotals that divide up the whole table vouch for one another.
+    const chain = mayChain ? this.scan(order, (match, found) => this.mayLink(match, found)) : [];
+    if (chain.length > 1 && chain.at(-1)?.line === last) {
+      const bits = chain.reduce((sum, match) => sum + this.worth(match) - Math.log2(4 * match.parts), 0);
+      if (bits >= CONVINCING_BITS && chain.length >= PLACES_FOR_A_PAIR) return chain.map(({ line }) => line);
+    }
+    const alone = this.scan(order, (match) => {
+      const mark = this.lines.mark(match.line);
+      const isMarked = mark >= Mark.foreign;
+      const tries = isMarked || match.line === last ? 1 : order.length;
+      const isStrong = this.worth(match) - Math.log2(tries) >= CONVINCING_BITS;
+      const isPair = match.parts < 3 && (match.parts < 2 || match.places < PLACES_FOR_A_PAIR || this.lines.quorum < 1);
+      if (isStrong && mark !== Mark.regular && (isMarked || !isPair)) return true;
+      const isNotable = match.line === last && match.exact && mark !== Mark.regular;
+      if (isMarked || (match.parts > 1 && (isStrong || isNotable))) doubts.add(match.line);
+      return false;
+    });
+    return alone.map(({ line }) => line);
+  }
+
+  private worth({ line, bits }: Match): number {
+    return bits + Math.max(0, this.lines.mark(line));
+  }
+
+  private mayLink({ line, parts }: Match, found: number): boolean {
+    const mark = this.lines.mark(line);
+    return mark >= Mark.foreign || (mark !== Mark.regular && (parts > 1 || found > 0));
+  }
+
+  private scan(order: Int32Array, accept: (match: Match, found: number) => boolean): Match[] {
+    const { lines } = this;
+    const zeros = () => new Float64Array(lines.width);
+    const now: Tally = { lines: 0, sum: zeros(), size: zeros(), nonzeros: zeros() };
+    const starts = [structuredClone(now)];
+    const found: Match[] = [];
+    for (const [position, line] of order.entries()) {
+      // Right after a total may come one of a higher level, which reaches further back.
+      const isFresh = starts[starts.length - 1].lines === now.lines;
+      const furthest = isFresh ? Math.max(0, starts.length - OPEN_GROUPS) : starts.length - 1;
+      let match: Match | undefined;
+      for (let s = starts.length - 1; s >= furthest && !match; s--) match = this.match(line, now, starts[s]);
+      if (furthest > 0 && position === order.length - 1) match ??= this.match(line, now, starts[0]);
+      if (match && !this.isGrowth(order, position, match.parts) && accept(match, found.length)) {
+        found.push(match);
+        if (!isFresh) starts.push(structuredClone(now));
+        continue;
+      }
+      now.lines++;
+      for (let k = 0; k < lines.width; k++) {
+        const value = lines.at(line, k);
+        if (!value) continue;
+        now.sum[k] += value;
+        now.size[k] += Math.abs(value);
+        now.nonzeros[k]++;
+      }
+    }
+    return found;
+  }
+
+  /** In a series such as 1, 1, 2, 4, 8 the line before is such a sum too. */
+  private isGrowth(order: Int32Array, position: number, parts: number): boolean {
+    const { lines } = this;
+    if (position < 3 || parts < 2 || lines.mark(order[position]) >= Mark.foreign) return false;
+    const before = order.subarray(Math.max(0, position - 1 - parts), position - 1);
+    const addsUp = (k: number) =>
+      before.reduce((sum, line) => sum + lines.at(line, k), 0) === lines.at(order[position - 1], k);
+    return Array.from({ length: lines.width }).every((_, k) => addsUp(k));
+  }
+
+  private match(line: number, now: Tally, start: Tally): Match | undefined {
+    const count = now.lines - start.lines;
+    if (count === 0) return undefined;
+    const sum = this.compare(line, now, start, 1);
+    const mark = this.lines.mark(line);
+    if (sum || mark < Mark.foreign || count < 2) return sum;
+    // Pivot tables call an average a total too. It lies among the real values, so a label counts for little.
+    const mean = this.compare(line, now, start, count);
+    return mean && (mark === Mark.totalWord || mean.bits >= CONVINCING_BITS) ? mean : undefined;
+  }
+
+  private compare(line: number, now: Tally, start: Tally, divisor: number): Match | undefined {
+    const { lines } = this;
+    let [hits, misses, parts, exact] = [0, 0, 0, true];
+    let places: Map<number, number> | undefined;
+    for (let k = 0; k < lines.width; k++) {
+      const value = lines.at(line, k);
+      const nonzeros = now.nonzeros[k] - start.nonzeros[k];
+      if (Number.isNaN(value) || (value === 0 && nonzeros === 0)) continue;
+      const size = Math.abs(value);
+      const error = Math.max(0, Math.abs(value - (now.sum[k] - start.sum[k]) / divisor) - FLOAT_NOISE * now.size[k]);
+      const rounding = () => (this.grain(k).digit * (0.5 + Math.sqrt(nonzeros))) / Math.sqrt(divisor);
+      if (error > MOST_ROUNDING * size || error > Math.max(SHORT_TOTAL * size, rounding())) {
+        if (++misses > (1 - lines.quorum) * lines.width) return undefined;
+        continue;
+      }
+      hits++;
+      if (size === 0) continue;
+      const { unit } = this.grain(k);
+      const digits = Math.min(MOST_BITS_OF_A_NUMBER, Math.max(0, Math.log2(size / Math.max(unit, 2 * error))));
+      // A real line is seldom many times the size of its neighbours.
+      const excess = Math.max(0, Math.log2((size * nonzeros) / (now.size[k] - start.size[k])));
+      places ??= new Map();
+      places.set(unit > 0 ? Math.round(size / unit) : size, digits + Math.min(4 * excess, 1.5 * digits));
+      parts = Math.max(parts, nonzeros);
+      exact &&= error === 0;
+    }
+    if (!places || hits < lines.quorum * (hits + misses)) return undefined;
+    const bits = [...places.values()].reduce((sum, one) => sum + one, -2 * misses);
+    return { line, bits, parts, places: places.size, exact: exact && misses === 0 };
+  }
+
+  private grain(k: number): ReturnType<typeof grainOf> {
+    const { lines } = this;
+    this.grains[k] ??= grainOf(
+      evenlySpread(lines.count, SAMPLED_LINES)
+        .map((line) => lines.at(line, k))
+        .filter(Number.isFinite),
+    );
+    return this.grains[k];
+  }
+}
+
+/** At most `most` of the positions below `count`, with the first and the last. */
+export function evenlySpread(count: number, most: number): number[] {
+  const length = Math.min(count, most);
+  return Array.from({ length }, (_, k) => Math.round((k * (count - 1)) / Math.max(1, length - 1)));
+}
+
+/** The totals and subtotals among some lines. They may stand after their parts or before them. */
+export function findSums(lines: Lines): Sums {
+  const search = new Search(lines);
+  const totals = new Set<number>();
+  const doubts = new Set<number>();
+  let left = new Int32Array(lines.count).map((_, line) => line);
+  const isThorough = lines.count <= LONG_TABLE || left.some((line) => lines.mark(line) >= Mark.foreign);
+  const pass = (order: Int32Array, noted: Set<number>): boolean => {
+    const found = order.length > 1 ? search.totals(order, noted, isThorough) : [];
+    for (const line of found) totals.add(line);
+    if (found.length > 0) left = left.filter((line) => !totals.has(line));
+    return found.length > 0;
+  };
+  const bothWays = () => {
+    pass(left, doubts);
+    // Many real lists start with their largest entry, so there a match raises no doubt.
+    pass(left.toReversed(), new Set());
+  };
+  if (lines.width > 0) bothWays();
+  // A grand total at one end hides the subtotals that face the other way.
+  if (lines.width > 0 && isThorough && left.length > 4) {
+    if (pass(left.toReversed().subarray(1), new Set()) || pass(left.subarray(1), new Set())) bothWays();
+  }
+  const ascending = (found: Iterable<number>) => [...found].sort((a, b) => a - b);
+  return { totals: ascending(totals), doubts: ascending(doubts).filter((line) => !totals.has(line)) };
+}
