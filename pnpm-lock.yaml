@@ -147,6 +147,9 @@ importers:
       '@chancebound/branch':
         specifier: workspace:*
         version: link:../branch
+      '@chancebound/combinatorial':
+        specifier: workspace:*
+        version: link:../combinatorial
       '@chancebound/core':
         specifier: workspace:*
         version: link:../core
@@ -181,6 +184,22 @@ importers:
       '@chancebound/formats':
         specifier: workspace:*
         version: link:../formats
+
+  packages/combinatorial:
+    dependencies:
+      '@chancebound/core':
+        specifier: workspace:*
+        version: link:../core
+      '@chancebound/probability':
+        specifier: workspace:*
+        version: link:../probability
+      '@chancebound/solver':
+        specifier: workspace:*
+        version: link:../solver
+    devDependencies:
+      '@chancebound/distributions':
+        specifier: workspace:*
+        version: link:../distributions
 
   packages/core:
     dependencies:

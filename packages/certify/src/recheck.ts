@@ -1,15 +1,44 @@
 import {
+  type ChanceConstraint,
   type ChanceReport,
   type Evidence,
   findViolations,
   judgeOnTable,
+  LEAST_REPORTED_RISK,
   listOutcomes,
   type Problem,
-} from "@chancebound/core";
+  requiredProbability,
+  riskAllowance,
+} from "@chancebound/core/internal";
+import { riskAt } from "@chancebound/probability/internal";
+import { type JudgedEvidence, reportOn } from "./laws/judge.js";
+
+const own = <Value>(record: Record<string, Value> | undefined, name: string) =>
+  record && Object.hasOwn(record, name) ? record[name] : undefined;
+
+/** A method's own report counts if it reaches the level and computation does not refute it. */
+function judgeOnLaws(problem: Problem, constraint: ChanceConstraint, x: Float64Array, claimed?: ChanceReport) {
+  const { verdict, ...report } = reportOn(constraint, riskAt(problem, constraint, x));
+  if (verdict !== "undecided") return verdict === "met" ? report : undefined;
+  const required = requiredProbability(constraint.risk);
+  const isShown = claimed && claimed.atLeast >= required && constraint.risk >= LEAST_REPORTED_RISK;
+  return isShown ? { ...claimed, required } : undefined;
+}
+
+function judge(problem: Problem, constraint: ChanceConstraint, x: Float64Array, evidence?: JudgedEvidence) {
+  const claimed = own(evidence?.chance, constraint.name);
+  const judgedRisk = own(evidence?.risks, constraint.name);
+  if (judgedRisk !== undefined) return judgedRisk <= riskAllowance(constraint.risk) ? claimed : undefined;
+  const outcomes = listOutcomes(problem, constraint);
+  if (!outcomes) return judgeOnLaws(problem, constraint, x, claimed);
+  const { met, report } = judgeOnTable(constraint, outcomes, x);
+  return met ? report : undefined;
+}
 
 /**
- * Judges a point against the original model, by code that no method uses to find one. Tables are counted here; the
- * other chance constraints need evidence. Returns how likely each is to hold, or undefined if the point is no solution.
+ * Judges a point against the original model, by code that no method uses to find one. Tables are counted. On named
+ * laws the evidence is held against the level, and unless it comes from the judge the risk is computed afresh.
+ * Returns how likely each chance constraint is to hold, or undefined if the point is no solution.
  */
 export function recheck(
   problem: Problem,
@@ -23,11 +52,7 @@ export function recheck(
   if ([point, x].some((one) => findViolations(problem, one).length > 0)) return undefined;
   const reports: [string, ChanceReport][] = [];
   for (const constraint of problem.chance) {
-    const outcomes = listOutcomes(problem, constraint);
-    const counted = outcomes && judgeOnTable(constraint, outcomes, x);
-    const vouched =
-      evidence && Object.hasOwn(evidence.chance, constraint.name) ? evidence.chance[constraint.name] : undefined;
-    const report = counted ? (counted.met ? counted.report : undefined) : vouched;
+    const report = judge(problem, constraint, x, evidence);
     if (!report) return undefined;
     reports.push([constraint.name, report]);
   }

@@ -7,6 +7,7 @@ import {
   startClock,
 } from "@chancebound/core/internal";
 import * as laws from "@chancebound/distributions";
+import { recheck } from "../src/recheck.js";
 
 const FAMILIES = {
   normal: [(r) => laws.normal({ mean: 1, sd: 0.1 + r() })],
@@ -167,7 +168,7 @@ export async function runBare(methods, problem, { effort = Infinity, timeLimit =
     raiseSampledBound() {},
     offer(x, method, evidence) {
       const objective = senseSign(problem) * objectiveValue(problem, x);
-      const isBetter = !(objective >= state.incumbent?.objective);
+      const isBetter = !(objective >= state.incumbent?.objective) && recheck(problem, x, evidence) !== undefined;
       if (isBetter) state.incumbent = { x, objective, method, evidence };
       return isBetter;
     },
@@ -176,6 +177,7 @@ export async function runBare(methods, problem, { effort = Infinity, timeLimit =
     },
     warn() {},
   };
-  for (const method of methods) if (!search.clock.expired()) await method.run(problem, search);
+  for (const method of methods)
+    if (!search.clock.expired() && !method.whyNot(problem)) await method.run(problem, search);
   return state;
 }

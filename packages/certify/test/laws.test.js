@@ -1,4 +1,4 @@
-import { createProblem, startClock } from "@chancebound/core/internal";
+import { startClock } from "@chancebound/core/internal";
 import {
   bernoulli,
   defineDistribution,
@@ -16,46 +16,7 @@ import { check, solve } from "../src/index.js";
 import { judgeLaws } from "../src/laws/judge.js";
 import { lawMethods } from "../src/laws/plan.js";
 import { randomModel, runBare } from "./laws-models.js";
-
-const unit = normal({ mean: 0, sd: 1 });
-const z = (risk) => unit.upperQuantile(risk);
-const term = (coefficient, variable, component) => ({ coefficient, variable, component });
-const model = (laws, risk, rows, rest) =>
-  createProblem({ sources: [{ kind: "laws", name: "xi", laws }], chance: [{ risk, rows }], ...rest });
-const options = { workers: 1, timeLimit: 600 };
-
-/** Minimize Σ x such that Σ ξ x ≥ 1. */
-function covering(law, n, risk, rest) {
-  const laws = Array(n).fill(law);
-  return model(laws, risk, [[term(-1), ...laws.map((_, j) => term(1, j, j))]], {
-    objective: laws.map(() => 1),
-    lower: 0,
-    ...rest,
-  });
-}
-
-/** Minimize Σ x such that x ≥ ξ, all together. */
-const stock = (laws, risk, rest) =>
-  model(
-    laws,
-    risk,
-    laws.map((_, j) => [term(1, j), term(-1, undefined, j)]),
-    { objective: laws.map(() => 1), ...rest },
-  );
-
-/** The methods, unchecked by the scheduler, must bracket the optimum this closely. */
-async function expectBracket(problem, optimum, gap, effort = 3) {
-  const { bound, incumbent } = await runBare(
-    lawMethods.filter(({ kind }) => kind !== "sampled"),
-    problem,
-    { effort },
-  );
-  const rounding = 1e-7 * Math.abs(optimum) + 1e-9;
-  expect(bound).toBeLessThanOrEqual(optimum + rounding);
-  expect(incumbent.objective).toBeGreaterThanOrEqual(optimum - rounding);
-  expect(incumbent.objective - bound).toBeLessThanOrEqual(gap * Math.abs(optimum) + rounding);
-  return incumbent;
-}
+import { covering, expectBracket, model, options, stock, term, z } from "./laws-support.js";
 
 describe("exact forms", () => {
   test.each([

@@ -3,10 +3,10 @@
 export { cvarPoint } from "./cvar.js";
 export * from "./index.js";
 export { certainPoint } from "./laws/certain.js";
-export type { Proof, Referee } from "./laws/referee.js";
+export type { Judge, Proof } from "./laws/judge.js";
 export { sampledStart } from "./laws/sampled.js";
 export type { LawTask } from "./laws/task.js";
-export { tunePoint } from "./laws/tune.js";
+export { tunePoint, whyNotTuned } from "./laws/tune.js";
 export { heldRows } from "./tables/held-rows.js";
 export { type Found, reoptimize } from "./tables/reoptimize.js";
 export { firstSolution, polishSolution, type SearchOptions } from "./tables/search.js";

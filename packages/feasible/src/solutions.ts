@@ -1,4 +1,5 @@
 import type { Problem, StopOptions } from "@chancebound/core/internal";
+import { ignoreOutOfTime } from "@chancebound/probability/internal";
 import { requireScenarioModel } from "@chancebound/scenarios/internal";
 import { cvarPoint } from "./cvar.js";
 import { certainPoint } from "./laws/certain.js";
@@ -10,5 +11,5 @@ export async function cvarSolution(problem: Problem, options: StopOptions = {}):
 
 /** A point that meets every level for certain, by quantiles, Nemirovski and Shapiro's restriction or Cantelli's. */
 export async function certainSolution(problem: Problem, options: StopOptions = {}): Promise<Float64Array | undefined> {
-  return (await certainPoint(problem, options)).x;
+  return (await certainPoint(problem, options).catch(ignoreOutOfTime))?.x;
 }

@@ -11,13 +11,8 @@ import {
   senseSign,
   startClock,
 } from "@chancebound/core/internal";
-import {
-  ConvexBuilder,
-  type ConvexProgram,
-  impliedBox,
-  MIP_ASSUMPTION,
-  solveConvex,
-} from "@chancebound/solver/internal";
+import { ignoreOutOfTime } from "@chancebound/probability/internal";
+import { ConvexBuilder, type ConvexProgram, MIP_ASSUMPTION, solveConvex } from "@chancebound/solver/internal";
 import { type ConstraintRelaxation, relaxConstraint } from "./constraint.js";
 
 /** The deterministic part, and a relaxation of each chance constraint in order. */
@@ -26,8 +21,7 @@ export function relaxProblem(
   clock: Clock,
 ): { base: LinearProgram; constraints: ConstraintRelaxation[] } {
   const base = deterministicPart(problem);
-  const box = impliedBox(base);
-  return { base, constraints: problem.chance.map((constraint) => relaxConstraint(problem, constraint, box, clock)) };
+  return { base, constraints: problem.chance.map((constraint) => relaxConstraint(problem, constraint, clock)) };
 }
 
 export function writeProgram(base: LinearProgram, constraints: readonly ConstraintRelaxation[]) {
@@ -51,23 +45,27 @@ export interface ExactForms {
   readonly assumptions: readonly string[];
 }
 
+const knownForms = new WeakMap<Problem, ExactForms>();
+
 /** Rewrites the chance constraints that are equivalent to convex or mixed-integer ones. */
-export function exactForms(problem: Problem): ExactForms {
-  const { base, constraints } = relaxProblem(problem, startClock());
+export function exactForms(problem: Problem, clock = startClock()): ExactForms {
+  const known = knownForms.get(problem);
+  if (known) return known;
+  const { base, constraints } = relaxProblem(problem, clock);
   const { program } = writeProgram(
     base,
     constraints.filter(({ exact }) => exact),
   );
-  return {
+  const forms = {
     program,
     remaining: problem.chance.filter((_, c) => !constraints[c].exact),
     assumptions: assumptionsOf(program),
   };
+  knownForms.set(problem, forms);
+  return forms;
 }
 
-/** One bound from all the chance constraints together, each in its exact form or else its best cone. */
-export async function momentBound(problem: Problem, options: StopOptions = {}): Promise<Bound> {
-  const clock = startClock(options);
+async function boundByCones(problem: Problem, clock: Clock): Promise<Bound> {
   const { base, constraints } = relaxProblem(problem, clock);
   const { program } = writeProgram(base, constraints);
   if (
@@ -85,4 +83,10 @@ export async function momentBound(problem: Problem, options: StopOptions = {}): 
     confidence: 1,
     ...(assumptions.length > 0 && { assumptions }),
   };
+}
+
+/** One bound from all the chance constraints together, each in its exact form or else its best cone. */
+export async function momentBound(problem: Problem, options: StopOptions = {}): Promise<Bound> {
+  const bound = await boundByCones(problem, startClock(options)).catch(ignoreOutOfTime);
+  return bound ?? { value: -senseSign(problem) * Infinity, method: "moment", confidence: 1 };
 }

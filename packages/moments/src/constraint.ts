@@ -1,27 +1,28 @@
 import {
-  type Box,
   type ChanceConstraint,
   type Clock,
   type Distribution,
   type Interval,
+  PROBABILITY_TIE,
+  PROPORTIONAL,
   type Problem,
   riskAllowance,
 } from "@chancebound/core/internal";
 import {
+  checkDeadline,
   independentGroups,
   isInvertible,
+  type LawRow,
+  lawRows,
   multiplier,
-  pivotOf,
   ratioTo,
   requireWorstCase,
-  rowParts,
 } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { costOf } from "./joint/curve.js";
 import { type Group, type Written, writeGroup } from "./joint/group.js";
 import { type SettledGroup, settle } from "./joint/settled.js";
 import { Spending } from "./joint/spending.js";
-import type { RowContext } from "./rows/context.js";
 import { GeneralRow } from "./rows/general-row.js";
 import { pivotRow } from "./rows/pivot-row.js";
 import type { RowRelaxation } from "./rows/relaxation.js";
@@ -49,14 +50,14 @@ function reachedEnds(law: Distribution): Interval {
 }
 
 /** At risk 0 every row must hold in the worst case. */
-function certainty(contexts: readonly RowContext[]): ConstraintRelaxation {
-  const lawsOf = ({ parts }: RowContext) => parts.flatMap((part) => (part.kind === "law" ? part.law : []));
+function certainty(subjects: readonly LawRow[]): ConstraintRelaxation {
+  const lawsOf = ({ parts }: LawRow) => parts.flatMap((part) => (part.kind === "law" ? part.law : []));
   const relaxation: ConstraintRelaxation = {
-    exact: contexts.every((context) => lawsOf(context).every(fillsSupport)),
+    exact: subjects.every((subject) => lawsOf(subject).every(fillsSupport)),
     assumptions: [],
     write(builder) {
-      const known = contexts.filter((context) => lawsOf(context).every((law) => !Number.isNaN(reachedEnds(law).min)));
-      for (const context of known) requireWorstCase(builder, context, reachedEnds);
+      const known = subjects.filter((subject) => lawsOf(subject).every((law) => !Number.isNaN(reachedEnds(law).min)));
+      for (const subject of known) requireWorstCase(builder, subject, reachedEnds);
       return { review: () => ({}), hasRanges: false, narrow: async () => relaxation };
     },
   };
@@ -64,20 +65,20 @@ function certainty(contexts: readonly RowContext[]): ConstraintRelaxation {
 }
 
 /** Two rows that bound one random sum from both sides fail at least as often as if they were independent. */
-function areOpposed([a, b, ...others]: readonly RowContext[]): boolean {
+function areOpposed([a, b, ...others]: readonly LawRow[]): boolean {
   if (!b || others.length > 0 || a.row.components.length !== b.row.components.length) return false;
   const places = new Map(Array.from(b.row.components, (component, j) => [component, j]));
   const ratios = Array.from(a.row.components, (component, j) => {
     const place = places.get(component);
     return place === undefined ? NaN : ratioTo(multiplier(a.row, j), multiplier(b.row, place));
   });
-  return ratios.every((ratio) => ratio < 0 && Math.abs(ratio - ratios[0]) <= -1e-14 * ratio);
+  return ratios.every((ratio) => ratio < 0 && Math.abs(ratio - ratios[0]) <= -PROPORTIONAL * ratio);
 }
 
 interface Layout {
   readonly risk: number;
   /** Rows without randomness. */
-  readonly certain: readonly RowContext[];
+  readonly certain: readonly LawRow[];
   readonly settled: readonly SettledGroup[];
   readonly exact: boolean;
 }
@@ -132,26 +133,22 @@ function sharing(layout: Layout, given: readonly Group[]): ConstraintRelaxation 
   };
 }
 
-export function relaxConstraint(
-  problem: Problem,
-  constraint: ChanceConstraint,
-  box: Box,
-  clock: Clock,
-): ConstraintRelaxation {
-  const contexts = constraint.rows.map((row) => ({ problem, row, parts: rowParts(problem, row), box, clock }));
-  if (constraint.risk === 0) return certainty(contexts);
+export function relaxConstraint(problem: Problem, constraint: ChanceConstraint, clock: Clock): ConstraintRelaxation {
+  const subjects = lawRows(problem, constraint);
+  if (constraint.risk === 0) return certainty(subjects);
   const rowCount = problem.chance.reduce((sum, { rows }) => sum + rows.length, 0);
   const points = Math.max(POINTS.least, Math.min(POINTS.each, POINTS.all / rowCount));
-  const relaxRow = (context: RowContext): RowRelaxation => {
-    const pivot = pivotOf(context.row, context.parts, box);
+  const relaxRow = (subject: LawRow): RowRelaxation => {
+    checkDeadline(clock);
     const { risk } = constraint;
-    return (pivot && pivotRow(context, pivot, { risk, points, clock })) ?? GeneralRow.of(context, risk);
+    const sides = subject.quantileRows({ risk, points, clock });
+    return sides ? pivotRow(subject, sides) : GeneralRow.of(subject, risk, clock);
   };
-  const random = contexts.filter(({ parts }) => parts.length > 0);
+  const random = subjects.filter(({ parts }) => parts.length > 0);
   const connected = independentGroups(random, ({ parts }) => parts);
   const separate = connected.flatMap((group) => (areOpposed(group) ? group.map((one) => [one]) : [group]));
   // A product of probabilities may meet the level exactly, and must not miss it by rounding.
-  const risk = random.length > 1 ? riskAllowance(constraint.risk) * (1 - 5e-12) : constraint.risk;
+  const risk = random.length > 1 ? riskAllowance(constraint.risk) * (1 - PROBABILITY_TIE) : constraint.risk;
   const settled: SettledGroup[] = [];
   const groups: Group[] = [];
   for (const members of separate) {
@@ -170,5 +167,5 @@ export function relaxConstraint(
     random.length > 1
       ? groups.length === 0 && separate.length === connected.length && settled.every((group) => group.exact)
       : groups.every(({ rows }) => rows[0].isExact(risk));
-  return sharing({ risk, certain: contexts.filter(({ parts }) => parts.length === 0), settled, exact }, groups);
+  return sharing({ risk, certain: subjects.filter(({ parts }) => parts.length === 0), settled, exact }, groups);
 }

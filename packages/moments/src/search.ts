@@ -46,7 +46,7 @@ function pointOf({ x, ray }: ConvexOutcome): Float64Array | undefined {
 /** Best-first branch and cut over the relaxations of a problem's chance constraints. */
 export class MomentSearch {
   /** The optimum of the relaxation that now sets the bound. It need not be feasible. */
-  lead: Float64Array | undefined;
+  optimum: Float64Array | undefined;
   /** Grows by the cuts that hold in every node. */
   private base: LinearProgram;
   /** By falling bound. */
@@ -73,9 +73,9 @@ export class MomentSearch {
     const program = withoutIntegers(writeProgram(this.base, root.constraints).program) as ConvexProgram;
     const { bound, x } = await solveConvex(program, { clock: this.search.clock });
     this.open[0] = { ...root, bound };
-    this.lead = x?.slice(0, this.base.cost.length);
+    this.optimum = x?.slice(0, this.base.cost.length);
     this.search.raiseBound(bound, "moment", {
-      point: this.lead,
+      point: this.optimum,
       assumptions: assumptionsOf(program, root.constraints),
     });
   }
@@ -87,7 +87,7 @@ export class MomentSearch {
     let check = { effort: FIRST_CHECK, bound: this.bound(), visits: 0 };
     for (let visits = 1; this.open.length > 0 && this.bound() < this.settled && !clock.expired(); visits++) {
       await this.visit(clock);
-      this.search.raiseBound(this.bound(), "moment", { point: this.lead, assumptions: [...this.assumptions] });
+      this.search.raiseBound(this.bound(), "moment", { point: this.optimum, assumptions: [...this.assumptions] });
       if (clock.effort() - started < check.effort || visits < check.visits + 4) continue;
       const target = this.search.incumbent()?.objective ?? this.bound() + 0.1 * Math.abs(this.bound());
       const least = hasIntegers(this.base) ? LEAST_INTEGER_PROGRESS : LEAST_PROGRESS;
@@ -123,7 +123,7 @@ export class MomentSearch {
     if (bound >= (incumbent?.objective ?? Infinity)) return this.settle(bound);
     if (clock.expired()) return this.push({ ...node, bound });
     const reviews = x ? written.map((one) => one.review({ x, inside: incumbent?.x, clock })) : [];
-    if (x && bound <= (this.open.at(-1)?.bound ?? Infinity)) this.lead = x.slice(0, this.base.cost.length);
+    if (x && bound <= (this.open.at(-1)?.bound ?? Infinity)) this.optimum = x.slice(0, this.base.cost.length);
     const isCut =
       (x && !node.continuous && this.addCovers(x, node, clock)) || reviews.some(({ tightened }) => tightened);
     if (clock.expired() && !isCut) return this.push({ ...node, bound });

@@ -1,7 +1,13 @@
-import { type Affine, type Box, type ChanceRow, leastOverBox, matrixRow, sparseDot } from "@chancebound/core/internal";
-
-/** What is left of cancelling terms, below this share of their magnitudes, is rounding. */
-const CANCELLED = 1e-14;
+import {
+  AFFINE_CANCELLATION,
+  type Affine,
+  type Box,
+  type ChanceRow,
+  leastOverBox,
+  matrixRow,
+  PROPORTIONAL,
+  sparseDot,
+} from "@chancebound/core/internal";
 
 export function constantAffine(constant: number): Affine {
   return { indices: new Int32Array(0), values: new Float64Array(0), constant };
@@ -33,11 +39,11 @@ export function combine(terms: Iterable<readonly [weight: number, affine: Affine
       sizes[place] = (sizes[place] ?? 0) + Math.abs(term);
     }
   }
-  const isKept = (_: number, place: number) => !(Math.abs(sums[place]) <= CANCELLED * sizes[place]);
+  const isKept = (_: number, place: number) => !(Math.abs(sums[place]) <= AFFINE_CANCELLATION * sizes[place]);
   return {
     indices: Int32Array.from(places.keys()).filter(isKept),
     values: Float64Array.from(sums).filter(isKept),
-    constant: Math.abs(constant) < CANCELLED * constantSize ? 0 : constant,
+    constant: Math.abs(constant) < AFFINE_CANCELLATION * constantSize ? 0 : constant,
   };
 }
 
@@ -55,11 +61,13 @@ export function plus(affine: Affine, weight: number, other: Affine): Affine {
 /** The factor by which `affine` is a multiple of `unit`, or NaN. */
 export function ratioTo(unit: Affine, affine: Affine): number {
   if (affine.indices.length !== unit.indices.length) return NaN;
-  const entries = new Map(Array.from(unit.indices, (j, e) => [j, unit.values[e]]));
-  const ratio =
-    entries.size > 0 ? affine.values[0] / (entries.get(affine.indices[0]) ?? NaN) : affine.constant / unit.constant;
-  const matches = (value: number, base = NaN) => Math.abs(value - ratio * base) <= CANCELLED * Math.abs(value);
-  const alike = affine.values.every((value, e) => matches(value, entries.get(affine.indices[e])));
+  const { indices, values } = affine;
+  const inOrder = indices.every((j, e) => j === unit.indices[e]);
+  const entries = inOrder ? undefined : new Map(Array.from(unit.indices, (j, e) => [j, unit.values[e]]));
+  const bases = entries ? Array.from(indices, (j) => entries.get(j) ?? NaN) : unit.values;
+  const ratio = indices.length > 0 ? values[0] / bases[0] : affine.constant / unit.constant;
+  const matches = (value: number, base: number) => Math.abs(value - ratio * base) <= PROPORTIONAL * Math.abs(value);
+  const alike = values.every((value, e) => matches(value, bases[e]));
   return alike && matches(affine.constant, unit.constant) ? ratio : NaN;
 }
 

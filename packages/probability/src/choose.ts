@@ -1,5 +1,5 @@
-import { bulkOf } from "./bins.js";
-import { Lattice, type LatticeTerm, tailFor } from "./lattice.js";
+import { TRANSFORM_NOISE } from "@chancebound/core/internal";
+import { bulkRanges, Lattice, type LatticeTerm, tailFor } from "./lattice.js";
 import { nearNormal } from "./near-normal.js";
 import type { Summand } from "./parts.js";
 import { refined } from "./refined.js";
@@ -10,12 +10,11 @@ export const MAX_LATTICE_TERMS = 3000;
 const SMOOTH = { pointsPerTerm: 128, neglect: 1e-5 };
 
 /** Leaving out more of a heavy tail loses probability, but buys a finer step. This balances the two. */
-function bestNeglect(summands: readonly LatticeTerm[], { risk, points }: Accuracy): number {
+function bestNeglect(summands: readonly LatticeTerm[], { risk, points, clock }: Accuracy): number {
   const least = Math.min(1e-3, 8 / points);
   if (summands.every(({ law }) => law.logConcave || !law.continuous)) return least;
   const n = summands.length;
-  const ranges = (tail: number) =>
-    summands.map(({ law, slope }) => Math.abs(slope) * (bulkOf(law, tail).max - bulkOf(law, tail).min));
+  const ranges = (tail: number) => bulkRanges(summands, tail, clock);
   const width = Math.sqrt(ranges(0.125).reduce((square, range) => square + range * range, 0));
   const loss = (neglect: number) => {
     const step = ranges(tailFor(risk * neglect, n)).reduce((sum, range) => sum + range, 0) / points;
@@ -28,7 +27,7 @@ function bestNeglect(summands: readonly LatticeTerm[], { risk, points }: Accurac
 
 export function latticeOf(summands: readonly LatticeTerm[], accuracy: Accuracy): Lattice {
   const { risk, points, neglect = bestNeglect(summands, accuracy), clock } = accuracy;
-  const lattice = new Lattice(summands, { points, neglect: Math.max(1e-13, risk * neglect) });
+  const lattice = new Lattice(summands, { points, neglect: Math.max(TRANSFORM_NOISE / 10, risk * neglect), clock });
   clock?.spend(lattice.work);
   return lattice;
 }
@@ -52,7 +51,7 @@ export function refinedLattice(summands: readonly LatticeTerm[], accuracy: Accur
   const lattices = [1, 2, 4].map((k) =>
     latticeOf(summands, { ...accuracy, points: points / k, neglect: SMOOTH.neglect }),
   );
-  return refined(lattices, SMOOTH.neglect * accuracy.risk + 2e-12);
+  return refined(lattices, SMOOTH.neglect * accuracy.risk + 2 * TRANSFORM_NOISE);
 }
 
 /** The law of a sum whose slopes are not 0, by the best means that applies. Undefined if a term has no CDF. */
@@ -60,5 +59,8 @@ export function sumLaw(summands: readonly Summand[], accuracy: Accuracy): SumLaw
   const exact = exactSumLaw(summands, accuracy);
   if (exact || !allInvertible(summands)) return exact;
   const normal = summands.length > MAX_LATTICE_TERMS ? nearNormal(summands) : undefined;
-  return normal ?? (isSmooth(summands) ? refinedLattice(summands, accuracy) : latticeOf(summands, accuracy));
+  return (
+    normal ??
+    (isSmooth(summands) && !accuracy.isRough ? refinedLattice(summands, accuracy) : latticeOf(summands, accuracy))
+  );
 }

@@ -1,5 +1,5 @@
+import { sumMoments } from "./merge.js";
 import type { Summand } from "./parts.js";
-import { sumMoments } from "./sum-law.js";
 
 /** The least value that a sum can take. */
 export function worstCase(summands: readonly Summand[]): number {

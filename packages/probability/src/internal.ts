@@ -14,23 +14,49 @@ export {
 } from "./affine.js";
 export { type Invertible, isInvertible } from "./bins.js";
 export { isSmooth, latticeOf, refinedLattice, sumLaw } from "./choose.js";
+export * from "./deadline.js";
+export * from "./gains.js";
 export * from "./index.js";
+export * from "./margin.js";
+export * from "./memoized.js";
+export { commonUnit, mergeClosedForms, standardNormal, sumMoments } from "./merge.js";
 export { correlations, fitNormals } from "./normals/fit.js";
 export type { NormalModel } from "./normals/model.js";
-export { independentGroups, type LawPart, type Part, rowParts, type Summand, samplingWork, tableLaw } from "./parts.js";
-export { type Pivot, pivotOf } from "./pivot.js";
+export {
+  connectedGroups,
+  independentGroups,
+  isActive,
+  type LawPart,
+  type Part,
+  rowParts,
+  type Summand,
+  samplingWork,
+  summandOf,
+  tableLaw,
+} from "./parts.js";
+export { type Domain, isBinary, type Pivot } from "./pivot.js";
+export { INTEGRATION_ASSUMPTION } from "./refined.js";
 export { riskOfRows } from "./risk.js";
+export * from "./row.js";
 export { type Section, sectionAt, typicalMoments } from "./section.js";
 export { standardizedMoments } from "./shape.js";
 export * from "./shortfall.js";
-export { isConstant, isNorm, type Norm, normOf, rowMoments, type Spread, spreadAt, spreadTangent } from "./spread.js";
+export {
+  isConstant,
+  isNorm,
+  type Norm,
+  normOf,
+  rowMoments,
+  type Spread,
+  spreadAt,
+  spreadTangent,
+  tableMeans,
+} from "./spread.js";
 export {
   type Accuracy,
   allInvertible,
   type Bracket,
   exactSumLaw,
   type SumLaw,
-  standardNormal,
-  sumMoments,
 } from "./sum-law.js";
 export { requireWorstCase } from "./worst-case.js";

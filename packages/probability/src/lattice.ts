@@ -1,5 +1,7 @@
+import { type Clock, firstAtLeast, TRANSFORM_NOISE } from "@chancebound/core/internal";
 import { type Bins, binsOf, bulkOf, type Invertible } from "./bins.js";
 import { convolve } from "./convolve.js";
+import { checkDeadline } from "./deadline.js";
 import type { Bracket, SumLaw } from "./sum-law.js";
 
 export interface LatticeOptions {
@@ -7,6 +9,7 @@ export interface LatticeOptions {
   readonly points: number;
   /** The probability that may go unaccounted for. */
   readonly neglect: number;
+  readonly clock?: Clock;
 }
 
 /** The term slope · ξ, or else bent(ξ), which must move with the slope's sign and never faster. */
@@ -33,14 +36,23 @@ const MIN_BINS = 256;
 const MAX_BINS = 2 ** 16;
 /** Bins in all, over the different laws of one sum. */
 const BIN_BUDGET = 2 ** 19;
-/** The rounding that the transforms leave in a sum of masses. */
-const NOISE = 1e-12;
+/** Small lattices still finish past the deadline, so that a point found at the last moment can be judged. */
+const GRACE_MILLISECONDS = 150;
 
 const powerOfTwoAbove = (size: number) => 2 ** Math.ceil(Math.log2(size));
 
 /** What each side of each term and partial sum may leave out. It is a power of two, so that nearby settings share bins. */
 export function tailFor(neglect: number, terms: number): number {
   return powerOfTwoAbove(neglect / (16 * terms));
+}
+
+/** How widely each term varies, but for `tail` on either side. */
+export function bulkRanges(summands: readonly LatticeTerm[], tail: number, clock: Clock | undefined): number[] {
+  return summands.map(({ law, slope }) => {
+    checkDeadline(clock, GRACE_MILLISECONDS);
+    const { min, max } = bulkOf(law, tail);
+    return Math.abs(slope) * (max - min);
+  });
 }
 
 function interpolate(values: Float64Array, place: number): number {
@@ -73,28 +85,29 @@ export class Lattice implements SumLaw {
   private variance = 0;
   private added = 0;
 
-  constructor(summands: readonly LatticeTerm[], { points, neglect }: LatticeOptions) {
+  constructor(summands: readonly LatticeTerm[], { points, neglect, clock }: LatticeOptions) {
     const n = summands.length;
     const tail = tailFor(neglect, n);
-    const ranges = summands.map(({ law, slope }) => Math.abs(slope) * (bulkOf(law, tail).max - bulkOf(law, tail).min));
+    const ranges = bulkRanges(summands, tail, clock);
     const used = Math.min(points, (n * MAX_BINS) / 2);
     const lawCount = new Set(summands.map(({ law }) => law)).size;
     const fineEnough = Math.min(used / (4 * Math.sqrt(n)), BIN_BUDGET / lawCount);
     this.step = ranges.reduce((sum, range) => sum + range, 0) / used || Number.MIN_VALUE;
     let blur = 0;
     this.leaves = summands.map(({ law, slope, bent = (value) => slope * value }, j) => {
+      checkDeadline(clock, GRACE_MILLISECONDS);
       const wanted = Math.max(MIN_BINS, fineEnough, (2 * ranges[j]) / this.step);
       const bins = binsOf(law, tail, Math.min(MAX_BINS, powerOfTwoAbove(wanted)));
       blur += (Math.abs(slope) * bins.blur) / this.step;
       return this.round(bins, slope > 0, bent);
     });
     this.root = this.join(this.leaves, tail);
-    this.doubt = neglect / 4 + NOISE;
+    this.doubt = neglect / 4 + TRANSFORM_NOISE;
     this.slack = blur + Math.min(n, Math.sqrt((n * Math.log(4 / neglect)) / 2));
     const { masses } = this.root;
     this.before = new Float64Array(masses.length + 1);
     for (let i = 0; i < masses.length; i++) this.before[i + 1] = this.before[i] + masses[i];
-    this.work = this.leaves.reduce((sum, { bins }) => sum + 15 * bins.values.length, 1000 * used + 1e5);
+    this.work = this.leaves.reduce((sum, { bins }) => sum + 15 * bins.values.length, 500 * used + 2e4);
   }
 
   below(threshold: number): Bracket {
@@ -189,13 +202,7 @@ export class Lattice implements SumLaw {
 
   /** The first of the root's points up to which the mass exceeds p. */
   private pointPassing(p: number): number {
-    let low = 0;
-    for (let high = this.root.masses.length; low < high; ) {
-      const middle = (low + high) >> 1;
-      if (this.before[middle + 1] > p) high = middle;
-      else low = middle + 1;
-    }
-    return low;
+    return firstAtLeast(this.before, p * (1 + Number.EPSILON) + Number.MIN_VALUE) - 1;
   }
 
   private roundedQuantile(risk: number): number {

@@ -1,6 +1,7 @@
 import type { Distribution } from "@chancebound/core";
+import { standardNormal, sumMoments } from "./merge.js";
 import type { Summand } from "./parts.js";
-import { type SumLaw, standardNormal, sumMoments } from "./sum-law.js";
+import type { SumLaw } from "./sum-law.js";
 
 /** Shevtsova's (2010) constant in the Berry–Esseen inequality. */
 const BERRY_ESSEEN = 0.56;

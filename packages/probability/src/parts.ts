@@ -104,8 +104,8 @@ export function summandOf(part: Part, at: Slopes, tolerance = 0): Summand {
   return { law, slope: slope + side * leeway };
 }
 
-/** Splits items into groups such that no two groups read the same part. Groups are then independent. */
-export function independentGroups<Item>(items: readonly Item[], partsOf: (item: Item) => readonly Part[]): Item[][] {
+/** Splits items into as many groups as can be, such that no two groups have a key in common. */
+export function connectedGroups<Item>(items: readonly Item[], keysOf: (item: Item) => Iterable<number>): Item[][] {
   const parents = items.map((_, i) => i);
   const root = (start: number) => {
     let i = start;
@@ -114,7 +114,7 @@ export function independentGroups<Item>(items: readonly Item[], partsOf: (item: 
   };
   const readers = new Map<number, number>();
   items.forEach((item, i) => {
-    for (const { key } of partsOf(item)) {
+    for (const key of keysOf(item)) {
       parents[root(i)] = root(readers.get(key) ?? i);
       readers.set(key, i);
     }
@@ -126,6 +126,11 @@ export function independentGroups<Item>(items: readonly Item[], partsOf: (item: 
     group.push(item);
   });
   return [...groups.values()];
+}
+
+/** Groups that read no part in common, and so are independent. */
+export function independentGroups<Item>(items: readonly Item[], partsOf: (item: Item) => readonly Part[]): Item[][] {
+  return connectedGroups(items, (item) => partsOf(item).map(({ key }) => key));
 }
 
 /** Nominal operations to draw one value in bulk or on its own, and to add it to a row. */

@@ -1,23 +1,39 @@
-import type { Affine, Box, ChanceRow } from "@chancebound/core";
-import { constantAffine, multiplier, ratioTo, rowAtOutcome, scaled, signOver } from "./affine.js";
+import { type Affine, type Box, type ChanceRow, PROPORTIONAL, UNLISTED_TAIL } from "@chancebound/core/internal";
+import { exponential } from "@chancebound/distributions";
+import { combine, constantAffine, multiplier, ratioTo, scaled, signOver, variableAffine } from "./affine.js";
+import { standardNormal } from "./merge.js";
 import { isActive, type Part, type Summand, summandOf } from "./parts.js";
-import { rowMoments, type Spread } from "./spread.js";
-import { standardNormal } from "./sum-law.js";
+import { isConstant, type RowMoments, type Spread } from "./spread.js";
 
-/** A row of the form centre(x) + spread(x) · W, where the law of W does not depend on x. */
+/** A box, and 1 for each variable that must be whole. */
+export interface Domain extends Box {
+  readonly integer: Uint8Array;
+}
+
+export const isBinary = ({ lower, upper, integer }: Domain, j: number) =>
+  integer[j] === 1 && lower[j] >= 0 && upper[j] <= 1;
+
+interface Subject {
+  readonly row: ChanceRow;
+  readonly parts: readonly Part[];
+  /** Holds every feasible x. */
+  readonly box: Domain;
+}
+
+/** A row that holds as often as centre(x) + spread(x) · W ≥ 0 does, where the law of W does not depend on x. */
 export interface Pivot {
   readonly centre: Affine;
   readonly spread: Spread;
   /** W is their sum. */
   readonly summands: readonly Summand[];
-  /** The parts that the summands come from. Absent for a normal row, whose W mixes them differently at each x. */
+  /** The parts that the summands come from. Absent where W stands for a different mix of them at each x. */
   readonly parts?: readonly Part[];
   /** The spread is affine and may be negative. */
   readonly eitherSign: boolean;
 }
 
 /** Where all the multipliers are multiples of one function, that function is the spread. */
-function proportionalPivot(row: ChanceRow, parts: readonly Part[], box: Box): Pivot | undefined {
+function proportionalPivot({ row, parts, box }: Subject): Pivot | undefined {
   const first = row.components.length > 0 ? multiplier(row, 0) : constantAffine(1);
   const unit = first.indices.length > 0 ? first : constantAffine(1);
   const sign = signOver(unit, box);
@@ -33,17 +49,47 @@ function proportionalPivot(row: ChanceRow, parts: readonly Part[], box: Box): Pi
   return { centre: row.fixed, spread, summands, parts: active, eitherSign: sign === 0 };
 }
 
-function normalPivot(row: ChanceRow, parts: readonly Part[]): Pivot | undefined {
+function normalPivot({ parts }: Subject, momentsOf: () => RowMoments | undefined): Pivot | undefined {
   const isNormal = (part: Part) => part.kind === "law" && (part.law.normal || part.law.variance === 0);
-  const moments = parts.every(isNormal) && rowMoments(row, parts);
-  if (!moments) return undefined;
-  const summands = [{ law: standardNormal, slope: 1 }];
-  return { centre: rowAtOutcome(row, moments.means), spread: moments.spread, summands, eitherSign: false };
+  const moments = parts.every(isNormal) ? momentsOf() : undefined;
+  return moments && { ...moments, summands: [{ law: standardNormal, slope: 1 }], eitherSign: false };
 }
 
-/** `box` holds every feasible x, and settles the sign of the spread. */
-export function pivotOf(row: ChanceRow, parts: readonly Part[], box: Box): Pivot | undefined {
-  const proportional = proportionalPivot(row, parts, box);
-  if (proportional && !proportional.eitherSign) return proportional;
-  return normalPivot(row, parts) ?? proportional;
+const unitExponential = exponential({ rate: 1 });
+/** Stands for −log 0. Its exponential is below any risk that can be asked for. */
+const SURE_SUCCESS = -Math.log(UNLISTED_TAIL);
+
+/**
+ * A row that asks for at least one success: each term is switched on by a binary variable, and is either 0 or enough
+ * on its own. It fails with the probability Π qⱼ^xⱼ, which is that of an exponential W exceeding −Σ xⱼ log qⱼ.
+ */
+function successPivot({ row, parts, box }: Subject): Pivot | undefined {
+  const { indices, values, constant } = row.fixed;
+  const isEnough = (gain: number) => gain >= -constant * (1 - PROPORTIONAL);
+  if (!(constant < 0) || !values.every((value, e) => value === 0 || (isEnough(value) && isBinary(box, indices[e]))))
+    return undefined;
+  const logs = Array.from(indices, (j, e): [number, Affine] => [values[e] === 0 ? 0 : SURE_SUCCESS, variableAffine(j)]);
+  for (const part of parts) {
+    const atoms = part.kind === "law" && part.law.atoms?.();
+    if (!atoms) return undefined;
+    const factor = multiplier(row, part.position);
+    const isSwitch = factor.indices.length === 1 && factor.constant === 0 && isBinary(box, factor.indices[0]);
+    const gains = atoms.values.map((value) => value * (isSwitch ? factor.values[0] : factor.constant));
+    if ((!isSwitch && factor.indices.length > 0) || !gains.every((gain) => gain === 0 || isEnough(gain)))
+      return undefined;
+    const misses = atoms.weights.reduce((sum, weight, k) => (gains[k] === 0 ? sum + weight : sum), 0);
+    logs.push([
+      Math.min(SURE_SUCCESS, -Math.log(misses)),
+      isSwitch ? variableAffine(factor.indices[0]) : constantAffine(1),
+    ]);
+  }
+  const summands = [{ law: unitExponential, slope: -1 }];
+  return { centre: combine(logs), spread: constantAffine(1), summands, eitherSign: false };
+}
+
+export function pivotOf(subject: Subject, momentsOf: () => RowMoments | undefined): Pivot | undefined {
+  const proportional = proportionalPivot(subject);
+  if (proportional && isConstant(proportional.spread)) return proportional;
+  const signed = proportional?.eitherSign ? undefined : proportional;
+  return successPivot(subject) ?? signed ?? normalPivot(subject, momentsOf) ?? proportional;
 }

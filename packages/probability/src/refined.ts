@@ -1,6 +1,9 @@
 import type { Lattice } from "./lattice.js";
 import type { Bracket, SumLaw } from "./sum-law.js";
 
+/** For `Bound.assumptions`. */
+export const INTEGRATION_ASSUMPTION = "numerical integration, with an error estimated by halving its step";
+
 /** The error is taken as this many times what coarser lattices change, which at second order is three times itself. */
 const SAFETY = 3;
 /** And as at least this share of the probability. */

@@ -7,10 +7,12 @@ import {
   rowAtPoint,
 } from "@chancebound/core/internal";
 import { sumLaw } from "./choose.js";
+import { ignoreOutOfTime } from "./deadline.js";
 import { tailCeiling, worstCase } from "./inequalities.js";
+import { sumMoments } from "./merge.js";
 import { correlations, fitNormals } from "./normals/fit.js";
 import { independentGroups, isActive, type Part, rowParts, type Sources, type Summand, summandOf } from "./parts.js";
-import { type Accuracy, type Bracket, exactly, sumMoments } from "./sum-law.js";
+import { type Accuracy, type Bracket, exactly, type SumLaw } from "./sum-law.js";
 
 /** The probability that a constraint fails. */
 export interface Risk extends Bracket {
@@ -36,11 +38,16 @@ interface Failure {
 const MAX_CORRELATED_ROWS = 200;
 
 function rowRisk({ summands, threshold }: Failure, accuracy: Accuracy): Risk {
-  const law = sumLaw(summands, accuracy);
+  let law: SumLaw | undefined;
+  try {
+    law = sumLaw(summands, accuracy);
+  } catch (error) {
+    ignoreOutOfTime(error);
+  }
   const found = law?.below(threshold) ?? { low: 0, estimate: 1, high: 1 };
   // An outcome may be possible although its probability rounds to 0.
   if (law?.exact) return { ...found, high: Math.max(found.high, Number.MIN_VALUE), computed: true };
-  const isLoose = found.high > riskAllowance(accuracy.risk) && found.low < found.high / 2;
+  const isLoose = !accuracy.isRough && found.high > riskAllowance(accuracy.risk) && found.low < found.high / 2;
   const high = isLoose ? Math.min(found.high, tailCeiling(summands, threshold)) : found.high;
   return { low: found.low, estimate: Math.min(found.estimate, high), high, computed: found.low > 0 };
 }

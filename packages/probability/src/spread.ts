@@ -2,10 +2,11 @@ import {
   type Affine,
   type ChanceRow,
   type Distribution,
+  PROPORTIONAL,
   packMatrix,
   type SparseMatrix,
 } from "@chancebound/core/internal";
-import { affineAt, combine, multiplier, scaled } from "./affine.js";
+import { affineAt, combine, constantAffine, multiplier, ratioTo, rowAtOutcome, scaled } from "./affine.js";
 import { type Part, scenarioWeights, type TablePart } from "./parts.js";
 
 /** The Euclidean norm of the functions (row i) · x + offsets[i]. */
@@ -86,14 +87,45 @@ export function trueMoments({ mean = NaN, variance = NaN }: Distribution): Momen
 }
 
 /**
- * The mean of each of the row's components, and the row's standard deviation as a function of x.
- * Undefined if a law lacks either.
+ * Forms with the same norm, and fewer of them: those whose linear parts are multiples aᵢ of one function v give
+ * Σ (aᵢ v + bᵢ)² = (A v + B)² + C². So a row whose many random terms all multiply one decision needs two forms.
  */
+function compress(forms: readonly Affine[]): Affine[] {
+  const groups = new Map<string, { unit: Affine; members: [a: number, b: number][] }>();
+  const kept: Affine[] = [];
+  let rest = 0;
+  for (const form of forms) {
+    const { indices, values, constant } = form;
+    const key = `${indices.length} ${indices[0]} ${(values[values.length - 1] / values[0]).toPrecision(6)}`;
+    const unit = { indices, values, constant: 0 };
+    const group = groups.get(key) ?? { unit, members: [] };
+    const ratio = ratioTo(group.unit, unit);
+    if (indices.length === 0) rest += constant ** 2;
+    else if (Number.isNaN(ratio)) kept.push(form);
+    else groups.set(key, group).get(key)?.members.push([ratio, constant]);
+  }
+  for (const { unit, members } of groups.values()) {
+    const square = members.reduce((sum, [a]) => sum + a * a, 0);
+    const offset = members.reduce((sum, [a, b]) => sum + a * b, 0) / square;
+    for (const [a, b] of members)
+      if (Math.abs(b - a * offset) > PROPORTIONAL * Math.abs(b)) rest += (b - a * offset) ** 2;
+    kept.push(scaled(Math.sqrt(square), { ...unit, constant: offset }));
+  }
+  return rest > 0 ? [...kept, constantAffine(Math.sqrt(rest))] : kept;
+}
+
+/** A row's mean and standard deviation, as functions of x. */
+export interface RowMoments {
+  readonly centre: Affine;
+  readonly spread: Norm;
+}
+
+/** Undefined if a law lacks a mean or a variance. */
 export function rowMoments(
   row: ChanceRow,
   parts: readonly Part[],
   momentsOf: (law: Distribution) => Moments = trueMoments,
-): { means: Float64Array; spread: Norm } | undefined {
+): RowMoments | undefined {
   const means = new Float64Array(row.components.length);
   const forms: Affine[] = [];
   for (const part of parts) {
@@ -110,5 +142,5 @@ export function rowMoments(
       forms.push(combine(shares.map((share, k) => [share, multiplier(row, part.positions[k])] as const)));
     }
   }
-  return { means, spread: normOf(forms) };
+  return { centre: rowAtOutcome(row, means), spread: normOf(compress(forms)) };
 }

@@ -2,6 +2,7 @@ import {
   type ChanceConstraint,
   type CheckResult,
   type Clock,
+  type Evidence,
   type Problem,
   requiredProbability,
   riskAllowance,
@@ -31,7 +32,22 @@ const TOO_NARROW_TO_SAMPLE = 1e-3;
 /** The nominal operations that an open-ended sample may take. */
 const SAMPLING_WORK = 1e10;
 
-function reportOn({ risk }: ChanceConstraint, { low, estimate, high, computed }: Risk): Report {
+export interface Judgement {
+  readonly confidence: number;
+  readonly chance: CheckResult["chance"];
+  /** A ceiling on each constraint's risk, with the digits that a probability near 1 loses. */
+  readonly risks?: Record<string, number>;
+}
+
+/** Evidence that comes from the judge, and so need not be computed again. */
+export type JudgedEvidence = Evidence & Pick<Judgement, "risks">;
+
+export function evidenceOf({ chance, risks }: Judgement, confidence: number): JudgedEvidence {
+  const reports = Object.entries(chance).map(([name, { verdict, ...report }]) => [name, report] as const);
+  return { confidence, risks, chance: Object.fromEntries(reports) };
+}
+
+export function reportOn({ risk }: ChanceConstraint, { low, estimate, high, computed }: Risk): Report {
   const allowed = riskAllowance(risk);
   return {
     required: requiredProbability(risk),
@@ -63,13 +79,15 @@ async function bracketRisk(problem: Problem, constraint: ChanceConstraint, x: Fl
  * How likely x is to meet chance constraints on named laws. Closed forms, convolution and inequalities come first,
  * and are certain. Only what they leave open is sampled, and only then is the confidence below 1.
  */
-export async function judgeLaws(
-  problem: Problem,
-  x: Float64Array,
-  options: JudgeOptions,
-): Promise<{ confidence: number; chance: CheckResult["chance"] }> {
+export async function judgeLaws(problem: Problem, x: Float64Array, options: JudgeOptions): Promise<Judgement> {
   const { constraints = problem.chance, proof, clock } = options;
   const reports = new Map<string, Report>();
+  const ceilings = new Map<string, number>();
+  const judgement = (confidence: number) => ({
+    confidence,
+    chance: Object.fromEntries(reports),
+    risks: Object.fromEntries(ceilings),
+  });
   const open: ChanceConstraint[] = [];
   for (const constraint of constraints) {
     const risk = await bracketRisk(problem, constraint, x, options);
@@ -77,10 +95,12 @@ export async function judgeLaws(
     const isWide = risk.high - risk.low > TOO_NARROW_TO_SAMPLE * constraint.risk;
     const maySample = (proof ? proof.samples > 0 : isWide) && !whyNotSampled(problem, [constraint]);
     reports.set(constraint.name, report);
+    ceilings.set(constraint.name, risk.high);
     await clock.breathe();
     if (report.verdict === "undecided" && maySample) open.push(constraint);
   }
-  if (open.length === 0) return { confidence: 1, chance: Object.fromEntries(reports) };
+  const isMissed = proof && [...reports.values()].some(({ verdict }) => verdict === "missed");
+  if (open.length === 0 || isMissed) return judgement(1);
 
   const { validateSolution } = await import("@chancebound/statistical");
   const { confidence, seed, workers, tolerance } = options;
@@ -97,6 +117,10 @@ export async function judgeLaws(
     clock,
     ...size,
   });
-  for (const [name, { atMost, failures, ...report }] of Object.entries(sampled.chance)) reports.set(name, report);
-  return { confidence, chance: Object.fromEntries(reports) };
+  for (const { name, risk } of open) {
+    const { atMost, failures, ...report } = sampled.chance[name];
+    reports.set(name, report);
+    ceilings.set(name, report.verdict === "met" ? Math.min(risk, 1 - report.atLeast) : 1);
+  }
+  return judgement(confidence);
 }

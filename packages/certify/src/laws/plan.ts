@@ -1,4 +1,22 @@
-import { limitEffort, type Method, whyNotSampled } from "@chancebound/core/internal";
+import {
+  listingEffort,
+  listSets,
+  ORACLE_TREE,
+  SET_LISTING,
+  whyNotOracleTree,
+  whyNotSetListing,
+} from "@chancebound/combinatorial/internal";
+import {
+  hasIntegers,
+  LEAST_MIP_GAP,
+  limitEffort,
+  type Method,
+  type Problem,
+  whyNotSampled,
+} from "@chancebound/core/internal";
+import { certainPoint, sampledStart, tunePoint, whyNotTuned } from "@chancebound/feasible/internal";
+import { exactForms } from "@chancebound/moments/internal";
+import { ignoreOutOfTime } from "@chancebound/probability/internal";
 import { solveConvex } from "@chancebound/solver";
 import { type LawState, lawStateOf, PLAIN_PROOF } from "./state.js";
 
@@ -6,84 +24,116 @@ import { type LawState, lawStateOf, PLAIN_PROOF } from "./state.js";
 const WIDE = { sampledStart: 0.002, statistical: 0.06, bernstein: 0.1 };
 /** Below this risk a lattice's rounding shows, and the restriction by MGFs can be the better one. */
 const TINY_RISK = 1e-8;
+/** A first plan need be no nearer than this to the best that its restriction has. */
+const FIRST_PLAN_GAP = 0.05;
 
-function method(name: string, kind: Method["kind"], run: (state: LawState, name: string) => Promise<void>): Method {
-  return { name, kind, whyNot: () => undefined, run: (problem, search) => run(lawStateOf(problem, search), name) };
+type WhyNot = Method["whyNot"];
+
+/** `whyNot` speaks of the problem alone. A step that applies may still find that it has nothing to add to the search. */
+function step(
+  name: string,
+  kind: Method["kind"],
+  whyNot: WhyNot,
+  run: (state: LawState, name: string) => Promise<void>,
+): Method {
+  const start = async (...[problem, search]: Parameters<Method["run"]>) => run(lawStateOf(problem, search), name);
+  return { name, kind, whyNot, run: (problem, search) => start(problem, search).catch(ignoreOutOfTime) };
 }
+
+/** The cones and the certain restrictions fall back on weaker facts, down to a law's support. */
+const always: WhyNot = () => undefined;
+
+function whyNotExact(problem: Problem): string | undefined {
+  const [constraint] = exactForms(problem).remaining;
+  return constraint && `"${constraint.name}" has no exact form`;
+}
+
+const unlessExact =
+  (whyNot: WhyNot): WhyNot =>
+  (problem) =>
+    whyNot(problem) ?? (whyNotExact(problem) ? undefined : "every chance constraint has an exact form");
 
 async function tune(state: LawState, name: string, start: Float64Array | undefined): Promise<void> {
   const { problem, search, task } = state;
-  const { tunePoint } = await import("@chancebound/feasible/internal");
   const { seed, gap } = search.settings;
-  const [referee, effort] = [await state.referee(name), state.effort(1 / 12, 3)];
+  const [judge, effort] = [await state.judge(name), state.effort(1 / 12, 3)];
   // The room left for confirmation was judged against the gap of that time, so a much smaller gap reopens it.
-  const toBeat = search.incumbent() && state.gap > state.tuned.gap / 4 ? state.tuned.settledAt : Infinity;
-  const { unbounded, settledAt } = await tunePoint(problem, {
-    task,
-    start,
-    toBeat,
-    referee,
-    seed,
-    gap,
-    effort,
-    clock: search.clock,
-  });
-  state.tuned = { settledAt, gap: state.gap };
+  const toBeat = search.incumbent() && state.gap > state.tuned.gap / 4 ? state.tuned.convergedAt : Infinity;
+  const options = { task, start, toBeat, judge, seed, gap, effort, clock: search.clock };
+  const { unbounded, convergedAt } = await tunePoint(problem, options);
+  state.tuned = { convergedAt, gap: state.gap };
   if (unbounded) search.proveUnbounded(name);
 }
 
-const exact = method("exact", "exact", async (state, name) => {
+async function restrict(state: LawState, name: string, { effort, gap }: { effort: number; gap?: number }) {
+  const { problem, search, task } = state;
+  const { status, x } = await certainPoint(problem, { task, gap, clock: limitEffort(search.clock, effort) });
+  if (x && (await state.confirm(x, name, PLAIN_PROOF)) && status === "unbounded") search.proveUnbounded(name);
+}
+
+const firstFit = step(ORACLE_TREE, "restriction", whyNotOracleTree, ({ search, tree }) =>
+  tree.run(limitEffort(search.clock, 1), () => search.incumbent() !== undefined),
+);
+
+const firstPlan = step("certain-restriction", "restriction", unlessExact(always), async (state, name) => {
+  const gap = hasIntegers(state.problem.variables) ? FIRST_PLAN_GAP : undefined;
+  if (!state.search.incumbent()) await restrict(state, name, { effort: state.effort(1 / 12, 1), gap });
+});
+
+const exact = step("exact", "exact", whyNotExact, async (state, name) => {
   const { search, forms } = state;
-  const { program, remaining, assumptions } = forms;
-  if (remaining.length > 0) return;
+  const { program, assumptions } = forms;
   const raise = (bound: number, x?: Float64Array) =>
     search.raiseBound(bound, name, { assumptions, point: x?.slice(0, state.problem.objective.coefficients.length) });
   const { status, bound, x } = await solveConvex(program, {
     clock: search.clock,
     feasible: true,
-    gap: program.integer.includes(1) ? Math.max(1e-9, search.settings.gap / 2) : undefined,
+    gap: hasIntegers(program) ? Math.max(LEAST_MIP_GAP, search.settings.gap / 2) : undefined,
     async onRound(round) {
       raise(round.bound);
       if (round.x) await state.confirm(round.x, name, PLAIN_PROOF);
     },
   });
   raise(bound, x);
-  const confirmed = x !== undefined && (await state.confirm(x, name, PLAIN_PROOF));
+  const confirmed = x !== undefined && (await state.confirm(x, name));
   if (confirmed && status === "unbounded") search.proveUnbounded(name);
   // The exact form's point fell just outside, so the restrictions start afresh.
   if (!confirmed) state.task = undefined;
 });
 
-const cones = method("moment", "relaxation", (state) => state.moments.start());
+const setListing = step(SET_LISTING, "exact", whyNotSetListing, (state) =>
+  listSets(state, limitEffort(state.search.clock, listingEffort(state.search))),
+);
 
-const tuned = method("tuned-cone", "restriction", (state, name) => tune(state, name, undefined));
+const oracleTree = (share: number, most: number) =>
+  step(ORACLE_TREE, "exact", whyNotOracleTree, (state) =>
+    state.tree.run(limitEffort(state.search.clock, state.effort(share, most))),
+  );
 
-const certain = method("certain-restriction", "restriction", async (state, name) => {
-  const { problem, search, task } = state;
-  if (search.incumbent() && problem.chance.every(({ risk }) => risk === 0 || risk > TINY_RISK)) return;
-  const { certainPoint } = await import("@chancebound/feasible/internal");
-  const { status, x } = await certainPoint(problem, {
-    task,
-    clock: limitEffort(search.clock, state.effort(1 / 6, 10)),
-  });
-  if (x && (await state.confirm(x, name, PLAIN_PROOF)) && status === "unbounded") search.proveUnbounded(name);
+const cones = step("moment", "relaxation", always, (state) => state.moments.start());
+
+const tuned = step("tuned-cone", "restriction", whyNotTuned, (state, name) => tune(state, name, undefined));
+
+const certain = step("certain-restriction", "restriction", always, async (state, name) => {
+  if (state.search.incumbent() && state.problem.chance.every(({ risk }) => risk === 0 || risk > TINY_RISK)) return;
+  await restrict(state, name, { effort: state.effort(1 / 6, 10) });
 });
 
-const tightened = method("moment", "relaxation", (state) => state.moments.tighten(state.effort(1 / 6, 10)));
+const tightened = step("moment", "relaxation", always, (state) => state.moments.tighten(state.effort(1 / 6, 10)));
 
 /** The feasible set need not be convex, and the relaxation's optimum may lie near a better part of it. */
-const retuned = method("tuned-cone", "restriction", async (state, name) => {
-  const { lead } = state.moments;
-  if (!lead || lead === state.followed) return;
-  state.followed = lead;
-  if (state.problem.variables.integer.includes(1)) await state.confirm(lead, "moment", PLAIN_PROOF);
-  await tune(state, name, lead);
+const retuned = step("tuned-cone", "restriction", whyNotTuned, async (state, name) => {
+  const { optimum } = state.moments;
+  if (!optimum || optimum === state.lastStart) return;
+  state.lastStart = optimum;
+  if (hasIntegers(state.problem.variables) || !state.search.incumbent())
+    await state.confirm(optimum, "moment", PLAIN_PROOF);
+  await tune(state, name, optimum);
 });
 
-const fromSample = method("tuned-sample", "restriction", async (state, name) => {
+const fromSample = step("tuned-sample", "restriction", whyNotSampled, async (state, name) => {
   const { problem, search } = state;
-  if (state.gap <= WIDE.sampledStart || whyNotSampled(problem)) return;
-  const { sampledStart } = await import("@chancebound/feasible/internal");
+  if (state.gap <= WIDE.sampledStart) return;
   const clock = limitEffort(search.clock, state.effort(1 / 30, 2));
   const x = await sampledStart(problem, { clock, seed: search.settings.seed, always: !search.incumbent() });
   if (!x) return;
@@ -91,7 +141,7 @@ const fromSample = method("tuned-sample", "restriction", async (state, name) => 
   await tune(state, name, x);
 });
 
-const bernstein = method("corollary-1", "relaxation", async (state) => {
+const bernstein = step("corollary-1", "relaxation", always, async (state) => {
   if (state.gap <= WIDE.bernstein) return;
   const [{ corollary1Method }, { bernsteinRelaxation }] = await Promise.all([
     import("@chancebound/improve/internal"),
@@ -100,15 +150,19 @@ const bernstein = method("corollary-1", "relaxation", async (state) => {
   await corollary1Method(bernsteinRelaxation).run(state.problem, state.search);
 });
 
-const statistical = method("statistical", "sampled", async ({ problem, search, gap }) => {
+const statistical = step("statistical", "sampled", whyNotSampled, async ({ problem, search, gap }) => {
   if (gap <= WIDE.statistical) return;
   const { statisticalMethod } = await import("@chancebound/statistical/internal");
   if (!statisticalMethod.whyNot(problem)) await statisticalMethod.run(problem, search);
 });
 
-/** For a problem whose chance constraints cannot be listed as tables, in running order. Each loads what it needs. */
+/** For a problem whose chance constraints are on named laws, in running order. */
 export const lawMethods: readonly Method[] = [
+  firstFit,
+  firstPlan,
   exact,
+  setListing,
+  oracleTree(1 / 10, 3),
   cones,
   tuned,
   certain,
@@ -117,6 +171,7 @@ export const lawMethods: readonly Method[] = [
   fromSample,
   tightened,
   retuned,
+  oracleTree(1 / 2, 60),
   bernstein,
   statistical,
 ];

@@ -1,21 +1,27 @@
-import { type ChanceConstraint, findViolations, type Problem, relativeGap, type Search } from "@chancebound/core";
-import type { LawTask, Proof, Referee } from "@chancebound/feasible/internal";
+import { OracleTree } from "@chancebound/combinatorial/internal";
+import { findViolations, type Problem, relativeGap, type Search } from "@chancebound/core";
+import type { Judge, LawTask, Proof } from "@chancebound/feasible/internal";
 import { type ExactForms, exactForms, MomentSearch } from "@chancebound/moments/internal";
-import { judgeLaws } from "./judge.js";
+import { samplingWork } from "@chancebound/probability/internal";
+import { evidenceOf, judgeLaws } from "./judge.js";
 
-/** What a point needs when only closed forms and inequalities are to vouch for it. */
+/** What a point needs when only closed forms, lattices and inequalities are to vouch for it. */
 export const PLAIN_PROOF: Proof = { points: 2 ** 14, samples: 0 };
+
+/** A point that nothing can move is given finer lattices, and a sample that expects this many failures. */
+const THOROUGH = { points: 2 ** 18, failures: 20_000, effort: 0.5 };
 
 /** What the law methods share while they work on one search. */
 export class LawState {
   readonly forms: ExactForms;
   /** What the restrictions work on. Undefined stands for the whole problem. */
   task: LawTask | undefined;
-  /** The least objective that tuning has settled at, and the gap when it last ran. */
-  tuned = { settledAt: Infinity, gap: Infinity };
+  /** The least objective that tuning has converged to, and the gap when it last ran. */
+  tuned = { convergedAt: Infinity, gap: Infinity };
   /** The relaxation's optimum that tuning last started from. */
-  followed: Float64Array | undefined;
+  lastStart: Float64Array | undefined;
   private momentSearch: MomentSearch | undefined;
+  private oracleTree: OracleTree | undefined;
   /** Confirmations by sampling so far. */
   private attempts = 0;
 
@@ -23,13 +29,18 @@ export class LawState {
     readonly problem: Problem,
     readonly search: Search,
   ) {
-    this.forms = exactForms(problem);
+    this.forms = exactForms(problem, search.clock);
     this.task = this.forms;
   }
 
   get moments(): MomentSearch {
     this.momentSearch ??= new MomentSearch(this.problem, this.search);
     return this.momentSearch;
+  }
+
+  get tree(): OracleTree {
+    this.oracleTree ??= new OracleTree(this);
+    return this.oracleTree;
   }
 
   /** The relative gap, or +∞ while a side is missing. */
@@ -43,11 +54,33 @@ export class LawState {
     return Math.min(most, share * this.search.settings.timeLimit);
   }
 
-  /** Judges a point by code that had no part in finding it, and offers it if it passes. */
-  async confirm(point: Float64Array, method: string, proof: Proof): Promise<boolean> {
+  /**
+   * Judges a point by code that had no part in finding it, and offers it. Returns whether it is a solution. Without
+   * a given proof, a point that the plain one leaves undecided gets a thorough one.
+   */
+  readonly confirm = async (point: Float64Array, method: string, proof?: Proof): Promise<boolean> => {
+    const x = point.slice(0, this.problem.objective.coefficients.length);
+    if (findViolations(this.problem, x).length > 0) return false;
+    const verdicts = await this.judgeAndOffer(x, method, proof ?? PLAIN_PROOF);
+    const isOpen = !proof && verdicts.has("undecided") && !verdicts.has("missed");
+    const last = isOpen ? await this.judgeAndOffer(x, method, this.thoroughProof()) : verdicts;
+    return !last.has("missed") && !last.has("undecided");
+  };
+
+  async judge(method: string): Promise<Judge> {
+    const { confirmableRisk } = await import("@chancebound/statistical");
+    const { search } = this;
+    return {
+      bracket: () => ({ objective: search.incumbent()?.objective ?? Infinity, bound: search.bound() }),
+      confirmableRisk: ({ risk }, samples) =>
+        confirmableRisk({ risk, samples, confidence: 1 - this.nextDoubt() / this.problem.chance.length }),
+      confirm: (x, proof) => this.confirm(x, method, proof),
+    };
+  }
+
+  /** A point that misses is offered too: the search refuses it, but remembers the level that it reached. */
+  private async judgeAndOffer(x: Float64Array, method: string, proof: Proof) {
     const { problem, search } = this;
-    const x = point.slice(0, problem.objective.coefficients.length);
-    if (findViolations(problem, x).length > 0) return false;
     const judged = await judgeLaws(problem, x, {
       ...search.settings,
       clock: search.clock,
@@ -56,21 +89,18 @@ export class LawState {
     });
     const isSampled = judged.confidence < 1;
     if (isSampled) this.attempts++;
-    const reports = Object.entries(judged.chance);
-    if (reports.some(([, { verdict }]) => verdict !== "met")) return false;
-    const chance = Object.fromEntries(reports.map(([name, { verdict, ...report }]) => [name, report]));
-    search.offer(x, method, { confidence: isSampled ? search.settings.confidence : 1, chance });
-    return true;
+    search.offer(x, method, evidenceOf(judged, isSampled ? search.settings.confidence : 1));
+    return new Set(Object.values(judged.chance).map(({ verdict }) => verdict));
   }
 
-  async referee(method: string): Promise<Referee> {
-    const { confirmableRisk } = await import("@chancebound/statistical");
-    const { search } = this;
+  private thoroughProof(): Proof {
+    const { chance } = this.problem;
+    const rows = chance.reduce((most, { rows }) => Math.max(most, rows.length), 1);
+    const risk = chance.reduce((least, { risk }) => Math.min(least, risk || 1), 1);
+    const work = chance.reduce((sum, constraint) => sum + samplingWork(this.problem, constraint), 0);
     return {
-      bracket: () => ({ objective: search.incumbent()?.objective ?? Infinity, bound: search.bound() }),
-      confirmableRisk: ({ risk }: ChanceConstraint, samples: number) =>
-        confirmableRisk({ risk, samples, confidence: 1 - this.nextDoubt() / this.problem.chance.length }),
-      confirm: (x, proof) => this.confirm(x, method, proof),
+      points: Math.max(PLAIN_PROOF.points, THOROUGH.points / rows),
+      samples: Math.ceil(Math.min(THOROUGH.failures / risk, (1e9 * THOROUGH.effort) / work)),
     };
   }
 

@@ -17,3 +17,15 @@ export const TRANSFORM_NOISE = 1e-12;
 
 /** Absolute. A reported probability has 15 digits, which resolve a smaller risk to less than six. */
 export const LEAST_REPORTED_RISK = 1e-9;
+
+/** Absolute. An LP's value this near to a whole number is that number: a hundred times the LP's own tolerance. */
+export const WHOLE_NUMBER_NOISE = 1e-7;
+
+/** A cut that a point misses by less would not move the LP. */
+export const CUT_VIOLATION = 1e-6;
+
+/** A bound is rounded up to the objective's next step only if it passed the last by more than a MIP's tolerance. */
+export const OBJECTIVE_STEP_SLACK = 1e-6;
+
+/** No MIP closes a smaller gap than this. */
+export const LEAST_MIP_GAP = 1e-9;

@@ -3,7 +3,7 @@ import type { Descent } from "./descent.js";
 import type { LocalProblem, Tuned } from "./local-problem.js";
 
 /** A way to measure a constraint's risk, and the most that the measure may show. */
-export interface Gauge {
+export interface RiskMeasure {
   readonly target: number;
   /** A measure within this share below the target needs no more tuning. */
   readonly closeness: number;
@@ -11,8 +11,8 @@ export interface Gauge {
 }
 
 export interface Calibration {
-  readonly gauges: readonly Gauge[];
-  /** The size of the gauges' lattices, for which the rows leave room. */
+  readonly measures: readonly RiskMeasure[];
+  /** The size of the measures' lattices, for which the rows leave room. */
   readonly points: number;
   /** The least change in the objective that is worth another try. */
   readonly leastGain: number;
@@ -20,31 +20,31 @@ export interface Calibration {
 }
 
 const MAX_TRIES = 12;
-const MAX_STIFFNESS = 32;
+const MAX_DAMPING = 32;
 /** After a try that failed, rows are given this much room, in spreads, and then more by this factor. */
-const SPARE = { first: 1e-6, growth: 8 };
+const BACKOFF = { first: 1e-6, growth: 8 };
 
 /** Searches for one constraint's total between those known to pass and to fail. */
-class Dial {
+class TotalSearch {
   private passed = 0;
   private failed = 1;
   private failures = 0;
 
   constructor(
     private readonly tuned: Tuned,
-    private readonly gauge: Gauge,
+    private readonly riskMeasure: RiskMeasure,
   ) {}
 
   /** Returns whether the setting changed. */
-  turn(measured: number): boolean {
+  update(measured: number): boolean {
     const { split } = this.tuned;
-    const { target, closeness } = this.gauge;
+    const { target, closeness } = this.riskMeasure;
     const { total } = split;
     if (measured > target) {
       this.failed = total;
       if (this.passed >= total) this.passed = 0;
       // With atoms a lower risk may leave the quantile where it is, and only room helps.
-      if (this.failures++ > 0 && this.passed === 0) split.spare = split.spare * SPARE.growth + SPARE.first;
+      if (this.failures++ > 0 && this.passed === 0) split.backoff = split.backoff * BACKOFF.growth + BACKOFF.first;
     } else if (measured >= target * (1 - closeness) || split.isSaturated) return false;
     else this.passed = total;
     split.aim(measured, target * (1 - closeness / 2));
@@ -53,41 +53,41 @@ class Dial {
   }
 }
 
-/** Moves each constraint's total until its gauge just passes. Returns the best point that passed all the gauges. */
+/** Moves each constraint's total until its measure just passes. Returns the best point that passed all the measures. */
 export async function calibrate(
   local: LocalProblem,
   from: Descent,
-  { gauges, points, clock, leastGain }: Calibration,
+  { measures, points, clock, leastGain }: Calibration,
 ): Promise<Float64Array | undefined> {
-  const dials = local.tuned.map((tuned, c) => new Dial(tuned, gauges[c]));
+  const searches = local.tuned.map((tuned, c) => new TotalSearch(tuned, measures[c]));
   const totals = local.tuned.map(({ split }) => split.total);
-  let [x, stiffness, reach] = [from.x, from.stiffness, 0];
+  let [x, damping, reach] = [from.x, from.damping, 0];
   let best: Float64Array | undefined;
   const measureAll = async (point: Float64Array) => {
-    const measures: number[] = [];
-    for (const { measure } of gauges) {
-      measures.push(await measure(point));
+    const risks: number[] = [];
+    for (const { measure } of measures) {
+      risks.push(await measure(point));
       await clock.breathe();
     }
-    return { measures, passes: gauges.every(({ target }, c) => measures[c] <= target) };
+    return { risks, passes: measures.every(({ target }, c) => risks[c] <= target) };
   };
   for (let tries = 0; tries < MAX_TRIES && !clock.expired(); tries++) {
-    const { x: next, ray } = await local.step({ x, stiffness, reach, integers: "keep", points });
+    const { x: next, ray } = await local.step({ x, damping, reach, integers: "keep", points });
     if (!next && reach === 0) {
       // Rows that pin the point from opposite sides can only give way together.
-      [stiffness, reach] = [1, 1];
+      [damping, reach] = [1, 1];
       continue;
     }
     if (!next || ray) break;
     x = next;
     if (best && Math.abs(local.objective(x) - local.objective(best)) <= leastGain) break;
-    const { measures, passes } = await measureAll(x);
+    const { risks, passes } = await measureAll(x);
     if (passes && (!best || local.objective(x) < local.objective(best))) best = x;
-    if (!dials.map((dial, c) => dial.turn(measures[c])).includes(true)) break;
-    if (!passes && reach === 0) stiffness = Math.min(MAX_STIFFNESS, 2 * stiffness);
+    if (!searches.map((search, c) => search.update(risks[c])).includes(true)) break;
+    if (!passes && reach === 0) damping = Math.min(MAX_DAMPING, 2 * damping);
   }
   for (const [c, { split }] of local.tuned.entries()) {
-    split.spare = 0;
+    split.backoff = 0;
     if (!best) split.total = totals[c];
   }
   // The models may be too cautious for a point that whole numbers hold in place.

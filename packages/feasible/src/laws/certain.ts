@@ -1,55 +1,41 @@
+import type { Clock } from "@chancebound/core/internal";
+import { type Distribution, type Problem, packMatrix, type StopOptions, startClock } from "@chancebound/core/internal";
 import {
-  type Box,
-  type ChanceRow,
-  type Distribution,
-  type Problem,
-  packMatrix,
-  type StopOptions,
-  startClock,
-} from "@chancebound/core/internal";
-import {
-  exactSumLaw,
+  checkDeadline,
   isNorm,
+  type LawRow,
+  lawRows,
   multiplier,
-  type Part,
-  pivotOf,
-  plus,
+  requireMargin,
   requireWorstCase,
   rowAtOutcome,
-  rowMoments,
-  rowParts,
   scaled,
   signOver,
 } from "@chancebound/probability/internal";
-import { ConvexBuilder, type ConvexOutcome, impliedBox, solveConvex } from "@chancebound/solver/internal";
+import { ConvexBuilder, type ConvexOutcome, solveConvex } from "@chancebound/solver/internal";
 import { type LawTask, wholeTask } from "./task.js";
 
-interface RowTask {
-  readonly row: ChanceRow;
-  readonly parts: readonly Part[];
-  readonly box: Box;
-  readonly risk: number;
-}
-
-/** Adds constraints under which the row fails with at most its risk, or returns false if it cannot. */
-type Restriction = (builder: ConvexBuilder, task: RowTask) => boolean;
+/** Adds constraints under which the row fails with at most this risk, or returns false if it cannot. */
+type Restriction = (builder: ConvexBuilder, subject: LawRow, risk: number, clock: Clock) => boolean;
 
 const WHOLE_LINE = { min: -Infinity, max: Infinity };
 /** Leaves room for the rounding in whoever checks the inequality. */
 const SPARE = 1e-7;
+/** A lattice this coarse, at this share of the risk, leaves room for whatever the judge's finer one cannot resolve. */
+const POINTS = 2 ** 12;
+const LATTICE_SHARE = 0.99;
 
 /** Where the row has the same law at every x, up to location and scale, its quantile is exact. */
-const byQuantile: Restriction = (builder, { row, parts, box, risk }) => {
-  const pivot = pivotOf(row, parts, box);
-  const quantile = pivot && !pivot.eitherSign ? exactSumLaw(pivot.summands)?.quantile(risk).low : undefined;
-  if (!pivot || quantile === undefined) return false;
-  if (isNorm(pivot.spread)) builder.addCone(pivot.centre, Math.max(0, -quantile), pivot.spread);
-  else builder.addNonNegative(plus(pivot.centre, quantile, pivot.spread));
+const byQuantile: Restriction = (builder, subject, risk, clock) => {
+  const [pivot, otherSign] = subject.quantileRows({ risk, points: POINTS, clock }) ?? [];
+  const quantile = pivot && !otherSign ? pivot.law().quantile(pivot.exact ? risk : risk * LATTICE_SHARE).low : NaN;
+  if (!Number.isFinite(quantile)) return false;
+  requireMargin(builder, { ...pivot, level: isNorm(pivot.spread) ? Math.max(0, -quantile) : -quantile }, subject.box);
   return true;
 };
 
 /** Nemirovski and Shapiro (2006): inf over t > 0 of t · (ln(1/ε) + Σ Λⱼ(−gⱼ(x) / t)) ≤ g₀(x). */
-const byMgf: Restriction = (builder, { row, parts, box, risk }) => {
+const byMgf: Restriction = (builder, { row, parts, box }, risk) => {
   const laws = parts.flatMap((part) => (part.kind === "law" ? part.law : []));
   const domains = laws.map(({ mgfDomain = WHOLE_LINE }) => mgfDomain);
   // An MGF that is finite on one side only would forbid the multiplier to take the other sign.
@@ -79,15 +65,16 @@ const byMgf: Restriction = (builder, { row, parts, box, risk }) => {
 };
 
 /** Cantelli's inequality: mean ≥ √((1 − ε) / ε) · sd. */
-const byVariance: Restriction = (builder, { row, parts, risk }) => {
-  const moments = rowMoments(row, parts);
-  if (moments) builder.addCone(rowAtOutcome(row, moments.means), Math.sqrt((1 - risk) / risk), moments.spread);
+const byVariance: Restriction = (builder, { moments }, risk) => {
+  if (moments) builder.addCone(moments.centre, Math.sqrt((1 - risk) / risk), moments.spread);
   return moments !== undefined;
 };
 
 export interface RestrictionOptions extends StopOptions {
   /** By default, the whole problem. */
   readonly task?: LawTask;
+  /** The relative gap at which to stop. */
+  readonly gap?: number;
 }
 
 /**
@@ -97,18 +84,19 @@ export interface RestrictionOptions extends StopOptions {
  */
 export async function certainPoint(problem: Problem, options: RestrictionOptions = {}): Promise<ConvexOutcome> {
   const { program, remaining } = options.task ?? wholeTask(problem);
+  const clock = startClock(options);
   const builder = new ConvexBuilder(program);
-  const box = impliedBox(program);
   for (const { rows, risk } of remaining) {
     const share = (risk * (1 - SPARE)) / rows.filter(({ components }) => components.length > 0).length;
-    for (const row of rows) {
-      const task = { row, parts: rowParts(problem, row), box, risk: share };
-      const isRisky = risk > 0 && row.components.length > 0;
-      if (isRisky && [byQuantile, byMgf, byVariance].some((restrict) => restrict(builder, task))) continue;
-      requireWorstCase(builder, task, ({ support }) => support);
+    for (const subject of lawRows(problem, { rows })) {
+      checkDeadline(clock);
+      const isRisky = risk > 0 && subject.parts.length > 0;
+      if (isRisky && [byQuantile, byMgf, byVariance].some((restrict) => restrict(builder, subject, share, clock)))
+        continue;
+      requireWorstCase(builder, subject, ({ support }) => support);
     }
   }
-  const { x, ray, ...rest } = await solveConvex(builder.build(), { clock: startClock(options), feasible: true });
+  const { x, ray, ...rest } = await solveConvex(builder.build(), { clock, gap: options.gap, feasible: true });
   const n = problem.objective.coefficients.length;
   return { ...rest, ...(x && { x: x.slice(0, n) }), ...(ray && { ray: ray.slice(0, n) }) };
 }

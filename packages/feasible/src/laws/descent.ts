@@ -2,26 +2,26 @@ import { type ChanceRow, type Clock, type Problem, ROW_TOLERANCE, rowAtPoint } f
 import { riskOfRows, samplingWork } from "@chancebound/probability/internal";
 import { largestMagnitude } from "@chancebound/solver/internal";
 import type { Integers, LocalProblem } from "./local-problem.js";
-import { runPilot } from "./pilot.js";
+import { simulate } from "./simulation.js";
 
-/** From this step on the models stiffen in any case, so that a rough quantile cannot keep the point moving. */
+/** From this step on the damping grows in any case, so that a rough quantile cannot keep the point moving. */
 const PATIENCE = 16;
-/** A point that still swings at this stiffness is as settled as it will get. */
-const MAX_STIFFNESS = 50;
+/** A point that still swings at this damping is as converged as it will get. */
+const MAX_DAMPING = 50;
 /** Calibration must be able to move the point. */
-const HANDED_STIFFNESS = 4;
-const MAX_EXCUSES = 8;
-/** The relative change of the objective, and the change of the splits, at which the point has settled. */
-const SETTLED = { objective: 5e-7, shift: 2e-3 };
-/** A pilot for the overlap of rows expects this many failures, within this much work. */
+const HANDED_DAMPING = 4;
+const MAX_ELASTIC_STEPS = 8;
+/** The relative change of the objective, and the change of the splits, at which the point has converged. */
+const CONVERGED = { objective: 5e-7, shift: 2e-3 };
+/** A simulation for the overlap of rows expects this many failures, within this much work. */
 const OVERLAP = { failures: 4000, leastFailures: 30, work: 4e7 };
 /** Room, in spreads, that keeps a ray off the edge of the feasible directions. */
-const RAY_SPARE = 0.02;
+const RAY_BACKOFF = 0.02;
 
 export interface Descent {
   readonly x: Float64Array;
-  /** The stiffness at which the point settled. */
-  readonly stiffness: number;
+  /** The damping at which the point converged. */
+  readonly damping: number;
   /** Set if the objective falls without end from x, which need not itself be feasible. */
   readonly unbounded?: boolean;
 }
@@ -48,7 +48,7 @@ function holdsAlong(problem: Problem, local: LocalProblem, x: Float64Array, ray:
   });
 }
 
-/** Rows that fail together cost less than their sum. A pilot tells by how much, and which rows gain most. */
+/** Rows that fail together cost less than their sum. A simulation tells by how much, and which rows gain most. */
 async function weighOverlaps(problem: Problem, local: LocalProblem, x: Float64Array, seed: number, clock: Clock) {
   for (const { split, overlaps, canSample } of local.tuned) {
     const { constraint, models } = split;
@@ -56,14 +56,14 @@ async function weighOverlaps(problem: Problem, local: LocalProblem, x: Float64Ar
       Math.min(OVERLAP.failures / constraint.risk, OVERLAP.work / samplingWork(problem, constraint)),
     );
     if (!overlaps || !canSample || samples * constraint.risk < OVERLAP.leastFailures) continue;
-    const pilot = await runPilot(problem, constraint, x, {
+    const simulation = await simulate(problem, constraint, x, {
       samples,
       seed,
       clock,
       edges: models.map(({ rate }) => rate / 2),
     });
-    split.weights = split.weights.map((weight, r) => (weight + pilot.alone[r]) / 2);
-    split.aim(pilot.risk, constraint.risk);
+    split.weights = split.weights.map((weight, r) => (weight + simulation.alone[r]) / 2);
+    split.aim(simulation.risk, constraint.risk);
   }
 }
 
@@ -73,16 +73,17 @@ export async function descend(
   local: LocalProblem,
   { start, integers, seed, clock }: DescentOptions,
 ): Promise<Descent | undefined> {
-  let [x, stiffness, reach, excuses] = [start, 1, 1, 0];
+  let [x, damping, reach, elasticSteps] = [start, 1, 1, 0];
   const lastEffort = clock.effort() + local.effort;
   let lastMove: Float64Array | undefined;
   let best: Descent | undefined;
   for (let count = 0; !clock.expired(); count++) {
     await clock.breathe();
-    const settings = { x, stiffness, reach, integers, points: Infinity };
+    const settings = { x, damping, reach, integers, points: Infinity };
     const step = await local.step(settings);
     if (!step.x) {
-      const next = ++excuses <= MAX_EXCUSES ? (await local.step({ ...settings, excused: true })).x : undefined;
+      const next =
+        ++elasticSteps <= MAX_ELASTIC_STEPS ? (await local.step({ ...settings, elastic: true })).x : undefined;
       if (!next) break;
       x = next;
       await weighOverlaps(problem, local, x, seed, clock);
@@ -90,28 +91,32 @@ export async function descend(
     }
     const { x: next, ray } = step;
     if (ray) {
-      if (holdsAlong(problem, local, next, ray, clock)) return { x: next, stiffness, unbounded: true };
-      if (++excuses > MAX_EXCUSES) break;
+      if (holdsAlong(problem, local, next, ray, clock)) return { x: next, damping, unbounded: true };
+      if (++elasticSteps > MAX_ELASTIC_STEPS) break;
       const distance = (1e4 * (1 + largestMagnitude(next))) / largestMagnitude(ray);
       x = next.map((value, j) => value + distance * ray[j]);
-      for (const { split } of local.tuned) split.spare += RAY_SPARE;
+      for (const { split } of local.tuned) split.backoff += RAY_BACKOFF;
       continue;
     }
     const before = x;
     x = next;
-    best = { x, stiffness: Math.min(stiffness, HANDED_STIFFNESS) };
-    if (stiffness > MAX_STIFFNESS || (count > 1 && clock.effort() > lastEffort)) break;
+    best = { x, damping: Math.min(damping, HANDED_DAMPING) };
+    if (damping > MAX_DAMPING || (count > 1 && clock.effort() > lastEffort)) break;
     if (before?.length !== x.length) continue;
     const [value, previous] = [local.objective(x), local.objective(before)];
-    if (count > 0 && Math.abs(value - previous) <= SETTLED.objective * Math.abs(value) && step.shift <= SETTLED.shift)
+    if (
+      count > 0 &&
+      Math.abs(value - previous) <= CONVERGED.objective * Math.abs(value) &&
+      step.shift <= CONVERGED.shift
+    )
       break;
     const move = x.map((entry, j) => (entry - before[j]) / (Math.abs(entry) + Math.abs(before[j]) || 1));
     const along = (other: Float64Array) => other.reduce((sum, entry, j) => sum + entry * move[j], 0);
     const swings = lastMove !== undefined && along(lastMove) < 0 && -along(lastMove) < 3 * along(move);
-    if (swings || count >= PATIENCE) [stiffness, reach] = [1.6 * stiffness, reach / 2];
+    if (swings || count >= PATIENCE) [damping, reach] = [1.6 * damping, reach / 2];
     lastMove = move;
     if (count < PATIENCE / 2) await weighOverlaps(problem, local, x, seed, clock);
   }
-  for (const { split } of local.tuned) split.spare = 0;
+  for (const { split } of local.tuned) split.backoff = 0;
   return best;
 }

@@ -11,19 +11,14 @@ import {
 import {
   independentGroups,
   isInvertible,
+  lawRows,
   requireWorstCase,
   rowParts,
   variableAffine,
 } from "@chancebound/probability/internal";
-import {
-  ConvexBuilder,
-  type ConvexOutcome,
-  type ConvexProgram,
-  impliedBox,
-  solveConvex,
-} from "@chancebound/solver/internal";
+import { ConvexBuilder, type ConvexOutcome, type ConvexProgram, solveConvex } from "@chancebound/solver/internal";
 import { localRow } from "./local-row.js";
-import { withStandIns } from "./pilot.js";
+import { withStandIns } from "./simulation.js";
 import { type Freedom, RiskSplit } from "./split.js";
 import type { LawTask } from "./task.js";
 
@@ -49,11 +44,11 @@ const STOPPED: Step = { status: "stopped", bound: -Infinity, shift: 0 };
 
 export type Integers = "ignore" | "choose" | "keep";
 
-export interface StepOptions extends Omit<Freedom, "excuse"> {
+export interface StepOptions extends Omit<Freedom, "shortfall"> {
   /** `keep` holds them where x has them. */
   readonly integers: Integers;
   /** Minimize by how much the rows fall short, in place of the objective. */
-  readonly excused?: boolean;
+  readonly elastic?: boolean;
 }
 
 /** The convex program that stands for a problem near a point. */
@@ -79,19 +74,19 @@ export class LocalProblem {
   ): LocalProblem | undefined {
     const steering = withStandIns(problem, settings.seed);
     const builder = new ConvexBuilder(task.program);
-    const box = impliedBox(task.program);
     const tuned: Tuned[] = [];
     for (const constraint of task.remaining) {
       const { risk } = constraint;
       const random = constraint.rows.filter(({ components }) => risk > 0 && components.length > 0);
-      for (const row of constraint.rows) {
-        if (risk > 0 && row.components.length > 0) continue;
-        requireWorstCase(builder, { row, parts: rowParts(problem, row), box }, ({ support }) => support);
+      for (const subject of lawRows(problem, constraint)) {
+        if (risk === 0 || subject.parts.length === 0) requireWorstCase(builder, subject, ({ support }) => support);
       }
       if (random.length === 0) continue;
       const hasQuantiles = (within: Problem) =>
         random.every((row) => rowParts(within, row).every((part) => part.kind === "table" || isInvertible(part.law)));
-      const rows = random.flatMap((row) => localRow(steering, row, { box, risk, clock: settings.clock }) ?? []);
+      const rows = lawRows(steering, { rows: random }).flatMap(
+        (subject) => localRow(subject, risk, settings.clock) ?? [],
+      );
       if (rows.length < random.length || !hasQuantiles(steering)) return undefined;
       const known = hasQuantiles(problem);
       tuned.push({
@@ -114,15 +109,15 @@ export class LocalProblem {
   }
 
   /** Fits the models, solves, and lets the splits follow. Points leave out the variables that the step added. */
-  async step({ integers, excused, ...freedom }: StepOptions): Promise<Step> {
+  async step({ integers, elastic, ...freedom }: StepOptions): Promise<Step> {
     const { clock, gap, effort } = this.settings;
     const n = this.base.cost.length;
-    const builder = new ConvexBuilder(excused ? { ...this.base, cost: new Float64Array(n), offset: 0 } : this.base);
-    const excuse = excused ? variableAffine(builder.addVariable({ lower: -0.01, cost: 1 })) : undefined;
+    const builder = new ConvexBuilder(elastic ? { ...this.base, cost: new Float64Array(n), offset: 0 } : this.base);
+    const shortfall = elastic ? variableAffine(builder.addVariable({ lower: -0.01, cost: 1 })) : undefined;
     const followers: ((solution: Float64Array) => number)[] = [];
     for (const { split } of this.tuned) {
       if (clock.expired()) return STOPPED;
-      followers.push(split.write(builder, { ...freedom, excuse }));
+      followers.push(split.write(builder, { ...freedom, shortfall }));
       await clock.breathe();
     }
     const finite = this.tuned.every(({ split }) =>

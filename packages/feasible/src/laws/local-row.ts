@@ -1,32 +1,19 @@
-import type { Affine, Box, ChanceRow, Clock, Problem } from "@chancebound/core";
+import type { Clock } from "@chancebound/core";
 import {
   affineAt,
   constantAffine,
   isNorm,
-  type Part,
-  type Pivot,
-  pivotOf,
+  type LawRow,
+  type Margin,
   plus,
+  type QuantileRow,
   rowAtOutcome,
-  rowMoments,
-  rowParts,
-  type Spread,
   type SumLaw,
-  scaled,
   sectionAt,
   spreadAt,
   spreadTangent,
   standardNormal,
-  sumLaw,
-  typicalMoments,
 } from "@chancebound/probability/internal";
-
-/** The requirement centre(x) ≥ level · spread(x), where the level is not negative if the spread is a norm. */
-export interface Margin {
-  readonly centre: Affine;
-  readonly level: number;
-  readonly spread: Spread;
-}
 
 /** Convex requirements that, near some point, say that a row fails with at most some risk. */
 export interface LocalModel {
@@ -42,11 +29,11 @@ export interface Fitting {
   readonly x: Float64Array | undefined;
   readonly risk: number;
   /** From 1 up: how strongly a model resists moving away from the point. */
-  readonly stiffness: number;
+  readonly damping: number;
   /** Leave the room that a lattice of this size needs to prove the risk. */
   readonly points: number;
   /** Further room, in spreads. */
-  readonly spare: number;
+  readonly backoff: number;
 }
 
 export interface LocalRow {
@@ -76,28 +63,18 @@ function readQuantile(law: SumLaw, size: number, { risk, points }: Fitting): { v
   };
 }
 
-function pivotRow(pivot: Pivot, risk: number, clock: Clock): LocalRow | undefined {
-  const { centre, spread, summands } = pivot;
-  // This lattice is built only once, so it can be finer.
-  const points = 8 * steeringPoints(summands.length);
-  const sides = (pivot.eitherSign ? [1, -1] : [1]).flatMap((sign) => {
-    const signed = summands.map(({ law, slope }) => ({ law, slope: sign * slope }));
-    const law = sumLaw(signed, { risk, points, clock });
-    return law ? { law, spread: isNorm(spread) ? spread : scaled(sign, spread) } : [];
-  });
-  if (sides.length === 0) return undefined;
-  const sideAt = (x?: Float64Array) => (x && pivot.eitherSign && spreadAt(spread, x) < 0 ? 1 : 0);
+/** `points` is the size of the lattice behind the sides' laws. */
+function byQuantile(sides: readonly QuantileRow[], points: number): LocalRow {
+  const [{ centre, spread }] = sides;
+  const sideAt = (x?: Float64Array) => (x && sides.length > 1 && spreadAt(spread, x) < 0 ? 1 : 0);
   return {
-    riskAt(x) {
-      const { law, spread: size } = sides[sideAt(x)];
-      return law.below(-affineAt(centre, x) / spreadAt(size, x) || 0).estimate;
-    },
+    riskAt: (x) => sides[sideAt(x)].riskAt(x),
     fit(fitting) {
-      const { x, spare } = fitting;
+      const { x, backoff } = fitting;
       const own = sideAt(x);
-      const readings = sides.map(({ law }) => readQuantile(law, points, fitting));
+      const readings = sides.map(({ law }) => readQuantile(law(), points, fitting));
       const margins = sides.map(({ spread: size }, k): Margin => {
-        const level = spare * readings[k].rate - readings[k].value;
+        const level = backoff * readings[k].rate - readings[k].value;
         // A negative level makes the requirement concave, and a tangent then restricts it.
         if (level >= 0 || !isNorm(size)) return { centre, level, spread: size };
         return { centre, level, spread: x ? spreadTangent(size, x) : constantAffine(0) };
@@ -116,11 +93,9 @@ function pivotRow(pivot: Pivot, risk: number, clock: Clock): LocalRow | undefine
  * The quantile's value and gradient at the point are the row's own at the centroid of its section. A multiple of
  * the standard deviation's curvature is added, which is the true curvature where the row is normal.
  */
-function generalRow(row: ChanceRow, parts: readonly Part[], level: number, clock: Clock): LocalRow | undefined {
-  const moments = rowMoments(row, parts, typicalMoments);
-  if (!moments) return undefined;
-  const { spread } = moments;
-  const mean = rowAtOutcome(row, moments.means);
+function bySection({ row, parts, typicalMoments }: LawRow, level: number, clock: Clock): LocalRow | undefined {
+  if (!typicalMoments) return undefined;
+  const { centre: mean, spread } = typicalMoments;
   const cut = (x: Float64Array, risk: number) =>
     sectionAt(row, parts, x, { risk, points: steeringPoints(parts.length), clock });
   return {
@@ -129,20 +104,20 @@ function generalRow(row: ChanceRow, parts: readonly Part[], level: number, clock
       return section?.law.below(-section.constant).estimate ?? level;
     },
     fit(fitting) {
-      const { x, risk, stiffness, spare } = fitting;
+      const { x, risk, damping, backoff } = fitting;
       const sd = x ? spreadAt(spread, x) : 0;
       const section = x && sd > APEX * Math.abs(mean.constant) ? cut(x, risk) : undefined;
       if (!x || !section) {
         const asNormal = Math.max(0, standardNormal.upperQuantile(risk));
-        return { margins: [{ centre: mean, level: stiffness * asNormal + spare, spread }], rate: 0, width: 0 };
+        return { margins: [{ centre: mean, level: damping * asNormal + backoff, spread }], rate: 0, width: 0 };
       }
       const { value, rate } = readQuantile(
         section.law,
         steeringPoints(parts.length),
         section.smooth ? { ...fitting, points: Infinity } : fitting,
       );
-      const quantile = section.constant + value - spare * sd;
-      const curvature = stiffness * Math.max(LEAST_CURVATURE, (affineAt(mean, x) - quantile) / sd);
+      const quantile = section.constant + value - backoff * sd;
+      const curvature = damping * Math.max(LEAST_CURVATURE, (affineAt(mean, x) - quantile) / sd);
       const tangent = rowAtOutcome(row, section.centroid);
       const lean = curvature + (quantile - affineAt(tangent, x)) / sd;
       return {
@@ -155,12 +130,9 @@ function generalRow(row: ChanceRow, parts: readonly Part[], level: number, clock
 }
 
 /** Undefined if a law has no quantiles. `risk` is the most that the row will be given. */
-export function localRow(
-  problem: Problem,
-  row: ChanceRow,
-  { box, risk, clock }: { box: Box; risk: number; clock: Clock },
-) {
-  const parts = rowParts(problem, row);
-  const pivot = pivotOf(row, parts, box);
-  return pivot ? pivotRow(pivot, risk, clock) : generalRow(row, parts, risk, clock);
+export function localRow(subject: LawRow, risk: number, clock: Clock): LocalRow | undefined {
+  // This lattice is built only once, so it can be finer.
+  const points = 8 * steeringPoints(subject.parts.length);
+  const sides = subject.quantileRows({ risk, points, clock });
+  return sides ? byQuantile(sides, points) : bySection(subject, risk, clock);
 }

@@ -11,11 +11,11 @@ const LEAST_WEIGHT = 0.02;
 /** The largest factor by which one measurement changes the total. */
 const MOST_CHANGE = 4;
 
-export interface Freedom extends Omit<Fitting, "risk" | "spare"> {
+export interface Freedom extends Omit<Fitting, "risk" | "backoff"> {
   /** By how much the logarithm of a row's risk may change in this solve. */
   readonly reach: number;
   /** A variable by which every row may fall short, in units of its own width. */
-  readonly excuse?: Affine;
+  readonly shortfall?: Affine;
 }
 
 /** How one chance constraint's risk is shared between its rows. */
@@ -23,7 +23,7 @@ export class RiskSplit {
   /** The risk that the rows would have together if they were independent. Tuning moves it until the true risk is right. */
   total: number;
   /** Room that each row leaves beyond its quantile, in spreads. */
-  spare = 0;
+  backoff = 0;
   /** For each row, how much of a rise in its risk the whole constraint feels. */
   weights: Float64Array;
   /** As last written. */
@@ -48,7 +48,7 @@ export class RiskSplit {
   }
 
   /** Starts from the proportions in which the rows fail at x. */
-  imitate(x: Float64Array): void {
+  adoptFrom(x: Float64Array): void {
     if (this.rows.length === 1) return;
     const floor = (LEAST_START * this.constraint.risk) / this.rows.length;
     this.adopt(Float64Array.from(this.rows, (row) => Math.max(floor, Math.min(this.most, row.riskAt(x)))));
@@ -66,13 +66,13 @@ export class RiskSplit {
   }
 
   /** Adds the rows' models. Returns a function that takes over the split which a solution chose. */
-  write(builder: ConvexBuilder, { reach, excuse, ...fitting }: Freedom): (solution: Float64Array) => number {
+  write(builder: ConvexBuilder, { reach, shortfall, ...fitting }: Freedom): (solution: Float64Array) => number {
     const risks = this.risks();
-    this.models = this.rows.map((row, r) => row.fit({ ...fitting, risk: risks[r], spare: this.spare }));
+    this.models = this.rows.map((row, r) => row.fit({ ...fitting, risk: risks[r], backoff: this.backoff }));
     const moves = reach > 0 && this.rows.length > 1 && fitting.x ? this.addMoves(builder, risks, reach) : [];
     this.models.forEach(({ margins, rate, width }, r) => {
       let gain = r < moves.length ? plus(constantAffine(0), rate, variableAffine(moves[r])) : constantAffine(0);
-      if (excuse) gain = plus(gain, width || 1, excuse);
+      if (shortfall) gain = plus(gain, width || 1, shortfall);
       for (const { centre, level, spread } of margins) {
         if (isNorm(spread)) builder.addCone(plus(centre, 1, gain), level, spread);
         else builder.addNonNegative(plus(plus(centre, 1, gain), -level, spread));

@@ -1,15 +1,16 @@
 import type { Problem } from "@chancebound/core";
+import { isInvertible } from "@chancebound/probability/internal";
+import { Confirmation } from "./confirmation.js";
 import { type Descent, descend } from "./descent.js";
+import type { TuningOptions } from "./judge.js";
 import { LocalProblem } from "./local-problem.js";
-import type { TuningOptions } from "./referee.js";
-import { Securing } from "./securing.js";
 import { wholeTask } from "./task.js";
 
 export interface TuningOutcome {
   /** Whether the problem was proved unbounded. */
   readonly unbounded: boolean;
-  /** The least objective at which a point has settled, before room was made to confirm it. */
-  readonly settledAt: number;
+  /** The least objective at which a point has converged, before room was made to confirm it. */
+  readonly convergedAt: number;
 }
 
 const MAX_INTEGER_ROUNDS = 8;
@@ -18,64 +19,73 @@ const MAX_INTEGER_ROUNDS = 8;
 async function tuneKeepingIntegers(
   problem: Problem,
   local: LocalProblem,
-  securing: Securing,
+  confirmation: Confirmation,
   start: Float64Array,
   { clock, seed }: TuningOptions,
 ): Promise<boolean> {
   if (!start.every((value, j) => !problem.variables.integer[j] || Number.isInteger(value))) return false;
-  for (const { split } of local.tuned) split.spare = 0;
+  for (const { split } of local.tuned) split.backoff = 0;
   const kept = await descend(problem, local, { start, integers: "keep", seed, clock });
   // The models may reject a point that in truth is feasible, so it gets its own trial.
-  return securing.secure(kept ?? { x: start, stiffness: 1 });
+  return confirmation.confirm(kept ?? { x: start, damping: 1 });
 }
 
 /** Chooses whole numbers on the model, tunes the rest for them, and refits there. A choice that fails leaves more room. */
 async function tuneIntegers(
   problem: Problem,
   local: LocalProblem,
-  securing: Securing,
+  confirmation: Confirmation,
   from: Descent,
   options: TuningOptions,
 ) {
   const { clock } = options;
   const seen = new Set<string>();
-  let [x, spare, failures] = [from.x, 0, 0];
+  let [x, backoff, failures] = [from.x, 0, 0];
   for (let round = 0; round < MAX_INTEGER_ROUNDS && !clock.expired(); round++) {
-    for (const { split } of local.tuned) split.spare = spare;
-    const settings = { x, stiffness: 1, reach: round < 3 ? 1 : 0, integers: "choose", points: Infinity } as const;
+    for (const { split } of local.tuned) split.backoff = backoff;
+    const settings = { x, damping: 1, reach: round < 3 ? 1 : 0, integers: "choose", points: Infinity } as const;
     let step = await local.step(settings);
     // Far from where they were fitted the models are rough, so the choice that comes nearest is worth a trial.
-    if (step.status === "infeasible" && spare === 0) step = await local.step({ ...settings, excused: true });
+    if (step.status === "infeasible" && backoff === 0) step = await local.step({ ...settings, elastic: true });
     if (!step.x || step.ray) break;
     x = step.x;
     const key = x.filter((_, j) => problem.variables.integer[j]).join();
     const isNew = !seen.has(key);
     seen.add(key);
-    if (securing.promise(local.objective(x)) <= 1) break;
-    const passed = isNew && (await tuneKeepingIntegers(problem, local, securing, x, options));
-    if (!passed && (!isNew || failures++ > 0)) spare = 3 * spare + 0.005;
+    if (confirmation.possibleGain(local.objective(x)) <= 1) break;
+    const passed = isNew && (await tuneKeepingIntegers(problem, local, confirmation, x, options));
+    if (!passed && (!isNew || failures++ > 0)) backoff = 3 * backoff + 0.005;
     for (const { split, overlaps } of local.tuned) if (!overlaps) split.total = split.constraint.risk;
   }
+}
+
+/** Undefined if every law has quantiles, or a sampler to estimate them from. */
+export function whyNotTuned({ sources }: Problem): string | undefined {
+  const laws = sources.flatMap((source) => (source.kind === "laws" ? source.laws : []));
+  const law = laws.find((one) => !isInvertible(one) && !one.sample);
+  return law && `the ${law.name} law has neither quantiles nor a sampler`;
 }
 
 /**
  * Looks for the best point whose true risks just meet the levels. Each row is modelled by a cone that matches its
  * quantile and that quantile's gradient at the current point, and the model is solved and refitted until the point
- * and the split of each joint risk settle. Points go to the referee.
+ * and the split of each joint risk settle. Points go to the judge.
  */
 export async function tunePoint(problem: Problem, options: TuningOptions): Promise<TuningOutcome> {
   const { clock, seed, gap, effort, start, toBeat = Infinity, task = wholeTask(problem) } = options;
   const local = LocalProblem.of(problem, task, { clock, seed, gap, effort });
-  const outcome = { unbounded: false, settledAt: toBeat };
+  const outcome = { unbounded: false, convergedAt: toBeat };
   if (!local) return outcome;
-  const securing = new Securing(problem, local, options);
-  if (start) for (const { split } of local.tuned) split.imitate(start);
-  if (start && local.hasIntegers) await tuneKeepingIntegers(problem, local, securing, start, options);
+  const confirmation = new Confirmation(problem, local, options);
+  if (start) for (const { split } of local.tuned) split.adoptFrom(start);
+  if (start && local.hasIntegers) await tuneKeepingIntegers(problem, local, confirmation, start, options);
   const descent = await descend(problem, local, { start, integers: "ignore", seed, clock });
   if (!descent || descent.unbounded) return { ...outcome, unbounded: descent !== undefined && !local.hasIntegers };
   const ideal = local.objective(descent.x);
-  if (ideal < toBeat - securing.minorGain(ideal)) {
-    await (local.hasIntegers ? tuneIntegers(problem, local, securing, descent, options) : securing.secure(descent));
+  if (ideal < toBeat - confirmation.minorGain(ideal)) {
+    await (local.hasIntegers
+      ? tuneIntegers(problem, local, confirmation, descent, options)
+      : confirmation.confirm(descent));
   }
-  return { ...outcome, settledAt: Math.min(toBeat, ideal) };
+  return { ...outcome, convergedAt: Math.min(toBeat, ideal) };
 }

@@ -1,7 +1,11 @@
-import { type ChanceRow, centralInterval, type Distribution, rowAtPoint } from "@chancebound/core/internal";
+import { type Clock, centralInterval, type Distribution, rowAtPoint } from "@chancebound/core/internal";
 import {
+  checkDeadline,
   type LawPart,
-  type Part,
+  type LawRow,
+  type Margin,
+  memoized,
+  nonNegative,
   plus,
   rowAtOutcome,
   rowMoments,
@@ -9,11 +13,8 @@ import {
   standardizedMoments,
   standardNormal,
 } from "@chancebound/probability/internal";
-import type { RowContext } from "../rows/context.js";
-import { type Margin, nonNegative } from "../rows/margin.js";
 import { kappa } from "./kappa.js";
 import { kurtosisKappa } from "./kurtosis.js";
-import { memoized } from "./memoized.js";
 import { leanedKappa, skewedKappa } from "./skew.js";
 import { conditioned, isLogConcave, shapeLimits } from "./stand-in.js";
 
@@ -26,26 +27,23 @@ export interface Cone {
 
 /** The probability that conditioning gives up in order to bound heavy tails. */
 const TRIMMED_MASS = 0.1;
+/** The shape of a law takes milliseconds. With more laws than this, the weak cone that needs it is a last resort. */
+const MAX_SHAPES = 100;
 
 const generalKappa = memoized((risk: number) => kappa(risk));
 const symmetricKappa = memoized((risk: number) => kappa(risk, { symmetric: true }));
 const kappaBySkew = memoized(skewedKappa);
 
-function meanAndSd(row: ChanceRow, parts: readonly Part[], momentsOf?: Parameters<typeof rowMoments>[2]) {
-  const moments = rowMoments(row, parts, momentsOf);
-  return moments && { centre: rowAtOutcome(row, moments.means), spread: moments.spread };
-}
-
-function logConcaveCone(context: RowContext, laws: readonly LawPart[]): Cone | undefined {
+function logConcaveCone(subject: LawRow, laws: readonly LawPart[], clock: Clock): Cone | undefined {
   if (!laws.every(({ law }) => isLogConcave(law) || law.logConcaveBelow !== undefined)) return undefined;
-  const standIn = conditioned(context, laws, (law) =>
+  const standIn = conditioned(subject, laws, (law) =>
     isLogConcave(law) ? undefined : { min: law.support.min, max: law.logConcaveBelow ?? NaN },
   );
-  const cone = standIn?.parts.every(({ law }) => isLogConcave(law)) && meanAndSd(context.row, standIn.parts);
+  const cone = standIn?.parts.every(({ law }) => isLogConcave(law)) && rowMoments(subject.row, standIn.parts);
   if (!standIn || !cone) return undefined;
   const { parts, mass } = standIn;
   const symmetric = parts.every(({ law }) => law.symmetric);
-  const limitsOf = memoized(() => shapeLimits(context, parts));
+  const limitsOf = memoized(() => shapeLimits(subject, parts, clock));
   return {
     at(risk) {
       const level = (symmetric ? symmetricKappa : generalKappa)(risk / mass);
@@ -54,7 +52,7 @@ function logConcaveCone(context: RowContext, laws: readonly LawPart[]): Cone | u
     near(x, risk) {
       const limits = symmetric ? undefined : limitsOf(undefined);
       const kappaOf = limits && kappaBySkew(risk / mass);
-      const { slopes } = rowAtPoint(context.row, x);
+      const { slopes } = rowAtPoint(subject.row, x);
       const sizes = Float64Array.from(parts, ({ law, position }) => slopes[position] * Math.sqrt(law.variance ?? 0));
       const length = Math.sqrt(sizes.reduce((square, size) => square + size * size, 0));
       if (!limits || !kappaOf || length === 0) return undefined;
@@ -69,9 +67,9 @@ function logConcaveCone(context: RowContext, laws: readonly LawPart[]): Cone | u
  * A mixture of normals has heavier tails than the normal law with the same peak, and sums of symmetric unimodal
  * laws keep that order (Birnbaum 1948). So that normal law may stand in for it.
  */
-function peakedCone({ row }: RowContext, laws: readonly LawPart[]): Cone | undefined {
+function peakedCone({ row }: LawRow, laws: readonly LawPart[]): Cone | undefined {
   if (!laws.every(({ law }) => law.normalMixture || (law.symmetric && isLogConcave(law)))) return undefined;
-  const cone = meanAndSd(row, laws, (law) => {
+  const cone = rowMoments(row, laws, (law) => {
     if (isLogConcave(law)) return { mean: law.mean ?? NaN, sd: Math.sqrt(law.variance ?? NaN) };
     const mean = law.mode ?? law.mean ?? NaN;
     return { mean, sd: 1 / (Math.sqrt(2 * Math.PI) * (law.density?.(mean) ?? NaN)) };
@@ -87,22 +85,20 @@ function peakedCone({ row }: RowContext, laws: readonly LawPart[]): Cone | undef
   );
 }
 
-function kurtosisCone(context: RowContext, laws: readonly LawPart[]): Cone | undefined {
-  // Once time is up nothing is cut, and `shapeLimits` gives up.
-  const isLight = memoized(
-    (law: Distribution) =>
-      law.variance === 0 || context.clock.secondsLeft() === 0 || standardizedMoments(law) !== undefined,
-    Infinity,
-  );
+function kurtosisCone(subject: LawRow, laws: readonly LawPart[], clock: Clock): Cone | undefined {
+  const isLight = (law: Distribution) => {
+    checkDeadline(clock);
+    return law.variance === 0 || standardizedMoments(law) !== undefined;
+  };
   const tail = TRIMMED_MASS / laws.length;
-  const standIn = conditioned(context, laws, (law) => {
+  const standIn = conditioned(subject, laws, (law) => {
     const share = (end: number) => (Number.isFinite(end) ? 0 : tail);
     return isLight(law)
       ? undefined
       : centralInterval(law, { below: share(law.support.min), above: share(law.support.max) });
   });
-  const limits = standIn && shapeLimits(context, standIn.parts);
-  const cone = standIn && meanAndSd(context.row, standIn.parts);
+  const limits = standIn && shapeLimits(subject, standIn.parts, clock);
+  const cone = limits && rowMoments(subject.row, standIn.parts);
   if (!standIn || !limits || !cone) return undefined;
   return {
     at: memoized((risk) => {
@@ -113,7 +109,7 @@ function kurtosisCone(context: RowContext, laws: readonly LawPart[]): Cone | und
 }
 
 /** A symmetric row fails at least half the time where its centre is negative. */
-function medianCone({ row }: RowContext, laws: readonly LawPart[]): Cone | undefined {
+function medianCone({ row }: LawRow, laws: readonly LawPart[]): Cone | undefined {
   const centres = laws.map(({ law }) => (law.symmetric ? (law.mean ?? law.mode ?? NaN) : NaN));
   if (!centres.every(Number.isFinite)) return undefined;
   const centre = rowAtOutcome(row, centres);
@@ -121,28 +117,29 @@ function medianCone({ row }: RowContext, laws: readonly LawPart[]): Cone | undef
 }
 
 /** Cantelli's inequality limits how far below 0 the mean can be. It needs only two moments. */
-function cantelliCone({ row, parts }: RowContext): Cone | undefined {
-  const cone = meanAndSd(row, parts);
+function cantelliCone({ moments: cone }: LawRow): Cone | undefined {
   return cone && { at: (risk) => ({ ...cone, level: -Math.sqrt(risk / (1 - risk)) }) };
 }
 
 /** Gauss's inequality does better for a row that is symmetric and unimodal, and may fail most of the time. */
-function gaussCone({ row }: RowContext, laws: readonly LawPart[]): Cone | undefined {
+function gaussCone({ row }: LawRow, laws: readonly LawPart[]): Cone | undefined {
   const cone =
-    laws.every(({ law }) => law.symmetric && (isLogConcave(law) || law.normalMixture)) && meanAndSd(row, laws);
+    laws.every(({ law }) => law.symmetric && (isLogConcave(law) || law.normalMixture)) && rowMoments(row, laws);
   const reach = (risk: number) => (risk <= 5 / 6 ? Math.sqrt(3) * (2 * risk - 1) : Math.sqrt(2 / (1 - risk)) / 3);
   return cone ? { at: (risk) => ({ ...cone, level: -Math.max(0, reach(risk)) }) } : undefined;
 }
 
 /** The cones worth having for a row that may fail with at most this risk. */
-export function rowCones(context: RowContext, risk: number): Cone[] {
-  const laws = context.parts.filter((part) => part.kind === "law");
+export function rowCones(subject: LawRow, risk: number, clock: Clock): Cone[] {
+  const laws = subject.parts.filter((part) => part.kind === "law");
   const works = (cone: Cone | undefined): cone is Cone => cone?.at(risk) !== undefined;
-  if (laws.length < context.parts.length) return [cantelliCone(context)].filter(works);
-  const logConcave = logConcaveCone(context, laws);
+  if (laws.length < subject.parts.length) return [cantelliCone(subject)].filter(works);
+  const logConcave = logConcaveCone(subject, laws, clock);
   if (laws.every(({ law }) => isLogConcave(law)) && works(logConcave)) return [logConcave];
-  const strong = [logConcave, peakedCone(context, laws), kurtosisCone(context, laws)].filter(works);
+  const strong = [logConcave, peakedCone(subject, laws)].filter(works);
+  const isAffordable = strong.length === 0 || new Set(laws.map(({ law }) => law)).size <= MAX_SHAPES;
+  if (isAffordable) strong.push(...[kurtosisCone(subject, laws, clock)].filter(works));
   // Conditioning shifts the mean, so the plain mean still has something to say.
-  const weak = [medianCone(context, laws), gaussCone(context, laws), cantelliCone(context)].find(works);
+  const weak = [medianCone(subject, laws), gaussCone(subject, laws), cantelliCone(subject)].find(works);
   return weak ? [...strong, weak] : strong;
 }

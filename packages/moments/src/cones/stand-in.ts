@@ -1,7 +1,14 @@
-import { conditionOnBox, type Distribution, type Interval } from "@chancebound/core/internal";
-import { type LawPart, multiplier, rowParts, signOver, standardizedMoments } from "@chancebound/probability/internal";
-import type { RowContext } from "../rows/context.js";
-import { memoized } from "./memoized.js";
+import { type Clock, conditionOnBox, type Distribution, type Interval } from "@chancebound/core/internal";
+import {
+  checkDeadline,
+  type LawPart,
+  type LawRow,
+  memoized,
+  multiplier,
+  rowParts,
+  signOver,
+  standardizedMoments,
+} from "@chancebound/probability/internal";
 
 /** The row with some laws replaced. Where the true row fails with probability ε, it does with at most ε / `mass`. */
 interface StandIn {
@@ -14,11 +21,11 @@ export const isLogConcave = (law: Distribution) => law.logConcave === true || la
 
 /** The row given that each law lies in its interval. A cut on the side that hurts the row costs no probability. */
 export function conditioned(
-  context: RowContext,
+  subject: LawRow,
   laws: readonly LawPart[],
   cut: (law: Distribution) => Interval | undefined,
 ): StandIn | undefined {
-  const { problem, row, box } = context;
+  const { problem, row, box } = subject;
   const intervalOf = memoized(cut, Infinity);
   const [all, costly] = [new Map<number, Interval>(), new Map<number, Interval>()];
   for (const { law, key, position } of laws) {
@@ -38,13 +45,13 @@ export function conditioned(
 }
 
 /** The row's skewness is Σ γⱼ bⱼ³ / ‖b‖³, so it lies between 0 and the extremes of the terms' own. */
-export function shapeLimits({ row, box, clock }: RowContext, parts: readonly LawPart[]) {
+export function shapeLimits({ row, box }: LawRow, parts: readonly LawPart[], clock: Clock) {
   const shapeOf = memoized(standardizedMoments, Infinity);
   const limits = { skewness: { min: 0, max: 0 }, kurtosis: 3, doubt: 0, gammas: new Float64Array(parts.length) };
   for (const [j, { law, position }] of parts.entries()) {
+    checkDeadline(clock);
     if (law.variance === 0) continue;
-    // A shape takes milliseconds, and a row may have thousands of laws.
-    const shape = clock.secondsLeft() > 0 && shapeOf(law);
+    const shape = shapeOf(law);
     if (!shape) return undefined;
     const sign = signOver(multiplier(row, position), box);
     for (const side of sign === 0 ? [1, -1] : [sign]) {

@@ -1,7 +1,6 @@
 import type { Interval } from "@chancebound/core";
-import { type Invertible, isInvertible, standardNormal, sumMoments } from "@chancebound/probability/internal";
+import { allInvertible, type Invertible, mergeClosedForms, type QuantileRow } from "@chancebound/probability/internal";
 import type { Expansion } from "@chancebound/solver";
-import type { Quantiled } from "../rows/pivot-row.js";
 
 /** Independent events all hold with probability 1 − ε when their costs add up to the cost of ε. */
 export const costOf = (risk: number) => -Math.log1p(-risk);
@@ -25,17 +24,14 @@ const STAIRS = 128;
 /** The share of its range below which the cost is not resolved. */
 const LOWEST_STAIR = 1e-3;
 
-/** W as shift + slope · ξ, if it is one law or normal. */
-function asOneLaw({ summands }: Quantiled): { law: Invertible; slope: number; shift: number } | undefined {
-  const [first] = summands;
-  if (summands.length === 1 && isInvertible(first.law)) return { law: first.law, slope: first.slope, shift: 0 };
-  if (summands.length === 0 || !summands.every(({ law }) => law.normal)) return undefined;
-  const { mean, sd } = sumMoments(summands);
-  return { law: standardNormal, slope: sd, shift: mean };
+/** W as shift + slope · ξ, if it is one law or has a closed form. */
+function asOneLaw(pivot: QuantileRow): { law: Invertible; slope: number; shift: number } | undefined {
+  const { shift, summands } = mergeClosedForms(pivot.summands);
+  return summands.length === 1 && allInvertible(summands) ? { ...summands[0], shift } : undefined;
 }
 
 /** Undefined unless the cost is known to be convex at all levels from `least` up. */
-export function smoothCurve(pivot: Quantiled, least: number): SmoothCurve | undefined {
+export function smoothCurve(pivot: QuantileRow, least: number): SmoothCurve | undefined {
   const single = asOneLaw(pivot);
   const density = single?.law.density;
   if (!single || !density) return undefined;
@@ -57,9 +53,9 @@ export function smoothCurve(pivot: Quantiled, least: number): SmoothCurve | unde
   };
 }
 
-const knownSteps = new WeakMap<Quantiled, readonly Corner[] | undefined>();
+const knownSteps = new WeakMap<QuantileRow, readonly Corner[] | undefined>();
 
-function allSteps(pivot: Quantiled): Corner[] | undefined {
+function allSteps(pivot: QuantileRow): Corner[] | undefined {
   const atoms = pivot.exact ? pivot.law().atoms?.(FREE_RISK) : undefined;
   if (!atoms) return undefined;
   let risk = 0;
@@ -72,13 +68,13 @@ function allSteps(pivot: Quantiled): Corner[] | undefined {
 }
 
 /** For a W with atoms, every level at which the cost drops, from the lowest that costs at most `most`. */
-export function stepsOf(pivot: Quantiled, most: number): Corner[] | undefined {
+export function stepsOf(pivot: QuantileRow, most: number): Corner[] | undefined {
   if (!knownSteps.has(pivot)) knownSteps.set(pivot, allSteps(pivot));
   return knownSteps.get(pivot)?.filter(({ cost }) => cost <= most);
 }
 
 /** Corners that the curve never passes below, as the cost runs over a range. They hold for any law. */
-export function stairsOf(pivot: Quantiled, { min, max }: Interval): Corner[] {
+export function stairsOf(pivot: QuantileRow, { min, max }: Interval): Corner[] {
   const from = Math.max(min, LOWEST_STAIR * max);
   const costs = Array.from({ length: STAIRS + 1 }, (_, i) => max * (from / max) ** (i / STAIRS));
   return costs.map((cost, i) => ({ level: pivot.level(riskOf(cost)), cost: costs[i + 1] ?? min }));

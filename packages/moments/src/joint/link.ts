@@ -1,7 +1,14 @@
 import type { Affine, Interval } from "@chancebound/core";
-import { combine, constantAffine, isConstant, isNorm, plus, variableAffine } from "@chancebound/probability/internal";
+import {
+  combine,
+  constantAffine,
+  isConstant,
+  isNorm,
+  plus,
+  type QuantileRow,
+  variableAffine,
+} from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
-import type { Quantiled } from "../rows/pivot-row.js";
 import { lowerHull, riskOf, smoothCurve, stairsOf, stepsOf } from "./curve.js";
 import { Spending } from "./spending.js";
 
@@ -18,7 +25,12 @@ const EDGE_RATIO = 0.93;
 const LEAST_EDGE = 1e-5;
 
 /** Makes a level pay for itself: its cost, or a convex function below that, may not exceed the share. */
-function chargeLevel(builder: ConvexBuilder, pivot: Quantiled, { budget, share, shares }: Allotment, levels: Interval) {
+function chargeLevel(
+  builder: ConvexBuilder,
+  pivot: QuantileRow,
+  { budget, share, shares }: Allotment,
+  levels: Interval,
+) {
   const costs = { min: budget * shares.min, max: budget * shares.max };
   const curve = smoothCurve(pivot, levels.min);
   const level = variableAffine(
@@ -53,7 +65,7 @@ function chargeLevel(builder: ConvexBuilder, pivot: Quantiled, { budget, share, 
  * Ties a row to its share: centre ≥ level · spread, at the level that the share pays for. The product is relaxed by
  * McCormick's two planes, which close in on it as either factor's range shrinks. Returns what stands for the spread.
  */
-export function link(builder: ConvexBuilder, pivot: Quantiled, allotment: Allotment): Affine | undefined {
+export function link(builder: ConvexBuilder, pivot: QuantileRow, allotment: Allotment): Affine | undefined {
   const { budget, shares, spreads } = allotment;
   const { centre, spread } = pivot;
   const least = pivot.level(riskOf(budget * shares.max));

@@ -9,13 +9,13 @@ import {
   type NormalModel,
   normOf,
   plus,
+  type QuantileRow,
   scaled,
   standardNormal,
   sumMoments,
   variableAffine,
 } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
-import type { Quantiled } from "../rows/pivot-row.js";
 import { type Corner, costOf, riskOf, type SmoothCurve, smoothCurve, stepsOf } from "./curve.js";
 import type { Spending } from "./spending.js";
 
@@ -37,7 +37,7 @@ const MAX_BINARIES = 60;
 type Level = (builder: ConvexBuilder) => Affine;
 
 /** Undefined unless that is a convex requirement. `typical` is a level near the one that will be chosen. */
-function levelOf({ centre, spread }: Quantiled, typical: number): Level | undefined {
+function levelOf({ centre, spread }: QuantileRow, typical: number): Level | undefined {
   if (isConstant(spread)) return spread.constant > 0 ? () => scaled(1 / spread.constant, centre) : undefined;
   if (isNorm(spread) || centre.indices.length > 0 || !(centre.constant < 0 && typical < 0)) return undefined;
   // A random yield against a fixed demand. In typical units this reads level · spread ≥ 1, which is a rotated cone.
@@ -112,9 +112,9 @@ function normalRows(levels: readonly Level[], model: NormalModel): SettledGroup 
   };
 }
 
-function settleNormals(pivots: readonly Quantiled[], levels: readonly Level[]): SettledGroup | undefined {
+function settleNormals(pivots: readonly QuantileRow[], levels: readonly Level[]): SettledGroup | undefined {
   const sums = pivots.map(({ parts = [], summands }) => ({ parts, summands }));
-  const isNormal = sums.every(({ summands }) => summands.every(({ law }) => law.normal));
+  const isNormal = pivots.every(({ parts, summands }) => parts && summands.every(({ law }) => law.normal));
   const model = isNormal && pivots.length <= MAX_NORMAL_ROWS ? fitNormals(correlations(sums)) : undefined;
   if (!model || model.work * pivots.length > MAX_NORMAL_WORK) return undefined;
   const standardized = levels.map((level, r) => {
@@ -126,7 +126,7 @@ function settleNormals(pivots: readonly Quantiled[], levels: readonly Level[]): 
 
 /** For one row, or several that share randomness. `evenShare` is a guess at the group's share of the budget. */
 export function settle(
-  rows: readonly (Quantiled | undefined)[],
+  rows: readonly (QuantileRow | undefined)[],
   budget: number,
   evenShare: number,
 ): SettledGroup | undefined {

@@ -5,8 +5,11 @@ import {
   combine,
   isInvertible,
   isSmooth,
+  type LawRow,
   latticeOf,
+  type Margin,
   multiplier,
+  nonNegative,
   plus,
   refinedLattice,
   rowAtOutcome,
@@ -17,8 +20,6 @@ import {
   tableLaw,
   typicalMoments,
 } from "@chancebound/probability/internal";
-import type { RowContext } from "./context.js";
-import { type Margin, nonNegative } from "./margin.js";
 
 /** The cells needed grow exponentially with the number of terms. */
 const MAX_TERMS = 6;
@@ -47,13 +48,13 @@ interface Term {
  */
 export class Cell {
   private constructor(
-    private readonly context: RowContext,
+    private readonly subject: LawRow,
     private readonly terms: readonly Term[],
   ) {}
 
   /** The cell of all x. Undefined if the row does not suit the method. */
-  static whole(context: RowContext): Cell | undefined {
-    const { row, parts, box } = context;
+  static whole(subject: LawRow): Cell | undefined {
+    const { row, parts, box } = subject;
     const fit = parts.every((part) => part.kind === "table" || isInvertible(part.law));
     if (!fit || row.components.length > MAX_TERMS) return undefined;
     const terms: Term[] = [];
@@ -72,12 +73,12 @@ export class Cell {
             tableLaw(part, (value, position) => (position === j ? value : 0)),
           );
     }
-    return new Cell(context, terms);
+    return new Cell(subject, terms);
   }
 
   /** Whether its cuts rest on an estimate of the error of integration. */
   get isIntegrated(): boolean {
-    const { parts } = this.context;
+    const { parts } = this.subject;
     return this.width < SMOOTH_WIDTH && parts.every((part) => part.kind === "law") && isSmooth(parts);
   }
 
@@ -118,7 +119,7 @@ export class Cell {
       const gain = (sign * (value - outcome[position])) / sd;
       return gain * (gain > 0 ? high : low);
     };
-    const best = this.context.parts.map((part): Summand & { bent?(value: number): number } => {
+    const best = this.subject.parts.map((part): Summand & { bent?(value: number): number } => {
       if (part.kind === "table") return { law: tableLaw(part, bestCase), slope: 1 };
       const { sd, sign, high } = this.terms[part.position];
       return { law: part.law, slope: (sign * high) / sd, bent: (value: number) => bestCase(value, part.position) };
@@ -134,7 +135,7 @@ export class Cell {
         })
       : latticeOf(best, { risk, points, clock });
     const level = -law.quantile(risk).high;
-    return { centre: rowAtOutcome(this.context.row, outcome), spread: this.total(), level };
+    return { centre: rowAtOutcome(this.subject.row, outcome), spread: this.total(), level };
   }
 
   /**
@@ -177,7 +178,7 @@ export class Cell {
       cuts.push(
         nonNegative(
           combine([
-            [1, this.context.row.fixed],
+            [1, this.subject.row.fixed],
             ...terms.map(({ sign, size }, j) => [sign * weights[j], size] as const),
           ]),
         ),
@@ -200,7 +201,7 @@ export class Cell {
     const lows = terms.reduce((sum, { low }) => sum + low, 0);
     const highs = terms.reduce((sum, { high }) => sum + high, 0);
     return new Cell(
-      this.context,
+      this.subject,
       terms.map((term) => ({
         ...term,
         low: Math.max(term.low, 1 - highs + term.high),

@@ -1,9 +1,7 @@
 import type { Clock } from "@chancebound/core";
-import { rowAtOutcome, sectionAt } from "@chancebound/probability/internal";
+import { type LawRow, type Margin, nonNegative, rowAtOutcome, sectionAt } from "@chancebound/probability/internal";
 import { kappa } from "../cones/kappa.js";
 import { isLogConcave } from "../cones/stand-in.js";
-import type { RowContext } from "./context.js";
-import { type Margin, nonNegative } from "./margin.js";
 
 const MAX_TERMS = 2000;
 /** Below this the lattice's rounding shows. */
@@ -12,7 +10,7 @@ const LEAST_RISK = 1e-7;
 const LEAST_ERROR = 2e-6;
 
 /** A symmetric log-concave row holds with a probability above ½ on a convex set (Meyer and Reisner 1991). */
-export function hasConvexLevels({ parts }: RowContext, risk: number): boolean {
+export function hasConvexLevels({ parts }: LawRow, risk: number): boolean {
   const fit = parts.every((part) => part.kind === "law" && part.law.symmetric && isLogConcave(part.law));
   return fit && parts.length <= MAX_TERMS && risk >= LEAST_RISK && risk < 0.5;
 }
@@ -22,12 +20,7 @@ export function hasConvexLevels({ parts }: RowContext, risk: number): boolean {
  * The valid outcomes include a ball of radius κ around the mean, so pulling the centroid in by κ / (κ + error)
  * makes up for any error of that length.
  */
-export function tangentCut(
-  { row, parts }: RowContext,
-  x: Float64Array,
-  risk: number,
-  clock: Clock,
-): Margin | undefined {
+export function tangentCut({ row, parts }: LawRow, x: Float64Array, risk: number, clock: Clock): Margin | undefined {
   const points = Math.max(2 ** 12, 128 * parts.length);
   const [coarse, fine] = [1, 2].map(
     (k) => sectionAt(row, parts, x, { risk, points: k * points, neglect: 1e-7, clock })?.centroid,

@@ -1,11 +1,19 @@
-import { affineAt, type Section, sectionAt, spreadAt } from "@chancebound/probability/internal";
+import type { Clock } from "@chancebound/core";
+import {
+  affineAt,
+  INTEGRATION_ASSUMPTION,
+  type LawRow,
+  type Margin,
+  requireMargin,
+  type Section,
+  sectionAt,
+  spreadAt,
+} from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { type Cone, rowCones } from "../cones/row-cones.js";
 import { Cell } from "./cell.js";
-import type { RowContext } from "./context.js";
 import { hasConvexLevels, tangentCut } from "./floating.js";
-import { type Margin, requireMargin } from "./margin.js";
-import { INTEGRATION_ASSUMPTION, type Inquiry, type RowRelaxation } from "./relaxation.js";
+import type { Inquiry, RowRelaxation } from "./relaxation.js";
 
 /** Older cuts are dropped. Tangents are kept longest, since no later one implies them. */
 const MOST_CUTS = { tangents: 300, others: 8 };
@@ -35,20 +43,20 @@ export class GeneralRow implements RowRelaxation {
   readonly assumptions: readonly string[];
 
   private constructor(
-    private readonly context: RowContext,
+    private readonly subject: LawRow,
     private readonly cones: () => readonly Cone[],
     private readonly progress: Progress,
   ) {
     this.assumptions = progress.isIntegrated || progress.cell?.isIntegrated ? [INTEGRATION_ASSUMPTION] : [];
   }
 
-  static of(context: RowContext, risk: number): GeneralRow {
+  static of(subject: LawRow, risk: number, clock: Clock): GeneralRow {
     let cones: Cone[] | undefined;
     const lazyCones = () => {
-      cones ??= rowCones(context, risk);
+      cones ??= rowCones(subject, risk, clock);
       return cones;
     };
-    return new GeneralRow(context, lazyCones, { cuts: [], cell: undefined, cellRisk: NaN, isIntegrated: false });
+    return new GeneralRow(subject, lazyCones, { cuts: [], cell: undefined, cellRisk: NaN, isIntegrated: false });
   }
 
   isExact(): boolean {
@@ -63,12 +71,12 @@ export class GeneralRow implements RowRelaxation {
       ...envelope,
       ...(cell?.walls() ?? []),
     ];
-    for (const margin of margins) requireMargin(builder, margin, this.context.box);
+    for (const margin of margins) requireMargin(builder, margin, this.subject.box);
   }
 
   review(inquiry: Inquiry, risk: number): ReturnType<RowRelaxation["review"]> {
     const { x, clock } = inquiry;
-    const { row, parts } = this.context;
+    const { row, parts } = this.subject;
     if (clock.expired()) return { actual: 0 };
     const section = sectionAt(row, parts, x, {
       risk,
@@ -80,9 +88,9 @@ export class GeneralRow implements RowRelaxation {
     const shortfall = -section.constant - section.law.quantile(risk).estimate;
     if (!(actual > risk * (1 + NEAR_ENOUGH) && shortfall > 0)) return { actual };
     const removes = (share: number) => (cut?: Margin) => cut !== undefined && depthAt(cut, x) > share * shortfall;
-    if (hasConvexLevels(this.context, risk))
+    if (hasConvexLevels(this.subject, risk))
       return { actual, tightened: this.withTangent(inquiry, risk, removes(WORTHWHILE.tangent)) };
-    const envelope = this.progress.envelope ? [] : (Cell.whole(this.context)?.envelope(risk, clock) ?? []);
+    const envelope = this.progress.envelope ? [] : (Cell.whole(this.subject)?.envelope(risk, clock) ?? []);
     if (envelope.length > 0) return { actual, tightened: this.with(undefined, { envelope, isIntegrated: true }) };
     const cone =
       this.progress.cell || this.progress.envelope
@@ -97,7 +105,7 @@ export class GeneralRow implements RowRelaxation {
   private withTangent({ x, inside, clock }: Inquiry, risk: number, isDeep: (cut?: Margin) => boolean) {
     for (const step of inside ? STEPS_FROM_INSIDE : [1]) {
       const towards = inside?.map((value, j) => value + step * (x[j] - value)) ?? x;
-      const cut = tangentCut(this.context, towards, risk, clock);
+      const cut = tangentCut(this.subject, towards, risk, clock);
       if (isDeep(cut)) return this.with(cut, { isIntegrated: true }, MOST_CUTS.tangents);
     }
     return undefined;
@@ -110,7 +118,7 @@ export class GeneralRow implements RowRelaxation {
     actual: number,
     isDeep: (cut?: Margin) => boolean,
   ) {
-    const cell = this.progress.cell ?? Cell.whole(this.context);
+    const cell = this.progress.cell ?? Cell.whole(this.subject);
     const fresh = risk === this.progress.cellRisk ? undefined : cell?.cut(centroid, risk, clock);
     if (isDeep(fresh)) return { tightened: this.with(fresh, { cell, cellRisk: risk }) };
     const halves = cell?.halves(x);
@@ -121,6 +129,6 @@ export class GeneralRow implements RowRelaxation {
 
   private with(cut: Margin | undefined, change: Partial<Progress>, most = MOST_CUTS.others): GeneralRow {
     const cuts = cut ? [...this.progress.cuts, cut].slice(-most) : this.progress.cuts;
-    return new GeneralRow(this.context, this.cones, { ...this.progress, ...change, cuts });
+    return new GeneralRow(this.subject, this.cones, { ...this.progress, ...change, cuts });
   }
 }

@@ -1,56 +1,21 @@
 import type { Affine } from "@chancebound/core";
 import {
-  type Accuracy,
-  affineAt,
-  allInvertible,
-  exactSumLaw,
+  INTEGRATION_ASSUMPTION,
   isNorm,
   isSmooth,
-  latticeOf,
-  type Pivot,
-  refinedLattice,
-  type SumLaw,
-  scaled,
+  type LawRow,
+  nonNegative,
+  type QuantileRow,
+  requireMargin,
   spreadAt,
 } from "@chancebound/probability/internal";
-import type { ConvexBuilder } from "@chancebound/solver/internal";
-import type { RowContext } from "./context.js";
-import { nonNegative, requireMargin } from "./margin.js";
-import { INTEGRATION_ASSUMPTION, type Inquiry, type RowRelaxation } from "./relaxation.js";
+import type { RowRelaxation } from "./relaxation.js";
 
-export interface Quantiled extends Pivot {
-  readonly exact: boolean;
-  /** The law of W. A lattice is computed when first asked for. */
-  law(): SumLaw;
-  /** The row fails with at most this risk only if centre ≥ level · spread; if `exact`, also the other way round. */
-  level(risk: number): number;
-}
-
-const SMOOTH_POINTS = 2 ** 15;
-
-const assumptionsOf = ({ exact, summands }: Quantiled) =>
+const assumptionsOf = ({ exact, summands }: QuantileRow) =>
   !exact && isSmooth(summands) ? [INTEGRATION_ASSUMPTION] : [];
 
-function quantiled(pivot: Pivot, accuracy: Accuracy): Quantiled | undefined {
-  const { summands } = pivot;
-  if (!allInvertible(summands)) return undefined;
-  let known = exactSumLaw(summands, accuracy);
-  const law = () => {
-    known ??= isSmooth(summands)
-      ? refinedLattice(summands, { ...accuracy, points: Math.min(accuracy.points, SMOOTH_POINTS) })
-      : latticeOf(summands, accuracy);
-    return known;
-  };
-  return { ...pivot, exact: known !== undefined, law, level: (risk) => -law().quantile(risk).high };
-}
-
-function riskAt(pivot: Quantiled, x: Float64Array): number {
-  const [centre, spread] = [affineAt(pivot.centre, x), spreadAt(pivot.spread, x)];
-  return spread > 0 ? pivot.law().below(-centre / spread).estimate : Number(centre < -1e-9);
-}
-
 /** `wall` confines x to where the spread is not negative, if the model itself does not. */
-function signedRow({ box }: RowContext, pivot: Quantiled, wall?: Affine): RowRelaxation {
+function signedRow({ box }: LawRow, pivot: QuantileRow, wall?: Affine): RowRelaxation {
   return {
     pivot,
     assumptions: assumptionsOf(pivot),
@@ -59,41 +24,25 @@ function signedRow({ box }: RowContext, pivot: Quantiled, wall?: Affine): RowRel
       requireMargin(builder, { ...pivot, level: pivot.level(risk) }, box);
       if (wall) requireMargin(builder, nonNegative(wall), box);
     },
-    review: ({ x }) => ({ actual: riskAt(pivot, x) }),
+    review: ({ x }) => ({ actual: pivot.riskAt(x) }),
   };
 }
 
-/** Each sign of the spread has its own quantile. While the lower lies below the upper, asking for both is exact. */
-function eitherSignRow(context: RowContext, sides: readonly (Quantiled & { spread: Affine })[]): RowRelaxation {
+/** Where the spread can take either sign, each has its own quantile. Until the two cross, asking for both is exact. */
+export function pivotRow(subject: LawRow, sides: readonly QuantileRow[]): RowRelaxation {
+  if (sides.length === 1) return signedRow(subject, sides[0]);
   const isConvex = (risk: number) => sides[0].level(risk) + sides[1].level(risk) >= 0;
-  const parts = () => sides.map((side) => signedRow(context, side, side.spread));
+  const parts = () => sides.map((side) => signedRow(subject, side, side.spread as Affine));
   return {
     assumptions: assumptionsOf(sides[0]),
     isExact: (risk) => sides[0].exact && isConvex(risk),
-    write(builder: ConvexBuilder, risk: number) {
+    write(builder, risk) {
       if (isConvex(risk))
-        for (const side of sides) requireMargin(builder, { ...side, level: side.level(risk) }, context.box);
+        for (const side of sides) requireMargin(builder, { ...side, level: side.level(risk) }, subject.box);
     },
-    review({ x }: Inquiry, risk: number) {
-      const actual = riskAt(sides[affineAt(sides[0].spread, x) >= 0 ? 0 : 1], x);
+    review({ x }, risk) {
+      const actual = sides[spreadAt(sides[0].spread, x) >= 0 ? 0 : 1].riskAt(x);
       return { actual, split: isConvex(risk) ? undefined : { urgency: actual - risk, parts } };
     },
   };
-}
-
-/** Undefined if a law has no quantiles. */
-export function pivotRow(context: RowContext, pivot: Pivot, accuracy: Accuracy): RowRelaxation | undefined {
-  const { spread, summands } = pivot;
-  const positive = quantiled({ ...pivot, eitherSign: false }, accuracy);
-  if (!positive) return undefined;
-  if (!pivot.eitherSign || isNorm(spread)) return signedRow(context, positive);
-  const mirrored = summands.map(({ law, slope }) => ({ law, slope: -slope }));
-  const negative = quantiled({ ...pivot, summands: mirrored, eitherSign: false }, accuracy);
-  return (
-    negative &&
-    eitherSignRow(context, [
-      { ...positive, spread },
-      { ...negative, spread: scaled(-1, spread) },
-    ])
-  );
 }

@@ -1,8 +1,6 @@
 import type { Clock } from "@chancebound/core";
+import type { QuantileRow } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
-import type { Quantiled } from "./pivot-row.js";
-
-export const INTEGRATION_ASSUMPTION = "numerical integration, with an error estimated by halving its step";
 
 /** A point that a relaxation let through. */
 export interface Inquiry {
@@ -23,7 +21,7 @@ export interface Review<Relaxed> {
 /** Convex inequalities that hold wherever one row fails with at most some probability. Never changes once made. */
 export interface RowRelaxation {
   /** Present if the row is centre + spread · W, with a spread that is never negative and a known law of W. */
-  readonly pivot?: Quantiled;
+  readonly pivot?: QuantileRow;
   /** Whether the inequalities also ensure that risk. */
   isExact(risk: number): boolean;
   /** What the inequalities rest on, beyond the model. */

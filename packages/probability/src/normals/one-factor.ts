@@ -1,4 +1,4 @@
-import { standardNormal } from "../sum-law.js";
+import { standardNormal } from "../merge.js";
 import { bell, type Correlations, excesses, type NormalModel } from "./model.js";
 
 /** Nearer to 1 the integrand turns into a step. */

@@ -10,7 +10,7 @@ export interface Proof {
 }
 
 /** Confirms points, by means that the tuning has no part in. Objectives are in the minimizing sense. */
-export interface Referee {
+export interface Judge {
   /** The objective of the best confirmed point, and a bound. */
   bracket(): { readonly objective: number; readonly bound: number };
   /** The largest true risk that the next confirmation on this many draws is likely to pass. */
@@ -20,7 +20,7 @@ export interface Referee {
 }
 
 export interface TuningOptions {
-  readonly referee: Referee;
+  readonly judge: Judge;
   readonly clock: Clock;
   readonly seed: number;
   /** The relative gap that is good enough. */
@@ -29,7 +29,7 @@ export interface TuningOptions {
   readonly effort: number;
   /** By default, the whole problem. */
   readonly task?: LawTask;
-  /** What an earlier call returned as `settledAt`. A point that settles no lower is not confirmed again. */
+  /** What an earlier call returned as `convergedAt`. A point that settles no lower is not confirmed again. */
   readonly toBeat?: number;
   /** Where to begin. It need not be feasible. */
   readonly start?: Float64Array;

@@ -1,15 +1,7 @@
 import { type Affine, type Box, leastOverBox } from "@chancebound/core/internal";
-import {
-  combine,
-  constantAffine,
-  isNorm,
-  multiplier,
-  type Norm,
-  plus,
-  type Spread,
-  scaled,
-} from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
+import { combine, constantAffine, multiplier, plus, scaled } from "./affine.js";
+import { isNorm, type Norm, type Spread } from "./spread.js";
 
 /** The inequality centre(x) ≥ level · spread(x). */
 export interface Margin {

@@ -14,19 +14,19 @@ import { defineDistribution } from "@chancebound/distributions";
 import { isInvertible, samplingWork } from "@chancebound/probability/internal";
 
 /** Tells these draws from those of other methods with the same seed. */
-const STREAMS = { pilot: 7101, standIn: 7102 };
+const STREAMS = { simulation: 7101, standIn: 7102 };
 /** Row values held at a time. */
 const CHUNK_VALUES = 2 ** 16;
 const STAND_IN_DRAWS = 2 ** 16;
 
-export interface Pilot {
+export interface Simulation {
   /** The share of the draws on which the constraint fails. */
   readonly risk: number;
   /** For each row, how often the others hold when it is on the edge of failing. */
   readonly alone: Float64Array;
 }
 
-export interface PilotOptions {
+export interface SimulationOptions {
   readonly samples: number;
   readonly seed: number;
   readonly clock: Clock;
@@ -35,12 +35,12 @@ export interface PilotOptions {
 }
 
 /** Tries a point on draws that are the same at every call, so that differences between points are not noise. */
-export async function runPilot(
+export async function simulate(
   problem: Problem,
   constraint: ChanceConstraint,
   x: Float64Array,
-  options: PilotOptions,
-): Promise<Pilot> {
+  options: SimulationOptions,
+): Promise<Simulation> {
   const { samples, seed, clock, edges } = options;
   const rows = constraint.rows.map((row) => rowAtPoint(row, x));
   const { components, draw } = createSampler(problem, [constraint]);
@@ -54,7 +54,7 @@ export async function runPilot(
   const failures = new Int32Array(size);
   const onEdge = new Float64Array(rows.length);
   const alone = new Float64Array(rows.length);
-  const stream = seededStream(seed, STREAMS.pilot);
+  const stream = seededStream(seed, STREAMS.simulation);
   const work = size * samplingWork(problem, constraint);
   let [drawn, failed] = [0, 0];
   for (; drawn < samples && (drawn === 0 || !clock.expired()); drawn += size) {
@@ -127,5 +127,5 @@ export function withStandIns(problem: Problem, seed: number): Problem {
   const sources = problem.sources.map((source) =>
     source.kind === "laws" ? { ...source, laws: source.laws.map(standIn) } : source,
   );
-  return { ...problem, sources };
+  return known.size > 0 ? { ...problem, sources } : problem;
 }

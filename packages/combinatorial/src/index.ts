@@ -1,0 +1,1 @@
+export { oracleTreeMethod, setListingMethod } from "./methods.js";

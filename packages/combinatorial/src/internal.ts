@@ -1,0 +1,7 @@
+// For sibling packages. Unlike the root, this may change in any release.
+
+export * from "./index.js";
+export { listSets, SET_LISTING, whyNotSetListing } from "./listing.js";
+export { listingEffort, plainTask } from "./methods.js";
+export type { IntegerTask } from "./task.js";
+export { ORACLE_TREE, OracleTree, whyNotOracleTree } from "./tree.js";

@@ -1,0 +1,19 @@
+import type { Clock } from "@chancebound/core";
+
+/** Abandons a computation on laws that has run past the time limit. Whatever was established before it stands. */
+export class OutOfTime extends Error {}
+
+const expiries = new WeakMap<Clock, number>();
+
+/** For loops that take milliseconds for each of perhaps thousands of laws, and have no answer until they end. */
+export function checkDeadline(clock: Clock | undefined, graceMilliseconds = 0): void {
+  if (!clock || clock.secondsLeft() > 0) return;
+  const since = expiries.get(clock) ?? performance.now();
+  expiries.set(clock, since);
+  if (performance.now() - since >= graceMilliseconds) throw new OutOfTime();
+}
+
+/** For a `catch`: swallows only the abandonment. */
+export function ignoreOutOfTime(error: unknown): undefined {
+  if (!(error instanceof OutOfTime)) throw error;
+}

@@ -1,0 +1,44 @@
+import { type Interval, matrixRow, type TableSource } from "@chancebound/core/internal";
+import type { LawRow } from "./row.js";
+
+/** Which ways of moving a variable can turn an outcome in which a constraint holds into one in which it fails. */
+export interface Effect {
+  readonly raisingHurts: boolean;
+  readonly loweringHurts: boolean;
+}
+
+function columnRange({ values, width }: TableSource, column: number): Interval {
+  let [min, max] = [Infinity, -Infinity];
+  for (let i = column; i < values.length; i += width) [min, max] = [Math.min(min, values[i]), Math.max(max, values[i])];
+  return { min, max };
+}
+
+/** For each variable in a row, the range of what one more unit of it adds to the row, over all outcomes. */
+export function gainsOf({ row, parts }: LawRow): Map<number, Interval> {
+  const { indices, values } = row.fixed;
+  const gains = new Map(Array.from(indices, (j, e) => [j, { min: values[e], max: values[e] }]));
+  const add = (position: number, outcomes: () => Interval) => {
+    const factor = matrixRow(row.multipliers, position);
+    const range = factor.indices.length > 0 ? outcomes() : { min: 0, max: 0 };
+    factor.indices.forEach((j, e) => {
+      const { min, max } = gains.get(j) ?? { min: 0, max: 0 };
+      const ends = [range.min, range.max].map((end) => factor.values[e] * end || 0);
+      gains.set(j, { min: min + Math.min(...ends), max: max + Math.max(...ends) });
+    });
+  };
+  for (const part of parts) {
+    if (part.kind === "law") add(part.position, () => part.law.support);
+    else for (const [k, j] of part.positions.entries()) add(j, () => columnRange(part.table, part.columns[k]));
+  }
+  return gains;
+}
+
+/** The effect of each variable that the rows name. */
+export function effectsOf(rows: readonly LawRow[]): Map<number, Effect> {
+  const effects = new Map<number, Effect>();
+  for (const [j, { min, max }] of rows.flatMap((row) => [...gainsOf(row)])) {
+    const { raisingHurts = false, loweringHurts = false } = effects.get(j) ?? {};
+    effects.set(j, { raisingHurts: raisingHurts || min < 0, loweringHurts: loweringHurts || max > 0 });
+  }
+  return effects;
+}
