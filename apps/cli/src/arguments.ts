@@ -30,6 +30,14 @@ export function shares(text: string, earlier: readonly number[] = []): number[] 
   return [...earlier, ...text.split(",").map(share)];
 }
 
+/** Adds NAME=VALUE to the earlier ones. The last value for a name holds. */
+export function assignments(text: string, earlier: Readonly<Record<string, string>> = {}): Record<string, string> {
+  const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (!name?.trim() || !value.trim())
+    throw new InvalidArgumentError("Expected NAME=VALUE, such as budget=500 or demand=may.csv.");
+  return { ...earlier, [name.trim()]: value.trim() };
+}
+
 export function repeated(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];
 }

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import * as certify from "@chancebound/certify";
 import type { Problem, Result, SweepResult } from "@chancebound/core";
-import { programText, readModel, readSolution, solutionCsv } from "@chancebound/formats";
+import { type ModelOptions, programText, readModel, readSolution, solutionCsv } from "@chancebound/formats";
 import { boundVerdict, countOf } from "@chancebound/report/internal";
 import { EXIT } from "./exit.js";
 import { type Destination, destination, userDirectory } from "./files.js";
@@ -15,11 +15,13 @@ type Flags<Call extends (...args: never[]) => unknown, Position extends number =
 > & {
   readonly json?: boolean;
   readonly plugin?: readonly string[];
+  readonly set?: ModelOptions["set"];
   readonly output?: string;
   readonly report?: string;
 };
 
-const load = (model: string, plugins?: readonly string[]) => readModel(model, { plugins, directory: userDirectory() });
+const load = (model: string, plugins?: readonly string[], set?: ModelOptions["set"]) =>
+  readModel(model, { plugins, set, directory: userDirectory() });
 
 /** The escapes of `printable` are JSON's own, so the data stay the same. */
 const toJson = (result: object) => `${printableLines(JSON.stringify(result, null, 2))}\n`;
@@ -42,11 +44,11 @@ async function writeReport(
 
 export async function solve(
   model: string,
-  { json, plugin, output, report, ...options }: Flags<typeof certify.solve>,
+  { json, plugin, set, output, report, ...options }: Flags<typeof certify.solve>,
 ): Promise<void> {
   const plan = output === undefined ? undefined : await destination(output, ["json", "csv"], model);
   const page = report === undefined ? undefined : await destination(report, ["html"], model);
-  const problem = await load(model, plugin);
+  const problem = await load(model, plugin, set);
   const result = await watched((watch) => certify.solve(problem, { ...options, ...watch }));
   show(result, result.warnings, json, () => printResult(result, problem));
   if (plan?.format === "json") await plan.write(toJson(result));
@@ -55,8 +57,11 @@ export async function solve(
   if (page) await writeReport(page, result, problem, model, options.seed);
 }
 
-export async function bound(model: string, { json, plugin, ...options }: Flags<typeof certify.bound>): Promise<void> {
-  const problem = await load(model, plugin);
+export async function bound(
+  model: string,
+  { json, plugin, set, ...options }: Flags<typeof certify.bound>,
+): Promise<void> {
+  const problem = await load(model, plugin, set);
   const result = await watched((watch) => certify.bound(problem, { ...options, ...watch }));
   show(result, result.warnings, json, () => printResult(result, problem, boundVerdict));
 }
@@ -65,9 +70,9 @@ export async function bound(model: string, { json, plugin, ...options }: Flags<t
 export async function check(
   model: string,
   solution: string,
-  { json, plugin, ...options }: Flags<typeof certify.check, 2>,
+  { json, plugin, set, ...options }: Flags<typeof certify.check, 2>,
 ): Promise<number> {
-  const problem = await load(model, plugin);
+  const problem = await load(model, plugin, set);
   const { x, warnings } = await readSolution(solution, problem, { directory: userDirectory() });
   const judged = await watched((watch) => certify.check(problem, x, { ...options, ...watch }));
   const result = { ...judged, warnings: [...warnings, ...judged.warnings] };
@@ -77,10 +82,10 @@ export async function check(
 
 export async function sweep(
   model: string,
-  { json, plugin, report, risk, ...options }: Flags<typeof certify.solve> & { risk: number[] },
+  { json, plugin, set, report, risk, ...options }: Flags<typeof certify.solve> & { risk: number[] },
 ): Promise<void> {
   const page = report === undefined ? undefined : await destination(report, ["html"], model);
-  const problem = await load(model, plugin);
+  const problem = await load(model, plugin, set);
   const result = await watched((watch) => certify.sweep(problem, { ...options, ...watch, risks: risk }));
   show(
     result,
@@ -93,10 +98,10 @@ export async function sweep(
 
 export async function exportModel(
   model: string,
-  { json, plugin, output, ...options }: Flags<typeof certify.strengthenedModel> & { output: string },
+  { json, plugin, set, output, ...options }: Flags<typeof certify.strengthenedModel> & { output: string },
 ): Promise<void> {
   const file = await destination(output, ["mps", "lp"], model);
-  const problem = await load(model, plugin);
+  const problem = await load(model, plugin, set);
   const { exact, warnings, ...named } = await watched((watch) =>
     certify.strengthenedModel(problem, { ...options, ...watch }),
   );

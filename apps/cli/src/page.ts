@@ -16,7 +16,7 @@ export class Page {
   private readonly lines: string[] = [];
   private readonly colors: Colors = colorsFor(process.stdout);
   /** In a pipe, a sentence stays on one line. */
-  private readonly width = isTerminal(process.stdout) ? Math.min(process.stdout.columns || 80, 110) : Infinity;
+  readonly width = isTerminal(process.stdout) ? Math.min(process.stdout.columns || 80, 110) : Infinity;
 
   verdict({ title, sentence }: Verdict, tone: "green" | "yellow" | "red"): void {
     const [first, ...rest] = this.wrap(`${title}. ${sentence}`, 0);
@@ -42,13 +42,17 @@ export class Page {
     this.lines.push(...this.wrap(text, 0).map(this.colors.dim));
   }
 
-  table(rows: readonly (readonly string[])[]): void {
+  /** With `alignRight`, all columns but the first hold figures. */
+  table(rows: readonly (readonly string[])[], { alignRight = false } = {}): void {
     const cells = rows.map((row) => row.map(printable));
     const widths = cells[0]?.map((_, k) =>
       Math.min(WIDEST_COLUMN, Math.max(...cells.map((row) => displayWidth(row[k] ?? "")))),
     );
     for (const row of cells) {
-      const padded = row.map((cell, k) => cell + " ".repeat(Math.max(0, widths[k] - displayWidth(cell))));
+      const padded = row.map((cell, k) => {
+        const padding = " ".repeat(Math.max(0, widths[k] - displayWidth(cell)));
+        return alignRight && k > 0 ? padding + cell : cell + padding;
+      });
       this.lines.push(`  ${padded.join("  ")}`.trimEnd());
     }
   }

@@ -1,15 +1,26 @@
-import type { Bound, ChanceReport, CheckResult, Problem, Result, SweepResult, Values } from "@chancebound/core";
+import type {
+  Bound,
+  ChanceReport,
+  CheckResult,
+  Problem,
+  Result,
+  SweepResult,
+  Values,
+  VariableBlock,
+} from "@chancebound/core";
 import {
+  arrangeValues,
   bracketRows,
   caveats,
   chanceClaim,
   chanceDetails,
   checkVerdict,
   countOf,
+  decisionBlocks,
+  definedValues,
   diagnosis,
   formatNumber,
   formatPercent,
-  mainDecisions,
   omittedDecisions,
   sweepTable,
   sweepVerdict,
@@ -19,7 +30,7 @@ import {
 } from "@chancebound/report/internal";
 import { Page } from "./page.js";
 
-const MOST = { decisions: 40, requirements: 20, scenarios: 12, violations: 20, rounds: 12 };
+const MOST = { decisions: 40, requirements: 20, scenarios: 12, violations: 20, rounds: 12, gridWidth: 120 };
 
 function printBracket(page: Page, rows: readonly string[][]): void {
   if (rows.length === 0) return;
@@ -27,12 +38,26 @@ function printBracket(page: Page, rows: readonly string[][]): void {
   page.table(rows);
 }
 
-function printDecisions(page: Page, problem: Problem, values: Values): void {
-  const decisions = mainDecisions(problem, values, MOST.decisions);
-  page.heading("Decisions");
-  page.table(decisions.shown.map(({ name, value }) => [name, formatNumber(value)]));
-  const omitted = omittedDecisions(decisions);
-  if (omitted) page.paragraph(`${omitted}${decisions.smaller > 0 ? " --output FILE.csv lists them all." : ""}`, 2);
+/** `advice` says where to find the values that do not fit. */
+function printValues(
+  page: Page,
+  heading: string,
+  blocks: readonly VariableBlock[],
+  values: Values,
+  advice: string,
+): void {
+  if (blocks.length === 0) return;
+  const room = { rows: MOST.decisions, width: Math.min(page.width, MOST.gridWidth) };
+  const { grids, list } = arrangeValues(blocks, values, room, MOST.decisions);
+  const omitted = omittedDecisions(list);
+  page.heading(heading);
+  page.table(list.shown.map(({ name, value }) => [name, formatNumber(value)]));
+  if (omitted) page.paragraph(list.smaller > 0 ? `${omitted} ${advice}` : omitted, 2);
+  for (const [k, grid] of grids.entries()) {
+    if (k > 0 || omitted || list.shown.length > 0) page.blank();
+    page.table(grid.rows, { alignRight: true });
+    if (grid.omitted) page.paragraph(`${grid.omitted} ${advice}`, 2);
+  }
 }
 
 function printRequirements(
@@ -93,7 +118,8 @@ export function printResult(result: Result, problem: Problem, judge = verdict): 
   for (const sentence of infeasibility ? diagnosis(infeasibility) : []) page.paragraph(sentence, 2);
   if (bound && !solution) printMethodDetails(page, bound);
   if (solution) {
-    printDecisions(page, problem, solution.values);
+    printValues(page, "Decisions", decisionBlocks(problem), solution.values, "--output FILE.csv lists them all.");
+    printValues(page, "Definitions", ...definedValues(problem, solution.defined), "--json lists them all.");
     printRequirements(page, solution.chance, solution.confidence);
   }
   return printFooter(page, caveats(result, problem), result.seconds, [

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
-import { count, innerShare, positive, repeated, seconds, share, shares, whole } from "./arguments.js";
+import { assignments, count, innerShare, positive, repeated, seconds, share, shares, whole } from "./arguments.js";
 import { printableLines } from "./terminal.js";
 
 const BOUND_METHODS = ["markov", "lp", "bernstein", "statistical", "quantile", "moment", "mip"];
@@ -22,6 +22,7 @@ function withSearchOptions(command: Command): Command {
 
 function withCommonOptions(command: Command): Command {
   return command
+    .option("--set <name=value>", "change a data item or a table's file for this run; may be repeated", assignments)
     .option("--time-limit <seconds>", "stop with the best result so far (default: 60)", seconds)
     .option("--json", "print the result as JSON")
     .option("--seed <number>", "the seed for all sampling (default: 0)", whole)
@@ -57,6 +58,7 @@ export function createProgram(onExit: (code: number) => void): Command {
       examples(
         "solve model.yaml",
         "solve model.yaml --time-limit 10 --gap 1% --output plan.csv",
+        "solve model.yaml --set budget=500 --set demand=tomorrow.csv",
         "solve model.yaml --holdout 0.25 --report plan.html",
       ),
     )

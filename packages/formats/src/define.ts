@@ -5,19 +5,36 @@ import { type Files, fileAccess, memoryFile, type OpenFile } from "./files/acces
 import { readText } from "./files/decode.js";
 import { LIMITS } from "./limits.js";
 import type { Model, TypedProblem, ValuesOf } from "./model.js";
+import { type FindFile, type Overrides, overridden } from "./overrides.js";
+import type { Locate } from "./place.js";
 
+/** What a model needs beyond its own keys. */
 export interface ModelOptions {
   /** The contents of the files that the model names. */
   readonly files?: Files;
   /** Laws beyond the built-in ones, in the form that a plugin exports. */
   readonly laws?: readonly PluginLaw[];
+  /** Values and files that stand in for the model's own, as `--set` gives them: `{ budget: 500, demand: "may.csv" }`. */
+  readonly set?: Overrides;
 }
 
-export function compileOptions({ files, laws = [] }: ModelOptions): CompileOptions {
+export interface Reading extends CompileOptions {
+  readonly set?: Overrides;
+  readonly findFile?: FindFile;
+}
+
+export function compileOptions({ files, laws = [], set }: ModelOptions): Reading {
   return {
     open: fileAccess(files),
     plugins: laws.length > 0 ? [{ module: { default: laws }, name: `The option "laws"` }] : [],
+    set,
   };
+}
+
+async function compile(given: unknown, { set, findFile, ...options }: Reading, locate?: Locate): Promise<Problem> {
+  const { model, notes } = await overridden(given, set, findFile);
+  const problem = await compileModel(model, { ...options, locate });
+  return notes.length > 0 ? { ...problem, warnings: [...notes, ...(problem.warnings ?? [])] } : problem;
 }
 
 /** Builds a problem from the keys of a model file, given as plain objects, arrays and typed arrays. */
@@ -25,13 +42,13 @@ export function defineModel<const M extends Model>(
   model: M,
   options: ModelOptions = {},
 ): Promise<TypedProblem<ValuesOf<M>>> {
-  return compileModel(model, compileOptions(options));
+  return compile(model, compileOptions(options));
 }
 
-export async function compileFile(file: OpenFile, options: CompileOptions): Promise<Problem> {
+export async function compileFile(file: OpenFile, options: Reading): Promise<Problem> {
   const [text, { parseYaml }] = await Promise.all([readText(file, LIMITS.modelBytes), import("./document/yaml.js")]);
   const { value, locate } = parseYaml(text, file.name);
-  return compileModel(value, { ...options, locate });
+  return compile(value, options, locate);
 }
 
 /** Builds a problem from the text of a model file, in YAML or JSON. `name` stands for it in messages. */

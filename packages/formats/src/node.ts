@@ -1,4 +1,5 @@
-import { resolve } from "node:path";
+import { access } from "node:fs/promises";
+import { dirname, isAbsolute, relative, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { InputError, type Problem, printable } from "@chancebound/core/internal";
 import type { Plugin } from "./compile/laws.js";
@@ -8,7 +9,8 @@ import { type GivenSolution, solutionFromFile } from "./solution.js";
 
 export * from "./index.js";
 
-export interface ReadOptions extends Pick<ModelOptions, "laws"> {
+/** What a model on disk needs beyond its own keys. */
+export interface ReadOptions extends Pick<ModelOptions, "laws" | "set"> {
   /** Paths of ES modules that add laws. They run as code. */
   readonly plugins?: readonly string[];
   /** The folder that relative paths start from. The working directory if left out. */
@@ -27,13 +29,24 @@ async function importPlugin(path: string, directory: string): Promise<Plugin> {
 /** Reads a model file, in YAML or JSON, with the tables that it names. */
 export async function readModel(
   path: string | URL,
-  { plugins = [], laws, directory = "." }: ReadOptions = {},
+  { plugins = [], laws, set, directory = "." }: ReadOptions = {},
 ): Promise<Problem> {
   const shown = path instanceof URL ? fileURLToPath(path) : path;
   const file = await openOnDisk(resolve(directory, shown), shown);
-  const options = compileOptions({ files: filesBeside(shown, directory), laws });
+  const options = compileOptions({ files: filesBeside(shown, directory), laws, set });
   const imported = await Promise.all(plugins.map((plugin) => importPlugin(plugin, directory)));
-  return compileFile(file, { ...options, plugins: [...options.plugins, ...imported] });
+  // A file that is set is sought where it was typed, and then beside the model.
+  const findFile = async (typed: string) => {
+    const [folder, full] = [dirname(resolve(directory, shown)), resolve(directory, typed)];
+    const exists = (candidate: string) =>
+      access(candidate).then(
+        () => true,
+        () => false,
+      );
+    const isBeside = !(await exists(full)) && (await exists(resolve(folder, typed)));
+    return isBeside || isAbsolute(typed) ? typed : relative(folder, full);
+  };
+  return compileFile(file, { ...options, findFile, plugins: [...options.plugins, ...imported] });
 }
 
 /** Reads a file with a result's JSON, a JSON map of values, or a name,value table. */

@@ -23,6 +23,7 @@ import { counted, quote, quoteSome, suggest } from "./wording.js";
 /** A value for each of a problem's variables, in their order. */
 export interface GivenSolution {
   readonly x: Float64Array;
+  /** Notes on how the file was read. */
   readonly warnings: readonly string[];
 }
 

@@ -1,32 +1,13 @@
 import type { Result, Step, SweepResult } from "@chancebound/core";
 import * as Plot from "@observablehq/plot";
-import { parseHTML } from "linkedom";
+import { draw, valueAxis } from "./draw.js";
 import { formatNumber, formatPercent } from "./figures.js";
-import { Html } from "./html.js";
+import type { Html } from "./html.js";
 import type { Bin } from "./slack.js";
 import { COLORS } from "./style.js";
 
-// No name or label of the user's goes into a chart: those stand in the page's own, escaped text.
-
-const WIDTH = 880;
+const LABEL_WIDTH = 125;
 const SIDES = ["plan", "bound"] as const;
-
-function draw(description: string, options: Plot.PlotOptions): Html {
-  const { document } = parseHTML("<html></html>");
-  const chart = Plot.plot({
-    document,
-    width: WIDTH,
-    marginLeft: 72,
-    marginRight: 30,
-    marginTop: 30,
-    marginBottom: 42,
-
-    ariaLabel: description,
-    ...options,
-  });
-  chart.setAttribute("role", "img");
-  return new Html(chart.outerHTML);
-}
 
 interface Bracket {
   readonly at: number;
@@ -34,23 +15,12 @@ interface Bracket {
   readonly bound?: number;
 }
 
-/** An axis with room for its figures, which spans enough for them to differ. */
 function objectiveAxis(brackets: readonly Bracket[], inset: number): Plot.PlotOptions {
-  const values = brackets.flatMap(({ plan, bound }) => [plan ?? [], bound ?? []].flat());
-  const [least, most] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
-  const padding = Math.max(0, 1e-3 * Math.abs(most) - (most - least)) / 2;
-  return {
-    marginLeft: 24 + 8.5 * Math.max(6, formatNumber(least).length, formatNumber(most).length),
-    y: {
-      label: "Objective",
-      domain: [least - padding, most + padding],
-      grid: true,
-      nice: true,
-      ticks: 6,
-      tickFormat: formatNumber,
-      inset,
-    },
-  };
+  return valueAxis(
+    "Objective",
+    brackets.flatMap(({ plan, bound }) => [plan ?? [], bound ?? []].flat()),
+    inset,
+  );
 }
 
 function bracketMarks(brackets: readonly Bracket[], curve: Plot.CurveName): Plot.Markish[] {
@@ -71,11 +41,11 @@ function bracketMarks(brackets: readonly Bracket[], curve: Plot.CurveName): Plot
 }
 
 /** The steps that are worth a label: each method's last, unless that would crowd another. */
-function labelledSteps(steps: readonly Step[], seconds: number): Step[] {
+function labelledSteps(steps: readonly Step[], apart: number): Step[] {
   const chosen: Step[] = [];
   for (const step of steps.toReversed()) {
     const crowds = (other: Step) =>
-      other.side === step.side && (other.method === step.method || other.seconds - step.seconds < seconds / 7);
+      other.side === step.side && (other.method === step.method || other.seconds - step.seconds < apart);
     if (!chosen.some(crowds)) chosen.push(step);
   }
   return chosen;
@@ -90,31 +60,32 @@ export function bracketChart({ steps: all, seconds, sense }: Result): Html {
   brackets.push({ ...brackets.at(-1), at: seconds });
   const color = ({ side }: Step) => (side === "bound" ? COLORS.bound : COLORS.plan);
   const isAbove = ({ side }: Step) => (side === "solution") === (sense === "minimize");
-  const labels = labelledSteps(steps, seconds).map((step) =>
-    Plot.text([step], {
-      x: "seconds",
-      y: "value",
-      text: "method",
-      fill: color,
-      dy: isAbove(step) ? -12 : 13,
-      textAnchor: step.seconds > 0.85 * seconds ? "end" : "start",
-      stroke: "white",
-    }),
-  );
-  return draw("The best plan and the bound over time", {
+  const labels = (width: number) =>
+    labelledSteps(steps, (seconds * LABEL_WIDTH) / width).map((step) =>
+      Plot.text([step], {
+        x: "seconds",
+        y: "value",
+        text: "method",
+        fill: color,
+        dy: isAbove(step) ? -12 : 13,
+        textAnchor: step.seconds > (1 - LABEL_WIDTH / width) * seconds ? "end" : "start",
+        stroke: "white",
+      }),
+    );
+  return draw("The best plan and the bound over time", (width) => ({
     height: 290,
     x: { label: "Seconds", domain: [0, seconds], tickFormat: formatNumber },
     ...objectiveAxis(brackets, 22),
     marks: [
       ...bracketMarks(brackets, "step-after"),
       Plot.dot(steps, { x: "seconds", y: "value", fill: color, r: 3 }),
-      ...labels,
+      ...labels(width),
     ],
-  });
+  }));
 }
 
 export function slackChart(bins: readonly Bin[]): Html {
-  return draw("A histogram of the room to spare", {
+  return draw("A histogram of the room to spare", () => ({
     height: 190,
     x: { label: "Room to spare", tickFormat: formatNumber },
     y: { label: "Probability", grid: true, ticks: 4, tickFormat: (share: number) => formatPercent(share) },
@@ -129,7 +100,7 @@ export function slackChart(bins: readonly Bin[]): Html {
       Plot.ruleY([0]),
       Plot.ruleX([0]),
     ],
-  });
+  }));
 }
 
 export function sweepChart({ levels }: SweepResult): Html {
@@ -139,7 +110,7 @@ export function sweepChart({ levels }: SweepResult): Html {
     .sort((a, b) => a.at - b.at);
   const risks = brackets.map(({ at }) => at);
   const [least, most] = [risks[0], risks[risks.length - 1]];
-  return draw("The best plan and the bound at each level of reliability", {
+  return draw("The best plan and the bound at each level of reliability", (width) => ({
     height: 340,
     x: {
       label: "Reliability",
@@ -147,7 +118,7 @@ export function sweepChart({ levels }: SweepResult): Html {
       type: least > 0 && most > 15 * least ? "log" : "linear",
       domain: [most, least],
       inset: 20,
-      ticks: risks.length <= 12 ? risks : 8,
+      ticks: risks.length <= width / 70 ? risks : width / 110,
       tickFormat: (risk: number) => formatPercent(1 - risk),
     },
     ...objectiveAxis(brackets, 10),
@@ -155,5 +126,5 @@ export function sweepChart({ levels }: SweepResult): Html {
       ...bracketMarks(brackets, "linear"),
       ...SIDES.toReversed().map((side) => Plot.dot(brackets, { x: "at", y: side, fill: COLORS[side], r: 4 })),
     ],
-  });
+  }));
 }

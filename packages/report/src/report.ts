@@ -1,11 +1,13 @@
 import type { Problem, Result, SweepResult } from "@chancebound/core";
 import { sweepChart } from "./charts.js";
 import { type Content, Html, html, table } from "./html.js";
-import { cards, decisionsSection, LEGEND, requirementsSection, searchSection } from "./sections.js";
+import { cards, decisionsSection, definitionsSection, LEGEND, requirementsSection, searchSection } from "./sections.js";
 import { STYLE } from "./style.js";
 import { caveats, diagnosis, sweepTable, sweepVerdict, verdict } from "./words.js";
 
+/** How to draw a report. */
 export interface ReportOptions {
+  /** Stands above the page. */
   readonly title?: string;
   /** For the draws behind the histograms of named laws. */
   readonly seed?: number;
@@ -22,7 +24,7 @@ function solveBody(result: Result, problem: Problem, seed: number): Content {
   return html`<h1>${title}</h1><p class="verdict">${sentence}</p>
 ${infeasibility && diagnosis(infeasibility).map((finding) => html`<p>${finding}</p>`)}
 ${cards(result)}${notes([result], problem)}
-${solution && [requirementsSection(solution, problem, seed), decisionsSection(solution, problem)]}
+${solution && [decisionsSection(solution, problem), definitionsSection(solution, problem), requirementsSection(solution, problem, seed)]}
 ${searchSection(result)}`;
 }
 

@@ -1,12 +1,31 @@
-import { type Problem, pointFromValues, type Result, type Solution, type Step } from "@chancebound/core";
+import {
+  type Problem,
+  pointFromValues,
+  type Result,
+  type Solution,
+  type Step,
+  type Values,
+  type VariableBlock,
+} from "@chancebound/core";
 import { bracketChart, slackChart } from "./charts.js";
 import { countOf, formatNumber, formatPercent } from "./figures.js";
 import { type Content, html, table } from "./html.js";
-import { type Decision, mainDecisions, omittedDecisions, tightestFirst } from "./selection.js";
+import {
+  arrangeValues,
+  type Decision,
+  decisionBlocks,
+  definedValues,
+  mainValues,
+  omittedDecisions,
+  tightestFirst,
+} from "./selection.js";
+import { decisionSeries, definedSeries } from "./series.js";
+import { seriesFigures } from "./series-figures.js";
 import { type Histogram, slackHistogram } from "./slack.js";
 import { bracketRows, chanceClaim, chanceDetails } from "./words.js";
 
 const MOST = { charted: 20, listed: 20_000, requirements: 12, scenarios: 30 };
+const GRID_ROOM = { rows: 31, width: 110 };
 
 export const LEGEND = html`<b class="plan">The solid line</b> is the best plan found, and <b class="bound">the dashed line</b> a bound that no plan can beat. The best possible plan lies between them.`;
 
@@ -46,15 +65,34 @@ function bars(decisions: readonly Decision[]): Content[] {
   });
 }
 
-export function decisionsSection({ values }: Solution, problem: Problem): Content {
-  const [main, all] = [MOST.charted, MOST.listed].map((most) => mainDecisions(problem, values, most));
+function valueTables(noun: string, blocks: readonly VariableBlock[], values: Values): Content {
+  const { grids, list } = arrangeValues(blocks, values, GRID_ROOM, MOST.charted);
+  const header = [noun[0].toUpperCase() + noun.slice(1), "Value"];
   const cells = ({ name, value }: Decision) => [name, formatNumber(value)];
-  const charted = bars(main.shown).map((bar, k) => [...cells(main.shown[k]), bar]);
-  const rest = html`<details><summary>List ${countOf(all.shown.length, "decision")}</summary>
-${table([["Decision", "Value"], ...all.shown.map(cells)], [1])}<p class="quiet">${omittedDecisions(all)}</p></details>`;
+  const charted = bars(list.shown).map((bar, k) => [...cells(list.shown[k]), bar]);
+  const note = (text: string | undefined) => text && html`<p class="quiet">${text}</p>`;
+  const all = (list.smaller > 0 || grids.some(({ omitted }) => omitted)) && mainValues(blocks, values, MOST.listed);
+  return [
+    charted.length > 0 && table([[...header, ""], ...charted], [1]),
+    note(omittedDecisions(list)),
+    grids.map(
+      ({ rows, omitted }) => html`<div class="grid">${table(rows, [...rows[0].keys()].slice(1))}</div>${note(omitted)}`,
+    ),
+    all &&
+      html`<details><summary>List ${countOf(all.shown.length, noun)}</summary>
+${table([header, ...all.shown.map(cells)], [1])}${note(omittedDecisions(all))}</details>`,
+  ];
+}
+
+export function decisionsSection({ values }: Solution, problem: Problem): Content {
   return html`<h2>Decisions</h2>
-${table([["Decision", "Value", ""], ...charted], [1])}
-<p class="quiet">${omittedDecisions(main)}</p>${main.smaller > 0 && rest}`;
+${seriesFigures(decisionSeries(problem, values))}${valueTables("decision", decisionBlocks(problem), values)}`;
+}
+
+export function definitionsSection({ values, defined }: Solution, problem: Problem): Content {
+  if (!problem.definitions?.blocks.length) return undefined;
+  return html`<h2>Definitions</h2>
+${seriesFigures(definedSeries(problem, values))}${valueTables("definition", ...definedValues(problem, defined))}`;
 }
 
 function slackFigure({ bins, samples, clipped }: Histogram, rows: number): Content {

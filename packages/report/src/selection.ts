@@ -1,12 +1,6 @@
-import {
-  blockSize,
-  type ChanceReport,
-  type Problem,
-  pointFromValues,
-  type Values,
-  variableNames,
-} from "@chancebound/core/internal";
+import type { ChanceReport, Problem, Values, VariableBlock } from "@chancebound/core/internal";
 import { countOf } from "./figures.js";
+import { entriesOf, type Grid, gridsOf, type Room } from "./grids.js";
 
 export interface Decision {
   readonly name: string;
@@ -25,11 +19,37 @@ export interface Selection {
 /** Up to this many decisions are listed even if they are 0. */
 const FEW = 12;
 
-/** The decisions worth a reader's eye, in the model's order: those that are not 0, or the `most` largest of them. */
-export function mainDecisions(problem: Problem, values: Values, most: number): Selection {
-  const x = pointFromValues(problem, values);
-  const families = problem.variables.blocks.flatMap((block) => new Array<string>(blockSize(block)).fill(block.name));
-  const all = variableNames(problem).map((name, j) => ({ name, family: families[j], value: x[j] }));
+export function decisionBlocks({ variables }: Problem): VariableBlock[] {
+  return variables.blocks.filter(({ auxiliary }) => !auxiliary);
+}
+
+/** The definitions, with a name that says so where the value is a mean. */
+export function definedValues({ definitions }: Problem, defined: Values = {}): [VariableBlock[], Values] {
+  const blocks = (definitions?.blocks ?? []).filter(({ name }) => Object.hasOwn(defined, name));
+  const shown = blocks.map((block) => (block.random ? { ...block, name: `mean ${block.name}` } : block));
+  return [shown, Object.fromEntries(shown.map(({ name }, k) => [name, defined[blocks[k].name]]))];
+}
+
+/** Grids for the quantities that suit one, and a list of the `most` notable values of the others. */
+export function arrangeValues(
+  blocks: readonly VariableBlock[],
+  values: Values,
+  room: Room,
+  most: number,
+): { grids: Grid[]; list: Selection } {
+  const grids = gridsOf(blocks, values, room);
+  const others = blocks.filter(({ name }) => !grids.some(({ names }) => names.includes(name)));
+  return { grids, list: mainValues(others, values, most) };
+}
+
+/** The values worth a reader's eye, in the model's order: those that are not 0, or the `most` largest of them. */
+export function mainValues(blocks: readonly VariableBlock[], values: Values, most: number): Selection {
+  const all = blocks.flatMap((block) =>
+    entriesOf(block, values).map(({ labels, value }) => {
+      const family = block.name;
+      return { name: labels.length > 0 ? `${family}[${labels.join(",")}]` : family, family, value };
+    }),
+  );
   const used = all.length <= FEW ? all : all.filter(({ value }) => value !== 0);
   // A scalar such as a total or a threshold matters whatever its size.
   const isScalar = ({ name, family }: Decision) => Number(name === family);

@@ -1,6 +1,16 @@
 /** Told apart with any common colour blindness, and in grey. */
 export const COLORS = { plan: "#1763b0", bound: "#b36200", gap: "#dfe7f0", holds: "#8fb4d9", fails: "#c2261d" };
 
+/** For the lines of one chart. The dashes tell them apart where the colours do not. */
+export const LINE_STYLES = [
+  { color: COLORS.plan, dashes: "none" },
+  { color: COLORS.bound, dashes: "7 4" },
+  { color: "#00795c", dashes: "1 4" },
+  { color: "#a8457f", dashes: "10 4 1 4" },
+  { color: "#1b2430", dashes: "3 5" },
+  { color: "#56a5d6", dashes: "15 5" },
+];
+
 export const STYLE = `
 * { box-sizing: border-box; print-color-adjust: exact; -webkit-print-color-adjust: exact; }
 body { margin: 0 auto; padding: 2rem 1.25rem; max-width: 57.5rem; color: #1b2430; background: #fff;
@@ -22,6 +32,12 @@ figure { margin: 0.75rem 0; }
 figcaption { margin-top: 0.4rem; }
 figure, tr, .cards, .requirement { break-inside: avoid; }
 svg { max-width: 100%; height: auto; font-size: 13px; }
+.narrow { display: none; }
+.key { display: inline-block; margin-right: 0.8rem; }
+.grid { overflow-x: auto; }
+.grid table { width: auto; min-width: 50%; overflow-wrap: normal; }
+.grid td:first-child { white-space: nowrap; }
+h3 .quiet { font-weight: 400; }
 table { width: 100%; margin: 0.5rem 0; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.2rem 0.6rem; border-bottom: 1px solid #e6eaef; text-align: left; }
 th { font-weight: 600; }
@@ -30,5 +46,6 @@ th { font-weight: 600; }
 .track div { height: 0.7rem; background: ${COLORS.holds}; }
 summary { cursor: pointer; color: ${COLORS.plan}; }
 footer { margin-top: 2rem; }
+@media screen and (max-width: 600px) { .wide { display: none; } .narrow { display: block; } .narrow svg { width: 100%; } }
 @media print { body { padding: 0; font-size: 11pt; } details:not([open]) { display: none; } }
 `;

@@ -3,7 +3,7 @@ import { parseHTML } from "linkedom";
 import { describe, expect, test } from "vitest";
 import { renderReport } from "../src/index.js";
 import { slackHistogram } from "../src/slack.js";
-import { formatNumber, formatPercent, mainDecisions } from "../src/summary.js";
+import { formatNumber, formatPercent, mainValues } from "../src/summary.js";
 
 const MARKUP = `</title></style><script>alert(1)</script><img src="x">`;
 const uniform = { name: "uniform", support: { min: 0, max: 10 }, sample: (random) => 10 * random() };
@@ -103,7 +103,7 @@ describe("the page", () => {
     ]);
     expect(textOf(page, "h3")).toEqual([MARKUP]);
     expect(textOf(page, "td")).toContain(`${MARKUP}[${MARKUP}]`);
-    expect(page.querySelectorAll("svg").length).toBe(2);
+    expect(page.querySelectorAll(".wide svg").length).toBe(2);
     expect(page.querySelectorAll("script, img, link, [src], [href]").length).toBe(0);
   });
 
@@ -127,7 +127,7 @@ describe("the page", () => {
   test("charts the largest of 4000 decisions, and lists the others that are not 0", () => {
     const problem = table(4000);
     const x = Array.from({ length: 4000 }, (_, j) => (j % 2) * -j);
-    expect(mainDecisions(problem, labelValues(problem, x), 2)).toMatchObject({
+    expect(mainValues(problem.variables.blocks, labelValues(problem, x), 2)).toMatchObject({
       shown: [{ name: "x[3998]" }, { name: "x[4000]" }],
       zeros: 2000,
       smaller: 1998,

@@ -6,7 +6,7 @@ import { type Locate, Place } from "../place.js";
 import { Tables, type TableUse } from "../tables/tables.js";
 import { readBase } from "./base.js";
 import { type Context, type Item, itemsOf } from "./context.js";
-import { matrixFile } from "./correlated.js";
+import { matrixFile, prepareMatrices } from "./correlated.js";
 import type { Plugin } from "./laws.js";
 import { Names } from "./names.js";
 import { type Field, plainNumber, spread } from "./numbers.js";
@@ -79,6 +79,7 @@ async function lawSteps(
   if (items.length === 0 && plugins.length === 0) return [];
   const { addLaw, availableLaws, lawOf } = await import("./laws.js");
   const laws = availableLaws(plugins);
+  await prepareMatrices(items);
   return items.map((item) => addLaw.bind(undefined, lawOf(item, laws), item));
 }
 

@@ -9,12 +9,31 @@ import { figure, quote } from "../wording.js";
 import type { Context, Item } from "./context.js";
 import { type Factor, factorize } from "./factor.js";
 import { plainNumber, spread } from "./numbers.js";
+import { loadAlgebra, nearestCorrelation } from "./semidefinite.js";
 
 /** On the scale of correlations, what arithmetic can leave, and what writing a matrix with few digits can. */
 const [EXACT, ROUNDED] = [1e-12, 1e-6];
+/** Correlations that would have to move by more than this were not just rounded, however few their digits. */
+const MOST_ROUNDING = 0.03;
+/** Past this size, the eigenvalues alone take over ten seconds. */
+const LARGEST_REPAIR = 1000;
 
 export function tieKey(law: NamedLaw): "covariance" | "correlation" | undefined {
   return (["covariance", "correlation"] as const).find((key) => law[key] !== undefined);
+}
+
+/** Loads what these laws need for their matrices, if they have any. */
+export async function prepareMatrices(items: readonly Item<NamedLaw>[]): Promise<void> {
+  if (items.some(({ entry }) => typeof entry[tieKey(entry) ?? ""] === "object")) await loadAlgebra();
+}
+
+/** Nested lists that hold one triangle of a matrix, made square. Anything else stays as it is. */
+function squared(given: unknown, n: number): unknown {
+  if (!Array.isArray(given) || given.length !== n || !given.every(Array.isArray)) return given;
+  const mirror = (cell: (low: number, high: number) => unknown) =>
+    given.map((_, i) => given.map((__, j) => cell(Math.min(i, j), Math.max(i, j))));
+  if (given.every(({ length }, i) => length === i + 1)) return mirror((low, high) => given[high][low]);
+  return given.every(({ length }, i) => length === n - i) ? mirror((low, high) => given[low][high - low]) : given;
 }
 
 /** The file that holds the law's matrix, if one does. */
@@ -33,8 +52,14 @@ function readMatrix(
   { names, tables }: Context,
 ): Float64Array {
   const place = item.place.at(key);
-  if (matrixFile(item)) return tables.matrix(item);
   const n = entryCount(over);
+  if (matrixFile(item)) {
+    // Only the diagonal can be missing, and that of a correlation goes without saying.
+    const matrix = tables.matrix(item);
+    if (key === "correlation" || !matrix.some(Number.isNaN))
+      return matrix.map((cell) => (Number.isNaN(cell) ? 1 : cell));
+    throw place.fault("A covariance needs the variances on its diagonal.");
+  }
   const given = item.entry[key];
   const set =
     over.length === 1
@@ -43,7 +68,7 @@ function readMatrix(
           item.name,
           Array.from({ length: n }, (_, e) => entryLabels(over, e).join(",")),
         );
-  if (typeof given === "object") return spread(given, [set, set], place, names);
+  if (typeof given === "object") return spread(squared(given, n), [set, set], place, names);
   if (key === "covariance") throw place.fault("Expected nested lists, or {file: …}.");
   const common = plainNumber(given) ?? spread(given, [], place, names)[0];
   return new Float64Array(n * n).map((_, cell) => (cell % (n + 1) === 0 ? 1 : common));
@@ -63,8 +88,36 @@ function standardDeviations(
   });
 }
 
+/**
+ * How far rounding can have moved a correlation, going by the digits shown: the most decimals of any cell, or the
+ * most significant digits, whichever is coarser.
+ */
+function roundingOf(matrix: Float64Array, n: number): number {
+  const digitsOf = (cell: number) => {
+    const [mantissa, exponent] = Math.abs(cell).toExponential().split("e");
+    return { significant: Math.max(1, mantissa.length - 1), exponent: Number(exponent) };
+  };
+  let [decimals, significant] = [0, 1];
+  for (const cell of matrix.subarray(0, 10 * n).filter(Boolean)) {
+    const own = digitsOf(cell);
+    significant = Math.max(significant, own.significant);
+    decimals = Math.max(decimals, own.significant - 1 - own.exponent);
+  }
+  const variances = new Float64Array(n).map((_, i) => matrix[i * n + i]).filter((variance) => variance > 0);
+  // The cell and the two variances that scale it each add half a digit at most.
+  const isUnit = variances.every((variance) => variance === 1);
+  const byDigits = isUnit ? 0 : 10 ** (1 - significant);
+  return Math.max(10 * ROUNDED, Math.min(MOST_ROUNDING, Math.max(10 ** -decimals / Math.min(...variances), byDigits)));
+}
+
 /** Scales the matrix in place to correlations, and returns the roots of its diagonal. */
-function standardize(matrix: Float64Array, over: readonly LabelSet[], key: string, place: Place): Float64Array {
+function standardize(
+  matrix: Float64Array,
+  over: readonly LabelSet[],
+  key: string,
+  rounding: number,
+  place: Place,
+): Float64Array {
   const n = entryCount(over);
   const name = (i: number) => quote(entryLabels(over, i).join(","));
   const scales = new Float64Array(n).map((_, i) => {
@@ -82,7 +135,7 @@ function standardize(matrix: Float64Array, over: readonly LabelSet[], key: strin
       if (!(Math.abs(below - above) <= ROUNDED * scale)) {
         throw place.fault(`The matrix is not symmetric: it holds ${below} and ${above} for ${name(i)} and ${name(j)}.`);
       }
-      if (Math.abs(below) > (1 + ROUNDED) * scale) {
+      if (Math.abs(below) > (1 + rounding) * scale) {
         throw place.fault(
           `The matrix is not positive semidefinite: ${name(i)} and ${name(j)} correlate by more than 1.`,
         );
@@ -93,17 +146,40 @@ function standardize(matrix: Float64Array, over: readonly LabelSet[], key: strin
   return scales;
 }
 
-function semidefiniteFactor(matrix: Float64Array, n: number, place: Place): Factor {
+function semidefiniteFactor(
+  matrix: Float64Array,
+  n: number,
+  rounding: number,
+  item: Item<NamedLaw>,
+  place: Place,
+): Omit<Factor, "residual"> {
   const exact = factorize(matrix, n, EXACT);
   if (exact.residual <= 10 * EXACT) return exact;
   const rounded = factorize(matrix, n, ROUNDED);
-  if (!(rounded.residual <= 10 * ROUNDED)) {
-    throw place.fault(
-      "The matrix is not positive semidefinite, so no random quantities have it. If it was rounded, give more digits.",
+  const isNear = "The matrix is positive semidefinite only up to rounding";
+  const shown = (value: number) => Number(value.toPrecision(2));
+  if (rounded.residual <= 10 * ROUNDED) {
+    place.warn(
+      `${isNear}. One of rank ${rounded.rank} stands in for it, and moves no correlation by more than ${shown(rounded.residual)}.`,
     );
+    return rounded;
   }
-  place.warn(`The matrix is positive semidefinite only up to rounding. One of rank ${rounded.rank} stands in for it.`);
-  return rounded;
+  const fault = "The matrix is not positive semidefinite, so no random quantities have it.";
+  // One number for every pair is exact as it stands.
+  if (typeof item.entry.correlation !== "object" && item.entry.covariance === undefined) {
+    throw place.fault(`${fault} A correlation common to ${n} entries is at least -1/${n - 1}.`);
+  }
+  if (n > LARGEST_REPAIR) throw place.fault(`${fault} If it was rounded, give more digits.`);
+  const repair = nearestCorrelation(matrix, n);
+  const eigenvalue = `As correlations, its least eigenvalue is ${shown(repair.leastEigenvalue)}`;
+  if (repair.change > rounding) {
+    const cause = `${eigenvalue}, and the nearest valid one is up to ${shown(repair.change)} away, which rounding does not explain.`;
+    throw place.fault(`${fault} ${cause} Estimate all entries from the same observations.`);
+  }
+  place.warn(
+    `${isNear}. ${eigenvalue}. The nearest valid one stands in for it, with the same variances and no correlation moved by more than ${shown(repair.change)}.`,
+  );
+  return repair;
 }
 
 /** Writes correlated normals as mean + F·z, for `rank` independent standard normals z from component `first` on. */
@@ -127,9 +203,10 @@ export function correlatedNormals(
 
   const means = spread(entry.mean, over, place.at("mean"), context.names);
   const matrix = readMatrix(item, key, over, context);
-  const roots = standardize(matrix, over, key, place.at(key));
+  const rounding = roundingOf(matrix, n);
+  const roots = standardize(matrix, over, key, rounding, place.at(key));
   const scales = key === "covariance" ? roots : standardDeviations(item, over, context);
-  const { rows, rank } = semidefiniteFactor(matrix, n, place.at(key));
+  const { rows, rank } = semidefiniteFactor(matrix, n, rounding, item, place.at(key));
   const quantity = (first: number) => {
     const builder = new QuantityBuilder(over, n * (rank + 1));
     rows.forEach((row, i) => {

@@ -6,7 +6,10 @@ export interface Factor {
   readonly residual: number;
 }
 
-/** Cholesky's method with pivoting, which also factors singular matrices. The diagonal must be at most 1. */
+/**
+ * Cholesky's method with pivoting, which ml-matrix lacks. It factors a singular matrix in a fraction of the time that
+ * eigenvalues take, and keeps independent entries apart. The diagonal must be at most 1.
+ */
 export function factorize(matrix: Float64Array, n: number, leastPivot: number): Factor {
   const rows = Array.from({ length: n }, () => new Float64Array(n));
   const left = new Float64Array(n).map((_, i) => matrix[i * n + i]);

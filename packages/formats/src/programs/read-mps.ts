@@ -5,6 +5,7 @@ import { type Draft, type DraftColumn, type DraftRow, eachLine } from "./program
 const NUMBER = /^[+-]?((\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?|inf(inity)?)$/i;
 const SECTION = /^(NAME|OBJSENSE|OBJSENS|OBJNAME|ROWS|LAZYCONS|COLUMNS|RHS|RANGES|BOUNDS|ENDATA)$/;
 const BEYOND_LINEAR = /^(SOS|SETS|QUADOBJ|QMATRIX|QSECTION|QCMATRIX|CSECTION|INDICATORS|GENCONS|PWLOBJ|USERCUTS)$/;
+const READERS_DISAGREE = "Solvers variously keep one, add them up or refuse the file, so leave only the value meant.";
 /** Where the fields of a fixed-format line start and end. */
 const FIXED_FIELDS = [
   [1, 3],
@@ -39,6 +40,7 @@ interface MpsRow {
 class MpsReader {
   private readonly rows = new Map<string, MpsRow>();
   private readonly vectors = new Map<string, string>();
+  private readonly repeated: string[] = [];
   private objective: string | undefined;
   private section = "";
   private integers = false;
@@ -116,7 +118,7 @@ class MpsReader {
     for (const [{ row }, value] of this.pairs(pairs)) {
       if (!Number.isFinite(value)) throw draft.fault("A coefficient must be finite.");
       if (row.indices.at(-1) === column.index) {
-        throw draft.fault(`${quote(name)} has two entries in ${quote(row.name)}.`);
+        throw draft.fault(`${quote(name)} has two entries in ${quote(row.name)}. ${READERS_DISAGREE}`);
       }
       if (row.name === this.objective) column.cost = value;
       if (value === 0) continue;
@@ -128,8 +130,9 @@ class MpsReader {
   private sides(fields: string[], key: "side" | "range"): void {
     if (fields.length % 2 === 1) this.requireOneVector(fields[0]);
     for (const [entry, value] of this.pairs(fields.slice(fields.length % 2))) {
-      if (entry[key] !== undefined) {
-        throw this.draft.fault(`${quote(entry.row.name)} has two entries in ${this.section}.`);
+      if (entry[key] === value) this.repeated.push(entry.row.name);
+      else if (entry[key] !== undefined) {
+        throw this.draft.fault(`${quote(entry.row.name)} has two entries in ${this.section}. ${READERS_DISAGREE}`);
       }
       entry[key] = value;
     }
@@ -194,6 +197,7 @@ class MpsReader {
     const binary = open.filter(({ integer, upper }) => integer && upper === undefined);
     for (const column of negative) column.lower = -Infinity;
     for (const column of binary) column.upper = 1;
+    draft.warnAbout(this.repeated, "A side or range that is given twice with the same value was read once");
     draft.warnAbout(
       negative.map(({ name }) => name),
       "A negative upper bound alone was read as leaving no lower bound",

@@ -1,4 +1,5 @@
 import { foldLabel } from "../labels.js";
+import { looksLikeDate } from "./dates.js";
 import { looksNumeric, meansMissing } from "./numbers.js";
 
 export interface Row {
@@ -40,7 +41,7 @@ export function areConsecutive(labels: readonly (string | number)[]): boolean {
 const hasNumbers = ({ cells }: Row) => cells.some(looksNumeric);
 
 /** The rows before the first gap that follows a header and its numbers. */
-export function firstBlock(rows: readonly Row[]): readonly Row[] {
+function firstBlock(rows: readonly Row[]): readonly Row[] {
   const gap = rows.findIndex(
     (row, k) => k > 1 && row.line > rows[k - 1].line + 1 && hasNumbers(rows[k - 1]) && !hasNumbers(row),
   );
@@ -55,12 +56,25 @@ export function holdsTable(rows: readonly Row[]): boolean {
   );
 }
 
-/** Finds the header among a table's first rows, helped by the column names that the model expects. */
-export function findHeader(rows: readonly Row[], expected: ReadonlySet<string>): number {
+function headerAmong(rows: readonly Row[], matches: readonly number[]): number {
   let header = 0;
   while (header + 2 < rows.length && isPreamble(rows[header], rows.slice(header + 1))) header++;
-  const matches = rows.map(({ cells }) => cells.filter((cell) => expected.has(foldLabel(String(cell)))).length);
   if (matches[header] > 0) return header;
   const named = rows.findIndex((row, k) => matches[k] > 0 && isWords(row));
   return named >= 0 && named + 1 < rows.length ? named : header;
+}
+
+/**
+ * Finds the header among a table's first rows, helped by the column names that the model expects. If `isPicked`, the
+ * model has said that the table starts here.
+ */
+export function findHeader(rows: readonly Row[], expected: ReadonlySet<string>, isPicked = false): number {
+  const matches = rows.map(({ cells }) => cells.filter((cell) => expected.has(foldLabel(String(cell)))).length);
+  const block = firstBlock(rows);
+  const [header, first] = [headerAmong(rows, matches), headerAmong(block, matches)];
+  // A short table above a wider one is no title. Pairs of a name and a value are.
+  const { cells } = block[block.length - 1];
+  const isTable =
+    holdsTable(block) && (filledCount(block[first]) > 2 || looksLikeDate(String(cells[0])) || looksNumeric(cells[0]));
+  return isPicked || (header >= block.length && isTable && matches[header] <= matches[first]) ? first : header;
 }

@@ -2,7 +2,7 @@ import { InputError } from "@chancebound/core";
 import { foldLabel, LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import { counted, figure, quote } from "../wording.js";
-import { areConsecutive, findHeader, firstBlock, holdsTable, type Row } from "./header.js";
+import { areConsecutive, findHeader, holdsTable, type Row } from "./header.js";
 import { looksNumeric, type Reading, readCell, Spelling } from "./numbers.js";
 import { stackedHeader } from "./stacked.js";
 
@@ -152,7 +152,7 @@ export class Sheet {
     if (matrixOver && isBareMatrix(rows, matrixOver)) this.setHeader(matrixOver.labels, rows[0].line);
     else {
       const corner = rows.map(({ cells, line }) => ({ cells: cells.slice(0, TELLING_COLUMNS), line }));
-      const position = findHeader(isPicked ? firstBlock(corner) : corner, expected);
+      const position = findHeader(corner, expected, isPicked);
       const { first, last, names, levels, isJoined } = stackedHeader(rows, position, expected);
       body = rows.slice(last + 1);
       // R leaves out the header cell above its row names, which are numbers or, in a matrix, the header's own.

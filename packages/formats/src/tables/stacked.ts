@@ -44,7 +44,7 @@ function isLowerLevel(upper: string[], lower: string[], body: readonly string[][
     return spans && isPicked && cells.every((cell, k) => /^\d+$/.test(cell) && cell === cells[k % rounds]);
   }
   const isUnit = (text: string) => /^[[(].*[\])]$/.test(text) || !/^\W*\d/.test(text);
-  const [next] = body[0];
+  const [next] = body.find((row) => row.some(looksNumeric)) ?? body[0];
   return spans || (cells.every(isUnit) && (lower[0] === "" || looksLikeDate(next) || looksNumeric(next)));
 }
 

@@ -33,6 +33,9 @@ export interface Sums {
 const CONVINCING_BITS = 14;
 /** Two parts and their sum may be three real cases, unless the match is seen in many separate places. */
 const PLACES_FOR_A_PAIR = 3;
+const FEWEST_LINKS = 2;
+/** What each number that does not add up takes from the evidence. */
+const BITS_OF_A_MISS = 5;
 const MOST_BITS_OF_A_NUMBER = 30;
 /** A total of rounded numbers may be off by their rounding, but never by more than this share. */
 const MOST_ROUNDING = 0.02;
@@ -76,19 +79,29 @@ class Search {
   constructor(private readonly lines: Lines) {}
 
   /** Goes through the lines in this order, and returns the totals, each of lines before it. */
-  totals(order: Int32Array, doubts: Set<number>, mayChain: boolean): number[] {
+  totals(
+    order: Int32Array,
+    doubts: Set<number>,
+    { mayChain, isWhole }: { mayChain: boolean; isWhole: boolean },
+  ): number[] {
     const last = order[order.length - 1];
     // Subtotals that divide up the whole table vouch for one another.
     const chain = mayChain ? this.scan(order, (match, found) => this.mayLink(match, found)) : [];
-    if (chain.length > 1 && chain.at(-1)?.line === last) {
-      const bits = chain.reduce((sum, match) => sum + this.worth(match) - Math.log2(4 * match.parts), 0);
-      if (bits >= CONVINCING_BITS && chain.length >= PLACES_FOR_A_PAIR) return chain.map(({ line }) => line);
+    const links = chain.filter(({ line, parts }) => parts > 1 || this.lines.mark(line) >= Mark.foreign);
+    if (links.length >= FEWEST_LINKS && chain.at(-1)?.line === last) {
+      const bits = links.reduce((sum, match) => sum + this.worth(match) - Math.log2(4 * match.parts), 0);
+      const needed = links.every(({ line }) => this.lines.mark(line) >= Mark.foreign) ? 1 : 2;
+      if (bits >= needed * CONVINCING_BITS) return chain.map(({ line }) => line);
     }
     const alone = this.scan(order, (match) => {
       const mark = this.lines.mark(match.line);
       const isMarked = mark >= Mark.foreign;
-      const tries = isMarked || match.line === last ? 1 : order.length;
-      const isStrong = this.worth(match) - Math.log2(tries) >= CONVINCING_BITS;
+      // Nothing but its sum singles out a line in the middle, and every line there had its chance to match.
+      const doubt =
+        isMarked || (isWhole && match.line === last)
+          ? 0
+          : Math.log2(order.length) + CONVINCING_BITS * (match.exact ? 1 : 2);
+      const isStrong = this.worth(match) - doubt >= CONVINCING_BITS;
       const isPair = match.parts < 3 && (match.parts < 2 || match.places < PLACES_FOR_A_PAIR || this.lines.quorum < 1);
       if (isStrong && mark !== Mark.regular && (isMarked || !isPair)) return true;
       const isNotable = match.line === last && match.exact && mark !== Mark.regular;
@@ -102,9 +115,9 @@ class Search {
     return bits + Math.max(0, this.lines.mark(line));
   }
 
-  private mayLink({ line, parts }: Match, found: number): boolean {
+  private mayLink({ line, parts, exact }: Match, found: number): boolean {
     const mark = this.lines.mark(line);
-    return mark >= Mark.foreign || (mark !== Mark.regular && (parts > 1 || found > 0));
+    return mark >= Mark.foreign || (mark !== Mark.regular && (parts > 1 || (exact && found > 0)));
   }
 
   private scan(order: Int32Array, accept: (match: Match, found: number) => boolean): Match[] {
@@ -120,7 +133,8 @@ class Search {
       let match: Match | undefined;
       for (let s = starts.length - 1; s >= furthest && !match; s--) match = this.match(line, now, starts[s]);
       if (furthest > 0 && position === order.length - 1) match ??= this.match(line, now, starts[0]);
-      if (match && !this.isGrowth(order, position, match.parts) && accept(match, found.length)) {
+      if (match && this.isGrowth(order, position, match.parts)) match = { ...match, bits: 0 };
+      if (match && accept(match, found.length)) {
         found.push(match);
         if (!isFresh) starts.push(structuredClone(now));
         continue;
@@ -142,8 +156,12 @@ class Search {
     const { lines } = this;
     if (position < 3 || parts < 2 || lines.mark(order[position]) >= Mark.foreign) return false;
     const before = order.subarray(Math.max(0, position - 1 - parts), position - 1);
-    const addsUp = (k: number) =>
-      before.reduce((sum, line) => sum + lines.at(line, k), 0) === lines.at(order[position - 1], k);
+    const addsUp = (k: number) => {
+      const value = lines.at(order[position - 1], k);
+      return (
+        Math.abs(before.reduce((rest, line) => rest - lines.at(line, k), value)) <= MOST_ROUNDING * Math.abs(value)
+      );
+    };
     return Array.from({ length: lines.width }).every((_, k) => addsUp(k));
   }
 
@@ -185,7 +203,7 @@ class Search {
       exact &&= error === 0;
     }
     if (!places || hits < lines.quorum * (hits + misses)) return undefined;
-    const bits = [...places.values()].reduce((sum, one) => sum + one, -2 * misses);
+    const bits = [...places.values()].reduce((sum, one) => sum + one, -BITS_OF_A_MISS * misses);
     return { line, bits, parts, places: places.size, exact: exact && misses === 0 };
   }
 
@@ -214,7 +232,10 @@ export function findSums(lines: Lines): Sums {
   let left = new Int32Array(lines.count).map((_, line) => line);
   const isThorough = lines.count <= LONG_TABLE || left.some((line) => lines.mark(line) >= Mark.foreign);
   const pass = (order: Int32Array, noted: Set<number>): boolean => {
-    const found = order.length > 1 ? search.totals(order, noted, isThorough) : [];
+    const found =
+      order.length > 1
+        ? search.totals(order, noted, { mayChain: isThorough, isWhole: order.length === left.length })
+        : [];
     for (const line of found) totals.add(line);
     if (found.length > 0) left = left.filter((line) => !totals.has(line));
     return found.length > 0;
