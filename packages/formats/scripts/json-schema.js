@@ -5,7 +5,7 @@ import { lawSchema, modelSchema, schemas } from "../dist/document/schema.js";
 export function jsonSchema(laws) {
   const otherName = z.string().register(z.globalRegistry, { not: { enum: laws.map(({ name }) => name) } });
   const entries = {
-    sets: [schemas.set],
+    sets: [schemas.set, schemas.setOptions],
     variables: [schemas.variable, z.null()],
     data: [z.number(), z.string(), schemas.dataValues, schemas.dataFile],
     random: [
@@ -14,7 +14,8 @@ export function jsonSchema(laws) {
       ...laws.map(lawSchema),
       z.looseObject({ distribution: otherName }),
     ],
-    constraints: [schemas.constraint],
+    define: [schemas.formula, schemas.definition],
+    constraints: [schemas.constraint, schemas.selectedRows],
     chance: [schemas.chance],
   };
   const model = modelSchema((section) => entries[section]);

@@ -21,13 +21,21 @@ const AMBIGUOUS = -1;
 /** An ordered list of labels, which finds one despite case and spacing as long as only one fits. */
 export class LabelSet {
   private readonly indexes: Map<string, number>[] = [];
+  /** The set that this one is like, or else itself. Sets with one original line up. */
+  readonly original: LabelSet;
+  /** Whether the first label follows the last. */
+  readonly cyclic: boolean;
 
   constructor(
     readonly name: string,
     readonly labels: readonly string[],
     /** The table that gave the labels, if the model does not list them. */
     readonly origin?: string,
-  ) {}
+    { like, cyclic = like?.cyclic ?? false }: { like?: LabelSet; cyclic?: boolean } = {},
+  ) {
+    this.original = like?.original ?? this;
+    this.cyclic = cyclic;
+  }
 
   get size(): number {
     return this.labels.length;

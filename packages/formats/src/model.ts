@@ -5,14 +5,51 @@ import type { DataFile, InlineScenarios, ScenarioFile, TableFile } from "./table
 export type * from "./model-values.js";
 export type * from "./tables/keys.js";
 
-export interface Variable {
+export interface SetOptions {
+  /** A list, or a count. From a table if left out. */
+  readonly labels?: number | readonly Label[];
+  /** A set whose labels this one shares. */
+  readonly like?: string;
+  /** Whether the first label follows the last. */
+  readonly cyclic?: boolean;
+}
+
+interface Lagged {
+  /** What stands before the first label. It runs over the sets other than the one that is lagged. */
+  readonly initial?: Numbers;
+}
+
+interface Selected {
+  /** A condition on the data, such as `cost > 0`. Only the entries that meet it exist. */
+  readonly where?: string;
+}
+
+export interface Variable extends Lagged, Selected {
   readonly over?: Over;
   readonly min?: Numbers | null;
   readonly max?: Numbers | null;
   readonly type?: "continuous" | "integer" | "binary";
 }
 
-export type DataItem = number | string | { readonly over?: Over; readonly values: Numbers } | DataFile;
+export interface DataValues extends Lagged {
+  readonly over?: Over;
+  /** With `in`, labels take the place of the numbers. */
+  readonly values: Numbers;
+  /** The set whose labels the values are. */
+  readonly in?: string;
+  /** The value of the labels that a map leaves out. */
+  readonly default?: Label;
+}
+
+export type DataItem = number | string | DataValues | (DataFile & Lagged);
+
+/** An expression. The long form may refer to its own earlier entries. */
+export type Definition =
+  number | string | (Lagged & Selected & { readonly over?: Over; readonly value: number | string });
+
+type Comparisons = string | readonly string[];
+
+export type Constraint = Comparisons | (Selected & { readonly require: Comparisons });
 
 export interface NamedLaw {
   readonly over?: Over;
@@ -24,14 +61,16 @@ export interface NamedLaw {
 
 export type RandomItem = NamedLaw | ScenarioFile | InlineScenarios;
 
-export type ChanceEntry = {
-  readonly require: string | readonly string[];
+export type ChanceEntry = Selected & {
+  readonly require: Comparisons;
+  /** One requirement for each label of these sets, whose rows hold together. */
+  readonly each?: Over;
   /** False gives each row the level on its own. */
   readonly joint?: boolean;
 } & (
-  | { readonly probability: Numbers; readonly risk?: never }
-  | { readonly risk: Numbers; readonly probability?: never }
-);
+    | { readonly probability: Numbers; readonly risk?: never }
+    | { readonly risk: Numbers; readonly probability?: never }
+  );
 
 type Section<Entry> = Readonly<Record<string, Entry>> | null;
 
@@ -42,13 +81,14 @@ export interface Model {
   readonly name?: string;
   readonly description?: string;
   readonly base?: string;
-  readonly sets?: Section<number | readonly Label[]>;
+  readonly sets?: Section<number | readonly Label[] | SetOptions>;
   readonly variables?: Section<Variable | null>;
   readonly data?: Section<DataItem>;
   readonly random?: Section<RandomItem>;
+  readonly define?: Section<Definition>;
   readonly minimize?: string | number;
   readonly maximize?: string | number;
-  readonly constraints?: Section<string | readonly string[]>;
+  readonly constraints?: Section<Constraint>;
   readonly chance?: Section<ChanceEntry>;
 }
 

@@ -1,18 +1,23 @@
-import { type Problem, validateProblem } from "@chancebound/core";
+import { type Problem, type Variables, validateProblem } from "@chancebound/core";
 import { isMap, validateModel } from "../document/validate.js";
 import type { FileAccess } from "../files/access.js";
 import type { DataItem, InlineScenarios, Model, NamedLaw, RandomItem, ScenarioFile, TableSelection } from "../model.js";
 import { type Locate, Place } from "../place.js";
 import { Tables, type TableUse } from "../tables/tables.js";
-import { readBase } from "./base.js";
+import { Auxiliaries } from "./auxiliary.js";
+import { type Base, readBase } from "./base.js";
+import { compileChance } from "./chance.js";
+import { compileConstraints } from "./constraints.js";
 import { type Context, type Item, itemsOf } from "./context.js";
 import { matrixFile, prepareMatrices } from "./correlated.js";
+import { adoptLabels, declareData } from "./data.js";
+import { type Definition, declareDefinitions } from "./definitions.js";
 import type { Plugin } from "./laws.js";
 import { Names } from "./names.js";
-import { type Field, plainNumber, spread } from "./numbers.js";
-import { compileChance, compileConstraints, compileObjective } from "./rows.js";
+import { compileObjective } from "./objective.js";
+import { packDefinitions, Reported } from "./reported.js";
 import { addScenarios } from "./scenarios.js";
-import { Sets, setNames } from "./sets.js";
+import { Sets } from "./sets.js";
 import { declareVariables } from "./variables.js";
 
 export interface CompileOptions {
@@ -44,33 +49,6 @@ function tableUses(model: Model, data: readonly Item<DataItem>[], random: readon
   return keys.indexOf("data") < keys.indexOf("random") ? [...fromData, ...fromRandom] : [...fromRandom, ...fromData];
 }
 
-/** A map by label is a small table, so it too gives its labels to a set that has none. */
-function adoptMapLabels(data: readonly Item<DataItem>[], sets: Sets): void {
-  for (const { entry, place } of data) {
-    if (typeof entry !== "object" || !("values" in entry)) continue;
-    let level: unknown = entry.values;
-    for (const name of setNames(entry.over)) {
-      if (!isMap(level)) break;
-      const labels = Object.keys(level).map((label) => label.normalize());
-      // JavaScript sorts whole-number keys, which would reorder the set under the lists that follow it.
-      const keepsOrder = labels.length > 0 && !labels.some((label) => /^(0|[1-9]\d*)$/.test(label));
-      if (!sets.find(name) && keepsOrder) place.guard(() => sets.define(name, labels, "this map"));
-      level = Object.values(level)[0];
-    }
-  }
-}
-
-function dataField(item: Item<DataItem>, { sets, names, tables }: Context): Field {
-  const { entry, place } = item;
-  if (typeof entry !== "object") {
-    const number = plainNumber(entry);
-    return number === undefined ? names.formulas(String(entry), place) : { over: [], values: Float64Array.of(number) };
-  }
-  if (isFile(item)) return tables.field(item);
-  const over = sets.resolve(entry.over, place);
-  return { over, values: spread("values" in entry && entry.values, over, place.at("values"), names) };
-}
-
 /** Checks the laws' names and keys, and returns the steps that add them. Loads no law unless the model needs one. */
 async function lawSteps(
   items: readonly Item<NamedLaw>[],
@@ -81,6 +59,39 @@ async function lawSteps(
   const laws = availableLaws(plugins);
   await prepareMatrices(items);
   return items.map((item) => addLaw.bind(undefined, lawOf(item, laws), item));
+}
+
+interface Declarations {
+  readonly model: Model;
+  readonly base: Base | undefined;
+  readonly variables: Variables;
+  readonly definitions: readonly Definition[];
+}
+
+/** Works out the objective, the rows and the definitions, once everything has its name. */
+function compileRows({ model, base, variables, definitions }: Declarations, context: Context, root: Place): Problem {
+  const { sources, store } = context.names;
+  const count = variables.lower.length;
+  const auxiliaries = new Auxiliaries(store, count);
+  const shared = { ...context, auxiliaries };
+  const reported = new Reported(definitions, store);
+  const { sense, objective } = compileObjective(model, base, count, shared, root);
+  const constraints = compileConstraints(itemsOf(model.constraints, root.at("constraints")), base, shared);
+  const chance = compileChance(itemsOf(model.chance, root.at("chance")), shared, reported.notice);
+  const blocks = reported.blocks();
+  for (const row of auxiliaries.rows()) constraints.addRow(row, row.name);
+  const auxiliary = Int32Array.from(auxiliaries.columns.keys());
+  const coefficients = new Float64Array(count + auxiliary.length);
+  coefficients.set(objective.coefficients);
+  return {
+    sense,
+    objective: { ...objective, coefficients },
+    variables: auxiliaries.appendTo(variables),
+    constraints: constraints.build(),
+    sources,
+    chance,
+    ...(blocks.length + auxiliary.length > 0 && { definitions: packDefinitions(store, blocks, auxiliary) }),
+  };
 }
 
 /** Turns a model, as plain data, into a problem. */
@@ -97,26 +108,21 @@ export async function compileModel(
 
   const sets = new Sets(model.sets, root.at("sets"));
   const tables = await Tables.load(tableUses(model, data, random), sets, open);
-  adoptMapLabels(data, sets);
+  adoptLabels(data, sets);
+  sets.requireLabels();
   const base = model.base === undefined ? undefined : await readBase(model.base, open, root.at("base"));
-  const names = new Names();
+  const names = new Names(sets);
   const context: Context = { sets, names, tables };
 
-  const boundVariables = declareVariables(itemsOf(model.variables, root.at("variables")), base, context);
-  const fields = data.map((item) => names.addData(item.name, item.place, () => dataField(item, context)));
+  const layOutVariables = declareVariables(itemsOf(model.variables, root.at("variables")), base, context);
+  const workOutData = declareData(data, context);
+  const definitions = declareDefinitions(itemsOf(model.define, root.at("define")), context);
   addScenarios(random.filter(isFile), random.filter(isInline), context);
   for (const addLaw of laws) addLaw(context);
-  for (const workOut of fields) workOut();
+  workOutData();
 
-  const variables = boundVariables();
+  const variables = layOutVariables();
   if (variables.lower.length === 0) throw root.fault(`The model has no "variables".`);
-  const problem: Problem = {
-    ...compileObjective(model, base, variables.lower.length, names, root),
-    variables,
-    constraints: compileConstraints(itemsOf(model.constraints, root.at("constraints")), base, names),
-    sources: names.sources,
-    chance: compileChance(itemsOf(model.chance, root.at("chance")), names),
-    warnings: [...new Set(warnings)],
-  };
-  return root.guard(() => validateProblem(problem));
+  const problem = compileRows({ model, base, variables, definitions }, context, root);
+  return root.guard(() => validateProblem({ ...problem, warnings: [...new Set(warnings)] }));
 }

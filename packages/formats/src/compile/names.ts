@@ -1,48 +1,59 @@
-import { componentLocator, type RandomSource, scenarioCount, sourceWidth } from "@chancebound/core/internal";
-import { evaluateExpression, type Scope } from "../expression/evaluate.js";
-import { constants, NONE, type Quantity } from "../expression/quantity.js";
-import { entryCount } from "../labels.js";
+import { componentLocator, componentMean, type RandomSource, sourceWidth } from "@chancebound/core/internal";
+import { combinations, moving, sweep } from "../expression/axis.js";
+import { bindData } from "../expression/bind.js";
+import { ALL_ENTRIES } from "../expression/entries.js";
+import { randomQuantity } from "../expression/leaves.js";
+import type { Quantity } from "../expression/quantity.js";
+import type { Named, Scope } from "../expression/scope.js";
+import { Source } from "../expression/source.js";
+import { Store } from "../expression/store.js";
+import { listEntries, once, requireAffordable, type Value } from "../expression/value.js";
+import type { LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
 import { figure, quote } from "../wording.js";
-import type { Field, Formulas } from "./numbers.js";
+import type { Formulas } from "./numbers.js";
+import type { Sets } from "./sets.js";
 
-function once<T>(make: () => T): () => T {
-  let made: T | undefined;
-  return () => (made ??= make());
+/** Every entry of a value that is data. */
+export function allNumbers(value: Value): Float64Array {
+  const { over } = value;
+  if (combinations(over) > LIMITS.entries) listEntries(ALL_ENTRIES, over);
+  requireAffordable(value, combinations(over));
+  const numbers = new Float64Array(combinations(over));
+  let next = 0;
+  const store = () => {
+    numbers[next++] = value.number();
+  };
+  moving(over, () => sweep(over, store));
+  return numbers;
 }
 
 /** Everything that an expression can name, and the sources of the random ones. */
 export class Names implements Scope {
-  readonly names = new Map<string, { readonly random?: boolean; quantity(): Quantity }>();
+  readonly names = new Map<string, Named>();
   readonly sources: RandomSource[] = [];
-  private readonly data = new Map<string, () => Field>();
-  private readonly pending = new Set<string>();
+  readonly store = new Store((component) => (this.means[component] ??= this.meanOf(component)));
+  private readonly means: (number | string)[] = [];
   private componentCount = 0;
   private entries = 0;
   private locate: ReturnType<typeof componentLocator> | undefined;
 
-  add(name: string, place: Place, quantity: () => Quantity, { random = false } = {}): void {
-    const key = name.normalize();
-    if (this.names.has(key)) throw place.fault(`The name ${quote(name)} is taken already.`);
-    this.names.set(key, { random, quantity: once(quantity) });
+  constructor(private readonly sets: Sets) {}
+
+  findSet(name: string): LabelSet | undefined {
+    return this.sets.find(name);
   }
 
-  /** Data items may use one another in any order, so each is worked out on first use. Returns that step. */
-  addData(name: string, place: Place, make: () => Field): () => Field {
-    const field = once(() => {
-      if (this.pending.has(name)) throw place.fault(`${quote(name)} is defined in terms of itself.`);
-      if (this.pending.add(name).size > LIMITS.dataChain) {
-        throw place.fault(`More than ${LIMITS.dataChain} data items wait on later ones. List each before its use.`);
-      }
-      const made = make();
-      this.pending.delete(name);
-      this.reserve(made.values.length, place);
-      return made;
-    });
-    this.add(name, place, () => constants(field().over, field().values));
-    this.data.set(name.normalize(), field);
-    return field;
+  declare(name: string, place: Place, named: Named): void {
+    const key = name.normalize();
+    if (this.names.has(key)) throw place.fault(`The name ${quote(name)} is taken already.`);
+    this.names.set(key, named);
+  }
+
+  /** Names a random quantity. */
+  add(name: string, place: Place, quantity: () => Quantity, _options?: { random: true }): void {
+    this.declare(name, place, { value: once(() => randomQuantity(quantity())) });
   }
 
   /** Returns the number of the source's first component. */
@@ -61,31 +72,25 @@ export class Names implements Scope {
     }
   }
 
-  meanOf(component: number): number | string {
-    this.locate ??= componentLocator(this);
-    const { source, index } = this.locate(component);
-    if (source.kind === "laws") {
-      const { mean = NaN, name } = source.laws[index];
-      return Number.isFinite(mean) ? mean : `The ${name} law of ${quote(source.name)} has no known, finite mean.`;
-    }
-    const { values, width, weights } = source;
-    const count = scenarioCount(source);
-    let sum = 0;
-    for (let s = 0; s < count; s++) sum += (weights?.[s] ?? 1) * values[s * width + index];
-    return weights ? sum : sum / count;
+  readonly formulas: Formulas = (text, place) => {
+    const source = this.sourceOf(text, place);
+    const value = bindData(source, this);
+    return { over: value.over.map(({ set }) => set), values: source.guard(() => allNumbers(value)) };
+  };
+
+  /** Where a whole formula is one name, that name needs no quotes, whatever its characters. */
+  sourceOf(text: string, place: Place): Source {
+    const name = text.trim().normalize();
+    const needsQuotes = this.names.get(name)?.isMap && !/^[\p{L}_][\p{L}\p{N}_]*$/u.test(name);
+    const mark = needsQuotes ? [`"`, "'", "`"].find((one) => !name.includes(one)) : undefined;
+    return new Source(mark ? `${mark}${name}${mark}` : text, place);
   }
 
-  readonly formulas: Formulas = (text, place) => {
-    // A bare name may hold infinite bounds, which arithmetic refuses.
-    const named = this.data.get(text.trim().normalize());
-    if (named) return named();
-    const { over, starts, variables, coefficients } = evaluateExpression(text, this, place);
-    if (variables.some((variable) => variable !== NONE)) {
-      throw place.fault("Only numbers and data may stand here, not variables.");
-    }
-    const values = new Float64Array(entryCount(over)).map((_, e) =>
-      starts[e + 1] > starts[e] ? coefficients[starts[e]] : 0,
-    );
-    return { over, values };
-  };
+  private meanOf(component: number): number | string {
+    this.locate ??= componentLocator(this);
+    const { source, index } = this.locate(component);
+    const mean = componentMean({ source, index });
+    if (source.kind === "table" || !Number.isNaN(mean)) return mean;
+    return `The ${source.laws[index].name} law of ${quote(source.name)} has no known, finite mean.`;
+  }
 }

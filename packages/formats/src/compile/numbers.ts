@@ -66,6 +66,31 @@ function fillFromField(into: Float64Array, field: Field, over: readonly LabelSet
   });
 }
 
+export function requireLength({ length }: ArrayLike<unknown>, set: LabelSet, place: Place): void {
+  if (length === set.size) return;
+  throw place.fault(
+    `This list has ${counted(length, "entry", "entries")}, but ${quote(set.name)} has ${counted(set.size, "label")}.`,
+  );
+}
+
+/** Visits a map by the position of each label. Returns a way to list the labels that it leaves out. */
+export function eachLabelled(
+  map: Readonly<Record<string, unknown>>,
+  set: LabelSet,
+  place: Place,
+  visit: (position: number, inner: unknown, place: Place) => void,
+): () => string[] {
+  const seen = new Set<number>();
+  for (const [label, inner] of Object.entries(map)) {
+    const [k, spot] = [set.find(label.normalize()), place.at(label)];
+    if (k < 0) throw spot.fault(`${quote(label)} is no label of ${describeSet(set)}.${suggest(label, set.labels)}`);
+    if (seen.has(k)) throw spot.fault(`The label ${quote(set.labels[k])} is given twice.`);
+    seen.add(k);
+    visit(k, inner, spot);
+  }
+  return () => set.labels.filter((_, k) => !seen.has(k));
+}
+
 function fillFromList(
   into: Float64Array,
   list: ArrayLike<unknown>,
@@ -75,11 +100,7 @@ function fillFromList(
 ): void {
   const [set, ...rest] = over;
   const flat = !Array.isArray(list) && list.length === into.length;
-  if (!flat && list.length !== set.size) {
-    throw place.fault(
-      `This list has ${counted(list.length, "entry", "entries")}, but ${quote(set.name)} has ${counted(set.size, "label")}.`,
-    );
-  }
+  if (!flat) requireLength(list, set, place);
   const size = into.length / list.length;
   for (let k = 0; k < list.length; k++) {
     const number = plainNumber(list[k]);
@@ -101,17 +122,10 @@ function fillFromMap(
 ): void {
   const [set, ...rest] = over;
   const size = entryCount(rest);
-  const seen = new Uint8Array(set.size);
   if (options.fallback !== undefined) into.fill(options.fallback);
-  for (const [label, inner] of Object.entries(map)) {
-    const k = set.find(label.normalize());
-    if (k < 0) {
-      throw place.at(label).fault(`${quote(label)} is no label of ${describeSet(set)}.${suggest(label, set.labels)}`);
-    }
-    if (seen[k]++) throw place.at(label).fault(`The label ${quote(set.labels[k])} is given twice.`);
-    fill(into.subarray(k * size, (k + 1) * size), inner, rest, place.at(label), options);
-  }
-  const missing = set.labels.filter((_, k) => !seen[k]);
+  const missing = eachLabelled(map, set, place, (k, inner, spot) =>
+    fill(into.subarray(k * size, (k + 1) * size), inner, rest, spot, options),
+  )();
   if (missing.length === 0) return;
   if (options.fallback === undefined) throw place.fault(`There is no value for ${quoteSome(missing)}.`);
   if (options.fallback === -Infinity) {

@@ -10,35 +10,61 @@ export type { Schema };
 const FORMAT = 1;
 
 const comparisons = oneOrMore("a comparison such as x + y <= 5, or a list of them");
-const objective = z.union([z.string(), z.number()], { error: "one expression" });
+const formula = z.union([z.string(), z.number()], { error: "one expression" });
+const set = z.union([z.int().check(z.positive({ error: "a count of 1 or more" })), labels], {
+  error: "a list of labels, or a count",
+});
+const onOrOff = z.union([z.boolean(), z.enum(["True", "TRUE", "yes", "False", "FALSE", "no"])], {
+  error: "true or false",
+});
+const where = (description: string) => about(text("a condition such as cost > 0"), description);
+const initial = about(numbers, "What stands before the first label.");
 
 export const schemas = {
-  set: z.union([z.int().check(z.positive({ error: "a count of 1 or more" })), labels], {
-    error: "a list of labels, or a count",
+  set,
+  setOptions: keys({
+    labels: about(set, "A list of labels, or a count. From a table if left out."),
+    like: about(text("a set's name"), "A set whose labels this one shares."),
+    cyclic: about(onOrOff, "Whether the first label follows the last."),
   }),
   variable: keys({
     over,
     min: about(numbers, "The lower bound. None if left out."),
     max: about(numbers, "The upper bound. None if left out."),
     type: about(choice("continuous", "integer", "binary"), "Continuous if left out."),
+    where: where("Only the entries that meet this are variables. The others are 0."),
+    initial,
   }),
   dataFormula: z.union([z.number(), z.literal([Infinity, -Infinity]), z.string()], {
     error: `a number, or a map with "over" and "values" or "file"`,
   }),
-  dataValues: keys({ over, values: numbers }),
-  dataFile: keys(dataFileKeys),
+  dataValues: keys({
+    over,
+    values: numbers,
+    in: about(text("a set's name"), "The set whose labels the values are."),
+    default: about(numbers, "The value of the labels that a map leaves out."),
+    initial,
+  }),
+  dataFile: keys({ ...dataFileKeys, initial }),
   matrixFile: keys(tableFileKeys),
   scenarioFile: keys(scenarioFileKeys),
   inlineScenarios: keys(inlineScenarioKeys),
+  formula,
+  definition: keys({
+    over,
+    value: formula,
+    initial,
+    where: where("Only the entries that meet this exist. The others are 0."),
+  }),
   constraint: comparisons,
+  selectedRows: keys({ require: comparisons, where: where("Only the rows that meet this.") }),
   chance: keys({
     require: comparisons,
+    where: where("Only the rows that meet this."),
+    each: about(oneOrMore("a set's name, or a list of them"), "One requirement for each label of these sets."),
     probability: about(numbers, "How likely the requirement must hold, such as 0.95."),
     risk: about(numbers, "How likely the requirement may fail, such as 0.05."),
-    joint: about(
-      z.union([z.boolean(), z.enum(["True", "TRUE", "yes", "False", "FALSE", "no"])], { error: "true or false" }),
-      "false gives each row the level on its own.",
-    ),
+    joint: about(onOrOff, "false gives each row the level on its own."),
   }),
 };
 
@@ -48,7 +74,7 @@ export function lawSchema({ name, parameters }: { name: string; parameters: read
   return keys({ over, distribution: z.literal(name), ...Object.fromEntries(named) });
 }
 
-type SectionName = "sets" | "variables" | "data" | "random" | "constraints" | "chance";
+type SectionName = "sets" | "variables" | "data" | "random" | "define" | "constraints" | "chance";
 
 /** The whole model, given what each section's entries may be. */
 export function modelSchema(entry: (section: SectionName) => readonly Schema[] = () => [z.unknown()]): Schema {
@@ -68,8 +94,9 @@ export function modelSchema(entry: (section: SectionName) => readonly Schema[] =
     variables: section("variables", "The decisions."),
     data: section("data", "Known numbers."),
     random: section("random", "Uncertain numbers: named laws and scenario tables."),
-    minimize: about(objective, "An expression that is linear in the variables."),
-    maximize: about(objective, "An expression that is linear in the variables."),
+    define: section("define", "Named expressions, which results report."),
+    minimize: about(formula, "An expression that is linear in the variables."),
+    maximize: about(formula, "An expression that is linear in the variables."),
     constraints: section("constraints", "Comparisons that must always hold."),
     chance: section("chance", "Comparisons that must hold with a given probability."),
   });

@@ -21,12 +21,23 @@ const SYNONYMS = new Map(
     probability: "level confidence prob",
     risk: "epsilon alpha",
     weights: "probabilities probs",
+    define: "definitions defined expressions let",
+    where: "if when condition filter",
+    initial: "init start",
+    cyclic: "circular periodic wrap",
+    like: "alias",
+    each: "per foreach",
     delimiter: "separator sep",
   }).flatMap(([key, words]) => words.split(" ").map((word) => [word, key])),
 );
 
 export function isMap(value: unknown): value is Readonly<Record<string, unknown>> {
   return typeof value === "object" && value !== null && !(Symbol.iterator in value);
+}
+
+/** A switch, in any of the spellings that the schema admits. */
+export function isOn(given: boolean | string): boolean {
+  return !/^(false|no)$/i.test(String(given));
 }
 
 function keyAdvice(key: string, known: readonly string[]): string {
@@ -64,7 +75,7 @@ function kindOf<Key extends string>(entry: unknown, kinds: readonly Key[], place
 }
 
 const ENTRY_CHECKS: Record<string, (entry: unknown, place: Place) => void> = {
-  sets: (entry, place) => requireShape(schemas.set, entry, place),
+  sets: (entry, place) => requireShape(isMap(entry) ? schemas.setOptions : schemas.set, entry, place),
   variables: (entry, place) => requireShape(schemas.variable, entry ?? {}, place),
   data(entry, place) {
     if (!isMap(entry)) requireShape(schemas.dataFormula, entry, place);
@@ -77,7 +88,8 @@ const ENTRY_CHECKS: Record<string, (entry: unknown, place: Place) => void> = {
     if (kind === "file") requireShape(schemas.scenarioFile, entry, place);
     if (kind === "scenarios") requireShape(schemas.inlineScenarios, entry, place);
   },
-  constraints: (entry, place) => requireShape(schemas.constraint, entry, place),
+  define: (entry, place) => requireShape(isMap(entry) ? schemas.definition : schemas.formula, entry, place),
+  constraints: (entry, place) => requireShape(isMap(entry) ? schemas.selectedRows : schemas.constraint, entry, place),
   chance(entry, place) {
     requireShape(schemas.chance, entry, place);
     kindOf(entry, ["probability", "risk"], place);

@@ -1,103 +1,102 @@
 import { LIMITS } from "../limits.js";
-import { figure, quote, suggest } from "../wording.js";
-
-/** A fault at an offset in an expression's text. */
-export class ExpressionFault extends Error {
-  constructor(
-    cause: string,
-    readonly at: number,
-  ) {
-    super(cause);
-  }
-}
-
-export interface Word {
-  readonly text: string;
-  readonly at: number;
-  readonly quoted: boolean;
-}
-
-export interface Operand<Operator> {
-  readonly operator: Operator;
-  readonly at: number;
-  readonly value: Expression;
-}
-
-/** Chains of + and − or of * and / are flat lists, so that a long sum is not a deep tree. */
-export type Expression = { readonly at: number } & (
-  | { readonly kind: "number"; readonly value: number }
-  | { readonly kind: "name"; readonly name: string; readonly labels: readonly Word[] }
-  | { readonly kind: "sum"; readonly body: Expression; readonly sets: readonly Word[] }
-  | { readonly kind: "mean"; readonly body: Expression }
-  | { readonly kind: "add"; readonly operands: readonly Operand<"+" | "-">[] }
-  | { readonly kind: "multiply"; readonly operands: readonly Operand<"*" | "/">[] }
-);
-
-export interface Comparison {
-  readonly left: Expression;
-  readonly operator: "<=" | ">=" | "=";
-  readonly at: number;
-  readonly right: Expression;
-}
+import { figure, quote } from "../wording.js";
+import { ExpressionFault } from "./source.js";
+import type { Comparison, Expression, Operand, Requirement, Word } from "./syntax.js";
 
 const SPACE = /\s*/y;
 const NUMBER = /(\d+(?:\.\d*)?|\.\d+)(?:[eE]([+-]?\d+))?(\s*%)?/y;
-const NAME = /[\p{L}\p{Nl}_][\p{L}\p{N}\p{M}_.]*/uy;
+const NAME = /[\p{L}\p{Nl}_][\p{L}\p{N}\p{M}_.]*|∞/uy;
 const QUOTED = /"[^"]*"|'[^']*'|`[^`]*`|“[^”]*”/y;
-const BARE_LABEL = /[^,\]]*/y;
+const BARE_INDEX = /\p{L}[^,[\]]*\[[^[\]]*\][^,[\]]*(?=[,\]])|[^,\]]*/uy;
 const PLUS = /\+/y;
 const MINUS = /[-−–]/y;
 const TIMES = /[*×·⋅]/y;
 const DIVIDE = /[/÷]/y;
-const COMPARATORS = [
+const POWER = /\^|\*\*/y;
+const REQUIREMENTS = [
   ["<=", /<=|=<|[≤⩽≦]/y],
   [">=", />=|=>|[≥⩾≧]/y],
   ["=", /==?/y],
 ] as const;
+const COMPARATORS = [...REQUIREMENTS, ["!=", /!=|<>|≠/y], ["<", /</y], [">", />/y]] as const;
+
+/** Tells the model's own names, which go before the words `and`, `or` and `not`. */
+export type IsName = (word: string) => boolean;
 
 class Parser {
-  private position = 0;
   private depth = 0;
 
-  constructor(private readonly text: string) {
+  constructor(
+    private readonly text: string,
+    private readonly isName: IsName,
+    private position = 0,
+  ) {
     if (text.length <= LIMITS.expressionLength) return;
-    throw new ExpressionFault(`This is past the limit of ${figure(LIMITS.expressionLength)} characters.`, 0);
+    throw new ExpressionFault(`This is past the limit of ${figure(LIMITS.expressionLength)} characters.`);
   }
 
-  comparisons(): Comparison[] {
-    const comparisons: Comparison[] = [];
-    for (let left = this.expression(); ; left = comparisons[comparisons.length - 1].right) {
-      const at = this.skipSpace();
-      const operator = COMPARATORS.find(([, pattern]) => this.take(pattern))?.[0];
-      if (!operator) break;
-      if (comparisons.length > 1 || comparisons.some((first) => operator === "=" || operator !== first.operator)) {
-        throw new ExpressionFault("A chain of comparisons must read a <= e <= b, or b >= e >= a.", at);
-      }
-      comparisons.push({ left, operator, at, right: this.expression() });
-    }
-    if (comparisons.length === 0) throw this.unexpected("<=, >= or =");
-    return comparisons;
+  requirements(): Requirement[] {
+    const chain = this.chain(this.sum(), REQUIREMENTS);
+    if (chain.length === 0) throw this.unexpected("<=, >= or =");
+    const stray = chain.find(
+      ({ operator }, k) => k > 1 || (k > 0 && (operator === "=" || operator !== chain[0].operator)),
+    );
+    if (stray) throw new ExpressionFault("A chain of comparisons must read a <= e <= b, or b >= e >= a.", stray.at);
+    return chain;
   }
 
   expression(): Expression {
-    const start = this.skipSpace();
-    if (++this.depth > LIMITS.nesting) {
-      throw new ExpressionFault(`The expression nests more than ${LIMITS.nesting} levels deep.`, start);
-    }
-    const operands: Operand<"+" | "-">[] = [];
-    for (;;) {
-      const at = this.skipSpace();
-      const operator = this.signs();
-      if (!operator && operands.length > 0) break;
-      operands.push({ operator: operator ?? "+", at, value: this.product() });
-    }
-    this.depth--;
-    const plain = operands.length === 1 && operands[0].operator === "+";
-    return plain ? operands[0].value : { kind: "add", at: start, operands };
+    return this.junction("or", () => this.junction("and", () => this.negation()));
   }
 
-  end(): void {
+  end<T>(parsed: T): T {
     if (this.skipSpace() < this.text.length) throw this.unexpected("an operator or the end");
+    return parsed;
+  }
+
+  private junction(kind: "and" | "or", operand: () => Expression): Expression {
+    const at = this.skipSpace();
+    const operands = [operand()];
+    while (this.takeKeyword(kind)) operands.push(operand());
+    return operands.length === 1 ? operands[0] : { kind, at, operands };
+  }
+
+  private negation(): Expression {
+    const at = this.skipSpace();
+    if (this.isOperator("not") && this.takeKeyword("not")) {
+      return { kind: "not", at, body: this.nested(() => this.negation()) };
+    }
+    const first = this.sum();
+    const chain = this.chain(first, COMPARATORS);
+    return chain.length === 0 ? first : { kind: "compare", at, chain };
+  }
+
+  private chain<Operator>(
+    first: Expression,
+    operators: readonly (readonly [Operator, RegExp])[],
+  ): Comparison<Operator>[] {
+    const chain: Comparison<Operator>[] = [];
+    for (let left = first; ; left = chain[chain.length - 1].right) {
+      const at = this.skipSpace();
+      const operator = operators.find(([, pattern]) => this.take(pattern))?.[0];
+      if (!operator) return chain;
+      chain.push({ left, operator, at, right: this.sum() });
+    }
+  }
+
+  private sum(): Expression {
+    return this.nested(() => {
+      const start = this.skipSpace();
+      const operands: Operand<"+" | "-">[] = [];
+      for (;;) {
+        const at = this.skipSpace();
+        const operator = this.signs();
+        if (!operator && operands.length > 0) break;
+        operands.push({ operator: operator ?? "+", at, value: this.product() });
+      }
+      const plain = operands.length === 1 && operands[0].operator === "+";
+      return plain ? operands[0].value : { kind: "add", at: start, operands };
+    });
   }
 
   private signs(): "+" | "-" | undefined {
@@ -111,60 +110,95 @@ class Parser {
 
   private product(): Expression {
     const start = this.skipSpace();
-    const operands: Operand<"*" | "/">[] = [{ operator: "*", at: start, value: this.atom() }];
+    const operands: Operand<"*" | "/">[] = [{ operator: "*", at: start, value: this.power() }];
     for (;;) {
       const at = this.skipSpace();
-      const implied = operands[operands.length - 1].value.kind === "number" && this.startsFactor();
+      const afterNumber = operands[operands.length - 1].value.kind === "number";
+      const implied = afterNumber && this.startsFactor() && !this.isOperator("and") && !this.isOperator("or");
       const operator = implied || this.take(TIMES) ? "*" : this.take(DIVIDE) && "/";
       if (!operator) break;
-      if (this.signs() === "-") operands.push({ operator: "*", at, value: { kind: "number", at, value: -1 } });
-      operands.push({ operator, at, value: this.atom() });
+      if (this.signs() === "-") {
+        operands.push({ operator: "*", at, value: { kind: "number", at, value: -1, text: "-1" } });
+      }
+      operands.push({ operator, at, value: this.power() });
     }
     return operands.length === 1 ? operands[0].value : { kind: "multiply", at: start, operands };
   }
 
-  private startsFactor(): boolean {
-    const start = this.position;
-    const found = this.takeSymbol("(") || this.word() !== undefined;
-    this.position = start;
-    return found;
+  private power(): Expression {
+    const base = this.atom();
+    const at = this.skipSpace();
+    if (!this.take(POWER)) return base;
+    const operator = this.signs();
+    const value = this.nested(() => this.power());
+    const exponent: Expression = operator ? { kind: "add", at, operands: [{ operator, at, value }] } : value;
+    return { kind: "power", at, base, exponent };
   }
 
   private atom(): Expression {
     const at = this.skipSpace();
     const number = this.take(NUMBER);
     if (number) {
-      const [, digits, exponent = 0, percent] = number;
+      const [text, digits, exponent = 0, percent] = number;
       const value = Number(`${digits}e${Number(exponent) - (percent ? 2 : 0)}`);
       if (!Number.isFinite(value)) throw new ExpressionFault("This number is too large.", at);
-      return { kind: "number", at, value };
+      return { kind: "number", at, value, text };
     }
     if (this.takeSymbol("(")) return this.closed(this.expression(), ")");
     const word = this.word();
     if (!word) throw this.unexpected("a number, a name or (");
     if (!word.quoted && this.takeSymbol("(")) return this.closed(this.call(word), ")");
-    const labels: Word[] = [];
-    if (!this.takeSymbol("[")) return { kind: "name", at, name: word.text, labels };
-    do labels.push(this.label());
+    if (!this.takeSymbol("[")) return { kind: "name", at, word, indexes: [] };
+    const indexes: Word[] = [];
+    do indexes.push(this.required(this.word(BARE_INDEX), "a label"));
     while (this.takeSymbol(","));
-    return this.closed({ kind: "name", at, name: word.text, labels }, "]");
+    return this.closed({ kind: "name", at, word, indexes }, "]");
   }
 
   private call({ text, at }: Word): Expression {
     const kind = text.toLowerCase();
-    if (kind === "mean") return { kind, at, body: this.expression() };
-    if (kind !== "sum") {
-      const hint = `${suggest(text, ["sum", "mean"])} Multiply with *, and pick a label with [ ].`;
-      throw new ExpressionFault(`There is no function ${quote(text)}.${hint}`, at);
-    }
     const body = this.expression();
-    const sets: Word[] = [];
-    while (this.takeSymbol(",")) {
-      const set = this.word();
-      if (!set) throw this.unexpected("the name of a set");
-      sets.push(set);
+    if (kind !== "sum" && kind !== "cumsum") {
+      const operands = [body];
+      while (this.takeSymbol(",")) operands.push(this.expression());
+      return { kind: "call", at, name: text, operands };
     }
-    return { kind, at, body, sets };
+    const sets: Word[] = [];
+    const maps: Expression[] = [];
+    while (this.takeSymbol(",")) {
+      const set = this.required(this.word(), "the name of a set");
+      if (set.text === "by" && !set.quoted && this.startsFactor()) maps.push(this.nested(() => this.atom()));
+      else sets.push(set);
+    }
+    return { kind, at, body, sets, maps };
+  }
+
+  /** Whether the keyword stands next, and not as a name: no name is followed directly by an operand. */
+  private isOperator(keyword: string): boolean {
+    return this.ahead(() => {
+      const spelling = this.takeKeyword(keyword);
+      return spelling !== undefined && (!this.isName(spelling) || this.startsFactor() || !!this.take(NUMBER));
+    });
+  }
+
+  private startsFactor(): boolean {
+    return this.ahead(() => this.takeSymbol("(") || this.word() !== undefined);
+  }
+
+  private ahead(look: () => boolean): boolean {
+    const start = this.position;
+    const found = look();
+    this.position = start;
+    return found;
+  }
+
+  private nested(parse: () => Expression): Expression {
+    if (++this.depth > LIMITS.nesting) {
+      throw new ExpressionFault(`The expression nests more than ${LIMITS.nesting} levels deep.`, this.skipSpace());
+    }
+    const parsed = parse();
+    this.depth--;
+    return parsed;
   }
 
   private word(bare = NAME): Word | undefined {
@@ -174,10 +208,9 @@ class Parser {
     return text ? { text: text.normalize(), at, quoted: quoted !== undefined } : undefined;
   }
 
-  private label(): Word {
-    const label = this.word(BARE_LABEL);
-    if (!label) throw this.unexpected("a label");
-    return label;
+  private required(word: Word | undefined, wanted: string): Word {
+    if (!word) throw this.unexpected(wanted);
+    return word;
   }
 
   private closed(value: Expression, bracket: string): Expression {
@@ -188,10 +221,13 @@ class Parser {
   private unexpected(wanted: string): ExpressionFault {
     const at = this.skipSpace();
     const rest = this.text.slice(at);
-    const found = /^([\p{L}\p{N}_.]+|[<>=]=?|.)/su.exec(rest)?.[0];
+    const found = /^([\p{L}\p{N}_.]+|[<>=!]=?|.)/su.exec(rest)?.[0];
     let hint = "";
-    if (found === "<" || found === ">") hint = ` Strict comparisons do not exist: write ${found}=.`;
-    else if (found === "^") hint = " Expressions are linear, so there are no powers.";
+    if (found === "<" || found === ">") hint = ` Strict comparisons do not exist in a constraint: write ${found}=.`;
+    else if (found === "!=") hint = " A constraint cannot be !=. A condition on data stands in parentheses.";
+    else if (found === "and" || found === "or") hint = " List several comparisons. Only conditions on data combine.";
+    else if (found === "where" || found === "for") hint = " Write {require: …, where: …} to keep only some rows.";
+    else if (found === "&" || found === "|" || found === "!") hint = ` Conditions combine by "and", "or" and "not".`;
     else if (/^,\d/.test(rest)) hint = " Write numbers with a decimal point and without separators.";
     else if (/^[\p{L}(]/u.test(rest)) hint = " Multiply with *, and put a name that has spaces in quotes.";
     return new ExpressionFault(`Expected ${wanted}, but found ${quote(found)}.${hint}`, at);
@@ -211,6 +247,14 @@ class Parser {
     return match;
   }
 
+  private takeKeyword(keyword: string): string | undefined {
+    const start = this.position;
+    const spelling = this.take(NAME)?.[0];
+    if (spelling?.toLowerCase() === keyword) return spelling;
+    this.position = start;
+    return undefined;
+  }
+
   private takeSymbol(symbol: string): boolean {
     const found = this.text[this.skipSpace()] === symbol;
     if (found) this.position++;
@@ -218,17 +262,14 @@ class Parser {
   }
 }
 
-export function parseExpression(text: string): Expression {
-  const parser = new Parser(text);
-  const expression = parser.expression();
-  parser.end();
-  return expression;
+/** Reads the text from `start` on. */
+export function parseExpression(text: string, isName: IsName, start = 0): Expression {
+  const parser = new Parser(text, isName, start);
+  return parser.end(parser.expression());
 }
 
 /** One comparison, or two for `a <= e <= b`. */
-export function parseComparisons(text: string): Comparison[] {
-  const parser = new Parser(text);
-  const comparisons = parser.comparisons();
-  parser.end();
-  return comparisons;
+export function parseRequirements(text: string, isName: IsName): Requirement[] {
+  const parser = new Parser(text, isName);
+  return parser.end(parser.requirements());
 }

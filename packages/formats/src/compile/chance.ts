@@ -1,0 +1,132 @@
+import { type Affine, type ChanceConstraint, type ChanceRow, NONE } from "@chancebound/core/internal";
+import { isOn } from "../document/validate.js";
+import { type Axes, axisOf, keyOf, labelsAt, moveTo } from "../expression/axis.js";
+import type { Rows } from "../expression/terms.js";
+import { indexedName } from "../labels.js";
+import { LIMITS } from "../limits.js";
+import type { ChanceEntry } from "../model.js";
+import { quote } from "../wording.js";
+import type { Auxiliaries } from "./auxiliary.js";
+import { type Comparison, Comparisons, type Section } from "./comparisons.js";
+import type { Item } from "./context.js";
+import { givenNumbers } from "./given.js";
+import type { Names } from "./names.js";
+import { type Sets, setNames } from "./sets.js";
+
+/** Methods recognise structure in rows over the model's own variables, which is worth many terms. */
+const SECTION: Section = { random: true, mostRows: LIMITS.chanceRows, allowance: 2_000_000 };
+
+/** The terms from `from` up to `to`, which have no random component, as a function of the variables. */
+function affine({ variables, coefficients }: Rows, from: number, to: number, sign: number): Affine {
+  const first = from < to && variables[from] === NONE ? from + 1 : from;
+  return {
+    indices: variables.slice(first, to),
+    values: coefficients.slice(first, to).map((value) => sign * value),
+    constant: first > from ? sign * coefficients[from] : 0,
+  };
+}
+
+function chanceRow(name: string, rows: Rows, row: number, sign: number): ChanceRow {
+  const [from, to] = [rows.starts[row], rows.starts[row + 1]];
+  let t = from;
+  while (t < to && rows.components[t] === NONE) t++;
+  const fixed = affine(rows, from, t, sign);
+  const [components, offsets, starts, indices, values]: number[][] = [[], [], [], [], []];
+  for (; t < to; t++) {
+    if (rows.components[t] !== components.at(-1)) {
+      components.push(rows.components[t]);
+      offsets.push(0);
+      starts.push(indices.length);
+    }
+    if (rows.variables[t] === NONE) offsets[offsets.length - 1] = sign * rows.coefficients[t];
+    else {
+      indices.push(rows.variables[t]);
+      values.push(sign * rows.coefficients[t]);
+    }
+  }
+  starts.push(indices.length);
+  return {
+    name,
+    fixed,
+    components: new Int32Array(components),
+    multipliers: { starts: new Int32Array(starts), indices: new Int32Array(indices), values: new Float64Array(values) },
+    offsets: new Float64Array(offsets),
+  };
+}
+
+/** Each row, with the axes at its entry. */
+function* rowsOf({ rows, over, keys, dropped, operator, rowName }: Comparison): Iterable<ChanceRow> {
+  for (let k = 0; k < keys.length; k++) {
+    moveTo(over, keys[k]);
+    if (!dropped.has(k)) yield chanceRow(rowName(), rows, k, operator === ">=" ? 1 : -1);
+  }
+}
+
+/** Gives the risk at the entry where the axes stand. */
+function riskOver({ entry, place }: Item<ChanceEntry>, over: Axes, names: Names): () => number {
+  const key = entry.risk === undefined ? "probability" : "risk";
+  const levels = givenNumbers(entry[key], over, place.at(key), names);
+  return () => {
+    const level = levels.number();
+    // Rounding undoes the noise of the subtraction: 1 − 0.95 is 0.050000000000000044.
+    const risk = key === "risk" ? level : Number((1 - level).toFixed(15));
+    if (risk >= 0 && risk < 1 && (key === "risk" || level <= 1)) return risk;
+    const range = key === "risk" ? "at least 0 and below 1" : "above 0 and at most 1";
+    const hint = level > 1 && level < 100 ? ` For a percentage, write ${level}%.` : "";
+    throw place.at(key).fault(`The ${key} must be ${range}, not ${level}.${hint}`);
+  };
+}
+
+function separately(item: Item<ChanceEntry>, comparisons: readonly Comparison[], names: Names): ChanceConstraint[] {
+  return comparisons.flatMap((comparison) => {
+    const risk = riskOver(item, comparison.over, names);
+    return Array.from(rowsOf(comparison), (row) => ({ name: row.name, risk: risk(), rows: [row] }));
+  });
+}
+
+/** One constraint for each entry over `each`. */
+function together(
+  item: Item<ChanceEntry>,
+  comparisons: readonly Comparison[],
+  each: Axes,
+  names: Names,
+): ChanceConstraint[] {
+  const risk = riskOver(item, each, names);
+  const groups = new Map<number, ChanceConstraint & { rows: ChanceRow[] }>();
+  for (const comparison of comparisons) {
+    for (const row of rowsOf(comparison)) {
+      if (groups.get(keyOf(each))?.rows.push(row)) continue;
+      groups.set(keyOf(each), { name: indexedName(item.name, labelsAt(each)), risk: risk(), rows: [row] });
+    }
+  }
+  return [...groups].sort(([a], [b]) => a - b).map(([, constraint]) => constraint);
+}
+
+/** `notice` is told of each comparison. */
+export function compileChance(
+  items: readonly Item<ChanceEntry>[],
+  { sets, names, auxiliaries }: { sets: Sets; names: Names; auxiliaries: Auxiliaries },
+  notice: (comparison: Comparison) => void,
+): ChanceConstraint[] {
+  const source = new Comparisons(names, auxiliaries, SECTION);
+  return items.flatMap((item) => {
+    const { name, entry, place } = item;
+    const joint = isOn(entry.joint ?? true);
+    const each = [...new Set(setNames(entry.each))].map((set) => axisOf(sets.require(set, place.at("each"))));
+    if (!joint && each.length > 0) {
+      throw place
+        .at("each")
+        .fault(`"each" holds the rows of a label together, and "joint: false" holds none. Give only one.`);
+    }
+    const comparisons = source.of({ ...entry, name, place, requirePlace: place.at("require"), each });
+    const idle = each.find((axis) => !comparisons.some(({ difference }) => difference.over.includes(axis)));
+    if (idle) throw place.at("each").fault(`Nothing under "require" runs over ${quote(idle.set.name)}.`);
+    comparisons.forEach(notice);
+    const constraints = joint ? together(item, comparisons, each, names) : separately(item, comparisons, names);
+    if (constraints.length === 0) place.warn(`No row of ${quote(name)} is left, so it has no effect.`);
+    else if (constraints.every(({ rows }) => rows.every(({ components }) => components.length === 0))) {
+      place.warn(`Nothing in ${quote(name)} is random, so it must always hold.`);
+    }
+    return constraints;
+  });
+}

@@ -1,0 +1,135 @@
+import { NONE } from "@chancebound/core/internal";
+import { type Axes, atEntry, jointAxes, labelsAt, moveTo } from "../expression/axis.js";
+import { bindRelations, type Relation } from "../expression/bind.js";
+import { holds } from "../expression/conditions.js";
+import { ALL_ENTRIES, type Entries } from "../expression/entries.js";
+import { Source } from "../expression/source.js";
+import { collectRows, type Rows, type Terms, tooManyTerms } from "../expression/terms.js";
+import { entriesWhere, listEntries, requireAffordable } from "../expression/value.js";
+import { indexedName } from "../labels.js";
+import { LIMITS } from "../limits.js";
+import type { Place } from "../place.js";
+import { figure } from "../wording.js";
+import type { Auxiliaries } from "./auxiliary.js";
+import { conditionOf, requireLinedUp } from "./given.js";
+import type { Names } from "./names.js";
+
+/** The rules of a section of rows. */
+export interface Section {
+  readonly random: boolean;
+  readonly mostRows: number;
+  /** The terms that a comparison may take to stay over the model's own variables, whatever it takes to state. */
+  readonly allowance: number;
+}
+
+/** An entry of `constraints` or `chance`. */
+export interface Requirements {
+  readonly name: string;
+  readonly require: string | readonly string[];
+  readonly where?: string;
+  /** The place of the entry, and of its comparisons. */
+  readonly place: Place;
+  readonly requirePlace: Place;
+  /** Sets that every row runs over, whether it mentions them or not. */
+  readonly each?: Axes;
+}
+
+/** The rows of one comparison. */
+export interface Comparison extends Relation {
+  readonly over: Axes;
+  /** Row k is the difference at the entry `keys[k]`. */
+  readonly keys: Float64Array;
+  readonly rows: Rows;
+  /** The entries whose rows an infinite side drops. */
+  readonly dropped: ReadonlySet<number>;
+  /** The name of the row at which the axes stand. */
+  rowName(): string;
+}
+
+/** The entries outside which the comparison holds in any case. */
+function doubtfulEntries({ difference, operator }: Relation): Entries {
+  const support = difference.support();
+  return support && support.entries.over.length > 0 && holds(support.rest, operator, 0) ? support.entries : ALL_ENTRIES;
+}
+
+/** Whether an infinite side makes the row hold. Any other infinity is refused. */
+function isDropped(terms: Terms, { operator, at }: Relation, over: Axes, source: Source): boolean {
+  let dropped = false;
+  for (let t = 0; t < terms.length; t++) {
+    const coefficient = terms.coefficients[t];
+    if (Number.isFinite(coefficient)) continue;
+    if (terms.variables[t] !== NONE || terms.components[t] !== NONE) {
+      throw source.at(at).fault(`A coefficient here is infinite, or too large to compute${atEntry(over)}.`);
+    }
+    dropped = holds(coefficient, operator, 0) === 1;
+    if (dropped) continue;
+    const rule = `Only e <= inf and e >= -inf may stand, and drop their row. Leave it out with "where".`;
+    throw source.at(at).fault(`A side of this is infinite${atEntry(over)}. ${rule}`);
+  }
+  return dropped;
+}
+
+/** Turns the comparisons of one section into rows, and keeps count of what they expand to. */
+export class Comparisons {
+  private rows = 0;
+  private terms = 0;
+
+  constructor(
+    private readonly names: Names,
+    private readonly auxiliaries: Auxiliaries,
+    private readonly section: Section,
+  ) {}
+
+  of(requirements: Requirements): Comparison[] {
+    const { name, require, where, place, requirePlace, each = [] } = requirements;
+    const { random } = this.section;
+    const selection = where === undefined ? undefined : conditionOf(where, place, this.names);
+    const texts = [require].flat();
+    return texts.flatMap((text, k) => {
+      const source = new Source(text, typeof require === "string" ? requirePlace : requirePlace.at(k));
+      const position = texts.length > 1 ? [String(k + 1)] : [];
+      return bindRelations(source, this.names, { random }).map((relation) => {
+        if (random && relation.operator === "=") {
+          throw source
+            .at(relation.at)
+            .fault("An equality cannot stand under chance. Use <=, >= or a range a <= e <= b.");
+        }
+        const over = jointAxes([relation.difference.over, each]);
+        let entries = source.guard(() => doubtfulEntries(relation));
+        if (selection) {
+          requireLinedUp(selection.condition, over, place);
+          entries = selection.source.guard(() => entriesWhere(selection.condition, entries));
+        }
+        const { keys } = source.guard(() => listEntries(entries, over));
+        const rowName = () => indexedName(name, [...position, ...labelsAt(over), ...relation.side]);
+        return {
+          ...relation,
+          over,
+          keys,
+          rowName,
+          ...source.guard(() => this.tabulate(relation, { over, keys }, source)),
+        };
+      });
+    });
+  }
+
+  private tabulate(relation: Relation, { over, keys }: Entries, source: Source): Pick<Comparison, "rows" | "dropped"> {
+    const { mostRows, allowance } = this.section;
+    this.rows += keys.length;
+    if (this.rows > mostRows) throw source.place.fault(`This section is past the limit of ${figure(mostRows)} rows.`);
+    requireAffordable(relation.difference, keys.length);
+    const dropped = new Set<number>();
+    const room = LIMITS.terms - this.terms;
+    const written = collectRows(keys.length, room, (k, terms) => {
+      moveTo(over, keys[k]);
+      relation.difference.write(terms);
+      if (!isDropped(terms, relation, over, source)) return;
+      dropped.add(k);
+      terms.length = 0;
+    });
+    if (!written) throw tooManyTerms();
+    const rows = this.auxiliaries.resolve(written, allowance, room);
+    this.terms += rows.length;
+    return { rows, dropped };
+  }
+}

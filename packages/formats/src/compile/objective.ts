@@ -1,0 +1,53 @@
+import { NONE, type Problem, senseSign } from "@chancebound/core/internal";
+import { axisNames } from "../expression/axis.js";
+import { bindExpression } from "../expression/bind.js";
+import { ExpressionFault, Source } from "../expression/source.js";
+import { Terms } from "../expression/terms.js";
+import { requireAffordable } from "../expression/value.js";
+import type { Model } from "../model.js";
+import type { Place } from "../place.js";
+import type { Auxiliaries } from "./auxiliary.js";
+import type { Base } from "./base.js";
+import type { Names } from "./names.js";
+
+/** The objective over the model's own `count` variables. */
+export function compileObjective(
+  model: Model,
+  base: Base | undefined,
+  count: number,
+  { names, auxiliaries }: { names: Names; auxiliaries: Auxiliaries },
+  root: Place,
+): Pick<Problem, "sense" | "objective"> {
+  const coefficients = new Float64Array(count);
+  const baseSign = base ? senseSign(base) : 1;
+  coefficients.set(base?.program.cost.map((cost) => baseSign * cost + 0) ?? []);
+  let constant = baseSign * (base?.program.offset ?? 0) + 0;
+  const text = model.minimize ?? model.maximize;
+  if (base && text === undefined) return { sense: base.sense, objective: { coefficients, constant } };
+
+  const sense = model.minimize === undefined ? "maximize" : "minimize";
+  const place = root.at(sense);
+  if (base && coefficients.some((cost) => cost !== 0)) {
+    if (base.sense !== sense) throw place.fault(`This would add to the base's objective, which is to ${base.sense}.`);
+    place.warn("This is added to the base's own objective.");
+  }
+  const source = new Source(String(text), place);
+  const value = bindExpression(source, names);
+  if (value.over.length > 0) {
+    const sets = axisNames(value.over);
+    throw place.fault(`The objective must be one number, but this still runs over ${sets}. Put sum( ) around it.`);
+  }
+  const terms = new Terms();
+  source.guard(() => {
+    requireAffordable(value, 1);
+    value.write(terms);
+    auxiliaries.expand(terms);
+    if (terms.coefficients.subarray(0, terms.length).every(Number.isFinite)) return;
+    throw new ExpressionFault("A coefficient here is infinite, or too large to compute.");
+  });
+  for (let t = 0; t < terms.length; t++) {
+    if (terms.variables[t] === NONE) constant += terms.coefficients[t];
+    else coefficients[terms.variables[t]] += terms.coefficients[t];
+  }
+  return { sense, objective: { coefficients, constant } };
+}

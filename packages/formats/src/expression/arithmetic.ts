@@ -1,0 +1,173 @@
+import { InputError, NONE } from "@chancebound/core/internal";
+import { LIMITS } from "../limits.js";
+import { atEntry, combinations, keyOf, moving, sweep } from "./axis.js";
+import { ALL_ENTRIES, findKey, intersection } from "./entries.js";
+import { attempt, EntryFault, type Spot } from "./source.js";
+import { settle, Terms } from "./terms.js";
+import { createValue, isData, jointSupport, nonzeroEntries, type Support, type Value } from "./value.js";
+
+/** Refuses what arithmetic on data leaves undefined. Infinity may pass through, but may not arise. */
+export function checked(result: number, fromFinite: boolean, { over }: Value, spot: Spot): number {
+  if (Number.isFinite(result) || !(fromFinite || Number.isNaN(result))) return result;
+  const cause = fromFinite ? "is too large to compute" : "has no value, as it combines infinite numbers";
+  throw spot.entryFault(`This ${cause}${atEntry(over)}.`);
+}
+
+/** From this many uses of each entry on, an operand's terms are counted before they are copied. */
+const MANY_USES = 20;
+
+/** The work of an operand of a sum. In `x + sum(x)`, most of it is copying the terms of the second. */
+function summandWork(operand: Value, entries: number): number {
+  const [work, size] = [operand.work(entries), combinations(operand.over)];
+  if (isData(operand) || entries < MANY_USES * size || work > LIMITS.partialTerms) return work;
+  const terms = new Terms();
+  try {
+    moving(operand.over, () => sweep(operand.over, () => operand.write(terms)));
+  } catch (fault) {
+    // The entry may not be needed. If it is, the fault comes again.
+    if (!(fault instanceof InputError)) throw fault;
+  }
+  return Math.max(work, (entries * terms.length) / size);
+}
+
+export function add(operands: readonly Value[], signs: readonly number[], spot: Spot): Value {
+  const total = (numberAt: (k: number) => number) => {
+    let sum = 0;
+    let size = 0;
+    let finite = true;
+    for (let k = 0; k < operands.length; k++) {
+      const number = numberAt(k);
+      sum += signs[k] * number;
+      size += Math.abs(number);
+      finite &&= Number.isFinite(number);
+    }
+    return checked(settle(sum, size), finite, value, spot);
+  };
+  const operandAt = (k: number) => operands[k].number();
+  const value = createValue(operands, {
+    number: () => total(operandAt),
+    write(terms) {
+      const from = terms.length;
+      for (let k = 0; k < operands.length; k++) {
+        const start = terms.length;
+        operands[k].write(terms);
+        if (signs[k] < 0) terms.scale(start, -1);
+      }
+      terms.merge(from);
+    },
+    support: () => jointSupport(operands, (rests) => total((k) => rests[k])),
+    work: (entries) => operands.reduce((work, operand) => work + summandWork(operand, entries), 0),
+  });
+  return value;
+}
+
+function productSupport(operands: readonly Value[]): Support | undefined {
+  const sparse = operands.map(nonzeroEntries).filter((entries) => entries !== ALL_ENTRIES);
+  if (sparse.length > 0) return { entries: intersection(sparse), rest: 0 };
+  return jointSupport(operands, ([left, right]) => left * right);
+}
+
+/**
+ * Reads a factor, which counts as 0 if it has no value where the other one vanishes. Once that has happened, the
+ * other is asked first, as faults are slow.
+ */
+function unlessVanishing(factor: Value, other: Value): () => number {
+  const scratch = new Terms();
+  const vanishes = () => {
+    scratch.length = 0;
+    return !(attempt(() => other.write(scratch)) instanceof EntryFault) && scratch.length === 0;
+  };
+  let wary = false;
+  return () => {
+    if (wary && vanishes()) return 0;
+    const number = attempt(factor.number);
+    if (typeof number === "number") return number;
+    if (!vanishes()) throw number;
+    wary = true;
+    return 0;
+  };
+}
+
+/** Replaces the terms from `from` up to `middle`, and those after them, by their product. */
+function multiplyTerms(terms: Terms, from: number, middle: number, spot: Spot): void {
+  const end = terms.length;
+  terms.reserve(end + (middle - from) * (end - middle));
+  terms.spend((middle - from) * (end - middle));
+  const { coefficients, variables, components } = terms;
+  for (let s = from; s < middle; s++) {
+    for (let t = middle; t < end; t++) {
+      if (variables[s] !== NONE && variables[t] !== NONE) {
+        throw spot.fault("This is a product of variables, but the model must be linear in them.");
+      }
+      if (components[s] !== NONE && components[t] !== NONE) {
+        const advice = "Give the product a column of its own in a scenario table.";
+        throw spot.fault(`This is a product of random quantities, which is not affine. ${advice}`);
+      }
+      terms.push(
+        coefficients[s] * coefficients[t],
+        variables[s] === NONE ? variables[t] : variables[s],
+        components[s] === NONE ? components[t] : components[s],
+      );
+    }
+  }
+  terms.remove(from, end);
+  terms.merge(from);
+}
+
+/** Where one factor is 0, the other need not have a value: `(ord(t) > 1) * x[t - 1]` is 0 at the first label. */
+export function multiply(left: Value, right: Value, spot: Spot): Value {
+  const [first, second] = isData(right) && !isData(left) ? [right, left] : [left, right];
+  const factor = unlessVanishing(first, second);
+  const value = createValue([left, right], {
+    number() {
+      const a = factor();
+      const b = a === 0 ? 0 : second.number();
+      return b === 0 ? 0 : checked(a * b, Number.isFinite(a) && Number.isFinite(b), value, spot);
+    },
+    write: isData(first)
+      ? (terms) => {
+          const [from, number] = [terms.length, factor()];
+          if (number === 0) return;
+          second.write(terms);
+          terms.scale(from, number);
+        }
+      : (terms) => {
+          const from = terms.length;
+          left.write(terms);
+          const middle = terms.length;
+          right.write(terms);
+          multiplyTerms(terms, from, middle, spot);
+        },
+    support: () => productSupport([left, right]),
+  });
+  return value;
+}
+
+/** An entry that a variable or a table leaves out stays 0, whatever divides it. */
+export function divide(left: Value, right: Value, spot: Spot): Value {
+  if (!isData(right)) throw spot.fault("Only numbers and data can divide, not variables or random quantities.");
+  const listed = () => (nonzeroEntries(left).over.length > 0 ? nonzeroEntries(left) : undefined);
+  const divisor = () => {
+    const entries = listed();
+    if (entries && findKey(entries.keys, keyOf(entries.over)) < 0) return 1;
+    const number = right.number();
+    if (number === 0) throw spot.entryFault(`This divides by zero${atEntry(right.over)}.`);
+    return number;
+  };
+  const value = createValue([left, right], {
+    number() {
+      const number = left.number();
+      return checked(number / divisor(), Number.isFinite(number), value, spot);
+    },
+    write(terms) {
+      const from = terms.length;
+      left.write(terms);
+      terms.scale(from, 1, divisor());
+    },
+    support() {
+      const entries = listed();
+      return entries ? { entries, rest: 0 } : jointSupport([left, right], ([a, b]) => (b === 0 ? NaN : a / b));
+    },
+  });
+  return value;
+}

@@ -1,0 +1,119 @@
+import { NONE, reference } from "@chancebound/core/internal";
+import { PARTS, type Part, type Store } from "./store.js";
+import { type Rows, settle, type Terms } from "./terms.js";
+
+/** The row that a term refers to as this part, or -1. */
+function referredRow(part: Part, variable: number, component: number): number {
+  const index = part === "components" ? component : variable;
+  return index < NONE && (part === "products") === (variable === component) ? reference(index) : -1;
+}
+
+/** Writes out the rows that terms refer to. One sum costs no more than the rows that it reaches. */
+export class Expander {
+  private weights = new Float64Array(0);
+  private sizes = new Float64Array(0);
+
+  constructor(private readonly store: Store) {}
+
+  /** Expands a whole stack. If `keepsVariables`, references to rows in the variables stay. */
+  expand(terms: Terms, keepsVariables = false): void {
+    for (const part of PARTS) if (!keepsVariables || part !== "variables") this.substitute(terms, part);
+    terms.merge(0);
+  }
+
+  /** The terms that it takes to write out what one row refers to in the variables. */
+  cost(from: Rows, row: number): number {
+    const { rows } = this.store;
+    const seeds: [number, number][] = [];
+    const cofactors = new Set<number>();
+    for (let t = from.starts[row]; t < from.starts[row + 1]; t++) {
+      const referred = referredRow("variables", from.variables[t], from.components[t]);
+      if (referred < 0) continue;
+      seeds.push([referred, from.coefficients[t]]);
+      cofactors.add(from.components[t]);
+    }
+    const [reached] = this.propagate(seeds, (t) => referredRow("variables", rows.variables[t], NONE));
+    return cofactors.size * reached.reduce((sum, one) => sum + rows.starts[one + 1] - rows.starts[one], 0);
+  }
+
+  private substitute(terms: Terms, part: Part): void {
+    const rowOf = (from: Terms, t: number) => referredRow(part, from.variables[t], from.components[t]);
+    const byCofactor = new Map<number, [row: number, weight: number][]>();
+    const end = terms.length;
+    terms.length = 0;
+    for (let t = 0; t < end; t++) {
+      const row = rowOf(terms, t);
+      const cofactor = part === "products" ? NONE : part === "variables" ? terms.components[t] : terms.variables[t];
+      if (row < 0) terms.push(terms.coefficients[t], terms.variables[t], terms.components[t]);
+      else if (!byCofactor.get(cofactor)?.push([row, terms.coefficients[t]])) {
+        byCofactor.set(cofactor, [[row, terms.coefficients[t]]]);
+      }
+    }
+    const { rows } = this.store;
+    for (const [cofactor, seeds] of byCofactor) {
+      const [reached, weights] = this.propagate(seeds, (t) => rowOf(rows, t));
+      for (let k = reached.length - 1; k >= 0; k--) {
+        const [first, last] = [rows.starts[reached[k]], rows.starts[reached[k] + 1]];
+        terms.spend(last - first);
+        for (let t = first; t < last; t++) {
+          if (rowOf(rows, t) >= 0) continue;
+          terms.push(
+            weights[k] * rows.coefficients[t],
+            part === "components" ? cofactor : rows.variables[t],
+            part === "variables" ? cofactor : rows.components[t],
+          );
+        }
+      }
+    }
+  }
+
+  /** The rows reached, latest first, and the total weight of each. A row refers only to earlier ones. */
+  private propagate(seeds: [number, number][], rowOf: (term: number) => number): [number[], number[]] {
+    const { starts, coefficients, count } = this.store.rows;
+    if (this.weights.length < count)
+      [this.weights, this.sizes] = [new Float64Array(2 * count), new Float64Array(2 * count)];
+    const { weights, sizes } = this;
+    const waiting: number[] = [];
+    const reach = (row: number, weight: number) => {
+      if (weight === 0) return;
+      if (sizes[row] === 0) pushHeap(waiting, row);
+      weights[row] += weight;
+      sizes[row] += Math.abs(weight);
+    };
+    for (const [row, weight] of seeds) reach(row, weight);
+    const [reached, totals]: number[][] = [[], []];
+    while (waiting.length > 0) {
+      const row = popHeap(waiting);
+      const weight = settle(weights[row], sizes[row]);
+      weights[row] = sizes[row] = 0;
+      if (weight === 0) continue;
+      reached.push(row);
+      totals.push(weight);
+      for (let t = starts[row]; t < starts[row + 1]; t++) {
+        const earlier = rowOf(t);
+        if (earlier >= 0) reach(earlier, weight * coefficients[t]);
+      }
+    }
+    return [reached, totals];
+  }
+}
+
+function pushHeap(heap: number[], item: number): void {
+  let k = heap.length;
+  for (; k > 0 && heap[(k - 1) >> 1] < item; k = (k - 1) >> 1) heap[k] = heap[(k - 1) >> 1];
+  heap[k] = item;
+}
+
+/** Takes the largest item. */
+function popHeap(heap: number[]): number {
+  const top = heap[0];
+  const item = heap.pop() ?? top;
+  let k = 0;
+  for (let child = 1; child < heap.length; k = child, child = 2 * k + 1) {
+    if (child + 1 < heap.length && heap[child + 1] > heap[child]) child++;
+    if (heap[child] <= item) break;
+    heap[k] = heap[child];
+  }
+  if (heap.length > 0) heap[k] = item;
+  return top;
+}

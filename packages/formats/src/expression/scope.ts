@@ -1,0 +1,23 @@
+import type { LabelSet } from "../labels.js";
+import type { Axis } from "./axis.js";
+import type { Store } from "./store.js";
+import type { Value } from "./value.js";
+
+/** A variable, a data item, a random quantity or a definition. */
+export interface Named {
+  /** Made on first use, as a base model may name many thousands. */
+  value(): Value;
+  /** Whether it holds labels. Asking never works out anything that holds numbers given directly. */
+  isMap?(): boolean;
+  /** What stands before the first label of this axis. */
+  initial?(axis: Axis): Value;
+  /** Whether this is the definition whose own formula is being read. */
+  isBeingDefined?(): boolean;
+}
+
+/** Everything that an expression can name. */
+export interface Scope {
+  readonly names: ReadonlyMap<string, Named>;
+  readonly store: Store;
+  findSet(name: string): LabelSet | undefined;
+}
