@@ -1,6 +1,11 @@
 import * as z from "zod/mini";
 import { lawSchema, modelSchema, schemas } from "../dist/document/schema.js";
 
+/** JSON has no infinite number. A file spells it as text. */
+function withoutInfinity({ jsonSchema: part }) {
+  if (part.enum?.includes(Infinity)) Object.assign(part, { type: "string", enum: ["inf", "-inf"] });
+}
+
 /** The JSON Schema of the model file, for editors. */
 export function jsonSchema(laws) {
   const otherName = z.string().register(z.globalRegistry, { not: { enum: laws.map(({ name }) => name) } });
@@ -20,5 +25,5 @@ export function jsonSchema(laws) {
   };
   const model = modelSchema((section) => entries[section]);
   const whole = z.extend(model, { minimise: model.shape.minimize, maximise: model.shape.maximize });
-  return { title: "chancebound model", ...z.toJSONSchema(whole, { target: "draft-7" }) };
+  return { title: "chancebound model", ...z.toJSONSchema(whole, { target: "draft-7", override: withoutInfinity }) };
 }

@@ -34,16 +34,15 @@ export class Auxiliaries {
     const refers = (array: Int32Array) => array.subarray(0, rows.length).some((index) => index < NONE);
     const inVariables = refers(rows.variables);
     if (!inVariables && !refers(rows.components)) return rows;
-    const expanded = (keeps: boolean) =>
-      collectRows(rows.count, limit, (row, terms) => {
-        terms.pushRow(rows, row);
-        this.expander.expand(terms, keeps);
-      });
-    const result = inVariables && !this.isAffordable(rows, allowance) ? expanded(true) : expanded(false);
+    const keepsVariables = inVariables && !this.isAffordable(rows, allowance);
+    const result = collectRows(rows.count, limit, (row, terms) => {
+      terms.pushRow(rows, row);
+      this.expander.expand(terms, keepsVariables);
+      const { variables, length } = terms;
+      for (let t = 0; t < length; t++) if (variables[t] < NONE) variables[t] = this.columnOf(reference(variables[t]));
+      terms.merge(0);
+    });
     if (!result) throw tooManyTerms();
-    for (let t = 0; t < result.length; t++) {
-      if (result.variables[t] < NONE) result.variables[t] = this.columnOf(reference(result.variables[t]));
-    }
     return result;
   }
 
