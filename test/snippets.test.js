@@ -17,7 +17,9 @@ const pages = [
   "README.md",
   "apps/cli/README.md",
   ...packages.map((name) => `packages/${name}/README.md`),
-  ...["tutorial", "model-file", "tables", "commands", "paper", "extending"].map((name) => `docs/${name}.md`),
+  ...["tutorial", "model-file", "cookbook", "tables", "commands", "paper", "extending"].map(
+    (name) => `docs/${name}.md`,
+  ),
 ];
 const scratch = scratchFolder();
 

@@ -71,7 +71,13 @@ chance:
   const files = {
     "model.yaml": model,
     "nodes.csv": csv("node,supply,usual", nodes, (n) => [`n${n}`, below(60), 10 + below(10)]),
-    "arcs.csv": csv("arc,from,to,cost,capacity", arcs, (a) => [`a${a}`, `n${a % nodes}`, `n${below(nodes)}`, 1 + below(9), 20 + below(80)]),
+    "arcs.csv": csv("arc,from,to,cost,capacity", arcs, (a) => [
+      `a${a}`,
+      `n${a % nodes}`,
+      `n${below(nodes)}`,
+      1 + below(9),
+      20 + below(80),
+    ]),
   };
   return { files, rows: arcs };
 }

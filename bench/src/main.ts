@@ -17,6 +17,8 @@ const MODULES: Record<string, string> = {
   variables: "./growth.js",
   csv: "./growth.js",
   repeats: "./growth.js",
+  year: "./language.js",
+  network: "./language.js",
   gram: "./kernel.js",
 };
 

@@ -28,13 +28,15 @@ export {
 // Under Node this includes readModel and readSolution.
 export * from "@chancebound/formats";
 
-/** A result whose values have the shape of the model's variables. */
-export type TypedResult<Shape> = Omit<Result, "solution"> & {
-  readonly solution: (Omit<Solution, "values"> & { readonly values: Shape }) | null;
+type WithDefined<Defined> = undefined extends Defined ? { readonly defined?: Defined } : { readonly defined: Defined };
+
+/** A result whose values have the shape of the model's variables and definitions. */
+export type TypedResult<Shape, Defined = Values | undefined> = Omit<Result, "solution"> & {
+  readonly solution: (Omit<Solution, "values" | "defined"> & { readonly values: Shape } & WithDefined<Defined>) | null;
 };
 
 /** Returns a solution, a bound that no solution can beat, and the gap between them. */
-export const solve = solveProblem as <Shape = Values>(
-  problem: TypedProblem<Shape>,
+export const solve = solveProblem as <Shape = Values, Defined = Values | undefined>(
+  problem: TypedProblem<Shape, Defined>,
   options?: SolveOptions,
-) => Promise<TypedResult<Shape>>;
+) => Promise<TypedResult<Shape, Defined>>;

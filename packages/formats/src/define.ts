@@ -4,7 +4,7 @@ import { type CompileOptions, compileModel } from "./compile/compile.js";
 import { type Files, fileAccess, memoryFile, type OpenFile } from "./files/access.js";
 import { readText } from "./files/decode.js";
 import { LIMITS } from "./limits.js";
-import type { Model, TypedProblem, ValuesOf } from "./model.js";
+import type { DefinedOf, Model, TypedProblem, ValuesOf } from "./model.js";
 import { type FindFile, type Overrides, overridden } from "./overrides.js";
 import type { Locate } from "./place.js";
 
@@ -41,7 +41,7 @@ async function compile(given: unknown, { set, findFile, ...options }: Reading, l
 export function defineModel<const M extends Model>(
   model: M,
   options: ModelOptions = {},
-): Promise<TypedProblem<ValuesOf<M>>> {
+): Promise<TypedProblem<ValuesOf<M>, DefinedOf<M>>> {
   return compile(model, compileOptions(options));
 }
 

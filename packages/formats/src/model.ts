@@ -107,7 +107,20 @@ export type ValuesOf<M extends Model> = M extends { readonly variables: infer Va
     } & (M extends { readonly base: string } ? Values : unknown)
   : Values;
 
+/** The shape of a solution's definitions. That of one without `over` shows only when the model is compiled. */
+export type DefinedOf<M extends Model> = M extends { readonly define: infer Definitions extends object }
+  ? {
+      [Name in keyof Definitions]: Definitions[Name] extends { readonly over: infer Sets }
+        ? Nested<Sets>
+        : LabelledValues;
+    }
+  : Values | undefined;
+
 declare const shape: unique symbol;
+declare const defined: unique symbol;
 
 /** A problem that carries, for the type checker only, the shape of its solutions. */
-export type TypedProblem<Shape = Values> = Problem & { readonly [shape]?: Shape };
+export type TypedProblem<Shape = Values, Defined = Values | undefined> = Problem & {
+  readonly [shape]?: Shape;
+  readonly [defined]?: [Defined];
+};

@@ -12,7 +12,7 @@ import {
 import { expect, test } from "vitest";
 import { defineModel } from "../src/index.js";
 import { rowValue } from "./helpers.js";
-import { randomModel } from "./random-models.js";
+import { holdsInAnyCase, randomModel } from "./random-models.js";
 
 /** Set MODELS for a longer run. */
 const MODELS = Number(process.env.MODELS ?? 400);
@@ -51,12 +51,10 @@ async function outcomeOf({ model, variables, point, expected, sound }) {
   ]);
   const ties = rows.splice(rows.length - (x.length - own));
   expect(ties.filter(([, value]) => Math.abs(value) > 1e-6)).toEqual([]);
-  // A row is left out only if it is constant and holds, and then the data make it a multiple of a small fraction.
-  const holds = (value) => value >= 0 && Number.isInteger(value * 4096);
   compare([["objective", objectiveValue(problem, x)]], [["objective", expected.objective]]);
-  compare(rows, expected.constraints, holds);
+  compare(rows, expected.constraints, holdsInAnyCase);
   const chanceRows = problem.chance.flatMap((one) => one.rows).map((row) => [row.name, rowValue(row, x, point.xi)]);
-  compare(chanceRows, expected.chance, holds);
+  compare(chanceRows, expected.chance, holdsInAnyCase);
   const defined = flat(solutionValues(problem, x).defined ?? {});
   const known = new Map(expected.defined);
   compare(

@@ -9,6 +9,9 @@ const combos = (names, sizes) =>
 const joint = (...lists) => [...new Set(lists.flat())];
 const less = (over, ...names) => over.filter((name) => !names.includes(name));
 
+/** The data make a constant row a multiple of a small fraction, which no row with a variable is at a random point. */
+export const holdsInAnyCase = (value) => value >= 0 && Number.isInteger(value * 4096);
+
 export function randomModel(random, periods) {
   const int = (count) => Math.floor(random() * count);
   const pick = (...options) => options[int(options.length)];
@@ -271,7 +274,10 @@ export function randomModel(random, periods) {
     const valuesAt = (point) =>
       all(left.over).flatMap((at) => {
         const kept = selects ? filter.at(at, point) : 1;
-        return kept === 0 ? [] : [[nameOf(name, left.over, at), kept * (left.at(at, point) + 1)]];
+        if (kept === 0) return [];
+        const value = left.at(at, point) + 1;
+        // A row that holds in any case needs no answer from its condition.
+        return [[nameOf(name, left.over, at), holdsInAnyCase(value) ? value : kept * value]];
       });
     return { entry, valuesAt };
   }
