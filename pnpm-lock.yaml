@@ -177,6 +177,9 @@ importers:
       '@chancebound/statistical':
         specifier: workspace:*
         version: link:../statistical
+      fastest-levenshtein:
+        specifier: ^1.0.16
+        version: 1.0.16
     devDependencies:
       '@chancebound/distributions':
         specifier: workspace:*

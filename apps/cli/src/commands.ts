@@ -1,4 +1,5 @@
-import { basename } from "node:path";
+import { basename, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import * as certify from "@chancebound/certify";
 import type { Problem, Result, SweepResult } from "@chancebound/core";
 import { type ModelOptions, programText, readModel, readSolution, solutionCsv } from "@chancebound/formats";
@@ -23,6 +24,9 @@ type Flags<Call extends (...args: never[]) => unknown, Position extends number =
 const load = (model: string, plugins?: readonly string[], set?: ModelOptions["set"]) =>
   readModel(model, { plugins, set, directory: userDirectory() });
 
+const methodsOf = (plugins: readonly string[] = []) =>
+  plugins.map((path) => pathToFileURL(resolve(userDirectory(), path)));
+
 /** The escapes of `printable` are JSON's own, so the data stay the same. */
 const toJson = (result: object) => `${printableLines(JSON.stringify(result, null, 2))}\n`;
 
@@ -44,12 +48,24 @@ async function writeReport(
 
 export async function solve(
   model: string,
-  { json, plugin, set, output, report, ...options }: Flags<typeof certify.solve>,
+  {
+    json,
+    plugin,
+    set,
+    output,
+    report,
+    start,
+    ...options
+  }: Omit<Flags<typeof certify.solve>, "start"> & { start?: string },
 ): Promise<void> {
   const plan = output === undefined ? undefined : await destination(output, ["json", "csv"], model);
   const page = report === undefined ? undefined : await destination(report, ["html"], model);
   const problem = await load(model, plugin, set);
-  const result = await watched((watch) => certify.solve(problem, { ...options, ...watch }));
+  const given = start === undefined ? undefined : await readSolution(start, problem, { directory: userDirectory() });
+  const solved = await watched((watch) =>
+    certify.solve(problem, { ...options, ...watch, methods: methodsOf(plugin), start: given?.x }),
+  );
+  const result = { ...solved, warnings: [...(given?.warnings ?? []), ...solved.warnings] };
   show(result, result.warnings, json, () => printResult(result, problem));
   if (plan?.format === "json") await plan.write(toJson(result));
   else if (plan && result.solution) await plan.write(solutionCsv(problem, result.solution.values));
@@ -74,7 +90,9 @@ export async function check(
 ): Promise<number> {
   const problem = await load(model, plugin, set);
   const { x, warnings } = await readSolution(solution, problem, { directory: userDirectory() });
-  const judged = await watched((watch) => certify.check(problem, x, { ...options, ...watch }));
+  const judged = await watched((watch) =>
+    certify.check(problem, x, { ...options, ...watch, methods: methodsOf(plugin) }),
+  );
   const result = { ...judged, warnings: [...warnings, ...judged.warnings] };
   show(result, result.warnings, json, () => printCheck(result));
   return result.verdict === "infeasible" ? EXIT.rejected : EXIT.result;
@@ -86,7 +104,9 @@ export async function sweep(
 ): Promise<void> {
   const page = report === undefined ? undefined : await destination(report, ["html"], model);
   const problem = await load(model, plugin, set);
-  const result = await watched((watch) => certify.sweep(problem, { ...options, ...watch, risks: risk }));
+  const result = await watched((watch) =>
+    certify.sweep(problem, { ...options, ...watch, methods: methodsOf(plugin), risks: risk }),
+  );
   show(
     result,
     result.levels.flatMap(({ warnings }) => warnings),

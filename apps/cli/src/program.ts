@@ -27,7 +27,7 @@ function withCommonOptions(command: Command): Command {
     .option("--json", "print the result as JSON")
     .option("--seed <number>", "the seed for all sampling (default: 0)", whole)
     .option("--workers <count>", "the most threads to use", count)
-    .option("--plugin <file>", "an ES module that adds distributions; may be repeated", repeated);
+    .option("--plugin <file>", "an ES module that adds distributions or methods; may be repeated", repeated);
 }
 
 /** The commands and their options. The code behind them loads only when one runs, so that help is instant. */
@@ -50,6 +50,7 @@ export function createProgram(onExit: (code: number) => void): Command {
   const commands = () => import("./commands.js");
 
   withSearchOptions(add("solve", "find a plan, a bound that no plan can beat, and the gap between them"))
+    .option("--start <file>", "begin from this plan: a result's JSON, a JSON map of values, or a name,value CSV")
     .option("--holdout <share>", "keep this share of each table from the search, and test the plan on it", innerShare)
     .option("-o, --output <file>", "write the plan as .json or .csv")
     .option("--report <file>", "write a self-contained HTML page")

@@ -1,8 +1,8 @@
 import { type Clock, limitEffort } from "@chancebound/core/internal";
 import { cutoffFor, floorFor, highestLift, type ScenarioModel } from "@chancebound/scenarios/internal";
 import { largestMagnitude } from "@chancebound/solver/internal";
-import { type Bracket, isConfirmed } from "./bracket.js";
 import type { FeasibilitySearch } from "./feasibility-search.js";
+import { isConfirmed, type TreeHost } from "./host.js";
 import { openFeasibilitySearch } from "./refutation.js";
 import { Screen } from "./screen.js";
 
@@ -33,7 +33,7 @@ export class BranchAndBound {
 
   constructor(
     private readonly model: ScenarioModel,
-    private readonly bracket: Bracket,
+    private readonly host: TreeHost,
     private readonly gap: number,
   ) {
     this.highestLift = highestLift(model);
@@ -63,11 +63,10 @@ export class BranchAndBound {
       const verdict = (await this.tree?.advance(slice)) ?? { status: "refuted" };
       this.searchedFor += clock.effort() - before;
       if (verdict.status === "refuted") {
-        this.bracket.raiseBound(this.goal.bound);
+        this.host.raiseBound(this.goal.bound);
         this.done = true;
       } else if (verdict.status === "found") {
-        if (!(await isConfirmed(this.bracket, verdict.x, this.goal.cutoff)) && !clock.expired())
-          this.recover(verdict.x);
+        if (!(await isConfirmed(this.host, verdict.x, this.goal.cutoff)) && !clock.expired()) this.recover(verdict.x);
         this.aim();
       }
     }
@@ -81,7 +80,7 @@ export class BranchAndBound {
 
   /** Lowers the cutoff to below the incumbent. */
   private aim(): void {
-    const { objective = Infinity } = this.bracket.incumbent() ?? {};
+    const { objective = Infinity } = this.host.incumbent() ?? {};
     if (objective === Infinity) return;
     if (this.spent > FINE_EFFORT) this.leastGap = Math.max(this.leastGap, this.gap);
     const margin = Math.max(this.leastGap * Math.abs(objective), this.noise);
@@ -106,11 +105,11 @@ export class BranchAndBound {
   }
 
   private open(clock: Clock): Promise<FeasibilitySearch | undefined> {
-    const { model, bracket } = this;
+    const { model, host } = this;
     const { cutoff } = this.goal;
-    const near = bracket.incumbent()?.x;
+    const near = host.incumbent()?.x;
     if (near) this.screen ??= new Screen(model);
-    const floor = floorFor(cutoff, this.highestLift, bracket.bound());
+    const floor = floorFor(cutoff, this.highestLift, host.bound());
     return openFeasibilitySearch(
       (near && this.screen?.screened(near)) ?? model,
       { floor, cutoff, near },

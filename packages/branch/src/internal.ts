@@ -1,7 +1,7 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
-export type { Bracket } from "./bracket.js";
 export { BranchAndBound } from "./branch-and-bound.js";
+export type { TreeHost } from "./host.js";
 export * from "./index.js";
 export { NeighbourhoodSearch } from "./neighbourhood-search.js";
 export { RisingCutoffs } from "./rising-cutoffs.js";

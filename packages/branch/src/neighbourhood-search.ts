@@ -8,7 +8,7 @@ import {
   type ScenarioModel,
   scenarioShape,
 } from "@chancebound/scenarios/internal";
-import type { Bracket } from "./bracket.js";
+import type { TreeHost } from "./host.js";
 import { pickRows, tightRows } from "./screen.js";
 import { Tree } from "./tree.js";
 
@@ -49,14 +49,14 @@ export class NeighbourhoodSearch {
 
   constructor(
     private readonly model: ScenarioModel,
-    private readonly bracket: Bracket,
+    private readonly host: TreeHost,
     private readonly random: Random,
   ) {}
 
   /** Tries neighbourhoods until the clock expires, sizing them so that about half are searched to the end. */
   async advance(clock: Clock): Promise<void> {
-    const { model, bracket } = this;
-    for (let best = bracket.incumbent(); best && !clock.expired(); best = bracket.incumbent()) {
+    const { model, host } = this;
+    for (let best = host.incumbent(); best && !clock.expired(); best = host.incumbent()) {
       const part = neighbourhood(model, best.x, this.share, this.random);
       clock.spend(5 * scenarioShape(model).entries + 1e5);
       const cutoff = this.below(best.objective);
@@ -64,9 +64,9 @@ export class NeighbourhoodSearch {
       const turn = limitEffort(clock, EFFORT);
       let verdict = await tree.advance(turn);
       for (; verdict.status === "found"; verdict = await tree.advance(turn)) {
-        await bracket.propose(verdict.x);
+        await host.propose(verdict.x);
         const found = dot(model.program.cost, verdict.x) + model.program.offset;
-        tree.lowerCutoff(this.below(Math.min(found, bracket.incumbent()?.objective ?? Infinity)));
+        tree.lowerCutoff(this.below(Math.min(found, host.incumbent()?.objective ?? Infinity)));
         if (turn.expired()) break;
       }
       tree.dispose();

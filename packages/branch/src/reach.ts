@@ -1,5 +1,5 @@
 import { InputError, type Problem, type StopOptions, senseSign, startClock } from "@chancebound/core/internal";
-import { prepareModel, requireScenarioModel } from "@chancebound/scenarios/internal";
+import { prepareModel, requireScenarioModel, scalingMaps } from "@chancebound/scenarios/internal";
 import { refute } from "./refutation.js";
 
 export interface ReachOptions extends StopOptions {
@@ -17,9 +17,5 @@ export async function reachTarget(problem: Problem, { target, ...options }: Reac
   const range = { cutoff: senseSign(problem) * target, floor: -Infinity, near: undefined };
   const verdict = await refute(model, range, Infinity, startClock(options));
   if (verdict.status !== "found") return verdict;
-  const { units, program } = model;
-  return {
-    status: "reached",
-    x: verdict.x.map((value, j) => (program.integer[j] ? Math.round(value) : value * units[j])),
-  };
+  return { status: "reached", x: scalingMaps(model).toOriginal(verdict.x) };
 }

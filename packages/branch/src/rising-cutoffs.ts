@@ -1,8 +1,8 @@
 import type { Clock } from "@chancebound/core/internal";
 import { cutoffFor, floorFor, highestLift, type ScenarioModel, scenarioShape } from "@chancebound/scenarios/internal";
-import { type Bracket, isConfirmed } from "./bracket.js";
 import { dimensionOf } from "./cells.js";
 import { refuteByGroups } from "./groups.js";
+import { isConfirmed, type TreeHost } from "./host.js";
 import { failuresOf, type Range, refute } from "./refutation.js";
 import { Screen } from "./screen.js";
 
@@ -32,7 +32,7 @@ export class RisingCutoffs {
 
   constructor(
     private readonly model: ScenarioModel,
-    private readonly bracket: Bracket,
+    private readonly host: TreeHost,
   ) {
     const failures = model.tables.map(failuresOf);
     const most = Math.max(...failures);
@@ -45,22 +45,22 @@ export class RisingCutoffs {
   }
 
   async attempt(clock: Clock): Promise<void> {
-    const { bracket, effort } = this;
-    const bound = bracket.bound();
+    const { host, effort } = this;
+    const bound = host.bound();
     const { cutoff, bound: reward } = this.nextGoal();
     this.done = !(reward > bound && reward < Infinity) || this.setbacks > MAX_SETBACKS;
     if (this.done) return;
     const floor = floorFor(cutoff, this.highestLift, bound);
     const start = clock.effort();
-    const verdict = await this.refute({ cutoff, floor, near: bracket.incumbent()?.x }, clock);
+    const verdict = await this.refute({ cutoff, floor, near: host.incumbent()?.x }, clock);
     const used = clock.effort() - start;
 
     if (verdict.status === "refuted") {
-      bracket.raiseBound(reward);
+      host.raiseBound(reward);
       this.effort = this.groups > 1 ? 1.3 * effort : Math.max(effort, 4 * used);
       if (used < effort / 3) this.stride = Math.min(MAX_STRIDE, 1.5 * this.stride);
     } else if (verdict.status === "found") {
-      if (!(await isConfirmed(bracket, verdict.x, cutoff)) && !this.screen?.widen(verdict.x)) this.setbacks++;
+      if (!(await isConfirmed(host, verdict.x, cutoff)) && !this.screen?.widen(verdict.x)) this.setbacks++;
     } else if (verdict.status === "weak" && this.stride < 0.25) this.groups = Math.floor(this.groups / 2);
     else {
       if (verdict.status === "open") this.effort *= 1.6;
@@ -70,8 +70,8 @@ export class RisingCutoffs {
 
   /** Where one side of the bracket is missing, the other side's size stands in for the gap, and grows with each try. */
   private nextGoal() {
-    const bound = this.bracket.bound();
-    const objective = this.bracket.incumbent()?.objective ?? Infinity;
+    const bound = this.host.bound();
+    const objective = this.host.incumbent()?.objective ?? Infinity;
     const size = Math.abs(objective < Infinity ? objective : bound) || 1;
     const low = bound > -Infinity ? bound : objective - size * 2 ** this.attempts++;
     return cutoffFor(this.model.program, low + this.stride * (objective < Infinity ? objective - low : size));

@@ -1,8 +1,7 @@
-import { dot, limitEffort, startClock } from "@chancebound/core/internal";
+import { dot, limitEffort, objectiveStep, startClock } from "@chancebound/core/internal";
 import {
   cutoffFor,
   highestLift,
-  objectiveStep,
   prepareModel,
   presolve,
   rowSlacks,

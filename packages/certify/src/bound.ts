@@ -1,14 +1,20 @@
 import { type Bound, InputError, type Problem, type Result, senseSign } from "@chancebound/core/internal";
-import { Ledger } from "./ledger.js";
+import { checkArguments, type OptionNames, RUN_OPTIONS } from "./arguments.js";
 import { Run } from "./run.js";
+import { Bracket } from "./search/bracket.js";
+import { warningOf } from "./search/findings.js";
+import { runJobs } from "./search/scheduler.js";
 import type { SearchOptions } from "./settings.js";
 import { explained } from "./solve.js";
 
+/** The methods that `bound` can run alone. */
 export const BOUND_METHODS = ["markov", "lp", "bernstein", "statistical", "quantile", "moment", "mip"] as const;
 
+/** One of `BOUND_METHODS`. */
 export type BoundMethod = (typeof BOUND_METHODS)[number];
 
-export interface BoundOptions extends SearchOptions {
+/** The options of `bound`. */
+export interface BoundOptions extends Omit<SearchOptions, "methods"> {
   readonly method: BoundMethod;
   /** The paper's L: the most that a chance row can fall short. It is derived from the model if absent. */
   readonly bigM?: number;
@@ -21,6 +27,17 @@ export interface BoundOptions extends SearchOptions {
   /** For `statistical`: which of the sorted sampled optima is the bound. */
   readonly rank?: number;
 }
+
+const OPTIONS: OptionNames<BoundOptions> = {
+  ...RUN_OPTIONS,
+  gap: true,
+  method: true,
+  bigM: true,
+  improve: true,
+  sampleSize: true,
+  replications: true,
+  rank: true,
+};
 
 const TAKEN_BY: Partial<Record<keyof BoundOptions, readonly BoundMethod[]>> = {
   bigM: ["markov", "lp", "bernstein", "mip"],
@@ -72,7 +89,7 @@ async function compute(
     }
     case "mip": {
       (await import("@chancebound/scenarios/internal")).requireTable(problem, method);
-      const { bound } = await run.race({ name: "mip", bigM });
+      const { bound } = await runJobs([{ name: "mip", bigM }], run.session());
       return {
         value: senseSign(problem) * (bound?.value ?? -Infinity),
         method,
@@ -84,7 +101,8 @@ async function compute(
 }
 
 /** One method's bound, and no solution. */
-export async function bound(problem: Problem, options: BoundOptions): Promise<Result> {
+export async function bound(given: Problem, options: BoundOptions): Promise<Result> {
+  const problem = checkArguments("bound", given, options, OPTIONS);
   requireFittingOptions(options);
   const run = new Run(problem, options);
   const { warnings = [], ...found } = await compute(run, options);
@@ -102,8 +120,8 @@ export async function bound(problem: Problem, options: BoundOptions): Promise<Re
     const condition = confidence < 1 ? `at a confidence of ${confidence}` : `given ${assumptions.join(" and ")}`;
     messages.push(`The model has no solution, ${condition}.`);
   }
-  const ledger = new Ledger(messages.map((message) => ({ kind: "warning", method, message })));
-  if (!doubtful) ledger.record(run.witness({ kind: "bound", method, value }));
-  const result = await explained(run, ledger);
+  const bracket = new Bracket(messages.map(warningOf));
+  if (!doubtful) bracket.record(run.observe({ kind: "bound", method, value }));
+  const result = await explained(run, bracket);
   return { ...result, bound: result.bound && found };
 }

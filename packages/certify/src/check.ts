@@ -1,25 +1,31 @@
 import {
   type CheckResult,
+  CROSSING,
   findViolations,
-  InputError,
   judgeOnTable,
   listOutcomes,
   objectiveValue,
   type Problem,
-  pointFromValues,
   ROW_TOLERANCE,
   relativeGap,
   senseSign,
   type Values,
 } from "@chancebound/core/internal";
-import { Ledger } from "./ledger.js";
+import { checkArguments, type OptionNames, SEARCH_OPTIONS } from "./arguments.js";
+import { evidenceOf, judgeLaws } from "./laws/judge.js";
 import { Run } from "./run.js";
+import { Bracket } from "./search/bracket.js";
+import { solutionFinding } from "./search/findings.js";
 import { requireOption, type SearchOptions } from "./settings.js";
+import { pointOf } from "./start.js";
 
+/** The options of `check`. */
 export interface CheckOptions extends SearchOptions {
   /** A row holds when it falls short by at most this share of its terms' summed magnitudes: 1e-9 by default. */
   readonly tolerance?: number;
 }
+
+const OPTIONS: OptionNames<CheckOptions> = { ...SEARCH_OPTIONS, tolerance: true };
 
 async function judgeChance({ problem, settings, clock }: Run, x: Float64Array, tolerance: number) {
   const counted = new Map<string, CheckResult["chance"][string]>();
@@ -29,35 +35,41 @@ async function judgeChance({ problem, settings, clock }: Run, x: Float64Array, t
     if (judged) counted.set(constraint.name, { ...judged.report, verdict: judged.met ? "met" : "missed" });
   }
   const constraints = problem.chance.filter(({ name }) => !counted.has(name));
-  const { confidence, chance } =
-    constraints.length === 0
-      ? { confidence: 1, chance: {} }
-      : await (await import("./laws/judge.js")).judgeLaws(problem, x, { ...settings, constraints, tolerance, clock });
-  const reports = problem.chance.map(({ name }) => [name, counted.get(name) ?? chance[name]] as const);
-  return { confidence, chance: Object.fromEntries(reports) };
+  const onLaws = await judgeLaws(problem, x, { ...settings, constraints, tolerance, clock });
+  const reports = problem.chance.map(({ name }) => [name, counted.get(name) ?? onLaws.chance[name]] as const);
+  // What passes only by a wider tolerance is no evidence.
+  const evidence = tolerance <= ROW_TOLERANCE ? evidenceOf(onLaws, onLaws.confidence) : undefined;
+  return { confidence: onLaws.confidence, chance: Object.fromEntries(reports), evidence };
 }
 
 /** Judges a solution from anywhere. Unless it is infeasible, a search then bounds how far from optimal it can be. */
 export async function check(
-  problem: Problem,
+  given: Problem,
   solution: Values | Float64Array,
   options: CheckOptions = {},
 ): Promise<CheckResult> {
+  const problem = checkArguments("check", given, options, OPTIONS);
   const { tolerance = ROW_TOLERANCE } = options;
   requireOption("The tolerance", tolerance, "at least 0 and below 1", (value) => value >= 0 && value < 1);
-  const x = solution instanceof Float64Array ? solution : pointFromValues(problem, solution);
-  const size = problem.variables.lower.length;
-  if (x.length !== size || !x.every(Number.isFinite))
-    throw new InputError(`The solution must be ${size} finite numbers.`);
+  const x = pointOf(problem, solution, "The solution");
 
   const run = new Run(problem, options);
   const violations = findViolations(problem, x, tolerance);
-  const { confidence, chance } = await judgeChance(run, x, tolerance);
+  const { confidence, chance, evidence } = await judgeChance(run, x, tolerance);
   const verdicts = Object.values(chance).map(({ verdict }) => verdict);
   const rejected = violations.length > 0 || verdicts.includes("missed");
-  const { bound, warnings } = run.result(rejected ? new Ledger() : await run.search());
+  // As the search's incumbent, the solution withdraws any bound that it beats.
+  const incumbent = rejected ? undefined : solutionFinding(problem, x, { method: "check", evidence });
+  const result = run.result(rejected ? new Bracket() : await run.search(incumbent ? [incumbent] : []));
+  const { bound } = result;
   const objective = objectiveValue(problem, x) + 0;
-  const beatsBound = bound && senseSign(problem) * (objective - bound.value) < 0;
+  const beatsBound =
+    bound && senseSign(problem) * (objective - bound.value) < 0 && relativeGap(objective, bound.value) > CROSSING;
+  const warnings = [...result.warnings];
+  if (beatsBound) {
+    const cause = verdicts.includes("undecided") ? "it does not meet its levels" : "it passes only by the tolerance";
+    warnings.push(`The solution beats the bound of the ${bound.method} method, so ${cause}.`);
+  }
   return {
     format: 1,
     verdict: rejected ? "infeasible" : verdicts.includes("undecided") ? "undecided" : "feasible",
@@ -67,7 +79,7 @@ export async function check(
     violations,
     chance,
     bound,
-    gap: bound && (beatsBound ? 0 : relativeGap(objective, bound.value)),
+    gap: bound && (beatsBound ? (verdicts.includes("undecided") ? null : 0) : relativeGap(objective, bound.value)),
     seconds: run.seconds,
     warnings,
   };

@@ -13,8 +13,8 @@ import {
   variableNames,
 } from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver";
-import { runMethods } from "./lanes/lane.js";
 import { planFor } from "./plan.js";
+import { runMethods } from "./search/run-methods.js";
 import type { Settings } from "./settings.js";
 
 /** In nominal seconds: for one proof, and for each of the two searches. */
@@ -38,8 +38,8 @@ function keeping(problem: Problem, names: ReadonlySet<string>): Problem {
 }
 
 async function isProvedInfeasible(problem: Problem, settings: Settings, clock: Clock): Promise<boolean> {
-  const { opening, leader } = await planFor(problem);
-  const methods = [...opening, ...leader].filter(({ kind }) => kind === "relaxation" || kind === "exact");
+  const { opening, parallel } = await planFor(problem, settings);
+  const methods = [...opening, ...(parallel[0] ?? [])].filter(({ kind }) => kind === "relaxation" || kind === "exact");
   const known = [{ kind: "bound", method: "", value: 0 }] as const;
   const { lower } = await runMethods(methods, { problem, settings, known, clock: limitEffort(clock, PROOF_EFFORT) });
   return lower === Infinity;

@@ -1,6 +1,13 @@
-import { InputError, type Progress, type Search } from "@chancebound/core";
-import { availableThreads } from "#threads";
+import {
+  availableThreads,
+  InputError,
+  LEAST_GAP,
+  type Method,
+  type Progress,
+  type Search,
+} from "@chancebound/core/internal";
 
+/** The options that every function takes. */
 export interface RunOptions {
   /** In seconds: 60 by default. */
   readonly timeLimit?: number;
@@ -14,14 +21,20 @@ export interface RunOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
+/** The options of the functions that search. */
 export interface SearchOptions extends RunOptions {
+  /** Your own methods, which run before the built-in ones. Those of a plugin, given by its URL, run on a worker. */
+  readonly methods?: readonly (Method | URL | string)[];
   /** The relative gap at which to stop: 1e-4 by default. Anything below 1e-9 counts as 1e-9, which is rounding. */
   readonly gap?: number;
 }
 
-export type Settings = Search["settings"];
+export type Settings = Search["settings"] & {
+  /** Makes a built-in method's failure or contradiction an error, in place of a warning. The tests run this way. */
+  readonly strict?: boolean;
+};
 
-const LEAST_GAP = 1e-9;
+const isStrict = () => Object(globalThis).process?.env?.CHANCEBOUND_STRICT === "1";
 
 export function requireOption(name: string, value: unknown, wanted: string, isValid: (value: number) => boolean): void {
   if (typeof value !== "number" || !isValid(value)) throw new InputError(`${name} must be ${wanted}, not ${value}.`);
@@ -39,5 +52,5 @@ export function settingsOf(options: SearchOptions): Settings {
     "a whole number above 0",
     (value) => Number.isInteger(value) && value > 0,
   );
-  return { timeLimit, gap: Math.max(gap, LEAST_GAP), confidence, seed, workers };
+  return { timeLimit, gap: Math.max(gap, LEAST_GAP), confidence, seed, workers, strict: isStrict() };
 }

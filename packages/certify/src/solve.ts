@@ -1,17 +1,24 @@
-import type { Problem, Result } from "@chancebound/core";
+import type { Problem, Result, Values } from "@chancebound/core/internal";
+import { checkArguments, type OptionNames, SEARCH_OPTIONS } from "./arguments.js";
 import { splitForHoldout, withHoldout } from "./holdout.js";
-import type { Ledger } from "./ledger.js";
 import { Run } from "./run.js";
+import type { Bracket } from "./search/bracket.js";
 import type { SearchOptions } from "./settings.js";
+import { pointOf } from "./start.js";
 
+/** The options of `solve`. */
 export interface SolveOptions extends SearchOptions {
+  /** A plan to begin from, such as yesterday's. It is rechecked, and repaired if it is no solution. */
+  readonly start?: Values | Float64Array;
   /** The share of each table's scenarios to keep from the search, on which the solution is then tried. */
   readonly holdout?: number;
 }
 
+const OPTIONS: OptionNames<SolveOptions> = { ...SEARCH_OPTIONS, holdout: true, start: true };
+
 /** The result, with the reason if it is that there is no solution. */
-export async function explained(run: Run, ledger: Ledger): Promise<Result> {
-  const result = run.result(ledger);
+export async function explained(run: Run, bracket: Bracket): Promise<Result> {
+  const result = run.result(bracket);
   if (result.status !== "infeasible") return result;
   const { diagnose } = await import("./diagnose.js");
   return { ...result, infeasibility: await diagnose(run.problem, run.settings, run.clock), seconds: run.seconds };
@@ -21,10 +28,11 @@ export async function explained(run: Run, ledger: Ledger): Promise<Result> {
  * Returns a solution, a deterministic bound that no solution can beat, and the gap between them. It stops when the gap
  * is closed, the time is up, the signal aborts, or no method has more to give.
  */
-export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
-  const { holdout = 0, seed = 0 } = options;
+export async function solve(given: Problem, options: SolveOptions = {}): Promise<Result> {
+  const problem = checkArguments("solve", given, options, OPTIONS);
+  const { holdout = 0, seed = 0, start } = options;
   const split = holdout === 0 ? undefined : splitForHoldout(problem, holdout, seed);
   const run = new Run(split?.fitted ?? problem, options);
-  const result = await explained(run, await run.search());
+  const result = await explained(run, await run.search([], start && pointOf(problem, start, "The start")));
   return split ? withHoldout(result, split) : result;
 }

@@ -1,11 +1,16 @@
 import { InputError, type LinearProgram, type Problem } from "@chancebound/core";
+import { checkArguments, type OptionNames, RUN_OPTIONS } from "./arguments.js";
 import type { RunOptions } from "./settings.js";
 
+/** The options of `strengthenedModel`. */
 export interface StrengthenedOptions extends RunOptions {
   /** `mip` keeps the scenarios' variables binary, and `lp` relaxes all whole-number rules. */
   readonly method: "lp" | "mip";
 }
 
+const OPTIONS: OptionNames<StrengthenedOptions> = { ...RUN_OPTIONS, method: true };
+
+/** A model for another solver. */
 export interface StrengthenedModel {
   /** A minimization, whatever the problem's sense. The problem's own variables and rows come first. */
   readonly program: LinearProgram;
@@ -20,7 +25,8 @@ export interface StrengthenedModel {
  * The scenario model for another solver, with limits L as small as we can prove. They may rest on a solution of ours as
  * a cutoff, so the program keeps the optimum but not every worse solution.
  */
-export async function strengthenedModel(problem: Problem, options: StrengthenedOptions): Promise<StrengthenedModel> {
+export async function strengthenedModel(given: Problem, options: StrengthenedOptions): Promise<StrengthenedModel> {
+  const problem = checkArguments("strengthenedModel", given, options, OPTIONS);
   const { method } = options;
   if (method !== "lp" && method !== "mip") throw new InputError(`The method must be lp or mip, not "${method}".`);
   return (await import("./tables/strengthen.js")).strengthen(problem, options);

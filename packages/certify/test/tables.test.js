@@ -4,11 +4,13 @@ import { loadSolver } from "@chancebound/solver";
 import { describe, expect, test } from "vitest";
 import { enumerate } from "../../scenarios/test/scenario-models.js";
 import { anyProblem, slackAround } from "../../scenarios/test/shaped-problems.js";
+// Only built code can run on a worker.
+import { runJobs } from "../dist/search/scheduler.js";
 import { bound, solve, strengthenedModel } from "../src/index.js";
-import { runMethods } from "../src/lanes/lane.js";
 import { Run } from "../src/run.js";
+import { runMethods } from "../src/search/run-methods.js";
+import { adaptive, risingCutoffs } from "../src/tables/adaptive.js";
 import { conflicts, lp, quantile } from "../src/tables/bounds.js";
-import { contest, risingTargets } from "../src/tables/contest.js";
 import { branchAndBound, mip } from "../src/tables/exact.js";
 import { alsoX, cvar } from "../src/tables/solutions.js";
 import { holdsWithProbability, valueAtRisk } from "./problems.js";
@@ -47,7 +49,7 @@ describe("against enumeration", () => {
     quantile: quantile(1),
     lp: lp(1),
     conflicts: conflicts(1),
-    risingTargets: contest(risingTargets),
+    risingCutoffs: adaptive(risingCutoffs),
     branch: branchAndBound(1),
     mip: mip(5),
   };
@@ -96,7 +98,12 @@ describe("past the opening", () => {
     const problem = valueAtRisk({ assets: 15, days: 600 });
     const raced = async (workers) => {
       const run = new Run(problem, { workers, timeLimit: Infinity });
-      return run.result(await run.race({ name: "leader" }, { name: "helper" }));
+      return run.result(
+        await runJobs(
+          [0, 1].map((list) => ({ name: "plan", list })),
+          run.session(),
+        ),
+      );
     };
     const [threaded, inline] = [await raced(2), await raced(1)];
     expect(threaded.status).toBe("optimal");

@@ -1,11 +1,9 @@
 import { variableSizes } from "./definitions.js";
-import { type Affine, matrixRow } from "./linear.js";
+import { type Affine, matrixRow, type SparseVector } from "./linear.js";
 import type { ChanceRow, Problem } from "./problem.js";
 import type { Violation } from "./result.js";
+import { LEAST_BIG_M, ROW_TOLERANCE } from "./tolerances/linear.js";
 import { variableNames } from "./values.js";
-
-/** A row holds when it falls short by at most this share of its terms' summed magnitudes. */
-export const ROW_TOLERANCE = 1e-9;
 
 /** A chance row at a fixed x: g = constant + slopes · ξ[components]. The sizes sum the magnitudes of the terms. */
 export interface RowAtPoint {
@@ -26,6 +24,24 @@ function valueAndSize({ indices, values, constant }: Affine, x: Float64Array, si
   return [value, size];
 }
 
+/** The size that a row owes to its big-Ms whose switch is on, and to the constant that cancels them. */
+export function bigMSize({ indices, values }: SparseVector, x: Float64Array): number {
+  let [gross, net] = [0, 0];
+  for (let e = 0; e < indices.length; e++) {
+    if (x[indices[e]] !== 1 || Math.abs(values[e]) < LEAST_BIG_M) continue;
+    gross += Math.abs(values[e]);
+    net += values[e];
+  }
+  return gross + Math.abs(net);
+}
+
+/** How far a row may fall short. In x ≤ M (1 − y) at y = 1, M cancels exactly, and earns x no more than its rounding. */
+export function allowedShortfall(size: number, ofBigMs: number, tolerance: number): number {
+  const rest = Math.abs(size - ofBigMs);
+  const isSwitched = tolerance <= ROW_TOLERANCE && rest < size / 1000;
+  return isSwitched ? tolerance * rest + Math.min(tolerance, 4 * Number.EPSILON) * size : tolerance * size;
+}
+
 export function rowAtPoint(row: ChanceRow, x: Float64Array): RowAtPoint {
   const [constant, constantSize] = valueAndSize(row.fixed, x);
   const slopes = new Float64Array(row.components.length);
@@ -40,10 +56,10 @@ export function rowAtPoint(row: ChanceRow, x: Float64Array): RowAtPoint {
 export function findViolations(problem: Problem, x: Float64Array, tolerance = ROW_TOLERANCE): Violation[] {
   const { variables, constraints } = problem;
   const violations: Violation[] = [];
-  const excess = (value: number, size: number, lower: number, upper: number) => {
+  const excess = (value: number, size: number, lower: number, upper: number, ofBigMs = 0) => {
     if (!Number.isFinite(value)) return Infinity;
     const amount = Math.max(lower - value, value - upper);
-    return amount > tolerance * (size + Math.abs(value < lower ? lower : upper)) ? amount : 0;
+    return amount > allowedShortfall(size + Math.abs(value < lower ? lower : upper), ofBigMs, tolerance) ? amount : 0;
   };
   let names: string[] | undefined;
   const flagVariable = (kind: Violation["kind"], j: number, amount: number) => {
@@ -58,8 +74,9 @@ export function findViolations(problem: Problem, x: Float64Array, tolerance = RO
   });
   const sizes = variableSizes(problem, x);
   constraints.names.forEach((name, i) => {
-    const [value, size] = valueAndSize({ ...matrixRow(constraints, i), constant: 0 }, x, sizes);
-    const amount = excess(value, size, constraints.lower[i], constraints.upper[i]);
+    const row = { ...matrixRow(constraints, i), constant: 0 };
+    const [value, size] = valueAndSize(row, x, sizes);
+    const amount = excess(value, size, constraints.lower[i], constraints.upper[i], bigMSize(row, x));
     if (amount > 0) violations.push({ kind: "constraint", name, amount });
   });
   return violations;

@@ -3,6 +3,7 @@ export { createProblem, type ProblemInput, type Term } from "./create.js";
 export type { Atoms, BulkSampler, Distribution, Interval, LogMgf, Random, Recipe } from "./distribution.js";
 export { InputError, NotApplicableError } from "./errors.js";
 export { findViolations } from "./evaluate.js";
+export type { Feature } from "./features.js";
 export {
   type Affine,
   type Box,

@@ -1,5 +1,6 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
+export * from "#threads";
 export * from "./bisect.js";
 export * from "./clock.js";
 export * from "./conditioning.js";
@@ -9,18 +10,22 @@ export * from "./definitions.js";
 export * from "./distribution.js";
 export * from "./errors.js";
 export * from "./evaluate.js";
+export * from "./features.js";
 export * from "./linear.js";
 export * from "./method.js";
+export * from "./objective-step.js";
 export * from "./outcomes.js";
 export * from "./phi.js";
-export * from "./portable.js";
 export * from "./problem.js";
 export * from "./random.js";
+export * from "./reformulation.js";
 export * from "./relaxation.js";
 export * from "./result.js";
 export * from "./sampling.js";
 export * from "./stream.js";
 export * from "./text.js";
+export * from "./tolerances/linear.js";
 export * from "./tolerances/probability.js";
 export * from "./validate.js";
 export * from "./values.js";
+export * from "./workers/task.js";

@@ -1,7 +1,9 @@
 import type { Clock } from "./clock.js";
+import type { Feature } from "./features.js";
 import type { Problem } from "./problem.js";
 import type { Bound, ChanceReport } from "./result.js";
 
+/** The best solution so far, with its objective in the minimizing sense. */
 export interface Incumbent {
   readonly x: Float64Array;
   readonly objective: number;
@@ -23,6 +25,8 @@ export interface Search {
     readonly confidence: number;
     readonly timeLimit: number;
     readonly workers: number;
+    /** The point that the user gave to start from. It may be no solution. */
+    readonly start?: Float64Array;
   };
   bound(): number;
   incumbent(): Incumbent | undefined;
@@ -37,9 +41,12 @@ export interface Search {
   warn(message: string): void;
 }
 
+/** A way to bound or to solve a problem, which reports what it finds to a search. */
 export interface Method {
   readonly name: string;
   readonly kind: "relaxation" | "restriction" | "exact" | "sampled";
+  /** It is never run on a problem that holds anything else. By default: tables, laws and integers. */
+  readonly handles?: readonly Feature[];
   /** Undefined if the method applies to the problem. */
   whyNot(problem: Problem): string | undefined;
   run(problem: Problem, search: Search): Promise<void>;

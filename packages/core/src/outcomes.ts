@@ -1,7 +1,8 @@
 import type { Atoms } from "./distribution.js";
-import { ROW_TOLERANCE, rowAtPoint } from "./evaluate.js";
+import { allowedShortfall, bigMSize, rowAtPoint } from "./evaluate.js";
 import { type ChanceConstraint, componentLocator, type Problem, scenarioCount, type TableSource } from "./problem.js";
 import type { ChanceReport } from "./result.js";
+import { RISK_DUST, RISK_DUST_SHARE, RISK_MARGIN, ROW_TOLERANCE } from "./tolerances/linear.js";
 
 /** Independent finite quantities are expanded into one table up to this many scenarios. */
 export const MAX_EXPANDED_SCENARIOS = 100_000;
@@ -17,7 +18,7 @@ export interface Outcomes {
 }
 
 /** The independent tables and finite laws under a constraint, and where each of its components lies in them. */
-function factorsOf(problem: Problem, constraint: ChanceConstraint) {
+function factorsOf(problem: Pick<Problem, "sources">, constraint: ChanceConstraint) {
   const locate = componentLocator(problem);
   const factors = new Set<TableSource>();
   const places = new Map<number, { factor: TableSource; column: number }>();
@@ -54,7 +55,7 @@ function atomsAsTable(name: string, { values, weights }: Atoms): TableSource {
 }
 
 /** Undefined if the constraint's randomness can be listed as one table. */
-export function whyNotTable(problem: Problem, constraint: ChanceConstraint): string | undefined {
+export function whyNotTable(problem: Pick<Problem, "sources">, constraint: ChanceConstraint): string | undefined {
   const found = factorsOf(problem, constraint);
   return typeof found === "string" ? found : undefined;
 }
@@ -91,9 +92,28 @@ export function listOutcomes(problem: Problem, constraint: ChanceConstraint): Ou
   };
 }
 
-/** The most probability that may fail. The margin absorbs rounding: in floating point, (1 − 0.9) · 10 is below 1. */
+/** The most probability that may fail. */
 export function riskAllowance(risk: number): number {
-  return risk * (1 + 1e-11) + Math.min(2e-16, 1e-8 * risk);
+  return risk * (1 + RISK_MARGIN) + Math.min(RISK_DUST, RISK_DUST_SHARE * risk);
+}
+
+/** Adds a multiple of each column to the sums. Columns of one table are read along its rows, as they are stored. */
+function addColumns(
+  sums: Float64Array,
+  columns: readonly ReturnType<Outcomes["column"]>[],
+  factors: Float64Array,
+): void {
+  for (let from = 0, to = 0; from < columns.length; from = to) {
+    const { values, stride } = columns[from];
+    while (columns[to]?.values === values) to++;
+    const firsts = Int32Array.from(columns.slice(from, to), ({ first }) => first);
+    const own = factors.subarray(from, to);
+    for (let s = 0, start = 0; s < sums.length; s++, start += stride) {
+      let sum = sums[s];
+      for (let e = 0; e < firsts.length; e++) sum += own[e] * values[start + firsts[e]];
+      sums[s] = sum;
+    }
+  }
 }
 
 /** For each scenario, the least slack among the constraint's rows at x, and whether any row fails. */
@@ -106,24 +126,25 @@ export function scenarioSlacks(
   const { count } = outcomes;
   const slacks = new Float64Array(count).fill(Infinity);
   const fails = new Uint8Array(count);
-  const slack = new Float64Array(count);
-  const size = new Float64Array(count);
   for (const row of constraint.rows) {
     const { constant, constantSize, slopes, slopeSizes } = rowAtPoint(row, x);
-    slack.fill(constant);
-    size.fill(constantSize);
-    row.components.forEach((component, j) => {
-      if (slopeSizes[j] === 0) return;
-      const { values, first, stride } = outcomes.column(component);
-      for (let s = 0; s < count; s++) {
-        const value = values[first + s * stride];
-        slack[s] += slopes[j] * value;
-        size[s] += slopeSizes[j] * Math.abs(value);
-      }
-    });
+    const ofBigMs = bigMSize(row.fixed, x);
+    const used = Int32Array.from(slopes.keys()).filter((j) => slopeSizes[j] > 0);
+    const columns = Array.from(used, (j) => outcomes.column(row.components[j]));
+    const slack = new Float64Array(count).fill(constant);
+    addColumns(
+      slack,
+      columns,
+      Float64Array.from(used, (j) => slopes[j]),
+    );
     for (let s = 0; s < count; s++) {
       slacks[s] = Math.min(slacks[s], slack[s]);
-      if (!(slack[s] >= -tolerance * size[s])) fails[s] = 1;
+      if (slack[s] >= 0 || fails[s]) continue;
+      const size = columns.reduce(
+        (sum, { values, first, stride }, e) => sum + slopeSizes[used[e]] * Math.abs(values[first + s * stride]),
+        constantSize,
+      );
+      if (!(-slack[s] <= allowedShortfall(size, ofBigMs, tolerance))) fails[s] = 1;
     }
   }
   return { slacks, fails };

@@ -1,5 +1,4 @@
 import { InputError, packProblem, seededRandom, unpackProblem } from "@chancebound/core/internal";
-import { builtInLaws as builtLaws } from "@chancebound/distributions";
 import { describe, expect, test } from "vitest";
 import {
   bernoulli,
@@ -13,6 +12,7 @@ import {
   studentT,
   uniform,
 } from "../src/index.js";
+import { builtInLaws as builtLaws } from "../src/registry.js";
 
 /** The first of each is ordinary, and the others are skewed, degenerate, far from 0 or badly scaled. */
 const PARAMETERS = {

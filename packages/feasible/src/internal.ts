@@ -8,5 +8,5 @@ export { sampledStart } from "./laws/sampled.js";
 export type { LawTask } from "./laws/task.js";
 export { tunePoint, whyNotTuned } from "./laws/tune.js";
 export { heldRows } from "./tables/held-rows.js";
-export { type Found, reoptimize } from "./tables/reoptimize.js";
+export { type Found, isUnboundedAround, reoptimize, reoptimizeIntegers } from "./tables/reoptimize.js";
 export { firstSolution, polishSolution, type SearchOptions } from "./tables/search.js";

@@ -20,7 +20,8 @@ export interface ReadOptions extends Pick<ModelOptions, "laws" | "set"> {
 async function importPlugin(path: string, directory: string): Promise<Plugin> {
   const { name, identity } = await openOnDisk(resolve(directory, path), path);
   try {
-    return { name, module: await import(pathToFileURL(identity).href) };
+    const url = pathToFileURL(identity).href;
+    return { name, url, module: await import(url) };
   } catch (cause) {
     throw new InputError(`The plugin ${name} failed to load: ${printable(String(cause))}`, { cause });
   }

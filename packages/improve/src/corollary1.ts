@@ -63,6 +63,7 @@ export function corollary1Method(
   return {
     name: "corollary-1",
     kind: "relaxation",
+    handles: ["tables", "laws", "integers"],
     whyNot: ({ chance }) => (chance.length === 0 ? "the model has no chance constraint" : undefined),
     async run(problem, search) {
       const clock = limitEffort(search.clock, SEARCH_EFFORT);

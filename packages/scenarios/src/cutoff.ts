@@ -1,21 +1,5 @@
-import type { LinearProgram } from "@chancebound/core/internal";
+import { type LinearProgram, objectiveStep } from "@chancebound/core/internal";
 import type { ScenarioModel } from "./model.js";
-
-function gcd(a: number, b: number): number {
-  return b === 0 ? a : gcd(b, a % b);
-}
-
-/** The step between the values that the objective can take, or 0 if they are not evenly spaced. */
-export function objectiveStep({ cost, integer }: LinearProgram): number {
-  if (cost.some((c, j) => c !== 0 && !integer[j])) return 0;
-  for (let scale = 1; scale <= 1e4; scale *= 10) {
-    const isWhole = (c: number) => Math.abs(c * scale - Math.round(c * scale)) <= 1e-14 * Math.abs(c * scale);
-    if (cost.every((c) => Math.abs(c * scale) < 1e9 && isWhole(c))) {
-      return cost.reduce((step, c) => gcd(step, Math.abs(Math.round(c * scale))), 0) / scale;
-    }
-  }
-  return 0;
-}
 
 /** A cutoff to refute in order to prove at least `wanted`, and the bound that refuting it proves. */
 export function cutoffFor(program: LinearProgram, wanted: number): { cutoff: number; bound: number } {

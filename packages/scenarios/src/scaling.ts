@@ -1,6 +1,13 @@
-import { type LinearRow, withRows } from "@chancebound/core/internal";
-import { largestMagnitude, powerOfTwoNear, variableUnits } from "@chancebound/solver/internal";
-import { type ScenarioModel, type ScenarioRow, type ScenarioTable, scenarioCoefficients } from "./model.js";
+import { hasIntegers, type LinearRow, type Problem, type Rewrite, withRows } from "@chancebound/core/internal";
+import { impliedBox, largestMagnitude, powerOfTwoNear, variableUnits } from "@chancebound/solver/internal";
+import {
+  type ScenarioModel,
+  type ScenarioRow,
+  type ScenarioTable,
+  scenarioCoefficients,
+  scenarioModel,
+} from "./model.js";
+import { tightenTableBigMs } from "./presolve/user-big-ms.js";
 import { pickScenarios } from "./tables.js";
 
 /** A model whose variables and rows have sizes near 1, as the searches expect. Objective values are unchanged. */
@@ -113,5 +120,21 @@ function condenseTable(table: ScenarioTable): ScenarioTable {
 
 /** The model as the searches want it: scaled, and with condensed tables. */
 export function prepareModel({ program, tables }: ScenarioModel): ScaledModel {
-  return scaleModel({ program, tables: tables.map(condenseTable) });
+  const box = hasIntegers(program) ? impliedBox(program) : undefined;
+  const tighten = (table: ScenarioTable) => (box ? tightenTableBigMs(table, program, box) : table);
+  return scaleModel({ program, tables: tables.map(condenseTable).map(tighten) });
+}
+
+/** The prepared model of a problem whose chance constraints are all on tables. */
+export function scaledRewrite(problem: Problem): Rewrite<ScenarioModel> {
+  const model = prepareModel(scenarioModel(problem));
+  return { model, relation: "equivalent", ...scalingMaps(model) };
+}
+
+export function scalingMaps({ units, program }: ScaledModel) {
+  return {
+    toOriginal: (x: Float64Array) =>
+      x.map((value, j) => (program.integer[j] ? Math.round(value) + 0 : value * units[j])),
+    fromOriginal: (x: Float64Array) => x.map((value, j) => value / units[j]),
+  };
 }

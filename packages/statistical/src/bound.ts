@@ -12,7 +12,7 @@ import {
 import { type Plan, type PlanOptions, planReplications } from "./plan.js";
 import { entriesPerDraw, type ReplicationJob } from "./replications.js";
 import { requireCount, STREAMS } from "./settings.js";
-import { shareOut } from "./threads/share.js";
+import { shareOut } from "./share.js";
 
 export interface StatisticalOptions extends PlanOptions, StopOptions {
   readonly seed?: number;

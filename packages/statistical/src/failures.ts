@@ -6,7 +6,7 @@ import {
   rowAtPoint,
   seededStream,
 } from "@chancebound/core/internal";
-import type { Runner } from "./threads/job.js";
+import type { Runner } from "./runner.js";
 
 /** Counts how often x fails each of the problem's chance constraints in `samples` draws, `unitSize` to a unit. */
 export interface CountingJob {

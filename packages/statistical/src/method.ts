@@ -42,6 +42,7 @@ async function tryOnce(problem: Problem, search: Search, number: number, sampleS
 export const statisticalMethod: Method = {
   name: "statistical",
   kind: "sampled",
+  handles: ["tables", "laws", "integers"],
   whyNot: whyNotStatistical,
   async run(problem, search) {
     const largest = USUAL_ENTRIES / entriesPerDraw(problem);

@@ -15,7 +15,7 @@ import {
 } from "@chancebound/core/internal";
 import { type ScenarioRow, scenarioCoefficients, scenarioModel } from "@chancebound/scenarios/internal";
 import { DenseSimplex, loadSolver, variableUnits } from "@chancebound/solver/internal";
-import type { Runner } from "./threads/job.js";
+import type { Runner } from "./runner.js";
 
 /** Solves (15) for the samples with these numbers, `unitSize` to a unit. */
 export interface ReplicationJob {

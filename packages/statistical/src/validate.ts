@@ -14,7 +14,7 @@ import {
 import { clopperPearson } from "./binomial-limits.js";
 import { type CountingJob, samplesPerUnit } from "./failures.js";
 import { DEFAULT_CONFIDENCE, doubtOf, requireCount, STREAMS } from "./settings.js";
-import { shareOut } from "./threads/share.js";
+import { shareOut } from "./share.js";
 
 export interface ValidationOptions extends StopOptions {
   readonly confidence?: number;

@@ -2,7 +2,7 @@ import { startClock } from "@chancebound/core/internal";
 import { defineDistribution, exponential, uniform } from "@chancebound/distributions";
 import { loadSolver } from "@chancebound/solver";
 import { describe, expect, test } from "vitest";
-import { planReplications, statisticalBound, statisticalMethod } from "../src/internal.js";
+import { planReplications, statisticalBound, statisticalMethod } from "../dist/internal.js";
 import { binomialSum, covering, range, reserves } from "./models.js";
 
 const unit = uniform({ min: 0, max: 1 });

@@ -1,7 +1,7 @@
 import { createProblem, InputError, NotApplicableError } from "@chancebound/core";
 import { bernoulli, defineDistribution, normal, uniform } from "@chancebound/distributions";
 import { describe, expect, test } from "vitest";
-import { clopperPearson, confirmableRisk, validateSolution } from "../src/index.js";
+import { clopperPearson, confirmableRisk, validateSolution } from "../dist/internal.js";
 import { binomialSum, covering, onLaws, range, reserves } from "./models.js";
 
 const unit = uniform({ min: 0, max: 1 });

@@ -1,9 +1,9 @@
 import { BranchAndBound } from "@chancebound/branch/internal";
-import { limitEffort, type Method } from "@chancebound/core/internal";
+import { CUTOFF_MARGIN, limitEffort, type Method } from "@chancebound/core/internal";
 import { findConflicts, solveScenarioMip } from "@chancebound/lp-relax/internal";
 import { hasRandomSidesOnly, presolve, presolveFully } from "@chancebound/scenarios/internal";
 import { MIP_ASSUMPTION } from "@chancebound/solver/internal";
-import { tableMethod } from "./method.js";
+import { propose, tableMethod, treeHost } from "./method.js";
 import { Polisher } from "./solutions.js";
 
 /** In nominal seconds. */
@@ -16,31 +16,31 @@ const HOPEFUL_PROGRESS = 1e-3;
 
 /** Branch and bound, in turns with polishing. */
 export const branchAndBound = (effort: number): Method =>
-  tableMethod("branch", "exact", effort, async (workbench, search, clock) => {
-    const closer = new BranchAndBound(workbench.model, workbench.bracket("branch"), search.settings.gap);
-    const polisher = new Polisher(workbench);
+  tableMethod("branch", "exact", effort, async (search, clock) => {
+    const tree = new BranchAndBound(search.model, treeHost(search, "branch"), search.settings.gap);
+    const polisher = new Polisher(search);
     try {
-      for (let slice = FIRST_SLICE; !closer.done && !clock.expired(); slice = Math.min(1.5 * slice, LONGEST_SLICE)) {
+      for (let slice = FIRST_SLICE; !tree.done && !clock.expired(); slice = Math.min(1.5 * slice, LONGEST_SLICE)) {
         const start = clock.effort();
-        await closer.advance(slice, clock);
-        const turn = limitEffort(clock, (clock.effort() - start) * (closer.progress > HOPEFUL_PROGRESS ? 0.15 : 1.5));
-        while (!closer.done && !turn.expired() && search.incumbent()) await polisher.round(turn);
+        await tree.advance(slice, clock);
+        const turn = limitEffort(clock, (clock.effort() - start) * (tree.progress > HOPEFUL_PROGRESS ? 0.15 : 1.5));
+        while (!tree.done && !turn.expired() && search.incumbent()) await polisher.round(turn);
       }
     } finally {
-      closer.dispose();
+      tree.dispose();
     }
   });
 
 /** MIP (6) in HiGHS, after everything that shrinks it. */
 export const mip = (effort: number): Method =>
-  tableMethod("mip", "exact", effort, async (workbench, search, clock) => {
-    const { model } = workbench;
-    const { x: near, objective = Infinity } = workbench.incumbent() ?? {};
+  tableMethod("mip", "exact", effort, async (search, clock) => {
+    const { model } = search;
+    const { x: near, objective = Infinity } = search.incumbent() ?? {};
     const raise = (bound: number) =>
       search.raiseBound(Math.min(bound, objective), "mip", { assumptions: [MIP_ASSUMPTION] });
     // The ladders of random right-hand sides need no L, and a dense row for the objective would slow them down.
     const needsLimits = !model.tables.every(hasRandomSidesOnly);
-    const cutoff = needsLimits ? objective + 1e-7 * Math.abs(objective) : Infinity;
+    const cutoff = needsLimits ? objective + CUTOFF_MARGIN * Math.abs(objective) : Infinity;
     const share = limitEffort(clock, Math.min(PRESOLVE_EFFORT, effort / 4));
     const started = await presolve(model, { cutoff, near, clock: share });
     const known = (needsLimits && (await presolveFully(started, share))) || started;
@@ -59,9 +59,9 @@ export const mip = (effort: number): Method =>
         gap: 0.9 * search.settings.gap,
         start: near,
         onBound: raise,
-        onSolution: (x) => workbench.offer(x, "mip"),
+        onSolution: (x) => search.offer(x, "mip"),
       },
     );
-    if (x) await workbench.propose(x, "mip");
+    if (x) await propose(search, x, "mip");
     raise(bound);
   });

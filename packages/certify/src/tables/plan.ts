@@ -1,10 +1,10 @@
 import { hasIntegers, listOutcomes, type Problem } from "@chancebound/core/internal";
 import { suitsDenseSimplex } from "@chancebound/solver/internal";
 import type { Plan } from "../plan.js";
+import { adaptive, repeated, risingCutoffs } from "./adaptive.js";
 import { conflicts, lp, quantile } from "./bounds.js";
-import { contest, repeated, risingTargets } from "./contest.js";
 import { branchAndBound, mip } from "./exact.js";
-import { alsoX, cvar, polish, unlessSolved } from "./solutions.js";
+import { alsoX, cvar, fromStart, polish, unlessSolved } from "./solutions.js";
 
 /** Up to this many coefficients, the opening's steps are too short to stall the caller's thread. */
 const OPENING_ENTRIES = 300_000;
@@ -33,8 +33,8 @@ function shapeOf(problem: Problem) {
 }
 
 /** Efforts are in nominal seconds. */
-export function tablePlan(problem: Problem): Plan {
-  if (problem.chance.length === 0) return { opening: [], leader: [mip(Infinity)], helper: [] };
+export function tablePlan(problem: Problem, _workers: number): Plan {
+  if (problem.chance.length === 0) return { opening: [], parallel: [[mip(Infinity)]] };
   const shape = shapeOf(problem);
   const rows = problem.chance.flatMap((constraint) => constraint.rows);
   const sidesOnly = rows.every(({ multipliers }) => multipliers.indices.length === 0);
@@ -43,9 +43,9 @@ export function tablePlan(problem: Problem): Plan {
   const large = shape.entries > LARGE_ENTRIES;
   const small = dense && shape.entries <= OPENING_ENTRIES;
 
-  const opening = small ? [quantile(0.02), alsoX(0.1), polish(0.02, 1), branchAndBound(0.15)] : [];
+  const opening = small ? [fromStart(0.05), quantile(0.02), alsoX(0.1), polish(0.02, 1), branchAndBound(0.15)] : [];
   if (sidesOnly && (rows.length > FEW_ROWS || shape.variables > FEW_VARIABLES || structured)) {
-    return { opening, leader: [alsoX(2), mip(Infinity)], helper: [lp(1)] };
+    return { opening, parallel: [[fromStart(1), alsoX(2), mip(Infinity)], [lp(1)]] };
   }
   // On a large table CVaR gives a quick first solution. On others it is only a fallback.
   const firstSolutions = large ? [unlessSolved(cvar(3)), alsoX(4)] : [alsoX(4), unlessSolved(cvar(3))];
@@ -53,15 +53,19 @@ export function tablePlan(problem: Problem): Plan {
   if (!dense) {
     return {
       opening,
-      leader: [...firstSolutions, polish(1, 2), mip(Infinity)],
-      helper: [...firstBounds, contest(repeated(lp, 0.7, 1), repeated(conflicts, 1, 1)), polish(Infinity, 12)],
+      parallel: [
+        [fromStart(1), ...firstSolutions, polish(1, 2), mip(Infinity)],
+        [...firstBounds, adaptive(repeated(lp, 0.7, 1), repeated(conflicts, 1, 1)), polish(Infinity, 12)],
+      ],
     };
   }
   const suitsMip = structured || problem.chance.length > FEW_TABLES || shape.variables > FEW_VARIABLES;
-  const contenders = [risingTargets, repeated(conflicts, 0.5, 1), repeated(lp, 0.7, 1)];
+  const bounders = [risingCutoffs, repeated(conflicts, 0.5, 1), repeated(lp, 0.7, 1)];
   return {
     opening,
-    leader: [...firstSolutions, polish(0.1, 2), branchAndBound(Infinity), mip(Infinity)],
-    helper: [...firstBounds, contest(...contenders, ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : []))],
+    parallel: [
+      [fromStart(1), ...firstSolutions, polish(0.1, 2), branchAndBound(Infinity), mip(Infinity)],
+      [...firstBounds, adaptive(...bounders, ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : []))],
+    ],
   };
 }

@@ -16,6 +16,7 @@ export async function limitOptions(
 export const mipAlone = (bigM: number | undefined): Method => ({
   name: "mip",
   kind: "relaxation",
+  handles: ["tables", "laws", "integers"],
   whyNot: () => undefined,
   async run(problem, search) {
     const raise = ({ value, assumptions }: Bound) =>

@@ -1,15 +1,17 @@
-import { limitEffort, listOutcomes, type Problem, variableNames } from "@chancebound/core/internal";
+import { CUTOFF_MARGIN, limitEffort, listOutcomes, type Problem, variableNames } from "@chancebound/core/internal";
 import { type Role, scenarioMip } from "@chancebound/lp-relax/internal";
 import {
   presolve,
   presolveFully,
   requireTable,
   scaleModel,
+  scalingMaps,
   scenarioModel,
   whyNotScenarios,
 } from "@chancebound/scenarios/internal";
-import { runMethods } from "../lanes/lane.js";
-import { modelWarnings, Run } from "../run.js";
+import { modelWarnings } from "../result.js";
+import { Run } from "../run.js";
+import { runMethods } from "../search/run-methods.js";
 import type { StrengthenedModel, StrengthenedOptions } from "../strengthened.js";
 import { alsoX, polish } from "./solutions.js";
 
@@ -29,8 +31,12 @@ export async function strengthen(problem: Problem, options: StrengthenedOptions)
   const model = scenarioModel(problem);
   const scaled = scaleModel(model);
   const share = limitEffort(clock, EFFORT);
-  const near = solution?.x.map((value, j) => value / scaled.units[j]);
-  const started = await presolve(scaled, { cutoff: objective + 1e-6 * Math.abs(objective), near, clock: share });
+  const near = solution && scalingMaps(scaled).fromOriginal(solution.x);
+  const started = await presolve(scaled, {
+    cutoff: objective + 10 * CUTOFF_MARGIN * Math.abs(objective),
+    near,
+    clock: share,
+  });
   const known = (await presolveFully(started, share)) ?? started;
   const limits = scaled.rowUnits.map((units, t) => known.bigMs[t].map((limit, e) => limit * units[e % units.length]));
   const { program, exact, variableRoles, rowRoles } = scenarioMip(model, { bigMs: limits, failed: known.failed });

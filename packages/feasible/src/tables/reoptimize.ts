@@ -3,7 +3,9 @@ import {
   dot,
   hasIntegers,
   type LinearProgram,
+  leastOverBox,
   limitEffort,
+  sparse,
   unpackRows,
   withoutIntegers,
   withRows,
@@ -127,4 +129,12 @@ export async function reoptimizeIntegers(
   }
   found ??= await reoptimizeInHighs(model, guide, limitEffort(clock, 10 * effort));
   return found && found.objective > -Infinity ? ((await reoptimize(model, found.x, clock)) ?? found) : found;
+}
+
+/** Whether the objective falls without end while the scenarios that the guide meets best hold. */
+export async function isUnboundedAround(model: ScenarioModel, guide: Float64Array, clock: Clock): Promise<boolean> {
+  if (!hasIntegers(model.program) || leastOverBox(sparse(model.program.cost), model.program) > -Infinity) return false;
+  // With rational data, a ray of the relaxation is one of the integer program too.
+  const relaxed = await reoptimize({ ...model, program: withoutIntegers(model.program) }, guide, clock);
+  return relaxed?.objective === -Infinity && (await reoptimizeInHighs(model, guide, clock))?.objective === -Infinity;
 }

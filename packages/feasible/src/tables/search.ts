@@ -14,6 +14,7 @@ import {
   requireScenarioModel,
   ScenarioLp,
   type ScenarioModel,
+  scalingMaps,
 } from "@chancebound/scenarios/internal";
 import { alsoX } from "./also-x.js";
 import { type Found, reoptimize, reoptimizeIntegers } from "./reoptimize.js";
@@ -96,5 +97,5 @@ export async function searchScenarios(
   if (!first) return undefined;
   const polished = await polishSolution(model, first.x, { ...settings, steps: 200 });
   const { x } = polished && polished.objective < first.objective ? polished : first;
-  return x.map((value, j) => value * model.units[j]);
+  return scalingMaps(model).toOriginal(x);
 }

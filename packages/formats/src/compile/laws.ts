@@ -22,6 +22,8 @@ import { probabilities } from "./weights.js";
 export interface Plugin {
   readonly module: unknown;
   readonly name: string;
+  /** Where a worker can load it from. */
+  readonly url?: string;
 }
 
 /** No more finite laws than this can be expanded into one table. */
@@ -30,7 +32,7 @@ const EXPANDABLE_LAWS = 17;
 const fold = (name: string) => foldLabel(name).replaceAll("-", "");
 
 export function availableLaws(plugins: readonly Plugin[]): LawDefinition[] {
-  const added = plugins.flatMap(({ module, name }) => lawsFromPlugin(module, name));
+  const added = plugins.flatMap(({ module, name, url }) => lawsFromPlugin(module, name, url));
   // Plugins could name this law before it was built in, and their models keep their meaning.
   const replaced = added.some(({ name }) => fold(name) === fold("negative-binomial"));
   return [...builtInLaws.filter(({ name }) => !(replaced && name === "negative-binomial")), ...added];

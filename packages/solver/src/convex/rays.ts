@@ -1,12 +1,11 @@
-import { dot, type LinearRow, packRows, sparseDot, unpackRows } from "@chancebound/core/internal";
+import { dot, type LinearRow, sparseDot } from "@chancebound/core/internal";
+import { recessionCone } from "../linear/ray.js";
 import { largestMagnitude } from "../linear/scaling.js";
 import type { Bracket } from "./bracket.js";
 import type { Curved, Prepared } from "./prepare.js";
 import type { ConvexProgram } from "./program.js";
 import { measure, tangent } from "./tangent.js";
 import { convexUnits } from "./units.js";
-
-const recede = (side: number, reach: number) => (Number.isFinite(side) ? 0 : reach);
 
 function climbs(cut: LinearRow, ray: Float64Array): boolean {
   const parts = Float64Array.from(cut.values, (a, e) => a * ray[cut.indices[e]]);
@@ -34,20 +33,8 @@ export function blockingTouch(
  * a direction from outside for ever.
  */
 export function recessionProgram(original: ConvexProgram, program: Prepared): ConvexProgram {
-  const n = original.cost.length;
-  const units = convexUnits(program);
-  const rows = unpackRows(original.rows).map((row) => ({
-    ...row,
-    lower: recede(row.lower, -Infinity),
-    upper: recede(row.upper, Infinity),
-  }));
   return {
-    cost: original.cost,
-    offset: 0,
-    lower: original.lower.map((side, j) => recede(side, -units[j])),
-    upper: original.upper.map((side, j) => recede(side, units[j])),
-    integer: new Uint8Array(n),
-    rows: packRows(rows),
+    ...recessionCone(original, convexUnits(program)),
     convex: original.convex.flatMap((constraint) => {
       if (constraint.kind === "sum" || constraint.kind === "oracle") return [];
       const { linear, forms } = constraint;

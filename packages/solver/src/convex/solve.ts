@@ -15,10 +15,7 @@ const ROOT_ROUNDS = 30;
 
 /** Weak duality for the LP over the rows and the lead's cuts, with the lead's multipliers. */
 function dualBound(program: Prepared, { cuts, multipliers }: Lead): number {
-  const certificate = new Certificate(program.cost);
-  [...unpackRows(program.rows), ...cuts].forEach((row, i) => {
-    if (row) certificate.add(row, multipliers[i]);
-  });
+  const certificate = new Certificate(program.cost, [...unpackRows(program.rows), ...cuts], multipliers);
   return certificate.over(program).bound + program.offset;
 }
 

@@ -1,5 +1,13 @@
-import type { Box, Clock } from "@chancebound/core";
-import { isNegligible } from "../linear/certificate.js";
+import {
+  type Box,
+  type Clock,
+  LP_TOLERANCE,
+  SIMPLEX_TOLERANCE,
+  SMALLEST_PIVOT,
+  SOLVE_MARGIN,
+} from "@chancebound/core/internal";
+import { ROUNDING } from "../convex/bracket.js";
+import { cancels, contradicts, hiddenGain, type Proof, proofOf, REFINEMENTS, refined } from "../linear/certificate.js";
 import { largestMagnitude } from "../linear/scaling.js";
 import type { Outcome } from "../outcome.js";
 import { padded } from "./arena.js";
@@ -7,9 +15,6 @@ import { Breakpoints } from "./breakpoints.js";
 import { HingeProgram } from "./hinge-program.js";
 import { type SavedTableau, Tableau } from "./tableau.js";
 
-const FEASIBILITY = 1e-11;
-const OPTIMALITY = 1e-11;
-const SMALLEST_RATE = 1e-10;
 const PATIENCE = 20;
 const FIRST_SPREAD = 1e-7;
 const BELOW = -1;
@@ -42,8 +47,9 @@ export class DenseSimplex extends HingeProgram {
   private readonly sides: Int8Array;
   /** How many hard limits are broken. While there are any, only their total is minimized. */
   private broken = 0;
-  private tolerance = FEASIBILITY;
+  private tolerance = SIMPLEX_TOLERANCE;
   private slopeScale = 1;
+  private careful = false;
 
   constructor(box: Box, rowCapacity: number) {
     const n = box.lower.length;
@@ -105,7 +111,7 @@ export class DenseSimplex extends HingeProgram {
       for (let j = 0; j < n; j++) errors[v] -= byRow[(v - stride) * stride + j] * x[j];
     }
     tableau.fillBasics(errors);
-    const noise = 1e-15 * largestMagnitude(x);
+    const noise = 4 * Number.EPSILON * largestMagnitude(x);
     return x.map((value, j) => {
       const corrected = Math.abs(value + errors[j]) < noise && errors[j] !== 0 ? 0 : value + errors[j];
       return Math.min(this.upper[j], Math.max(this.lower[j], corrected));
@@ -122,19 +128,29 @@ export class DenseSimplex extends HingeProgram {
     let status = this.pivot(PATIENCE, clock);
     for (let spread = FIRST_SPREAD; status === "stalled"; spread /= 100) {
       // Limits that meet in one vertex are spread apart for a while. The last pass goes by chance instead.
-      const restore = this.spreadLimits((spread * this.tolerance) / FEASIBILITY, new Set(this.tableau.inSlot));
+      const restore = this.spreadLimits((spread * this.tolerance) / SIMPLEX_TOLERANCE, new Set(this.tableau.inSlot));
       this.start();
       this.pivot(Infinity, clock);
       restore();
       this.start();
       status = this.pivot(spread > FIRST_SPREAD / 10 ? PATIENCE : Infinity, clock);
     }
-    const { bound, size } = this.certify();
+    let proof = this.certify();
+    if (!proof.tight && status !== "stopped" && status !== "unbounded") {
+      // Beside a large penalty, a slope that matters can pass for 0. So each is now judged by its own terms.
+      this.careful = true;
+      this.start();
+      const last = this.pivot(PATIENCE, clock);
+      status = last === "stalled" ? status : last;
+      proof = this.certify();
+      this.careful = false;
+    }
+    const { bound, size } = proof;
     if (this.broken === 0) {
       this.bound = bound;
       return status === "optimal" && bound === -Infinity ? "stopped" : status;
     }
-    this.bound = bound > 1e-11 * size ? Infinity : -Infinity;
+    this.bound = contradicts({ bound, size: size + 1 }) ? Infinity : -Infinity;
     return this.bound > 0 ? "infeasible" : "stopped";
   }
 
@@ -182,7 +198,7 @@ export class DenseSimplex extends HingeProgram {
     }
     this.combineColumns(count, values);
     for (let s = 0; s < n; s++) values[inSlot[s]] = pinned[inSlot[s]];
-    this.tolerance = FEASIBILITY * (1 + largest);
+    this.tolerance = SIMPLEX_TOLERANCE * (1 + largest);
     this.classify(true);
     return true;
   }
@@ -236,7 +252,7 @@ export class DenseSimplex extends HingeProgram {
   private improve(shuffle: number): number | undefined {
     const { n, tableau, values, lower, upper, penalties } = this;
     const slopes = tableau.express(this.gradient, 0);
-    const threshold = (OPTIMALITY * this.slopeScale) ** 2;
+    const threshold = this.careful ? 0 : (SIMPLEX_TOLERANCE * this.slopeScale) ** 2;
     let best = -1;
     let bestScore = 0;
     let bestSlope = 0;
@@ -249,7 +265,7 @@ export class DenseSimplex extends HingeProgram {
       else if (penalties[v] === Infinity) continue;
       else slope = (this.broken > 0 ? 0 : penalties[v]) - slope;
       let score = (slope * slope) / tableau.edgeSquare(s);
-      if (slope >= 0 || !(score > threshold)) continue;
+      if (slope >= 0 || !(score > threshold) || (this.careful && this.isNoise(slope, s))) continue;
       if (shuffle > 0) score = 1 + (Math.imul((s + 1) ^ (shuffle << 10), 0x9e3779b1) >>> 8);
       if (score <= bestScore) continue;
       best = s;
@@ -281,7 +297,7 @@ export class DenseSimplex extends HingeProgram {
     const total = stride + this.rowCount;
     const repairing = this.broken > 0;
     const entering = tableau.inSlot[slot];
-    const smallest = SMALLEST_RATE * Math.sqrt(tableau.edgeSquare(slot));
+    const smallest = SMALLEST_PIVOT * Math.sqrt(tableau.edgeSquare(slot));
     if (sign < 0 && values[entering] <= lower[entering]) this.setSide(entering, BELOW);
     this.computeRates(slot, sign);
 
@@ -320,7 +336,7 @@ export class DenseSimplex extends HingeProgram {
       const v = owners[0];
       slope += Math.abs(rates[v]) * (repairing ? 1 : penalties[v]);
       if (repairing) mended++;
-      if (slope >= 1e-9 * firstSlope) {
+      if (slope >= LP_TOLERANCE * firstSlope) {
         stop = v;
         target = sides[v] === ABOVE ? upper[v] : lower[v];
         break;
@@ -342,20 +358,36 @@ export class DenseSimplex extends HingeProgram {
     return step;
   }
 
-  /** Weak duality: penalty · (lower − a · x)⁺ ≥ y · (lower − a · x) for any y from 0 to the penalty. */
-  private certify(): { bound: number; size: number } {
-    const { n, stride, tableau, multipliers, lower, upper, penalties, sides, picks, weights, reducedCosts } = this;
-    const repairing = this.broken > 0;
+  private isNoise(slope: number, slot: number): boolean {
+    return cancels(slope, this.careful ? this.tableau.termSize(this.gradient, slot) : this.slopeScale);
+  }
+
+  /** Reads the multipliers off the vertex, and refines them while they prove less than the point's own objective. */
+  private certify(): Proof & { tight: boolean } {
+    const { n, stride, tableau, multipliers, penalties, sides } = this;
+    const capOf = (v: number) => (this.broken > 0 && penalties[v] < Infinity ? 0 : penalties[v]);
     const slopes = tableau.express(this.gradient, 0);
     for (let i = 0; i < this.rowCount; i++) multipliers[i] = sides[stride + i] === 0 ? 0 : -this.slopeOf(stride + i);
     for (let s = 0; s < n; s++) {
       const v = tableau.inSlot[s];
-      if (v < n || Math.abs(slopes[s]) < 1e-14 * this.slopeScale) continue;
-      multipliers[v - stride] = Math.min(slopes[s], repairing && penalties[v] < Infinity ? 0 : penalties[v]);
+      if (v >= n && !this.isNoise(slopes[s], s)) multipliers[v - stride] = Math.min(slopes[s], capOf(v));
     }
-    let bound = 0;
-    let size = 0;
-    let count = 0;
+    for (let round = 0; ; round++) {
+      const proof = this.sumBound();
+      if (proof.tight || round === REFINEMENTS) return proof;
+      // Outside its bounds, a variable keeps the slope that it has in the total violation.
+      for (let j = 0; j < n; j++) this.reducedCosts[j] += sides[j];
+      const corrections = tableau.express(this.reducedCosts, 0);
+      tableau.inSlot.forEach((v, s) => {
+        if (v >= n) multipliers[v - stride] = Math.min(refined(multipliers[v - stride], corrections[s]), capOf(v));
+      });
+    }
+  }
+
+  /** Weak duality: penalty · (lower − a · x)⁺ ≥ y · (lower − a · x) for any y from 0 to the penalty. */
+  private sumBound(): Proof & { tight: boolean } {
+    const { n, stride, multipliers, lower, upper, picks, weights, reducedCosts, x } = this;
+    let [bound, size, count, lost, total] = [0, 0, 0, 0, 0];
     for (let i = 0; i < this.rowCount; i++) {
       const y = multipliers[i];
       if (y === 0) continue;
@@ -366,24 +398,32 @@ export class DenseSimplex extends HingeProgram {
       }
       bound += term;
       size += Math.abs(term);
+      total += Math.abs(y);
       picks[count] = i;
       weights[count++] = -y;
     }
     this.combineRows(count, reducedCosts);
+    const harmless = (SOLVE_MARGIN * size) / Number.EPSILON;
     for (let j = 0; j < n; j++) {
-      const cost = repairing ? 0 : this.cost[j];
+      const cost = this.broken > 0 ? 0 : this.cost[j];
       const reduced = reducedCosts[j] + cost;
       const side = reduced > 0 ? lower[j] : upper[j];
       reducedCosts[j] = reduced;
-      if (reduced === 0) continue;
-      if (!(Math.abs(side) < 1e3)) {
-        let terms = Math.abs(cost);
+      // No entry of a row reaches 2. The terms are summed only where their rounding could matter.
+      let terms = Math.abs(cost) + 2 * total;
+      if (cancels(reduced, terms) && !(terms * (upper[j] - lower[j]) < harmless)) {
+        terms = Math.abs(cost);
         for (let e = 0; e < count; e++) terms += Math.abs(weights[e] * this.byRow[picks[e] * stride + j]);
-        if (isNegligible(reduced, side, terms, this.slopeScale)) continue;
+        if (cancels(reduced, terms)) {
+          bound -= hiddenGain(reduced, terms, x[j], lower[j], upper[j]);
+          continue;
+        }
       }
+      if (reduced === 0) continue;
       bound += reduced * side;
       size += Math.abs(reduced * side);
+      lost += reduced * (x[j] - side);
     }
-    return { bound: Number.isNaN(bound) ? -Infinity : bound, size: size + (repairing ? 1 : 0) };
+    return { ...proofOf(bound, size), tight: lost < Infinity && lost <= LP_TOLERANCE * size + ROUNDING };
   }
 }

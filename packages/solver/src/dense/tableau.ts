@@ -1,3 +1,4 @@
+import { SIMPLEX_TOLERANCE } from "@chancebound/core/internal";
 import { type Arena, padded } from "./arena.js";
 
 export interface SavedTableau {
@@ -81,6 +82,14 @@ export class Tableau {
     return expressed;
   }
 
+  /** The summed magnitude of the terms that `express` adds up for one slot. */
+  termSize(form: Float64Array, slot: number): number {
+    const { n, stride, size, basics, inSlot, entries } = this;
+    let sum = inSlot[slot] < n ? Math.abs(form[inSlot[slot]]) : 0;
+    for (let b = 0; b < size; b++) sum += Math.abs(form[basics[b]] * entries[b * stride + slot]);
+    return sum;
+  }
+
   /** Sets the basic entries of `values` from the pinned ones. */
   fillBasics(values: Float64Array): void {
     const { n, stride, size, basics, inSlot, weights, expressed } = this;
@@ -126,7 +135,7 @@ export class Tableau {
       const expressed = this.express(rows, (v - stride) * stride);
       let best = -1;
       for (const j of toFree) if (best < 0 || Math.abs(expressed[j]) > Math.abs(expressed[best])) best = j;
-      if (!(best < n && Math.abs(expressed[best]) > 1e-11)) continue;
+      if (!(best < n && Math.abs(expressed[best]) > SIMPLEX_TOLERANCE)) continue;
       toFree.delete(best);
       this.pivot(best, v);
     }

@@ -1,10 +1,12 @@
-import type { Clock } from "@chancebound/core";
+import { type Clock, LP_TOLERANCE, MIP_TOLERANCE } from "@chancebound/core/internal";
 
+/** How a program is loaded. */
 export interface ModelOptions {
   /** Turn off when the variables are already in natural units. Rows and costs are normalized in any case. */
   readonly scale?: boolean;
 }
 
+/** How an LP or a MIP is solved. */
 export interface LinearOptions {
   readonly clock?: Clock;
   /** For an LP. */
@@ -21,9 +23,9 @@ export interface LinearOptions {
 
 export const HIGHS_OPTIONS = {
   output_flag: false,
-  primal_feasibility_tolerance: 1e-9,
-  dual_feasibility_tolerance: 1e-9,
-  mip_feasibility_tolerance: 1e-7,
+  primal_feasibility_tolerance: LP_TOLERANCE,
+  dual_feasibility_tolerance: LP_TOLERANCE,
+  mip_feasibility_tolerance: MIP_TOLERANCE,
   mip_abs_gap: 0,
   // This heuristic crashes the WebAssembly runtime on some unbounded integers.
   mip_heuristic_run_feasibility_jump: false,

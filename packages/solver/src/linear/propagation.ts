@@ -1,8 +1,9 @@
-import { type Box, type LinearProgram, unpackRows } from "@chancebound/core/internal";
+import { type Box, INTEGER_MARGIN, type LinearProgram, unpackRows } from "@chancebound/core/internal";
+import { ROUNDING } from "../convex/bracket.js";
 
 const MAX_PASSES = 10;
-/** Covers the rounding in a row's summed terms. */
-const ROUNDING = 1e-15;
+/** A bound that moves by less than this share is not worth another pass. */
+const LEAST_GAIN = 1e-6;
 
 /** The program's box, tightened by what each row implies when its other variables are at their extremes. */
 export function impliedBox(program: LinearProgram): Box {
@@ -14,9 +15,9 @@ export function impliedBox(program: LinearProgram): Box {
   const narrow = (j: number, side: number, isUpper: boolean) => {
     const outwards = isUpper ? 1 : -1;
     const [near, far] = isUpper ? [upper, lower] : [lower, upper];
-    const rounded = program.integer[j] ? outwards * Math.floor(outwards * side + 1e-6) : side;
+    const rounded = program.integer[j] ? outwards * Math.floor(outwards * side + INTEGER_MARGIN) : side;
     const gain = outwards * (near[j] - rounded);
-    if (!(gain > 1e-6 * Math.abs(rounded)) || outwards * (rounded - far[j]) < 0) return;
+    if (!(gain > LEAST_GAIN * Math.abs(rounded)) || outwards * (rounded - far[j]) < 0) return;
     near[j] = rounded;
     changed = true;
   };

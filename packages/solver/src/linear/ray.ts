@@ -1,35 +1,49 @@
-import { dot, type LinearProgram, type LinearRow, packRows } from "@chancebound/core/internal";
+import {
+  dot,
+  type LinearProgram,
+  leastOverBox,
+  ROW_TOLERANCE,
+  SUM_MARGIN,
+  sparse,
+  unpackRows,
+} from "@chancebound/core/internal";
+import { ROUNDING } from "../convex/bracket.js";
 import type { Outcome } from "../outcome.js";
-import { largestMagnitude } from "./scaling.js";
+import { verifiedPoint } from "./feasibility.js";
 
-function isImprovingRay(cost: Float64Array, cone: readonly LinearRow[], ray: Float64Array): boolean {
-  const keeps = ({ indices, values, lower, upper }: LinearRow) => {
-    const terms = Float64Array.from(indices, (j, e) => values[e] * ray[j]);
-    const change = terms.reduce((sum, term) => sum + term, 0);
-    const slack = 1e-12 * largestMagnitude(terms);
-    return change >= lower - slack && change <= upper + slack;
+/** The directions in which a program's points can move without end, within the unit box. */
+export function recessionCone(
+  { cost, lower, upper, rows }: LinearProgram,
+  units: Float64Array = cost.map(() => 1),
+): LinearProgram {
+  const recede = (side: number, reach: number) => (Number.isFinite(side) ? 0 : reach);
+  return {
+    cost,
+    offset: 0,
+    lower: lower.map((side, j) => recede(side, -units[j])),
+    upper: upper.map((side, j) => recede(side, units[j])),
+    integer: new Uint8Array(cost.length),
+    rows: {
+      ...rows,
+      lower: rows.lower.map((side) => recede(side, -Infinity)),
+      upper: rows.upper.map((side) => recede(side, Infinity)),
+    },
   };
-  return dot(cost, ray) < -1e-9 * largestMagnitude(ray.map((d, j) => d * cost[j])) && cone.every(keeps);
 }
 
 /** Proves a program unbounded by a feasible point and an improving ray, each from a bounded program of its own. */
-export function findRay(
-  { cost, lower, upper, integer, rows }: Omit<LinearProgram, "rows" | "offset"> & { rows: readonly LinearRow[] },
-  solve: (program: LinearProgram) => Outcome,
-): Outcome {
+export function findRay(program: LinearProgram, solve: (program: LinearProgram) => Outcome): Outcome {
+  const { cost } = program;
   const unproved = { status: "stopped", bound: -Infinity } as const;
-  if (largestMagnitude(cost) === 0) return unproved;
-  const { status, x } = solve({ cost: cost.map(() => 0), offset: 0, lower, upper, integer, rows: packRows(rows) });
-  if (status === "infeasible") return { status, bound: Infinity };
-  const recede = (side: number, reach: number) => (Number.isFinite(side) ? 0 : reach);
-  const cone = rows.map((row) => ({ ...row, lower: recede(row.lower, -Infinity), upper: recede(row.upper, Infinity) }));
-  const { x: ray } = solve({
-    cost,
-    offset: 0,
-    lower: lower.map((side) => recede(side, -1)),
-    upper: upper.map((side) => recede(side, 1)),
-    integer: integer.map(() => 0),
-    rows: packRows(cone),
-  });
-  return x && ray && isImprovingRay(cost, cone, ray) ? { status: "unbounded", bound: -Infinity, x, ray } : unproved;
+  if (leastOverBox(sparse(cost), program) > -Infinity) return unproved;
+  const verified = (within: LinearProgram, point: Float64Array | undefined, tolerance: number) =>
+    point && verifiedPoint({ ...within, rows: unpackRows(within.rows) }, point, tolerance);
+  const found = solve({ ...program, cost: cost.map(() => 0), offset: 0 });
+  if (found.status === "infeasible") return { status: "infeasible", bound: Infinity };
+  const x = verified(program, found.x, ROW_TOLERANCE);
+  const cone = recessionCone(program);
+  const ray = x && verified(cone, solve(cone).x, ROUNDING);
+  if (!x || !ray) return unproved;
+  const size = ray.reduce((sum, step, j) => sum + Math.abs(step * cost[j]), 0);
+  return dot(cost, ray) < -SUM_MARGIN * size ? { status: "unbounded", bound: -Infinity, x, ray } : unproved;
 }

@@ -1,9 +1,11 @@
 import type { LinearProgram } from "@chancebound/core";
 import type { Highs, InitOptions } from "highs";
 import type { Outcome } from "../outcome.js";
+import { hasCrashed } from "./highs-model.js";
 import { LinearModel } from "./model.js";
 import type { LinearOptions, ModelOptions } from "./options.js";
 
+/** HiGHS, with its answers checked. */
 export interface Solver {
   readonly highs: Highs;
   /** Solves an LP or a MIP once. An LP's bound is computed from its duals; a MIP's rests on HiGHS's tolerances. */
@@ -16,11 +18,13 @@ export interface Solver {
 export type LoadOptions = Pick<InitOptions, "locateFile" | "wasmBinary">;
 
 let loading: Promise<Solver> | undefined;
+let loaded: { highs: Highs; options: LoadOptions } | undefined;
 
 async function load(options: LoadOptions): Promise<Solver> {
   // The package's types describe its CommonJS build, whose default export sits one level deeper.
   const loadHighs = (await import("highs")).default as unknown as (options: InitOptions) => Promise<Highs>;
   const highs = await loadHighs({ ...options });
+  loaded = { highs, options };
   return {
     highs,
     open: (program, modelOptions) => new LinearModel(highs, program, modelOptions),
@@ -35,9 +39,11 @@ async function load(options: LoadOptions): Promise<Solver> {
   };
 }
 
-/** Loads HiGHS once per thread. The options of the first call hold. */
+/** Loads HiGHS once per thread, and again after it has crashed. The options of the first call hold. */
 export function loadSolver(options: LoadOptions = {}): Promise<Solver> {
-  loading ??= load(options).catch((error: unknown) => {
+  const crash = loaded && hasCrashed(loaded.highs) ? loaded : undefined;
+  if (crash) [loading, loaded] = [undefined, undefined];
+  loading ??= load(crash?.options ?? options).catch((error: unknown) => {
     loading = undefined;
     throw error;
   });

@@ -1,12 +1,11 @@
-import type { LinearProgram } from "@chancebound/core";
+import { InputError, type LinearProgram, type LinearRows } from "@chancebound/core/internal";
+import { ROUNDING } from "../convex/bracket.js";
 
-/** Entries this far below their row's largest are taken for rounding noise when scales are chosen. */
-const NOISE = 1e-14;
 const MAX_PASSES = 30;
 /** Bounds such as 1e-4 or ±1e8 say little about a variable's size, so they only settle what nothing else does. */
 const BOUND_WEIGHT = 0.02;
 /** A bound from here on is written for "none". As a variable's size, it would make its cost drown all the others. */
-const NO_BOUND = 1e12;
+export const NO_BOUND = 1e12;
 
 /** Scaling by powers of two is exact. */
 export function powerOfTwoNear(magnitude: number): number {
@@ -35,7 +34,7 @@ export function variableUnits({ rows, lower, upper, integer }: Omit<LinearProgra
   const sides = rows.lower.map((side, i) => logSize(side, rows.upper[i]));
   const hints = lower.map((side, j) => logSize(side > -NO_BOUND ? side : 0, upper[j] < NO_BOUND ? upper[j] : 0));
   for (let i = 0; i < sides.length; i++) {
-    const floor = NOISE * largestMagnitude(values.subarray(starts[i], starts[i + 1]));
+    const floor = ROUNDING * largestMagnitude(values.subarray(starts[i], starts[i + 1]));
     for (let e = starts[i]; e < starts[i + 1]; e++) {
       logs[e] = Math.abs(values[e]) > floor ? Math.log2(Math.abs(values[e])) : NaN;
     }
@@ -51,14 +50,17 @@ export function variableUnits({ rows, lower, upper, integer }: Omit<LinearProgra
     for (let i = 0; i < sides.length; i++) {
       let total = 0;
       let terms = 0;
+      let switches = 0;
       for (let e = starts[i]; e < starts[i + 1]; e++) {
         if (Number.isNaN(logs[e])) continue;
         total += logs[e] + exponents[indices[e]];
         terms++;
+        if (integer[indices[e]]) switches++;
       }
       const size = Number.isNaN(sides[i]) ? total / terms : (total / terms + sides[i]) / 2;
-      // A row of one term is a bound in disguise.
-      const weight = terms > 1 ? 1 : Number.isNaN(sides[i]) ? 0 : 10 * BOUND_WEIGHT;
+      // A row of one term is a bound in disguise. So is x ≤ M y, and its M says even less.
+      const alone = Number.isNaN(sides[i]) ? 0 : 10 * BOUND_WEIGHT;
+      const weight = switches === 1 && terms > 1 ? BOUND_WEIGHT : terms > 1 ? 1 : alone;
       for (let e = starts[i]; e < starts[i + 1]; e++) {
         if (Number.isNaN(logs[e])) continue;
         sums[indices[e]] += weight * (size - logs[e]);
@@ -73,4 +75,19 @@ export function variableUnits({ rows, lower, upper, integer }: Omit<LinearProgra
     }
   }
   return exponents.map((exponent) => 2 ** Math.round(exponent));
+}
+
+/** Divides each row in place by a power of two near its largest entry, and returns those. */
+export function normalizeRows({ starts, values, lower, upper }: LinearRows): Float64Array {
+  return lower.map((_, i) => {
+    const largest = largestMagnitude(values.subarray(starts[i], starts[i + 1]));
+    if (!Number.isFinite(largest) || Number.isNaN(lower[i]) || Number.isNaN(upper[i])) {
+      throw new InputError("A constraint holds a number that is not finite.");
+    }
+    const unit = powerOfTwoNear(largest);
+    for (let e = starts[i]; e < starts[i + 1]; e++) values[e] /= unit;
+    lower[i] /= unit;
+    upper[i] /= unit;
+    return unit;
+  });
 }

@@ -1,6 +1,5 @@
-import { type Clock, type Problem, packProblem } from "@chancebound/core/internal";
-import { startHelpers } from "#helpers";
-import { CANCELLED, createRunner, type Job, NEXT_UNIT, runUnit, type UnitResult } from "./job.js";
+import { availableThreads, type Clock, type Problem, startOnWorker } from "@chancebound/core/internal";
+import { CANCELLED, claimUnit, createRunner, type Job, NEXT_UNIT, runUnit, task, type UnitResult } from "./units.js";
 
 /** Less work than this, in nominal seconds, is over before another thread could join in. */
 const WORTH_SHARING = 0.05;
@@ -15,7 +14,7 @@ export interface Sharing {
   collect(unit: number, values: Float64Array): void;
 }
 
-/** Does a job's units in this thread and, where the problem can be sent to them, in helper threads too. */
+/** Does a job's units in this thread and, where the problem can be sent to them, on workers too. */
 export async function shareOut(problem: Problem, job: Job, { units, workers, clock, collect }: Sharing): Promise<void> {
   const finished = new Uint8Array(units);
   let missing = units;
@@ -35,18 +34,19 @@ export async function shareOut(problem: Problem, job: Job, { units, workers, clo
   };
   try {
     if (secondsLeft() > 0) await runHere(0);
-    const packed = workers > 1 && (operations / 1e9) * missing > WORTH_SHARING && packProblem(problem);
-    if (packed && startHelpers) {
+    if (Math.min(workers, availableThreads()) > 1 && (operations / 1e9) * missing > WORTH_SHARING) {
       const shared = new Int32Array(new SharedArrayBuffer(8));
-      const claim = () => Atomics.add(shared, NEXT_UNIT, 1);
       shared[NEXT_UNIT] = 1;
-      const helpers = startHelpers(Math.min(workers - 1, missing), { problem: packed, job, units, shared }, deliver);
+      const start = () => startOnWorker(task, problem, { job, units, shared }, deliver) ?? [];
+      const others = Array.from({ length: Math.min(workers - 1, missing) }, start).flat();
+      const ended = Promise.allSettled(others.map((other) => other.ended));
       try {
-        for (let unit = claim(); unit < units && secondsLeft() > 0; unit = claim()) await runHere(unit);
-        await waitFor(helpers.finished, () => missing > 0 && secondsLeft() > 0);
+        for (let unit = claimUnit(shared); unit < units && secondsLeft() > 0; unit = claimUnit(shared))
+          await runHere(unit);
+        await waitFor(ended, () => missing > 0 && secondsLeft() > 0);
       } finally {
         Atomics.store(shared, CANCELLED, 1);
-        helpers.release();
+        for (const other of others) other.detach();
       }
     }
     for (let unit = 0; unit < units && secondsLeft() > 0; unit++) if (!finished[unit]) await runHere(unit);

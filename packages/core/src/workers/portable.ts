@@ -1,5 +1,5 @@
-import type { Distribution, Recipe } from "./distribution.js";
-import type { Problem, RandomSource, TableSource } from "./problem.js";
+import type { Distribution, Recipe } from "../distribution.js";
+import type { Problem, RandomSource, TableSource } from "../problem.js";
 
 /** A problem as plain data, which can be sent to a worker thread. */
 export interface PackedProblem extends Omit<Problem, "sources"> {
@@ -20,10 +20,10 @@ export function packProblem(problem: Problem): PackedProblem | undefined {
   return { ...problem, sources };
 }
 
-type Factories = Record<string, (parameters: unknown) => Distribution>;
+type Factories = Record<string, (parameters: unknown) => Distribution | Promise<Distribution>>;
 
-function follow({ factory, parameters, truncation }: Recipe, factories: Factories): Distribution {
-  const law = factories[factory](parameters);
+async function follow({ factory, parameters, truncation }: Recipe, factories: Factories): Promise<Distribution> {
+  const law = await factories[factory](parameters);
   return (truncation && law.truncate?.(truncation)) ?? law;
 }
 
@@ -39,7 +39,7 @@ export async function unpackProblem(packed: PackedProblem): Promise<Problem> {
     const laws: Distribution[] = [];
     for (const recipe of source.recipes) {
       const factories = modules.get(recipe.module) ?? (await import(/* @vite-ignore */ recipe.module));
-      const law = rebuilt.get(recipe) ?? follow(recipe, factories);
+      const law = rebuilt.get(recipe) ?? (await follow(recipe, factories));
       modules.set(recipe.module, factories);
       rebuilt.set(recipe, law);
       laws.push(law);

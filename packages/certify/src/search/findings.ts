@@ -1,0 +1,113 @@
+import {
+  type Bound,
+  CROSSING,
+  completePoint,
+  decisionCount,
+  type Evidence,
+  findViolations,
+  judgeOnTable,
+  LEAST_GAP,
+  listOutcomes,
+  objectiveValue,
+  type Problem,
+  ROW_TOLERANCE,
+  requiredProbability,
+  type Search,
+  senseSign,
+} from "@chancebound/core/internal";
+import { largestMagnitude } from "@chancebound/solver/internal";
+import { recheck } from "../recheck.js";
+
+interface Found<Kind extends string> {
+  readonly kind: Kind;
+  readonly method: string;
+  /** The user's method that reported it, if it is not from a built-in one. */
+  readonly outsider?: string;
+  /** When it reached the caller's thread, from the start of the run. */
+  readonly seconds?: number;
+}
+
+export interface BoundFinding extends Found<"bound"> {
+  readonly value: number;
+  readonly assumptions?: readonly string[];
+  readonly point?: Float64Array;
+}
+
+/** Only made after the point was rechecked. */
+export interface SolutionFinding extends Found<"solution"> {
+  readonly value: number;
+  readonly x: Float64Array;
+  /** A difference from `value` that is only rounding. */
+  readonly noise: number;
+  /** How far a valid bound may pass `value`. */
+  readonly crossing: number;
+  readonly evidence?: Evidence;
+}
+
+/** A point that meets everything but the levels, by the chance constraint that it misses most. */
+export interface MissFinding extends Found<"miss"> {
+  readonly name: string;
+  readonly required: number;
+  readonly probability: number;
+}
+
+/** Something that a method established, in the minimizing sense. It is plain data, so it can cross threads. */
+export type Finding =
+  | BoundFinding
+  | SolutionFinding
+  | MissFinding
+  | (Found<"sampled"> & { readonly bound: Bound })
+  | Found<"unbounded">
+  | (Found<"warning"> & { readonly message: string });
+
+export const warningOf = (message: string): Finding => ({ kind: "warning", method: "", message });
+
+/** Undefined if the point fails the recheck, or is no better than `toBeat`. */
+export function solutionFinding(
+  problem: Problem,
+  point: Float64Array,
+  { method, evidence, toBeat = Infinity }: { method: string; evidence?: Evidence; toBeat?: number },
+): SolutionFinding | undefined {
+  const { integer } = problem.variables;
+  if (point.length !== integer.length && point.length !== decisionCount(problem)) return undefined;
+  const isWhole = (value: number, j: number) => integer[j] && Math.abs(value - Math.round(value)) <= ROW_TOLERANCE;
+  const x = completePoint(
+    problem,
+    Float64Array.from(point, (value, j) => (isWhole(value, j) ? Math.round(value) : value)),
+  );
+  const value = senseSign(problem) * objectiveValue(problem, x);
+  if (!(value < toBeat) || !recheck(problem, x, evidence)) return undefined;
+  const { coefficients } = problem.objective;
+  const noise = 0.999 * LEAST_GAP * Math.min(1, (largestMagnitude(coefficients) || 1) * (largestMagnitude(x) || 1));
+  const terms = x.reduce((sum, entry, j) => sum + Math.abs(coefficients[j] * entry), 0);
+  const crossing = noise + CROSSING * Math.max(Math.abs(value), terms / 100);
+  return { kind: "solution", method, value, x, noise, crossing, evidence };
+}
+
+/** How many times the risk that it may take a miss takes. */
+export const excessOf = ({ required, probability }: MissFinding): number =>
+  (1 - probability) / Math.max(1 - required, Number.EPSILON);
+
+/** Undefined if the point breaks an ordinary constraint, or its probabilities are not known. */
+export function missFinding(problem: Problem, x: Float64Array, evidence?: Evidence): MissFinding | undefined {
+  if (x.length !== problem.variables.lower.length || findViolations(problem, x).length > 0) return undefined;
+  let worst: MissFinding | undefined;
+  for (const constraint of problem.chance) {
+    const { name, risk } = constraint;
+    const outcomes = listOutcomes(problem, constraint);
+    const { probability } = (outcomes ? judgeOnTable(constraint, outcomes, x).report : evidence?.chance[name]) ?? {};
+    if (probability === undefined) return undefined;
+    const miss = { kind: "miss", method: "", name, required: requiredProbability(risk), probability } as const;
+    if (probability < miss.required && !(worst && excessOf(worst) >= excessOf(miss))) worst = miss;
+  }
+  return worst;
+}
+
+/** Tells a search of a finding, as the method that made it would have. */
+export function report(search: Search, finding: Finding): void {
+  if (finding.kind === "bound") search.raiseBound(finding.value, finding.method, finding);
+  else if (finding.kind === "solution") search.offer(finding.x, finding.method, finding.evidence);
+  else if (finding.kind === "sampled") search.raiseSampledBound(finding.bound);
+  else if (finding.kind === "unbounded") search.proveUnbounded(finding.method);
+  else if (finding.kind === "warning") search.warn(finding.message);
+}

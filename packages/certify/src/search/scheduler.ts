@@ -1,0 +1,122 @@
+import {
+  type Clock,
+  InputError,
+  type Problem,
+  type Running,
+  startHere,
+  startOnWorker,
+} from "@chancebound/core/internal";
+import type { Settings } from "../settings.js";
+import { Bracket } from "./bracket.js";
+import type { Finding } from "./findings.js";
+import { type Job, type Message, task } from "./job.js";
+import { failureWarning } from "./run-methods.js";
+import { Timeline } from "./timeline.js";
+
+/** What a search over one problem runs on. */
+export interface Session {
+  readonly problem: Problem;
+  readonly settings: Settings;
+  readonly clock: Clock;
+  readonly known: readonly Finding[];
+  readonly signal?: AbortSignal;
+  /** Sees every finding as it arrives, and returns it as it should be kept. */
+  readonly observe: (finding: Finding) => Finding;
+}
+
+/** How long a job may take to end by itself after the deadline. */
+const GRACE_MILLISECONDS = 300;
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+/** Runs jobs side by side, on workers where possible, which keeps the caller's thread responsive. */
+class Scheduler {
+  private readonly timeline: Timeline;
+  private readonly bracket: Bracket;
+  private readonly running: Running<readonly Finding[]>[] = [];
+  private readonly waiting = new Set<number>();
+  private readonly deadline: number;
+  private readonly over = new AbortController();
+
+  constructor(
+    private readonly jobs: readonly Job[],
+    private readonly session: Session,
+  ) {
+    this.timeline = new Timeline(jobs.length);
+    this.bracket = new Bracket(session.known);
+    this.deadline = Date.now() + 1000 * session.clock.secondsLeft();
+  }
+
+  async run(): Promise<Bracket> {
+    const { over, session, timeline } = this;
+    const finished = new Promise((finish) => over.signal.addEventListener("abort", finish));
+    const finish = () => over.abort(null);
+    const timer = setTimeout(finish, Math.min(LONGEST_TIMER, this.deadline + GRACE_MILLISECONDS - Date.now()));
+    session.signal?.addEventListener("abort", finish, { signal: over.signal });
+    if (session.signal?.aborted) finish();
+    else for (const index of this.jobs.keys()) this.start(index, 0, session.settings.workers > 1);
+    await finished;
+    clearTimeout(timer);
+    await Promise.all(this.running.map((running) => running.stop()));
+    if (over.signal.reason) throw over.signal.reason;
+    timeline.efforts.fill(Infinity);
+    this.settle();
+    return this.bracket;
+  }
+
+  private start(index: number, position: number, threaded: boolean): void {
+    const { timeline, session, deadline, jobs, over } = this;
+    const { problem, settings, observe } = session;
+    const known = [...session.known, ...timeline.knownTo(index)];
+    const resume = { position, effort: timeline.efforts[index] };
+    const assignment = { job: jobs[index], settings, known, deadline, listens: jobs.length > 1, resume };
+    let current: { position: number; name: string } | undefined;
+    const receive = (message: Message) => {
+      if (over.signal.aborted) return;
+      timeline.efforts[index] = message.effort;
+      if (message.type === "method") current = message;
+      else if (message.type === "question") this.waiting.add(index);
+      else if (message.type === "finding") timeline.add(index, observe(message.finding));
+      this.moveOn();
+    };
+    const worker = threaded ? startOnWorker(task, problem, assignment, receive) : undefined;
+    this.running[index] = worker ?? startHere(task, problem, assignment, receive);
+    this.running[index].ended.then(
+      () => {
+        timeline.efforts[index] = Infinity;
+        this.moveOn();
+      },
+      (error: unknown) => {
+        if (over.signal.aborted) return;
+        this.waiting.delete(index);
+        if (worker && !current) return this.start(index, position, false);
+        if (!worker || !current || error instanceof InputError || (settings.strict && jobs[index].name !== "plugin")) {
+          return over.abort(error);
+        }
+        timeline.add(index, observe(failureWarning(current.name, error)));
+        this.start(index, current.position + 1, true);
+      },
+    );
+  }
+
+  private moveOn(): void {
+    const { timeline, waiting, over } = this;
+    if (over.signal.aborted) return;
+    for (const index of waiting) {
+      const news = timeline.newsFor(index);
+      if (news && waiting.delete(index)) this.running[index].reply(news);
+    }
+    if (this.settle() || timeline.efforts.every((effort) => effort === Infinity)) over.abort(null);
+  }
+
+  /** Takes in findings up to the first that closes the gap, if one does. */
+  private settle(): boolean {
+    const isClosed = () => this.bracket.isClosed(this.session.settings.gap);
+    for (const finding of this.timeline.settled()) if (!isClosed()) this.bracket.record(finding);
+    return isClosed();
+  }
+}
+
+/** The bracket is the same whatever the threads' speeds, unless the time limit or an abort ends the jobs. */
+export function runJobs(jobs: readonly Job[], session: Session): Promise<Bracket> {
+  return new Scheduler(jobs, session).run();
+}

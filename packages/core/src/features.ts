@@ -1,0 +1,45 @@
+import { hasIntegers } from "./linear.js";
+import { whyNotTable } from "./outcomes.js";
+import type { Problem } from "./problem.js";
+
+/** Something that a problem may hold, and that a method must be written for. */
+export type Feature = "tables" | "laws" | "integers";
+
+const DETECTORS: Record<Feature, { readonly words: string; isIn(problem: Problem): boolean }> = {
+  tables: {
+    words: "chance constraints on tables",
+    isIn: (problem) => problem.chance.some((constraint) => whyNotTable(problem, constraint) === undefined),
+  },
+  laws: {
+    words: "chance constraints on named laws",
+    isIn: (problem) => problem.chance.some((constraint) => whyNotTable(problem, constraint) !== undefined),
+  },
+  integers: { words: "whole-number variables", isIn: ({ variables }) => hasIntegers(variables) },
+};
+
+/**
+ * What each part of a problem can bring. A part that is added to `Problem` does not compile until it stands here, and
+ * no method sees a feature that it has not declared.
+ */
+const FEATURES_BY_PART: Record<keyof Problem, readonly Feature[]> = {
+  sense: [],
+  variables: ["integers"],
+  objective: [],
+  constraints: [],
+  sources: [],
+  chance: ["tables", "laws"],
+  definitions: [],
+  warnings: [],
+};
+
+/** What a method handles if it does not say. This list never grows. */
+export const LINEAR_FEATURES: readonly Feature[] = ["tables", "laws", "integers"];
+
+/** Undefined if the problem holds nothing beyond these features. */
+export function whyNotHandled(problem: Problem, handles = LINEAR_FEATURES): string | undefined {
+  const others = Object.values(FEATURES_BY_PART).flatMap((features) =>
+    features.filter((one) => !handles.includes(one)),
+  );
+  const found = others.find((feature) => DETECTORS[feature].isIn(problem));
+  return found && `the model has ${DETECTORS[found].words}`;
+}

@@ -1,0 +1,71 @@
+import type { Problem } from "../problem.js";
+
+/** A running task's line to the thread that started it. */
+export interface Channel<Message, Reply> {
+  send(message: Message): void;
+  /** Sends a message and waits for the reply. Undefined if the task was stopped meanwhile. */
+  ask(message: Message): Promise<Reply | undefined>;
+  readonly signal: AbortSignal;
+}
+
+/** Work on a problem that can run on a worker. Its input, messages and replies are plain data. */
+export interface Task<Input, Message, Reply = never> {
+  /** The module that exports this as `task`, from `ownModule`. */
+  readonly module: string | undefined;
+  run(problem: Problem, input: Input, channel: Channel<Message, Reply>): Promise<void>;
+}
+
+/** The starter's handle on a task. */
+export interface Running<Reply> {
+  /** Rejects if the task throws or its thread dies. */
+  readonly ended: Promise<void>;
+  reply(reply: Reply): void;
+  /** Resolves once the task no longer runs. */
+  stop(): Promise<unknown>;
+  /** Lets the task end in its own time, unheard. */
+  detach(): void;
+}
+
+export type Starter<Handle> = <Input, Message, Reply>(
+  task: Task<Input, Message, Reply>,
+  problem: Problem,
+  input: Input,
+  receive: (message: Message) => void,
+) => Running<Reply> | Handle;
+
+/** A module's URL, unless a bundler has merged it into another file, which a worker must not load. */
+export function ownModule(url: string | undefined, path: string): string | undefined {
+  return url?.endsWith(`/dist/${path}`) ? url : undefined;
+}
+
+/** Runs a task in this thread, where it takes turns with the others whenever its clock breathes. */
+export const startHere: Starter<never> = (task, problem, input, receive) => {
+  const stopper = new AbortController();
+  let deliver: (reply: undefined) => void = () => {};
+  const send: typeof receive = (message) => (stopper.signal.aborted ? undefined : receive(message));
+  const ended = Promise.resolve().then(() =>
+    task.run(problem, input, {
+      send,
+      signal: stopper.signal,
+      ask: (message) =>
+        new Promise((resolve) => {
+          deliver = resolve;
+          if (stopper.signal.aborted) resolve(undefined);
+          send(message);
+        }),
+    }),
+  );
+  const detach = () => {
+    stopper.abort();
+    deliver(undefined);
+  };
+  return {
+    ended,
+    reply: (reply) => deliver(reply as undefined),
+    detach,
+    stop() {
+      detach();
+      return ended.catch(() => {});
+    },
+  };
+};

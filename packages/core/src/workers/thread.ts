@@ -1,0 +1,22 @@
+import { parentPort } from "node:worker_threads";
+import { InputError } from "../errors.js";
+import { unpackProblem } from "./portable.js";
+import type { FromWorker, ToWorker } from "./protocol.js";
+import { type Running, startHere, type Task } from "./task.js";
+
+const post = (message: FromWorker<unknown>) => parentPort?.postMessage(message);
+let running: Running<unknown> | undefined;
+
+parentPort?.on("message", async (order: ToWorker) => {
+  if (order.type === "reply") return running?.reply(order.reply);
+  try {
+    const { task }: { task: Task<unknown, unknown, unknown> } = await import(order.module);
+    const problem = await unpackProblem(order.problem);
+    running = startHere(task, problem, order.input, (message) => post({ type: "message", message }));
+    await running.ended;
+    post({ type: "end" });
+  } catch (error) {
+    const { message = String(error), stack } = Object(error);
+    post({ type: "error", message, stack, isInput: error instanceof InputError });
+  }
+});

@@ -1,0 +1,58 @@
+import type { LinearProgram } from "@chancebound/core/internal";
+import type { Highs } from "highs";
+import { UNSOLVED } from "../linear/certified-lp.js";
+import { costsOf, createModel, disposeModel, runModel } from "../linear/highs-model.js";
+import type { LinearOptions } from "../linear/options.js";
+import type { Outcome } from "../outcome.js";
+
+/** The options of a MIP solve, in the units of the scaled program. */
+export type MipOptions = Required<Pick<LinearOptions, "clock" | "gap" | "cutoff" | "onSolution" | "onBound">> &
+  Pick<LinearOptions, "start">;
+
+/** Cuts, propagation and heuristics make a MIP's simplex iteration cost this much more than an LP's. */
+const MIP_OVERHEAD = 10;
+
+/** HiGHS's own branch and cut. Its bound rests on its tolerances. Undefined if the relaxation seems unbounded. */
+export function solveInHighs(highs: Highs, program: LinearProgram, options: MipOptions): Outcome | undefined {
+  const { clock, gap, start, cutoff, onSolution, onBound } = options;
+  const { modelStatus, callbackType, solutionStatus } = highs.constants;
+  const costs = costsOf(program.rows.values.length, program.rows.lower.length + program.cost.length);
+  let iterations = 0;
+  let reported = -Infinity;
+  const model = createModel(highs, program);
+  try {
+    clock.spend(costs.run);
+    if (start) model.setSolution({ colValue: start });
+    const settings = { mip_rel_gap: gap, objective_bound: Math.min(cutoff, Number.MAX_VALUE) };
+    const status = runModel(highs, model, clock, settings, {
+      [callbackType.mipImprovingSolution]: ({ data }) => {
+        if (data.mip_solution) onSolution(data.mip_solution);
+      },
+      [callbackType.mipInterrupt]: (event) => {
+        const { mip_total_lp_iterations: done = 0n, mip_dual_bound: bound = -Infinity } = event.data;
+        clock.spend(MIP_OVERHEAD * (10 + Math.max(0, Number(done) - iterations)) * costs.iteration);
+        iterations = Math.max(iterations, Number(done));
+        // A bound of +∞ during the run may yet turn out to mean "infeasible or unbounded".
+        if (bound > reported && bound < Infinity) {
+          reported = bound;
+          onBound(Math.min(bound, cutoff));
+        }
+        if (clock.expired()) event.interrupt();
+      },
+    });
+    if (status === modelStatus.infeasible)
+      return { status: cutoff < Infinity ? "optimal" : "infeasible", bound: cutoff };
+    if (status === modelStatus.unbounded || status === modelStatus.unboundedOrInfeasible) return undefined;
+    const ran = [modelStatus.optimal, modelStatus.timeLimit, modelStatus.interrupted, modelStatus.solutionLimit];
+    if (!ran.some((code) => code === status)) return UNSOLVED;
+    const bound = Number(model.info.get("mip_dual_bound"));
+    const found = model.info.get("primal_solution_status") === solutionStatus.feasible;
+    return {
+      status: status === modelStatus.optimal ? "optimal" : "stopped",
+      bound: Math.min(bound < Infinity ? bound : reported, cutoff),
+      ...(found && { x: model.getSolution().colValue }),
+    };
+  } finally {
+    disposeModel(highs, model);
+  }
+}
