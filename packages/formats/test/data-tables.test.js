@@ -105,6 +105,11 @@ describe("default", () => {
     expect(await refusal(read(cost(keys), table, SETS))).toContain(message),
   );
 
+  test("takes two spellings for one label", async () => {
+    const { labels, notes } = await read(cost(), "plant,city,cost\nLyon,Paris,4\nLille,paris,2");
+    expect([labels("city"), notes]).toEqual([["Paris"], [expect.stringContaining(`"paris" was read as "Paris"`)]]);
+  });
+
   test("keeps only the rows that exist, past any product of the sets", async () => {
     const rows = [
       [99_999, 100_000, 5],

@@ -62,6 +62,11 @@ describe("a second table", () => {
     expect(await refusal(readWide(table, { table: 3 }))).toContain("holds only 2 tables");
   });
 
+  test("shows by its first cell, if its header holds numbers", async () => {
+    const { rows } = await readWide(`${FIRST}\nBy year\ndate,2023,2024\nmean,50,60\nmax,70,80`, { missing: "skip" });
+    expect(rows).toEqual(ROWS);
+  });
+
   test("with the same header after a gap could be more of the first", async () => {
     const table = `${FIRST}\ndate,a,b\n2024-02-01,8,9`;
     expect(await refusal(readWide(table, { missing: "skip" }))).toContain(
@@ -91,6 +96,10 @@ describe("a header of two rows", () => {
 
   test.each([
     ["from a data frame", `Price,Close,Close,Volume,Volume\nTicker,A,B,A,B\nDate,,,,\n${BODY}`],
+    [
+      "with the dates last",
+      `Close,Close,Volume,Volume,Price\nA,B,A,B,Ticker\n,,,,Date\n10,20,500,600,2024-01-02\n11,23,700,800,2024-01-03`,
+    ],
     ["without an index row", `,Close,Close,Volume,Volume\nDate,A,B,A,B\n${BODY}`],
     ["with merged cells", `Date,Close,,Volume,\n,A,B,A,B\n${BODY}`],
     ["with merged cells and no corner", `,Close,,Volume,\nDate,A,B,A,B\n${BODY}`],
@@ -179,6 +188,10 @@ describe("codes for a missing value", () => {
     },
   );
 
+  test("a column of nothing else is noted", async () => {
+    expect((await readWide("k,a,b\nx,12,-9999\ny,17,-9999")).notes).toContain(`"na: -9999"`);
+  });
+
   test("values that only look like codes pass", async () => {
     for (const odd of [[99], [999, 700], [-99, -60], [-1, -3], [5000]])
       expect((await readColumn(flows(...odd))).notes).toBe("");
@@ -202,10 +215,11 @@ describe("columns that are no values", () => {
     ["HE", (k) => (k % 24) + 1],
     ["Stunde", (k) => (k + 7) % 12],
     ["HHMM", (k) => (100 * k) % 2400],
+    ["Tag", (k) => 45_293 + k + 2 * Math.floor(k / 5)],
     ["FY", (k) => 2010 + Math.floor(k / 4)],
   ])("%s is noted, and scenario takes it", async (header, hour) => {
     const table = hourly(header, hour);
-    expect((await readWide(table)).notes).toContain(`"${header}" of t counts like a clock`);
+    expect((await readWide(table)).notes).toContain(`"${header}" of t counts like hours or days`);
     const { rows, notes } = await readWide(table, { scenario: header });
     expect([rows[0].length, notes]).toEqual([2, ""]);
   });

@@ -107,6 +107,7 @@ describe("with", () => {
   test.each([
     ["in another order", "day,b\n2024-01-14,45\n2024-01-12,10\n2024-01-13,20"],
     ["in another spelling", "day,b\n01/14/2024,45\n01/13/2024,20\n01/12/2024,10"],
+    ["as a spreadsheet's numbers", "day,b\n45303,10\n45304,20\n45305,45"],
     ["with a time of midnight", "day,b\n2024-01-12 00:00:00,10\n2024-01-13 00:00:00,20\n2024-01-14 00:00:00,45"],
     ["in a workbook", workbook({ One: [["day", "b"], ...PAIRED.map(([, b], k) => [new Date(day(11 + k)), b])] })],
   ])("pairs dates %s", async (_, b) => {

@@ -22,6 +22,12 @@ describe("totals are left out, and said to be", () => {
     "below a data frame's index": [["", "north", "south"], ...[...BODY, totalOf(BODY)].map((row, k) => [k, ...row])],
     "at the top": [HEADER, ["Jumlah", ...totalOf(BODY)], ...dated(BODY)],
     "above a footnote": [HEADER, ...dated(BODY), ["Jumlah", ...totalOf(BODY)], ["Source: the ledger"]],
+    "with an average below": [
+      HEADER,
+      ...dated(BODY),
+      ["Jumlah", ...totalOf(BODY)],
+      ["Rerata", ...totalOf(BODY).map((total) => Math.round(total / 14))],
+    ],
     "of averages": [HEADER, ...dated(BODY), ["Rata-rata", ...totalOf(BODY).map((total) => (total / 14).toFixed(4))]],
     "with subtotals": [
       HEADER,
@@ -200,6 +206,11 @@ describe("the key totals overrules the guess", () => {
     expect((await readColumn(table)).notes).toMatch(/"Jumlah" is not named like the others.*"totals: \[16\]"/);
     expect((await readColumn(table, { totals: 16 })).rows.length).toBe(14);
     expect(await refusal(readColumn(table, { totals: "Sum" }))).toContain("no such row or column");
+  });
+
+  test("a row of expected values does not pass for a scenario of weight 1", async () => {
+    const table = "k,p,d\nx,0.2,20\ny,0.5,25\nz,0.3,31\nJumlah,1,25.8";
+    expect(await refusal(readColumn(table, { weights: "p" }))).toContain(`row 5, column "p" is 1, the total`);
   });
 
   test("two quantities of one file must agree on it", async () => {

@@ -28,9 +28,13 @@ export function probabilities(
   const shown = Number(sum.toPrecision(6));
   if (sum === 0 || sum === Infinity) throw place.fault(`The weights sum to ${sum}.`);
   if (Math.abs(sum - 1) <= 1e-12) return weights;
+  const hasTotal = weights.includes(1) && Math.abs(sum - 2) <= roundingRoom(weights);
   if (weights.every(Number.isInteger)) place.warn(`The weights were read as counts out of ${figure(sum)}.`);
   else if (Math.abs(sum - 100) <= 0.1) place.warn("The weights were read as percentages.");
-  else if (sum >= LEAST_TOTAL_AMOUNT) place.warn(`The weights were read as amounts, such as hours, out of ${shown}.`);
+  else if (sum >= LEAST_TOTAL_AMOUNT && !hasTotal)
+    place.warn(`The weights were read as amounts, such as hours, out of ${shown}.`);
+  else if (hasTotal)
+    throw place.fault(`${where(weights.indexOf(1))} is 1, the total of the other weights. Leave it out.`);
   else if (Math.abs(sum - 1) > roundingRoom(weights)) {
     throw place.fault(
       `The weights sum to ${shown}. They must be probabilities that sum to 1, or amounts such as counts or hours.`,

@@ -2,14 +2,14 @@ import { InputError } from "@chancebound/core";
 import { foldLabel } from "../labels.js";
 import type { Label } from "../model-values.js";
 import { quote, suggest } from "../wording.js";
-import { isCompactDate, looksLikeDate } from "./dates.js";
+import { isCompactDate, isSerialDate, looksLikeDate } from "./dates.js";
 import { meansMissing, Spelling } from "./numbers.js";
 import type { Sheet } from "./sheet.js";
 
 // What the columns of a sheet are, as far as their headers and cells show.
 
 const NAMING_HEADER =
-  /^(scenario|szenario|scénario|escenario|scen|sample|obs|observation|index|idx|id|#|date|datum|fecha|datetime|timestamp)(id|no\.?|number|name|#)?$/;
+  /^(scenario|szenario|scénario|escenario|scen|sample|obs|observation|index|idx|id|#|date|datum|fecha|datetime|timestamp|rowlabels|zeilenbeschriftungen|étiquettesdelignes|etiquetasdefila)(id|no\.?|number|name|#)?$/;
 /** These may also be labels, as "day" is beside "night". */
 const COUNTING_HEADER =
   /^(draw|trial|run|case|row|no\.?|nr\.?|time|hour|day|week|month|quarter|year|period|name)(id|no\.?|number|#)?$/;
@@ -88,6 +88,18 @@ export function keepsTime(sheet: Sheet, column: number, fewestSteps: number): bo
   const even = Math.max(...CLOCK_STEPS.map((step) => steps.get(step) ?? 0));
   const others = [...steps.values()].reduce((sum, count) => sum + count, -even);
   return isWhole && even >= fewestSteps && even >= Math.min(fewestSteps, 2) * others;
+}
+
+/** Years, or whole numbers that a spreadsheet would show as dates, rising by at most a month or so. */
+export function holdsCalendar(sheet: Sheet, column: number): boolean {
+  const step = (row: number) => sheet.value(row, column) - sheet.value(row - 1, column);
+  const first = sheet.value(0, column);
+  if (sheet.rowCount < 3) return false;
+  if (first > 1900 && first < 2100) return counts(sheet, column);
+  return (
+    isSerialDate(first) &&
+    everyRow(sheet, (row) => row === 0 || (Number.isInteger(step(row)) && step(row) > 0 && step(row) < 35))
+  );
 }
 
 export function meansScenario(sheet: Sheet, column: number): boolean {

@@ -8,12 +8,17 @@ const TIME =
   /(?:^|[T\s,]+)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(?:Z|UTC|GMT)?([+-]\d\d:?(?:\d\d)?)?$/i;
 const QUARTER = /^(?:(\d{4})\W?Q([1-4])|Q([1-4])\W?(\d{4}))$/i;
 const MONTH_LANGUAGES = ["en", "de", "fr", "es", "it", "pt", "nl", "sv", "pl", "ru"];
-const [MINUTE, HOUR] = [60_000, 3_600_000];
+const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
+const [SERIAL_1970, SERIAL_2060] = [25_569, 58_441];
 /** A two-digit year below this is in the 2000s, as in POSIX. */
 const CENTURY_PIVOT = 69;
 
 export const looksLikeDate = (text: string): boolean => DATE.test(text);
 export const isCompactDate = (text: string): boolean => COMPACT_DATE.test(text);
+
+/** A spreadsheet's number for a day from 1970 to 2060. */
+export const isSerialDate = (value: number): boolean =>
+  Number.isInteger(value) && value >= SERIAL_1970 && value < SERIAL_2060;
 
 let monthNames: string[][] | undefined;
 const monthsByWord = new Map<string, number>();
@@ -56,6 +61,7 @@ function yearMonthDay(text: string, order: Order): (string | number | undefined)
 
 /** Milliseconds since 1970, or since midnight for a time alone. NaN for anything else. */
 function readDate(text: string, order: Order): number {
+  if (isSerialDate(Number(text))) return (Number(text) - SERIAL_1970) * DAY;
   const time = TIME.exec(text);
   let clock = 0;
   if (time) {

@@ -22,18 +22,23 @@ function findCode(sheet: Sheet, numbers: Numbers, column: number, low: number, h
   const isCode = (value: number) => (value < 0 || value > 99.5) && CODE.test(String(value));
   const suspects = [low, high].filter(isCode);
   if (suspects.length === 0) return undefined;
-  const cells = Array.from({ length: sheet.rowCount }, (_, row) => numbers.at(row, column));
-  const ordinary = cells.filter(
-    (value) => Number.isFinite(value) && !(Math.abs(value) > 90 && isCode(value)) && !suspects.includes(value),
-  );
-  if (ordinary.length < FEWEST_ORDINARY) return undefined;
-  const [least, most] = [ordinary.reduce((a, b) => Math.min(a, b)), ordinary.reduce((a, b) => Math.max(a, b))];
+  let [least, most, ordinary] = [Infinity, -Infinity, 0];
+  const firstRows = new Map<number, number>();
+  for (let row = sheet.rowCount - 1; row >= 0; row--) {
+    const value = numbers.at(row, column);
+    if (suspects.includes(value)) firstRows.set(value, row);
+    else if (Number.isFinite(value) && !((value < least || value > most) && Math.abs(value) > 90 && isCode(value))) {
+      [least, most, ordinary] = [Math.min(least, value), Math.max(most, value), ordinary + 1];
+    }
+  }
+  if (ordinary < FEWEST_ORDINARY)
+    return low <= -999 && (ordinary === 0 || least > low / 2) ? firstRows.get(low) : undefined;
   const isFar = (code: number) =>
     code > 0
       ? code - most > 2 * (most - least)
       : least >= (code < -9 ? 0 : 5) || (code < -9 && least - code > most - least);
   const code = suspects.find(isFar);
-  return code === undefined ? undefined : cells.indexOf(code);
+  return code === undefined ? undefined : firstRows.get(code);
 }
 
 export function noteCodes(sheet: Sheet, valueColumns: readonly number[], numbers: Numbers, use: TableUse): void {

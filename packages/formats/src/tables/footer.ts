@@ -18,8 +18,12 @@ export function meansTotal(text: string): boolean {
   return text.length < 20 && TOTAL.test(foldLabel(text));
 }
 
+export function meansStatistic(text: string): boolean {
+  return STATISTIC.test(foldLabel(text));
+}
+
 export function mentionsTotal(text: string): boolean {
-  return text.length < 100 && !/^[\d\s.:/T-]*$/.test(text) && TOTAL_WORD.test(text);
+  return text.length < 100 && /[a-z\u0080-\uffff]{2}/i.test(text) && TOTAL_WORD.test(text);
 }
 
 function addsUp(sheet: Sheet, row: number, column: number): boolean {
@@ -42,10 +46,10 @@ export function dropFooter(
     const lead = filled.slice(0, 2).find((column) => sheet.spelling(row, column) === Spelling.text);
     if (lead === undefined) return;
     const text = sheet.text(row, lead);
-    const isLong = row >= LONG_TABLE;
+    const isLong = row >= LONG_TABLE || meansTotal(sheet.text(row - 1, lead));
     const isNote = columns.length > 1 && filled.length === 1 && lead === 0 && FOOTNOTE.test(text);
     const isTotal = meansTotal(text) && (isLong || columns.some((column) => addsUp(sheet, row, column)));
-    const isStatistic = STATISTIC.test(foldLabel(text));
+    const isStatistic = meansStatistic(text);
     if (notesOnly && !isNote) return;
     if (!(isNote || isTotal || isStatistic) || isLabel(text) || (!isTotal && occursAbove(sheet, row, lead))) return;
     if (!(isNote || isTotal || isLong)) {

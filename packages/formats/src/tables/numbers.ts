@@ -24,6 +24,8 @@ const SPACED_GROUPS = /^\d{1,3}(['’\s]\d{3})+([.,]\d*)?$/;
 const EITHER = /^[1-9]\d{0,2}[.,]\d{3}$/;
 const WITH_POINT = /^(\d*|[1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?$/;
 const WITH_COMMA = /^(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?$/;
+/** Spares most labels the slower patterns. */
+const WORD_OR_DATE = /^[a-z]|^\d+[-/:]\d/i;
 const LONGEST_NUMBER = 400;
 
 /** Digits with at most a minus and a point, as nearly every cell of a large table is. */
@@ -48,6 +50,7 @@ function readPlain(text: string, into: Reading): boolean {
 }
 
 function readDressed(text: string, into: Reading): boolean {
+  if (WORD_OR_DATE.test(text)) return false;
   const bracketed = /^\((.*)\)$/.exec(text)?.[1];
   const ascii = (bracketed ?? text).replace(/[−–]/g, "-").replace(/[％＋－．０-９]/g, (wide) => wide.normalize("NFKC"));
   // Accounting systems put the minus last.

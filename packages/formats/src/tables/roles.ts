@@ -8,6 +8,7 @@ import {
   delimiterAdvice,
   findColumn,
   hasNamingHeader,
+  holdsCalendar,
   holdsCodes,
   holdsDates,
   holdsRemarks,
@@ -246,12 +247,12 @@ export class Roles {
     const { sheet } = this;
     if (columns.length < 2) return;
     const clock = [...columns.slice(0, LEADING_COLUMNS), columns[columns.length - 1]].find(
-      (column) => !hasNamingHeader(sheet, column) && keepsTime(sheet, column, 4),
+      (column) => !hasNamingHeader(sheet, column) && (keepsTime(sheet, column, 4) || holdsCalendar(sheet, column)),
     );
     if (clock === undefined) return;
     const remedy = `If it names the scenarios, list it under "scenario", and if not, give "columns".`;
     this.warn(
-      `The column ${sheet.columnName(clock)} of ${sheet.name} counts like a clock, but was read as values. ${remedy}`,
+      `The column ${sheet.columnName(clock)} of ${sheet.name} counts like hours or days, but was read as values. ${remedy}`,
     );
   }
 

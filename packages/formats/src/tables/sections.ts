@@ -39,6 +39,8 @@ function findHeadings(sheet: Sheet): Heading[] {
     (word === undefined ? sheet.spelling(row, 0) === Spelling.empty : sheet.spelling(row, word) === Spelling.text) &&
     (word === undefined || sheet.text(row, word).length === header[word].length) &&
     columns.every((column) => foldLabel(sheet.text(row, column)) === foldLabel(header[column]));
+  // A header of years or hours shows only by the name above its labels.
+  const isCorner = (row: number) => sheet.spelling(row, 0) === Spelling.text && sheet.text(row, 0) === header[0];
   const isWords = (row: number) =>
     !hasNumbers(row) &&
     values.some((column) => !meansMissing(sheet.text(row, column))) &&
@@ -48,7 +50,8 @@ function findHeadings(sheet: Sheet): Heading[] {
   const headings: Heading[] = [];
   for (let row = 1; row + 1 < rowCount; row++) {
     const isSame = repeatsHeader(row);
-    if (!isSame && !isWords(row)) continue;
+    const hasCorner = word !== undefined && columns.length > 1 && isCorner(row);
+    if (!isSame && !isWords(row) && !hasCorner) continue;
     let top = row;
     while (top > Math.max(1, row - TITLE_ROWS) && isTitle(top - 1)) top--;
     const isApart = top < row || followsGap(row);
@@ -57,7 +60,7 @@ function findHeadings(sheet: Sheet): Heading[] {
       columns.length > 1 &&
       columns.every((column) => sheet.spelling(row, column) === Spelling.text) &&
       (looksLikeDate(sheet.text(row - 1, 0)) || (isNumber(row - 1, 0) && values.length > 1));
-    if (isSame || isApart || leadsOddly()) headings.push({ row, top, isSame, isApart });
+    if (isSame || isApart || (hasCorner ? isWords(row) : leadsOddly())) headings.push({ row, top, isSame, isApart });
   }
   return headings;
 }

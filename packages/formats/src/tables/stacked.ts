@@ -35,7 +35,7 @@ function unmerged(upper: readonly string[], lower: readonly string[]): string[] 
 /** Whether a row below the header belongs to it, and is not a first row of data with spoilt cells. */
 function isLowerLevel(upper: string[], lower: string[], body: readonly string[][], isPicked: boolean): boolean {
   const numeric = [...lower.keys()].filter((k) => k > 0 && body.some((cells) => looksNumeric(cells[k] ?? "")));
-  const cells = filled(numeric.map((column) => lower[column]));
+  const cells = filled(numeric.map((column) => lower[column])).filter((cell) => cell !== "-");
   const spans = repeats(unmerged(upper, lower));
   if (cells.length === 0 || looksLikeDate(lower[0]) || looksNumeric(lower[0])) return false;
   if (!cells.every(isWord)) {
@@ -75,12 +75,11 @@ export function stackedHeader(rows: readonly Row[], position: number, expected: 
   const names = apart ?? upper.map((name, column) => [...new Set(filled([name, lower[column]]))].join(" "));
   if (repeats(names)) return single;
   // Data frames write the names of their index in a row of its own.
-  const index = texts[first + 2] ?? [];
-  const indexNames = filled(index);
-  const hasIndexRow =
-    first + 3 < rows.length &&
-    indexNames.length < lower.length &&
-    indexNames.every((name, column) => name === index[column] && isWord(name) && !looksLikeDate(name));
-  if (hasIndexRow) names.splice(0, indexNames.length, ...indexNames);
+  const [index = [], next = []] = texts.slice(first + 2);
+  const isIndexName = (name: string, column: number) =>
+    name === "" || (isWord(name) && !looksLikeDate(name) && (column === 0 || !looksNumeric(next[column] ?? "")));
+  const hasIndexRow = next.length > 0 && index.every(isIndexName) && filled(index).length < lower.length;
+  for (const [column, name] of hasIndexRow ? index.slice(0, names.length).entries() : [])
+    names[column] = name || names[column];
   return { first, last: first + (hasIndexRow ? 2 : 1), names, levels: [upper, lower], isJoined: !apart };
 }

@@ -33,6 +33,8 @@ export interface Sums {
 const CONVINCING_BITS = 14;
 /** Two parts and their sum may be three real cases, unless the match is seen in many separate places. */
 const PLACES_FOR_A_PAIR = 3;
+/** In one column with a heavy tail, a real value comes close to the sum of a few others now and then. */
+const PARTS_FOR_A_NEAR_MISS = 12;
 const FEWEST_LINKS = 2;
 /** What each number that does not add up takes from the evidence. */
 const BITS_OF_A_MISS = 5;
@@ -57,7 +59,9 @@ interface Match {
   readonly parts: number;
   /** How many of the line's numbers add up, counting proportional ones once. */
   readonly places: number;
+  /** Those that add up do so to the last digit. */
   readonly exact: boolean;
+  readonly misses: number;
 }
 
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
@@ -100,11 +104,13 @@ class Search {
       const doubt =
         isMarked || (isWhole && match.line === last)
           ? 0
-          : Math.log2(order.length) + CONVINCING_BITS * (match.exact ? 1 : 2);
+          : Math.log2(order.length) + CONVINCING_BITS * (match.exact && match.misses === 0 ? 1 : 2);
       const isStrong = this.worth(match) - doubt >= CONVINCING_BITS;
       const isPair = match.parts < 3 && (match.parts < 2 || match.places < PLACES_FOR_A_PAIR || this.lines.quorum < 1);
-      if (isStrong && mark !== Mark.regular && (isMarked || !isPair)) return true;
-      const isNotable = match.line === last && match.exact && mark !== Mark.regular;
+      const isNearMiss = !match.exact && match.places === 1 && match.parts < PARTS_FOR_A_NEAR_MISS;
+      if (isStrong && mark !== Mark.regular && (isMarked || !(isPair || isNearMiss))) return true;
+      const isNotable =
+        match.line === last && match.exact && (match.misses === 0 || match.parts > 2) && mark !== Mark.regular;
       if (isMarked || (match.parts > 1 && (isStrong || isNotable))) doubts.add(match.line);
       return false;
     });
@@ -115,9 +121,9 @@ class Search {
     return bits + Math.max(0, this.lines.mark(line));
   }
 
-  private mayLink({ line, parts, exact }: Match, found: number): boolean {
+  private mayLink({ line, parts, exact, misses }: Match, found: number): boolean {
     const mark = this.lines.mark(line);
-    return mark >= Mark.foreign || (mark !== Mark.regular && (parts > 1 || (exact && found > 0)));
+    return mark >= Mark.foreign || (mark !== Mark.regular && (parts > 1 || (exact && misses === 0 && found > 0)));
   }
 
   private scan(order: Int32Array, accept: (match: Match, found: number) => boolean): Match[] {
@@ -131,8 +137,8 @@ class Search {
       const isFresh = starts[starts.length - 1].lines === now.lines;
       const furthest = isFresh ? Math.max(0, starts.length - OPEN_GROUPS) : starts.length - 1;
       let match: Match | undefined;
-      for (let s = starts.length - 1; s >= furthest && !match; s--) match = this.match(line, now, starts[s]);
-      if (furthest > 0 && position === order.length - 1) match ??= this.match(line, now, starts[0]);
+      for (let s = starts.length - 1; s >= furthest && !match; s--) match = this.match(line, now, starts[s], isFresh);
+      if (furthest > 0 && position === order.length - 1) match ??= this.match(line, now, starts[0], false);
       if (match && this.isGrowth(order, position, match.parts)) match = { ...match, bits: 0 };
       if (match && accept(match, found.length)) {
         found.push(match);
@@ -165,7 +171,7 @@ class Search {
     return Array.from({ length: lines.width }).every((_, k) => addsUp(k));
   }
 
-  private match(line: number, now: Tally, start: Tally): Match | undefined {
+  private match(line: number, now: Tally, start: Tally, followsTotal: boolean): Match | undefined {
     const count = now.lines - start.lines;
     if (count === 0) return undefined;
     const sum = this.compare(line, now, start, 1);
@@ -173,6 +179,7 @@ class Search {
     if (sum || mark < Mark.foreign || count < 2) return sum;
     // Pivot tables call an average a total too. It lies among the real values, so a label counts for little.
     const mean = this.compare(line, now, start, count);
+    if (mean && followsTotal) return { ...mean, bits: mean.bits + CONVINCING_BITS };
     return mean && (mark === Mark.totalWord || mean.bits >= CONVINCING_BITS) ? mean : undefined;
   }
 
@@ -204,7 +211,7 @@ class Search {
     }
     if (!places || hits < lines.quorum * (hits + misses)) return undefined;
     const bits = [...places.values()].reduce((sum, one) => sum + one, -BITS_OF_A_MISS * misses);
-    return { line, bits, parts, places: places.size, exact: exact && misses === 0 };
+    return { line, bits, parts, places: places.size, exact, misses };
   }
 
   private grain(k: number): ReturnType<typeof grainOf> {

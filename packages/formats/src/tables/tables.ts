@@ -2,7 +2,7 @@ import { InputError } from "@chancebound/core";
 import type { Field } from "../compile/numbers.js";
 import { requireEntries, setNames } from "../compile/sets.js";
 import type { FileAccess } from "../files/access.js";
-import { entryCount, LabelSet } from "../labels.js";
+import { entryCount, foldLabel, LabelSet } from "../labels.js";
 import { quote, quoteSome } from "../wording.js";
 import { type Arrangement, arrange, type KnownSets } from "./arrangement.js";
 import { type DecimalMark, decimalMark, type Numbers, sheetNumbers } from "./decimal.js";
@@ -39,12 +39,30 @@ function labelReader({ home: { sheet }, use }: Reader): (row: number, column: nu
   return (row, column) => (missing.includes(sheet.text(row, column)) ? "" : sheet.text(row, column));
 }
 
+/** Where no missing row would show it, "Paris" beside "paris" is one label. Codes of a letter or two may differ by case. */
+function withoutRespellings(labels: readonly string[], origin: string, { place }: Owner): string[] {
+  const first = new Map<string, string>();
+  const again = labels.filter((label) => {
+    const key = label.length > 2 ? foldLabel(label) : label;
+    return first.has(key) || !first.set(key, label);
+  });
+  if (again.length > 0) {
+    const pair = `${quote(again[0])} was read as ${quote(first.get(foldLabel(again[0])))}`;
+    place.warn(`In ${origin}, ${pair}. To tell such labels apart, list them under "sets".`);
+  }
+  return [...first.values()];
+}
+
 /** Gives each set that no complete table runs over all the labels that maps and tables with a default mention. */
 function gatherLabels(complete: readonly Arranged[], partial: readonly Reader[], sets: KnownSets): void {
   const gathered = new Map<string, { set: LabelSet; owner: Owner }>();
   const gather = (owner: Owner) => (name: string, labels: readonly string[], origin: string) => {
     const earlier = gathered.get(name)?.set;
-    const fresh = labels.filter((label) => !earlier || earlier.find(label) < 0);
+    const fresh = withoutRespellings(
+      labels.filter((label) => !earlier || earlier.find(label) < 0),
+      origin,
+      owner,
+    );
     const set = new LabelSet(name, [...(earlier?.labels ?? []), ...fresh], earlier?.origin ?? origin);
     gathered.set(name, { set, owner });
     return set;

@@ -4,7 +4,7 @@ import { counted, quote, quoteSome } from "../wording.js";
 import { allColumns, counts, findColumn, hasNamingHeader, holdsText, isUnnamed } from "./columns.js";
 import { isCompactDate, looksLikeDate } from "./dates.js";
 import { type CellNumber, likelyNumbers } from "./decimal.js";
-import { dropFooter, mentionsTotal } from "./footer.js";
+import { dropFooter, meansStatistic, mentionsTotal } from "./footer.js";
 import type { TableFormat } from "./keys.js";
 import { looksNumeric, Spelling } from "./numbers.js";
 import type { Sheet } from "./sheet.js";
@@ -14,25 +14,31 @@ import { listed, type Warn } from "./use.js";
 // Leaves out the totals among a sheet's rows and columns, and says so.
 
 const [LABEL_COLUMNS, COMPARED_COLUMNS, COMPARED_ROWS, SAMPLED_LABELS, MOST_RECURRING_LABELS] = [4, 8, 60, 200, 1000];
+const LONGEST_FORM = 60;
 const KEEP_ADVICE = `To read every row and column as data, give "totals: none".`;
 
 type IsLabel = (text: string) => boolean;
 
 /** Judges a label by the form that most of the labels share, if they share one. */
 function labelMarks(count: number, label: (line: number) => string): (line: number) => number {
-  const sample = evenlySpread(count, SAMPLED_LABELS).map(label);
+  const sample = evenlySpread(count, SAMPLED_LABELS).map((line) => label(line).slice(0, LONGEST_FORM));
   const isMost = (some: readonly string[]) => some.length >= 2 && some.length > sample.length / 2;
   const areDates = isMost(sample.filter(looksLikeDate));
   const formOf = (text: string) => (areDates ? text.replace(/\p{L}+\.?/gu, "a") : text).replace(/\d+/g, "9");
   const forms = sample.map(formOf);
   const usual = [...new Set(forms)].find((form) => form.includes("9") && isMost(forms.filter((one) => one === form)));
+  const parts = (usual ?? "").replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  const pattern = new RegExp(
+    `^${(areDates ? parts.replaceAll("a", "\\p{L}+\\.?") : parts).replaceAll("9", "\\d+")}$`,
+    "u",
+  );
   const isFilled = isMost(sample.filter((text) => text !== ""));
   return (line) => {
     const text = label(line);
     if (text === "") return isFilled ? Mark.empty : Mark.plain;
     if (mentionsTotal(text)) return Mark.totalWord;
     if (usual === undefined) return Mark.plain;
-    if (formOf(text) === usual) return Mark.regular;
+    if (pattern.test(text)) return Mark.regular;
     return areDates || usual === "9" ? Mark.foreign : Mark.unlikeOthers;
   };
 }
@@ -101,7 +107,9 @@ class RowTotals {
     const [doubt] = doubts.filter((row) => !this.isListed(row));
     const last = sheet.rowCount - 1;
     const stranger = marks.findIndex(
-      (mark, row) => !dropped.has(row) && (mark === Mark.totalWord || (row === last && mark >= Mark.foreign)),
+      (mark, row) =>
+        !dropped.has(row) &&
+        (mark === Mark.totalWord || (row === last && mark >= Mark.foreign && !meansStatistic(sheet.text(row, 0)))),
     );
     if (doubt !== undefined) {
       warn(`${this.describe(doubt)} equals the sum of rows above it, but was read as data. ${remedy(doubt)}`);
