@@ -1,9 +1,8 @@
-import { type LinearRow, NONE, reference, type Variables } from "@chancebound/core/internal";
-import { labelsAt, moveTo } from "../expression/axis.js";
+import { NONE, reference, type Variables } from "@chancebound/core/internal";
+import { entryNamer, moveTo } from "../expression/axis.js";
 import { Expander } from "../expression/expand.js";
-import type { Store } from "../expression/store.js";
-import { collectRows, type Rows, type Terms, tooManyTerms } from "../expression/terms.js";
-import { indexedName } from "../labels.js";
+import type { Owner, Store } from "../expression/store.js";
+import { collectRows, Rows, type Terms, tooManyTerms } from "../expression/terms.js";
 
 /** Rows may always grow to this multiple of what their running totals take to state. */
 const GROWTH = 4;
@@ -13,8 +12,10 @@ const GROWTH = 4;
  * and otherwise gives each of their entries an auxiliary variable.
  */
 export class Auxiliaries {
-  /** The variable of each row of the store that has one. */
-  readonly columns = new Map<number, number>();
+  /** The row of the store that each auxiliary variable stands for. */
+  readonly totals: number[] = [];
+  /** The variable of each row of the store, or 0. */
+  private columns = new Int32Array(0);
   private readonly expander: Expander;
 
   constructor(
@@ -35,40 +36,40 @@ export class Auxiliaries {
     const inVariables = refers(rows.variables);
     if (!inVariables && !refers(rows.components)) return rows;
     const keepsVariables = inVariables && !this.isAffordable(rows, allowance);
-    const result = collectRows(rows.count, limit, (row, terms) => {
+    const result = collectRows(rows.count, { limit }, (row, terms) => {
       terms.pushRow(rows, row);
       this.expander.expand(terms, keepsVariables);
-      const { variables, length } = terms;
-      for (let t = 0; t < length; t++) if (variables[t] < NONE) variables[t] = this.columnOf(reference(variables[t]));
-      terms.merge(0);
+      if (keepsVariables) this.name(terms, 0);
     });
     if (!result) throw tooManyTerms();
     return result;
   }
 
-  /** The equalities that tie the auxiliary variables to the others. */
-  *rows(): Iterable<LinearRow & { name: string }> {
-    const { rows, owners } = this.store;
+  /** The equalities that tie the auxiliary variables to the others, each as a sum that is 0. */
+  ties(): { rows: Rows; nameOf(row: number): string } {
+    const { rows: stored, owners, ownerKeys } = this.store;
+    const rows = new Rows();
     // The loop also meets the variables that it adds.
-    for (const [row, column] of this.columns) {
-      const [indices, values] = [[column], [1]];
-      let constant = 0;
-      for (let t = rows.starts[row]; t < rows.starts[row + 1]; t++) {
-        const variable = rows.variables[t];
-        if (variable === NONE) constant = rows.coefficients[t];
-        else {
-          indices.push(variable < NONE ? this.columnOf(reference(variable)) : variable);
-          values.push(-rows.coefficients[t]);
-        }
-      }
-      const { name = "cumsum", over = [], key = 0 } = owners.get(row) ?? {};
-      moveTo(over, key);
-      yield { indices, values, lower: constant, upper: constant, name: indexedName(name, labelsAt(over)) };
+    for (let k = 0; k < this.totals.length; k++) {
+      const from = rows.length;
+      rows.pushRow(stored, this.totals[k]);
+      rows.push(-1, this.first + k);
+      this.name(rows, from);
+      rows.endRow();
     }
+    const namers = new Map<Owner, () => string>();
+    const nameOf = (k: number) => {
+      const owner = owners[this.totals[k]] ?? { name: "cumsum", over: [] };
+      const namer = namers.get(owner) ?? entryNamer(owner.name, owner.over);
+      namers.set(owner, namer);
+      moveTo(owner.over, ownerKeys[this.totals[k]]);
+      return namer();
+    };
+    return { rows, nameOf };
   }
 
   appendTo(variables: Variables): Variables {
-    const { size } = this.columns;
+    const size = this.totals.length;
     if (size === 0) return variables;
     const count = this.first + size;
     const [lower, upper] = [-Infinity, Infinity].map((bound) => new Float64Array(count).fill(bound));
@@ -86,9 +87,21 @@ export class Auxiliaries {
     return left >= 0;
   }
 
-  private columnOf(row: number): number {
-    const column = this.columns.get(row) ?? this.first + this.columns.size;
-    this.columns.set(row, column);
-    return column;
+  /** Puts auxiliary variables in place of the references from `from` on. */
+  private name(terms: Terms, from: number): void {
+    const { count } = this.store.rows;
+    if (this.columns.length < count) {
+      const known = this.columns;
+      this.columns = new Int32Array(2 * count);
+      this.columns.set(known);
+    }
+    const { variables, length } = terms;
+    for (let t = from; t < length; t++) {
+      if (variables[t] >= NONE) continue;
+      const row = reference(variables[t]);
+      this.columns[row] ||= this.first + this.totals.push(row) - 1;
+      variables[t] = this.columns[row];
+    }
+    terms.merge(from);
   }
 }

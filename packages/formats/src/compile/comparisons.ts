@@ -1,12 +1,11 @@
 import { NONE } from "@chancebound/core/internal";
-import { type Axes, atEntry, jointAxes, labelsAt, moveTo } from "../expression/axis.js";
+import { type Axes, atEntry, entryNamer, jointAxes, moveTo } from "../expression/axis.js";
 import { bindRelations, type Relation } from "../expression/bind.js";
 import { holds } from "../expression/conditions.js";
 import { ALL_ENTRIES, type Entries } from "../expression/entries.js";
 import { Source } from "../expression/source.js";
 import { collectRows, type Rows, type Terms, tooManyTerms } from "../expression/terms.js";
 import { entriesWhere, listEntries, requireAffordable } from "../expression/value.js";
-import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
 import { figure } from "../wording.js";
@@ -101,7 +100,7 @@ export class Comparisons {
           entries = selection.source.guard(() => entriesWhere(selection.condition, entries));
         }
         const { keys } = source.guard(() => listEntries(entries, over));
-        const rowName = () => indexedName(name, [...position, ...labelsAt(over), ...relation.side]);
+        const rowName = entryNamer(name, over, position, relation.side);
         return {
           ...relation,
           over,
@@ -117,10 +116,10 @@ export class Comparisons {
     const { mostRows, allowance } = this.section;
     this.rows += keys.length;
     if (this.rows > mostRows) throw source.place.fault(`This section is past the limit of ${figure(mostRows)} rows.`);
-    requireAffordable(relation.difference, keys.length);
+    const work = requireAffordable(relation.difference, keys.length);
     const dropped = new Set<number>();
     const room = LIMITS.terms - this.terms;
-    const written = collectRows(keys.length, room, (k, terms) => {
+    const written = collectRows(keys.length, { limit: room, expected: work }, (k, terms) => {
       moveTo(over, keys[k]);
       relation.difference.write(terms);
       if (!isDropped(terms, relation, over, source)) return;

@@ -7,7 +7,7 @@ import { Tables, type TableUse } from "../tables/tables.js";
 import { Auxiliaries } from "./auxiliary.js";
 import { type Base, readBase } from "./base.js";
 import { compileChance } from "./chance.js";
-import { compileConstraints } from "./constraints.js";
+import { compileConstraints, joinConstraints } from "./constraints.js";
 import { type Context, type Item, itemsOf } from "./context.js";
 import { matrixFile, prepareMatrices } from "./correlated.js";
 import { adoptLabels, declareData } from "./data.js";
@@ -76,18 +76,18 @@ function compileRows({ model, base, variables, definitions }: Declarations, cont
   const shared = { ...context, auxiliaries };
   const reported = new Reported(definitions, store);
   const { sense, objective } = compileObjective(model, base, count, shared, root);
-  const constraints = compileConstraints(itemsOf(model.constraints, root.at("constraints")), base, shared);
+  const parts = compileConstraints(itemsOf(model.constraints, root.at("constraints")), base, shared);
   const chance = compileChance(itemsOf(model.chance, root.at("chance")), shared, reported.notice);
   const blocks = reported.blocks();
-  for (const row of auxiliaries.rows()) constraints.addRow(row, row.name);
-  const auxiliary = Int32Array.from(auxiliaries.columns.keys());
+  const constraints = joinConstraints(parts, auxiliaries);
+  const auxiliary = new Int32Array(auxiliaries.totals);
   const coefficients = new Float64Array(count + auxiliary.length);
   coefficients.set(objective.coefficients);
   return {
     sense,
     objective: { ...objective, coefficients },
     variables: auxiliaries.appendTo(variables),
-    constraints: constraints.build(),
+    constraints,
     sources,
     chance,
     ...(blocks.length + auxiliary.length > 0 && { definitions: packDefinitions(store, blocks, auxiliary) }),

@@ -1,6 +1,6 @@
-import { type LinearRow, matrixRow, NONE, type Problem } from "@chancebound/core/internal";
-import { isMap } from "../document/validate.js";
+import { type LinearRows, NONE, type Problem } from "@chancebound/core/internal";
 import { moveTo } from "../expression/axis.js";
+import type { Rows } from "../expression/terms.js";
 import { LIMITS } from "../limits.js";
 import type { Constraint } from "../model.js";
 import { quoteSome } from "../wording.js";
@@ -12,67 +12,63 @@ import type { Names } from "./names.js";
 
 const SECTION: Section = { random: false, mostRows: LIMITS.rows, allowance: 20_000 };
 
-/** Collects the rows that must always hold. */
-export class Constraints {
-  private readonly starts = [0];
-  private readonly lower: number[] = [];
-  private readonly upper: number[] = [];
-  private readonly names: string[] = [];
-  private readonly parts: { indices: ArrayLike<number>; values: ArrayLike<number> }[] = [];
+type Part = LinearRows & { readonly names: readonly string[] };
 
-  addRow({ indices, values, lower, upper }: LinearRow, name: string): void {
-    this.parts.push({ indices, values });
-    this.endRow(indices.length, lower, upper, name);
-  }
-
-  /** Leaves out the rows without a variable that hold, and returns the names of those that cannot. */
-  addComparison({ rows, over, keys, operator, rowName }: Comparison): string[] {
-    const { starts, variables, coefficients } = rows;
-    const hopeless: string[] = [];
-    let kept = 0;
-    for (let k = 0; k < keys.length; k++) {
-      const hasConstant = starts[k] < starts[k + 1] && variables[starts[k]] === NONE;
-      const side = hasConstant ? -coefficients[starts[k]] : 0;
-      const [lower, upper] = [operator === "<=" ? -Infinity : side, operator === ">=" ? Infinity : side];
-      const [from, to] = [starts[k] + Number(hasConstant), starts[k + 1]];
-      if (from === to && lower <= 0 && upper >= 0) continue;
-      moveTo(over, keys[k]);
-      if (from === to) hopeless.push(rowName());
-      for (let t = from; t < to; t++, kept++) {
-        variables[kept] = variables[t];
-        coefficients[kept] = coefficients[t];
-      }
-      this.endRow(to - from, lower, upper, rowName());
+/** The rows "sum `operator` 0", in place of the sums. Those without a variable are left out if they hold. */
+function partOf(rows: Rows, operator: Comparison["operator"], nameOf: (row: number) => string): Part {
+  const { variables, coefficients, count } = rows;
+  const starts = new Int32Array(count + 1);
+  const [lower, upper] = [new Float64Array(count), new Float64Array(count)];
+  const names = new Array<string>(count);
+  let kept = 0;
+  for (let row = 0; row < count; row++) {
+    let from = rows.starts[row];
+    const to = rows.starts[row + 1];
+    const side = from < to && variables[from] === NONE ? -coefficients[from++] : 0;
+    lower[kept] = operator === "<=" ? -Infinity : side;
+    upper[kept] = operator === ">=" ? Infinity : side;
+    if (from === to && lower[kept] <= 0 && upper[kept] >= 0) continue;
+    let next = starts[kept];
+    for (let t = from; t < to; t++, next++) {
+      variables[next] = variables[t];
+      coefficients[next] = coefficients[t];
     }
-    this.parts.push({ indices: variables.subarray(0, kept), values: coefficients.subarray(0, kept) });
-    return hopeless;
+    names[kept] = nameOf(row);
+    starts[++kept] = next;
   }
+  names.length = kept;
+  return {
+    starts: starts.subarray(0, kept + 1),
+    indices: variables.subarray(0, starts[kept]),
+    values: coefficients.subarray(0, starts[kept]),
+    lower: lower.subarray(0, kept),
+    upper: upper.subarray(0, kept),
+    names,
+  };
+}
 
-  build(): Problem["constraints"] {
-    const { starts, lower, upper, names } = this;
-    const [indices, values] = [new Int32Array(starts[lower.length]), new Float64Array(starts[lower.length])];
-    let next = 0;
-    for (const part of this.parts) {
-      indices.set(part.indices, next);
-      values.set(part.values, next);
-      next += part.indices.length;
+/** All rows that must always hold: the parts, and then the ties of the auxiliary variables. */
+export function joinConstraints(own: readonly Part[], auxiliaries: Auxiliaries): Problem["constraints"] {
+  const { rows, nameOf } = auxiliaries.ties();
+  const parts = [...own, partOf(rows, "=", nameOf)];
+  const count = parts.reduce((sum, { names }) => sum + names.length, 0);
+  const terms = parts.reduce((sum, { indices }) => sum + indices.length, 0);
+  const [starts, indices] = [new Int32Array(count + 1), new Int32Array(terms)];
+  const [values, lower, upper] = [new Float64Array(terms), new Float64Array(count), new Float64Array(count)];
+  const names = new Array<string>(count);
+  let first = 0;
+  for (const part of parts) {
+    indices.set(part.indices, starts[first]);
+    values.set(part.values, starts[first]);
+    lower.set(part.lower, first);
+    upper.set(part.upper, first);
+    for (let row = 0; row < part.names.length; row++) {
+      names[first + row] = part.names[row];
+      starts[first + row + 1] = starts[first] + part.starts[row + 1];
     }
-    return {
-      starts: new Int32Array(starts),
-      indices,
-      values,
-      lower: new Float64Array(lower),
-      upper: new Float64Array(upper),
-      names,
-    };
+    first += part.names.length;
   }
-
-  private endRow(terms: number, lower: number, upper: number, name: string): void {
-    this.starts.push(this.starts[this.lower.length] + terms);
-    this.lower.push(lower);
-    this.upper.push(upper);
-    this.names.push(name);
-  }
+  return { starts, indices, values, lower, upper, names };
 }
 
 function requirementsOf({ name, entry, place }: Item<Constraint>): Requirements {
@@ -84,23 +80,25 @@ export function compileConstraints(
   items: readonly Item<Constraint>[],
   base: Base | undefined,
   { names, auxiliaries }: { names: Names; auxiliaries: Auxiliaries },
-): Constraints {
-  const constraints = new Constraints();
-  base?.rowNames.forEach((name, i) => {
-    const { rows } = base.program;
-    constraints.addRow({ ...matrixRow(rows, i), lower: rows.lower[i], upper: rows.upper[i] }, name);
-  });
+): Part[] {
   const comparisons = new Comparisons(names, auxiliaries, SECTION);
-  for (const item of items) {
-    const own = comparisons.of(requirementsOf(item));
-    if (own.every(({ keys }) => keys.length === 0) && isMap(item.entry)) {
-      item.place.at("where").warn("No row meets this, so the constraint has no effect.");
+  const own = items.flatMap((item) => {
+    const requirements = requirementsOf(item);
+    const parts = comparisons.of(requirements).map(({ rows, operator, over, keys, rowName }) =>
+      partOf(rows, operator, (row) => {
+        moveTo(over, keys[row]);
+        return rowName();
+      }),
+    );
+    if (requirements.where !== undefined && parts.every((part) => part.names.length === 0)) {
+      item.place.at("where").warn("No row with a variable meets this, so the constraint has no effect.");
     }
-    const hopeless = own.flatMap((comparison) => constraints.addComparison(comparison));
+    const hopeless = parts.flatMap((part) => part.names.filter((_, row) => part.starts[row] === part.starts[row + 1]));
     if (hopeless.length > 0) {
       const advice = `If such rows are not meant, leave them out with "where".`;
       item.place.warn(`No variable is left in ${quoteSome(hopeless, 4)}, which cannot hold. ${advice}`);
     }
-  }
-  return constraints;
+    return parts;
+  });
+  return base ? [{ ...base.program.rows, names: base.rowNames }, ...own] : own;
 }

@@ -80,7 +80,7 @@ function inlineMap({ entry, place }: Item<DataValues>, { sets }: Context): Value
 function settled(value: Value, source: Source, names: Names): Value {
   return source.guard(() => {
     const { over, labelOf } = value;
-    const support = labelOf ? undefined : value.support();
+    const support = labelOf || over.length === 0 ? undefined : value.support();
     if (support && support.entries.over.length > 0) {
       const { entries, rest } = support;
       const listed = entries.over.length === over.length;

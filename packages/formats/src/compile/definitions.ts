@@ -2,6 +2,7 @@ import { type Axes, atEntry, axisOf, combinations, keyOf, moveTo, moving } from 
 import { bindExpression } from "../expression/bind.js";
 import { ALL_ENTRIES, type Entries, EntryTable, findKey, intersection } from "../expression/entries.js";
 import { Source } from "../expression/source.js";
+import type { Owner } from "../expression/store.js";
 import { Terms } from "../expression/terms.js";
 import {
   createValue,
@@ -46,6 +47,7 @@ interface Meaning {
   readonly body: Value;
   readonly value: Value;
   readonly selected: Entries | undefined;
+  readonly owner: Owner;
   /** Each entry's number if it is data, and else its row in the store. */
   readonly known: EntryTable;
 }
@@ -172,7 +174,13 @@ export class Definition {
     const counted = count <= LIMITS.entries;
     if (counted) source.guard(() => requireAffordable(body, count));
     const value = this.reader(over, body, support, counted ? undefined : body);
-    this.meaning = { body, value, selected, known: new EntryTable(combinations(over)) };
+    this.meaning = {
+      body,
+      value,
+      selected,
+      owner: { name: this.name, over },
+      known: new EntryTable(combinations(over)),
+    };
     reading.pop();
     read.push(this);
     return this.meaning;
@@ -193,7 +201,7 @@ export class Definition {
   }
 
   private workOut(key: number): number {
-    const { body, selected, known } = this.read();
+    const { body, selected, known, owner } = this.read();
     const { terms, progress } = this;
     const { store } = this.context.names;
     const exists = !selected || findKey(selected.keys, keyOf(selected.over)) >= 0;
@@ -202,9 +210,7 @@ export class Definition {
     try {
       if (isData(body)) return known.set(key, exists ? body.number() : 0);
       if (exists) body.write(terms);
-      const row = this.recursive
-        ? store.takeShortened(terms, from, this.name, body.over)
-        : store.rows.take(terms, from);
+      const row = this.recursive ? store.takeShortened(terms, from, owner) : store.rows.take(terms, from);
       return known.set(key, row);
     } finally {
       terms.length = from;

@@ -57,9 +57,10 @@ export class Reported {
     }
     const [keys, rows]: number[][] = [[], []];
     const undefinedAt: string[] = [];
+    const present = () => (isData(value) ? this.rowOf(value) : definition.result());
     for (const key of listed.keys) {
       moveTo(over, key);
-      const row = attempt(() => (isData(value) ? this.rowOf(value) : definition.result()));
+      const row = attempt(present);
       if (!(row instanceof EntryFault)) {
         keys.push(key);
         rows.push(row);
@@ -75,9 +76,9 @@ export class Reported {
     const limits = this.limits.get(value);
     const side = (which: Side) => Int32Array.from(keys, (key) => limits?.[which].get(key) ?? -1);
     return {
-      ...blockOf(name, over, Float64Array.from(keys)),
+      ...blockOf(name, over, new Float64Array(keys)),
       random,
-      rows: Int32Array.from(rows),
+      rows: new Int32Array(rows),
       ...(limits &&
         limits.lower.size + limits.upper.size > 0 && { limits: { lower: side("lower"), upper: side("upper") } }),
     };
@@ -117,7 +118,7 @@ export function packDefinitions(
   });
   for (const root of roots) root.set(root.map((row) => (row < 0 ? row : renumbered[row])));
   return {
-    starts: Int32Array.from(kept.starts),
+    starts: new Int32Array(kept.starts),
     variables: kept.variables.slice(0, kept.length),
     components: kept.components.slice(0, kept.length),
     coefficients: kept.coefficients.slice(0, kept.length),

@@ -1,6 +1,6 @@
 import { InputError, NONE } from "@chancebound/core/internal";
 import { LIMITS } from "../limits.js";
-import { atEntry, combinations, keyOf, moving, sweep } from "./axis.js";
+import { type Axes, atEntry, combinations, keyOf, moving, sweep } from "./axis.js";
 import { ALL_ENTRIES, findKey, intersection } from "./entries.js";
 import { attempt, EntryFault, type Spot } from "./source.js";
 import { settle, Terms } from "./terms.js";
@@ -13,20 +13,24 @@ export function checked(result: number, fromFinite: boolean, { over }: Value, sp
   throw spot.entryFault(`This ${cause}${atEntry(over)}.`);
 }
 
-/** From this many uses of each entry on, an operand's terms are counted before they are copied. */
-const MANY_USES = 20;
+/** From this many entries on, and this many uses of each of its own, an operand's terms are counted before they are copied. */
+const [MANY_ENTRIES, MANY_USES] = [1000, 20];
 
-/** The work of an operand of a sum. In `x + sum(x)`, most of it is copying the terms of the second. */
-function summandWork(operand: Value, entries: number): number {
-  const [work, size] = [operand.work(entries), combinations(operand.over)];
-  if (isData(operand) || entries < MANY_USES * size || work > LIMITS.partialTerms) return work;
-  const terms = new Terms();
+/** Visits entries that the model may not need. A fault ends that, and comes again if it matters. */
+function aheadOfNeed(over: Axes, visit: () => void): void {
   try {
-    moving(operand.over, () => sweep(operand.over, () => operand.write(terms)));
+    moving(over, () => sweep(over, visit));
   } catch (fault) {
-    // The entry may not be needed. If it is, the fault comes again.
     if (!(fault instanceof InputError)) throw fault;
   }
+}
+
+/** The work of an operand, with that of copying its terms, which in `x + sum(x)` is nearly all. */
+function summandWork(operand: Value, entries: number, work = operand.work(entries)): number {
+  const size = combinations(operand.over);
+  if (isData(operand) || entries < Math.max(MANY_ENTRIES, MANY_USES * size) || work > LIMITS.partialTerms) return work;
+  const terms = new Terms();
+  aheadOfNeed(operand.over, () => operand.write(terms));
   return Math.max(work, (entries * terms.length) / size);
 }
 
@@ -114,6 +118,21 @@ function multiplyTerms(terms: Terms, from: number, middle: number, spot: Spot): 
   terms.merge(from);
 }
 
+/** In `m * sum(x)`, the terms of the second factor are copied for each entry of the first that is not 0. */
+function productWork(first: Value, second: Value, entries: number): number {
+  const [ours, theirs, size] = [first.work(entries), second.work(entries), combinations(first.over)];
+  const apart = isData(first) && !first.over.some((axis) => second.over.includes(axis));
+  if (!apart || entries < size || entries < MANY_ENTRIES || ours + theirs > LIMITS.partialTerms) return ours + theirs;
+  const copies = summandWork(second, entries, theirs);
+  if (copies <= LIMITS.partialTerms) return ours + theirs;
+  let nonzero = 0;
+  const count = () => {
+    if (first.number() !== 0) nonzero++;
+  };
+  aheadOfNeed(first.over, count);
+  return ours + Math.max(theirs, (copies * nonzero) / size);
+}
+
 /** Where one factor is 0, the other need not have a value: `(ord(t) > 1) * x[t - 1]` is 0 at the first label. */
 export function multiply(left: Value, right: Value, spot: Spot): Value {
   const [first, second] = isData(right) && !isData(left) ? [right, left] : [left, right];
@@ -126,7 +145,8 @@ export function multiply(left: Value, right: Value, spot: Spot): Value {
     },
     write: isData(first)
       ? (terms) => {
-          const [from, number] = [terms.length, factor()];
+          const from = terms.length;
+          const number = factor();
           if (number === 0) return;
           second.write(terms);
           terms.scale(from, number);
@@ -139,6 +159,7 @@ export function multiply(left: Value, right: Value, spot: Spot): Value {
           multiplyTerms(terms, from, middle, spot);
         },
     support: () => productSupport([left, right]),
+    work: (entries) => productWork(first, second, entries),
   });
   return value;
 }

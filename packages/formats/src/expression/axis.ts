@@ -1,4 +1,4 @@
-import type { LabelSet } from "../labels.js";
+import { indexedName, type LabelSet } from "../labels.js";
 import { quote, quoteSome } from "../wording.js";
 
 /**
@@ -73,6 +73,31 @@ export function sweep(over: Axes, visit: () => void, depth = 0): void {
 
 export function labelsAt(over: Axes): string[] {
   return over.map(({ set, position }) => set.labels[position]);
+}
+
+/**
+ * Gives names such as `ramp[unit,hour,lower]` for the present entry. Neighbours share the text before the last label,
+ * and each last label's text is made once, which matters at a million rows.
+ */
+export function entryNamer(
+  name: string,
+  over: Axes,
+  before: readonly string[] = [],
+  after: readonly string[] = [],
+): () => string {
+  const last = over.at(-1);
+  if (!last) return () => indexedName(name, [...before, ...after]);
+  const outer = over.slice(0, -1);
+  const tails: string[] = [];
+  let [headKey, head] = [-1, ""];
+  return () => {
+    if (keyOf(outer) !== headKey) {
+      headKey = keyOf(outer);
+      head = [`${name}[`, ...[...before, ...labelsAt(outer)].map((label) => `${label},`)].join("");
+    }
+    tails[last.position] ??= `${[last.set.labels[last.position], ...after].join(",")}]`;
+    return head + tails[last.position];
+  };
 }
 
 /** Words for the present entry, such as ` at "May", "Lyon"`. */

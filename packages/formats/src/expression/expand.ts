@@ -8,6 +8,11 @@ function referredRow(part: Part, variable: number, component: number): number {
   return index < NONE && (part === "products") === (variable === component) ? reference(index) : -1;
 }
 
+function refersTo(part: Part, { variables, components, length }: Terms): boolean {
+  for (let t = 0; t < length; t++) if (referredRow(part, variables[t], components[t]) >= 0) return true;
+  return false;
+}
+
 /** Writes out the rows that terms refer to. One sum costs no more than the rows that it reaches. */
 export class Expander {
   private weights = new Float64Array(0);
@@ -37,6 +42,7 @@ export class Expander {
   }
 
   private substitute(terms: Terms, part: Part): void {
+    if (!refersTo(part, terms)) return;
     const rowOf = (from: Terms, t: number) => referredRow(part, from.variables[t], from.components[t]);
     const byCofactor = new Map<number, [row: number, weight: number][]>();
     const end = terms.length;
@@ -53,7 +59,8 @@ export class Expander {
     for (const [cofactor, seeds] of byCofactor) {
       const [reached, weights] = this.propagate(seeds, (t) => rowOf(rows, t));
       for (let k = reached.length - 1; k >= 0; k--) {
-        const [first, last] = [rows.starts[reached[k]], rows.starts[reached[k] + 1]];
+        const first = rows.starts[reached[k]];
+        const last = rows.starts[reached[k] + 1];
         terms.spend(last - first);
         for (let t = first; t < last; t++) {
           if (rowOf(rows, t) >= 0) continue;

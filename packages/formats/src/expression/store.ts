@@ -17,18 +17,18 @@ function partOf(variable: number, component: number): Part {
   return component === NONE ? "variables" : variable === NONE ? "components" : "products";
 }
 
-/** The entry of a definition or a running total that a row was made for. */
+/** The definition or running total that a row was made for. */
 export interface Owner {
   readonly name: string;
   readonly over: Axes;
-  readonly key: number;
 }
 
 /** The rows that a model's expressions share. */
 export class Store {
   readonly rows = new Rows();
-  /** Of each row in the variables that terms refer to. */
-  readonly owners = new Map<number, Owner>();
+  /** For each row in the variables that terms refer to, its owner and the owner's entry. */
+  readonly owners: (Owner | undefined)[] = [];
+  readonly ownerKeys: number[] = [];
   /** For each random row that terms refer to, the row of its expectation, or the reason why it has none. */
   private readonly means = new Map<number, number | string>();
   private readonly scratch = new Terms();
@@ -37,21 +37,21 @@ export class Store {
   constructor(private readonly meanOf: (component: number) => number | string) {}
 
   /** Takes terms off a stack as a row of at most one term for each part, which refers to any others. */
-  takeShortened(terms: Terms, from: number, name: string, over: Axes): number {
+  takeShortened(terms: Terms, from: number, owner: Owner): number {
     const end = terms.length;
     for (const part of PARTS) {
       const start = terms.length;
       for (let t = from; t < end; t++) {
         if (!Number.isFinite(terms.coefficients[t])) {
-          throw new ExpressionFault(`A coefficient of ${name} is infinite, or too large to compute.`);
+          throw new ExpressionFault(`A coefficient of ${owner.name} is infinite, or too large to compute.`);
         }
         if (partOf(terms.variables[t], terms.components[t]) !== part) continue;
         terms.push(terms.coefficients[t], terms.variables[t], terms.components[t]);
       }
       if (terms.length - start < 2) continue;
       const row = this.rows.take(terms, start);
-      if (part === "variables") this.owners.set(row, { name, over, key: keyOf(over) });
-      else this.means.set(row, this.meanRow(row, name, over));
+      if (part === "variables") this.own(row, owner);
+      else this.means.set(row, this.meanRow(row, owner));
       terms.push(1, part === "components" ? NONE : reference(row), part === "variables" ? NONE : reference(row));
     }
     terms.merge(end);
@@ -68,7 +68,8 @@ export class Store {
       labelOf: value.labelOf,
       number: () => known.get(keyOf(value.over)) ?? known.set(keyOf(value.over), value.number()),
       write: (terms) => {
-        const [key, from] = [keyOf(value.over), terms.length];
+        const key = keyOf(value.over);
+        const from = terms.length;
         let row = known.get(key);
         if (row === undefined) {
           value.write(terms);
@@ -121,9 +122,18 @@ export class Store {
     return undefined;
   }
 
-  private meanRow(row: number, name: string, over: Axes): number | string {
+  private own(row: number, owner: Owner): void {
+    while (this.owners.length <= row) {
+      this.owners.push(undefined);
+      this.ownerKeys.push(0);
+    }
+    this.owners[row] = owner;
+    this.ownerKeys[row] = keyOf(owner.over);
+  }
+
+  private meanRow(row: number, owner: Owner): number | string {
     this.scratch.length = 0;
     this.scratch.pushRow(this.rows, row);
-    return this.takeMeans(this.scratch, 0) ?? this.takeShortened(this.scratch, 0, `mean(${name})`, over);
+    return this.takeMeans(this.scratch, 0) ?? this.takeShortened(this.scratch, 0, owner);
   }
 }

@@ -46,7 +46,8 @@ class Summands {
   forEach(visit: () => void): number {
     const { keys, span, listed, unlisted } = this;
     const base = keyOf(this.totals.over) * span;
-    const [first, end] = [firstFrom(keys, base), firstFrom(keys, base + span)];
+    const first = firstFrom(keys, base);
+    const end = firstFrom(keys, base + span);
     moving(this.summed, () => {
       for (let k = first; k < end; k++) {
         moveTo(listed, keys[k] - base);
@@ -128,6 +129,7 @@ export function sum(body: Value, sets: Axes, groupings: readonly Grouping[], spo
 /** Each entry refers to the one before, so that a running total costs no more than its length. */
 export function runningTotal(body: Value, axis: Axis, store: Store, name: string, spot: Spot): Value {
   const { over } = body;
+  const owner = { name, over };
   const totals = new EntryTable(combinations(over));
   const terms = new Terms();
   const largestSteps = new EntryTable(combinations(over));
@@ -142,7 +144,7 @@ export function runningTotal(body: Value, axis: Axis, store: Store, name: string
       if (before !== undefined) terms.pushRow(store.rows, before);
       body.write(terms);
       terms.merge(from);
-      return store.takeShortened(terms, from, name, over);
+      return store.takeShortened(terms, from, owner);
     } finally {
       terms.length = from;
     }

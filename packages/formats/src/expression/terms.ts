@@ -63,11 +63,15 @@ export class Terms {
 
   /** Multiplies the terms from `from` on by factor / divisor. */
   scale(from: number, factor: number, divisor = 1): void {
-    const end = this.length;
-    this.length = from;
-    for (let t = from; t < end; t++) {
-      this.push((this.coefficients[t] * factor) / divisor, this.variables[t], this.components[t]);
+    const { coefficients, length } = this;
+    let underflow = false;
+    for (let t = from; t < length; t++) {
+      coefficients[t] = (coefficients[t] * factor) / divisor;
+      if (coefficients[t] === 0) underflow = true;
     }
+    if (!underflow) return;
+    this.length = from;
+    for (let t = from; t < length; t++) this.push(coefficients[t], this.variables[t], this.components[t]);
   }
 
   /** Removes the terms from `from` up to `to`. */
@@ -79,9 +83,13 @@ export class Terms {
   /** Makes the terms from `from` on distinct, not zero, and sorted by component and then by variable. */
   merge(from: number): void {
     if (this.isSorted(from)) return;
-    this.addLikeTerms(from);
-    if (this.length - from <= SHORT) this.insertionSort(from);
-    else if (!this.isSorted(from)) this.sort(from);
+    if (this.length - from <= SHORT) {
+      this.insertionSort(from);
+      if (!this.isSorted(from)) this.addLikeTerms(from);
+    } else {
+      this.addLikeTerms(from);
+      if (!this.isSorted(from)) this.sort(from);
+    }
   }
 
   private compare(s: number, t: number): number {
@@ -176,8 +184,13 @@ export class Rows extends Terms {
 /** Past this many terms, the rest are counted before any more are kept. */
 const COUNT_AHEAD = 2_000_000;
 
-/** A row for each k below `count`, or undefined if they have more than `limit` terms. */
-export function collectRows(count: number, limit: number, write: (k: number, terms: Terms) => void): Rows | undefined {
+/** A row for each k below `count`, or undefined past `limit` terms. An `expected` number within it saves the count. */
+export function collectRows(
+  count: number,
+  { limit, expected = 0 }: { limit: number; expected?: number },
+  write: (k: number, terms: Terms) => void,
+): Rows | undefined {
+  const countFrom = Math.max(COUNT_AHEAD, expected <= limit ? expected : 0);
   const rows = new Rows();
   const terms = new Terms();
   let counted = false;
@@ -185,7 +198,7 @@ export function collectRows(count: number, limit: number, write: (k: number, ter
     write(k, terms);
     if (rows.length + terms.length > limit) return undefined;
     rows.take(terms, 0);
-    if (counted || rows.length < COUNT_AHEAD) continue;
+    if (counted || rows.length <= countFrom) continue;
     counted = true;
     const scratch = new Terms();
     let total = rows.length;

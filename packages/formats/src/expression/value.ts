@@ -6,6 +6,9 @@ import { ALL_ENTRIES, type Entries, extend, filterEntries, intersection, NO_ENTR
 import { attempt, EntryFault, ExpressionFault } from "./source.js";
 import type { Terms } from "./terms.js";
 
+/** A single number is worked out ahead of the count if it takes no more than this. */
+const MOST_EAGER_WORK = 2_000_000;
+
 /** Outside these entries, a value is the number `rest`. */
 export interface Support {
   readonly entries: Entries;
@@ -59,7 +62,9 @@ export function createValue(operands: readonly Value[], own: Partial<Value>): Va
   const write = (data && own.number ? undefined : own.write) ?? ((terms: Terms) => terms.push(number()));
   const support = once(() => {
     const found = attempt(() =>
-      data && over.length === 0 ? { entries: NO_ENTRIES, rest: number() } : own.support?.(),
+      data && over.length === 0 && work(1) <= MOST_EAGER_WORK
+        ? { entries: NO_ENTRIES, rest: number() }
+        : own.support?.(),
     );
     return found instanceof EntryFault || Number.isNaN(found?.rest) ? undefined : found;
   });
@@ -101,10 +106,10 @@ export function entriesWhere(condition: Value, candidates = ALL_ENTRIES): Entrie
   return filterEntries(listed, () => condition.number() !== 0);
 }
 
-/** Counts before anything is built. */
-export function requireAffordable(value: Value, entries: number): void {
+/** Counts before anything is built, and returns the count. */
+export function requireAffordable(value: Value, entries: number): number {
   const work = value.work(entries);
-  if (work <= LIMITS.partialTerms) return;
+  if (work <= LIMITS.partialTerms) return work;
   const [count, limit] = [Math.round(work), LIMITS.partialTerms].map(figure);
   throw new ExpressionFault(`The parts of this have ${count} terms, past the limit of ${limit}.`);
 }
