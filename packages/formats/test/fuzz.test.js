@@ -70,6 +70,44 @@ test("expressions", async () => {
   await fuzz(texts, (require) => defineModel({ ...model, chance: { g: { require, risk: 0.1 } } }), 2000);
 });
 
+const LANGUAGE = `sets: {t: {labels: [a, b, c]}, s: {like: t, cyclic: true}, k: 2}
+variables:
+  x: {over: [k, t], where: "d > 0 or k = 2", initial: [1, 2]}
+data:
+  d: {over: t, values: {a: 2}, default: 0, initial: 1}
+  m: {over: k, in: t, values: [b, c]}
+random:
+  u: {over: t, distribution: gamma, mean: 2 + d, sd: 1}
+define:
+  v: {over: [k, t], initial: 0, value: "0.5 * v[t - 1] + x - u"}
+minimize: sum(mean(v))
+constraints:
+  c: {require: "x[s + 1] <= inf", where: not s = first}
+chance:
+  g: {require: "0 <= v[m] <= 9", each: k, risk: 0.1}
+`;
+
+test.each([
+  "cumsum(x[t - 1] * u, t) + sum(v[last, m], by m) >= mod(ord(t), 2)^2",
+  "(m != t and not d[t - ord(k)] < 1 or s = 'a') * x[*, s + 1] <= max(log(d + 1), inf) / 2",
+])("mutations of %s", async (text) => {
+  const pieces = text.match(/\w+|./g);
+  const words = ["x", "v", "u", "d", "m", "t", "s", "k", "by ", "last", "inf", "0", "^", " or ", "mean(", "sum(", ""];
+  const swap = fc.tuple(fc.noBias(fc.nat(pieces.length - 1)), fc.constantFrom(...words));
+  const swapped = fc
+    .array(swap, { minLength: 1, maxLength: 2 })
+    .map((swaps) => swaps.reduce((now, [at, word]) => now.with(at, word), pieces).join(""));
+  const model = parse(LANGUAGE);
+  const read = (require) =>
+    defineModel({ ...model, chance: { g: { require, risk: 0.1 } } }).catch((error) => {
+      expect(error.message).toMatch(/^(chance|define|variables|data)\./);
+      throw error;
+    });
+  await fuzz(fc.oneof(swapped, damaged(text)), read);
+});
+
+test("model files in the whole language", () => fuzz(damaged(LANGUAGE), parseModel));
+
 test("model files", () => fuzz(damaged(MODEL), parseModel));
 
 test("models with any value in any place", async () => {

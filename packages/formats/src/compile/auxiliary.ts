@@ -1,11 +1,8 @@
 import { NONE, reference, type Variables } from "@chancebound/core/internal";
 import { entryNamer, moveTo } from "../expression/axis.js";
-import { Expander } from "../expression/expand.js";
+import type { Expander } from "../expression/expand.js";
 import type { Owner, Store } from "../expression/store.js";
 import { collectRows, Rows, type Terms, tooManyTerms } from "../expression/terms.js";
-
-/** Rows may always grow to this multiple of what their running totals take to state. */
-const GROWTH = 4;
 
 /**
  * Turns rows that refer to running totals into rows over variables. It writes the totals out while that is affordable,
@@ -16,26 +13,19 @@ export class Auxiliaries {
   readonly totals: number[] = [];
   /** The variable of each row of the store, or 0. */
   private columns = new Int32Array(0);
-  private readonly expander: Expander;
 
   constructor(
     private readonly store: Store,
+    private readonly expander: Expander,
     private readonly first: number,
-  ) {
-    this.expander = new Expander(store);
-  }
-
-  /** Writes every total out. */
-  expand(terms: Terms): void {
-    this.expander.expand(terms);
-  }
+  ) {}
 
   /** `allowance` is the number of terms that are affordable in any case, and `limit` the most that may result. */
   resolve(rows: Rows, allowance: number, limit: number): Rows {
     const refers = (array: Int32Array) => array.subarray(0, rows.length).some((index) => index < NONE);
     const inVariables = refers(rows.variables);
     if (!inVariables && !refers(rows.components)) return rows;
-    const keepsVariables = inVariables && !this.isAffordable(rows, allowance);
+    const keepsVariables = inVariables && !this.expander.isAffordable([rows], "variables", allowance);
     const result = collectRows(rows.count, { limit }, (row, terms) => {
       terms.pushRow(rows, row);
       this.expander.expand(terms, keepsVariables);
@@ -79,12 +69,6 @@ export class Auxiliaries {
     integer.set(variables.integer);
     const over = [{ name: "step", labels: Array.from({ length: size }, (_, k) => String(k + 1)) }];
     return { lower, upper, integer, blocks: [...variables.blocks, { name: "(running total)", over, auxiliary: true }] };
-  }
-
-  private isAffordable(rows: Rows, allowance: number): boolean {
-    let left = allowance + GROWTH * (rows.length + this.store.rows.length);
-    for (let row = 0; row < rows.count && left >= 0; row++) left -= this.expander.cost(rows, row);
-    return left >= 0;
   }
 
   /** Puts auxiliary variables in place of the references from `from` on. */

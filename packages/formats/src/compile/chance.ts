@@ -6,12 +6,12 @@ import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { ChanceEntry } from "../model.js";
 import { quote } from "../wording.js";
-import type { Auxiliaries } from "./auxiliary.js";
 import { type Comparison, Comparisons, type Section } from "./comparisons.js";
 import type { Item } from "./context.js";
 import { givenNumbers } from "./given.js";
 import type { Names } from "./names.js";
-import { type Sets, setNames } from "./sets.js";
+import type { RowContext } from "./row-context.js";
+import { setNames } from "./sets.js";
 
 /** Methods recognise structure in rows over the model's own variables, which is worth many terms. */
 const SECTION: Section = { random: true, mostRows: LIMITS.chanceRows, allowance: 2_000_000 };
@@ -105,10 +105,11 @@ function together(
 /** `notice` is told of each comparison. */
 export function compileChance(
   items: readonly Item<ChanceEntry>[],
-  { sets, names, auxiliaries }: { sets: Sets; names: Names; auxiliaries: Auxiliaries },
+  context: RowContext,
   notice: (comparison: Comparison) => void,
 ): ChanceConstraint[] {
-  const source = new Comparisons(names, auxiliaries, SECTION);
+  const { sets, names } = context;
+  const source = new Comparisons(context, SECTION);
   return items.flatMap((item) => {
     const { name, entry, place } = item;
     const joint = isOn(entry.joint ?? true);
@@ -118,7 +119,7 @@ export function compileChance(
         .at("each")
         .fault(`"each" holds the rows of a label together, and "joint: false" holds none. Give only one.`);
     }
-    const comparisons = source.of({ ...entry, name, place, requirePlace: place.at("require"), each });
+    const comparisons = source.of({ ...entry, name, place, requirePlace: place.at("require"), each, joint });
     const idle = each.find((axis) => !comparisons.some(({ difference }) => difference.over.includes(axis)));
     if (idle) throw place.at("each").fault(`Nothing under "require" runs over ${quote(idle.set.name)}.`);
     comparisons.forEach(notice);

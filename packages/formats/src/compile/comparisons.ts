@@ -1,5 +1,5 @@
 import { NONE } from "@chancebound/core/internal";
-import { type Axes, atEntry, entryNamer, jointAxes, moveTo } from "../expression/axis.js";
+import { type Axes, atEntry, entryNamer, jointAxes, keyOf, moveTo } from "../expression/axis.js";
 import { bindRelations, type Relation } from "../expression/bind.js";
 import { holds } from "../expression/conditions.js";
 import { ALL_ENTRIES, type Entries } from "../expression/entries.js";
@@ -9,9 +9,8 @@ import { entriesWhere, listEntries, requireAffordable } from "../expression/valu
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
 import { figure } from "../wording.js";
-import type { Auxiliaries } from "./auxiliary.js";
 import { conditionOf, requireLinedUp } from "./given.js";
-import type { Names } from "./names.js";
+import type { RowContext } from "./row-context.js";
 
 /** The rules of a section of rows. */
 export interface Section {
@@ -31,10 +30,13 @@ export interface Requirements {
   readonly requirePlace: Place;
   /** Sets that every row runs over, whether it mentions them or not. */
   readonly each?: Axes;
+  /** Whether the rows of each entry over those sets must hold together. */
+  readonly joint?: boolean;
 }
 
 /** The rows of one comparison. */
 export interface Comparison extends Relation {
+  readonly source: Source;
   readonly over: Axes;
   /** Row k is the difference at the entry `keys[k]`. */
   readonly keys: Float64Array;
@@ -74,20 +76,49 @@ export class Comparisons {
   private terms = 0;
 
   constructor(
-    private readonly names: Names,
-    private readonly auxiliaries: Auxiliaries,
+    private readonly context: RowContext,
     private readonly section: Section,
   ) {}
 
   of(requirements: Requirements): Comparison[] {
+    const before = this.terms;
+    const written = this.write(requirements);
+    const shortened = this.shorten(written, requirements);
+    this.terms = before;
+    return written.map((comparison, k) => {
+      const { auxiliaries } = this.context;
+      const room = LIMITS.terms - this.terms;
+      const rows = comparison.source.guard(() => auxiliaries.resolve(shortened[k], this.section.allowance, room));
+      this.terms += rows.length;
+      return { ...comparison, rows };
+    });
+  }
+
+  private shorten(written: readonly Comparison[], { each = [], joint, place }: Requirements): Rows[] {
+    const { expander, randomTotals } = this.context;
+    const all = written.map(({ rows }) => rows);
+    if (expander.isAffordable(all, "components", this.section.allowance)) return all;
+    const grouped = written.map(({ rows, over, keys }, k) => ({
+      rows,
+      groupOf(row: number) {
+        moveTo(over, keys[row]);
+        return joint ? keyOf(each) : row * written.length + k;
+      },
+    }));
+    return randomTotals.shorten(grouped, place);
+  }
+
+  /** The rows, which may still refer to running totals. */
+  private write(requirements: Requirements): Comparison[] {
+    const { names } = this.context;
     const { name, require, where, place, requirePlace, each = [] } = requirements;
     const { random } = this.section;
-    const selection = where === undefined ? undefined : conditionOf(where, place, this.names);
+    const selection = where === undefined ? undefined : conditionOf(where, place, names);
     const texts = [require].flat();
     return texts.flatMap((text, k) => {
       const source = new Source(text, typeof require === "string" ? requirePlace : requirePlace.at(k));
       const position = texts.length > 1 ? [String(k + 1)] : [];
-      return bindRelations(source, this.names, { random }).map((relation) => {
+      return bindRelations(source, names, { random }).map((relation) => {
         if (random && relation.operator === "=") {
           throw source
             .at(relation.at)
@@ -103,6 +134,7 @@ export class Comparisons {
         const rowName = entryNamer(name, over, position, relation.side);
         return {
           ...relation,
+          source,
           over,
           keys,
           rowName,
@@ -113,21 +145,20 @@ export class Comparisons {
   }
 
   private tabulate(relation: Relation, { over, keys }: Entries, source: Source): Pick<Comparison, "rows" | "dropped"> {
-    const { mostRows, allowance } = this.section;
+    const { mostRows } = this.section;
     this.rows += keys.length;
     if (this.rows > mostRows) throw source.place.fault(`This section is past the limit of ${figure(mostRows)} rows.`);
     const work = requireAffordable(relation.difference, keys.length);
     const dropped = new Set<number>();
     const room = LIMITS.terms - this.terms;
-    const written = collectRows(keys.length, { limit: room, expected: work }, (k, terms) => {
+    const rows = collectRows(keys.length, { limit: room, expected: work }, (k, terms) => {
       moveTo(over, keys[k]);
       relation.difference.write(terms);
       if (!isDropped(terms, relation, over, source)) return;
       dropped.add(k);
       terms.length = 0;
     });
-    if (!written) throw tooManyTerms();
-    const rows = this.auxiliaries.resolve(written, allowance, room);
+    if (!rows) throw tooManyTerms();
     this.terms += rows.length;
     return { rows, dropped };
   }

@@ -1,5 +1,6 @@
 import { type Problem, type Variables, validateProblem } from "@chancebound/core";
 import { isMap, validateModel } from "../document/validate.js";
+import { Expander } from "../expression/expand.js";
 import type { FileAccess } from "../files/access.js";
 import type { DataItem, InlineScenarios, Model, NamedLaw, RandomItem, ScenarioFile, TableSelection } from "../model.js";
 import { type Locate, Place } from "../place.js";
@@ -15,6 +16,7 @@ import { type Definition, declareDefinitions } from "./definitions.js";
 import type { Plugin } from "./laws.js";
 import { Names } from "./names.js";
 import { compileObjective } from "./objective.js";
+import { RandomTotals } from "./random-totals.js";
 import { packDefinitions, Reported } from "./reported.js";
 import { addScenarios } from "./scenarios.js";
 import { Sets } from "./sets.js";
@@ -70,10 +72,12 @@ interface Declarations {
 
 /** Works out the objective, the rows and the definitions, once everything has its name. */
 function compileRows({ model, base, variables, definitions }: Declarations, context: Context, root: Place): Problem {
-  const { sources, store } = context.names;
+  const { store } = context.names;
   const count = variables.lower.length;
-  const auxiliaries = new Auxiliaries(store, count);
-  const shared = { ...context, auxiliaries };
+  const expander = new Expander(store);
+  const auxiliaries = new Auxiliaries(store, expander, count);
+  const randomTotals = new RandomTotals(context.names);
+  const shared = { ...context, expander, auxiliaries, randomTotals };
   const reported = new Reported(definitions, store);
   const { sense, objective } = compileObjective(model, base, count, shared, root);
   const parts = compileConstraints(itemsOf(model.constraints, root.at("constraints")), base, shared);
@@ -83,14 +87,15 @@ function compileRows({ model, base, variables, definitions }: Declarations, cont
   const auxiliary = new Int32Array(auxiliaries.totals);
   const coefficients = new Float64Array(count + auxiliary.length);
   coefficients.set(objective.coefficients);
+  const packed = blocks.length + auxiliary.length > 0 ? packDefinitions(store, blocks, auxiliary) : undefined;
   return {
     sense,
     objective: { ...objective, coefficients },
     variables: auxiliaries.appendTo(variables),
     constraints,
-    sources,
+    sources: randomTotals.renumber(chance, packed),
     chance,
-    ...(blocks.length + auxiliary.length > 0 && { definitions: packDefinitions(store, blocks, auxiliary) }),
+    ...(packed && { definitions: packed }),
   };
 }
 

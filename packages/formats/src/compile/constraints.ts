@@ -8,7 +8,7 @@ import type { Auxiliaries } from "./auxiliary.js";
 import type { Base } from "./base.js";
 import { type Comparison, Comparisons, type Requirements, type Section } from "./comparisons.js";
 import type { Item } from "./context.js";
-import type { Names } from "./names.js";
+import type { RowContext } from "./row-context.js";
 
 const SECTION: Section = { random: false, mostRows: LIMITS.rows, allowance: 20_000 };
 
@@ -79,9 +79,9 @@ function requirementsOf({ name, entry, place }: Item<Constraint>): Requirements 
 export function compileConstraints(
   items: readonly Item<Constraint>[],
   base: Base | undefined,
-  { names, auxiliaries }: { names: Names; auxiliaries: Auxiliaries },
+  context: RowContext,
 ): Part[] {
-  const comparisons = new Comparisons(names, auxiliaries, SECTION);
+  const comparisons = new Comparisons(context, SECTION);
   const own = items.flatMap((item) => {
     const requirements = requirementsOf(item);
     const parts = comparisons.of(requirements).map(({ rows, operator, over, keys, rowName }) =>

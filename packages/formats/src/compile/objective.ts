@@ -6,16 +6,15 @@ import { Terms } from "../expression/terms.js";
 import { requireAffordable } from "../expression/value.js";
 import type { Model } from "../model.js";
 import type { Place } from "../place.js";
-import type { Auxiliaries } from "./auxiliary.js";
 import type { Base } from "./base.js";
-import type { Names } from "./names.js";
+import type { RowContext } from "./row-context.js";
 
 /** The objective over the model's own `count` variables. */
 export function compileObjective(
   model: Model,
   base: Base | undefined,
   count: number,
-  { names, auxiliaries }: { names: Names; auxiliaries: Auxiliaries },
+  { names, expander }: RowContext,
   root: Place,
 ): Pick<Problem, "sense" | "objective"> {
   const coefficients = new Float64Array(count);
@@ -41,7 +40,7 @@ export function compileObjective(
   source.guard(() => {
     requireAffordable(value, 1);
     value.write(terms);
-    auxiliaries.expand(terms);
+    expander.expand(terms);
     if (terms.coefficients.subarray(0, terms.length).every(Number.isFinite)) return;
     throw new ExpressionFault("A coefficient here is infinite, or too large to compute.");
   });

@@ -2,6 +2,9 @@ import { NONE, reference } from "@chancebound/core/internal";
 import { PARTS, type Part, type Store } from "./store.js";
 import { type Rows, settle, type Terms } from "./terms.js";
 
+/** Rows may always grow to this multiple of what they and their running totals take to state. */
+const GROWTH = 4;
+
 /** The row that a term refers to as this part, or -1. */
 function referredRow(part: Part, variable: number, component: number): number {
   const index = part === "components" ? component : variable;
@@ -26,18 +29,26 @@ export class Expander {
     terms.merge(0);
   }
 
-  /** The terms that it takes to write out what one row refers to in the variables. */
-  cost(from: Rows, row: number): number {
+  /** Whether writing out one part of these rows takes at most `allowance` terms more than a few times their own. */
+  isAffordable(all: readonly Rows[], part: Part, allowance: number): boolean {
+    let left = allowance + GROWTH * all.reduce((sum, rows) => sum + rows.length, this.store.rows.length);
+    for (const rows of all.filter((one) => refersTo(part, one))) {
+      for (let row = 0; row < rows.count && left >= 0; row++) left -= this.cost(rows, row, part);
+    }
+    return left >= 0;
+  }
+
+  private cost(from: Rows, row: number, part: Part): number {
     const { rows } = this.store;
     const seeds: [number, number][] = [];
     const cofactors = new Set<number>();
     for (let t = from.starts[row]; t < from.starts[row + 1]; t++) {
-      const referred = referredRow("variables", from.variables[t], from.components[t]);
+      const referred = referredRow(part, from.variables[t], from.components[t]);
       if (referred < 0) continue;
       seeds.push([referred, from.coefficients[t]]);
-      cofactors.add(from.components[t]);
+      cofactors.add(part === "variables" ? from.components[t] : from.variables[t]);
     }
-    const [reached] = this.propagate(seeds, (t) => referredRow("variables", rows.variables[t], NONE));
+    const [reached] = this.propagate(seeds, (t) => referredRow(part, rows.variables[t], rows.components[t]));
     return cofactors.size * reached.reduce((sum, one) => sum + rows.starts[one + 1] - rows.starts[one], 0);
   }
 

@@ -60,6 +60,19 @@ export class Store {
     return row;
   }
 
+  /** The rows in the random components alone that terms refer to, in order. */
+  randomTotals(): number[] {
+    return [...this.means.keys()].filter((row) => this.rows.variables[this.rows.starts[row]] === NONE);
+  }
+
+  /** The expectation of one of those, or NaN. */
+  meanOfTotal(row: number): number {
+    const { starts, coefficients } = this.rows;
+    const mean = this.means.get(row);
+    if (typeof mean !== "number") return NaN;
+    return starts[mean + 1] > starts[mean] ? coefficients[starts[mean]] : 0;
+  }
+
   /** The same value, which works out each entry only once. */
   remembered(value: Value): Value {
     const size = combinations(value.over);
