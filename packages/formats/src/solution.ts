@@ -1,4 +1,6 @@
 import {
+  completePoint,
+  decisionCount,
   InputError,
   type Problem,
   pointFromValues,
@@ -45,6 +47,7 @@ function csvCell(text: string): string {
 export function solutionCsv(problem: Problem, values: Values): string {
   const x = pointFromValues(problem, values);
   const text = `name,value\n${variableNames(problem)
+    .slice(0, decisionCount(problem))
     .map((name, j) => `${csvCell(printable(name))},${x[j]}\n`)
     .join("")}`;
   // Without a byte-order mark, Excel takes UTF-8 for a local code page.
@@ -116,7 +119,7 @@ function placeAssignments(
   file: string,
   warn: (note: string) => void,
 ): Float64Array {
-  const names = variableNames(problem);
+  const names = variableNames(problem).slice(0, decisionCount(problem));
   const shown = names.map(printable);
   // Labels with commas can make two names alike, and then only the order tells them apart.
   if (given.length === names.length && given.every(({ name }, j) => printable(name) === shown[j])) {
@@ -159,7 +162,7 @@ export async function solutionFromFile(file: OpenFile, problem: Problem): Promis
   const given = text.trimStart().startsWith("{")
     ? jsonAssignments(text, file.name, problem.variables.blocks)
     : await csvAssignments(text, file.name, warn);
-  return { x: placeAssignments(given, problem, file.name, warn), warnings };
+  return { x: completePoint(problem, placeAssignments(given, problem, file.name, warn)), warnings };
 }
 
 /** Reads a result's JSON, a JSON map of values, or a name,value table. */

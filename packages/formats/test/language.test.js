@@ -101,6 +101,11 @@ describe("rows", () => {
   });
 });
 
+test("an initial value that nothing reads gets a warning", async () => {
+  const { warnings } = await changed({ define: { v: { value: "cumsum(x)", initial: 20 }, w: "y[t - 1]" } });
+  expect(warnings).toEqual([expect.stringMatching(/^define.v.initial: This has no effect/)]);
+});
+
 test("entries that are no variables appear in no result", async () => {
   const problem = await changed({ variables: { x: { over: "t", where: "d != 0", max: "1 / d" }, y: {} } });
   expect([...problem.variables.upper]).toEqual([0.25, -1, Infinity]);
@@ -155,7 +160,10 @@ describe("definitions", () => {
     expect(definedAt(problem)).toEqual({ step: { Feb: 1, Mar: 1 } });
     expect(problem.warnings.join()).toContain(`"step[Jan]"`);
     const said = await changed({ define: { step: { value: "x - x[t - 1]", where: "ord(t) > 1" } } });
-    expect([definedAt(said), said.warnings]).toEqual([{ step: { Feb: 1, Mar: 1 } }, []]);
+    expect([definedAt(said), said.warnings.filter((note) => note.includes("step"))]).toEqual([
+      { step: { Feb: 1, Mar: 1 } },
+      [],
+    ]);
   });
 });
 

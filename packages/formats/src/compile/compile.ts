@@ -129,5 +129,8 @@ export async function compileModel(
   const variables = layOutVariables();
   if (variables.lower.length === 0) throw root.fault(`The model has no "variables".`);
   const problem = compileRows({ model, base, variables, definitions }, context, root);
+  for (const place of names.unusedInitials) {
+    place.warn("This has no effect: only a lag such as [t - 1] reads it, on a set that is not cyclic.");
+  }
   return root.guard(() => validateProblem({ ...problem, warnings: [...new Set(warnings)] }));
 }

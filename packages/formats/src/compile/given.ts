@@ -96,6 +96,7 @@ export function requireLinedUp({ over: own }: Value, over: Axes, place: Place): 
 export function initialOf(given: unknown, over: () => Axes, owner: Place, names: Names): Pick<Named, "initial"> {
   if (given === undefined || given === null) return {};
   const place = owner.at("initial");
+  names.unusedInitials.add(place);
   let reading = false;
   const read = (others: Axes) => {
     if (typeof given !== "string" || plainNumber(given) !== undefined) return givenNumbers(given, others, place, names);
@@ -104,6 +105,7 @@ export function initialOf(given: unknown, over: () => Axes, owner: Place, names:
   return {
     initial(axis: Axis) {
       if (reading) throw place.fault("This is defined in terms of itself.");
+      names.unusedInitials.delete(place);
       reading = true;
       const value = read(without(over(), [axis]));
       reading = false;

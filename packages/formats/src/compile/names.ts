@@ -33,6 +33,8 @@ export function allNumbers(value: Value): Float64Array {
 export class Names implements Scope {
   readonly names = new Map<string, Named>();
   readonly sources: RandomSource[] = [];
+  /** The places of the `initial` keys that no lag has read so far. */
+  readonly unusedInitials = new Set<Place>();
   readonly store = new Store((component) => (this.means[component] ??= this.meanOf(component)));
   private readonly means: (number | string)[] = [];
   private componentCount = 0;
