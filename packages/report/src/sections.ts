@@ -16,6 +16,7 @@ import {
   decisionBlocks,
   definedValues,
   mainValues,
+  meanName,
   omittedDecisions,
   tightestFirst,
 } from "./selection.js";
@@ -91,8 +92,16 @@ ${seriesFigures(decisionSeries(problem, values))}${valueTables("decision", decis
 
 export function definitionsSection({ values, defined }: Solution, problem: Problem): Content {
   if (!problem.definitions?.blocks.length) return undefined;
+  const series = definedSeries(problem, values);
+  const [first, ...others] = problem.sources;
+  const isSampled = series.some(({ tail }) => tail !== undefined) && (others.length > 0 || first.kind !== "table");
+  const [blocks, shown] = definedValues(problem, defined);
+  const isDrawn = (block: VariableBlock) => series.some(({ name }) => [name, meanName(name)].includes(block.name));
+  const [drawn, rest] = [blocks.filter(isDrawn), blocks.filter((block) => !isDrawn(block))];
   return html`<h2>Definitions</h2>
-${seriesFigures(definedSeries(problem, values))}${valueTables("definition", ...definedValues(problem, defined))}`;
+${valueTables("definition", rest, shown)}${seriesFigures(series)}
+${isSampled && html`<p class="quiet">The bands may rest on a sample, and then cross a limit by a little where the plan does not.</p>`}
+${drawn.length > 0 && html`<details><summary>The values in these charts</summary>${valueTables("definition", drawn, shown)}</details>`}`;
 }
 
 function slackFigure({ bins, samples, clipped }: Histogram, rows: number): Content {

@@ -23,10 +23,12 @@ export function decisionBlocks({ variables }: Problem): VariableBlock[] {
   return variables.blocks.filter(({ auxiliary }) => !auxiliary);
 }
 
+export const meanName = (name: string): string => `mean ${name}`;
+
 /** The definitions, with a name that says so where the value is a mean. */
 export function definedValues({ definitions }: Problem, defined: Values = {}): [VariableBlock[], Values] {
   const blocks = (definitions?.blocks ?? []).filter(({ name }) => Object.hasOwn(defined, name));
-  const shown = blocks.map((block) => (block.random ? { ...block, name: `mean ${block.name}` } : block));
+  const shown = blocks.map((block) => (block.random ? { ...block, name: meanName(block.name) } : block));
   return [shown, Object.fromEntries(shown.map(({ name }, k) => [name, defined[blocks[k].name]]))];
 }
 

@@ -27,7 +27,7 @@ function labelAxis({ set: { labels }, isOrdered }: Series, width: number): Plot.
   return {
     height: 190 + (slants ? 5 * longest : 0),
     marginTop: 10,
-    marginRight: Math.max(14, (CHARACTER_WIDTH * longest) / 2),
+    marginRight: slants ? 10 : 6 + (CHARACTER_WIDTH * longest) / 2,
     marginBottom: 26 + (slants ? 5.5 * longest : 0),
     x: {
       label: null,
@@ -70,7 +70,14 @@ function bandMarks({ isOrdered, stride }: Series, { points }: Line): Plot.Markis
   const limits = (["lower", "upper"] as const).map((y) =>
     Plot.ruleY(
       points.filter((point) => point[y] !== undefined),
-      { ...around(isOrdered ? stride / 2 : 0.42), y, stroke: COLORS.fails, strokeWidth: 2, clip: "frame" },
+      {
+        ...around(isOrdered ? stride / 2 : 0.42),
+        y,
+        stroke: COLORS.fails,
+        strokeWidth: 2,
+        strokeLinecap: "square",
+        clip: "frame",
+      },
     ),
   );
   return [
@@ -108,7 +115,7 @@ function linesFigure(series: Series): Content {
     return label !== "" && html`<span class="key">${sample} ${label}</span> `;
   });
   const omitted = omittedLines > 0 && ` Not shown: ${countOf(omittedLines, "smaller line")}.`;
-  return html`<figure>${heading(name, series)}${chart(series, [0, ...extent(lines).values], marks)}<figcaption>${keys}${omitted}${condensing(series)}</figcaption></figure>`;
+  return html`<figure>${heading(name, series)}${chart(series, [0, ...extent(lines).values], marks)}<figcaption>${keys}<div>${omitted}${condensing(series)}</div></figcaption></figure>`;
 }
 
 function bandFigures(series: Series, tail: number): Content {

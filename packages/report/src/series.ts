@@ -45,7 +45,7 @@ const TIME_NAME =
 const TIME_LABEL =
   /^((19|20)\d\d([-/.]?\d\d?){0,2}([T ].*)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?:\d\d|(t|h|w|q|wk|week|day) ?\d+)$/i;
 const CALENDAR = /^(jan.*,feb.*,m[aä]r|mon.*,tue.*,wed|sun.*,mon.*,tue)/i;
-const MOST = { points: 400, lines: 6, bands: 4, categories: 40 };
+const MOST = { points: 400, condensed: 80, lines: 6, bands: 4, categories: 40 };
 const [USUAL_TAIL, SMALLEST_TAIL, INNER_TAIL] = [0.05, 0.001, 0.25];
 
 function isTime({ name, labels }: Series["set"]): boolean {
@@ -105,7 +105,8 @@ function seriesOf({ name, over }: VariableBlock, entries: () => readonly Entry[]
   const all = [...byName].map(([line, points]) => ({ name: line, points }));
   const ranked = all.map((line) => ({ line, rank: tail === undefined ? -size(line) : room(line) }));
   const kept = ranked.sort((a, b) => a.rank - b.rank).slice(0, tail === undefined ? MOST.lines : MOST.bands);
-  const stride = Math.ceil(set.labels.length / MOST.points);
+  // Runs long enough to span a daily cycle show its range, where short ones would draw noise.
+  const stride = set.labels.length > MOST.points ? Math.ceil(set.labels.length / MOST.condensed) : 1;
   const lines = all
     .filter((line) => kept.some((one) => one.line === line))
     .map((line) => (stride > 1 ? { ...line, points: condensed(line.points, stride) } : line));

@@ -46,6 +46,7 @@ th { font-weight: 600; }
 .track div { height: 0.7rem; background: ${COLORS.holds}; }
 summary { cursor: pointer; color: ${COLORS.plan}; }
 footer { margin-top: 2rem; }
-@media screen and (max-width: 600px) { .wide { display: none; } .narrow { display: block; } .narrow svg { width: 100%; } }
+@media screen and (max-width: 600px) { .wide { display: none; } .narrow { display: block; } .narrow svg { width: 100%; }
+  .track { width: 14vw; } table { font-size: 0.875rem; } }
 @media print { body { padding: 0; font-size: 11pt; } details:not([open]) { display: none; } }
 `;

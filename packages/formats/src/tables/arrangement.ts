@@ -4,6 +4,7 @@ import { entryCount, foldLabel, type LabelSet } from "../labels.js";
 import { quote, quoteSome } from "../wording.js";
 import { findColumn, holdsText } from "./columns.js";
 import type { TableFormat } from "./keys.js";
+import { noteClock, scenarioKeys, scenarioNames } from "./naming.js";
 import { type Axis, Roles } from "./roles.js";
 import type { Sheet } from "./sheet.js";
 import { withoutTotals } from "./totals.js";
@@ -108,7 +109,7 @@ function labelledColumns({ sheet, format }: SharedSheet, use: TableUse, roles: R
   }
   const columns = withoutTotals(sheet, candidates, format, use.owner.place.warn);
   roles.requireHeaders(columns);
-  if (use.kind === "scenarios") roles.noteClock(columns);
+  if (use.kind === "scenarios") noteClock(roles, columns);
   return columns;
 }
 
@@ -145,9 +146,9 @@ export function arrange(shared: SharedSheet, sets: KnownSets, use: TableUse): Ar
   if (across?.known && axes.length === 0) values = roles.across(across.known, values, isSparse);
 
   const spare = values ? 0 : 1;
-  if (kind === "scenarios" && axes.length === 0) nameColumns = roles.scenarioNames(spare, nameColumns);
+  if (kind === "scenarios" && axes.length === 0) nameColumns = scenarioNames(roles, spare, nameColumns);
   if (kind === "scenarios" && axes.length > 0 && nameColumns.length === 0) {
-    nameColumns = roles.scenarioKeys(headed, spare);
+    nameColumns = scenarioKeys(roles, headed, spare);
   }
   const isNumbered = shared.holdsMaps && axes.length === 1 && unheaded.length === 1 && !roles.hasRowNames();
   const keys = axes

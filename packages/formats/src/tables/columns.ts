@@ -145,3 +145,17 @@ export function delimiterAdvice({ header, delimiter }: Sheet): string {
     ? ` If this row holds several cells, give "delimiter".`
     : "";
 }
+
+  /** Whether no two rows agree in all of these columns. */
+export function tellApart(sheet: Sheet, columns: readonly number[]): boolean {
+    const seen = new Set<string>();
+    for (let row = 0; row < sheet.rowCount; row++) {
+      if (seen.add(columns.map((column) => sheet.text(row, column)).join("\n")).size <= row) return false;
+    }
+    return true;
+  }
+
+export function isRowIndex(sheet: Sheet, column: number): boolean {
+    return isUnnamed(sheet, column) && counts(sheet, column);
+  }
+

@@ -1,6 +1,7 @@
 import { InputError } from "@chancebound/core";
+import { plainNumber } from "../compile/numbers.js";
 import { quote } from "../wording.js";
-import { infinityIn, meansMissing, type Reading, readCell, Spelling, UNSAVED_FORMULA } from "./numbers.js";
+import { meansMissing, type Reading, readCell, Spelling, UNSAVED_FORMULA } from "./numbers.js";
 import type { Sheet } from "./sheet.js";
 import { evenlySpread } from "./sums.js";
 import type { Warn } from "./use.js";
@@ -49,6 +50,11 @@ export function decimalMark(sheet: Sheet, columns: readonly number[], warn: Warn
     return ".";
   }
   throw new InputError(`${show(doubtful)}, where the mark may stand for decimals or for thousands. ${ADVICE}`);
+}
+
+/** The number of a cell such as inf or -∞, or else NaN. */
+function infinityIn(text: string): number {
+  return /\d/.test(text) ? NaN : (plainNumber(text.replace("−", "-")) ?? NaN);
 }
 
 function underMark(value: number, spelling: number, mark: DecimalMark): number {

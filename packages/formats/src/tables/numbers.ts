@@ -92,12 +92,6 @@ export function looksNumeric(cell: string | number): boolean {
 /** Stands in a workbook's cell for a formula whose result was never saved. */
 export const UNSAVED_FORMULA = "#UNSAVED!";
 
-/** The number of a cell such as inf or -∞, or else NaN. */
-export function infinityIn(text: string): number {
-  const match = /^([+\-−]?)(?:\.?inf|infinity|∞)$/i.exec(text);
-  return !match ? NaN : /[-−]/.test(match[1]) ? -Infinity : Infinity;
-}
-
 /** The ways in which spreadsheets and databases write that a value is missing. */
 export function meansMissing(text: string): boolean {
   return /^(|n\/?a|n\.a\.|nan|null|none|nil|missing|[-–—?.]+|\\n|#.*|[+-]?(inf(inity)?|∞))$/i.test(text);

@@ -2,32 +2,13 @@ import { InputError } from "@chancebound/core";
 import { describeSet, foldLabel, LabelSet } from "../labels.js";
 import type { Label } from "../model-values.js";
 import { quote, quoteSome, suggest } from "../wording.js";
-import {
-  allColumns,
-  counts,
-  delimiterAdvice,
-  findColumn,
-  hasNamingHeader,
-  holdsCalendar,
-  holdsCodes,
-  holdsDates,
-  holdsRemarks,
-  holdsText,
-  isNamingColumn,
-  isUnnamed,
-  keepsTime,
-  meansScenario,
-  requireColumn,
-  TOO_MANY_FOR_CHANCE,
-} from "./columns.js";
+import { allColumns, holdsText, holdsRemarks, isUnnamed, holdsCodes, hasNamingHeader, findColumn, requireColumn, delimiterAdvice, tellApart, isRowIndex } from "./columns.js";
 import { areConsecutive } from "./header.js";
 import { looksNumeric } from "./numbers.js";
 import type { Sheet } from "./sheet.js";
 import type { Warn } from "./use.js";
 
 const RARELY_A_LABEL = /^(prob|probability|probabilities|weights?)$/;
-/** Columns of hours or years stand among the first. */
-const LEADING_COLUMNS = 5;
 
 /** A set that a table runs over. It has no labels yet if this table is to supply them. */
 export interface Axis {
@@ -45,9 +26,9 @@ export class Roles {
 
   /** The model gives the `claimed` columns a role by name, for this quantity or another one. */
   constructor(
-    private readonly sheet: Sheet,
+    readonly sheet: Sheet,
     private readonly claimed: ReadonlySet<number>,
-    private readonly warn: Warn,
+    readonly warn: Warn,
   ) {
     this.header = sheet.header;
     this.free = new Set(allColumns(sheet));
@@ -90,7 +71,7 @@ export class Roles {
   /** Whether a column can name the rows of a list: it leads, or holds a different word in each row. */
   hasRowNames(): boolean {
     const { sheet, open } = this;
-    return open[0] === 0 || open.some((column) => holdsText(sheet, column) && this.tellApart([column]));
+    return open[0] === 0 || open.some((column) => holdsText(sheet, column) && tellApart(sheet, [column]));
   }
 
   /** The column that is headed by a set's name, if any. */
@@ -104,7 +85,7 @@ export class Roles {
   labels({ name, known }: Axis, spare: number): number {
     const { sheet } = this;
     const open = this.open.filter(
-      (column, k, all) => !(k === 0 && this.isRowIndex(column) && all.length > spare + 1 && holdsText(sheet, all[1])),
+      (column, k, all) => !(k === 0 && isRowIndex(sheet, column) && all.length > spare + 1 && holdsText(sheet, all[1])),
     );
     if (open.length <= spare) {
       throw new InputError(
@@ -119,68 +100,6 @@ export class Roles {
     return this.take(
       leads ? first : (texts.find(fits) ?? texts[0] ?? open.find((column) => holdsCodes(sheet, column)) ?? first),
     );
-  }
-
-  /**
-   * The columns that tell scenarios apart, when each has several rows. One does, unless rows would then repeat.
-   * `headed` has the column of each set that has one so far, and `spare` more must be left for values.
-   */
-  scenarioKeys(headed: readonly (number | undefined)[], spare: number): number[] {
-    const { sheet } = this;
-    const labels = headed.filter((column) => column !== undefined);
-    const later = headed.length - labels.length + spare;
-    const open = this.open.filter((column, k, all) => !(k === 0 && all.length > later + 1 && this.isRowIndex(column)));
-    if (open.length <= later) {
-      throw new InputError(
-        `${sheet.name} needs a first column that names each row's scenario.${delimiterAdvice(sheet)}`,
-      );
-    }
-    const keys = [open.find((column) => meansScenario(sheet, column)) ?? open[0]];
-    const isTime = (column: number) =>
-      hasNamingHeader(sheet, column) || holdsDates(sheet, column) || keepsTime(sheet, column, 1);
-    const others = open.length > later + 1 ? open.slice(0, LEADING_COLUMNS).filter((column) => column !== keys[0]) : [];
-    const times = others.filter(isTime);
-    labels.push(...others.filter((column) => !times.includes(column)).slice(0, headed.length - labels.length));
-    for (const column of labels.length < headed.length ? [] : times) {
-      if (this.tellApart([...keys, ...labels])) break;
-      keys.push(column);
-    }
-    const guessed = keys.slice(1).find((column) => !hasNamingHeader(sheet, column) && !holdsDates(sheet, column));
-    if (guessed !== undefined) {
-      const names = quoteSome(keys.map((column) => sheet.header[column]));
-      this.warn(`The columns ${names} of ${sheet.name} together name the scenarios. To confirm, give "scenario".`);
-    }
-    return keys.sort((a, b) => a - b).map((column) => this.take(column));
-  }
-
-  /**
-   * Takes the columns that describe a scenario and hold none of its values. Returns those that name it: the `given`
-   * ones, or the best one, or all where that one repeats.
-   */
-  scenarioNames(spare: number, given: readonly number[]): number[] {
-    const { sheet, open } = this;
-    const found: number[] = [];
-    const describes = (column: number, k: number) => {
-      if (isUnnamed(sheet, column)) return k === 0;
-      if (holdsDates(sheet, column)) return true;
-      const leads = k === 0 || (k === 1 && isUnnamed(sheet, open[0]));
-      if (holdsText(sheet, column)) return leads || spare === 0 || isNamingColumn(sheet, column);
-      return isNamingColumn(sheet, column) && (k === found.length || counts(sheet, column));
-    };
-    for (const [k, column] of open.entries()) {
-      if (found.length < open.length - spare && describes(column, k)) found.push(column);
-    }
-    const isNameless = found.length + given.length === 0;
-    if (isNameless && open.length > spare && this.numbersRows(open[0], spare)) found.push(open[0]);
-    const name = found.find((column) => holdsText(sheet, column)) ?? found.at(-1);
-    // Other text may be spoilt values. It stays open, to be refused or noted.
-    const isSettled = (column: number) => column === name || isUnnamed(sheet, column) || hasNamingHeader(sheet, column);
-    const settled = found.filter(isSettled).map((column) => this.take(column));
-    if (given.length > 0 || name === undefined) return [...given];
-    const parts = found.filter(
-      (column) => !this.isRowIndex(column) && (settled.includes(column) || holdsDates(sheet, column)),
-    );
-    return parts.length > 1 && !this.tellApart([name]) ? parts.map((column) => this.take(column)) : [name];
   }
 
   /** The column of each label. If `isSparse`, a label may have none, which is -1. */
@@ -242,25 +161,11 @@ export class Roles {
     }
   }
 
-  /** Notes a column of hours or years among those that hold a scenario's values. */
-  noteClock(columns: readonly number[]): void {
-    const { sheet } = this;
-    if (columns.length < 2) return;
-    const clock = [...columns.slice(0, LEADING_COLUMNS), columns[columns.length - 1]].find(
-      (column) => !hasNamingHeader(sheet, column) && (keepsTime(sheet, column, 4) || holdsCalendar(sheet, column)),
-    );
-    if (clock === undefined) return;
-    const remedy = `If it names the scenarios, list it under "scenario", and if not, give "columns".`;
-    this.warn(
-      `The column ${sheet.columnName(clock)} of ${sheet.name} counts like hours or days, but was read as values. ${remedy}`,
-    );
-  }
-
   /** The one column of values, or of labels if `ofLabels`, that is left. */
   single(quantity: string, ofLabels: boolean): number {
     const { sheet } = this;
     const open = this.open.filter(
-      (column) => (ofLabels || !(holdsText(sheet, column) || holdsRemarks(sheet, column))) && !this.isRowIndex(column),
+      (column) => (ofLabels || !(holdsText(sheet, column) || holdsRemarks(sheet, column))) && !isRowIndex(sheet, column),
     );
     if (open.length !== 1) {
       const headers = quoteSome(sheet.header.filter((header) => header !== ""));
@@ -276,30 +181,4 @@ export class Roles {
     return this.take(open[0]);
   }
 
-  /** Whether no two rows agree in all of these columns. */
-  private tellApart(columns: readonly number[]): boolean {
-    const { sheet } = this;
-    const seen = new Set<string>();
-    for (let row = 0; row < sheet.rowCount; row++) {
-      if (seen.add(columns.map((column) => sheet.text(row, column)).join("\n")).size <= row) return false;
-    }
-    return true;
-  }
-
-  private isRowIndex(column: number): boolean {
-    return isUnnamed(this.sheet, column) && counts(this.sheet, column);
-  }
-
-  /** A first column that counts the rows under some other header. A few rows could do that by chance. */
-  private numbersRows(column: number, spare: number): boolean {
-    const { sheet } = this;
-    if (column !== 0 || !counts(sheet, column)) return false;
-    if (spare === 0) return true;
-    const rowsNeeded = sheet.value(0, 0) > 1 ? TOO_MANY_FOR_CHANCE : 3;
-    if (looksNumeric(sheet.header[0]) || sheet.rowCount < rowsNeeded) return false;
-    this.warn(
-      `The column ${sheet.columnName(0)} of ${sheet.name} was read as row numbers. If it holds values, give "columns".`,
-    );
-    return true;
-  }
 }
