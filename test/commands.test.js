@@ -175,3 +175,35 @@ test.each([
 ])("%s ends with exit code 2", async (line, message) => {
   expect(await cli(line)).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(message) });
 });
+
+describe("--set", () => {
+  save("may.csv", "day,north,south\nMon,1,2\nTue,3,4\nWed,2,1\nThu,9,9\n");
+
+  test("changes a file and a level for one run", async () => {
+    expect((await json("solve depots.yaml --set demand=may.csv")).solution.objective).toBeCloseTo(7, 6);
+    const { solution } = await json("solve depots.yaml --set demand=may.csv --set service.probability=1");
+    expect(solution.objective).toBeCloseTo(18, 6);
+  });
+
+  test.each(["solve", "bound --method lp", "sweep --risk 0.1", "export -o set.lp", "check"])(
+    "is heeded by %s",
+    async (command) => {
+      const { code, stderr } = await cli(
+        `${command} depots.yaml${command === "check" ? " plan.json" : ""} --set demnd=may.csv`,
+      );
+      expect([code, stderr]).toEqual([2, expect.stringContaining(`Did you mean "demand"?`)]);
+    },
+  );
+});
+
+test("a variable over two sets prints as a grid", async () => {
+  save(
+    "grid.yaml",
+    `sets: {plant: [Lyon, Lille], city: [Nice, Brest]}
+variables: {ship: {over: [plant, city], min: [[1, 20], [300, 4]]}}
+minimize: sum(ship)`,
+  );
+  expect((await cli("solve grid.yaml")).stdout).toContain(
+    "  ship   Nice  Brest\n  Lyon      1     20\n  Lille   300      4\n",
+  );
+});

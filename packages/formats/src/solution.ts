@@ -119,19 +119,22 @@ function placeAssignments(
   file: string,
   warn: (note: string) => void,
 ): Float64Array {
-  const names = variableNames(problem).slice(0, decisionCount(problem));
+  const all = variableNames(problem);
+  const names = all.slice(0, decisionCount(problem));
   const shown = names.map(printable);
   // Labels with commas can make two names alike, and then only the order tells them apart.
   if (given.length === names.length && given.every(({ name }, j) => printable(name) === shown[j])) {
     return Float64Array.from(given, ({ value }) => value);
   }
   const own = new LabelSet("variables", shown);
-  const exported = new LabelSet("variables", portableNames(names));
+  const exported = new LabelSet("variables", portableNames(all));
   const x = new Float64Array(names.length).fill(NaN);
   const strangers: Assignment[] = [];
   for (const assignment of given) {
     const name = printable(assignment.name.normalize());
     const j = [own.findExactly(name), exported.findExactly(name)].find((position) => position >= 0) ?? own.find(name);
+    // An exported model has auxiliary variables too, which follow from the others.
+    if (j >= names.length) continue;
     if (j < 0) strangers.push(assignment);
     else if (Number.isNaN(x[j])) x[j] = assignment.value;
     else throw new InputError(`${assignment.where}: ${quote(names[j])} is given twice.`);

@@ -41,3 +41,19 @@ test("a written table reads back exactly, and holds no formula", async () => {
   const [header, ...rows] = csv.trimEnd().split("\n");
   expect((await parseSolution([header, ...rows.reverse()].join("\n"), odd)).x).toEqual(x);
 });
+
+test("the helper variables of a long running total stay out of the files", async () => {
+  const long = await defineModel({
+    sets: { t: 300 },
+    variables: { make: { over: "t" } },
+    constraints: { enough: "cumsum(make, t) >= ord(t)" },
+    minimize: "sum(make)",
+  });
+  const values = { make: Object.fromEntries(Array.from({ length: 300 }, (_, k) => [k + 1, 2])) };
+  const text = solutionCsv(long, values);
+  expect(text.trim().split("\n").length).toBe(301);
+  for (const saved of [text, JSON.stringify(values)]) {
+    const { x, warnings } = await parseSolution(saved, long);
+    expect([x.length > 300, x.length, x.at(-1), warnings]).toEqual([true, long.variables.lower.length, 600, []]);
+  }
+});

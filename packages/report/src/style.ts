@@ -11,6 +11,7 @@ export const LINE_STYLES = [
   { color: "#56a5d6", dashes: "15 5" },
 ];
 
+// A grid has a shadow at its right edge for as long as there is more to scroll to.
 export const STYLE = `
 * { box-sizing: border-box; print-color-adjust: exact; -webkit-print-color-adjust: exact; }
 body { margin: 0 auto; padding: 2rem 1.25rem; max-width: 57.5rem; color: #1b2430; background: #fff;
@@ -34,7 +35,8 @@ figure, tr, .cards, .requirement { break-inside: avoid; }
 svg { max-width: 100%; height: auto; font-size: 13px; }
 .narrow { display: none; }
 .key { display: inline-block; margin-right: 0.8rem; }
-.grid { overflow-x: auto; }
+.grid { overflow-x: auto; background: linear-gradient(#fff, #fff) right / 1.5rem 100% no-repeat local,
+  linear-gradient(to left, #9aa6b5, #fff) right / 1rem 100% no-repeat; }
 .grid table { width: auto; min-width: 50%; overflow-wrap: normal; }
 .grid td:first-child { white-space: nowrap; }
 h3 .quiet { font-weight: 400; }
@@ -48,5 +50,5 @@ summary { cursor: pointer; color: ${COLORS.plan}; }
 footer { margin-top: 2rem; }
 @media screen and (max-width: 600px) { .wide { display: none; } .narrow { display: block; } .narrow svg { width: 100%; }
   .track { width: 14vw; } table { font-size: 0.875rem; } }
-@media print { body { padding: 0; font-size: 11pt; } details:not([open]) { display: none; } }
+@media print { body { padding: 0; font-size: 11pt; } .grid { overflow: visible; font-size: 8pt; background: none; } details:not([open]) { display: none; } }
 `;

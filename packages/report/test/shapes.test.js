@@ -103,7 +103,8 @@ describe("charts over time", () => {
     // level[t] = t·ξ for ξ from 1 to 20, and a limit of 50 in row 3.
     const problem = {
       ...createProblem({
-        objective: [1], chance: [],
+        objective: [1],
+        chance: [],
         sources: [{ kind: "table", name: "d", width: 1, values: Float64Array.from(range(20)) }],
       }),
       chance: [{ risk: 0.125 }],

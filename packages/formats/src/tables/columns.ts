@@ -146,16 +146,15 @@ export function delimiterAdvice({ header, delimiter }: Sheet): string {
     : "";
 }
 
-  /** Whether no two rows agree in all of these columns. */
+/** Whether no two rows agree in all of these columns. */
 export function tellApart(sheet: Sheet, columns: readonly number[]): boolean {
-    const seen = new Set<string>();
-    for (let row = 0; row < sheet.rowCount; row++) {
-      if (seen.add(columns.map((column) => sheet.text(row, column)).join("\n")).size <= row) return false;
-    }
-    return true;
+  const seen = new Set<string>();
+  for (let row = 0; row < sheet.rowCount; row++) {
+    if (seen.add(columns.map((column) => sheet.text(row, column)).join("\n")).size <= row) return false;
   }
+  return true;
+}
 
 export function isRowIndex(sheet: Sheet, column: number): boolean {
-    return isUnnamed(sheet, column) && counts(sheet, column);
-  }
-
+  return isUnnamed(sheet, column) && counts(sheet, column);
+}

@@ -2,7 +2,19 @@ import { InputError } from "@chancebound/core";
 import { describeSet, foldLabel, LabelSet } from "../labels.js";
 import type { Label } from "../model-values.js";
 import { quote, quoteSome, suggest } from "../wording.js";
-import { allColumns, holdsText, holdsRemarks, isUnnamed, holdsCodes, hasNamingHeader, findColumn, requireColumn, delimiterAdvice, tellApart, isRowIndex } from "./columns.js";
+import {
+  allColumns,
+  delimiterAdvice,
+  findColumn,
+  hasNamingHeader,
+  holdsCodes,
+  holdsRemarks,
+  holdsText,
+  isRowIndex,
+  isUnnamed,
+  requireColumn,
+  tellApart,
+} from "./columns.js";
 import { areConsecutive } from "./header.js";
 import { looksNumeric } from "./numbers.js";
 import type { Sheet } from "./sheet.js";
@@ -165,7 +177,8 @@ export class Roles {
   single(quantity: string, ofLabels: boolean): number {
     const { sheet } = this;
     const open = this.open.filter(
-      (column) => (ofLabels || !(holdsText(sheet, column) || holdsRemarks(sheet, column))) && !isRowIndex(sheet, column),
+      (column) =>
+        (ofLabels || !(holdsText(sheet, column) || holdsRemarks(sheet, column))) && !isRowIndex(sheet, column),
     );
     if (open.length !== 1) {
       const headers = quoteSome(sheet.header.filter((header) => header !== ""));
@@ -180,5 +193,4 @@ export class Roles {
     }
     return this.take(open[0]);
   }
-
 }
