@@ -24,6 +24,7 @@ export * from "./result.js";
 export * from "./sampling.js";
 export * from "./stream.js";
 export * from "./text.js";
+export * from "./tolerances/expressions.js";
 export * from "./tolerances/linear.js";
 export * from "./tolerances/probability.js";
 export * from "./validate.js";

@@ -95,7 +95,7 @@ export function indexedName(name: string, labels: readonly string[]): string {
 }
 
 /** How far apart the entries of a quantity over these sets lie, for neighbouring labels of one of them. */
-export function strideOf(over: readonly LabelSet[], set: LabelSet): number {
+function strideOf(over: readonly LabelSet[], set: LabelSet): number {
   return over.includes(set) ? entryCount(over.slice(over.indexOf(set) + 1)) : 0;
 }
 

@@ -146,6 +146,23 @@ describe("definitions", () => {
     expect([a[1], b[1], a[2], b[2], a[3000], b[3000]]).toEqual([1, 2, 2, 3, 3000, 3001]);
   });
 
+  test("report a 0 where a map sends nothing", async () => {
+    const problem = await changed({ variables: { x: { over: "arc" } }, define: { arrives: "sum(x, by to)" } });
+    expect(definedAt(problem).arrives).toEqual({ north: 0, south: 3 });
+  });
+
+  test("that nest to the limit, each inside the last, give a problem or a refusal", async () => {
+    const wrapped = (inner) => `${"(".repeat(95)}${inner}${`${" * 1".repeat(15)} + 1)`.repeat(95)}`;
+    const define = Object.fromEntries(
+      Array.from({ length: 14 }, (_, k) => [`v${k}`, wrapped(k ? `v${k - 1}` : "x[Jan]")]),
+    );
+    const outcome = await changed({ define, minimize: "v13" }).then(
+      ({ objective }) => objective.constant,
+      ({ message }) => /nests too deeply/.exec(message)?.[0] ?? message,
+    );
+    expect([14 * 95, "nests too deeply"]).toContain(outcome);
+  });
+
   test("of data serve as data", async () => {
     const problem = await changed({
       variables: { x: { over: "t", max: "backlog" } },

@@ -1,4 +1,4 @@
-import type { Distribution } from "@chancebound/core";
+import { type Distribution, LAST_DIGITS } from "@chancebound/core/internal";
 import { countingLaw } from "../counting.js";
 import { certainLaw } from "../finite.js";
 import { OUTSIDE_DOMAIN } from "../numerics/log-mgf.js";
@@ -41,7 +41,7 @@ export function negativeBinomial(parameters: {
   const mean = variance === 0 ? read.nonNegative("mean") : read.positive("mean");
   if (mean === 0) return made(certainLaw("negative-binomial", 0));
   // The square of sqrt(mean) is off by a digit or two in the last place.
-  if (Math.abs(variance - mean) <= 4 * Number.EPSILON * mean) return made(poissonLaw(mean));
+  if (Math.abs(variance - mean) <= LAST_DIGITS * mean) return made(poissonLaw(mean));
   if (variance < mean) {
     read.refuse(`needs a variance of at least its mean ${mean}, not ${variance}. Use binomial for a steadier count`);
   }

@@ -24,6 +24,9 @@ import { conditionOf, initialOf, requireLinedUp, widen } from "./given.js";
 /** Entries that wait on others nest this deep on the call stack. Deeper ones are put off, and done from the top. */
 const DEEPEST = 12;
 
+/** Up to this many combinations of labels, results list even the entries that are 0 for lack of any term. */
+const MOST_ZEROS = 10_000;
+
 /** An entry that must be worked out before the present one can be. */
 class Postponed {
   constructor(
@@ -91,11 +94,11 @@ export class Definition {
     return this.read().value;
   }
 
-  /** The entries that exist: those that meet its condition, or else those that can differ from 0. */
+  /** The entries to report: those that meet its condition, or else all, but for the zeros of a large, sparse one. */
   get entries(): Entries {
     const { selected, value } = this.read();
-    const nonzero = nonzeroEntries(value);
-    return selected ?? (nonzero.over.length > 0 && !isData(value) ? nonzero : this.dataEntries(nonzero));
+    if (selected) return selected;
+    return value.over.length > 1 && combinations(value.over) > MOST_ZEROS ? nonzeroEntries(value) : ALL_ENTRIES;
   }
 
   /** The present entry's number if it is data, and else its row in the store. */
@@ -107,11 +110,6 @@ export class Definition {
     if (known !== undefined) return known;
     if (progress.depth >= DEEPEST) throw new Postponed(this, key);
     return progress.depth > 0 ? this.workOut(key) : this.workOutFromTop(key);
-  }
-
-  /** Data reports its zeros too, unless they are too many. */
-  private dataEntries(nonzero: Entries): Entries {
-    return combinations(this.value.over) > LIMITS.rows ? nonzero : ALL_ENTRIES;
   }
 
   private use(): Value {

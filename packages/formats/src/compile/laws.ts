@@ -109,7 +109,7 @@ export function addLaw(law: LawDefinition, item: Item<NamedLaw>, context: Contex
     const { rank, quantity } = correlatedNormals(item, key, over, context);
     const laws = new Array<Distribution>(Math.max(1, rank)).fill(normal({ mean: 0, sd: 1 }));
     const first = names.addSource({ kind: "laws", name, laws });
-    names.add(name, place, () => quantity(first), { random: true });
+    names.add(name, place, () => quantity(first));
     return;
   }
   const laws = independentLaws(law, item, over, context);
@@ -120,5 +120,5 @@ export function addLaw(law: LawDefinition, item: Item<NamedLaw>, context: Contex
           names.addSource({ kind: "laws", name: indexedName(name, entryLabels(over, e)), laws: [one] }),
         )
       : [names.addSource({ kind: "laws", name, laws })];
-  names.add(name, place, () => componentsFrom(over, first), { random: true });
+  names.add(name, place, () => componentsFrom(over, first));
 }

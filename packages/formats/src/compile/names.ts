@@ -54,7 +54,7 @@ export class Names implements Scope {
   }
 
   /** Names a random quantity. */
-  add(name: string, place: Place, quantity: () => Quantity, _options?: { random: true }): void {
+  add(name: string, place: Place, quantity: () => Quantity): void {
     this.declare(name, place, { value: once(() => randomQuantity(quantity())) });
   }
 

@@ -24,7 +24,7 @@ export function addScenarios(
     let next = names.addSource(joinedSource(families));
     for (const { name, place, over } of members) {
       const first = next;
-      names.add(name, place, () => componentsFrom(over, first), { random: true });
+      names.add(name, place, () => componentsFrom(over, first));
       next += entryCount(over);
     }
   }

@@ -16,7 +16,7 @@ import { createValue, isData, type Value } from "./value.js";
 const INFINITY = /^(inf|infinity|∞)$/i;
 
 /** A long product is split at this many factors, so that working it out does not recurse deeply. */
-const LONGEST_PRODUCT = 64;
+const LONGEST_PRODUCT = 16;
 
 /** A requirement as `difference` ≥ 0, ≤ 0 or = 0. */
 export interface Relation {

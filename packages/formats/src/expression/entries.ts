@@ -1,3 +1,4 @@
+import { firstAtLeast } from "@chancebound/core/internal";
 import { LIMITS } from "../limits.js";
 import { type Axes, type Axis, combinations, jointAxes, moveTo, moving, without } from "./axis.js";
 
@@ -13,20 +14,9 @@ export interface Entries {
 export const NO_ENTRIES: Entries = { over: [], keys: new Float64Array(0) };
 export const ALL_ENTRIES: Entries = { over: [], keys: Float64Array.of(0) };
 
-/** The position of the first key that is at least this one. */
-export function firstFrom(keys: Float64Array, key: number): number {
-  let low = 0;
-  for (let high = keys.length; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (keys[middle] < key) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** The key's position, or -1. */
 export function findKey(keys: Float64Array, key: number): number {
-  const k = firstFrom(keys, key);
+  const k = firstAtLeast(keys, key);
   return keys[k] === key ? k : -1;
 }
 
@@ -70,7 +60,7 @@ export function join(left: Entries, right: Entries): Entries | undefined {
   const size = combinations(added);
   const partners = project(right, [...shared, ...added]).keys;
   const bases = keysOver(left, shared).map((key) => key * size);
-  const [firsts, ends] = [0, size].map((step) => bases.map((base) => firstFrom(partners, base + step)));
+  const [firsts, ends] = [0, size].map((step) => bases.map((base) => firstAtLeast(partners, base + step)));
   const count = ends.reduce((sum, end, k) => sum + end - firsts[k], 0);
   if (count > LIMITS.entries) return undefined;
   const keys = new Float64Array(count);

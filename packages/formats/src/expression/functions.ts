@@ -1,3 +1,4 @@
+import { LAST_DIGITS } from "@chancebound/core/internal";
 import { checked } from "./arithmetic.js";
 import { atEntry } from "./axis.js";
 import type { Spot } from "./source.js";
@@ -14,7 +15,7 @@ export interface DataFunction {
 /** 0.07 * 100 is 7.000000000000001, but its ceiling is meant to be 7. */
 function snapped(number: number): number {
   const whole = Math.round(number);
-  return Math.abs(number - whole) <= 2 * Number.EPSILON * Math.abs(whole) ? whole : number;
+  return Math.abs(number - whole) <= LAST_DIGITS * Math.abs(whole) ? whole : number;
 }
 
 const unary = (compute: (number: number) => number | string): DataFunction => ({

@@ -39,6 +39,10 @@ export class Source {
     try {
       return work();
     } catch (fault) {
+      // Each definition may nest up to the limit, and so may those that it uses.
+      if (fault instanceof RangeError && /call stack/.test(fault.message)) {
+        throw this.fault("This nests too deeply, with the definitions that it uses.", 0);
+      }
       throw fault instanceof ExpressionFault ? this.fault(fault.message, fault.at) : fault;
     }
   }

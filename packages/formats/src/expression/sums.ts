@@ -1,10 +1,11 @@
+import { firstAtLeast } from "@chancebound/core/internal";
 import type { LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import { figure } from "../wording.js";
 import { checked } from "./arithmetic.js";
 import { type Axes, Axis, axisOf, combinations, jointAxes, keyOf, moveTo, moving, sweep, without } from "./axis.js";
 import { graphOf } from "./conditions.js";
-import { ALL_ENTRIES, type Entries, EntryTable, firstFrom, intersection, join, project, rename } from "./entries.js";
+import { ALL_ENTRIES, type Entries, EntryTable, intersection, join, project, rename } from "./entries.js";
 import type { Spot } from "./source.js";
 import type { Store } from "./store.js";
 import { settle, Terms } from "./terms.js";
@@ -46,8 +47,8 @@ class Summands {
   forEach(visit: () => void): number {
     const { keys, span, listed, unlisted } = this;
     const base = keyOf(this.totals.over) * span;
-    const first = firstFrom(keys, base);
-    const end = firstFrom(keys, base + span);
+    const first = firstAtLeast(keys, base);
+    const end = firstAtLeast(keys, base + span);
     moving(this.summed, () => {
       for (let k = first; k < end; k++) {
         moveTo(listed, keys[k] - base);

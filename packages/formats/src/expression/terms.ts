@@ -1,4 +1,4 @@
-import { NONE } from "@chancebound/core/internal";
+import { CANCELLATION, NONE } from "@chancebound/core/internal";
 import { LIMITS } from "../limits.js";
 import { figure } from "../wording.js";
 import { ExpressionFault } from "./source.js";
@@ -8,7 +8,7 @@ const SHORT = 24;
 
 /** 0.1 + 0.2 − 0.3 must vanish: as a coefficient, what rounding leaves of it would let a free variable meet any row. */
 export function settle(sum: number, summedSizes: number): number {
-  return Math.abs(sum) < Number.EPSILON * summedSizes ? 0 : sum;
+  return Math.abs(sum) < CANCELLATION * summedSizes ? 0 : sum;
 }
 
 export function tooManyTerms(): ExpressionFault {

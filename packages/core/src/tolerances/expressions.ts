@@ -1,0 +1,7 @@
+// The rounding that a model's own arithmetic is forgiven. Decimal input is inexact before anything is computed.
+
+/** A sum below this share of its terms' summed magnitudes is 0, as 0.1 + 0.2 − 0.3 is meant to be. */
+export const CANCELLATION = Number.EPSILON;
+
+/** What one or two operations leave on a result that is meant to be exact, such as 0.07 · 100 or (√3)². */
+export const LAST_DIGITS = 2 * Number.EPSILON;
