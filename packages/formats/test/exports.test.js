@@ -193,7 +193,7 @@ describe("codes for a missing value", () => {
   });
 
   test("values that only look like codes pass", async () => {
-    for (const odd of [[99], [999, 700], [-99, -60], [-1, -3], [5000]])
+    for (const odd of [[99], [999, 700], [-99, -60], [-1, -3], [-9, 6, 190], [5000]])
       expect((await readColumn(flows(...odd))).notes).toBe("");
   });
 

@@ -17,28 +17,31 @@ const PROBABILITY_HEADER =
 const ROUNDED_SUM = 0.011;
 const FEWEST_ORDINARY = 4;
 
-/** A cell that is written like a code and lies far from the column's other values. */
+const isCode = (value: number) => (value < 0 || value > 99.5) && CODE.test(String(value));
+
+/** Whether a code lies far from ordinary values that run from `least` to `most`. */
+function isFar(code: number, least: number, most: number): boolean {
+  const range = most - least;
+  if (code > 0) return code - most > 2 * range;
+  // -1 and -9 are ordinary values too, wherever the others come near them.
+  return code < -9 ? least >= 0 || least - code > range : least > 0 && least - code > Math.max(5, range / 3);
+}
+
+/** The row of a cell that is written like a code, and lies far from the column's other values. */
 function findCode(sheet: Sheet, numbers: Numbers, column: number, low: number, high: number): number | undefined {
-  const isCode = (value: number) => (value < 0 || value > 99.5) && CODE.test(String(value));
-  const suspects = [low, high].filter(isCode);
-  if (suspects.length === 0) return undefined;
+  let suspects = [low, high].filter(isCode);
   let [least, most, ordinary] = [Infinity, -Infinity, 0];
   const firstRows = new Map<number, number>();
-  for (let row = sheet.rowCount - 1; row >= 0; row--) {
+  for (let row = sheet.rowCount - 1; row >= 0 && suspects.length > 0; row--) {
     const value = numbers.at(row, column);
     if (suspects.includes(value)) firstRows.set(value, row);
-    else if (Number.isFinite(value) && !((value < least || value > most) && Math.abs(value) > 90 && isCode(value))) {
+    else if (value >= least && value <= most) ordinary++;
+    else if (Number.isFinite(value) && !(Math.abs(value) > 90 && isCode(value))) {
       [least, most, ordinary] = [Math.min(least, value), Math.max(most, value), ordinary + 1];
+      suspects = suspects.filter((code) => isFar(code, least, most));
     }
   }
-  if (ordinary < FEWEST_ORDINARY)
-    return low <= -999 && (ordinary === 0 || least > low / 2) ? firstRows.get(low) : undefined;
-  const isFar = (code: number) =>
-    code > 0
-      ? code - most > 2 * (most - least)
-      : least >= (code < -9 ? 0 : 5) || (code < -9 && least - code > most - least);
-  const code = suspects.find(isFar);
-  return code === undefined ? undefined : firstRows.get(code);
+  return firstRows.get(suspects.find((code) => ordinary >= FEWEST_ORDINARY || code <= -999) ?? NaN);
 }
 
 export function noteCodes(sheet: Sheet, valueColumns: readonly number[], numbers: Numbers, use: TableUse): void {

@@ -35,6 +35,7 @@ const CONVINCING_BITS = 14;
 const PLACES_FOR_A_PAIR = 3;
 /** In one column with a heavy tail, a real value comes close to the sum of a few others now and then. */
 const PARTS_FOR_A_NEAR_MISS = 12;
+const LONGEST_GROWTH = 64;
 const FEWEST_LINKS = 2;
 /** What each number that does not add up takes from the evidence. */
 const BITS_OF_A_MISS = 5;
@@ -130,7 +131,8 @@ class Search {
     const { lines } = this;
     const zeros = () => new Float64Array(lines.width);
     const now: Tally = { lines: 0, sum: zeros(), size: zeros(), nonzeros: zeros() };
-    const starts = [structuredClone(now)];
+    const snapshot = () => ({ ...now, sum: now.sum.slice(), size: now.size.slice(), nonzeros: now.nonzeros.slice() });
+    const starts = [snapshot()];
     const found: Match[] = [];
     for (const [position, line] of order.entries()) {
       // Right after a total may come one of a higher level, which reaches further back.
@@ -142,7 +144,7 @@ class Search {
       if (match && this.isGrowth(order, position, match.parts)) match = { ...match, bits: 0 };
       if (match && accept(match, found.length)) {
         found.push(match);
-        if (!isFresh) starts.push(structuredClone(now));
+        if (!isFresh) starts.push(snapshot());
         continue;
       }
       now.lines++;
@@ -160,7 +162,8 @@ class Search {
   /** In a series such as 1, 1, 2, 4, 8 the line before is such a sum too. */
   private isGrowth(order: Int32Array, position: number, parts: number): boolean {
     const { lines } = this;
-    if (position < 3 || parts < 2 || lines.mark(order[position]) >= Mark.foreign) return false;
+    if (position < 3 || parts < 2 || parts > LONGEST_GROWTH || lines.mark(order[position]) >= Mark.foreign)
+      return false;
     const before = order.subarray(Math.max(0, position - 1 - parts), position - 1);
     const addsUp = (k: number) => {
       const value = lines.at(order[position - 1], k);
