@@ -84,19 +84,21 @@ export function definitionSeries(problem: Problem, x: Float64Array, levels: read
     definitionRows(definitions, x, (component) => outcomes?.value(s, component) ?? NaN),
   );
   const meansOf = (rows: Int32Array, absent = NaN) => Float64Array.from(rows, (row) => (row < 0 ? absent : means[row]));
-  return definitions.blocks.map((block) => {
-    const { random, rows, limits } = block;
-    const series = { block, mean: meansOf(rows) };
-    if (!random || !outcomes) return series;
-    const values = new Float64Array(paths.length);
-    const byEntry = Array.from(rows, (row) => {
-      for (let s = 0; s < values.length; s++) values[s] = paths[s][row];
-      return quantilesOf(values, outcomes.weights, levels);
+  return definitions.blocks
+    .filter(({ waits }) => !waits)
+    .map((block) => {
+      const { random, rows, limits } = block;
+      const series = { block, mean: meansOf(rows) };
+      if (!random || !outcomes) return series;
+      const values = new Float64Array(paths.length);
+      const byEntry = Array.from(rows, (row) => {
+        for (let s = 0; s < values.length; s++) values[s] = paths[s][row];
+        return quantilesOf(values, outcomes.weights, levels);
+      });
+      return {
+        ...series,
+        quantiles: levels.map((_, k) => Float64Array.from(byEntry, (quantiles) => quantiles[k])),
+        ...(limits && { lower: meansOf(limits.lower, -Infinity), upper: meansOf(limits.upper, Infinity) }),
+      };
     });
-    return {
-      ...series,
-      quantiles: levels.map((_, k) => Float64Array.from(byEntry, (quantiles) => quantiles[k])),
-      ...(limits && { lower: meansOf(limits.lower, -Infinity), upper: meansOf(limits.upper, Infinity) }),
-    };
-  });
 }

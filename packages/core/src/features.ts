@@ -3,7 +3,7 @@ import { whyNotTable } from "./outcomes.js";
 import type { Problem } from "./problem.js";
 
 /** Something that a problem may hold, and that a method must be written for. */
-export type Feature = "tables" | "laws" | "integers";
+export type Feature = "tables" | "laws" | "integers" | "later";
 
 const DETECTORS: Record<Feature, { readonly words: string; isIn(problem: Problem): boolean }> = {
   tables: {
@@ -14,6 +14,7 @@ const DETECTORS: Record<Feature, { readonly words: string; isIn(problem: Problem
     words: "chance constraints on named laws",
     isIn: (problem) => problem.chance.some((constraint) => whyNotTable(problem, constraint) !== undefined),
   },
+  later: { words: "decisions that wait for the scenario", isIn: ({ later }) => later !== undefined },
   integers: { words: "whole-number variables", isIn: ({ variables }) => hasIntegers(variables) },
 };
 
@@ -28,6 +29,7 @@ const FEATURES_BY_PART: Record<keyof Problem, readonly Feature[]> = {
   constraints: [],
   sources: [],
   chance: ["tables", "laws"],
+  later: ["later"],
   definitions: [],
   warnings: [],
 };

@@ -11,6 +11,7 @@ export * from "./distribution.js";
 export * from "./errors.js";
 export * from "./evaluate.js";
 export * from "./features.js";
+export * from "./later.js";
 export * from "./linear.js";
 export * from "./method.js";
 export * from "./objective-step.js";

@@ -9,10 +9,22 @@ export interface Incumbent {
   readonly objective: number;
 }
 
+/** What solving each scenario's later problem showed about a plan. */
+export interface LaterEvidence {
+  /** The mean later cost, in the user's sense. */
+  readonly cost: number;
+  /** 1 at `entry * scenarios + scenario` where the plan gives that chance entry up. */
+  readonly givenUp: Uint8Array;
+  /** The mean of each row of the problem's definitions. */
+  readonly means?: Float64Array;
+}
+
 /** What shows that a point meets the chance constraints that are not on tables. */
 export interface Evidence {
   readonly confidence: number;
   readonly chance: Record<string, ChanceReport>;
+  /** Without it, no point is a solution of a problem with a later stage. */
+  readonly later?: LaterEvidence;
 }
 
 /** A method's view of a running search. Every value is in the minimizing sense of `deterministicPart`. */

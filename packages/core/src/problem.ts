@@ -1,4 +1,5 @@
 import type { Distribution } from "./distribution.js";
+import { InputError } from "./errors.js";
 import { type Affine, type Box, dot, type LinearProgram, type LinearRows, type SparseMatrix } from "./linear.js";
 
 /** Which way the objective should go. */
@@ -64,11 +65,38 @@ export interface ChanceConstraint {
   /** The paper's ε, in [0, 1). */
   readonly risk: number;
   readonly rows: readonly ChanceRow[];
+  /** Marks rows of `constraints` or bounds that became random when later variables were substituted. Its risk is 0. */
+  readonly always?: true;
+}
+
+/** g(x, y, ξ) ≥ 0, or = 0. */
+export interface LaterRow extends ChanceRow {
+  readonly equality?: true;
+}
+
+/**
+ * The decisions y that wait for the scenario, and all that involves them. In these rows, y[j] is the variable that
+ * follows the problem's own by j. The problem's `chance` is then empty, and all components belong to one table.
+ */
+export interface LaterStage {
+  /** The table's position among the sources. */
+  readonly source: number;
+  readonly variables: Box & { readonly blocks: readonly VariableBlock[] };
+  /** Its mean over the scenarios is added to the objective. Each of its terms has a later variable. */
+  readonly cost: ChanceRow;
+  /** These hold in every scenario. */
+  readonly constraints: readonly LaterRow[];
+  /** One choice of y serves all the entries that a scenario holds. */
+  readonly chance: readonly ChanceConstraint[];
 }
 
 /** A named expression, which results report. */
 export interface DefinitionBlock extends VariableBlock {
   readonly random: boolean;
+  /** Marks one that holds variables of the later stage, so that it has no value until they are chosen. */
+  readonly waits?: true;
+  /** Marks a later variable that equalities fix. */
+  readonly substituted?: true;
   /** Each entry's row of `Definitions`. */
   readonly rows: Int32Array;
   /** For a random one, the row that the model compares each entry with from below and from above, or -1. */
@@ -98,6 +126,8 @@ export interface Problem {
   readonly constraints: LinearRows & { readonly names: readonly string[] };
   readonly sources: readonly RandomSource[];
   readonly chance: readonly ChanceConstraint[];
+  /** Present if some decisions wait for the scenario, and equalities do not fix them. */
+  readonly later?: LaterStage;
   /** Methods need not read these: the objective and all rows are complete without them. */
   readonly definitions?: Definitions;
   /** What the user should know about how the model was read, such as skipped rows. */
@@ -109,8 +139,17 @@ export function senseSign({ sense }: Pick<Problem, "sense">): 1 | -1 {
   return sense === "minimize" ? 1 : -1;
 }
 
+/** For what reads only the first decisions, and would be wrong to pass over the later ones. */
+export function requireOneStage({ later }: Pick<Problem, "later">, what: string): void {
+  if (!later) return;
+  const names = later.variables.blocks.map(({ name }) => `"${name}"`).join(", ");
+  const advice = "Use solve, check or sweep, or export the extensive form.";
+  throw new InputError(`${what} takes only decisions made beforehand, but ${names} waits for the scenario. ${advice}`);
+}
+
 /** The problem without its chance constraints, as a minimization: the paper's f and S. */
 export function deterministicPart(problem: Problem): LinearProgram {
+  requireOneStage(problem, "This method");
   const sign = senseSign(problem);
   const { lower, upper, integer } = problem.variables;
   return {
@@ -124,7 +163,9 @@ export function deterministicPart(problem: Problem): LinearProgram {
 }
 
 /** In the user's sense. */
-export function objectiveValue({ objective }: Problem, x: Float64Array): number {
+export function objectiveValue(problem: Problem, x: Float64Array): number {
+  requireOneStage(problem, "objectiveValue");
+  const { objective } = problem;
   return dot(objective.coefficients, x) + objective.constant;
 }
 

@@ -54,6 +54,8 @@ export interface Solution {
   readonly values: Values;
   /** The value of each of the model's definitions, or its mean if it is random. */
   readonly defined?: Values;
+  /** The later decisions in each scenario, if they were asked for. */
+  readonly later?: readonly { readonly scenario: string; readonly values: Values }[];
   readonly chance: Record<string, ChanceReport>;
 }
 

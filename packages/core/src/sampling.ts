@@ -4,6 +4,7 @@ import {
   type ChanceConstraint,
   componentLocator,
   type Problem,
+  requireOneStage,
   scenarioCount,
   sourceWidth,
   type TableSource,
@@ -111,6 +112,7 @@ export function sampleProblem(
   problem: Problem,
   { size, random, constraints = problem.chance }: SampleOptions,
 ): Problem {
+  requireOneStage(problem, "sampleProblem");
   if (!(Number.isSafeInteger(size) && size > 0)) {
     throw new InputError(`The sample size must be a whole number above 0, not ${size}.`);
   }

@@ -1,6 +1,7 @@
 import { InputError } from "./errors.js";
+import { allChance } from "./later.js";
 import type { SparseMatrix, SparseVector } from "./linear.js";
-import { type Problem, scenarioCount, sourceWidth, type TableSource } from "./problem.js";
+import { type ChanceRow, type Problem, scenarioCount, sourceWidth, type TableSource } from "./problem.js";
 import { blockSize, variableNames } from "./values.js";
 
 function ensure(condition: boolean, fault: () => string): void {
@@ -37,12 +38,12 @@ function validateTable(table: TableSource): void {
 
 /** Returns the problem if it is well formed, and throws an `InputError` otherwise. Solvers misread NaN silently. */
 export function validateProblem(problem: Problem): Problem {
-  const { variables, objective, constraints, sources, chance } = problem;
+  const { variables, objective, constraints, sources, later } = problem;
   const n = objective.coefficients.length;
   const named = variables.blocks.reduce((sum, block) => sum + blockSize(block), 0);
-  const validateEntries = ({ indices, values }: SparseVector | SparseMatrix, place: string) => {
+  const validateEntries = ({ indices, values }: SparseVector | SparseMatrix, place: string, count = n) => {
     requireFinite(values, place);
-    requireIndices(indices, n, place, "variable");
+    requireIndices(indices, count, place, "variable");
   };
   const isRange = (lower: number, upper: number) => lower < Infinity && upper > -Infinity;
 
@@ -62,20 +63,28 @@ export function validateProblem(problem: Problem): Problem {
 
   for (const source of sources) if (source.kind === "table") validateTable(source);
   const componentCount = sources.reduce((sum, source) => sum + sourceWidth(source), 0);
+  const validateRow = (row: ChanceRow, place: string) => {
+    for (const entries of [row.fixed, row.multipliers]) {
+      validateEntries(entries, place, n + (later?.variables.lower.length ?? 0));
+    }
+    requireFinite([row.fixed.constant], place);
+    requireFinite(row.offsets, place);
+    requireIndices(row.components, componentCount, place, "random component");
+  };
   const seen = new Set<string>();
-  for (const { name, risk, rows } of chance) {
+  for (const { name, risk, rows } of allChance(problem)) {
     const place = `Chance constraint "${name}"`;
     ensure(!seen.has(name), () => `${place} is named twice.`);
     seen.add(name);
     ensure(risk >= 0 && risk < 1, () => `${place} has risk ${risk}; it must be at least 0 and below 1.`);
     ensure(rows.length > 0, () => `${place} has no rows.`);
-    for (const row of rows) {
-      validateEntries(row.fixed, place);
-      validateEntries(row.multipliers, place);
-      requireFinite([row.fixed.constant], place);
-      requireFinite(row.offsets, place);
-      requireIndices(row.components, componentCount, place, "random component");
-    }
+    for (const row of rows) validateRow(row, place);
   }
+  if (!later) return problem;
+  ensure(
+    sources[later.source]?.kind === "table" && problem.chance.length === 0,
+    () => "A later stage follows one table, and holds all of the chance constraints.",
+  );
+  for (const row of [later.cost, ...later.constraints]) validateRow(row, `"${row.name}"`);
   return problem;
 }

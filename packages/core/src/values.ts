@@ -76,11 +76,15 @@ export function labelValues(problem: Pick<Problem, "variables">, x: ArrayLike<nu
 }
 
 /** What a solution says of a point: the variables by name and label, and the definitions if there are any. */
-export function solutionValues(problem: Problem, x: Float64Array): { values: Values; defined?: Values } {
+export function solutionValues(
+  problem: Problem,
+  x: Float64Array,
+  laterMeans?: Float64Array,
+): { values: Values; defined?: Values } {
   const { definitions } = problem;
   const values = labelValues(problem, x);
   if (!definitions?.blocks.length) return { values };
-  const means = definitionMeans(problem, definitions, x);
+  const means = laterMeans ?? definitionMeans(problem, definitions, x);
   const meanAt = (row: number) => (Number.isFinite(means[row]) ? means[row] : undefined);
   return { values, defined: nest(definitions.blocks, ({ rows }, k) => meanAt(rows[k])) };
 }
