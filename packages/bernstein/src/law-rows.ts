@@ -4,6 +4,7 @@ import {
   centralInterval,
   componentLocator,
   conditionOnBox,
+  GIVEN_BIG_M,
   InputError,
   type Interval,
   type Problem,
@@ -101,7 +102,7 @@ export async function relaxOnLaws(original: Problem, ranged: RangedRow, settings
   const floor = underEstimate(row, supports, ranges);
   const derived = floor ? -floors.least(floor) : Infinity;
   const relaxed = new LawRow(factors, constraint.risk, bigM ?? derived, floor);
-  const exceedsGiven = (shortfall: number) => shortfall > (bigM ?? Infinity) * (1 + 1e-9);
+  const exceedsGiven = (shortfall: number) => shortfall > (bigM ?? Infinity) * (1 + GIVEN_BIG_M);
   if (!exceedsGiven(derived)) return { row: relaxed };
   // The corners of a table's box need not be scenarios, so they refute nothing.
   const reached =

@@ -3,5 +3,6 @@
 export * from "./index.js";
 export { listSets, SET_LISTING, whyNotSetListing } from "./listing.js";
 export { listingEffort, plainTask } from "./methods.js";
+export { repairByDiving } from "./repair.js";
 export type { IntegerTask } from "./task.js";
 export { ORACLE_TREE, OracleTree, whyNotOracleTree } from "./tree.js";

@@ -10,7 +10,7 @@ import { loadSolver, MIP_ASSUMPTION } from "@chancebound/solver/internal";
 import { type Block, blockKey, type Decomposition, decompose } from "./blocks.js";
 import { feasibilityOracle } from "./oracle.js";
 import { listPatterns, type Pattern } from "./patterns.js";
-import { boundedProgram, boundRounding, type IntegerTask } from "./task.js";
+import { boundedProgram, type IntegerTask } from "./task.js";
 
 export const SET_LISTING = "set-listing";
 
@@ -119,8 +119,7 @@ export async function listSets({ problem, search, confirm }: IntegerTask, listin
     classes.set(role, { patterns, blocks: [...(classes.get(role)?.blocks ?? []), block] });
   }
   const { master, pointOf } = masterOf(program, decomposition, [...classes.values()], columns);
-  const roundUp = boundRounding(program);
-  const raise = (bound: number) => search.raiseBound(roundUp(bound), SET_LISTING, { assumptions: [...assumptions] });
+  const raise = (bound: number) => search.raiseBound(bound, SET_LISTING, { assumptions: [...assumptions] });
   const solver = await loadSolver();
   raise(solver.solve(withoutIntegers(master), { clock }).bound);
   if (clock.expired()) return;

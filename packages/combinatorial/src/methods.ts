@@ -1,4 +1,4 @@
-import { limitEffort, type Method, type Problem, type Search } from "@chancebound/core/internal";
+import { LINEAR_FEATURES, limitEffort, type Method, type Problem, type Search } from "@chancebound/core/internal";
 import { listSets, SET_LISTING, whyNotSetListing } from "./listing.js";
 import type { IntegerTask } from "./task.js";
 import { ORACLE_TREE, OracleTree, whyNotOracleTree } from "./tree.js";
@@ -22,6 +22,7 @@ export function listingEffort({ settings }: Search): number {
 export const setListingMethod: Method = {
   name: SET_LISTING,
   kind: "exact",
+  handles: LINEAR_FEATURES,
   whyNot: whyNotSetListing,
   run: (problem, search) => listSets(plainTask(problem, search), limitEffort(search.clock, listingEffort(search))),
 };
@@ -33,6 +34,7 @@ export const setListingMethod: Method = {
 export const oracleTreeMethod: Method = {
   name: ORACLE_TREE,
   kind: "exact",
+  handles: LINEAR_FEATURES,
   whyNot: whyNotOracleTree,
   run: (problem, search) => new OracleTree(plainTask(problem, search)).run(search.clock),
 };

@@ -1,11 +1,4 @@
-import {
-  deterministicPart,
-  type LinearProgram,
-  OBJECTIVE_STEP_SLACK,
-  type Problem,
-  type Search,
-} from "@chancebound/core/internal";
-import { commonUnit } from "@chancebound/probability/internal";
+import { deterministicPart, type LinearProgram, type Problem, type Search } from "@chancebound/core/internal";
 import { impliedBox } from "@chancebound/solver/internal";
 
 /** What a search over whole numbers works with. */
@@ -20,16 +13,4 @@ export interface IntegerTask {
 export function boundedProgram(problem: Problem): LinearProgram {
   const program = deterministicPart(problem);
   return { ...program, ...impliedBox(program) };
-}
-
-/** Rounds a bound up to the next value that the objective can take, where it moves in whole steps. */
-export function boundRounding({ cost, integer, offset }: LinearProgram): (bound: number) => number {
-  const sizes = Array.from(cost, Math.abs).filter((size) => size > 0);
-  const step = sizes.length > 0 && cost.every((c, j) => c === 0 || integer[j]) ? commonUnit(sizes) : undefined;
-  if (!step) return (bound) => bound;
-  return (bound) => {
-    const steps = (bound - offset) / step;
-    const rounded = offset + step * Math.ceil(steps - OBJECTIVE_STEP_SLACK * (1 + Math.abs(steps)));
-    return Math.max(rounded, bound);
-  };
 }

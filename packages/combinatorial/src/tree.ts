@@ -1,18 +1,19 @@
 import {
   type Box,
+  boundRounding,
   type Clock,
   CUT_VIOLATION,
   type LinearProgram,
   type LinearRow,
+  NEARLY_WHOLE,
   type Problem,
   sparseDot,
-  WHOLE_NUMBER_NOISE,
   withoutIntegers,
 } from "@chancebound/core/internal";
 import { lawRows, tableMeans, typicalMoments } from "@chancebound/probability/internal";
 import { type LinearModel, loadSolver, type Outcome } from "@chancebound/solver/internal";
 import { bestCorner, type FeasibilityOracle, feasibilityOracle } from "./oracle.js";
-import { boundedProgram, boundRounding, type IntegerTask } from "./task.js";
+import { boundedProgram, type IntegerTask } from "./task.js";
 
 export const ORACLE_TREE = "oracle-tree";
 
@@ -78,6 +79,7 @@ export class OracleTree {
   private readonly open: Node[];
   /** The least bound among the nodes that are done with. */
   private settled = Infinity;
+  private misses = 0;
   /** The box that the LP now has. */
   private loaded: Box;
 
@@ -136,11 +138,14 @@ export class OracleTree {
     const { bound, x, cuts } = this.relax(model, node, touched);
     if (!x || this.isHopeless(bound)) return this.settle(bound);
     const { integer } = this.program;
-    const isWhole = x.every((value, j) => !integer[j] || Math.abs(value - Math.round(value)) <= WHOLE_NUMBER_NOISE);
+    const isWhole = x.every((value, j) => !integer[j] || Math.abs(value - Math.round(value)) <= NEARLY_WHOLE);
     const point = isWhole ? x.map((value, j) => (integer[j] ? Math.round(value) + 0 : value)) : x;
     const failing = isWhole ? this.oracles.find((oracle) => oracle.fails(point)) : undefined;
     if (isWhole && !failing && (await this.task.confirm(point, ORACLE_TREE)) && this.isHopeless(bound))
       return this.settle(bound);
+    // The search remembers the nearest miss, in case no solution turns up.
+    if (failing && !this.task.search.incumbent() && Number.isInteger(Math.log2(++this.misses)))
+      await this.task.confirm(point, ORACLE_TREE);
     const variable = this.chooseVariable(box, point, failing);
     if (variable === undefined) return this.settle(bound);
     return this.halves(box, point, variable).map((half) => ({ box: half, bound, cuts, from: { x: point, variable } }));
@@ -200,7 +205,7 @@ export class OracleTree {
         (most, j) => (score(j) > (most === undefined ? 0 : score(most)) ? j : most),
         undefined,
       );
-    const beyondNoise = (amount: number) => (amount > WHOLE_NUMBER_NOISE ? amount : 0);
+    const beyondNoise = (amount: number) => (amount > NEARLY_WHOLE ? amount : 0);
     const suspects = failing ? [failing] : this.oracles;
     const isSuspect = (j: number) => suspects.some(({ effects }) => effects.has(j));
     return (
@@ -213,7 +218,7 @@ export class OracleTree {
   }
 
   private halves({ lower, upper }: Box, x: Float64Array, j: number): Box[] {
-    const wanted = Math.min(upper[j], Math.max(lower[j] + 1, Math.ceil(x[j] - WHOLE_NUMBER_NOISE)));
+    const wanted = Math.min(upper[j], Math.max(lower[j] + 1, Math.ceil(x[j] - NEARLY_WHOLE)));
     // A wide range of a random term is halved, since only a narrow one gives a tight cut.
     const at = this.sizes[j] > 0 ? Math.min(wanted, Math.ceil((lower[j] + upper[j]) / 2)) : wanted;
     const boxes = [

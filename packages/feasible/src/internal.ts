@@ -6,7 +6,7 @@ export { certainPoint } from "./laws/certain.js";
 export type { Judge, Proof } from "./laws/judge.js";
 export { sampledStart } from "./laws/sampled.js";
 export type { LawTask } from "./laws/task.js";
-export { tunePoint, whyNotTuned } from "./laws/tune.js";
+export { repairPoint, tunePoint, whyNotTuned } from "./laws/tune.js";
 export { heldRows } from "./tables/held-rows.js";
 export { type Found, isUnboundedAround, reoptimize, reoptimizeIntegers } from "./tables/reoptimize.js";
 export { firstSolution, polishSolution, type SearchOptions } from "./tables/search.js";

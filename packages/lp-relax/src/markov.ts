@@ -2,6 +2,7 @@ import {
   type Bound,
   type ChanceRow,
   type Clock,
+  GIVEN_BIG_M,
   InputError,
   type LinearRow,
   limitEffort,
@@ -62,7 +63,7 @@ async function relaxOnLaws(row: ChanceRow, risk: number, { problem, floors, bigM
   const floor = underEstimate(row, supports, ranges);
   const derived = floor ? -floors.least(floor) : Infinity;
   const limit = bigM ?? Math.max(0, derived);
-  const exceeds = (shortfall: number) => shortfall > limit * (1 + 1e-9);
+  const exceeds = (shortfall: number) => shortfall > limit * (1 + GIVEN_BIG_M);
   if (limit === Infinity || (!floor && supports.some(({ min, max }) => max - min === Infinity))) {
     return { leftOut: `nothing limits how far "${row.name}" can fall short` };
   }

@@ -14,14 +14,16 @@ import {
 import { ignoreOutOfTime } from "@chancebound/probability/internal";
 import { ConvexBuilder, type ConvexProgram, MIP_ASSUMPTION, solveConvex } from "@chancebound/solver/internal";
 import { type ConstraintRelaxation, relaxConstraint } from "./constraint.js";
+import type { WalkCost } from "./walks/cost.js";
 
-/** The deterministic part, and a relaxation of each chance constraint in order. */
+/** The deterministic part, and a relaxation of each chance constraint in order. See `relaxConstraint` for `walks`. */
 export function relaxProblem(
   problem: Problem,
   clock: Clock,
+  walks?: WalkCost[],
 ): { base: LinearProgram; constraints: ConstraintRelaxation[] } {
   const base = deterministicPart(problem);
-  return { base, constraints: problem.chance.map((constraint) => relaxConstraint(problem, constraint, clock)) };
+  return { base, constraints: problem.chance.map((constraint) => relaxConstraint(problem, constraint, clock, walks)) };
 }
 
 export function writeProgram(base: LinearProgram, constraints: readonly ConstraintRelaxation[]) {
@@ -41,6 +43,8 @@ export interface ExactForms {
   readonly program: ConvexProgram;
   /** The chance constraints that have none, and are left out. */
   readonly remaining: readonly ChanceConstraint[];
+  /** Whether one of those limits running sums. */
+  readonly hasWalk: boolean;
   /** What a bound from the program rests on, beyond the model. */
   readonly assumptions: readonly string[];
 }
@@ -59,6 +63,7 @@ export function exactForms(problem: Problem, clock = startClock()): ExactForms {
   const forms = {
     program,
     remaining: problem.chance.filter((_, c) => !constraints[c].exact),
+    hasWalk: constraints.some(({ hasWalk }) => hasWalk),
     assumptions: assumptionsOf(program),
   };
   knownForms.set(problem, forms);

@@ -2,6 +2,7 @@ import {
   type ChanceConstraint,
   type Clock,
   type Distribution,
+  FAR_TAIL,
   type Interval,
   PROBABILITY_TIE,
   PROPORTIONAL,
@@ -26,19 +27,22 @@ import { Spending } from "./joint/spending.js";
 import { GeneralRow } from "./rows/general-row.js";
 import { pivotRow } from "./rows/pivot-row.js";
 import type { RowRelaxation } from "./rows/relaxation.js";
+import { WalkCost } from "./walks/cost.js";
 
 /** Convex inequalities, perhaps with variables of their own, that every x meeting one chance constraint can meet. */
 export interface ConstraintRelaxation {
   /** Whether only such x can. */
   readonly exact: boolean;
+  /** Whether some rows limit running sums, and have no exact form. */
+  readonly hasWalk?: boolean;
   readonly assumptions: readonly string[];
   write(builder: ConvexBuilder): Written<ConstraintRelaxation>;
 }
 
+/** Up to this many running sums of normals have an exact form. More are far quicker by cuts. */
+const FEW_NORMAL_ROWS = 4;
 /** The lattice points for one row whose right-hand side is a sum, and for all such rows of a problem. */
 const POINTS = { each: 2 ** 18, all: 2 ** 20, least: 2 ** 12 };
-/** Far enough out to be near the end of a law, and yet surely within it. */
-const FAR_TAIL = 1e-15;
 
 /** Whether the law is known to come arbitrarily near both ends of its stated support. */
 const fillsSupport = (law: Distribution) => law.recipe !== undefined || law.atoms !== undefined;
@@ -81,11 +85,12 @@ interface Layout {
   readonly certain: readonly LawRow[];
   readonly settled: readonly SettledGroup[];
   readonly exact: boolean;
+  readonly hasWalk: boolean;
 }
 
 /** Groups are independent, so the constraint holds only if their costs add up to at most the budget. */
 function sharing(layout: Layout, given: readonly Group[]): ConstraintRelaxation {
-  const { risk, certain, settled, exact } = layout;
+  const { risk, certain, settled, exact, hasWalk } = layout;
   const claimed = given.reduce((sum, { shares }) => sum + shares.min, 0);
   const groups = given.map((group) => {
     const { min, max } = group.shares;
@@ -94,6 +99,7 @@ function sharing(layout: Layout, given: readonly Group[]): ConstraintRelaxation 
   const competes = settled.length > 0 || groups.length > 1;
   return {
     exact,
+    hasWalk,
     assumptions: groups.flatMap(({ rows }) => rows.flatMap(({ assumptions }) => assumptions)),
     write(builder) {
       for (const { row } of certain) builder.addNonNegative(row.fixed);
@@ -133,7 +139,13 @@ function sharing(layout: Layout, given: readonly Group[]): ConstraintRelaxation 
   };
 }
 
-export function relaxConstraint(problem: Problem, constraint: ChanceConstraint, clock: Clock): ConstraintRelaxation {
+/** With `walks`, rows that limit running sums are left to cuts, and their costs are added to that list. */
+export function relaxConstraint(
+  problem: Problem,
+  constraint: ChanceConstraint,
+  clock: Clock,
+  walks?: WalkCost[],
+): ConstraintRelaxation {
   const subjects = lawRows(problem, constraint);
   if (constraint.risk === 0) return certainty(subjects);
   const rowCount = problem.chance.reduce((sum, { rows }) => sum + rows.length, 0);
@@ -146,26 +158,42 @@ export function relaxConstraint(problem: Problem, constraint: ChanceConstraint, 
   };
   const random = subjects.filter(({ parts }) => parts.length > 0);
   const connected = independentGroups(random, ({ parts }) => parts);
-  const separate = connected.flatMap((group) => (areOpposed(group) ? group.map((one) => [one]) : [group]));
   // A product of probabilities may meet the level exactly, and must not miss it by rounding.
   const risk = random.length > 1 ? riskAllowance(constraint.risk) * (1 - PROBABILITY_TIE) : constraint.risk;
   const settled: SettledGroup[] = [];
   const groups: Group[] = [];
-  for (const members of separate) {
-    const rows = members.map(relaxRow);
-    const closed =
-      random.length > 1 &&
-      settle(
-        rows.map(({ pivot }) => pivot),
-        costOf(risk),
-        1 / separate.length,
-      );
+  const budget = costOf(risk);
+  let [hasWalk, exact] = [false, true];
+  const add = (rows: readonly RowRelaxation[], mayClose: boolean) => {
+    const closed = mayClose
+      ? settle(
+          rows.map(({ pivot }) => pivot),
+          budget,
+          1 / connected.length,
+        )
+      : undefined;
+    exact &&= closed ? closed.exact : random.length === 1 && rows[0].isExact(risk);
     if (closed) settled.push(closed);
     else groups.push({ rows, shares: { min: 0, max: 1 }, spreads: rows.map(() => ({ min: 0, max: Infinity })) });
+  };
+  for (const members of connected) {
+    const rows = members.map(relaxRow);
+    const pivots = rows.map(({ pivot }) => pivot);
+    const isIntegrable = () =>
+      rows.length <= FEW_NORMAL_ROWS && !areOpposed(members) && settle(pivots, budget, 1)?.exact;
+    const found = WalkCost.of(pivots, budget, clock);
+    const makeCost = found && !isIntegrable() ? found : undefined;
+    hasWalk ||= makeCost !== undefined;
+    if (walks && makeCost) {
+      const cost = makeCost();
+      walks.push(cost);
+      settled.push({ exact: false, write: (builder, spending) => cost.write(builder, spending) });
+    } else if (areOpposed(members)) for (const row of rows) add([row], true);
+    else add(rows, random.length > 1 && !makeCost);
+    exact &&= !makeCost && !areOpposed(members);
   }
-  const exact =
-    random.length > 1
-      ? groups.length === 0 && separate.length === connected.length && settled.every((group) => group.exact)
-      : groups.every(({ rows }) => rows[0].isExact(risk));
-  return sharing({ risk, certain: subjects.filter(({ parts }) => parts.length === 0), settled, exact }, groups);
+  return sharing(
+    { risk, certain: subjects.filter(({ parts }) => parts.length === 0), settled, exact, hasWalk },
+    groups,
+  );
 }

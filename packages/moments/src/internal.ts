@@ -3,3 +3,4 @@
 export { type ExactForms, exactForms } from "./bound.js";
 export * from "./index.js";
 export { MomentSearch } from "./search.js";
+export { RUNNING_SUMS, solveWalks } from "./walks/search.js";

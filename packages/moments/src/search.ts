@@ -1,15 +1,19 @@
 import {
   type Affine,
   type Clock,
+  CONVEX_TOLERANCE,
   hasIntegers,
+  LEAST_URGENCY,
   type LinearProgram,
   limitEffort,
   type Problem,
+  RANGE_GAP,
   type Search,
   sparse,
   withoutIntegers,
   withRows,
 } from "@chancebound/core/internal";
+import { solveByRowGeneration } from "@chancebound/probability/internal";
 import { type ConvexOutcome, type ConvexProgram, largestMagnitude, solveConvex } from "@chancebound/solver/internal";
 import { assumptionsOf, relaxProblem, writeProgram } from "./bound.js";
 import type { ConstraintRelaxation } from "./constraint.js";
@@ -33,8 +37,6 @@ const CONTINUOUS_ROUNDS = 3;
 const FIRST_CHECK = 0.5;
 /** Nominal operations for building and reviewing a node, beyond what its solvers count. */
 const NODE_WORK = 2e6;
-/** A point that overruns its risk by less than this share is as good as feasible. */
-const LEAST_URGENCY = 1e-6;
 
 /** A point of the relaxation worth excluding: its optimum, or one far along its ray. */
 function pointOf({ x, ray }: ConvexOutcome): Float64Array | undefined {
@@ -71,7 +73,7 @@ export class MomentSearch {
   async start(): Promise<void> {
     const [root] = this.open;
     const program = withoutIntegers(writeProgram(this.base, root.constraints).program) as ConvexProgram;
-    const { bound, x } = await solveConvex(program, { clock: this.search.clock });
+    const { bound, x } = await solveByRowGeneration(program, { clock: this.search.clock });
     this.open[0] = { ...root, bound };
     this.optimum = x?.slice(0, this.base.cost.length);
     this.search.raiseBound(bound, "moment", {
@@ -115,7 +117,11 @@ export class MomentSearch {
     const { program: whole, written } = writeProgram(this.base, node.constraints);
     const program = node.continuous ? (withoutIntegers(whole) as ConvexProgram) : whole;
     clock.spend(NODE_WORK + 300 * program.rows.values.length);
-    const outcome = await solveConvex(program, { clock, gap: Math.max(1e-8, this.search.settings.gap / 20) });
+    const outcome = await solveByRowGeneration(program, {
+      clock,
+      near: this.optimum,
+      gap: Math.max(CONVEX_TOLERANCE, this.search.settings.gap / 20),
+    });
     for (const assumption of assumptionsOf(program, node.constraints)) this.assumptions.add(assumption);
     const bound = Math.max(node.bound, outcome.bound);
     const incumbent = this.search.incumbent();
@@ -169,7 +175,7 @@ export class MomentSearch {
       const cost = new Float64Array(program.cost.length);
       for (let e = 0; e < indices.length; e++) cost[indices[e]] = values[e];
       clock.spend(NODE_WORK);
-      return (await solveConvex({ ...program, ...good, cost, offset: constant }, { clock, gap: 1e-5 })).bound;
+      return (await solveConvex({ ...program, ...good, cost, offset: constant }, { clock, gap: RANGE_GAP })).bound;
     };
   }
 }

@@ -7,11 +7,13 @@ import { type Accuracy, allInvertible, exactSumLaw, type SumLaw } from "./sum-la
 
 /** A longer sum is too slow to convolve, and near enough to normal. */
 export const MAX_LATTICE_TERMS = 3000;
+/** The share of the risk that a lattice leaves out of light tails falls with its size, from this. */
+const MOST_LIGHT_NEGLECT = 1e-3;
 const SMOOTH = { pointsPerTerm: 128, neglect: 1e-5 };
 
 /** Leaving out more of a heavy tail loses probability, but buys a finer step. This balances the two. */
 function bestNeglect(summands: readonly LatticeTerm[], { risk, points, clock }: Accuracy): number {
-  const least = Math.min(1e-3, 8 / points);
+  const least = Math.min(MOST_LIGHT_NEGLECT, 8 / points);
   if (summands.every(({ law }) => law.logConcave || !law.continuous)) return least;
   const n = summands.length;
   const ranges = (tail: number) => bulkRanges(summands, tail, clock);

@@ -47,3 +47,11 @@ export function convolve(a: Float64Array, b: Float64Array): Float64Array {
   for (let i = 0; i < length; i++) result[i] = Math.max(0, signal[2 * i + 1] / (2 * balance));
   return result;
 }
+
+/** The masses from `from` on that are left when at most `tail` is cut off either end, and what was cut. */
+export function trimmed(masses: Float64Array, tail: number) {
+  let [from, to, below, above] = [0, masses.length, 0, 0];
+  while (from + 1 < to && below + masses[from] <= tail) below += masses[from++];
+  while (from + 1 < to && above + masses[to - 1] <= tail) above += masses[--to];
+  return { from, masses: masses.subarray(from, to), below, above };
+}

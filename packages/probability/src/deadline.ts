@@ -3,6 +3,9 @@ import type { Clock } from "@chancebound/core";
 /** Abandons a computation on laws that has run past the time limit. Whatever was established before it stands. */
 export class OutOfTime extends Error {}
 
+/** Small lattices still finish past the deadline, so that a point found at the last moment can be judged. */
+export const GRACE_MILLISECONDS = 150;
+
 const expiries = new WeakMap<Clock, number>();
 
 /** For loops that take milliseconds for each of perhaps thousands of laws, and have no answer until they end. */
@@ -11,6 +14,15 @@ export function checkDeadline(clock: Clock | undefined, graceMilliseconds = 0): 
   const since = expiries.get(clock) ?? performance.now();
   expiries.set(clock, since);
   if (performance.now() - since >= graceMilliseconds) throw new OutOfTime();
+}
+
+/** The result, or undefined if time ran out. */
+export function inTime<Value>(compute: () => Value): Value | undefined {
+  try {
+    return compute();
+  } catch (error) {
+    return ignoreOutOfTime(error);
+  }
 }
 
 /** For a `catch`: swallows only the abandonment. */

@@ -1,3 +1,4 @@
+import { TILT_STEP } from "@chancebound/core/internal";
 import { sumMoments } from "./merge.js";
 import type { Summand } from "./parts.js";
 
@@ -32,7 +33,7 @@ function chernoff(summands: readonly Summand[], threshold: number): number {
     if (at && at.slope < 0) low = t;
     else high = t;
     const newton = at ? t - at.slope / at.curvature : NaN;
-    if (Math.abs(newton - t) <= 1e-9 * t || high - low <= 1e-12 * low || least < -800) break;
+    if (Math.abs(newton - t) <= TILT_STEP * t || high - low <= TILT_STEP * low || Math.exp(least) === 0) break;
     const fallback = high < Infinity ? (low + high) / 2 : 4 * t || 1;
     t = newton > low && newton < high ? newton : fallback;
   }

@@ -19,7 +19,7 @@ export * from "./gains.js";
 export * from "./index.js";
 export * from "./margin.js";
 export * from "./memoized.js";
-export { commonUnit, mergeClosedForms, standardNormal, sumMoments } from "./merge.js";
+export { mergeClosedForms, standardNormal, sumMoments } from "./merge.js";
 export { correlations, fitNormals } from "./normals/fit.js";
 export type { NormalModel } from "./normals/model.js";
 export {
@@ -38,7 +38,9 @@ export { type Domain, isBinary, type Pivot } from "./pivot.js";
 export { INTEGRATION_ASSUMPTION } from "./refined.js";
 export { riskOfRows } from "./risk.js";
 export * from "./row.js";
-export { type Section, sectionAt, typicalMoments } from "./section.js";
+export * from "./row-generation.js";
+export * from "./screen.js";
+export { type Section, sectionAt } from "./section.js";
 export { standardizedMoments } from "./shape.js";
 export * from "./shortfall.js";
 export {
@@ -51,6 +53,7 @@ export {
   spreadAt,
   spreadTangent,
   tableMeans,
+  typicalMoments,
 } from "./spread.js";
 export {
   type Accuracy,
@@ -59,4 +62,7 @@ export {
   exactSumLaw,
   type SumLaw,
 } from "./sum-law.js";
+export { WALK_SAFETY, type WalkGrid, walkGrid } from "./walk/grid.js";
+export type { Plane, WalkRecursion } from "./walk/recursion.js";
+export { levelsOf, type Walk, walkOf } from "./walk/walk.js";
 export { requireWorstCase } from "./worst-case.js";

@@ -1,7 +1,7 @@
-import { type Clock, firstAtLeast, TRANSFORM_NOISE } from "@chancebound/core/internal";
+import { CELL_MARGIN, type Clock, firstAtLeast, TRANSFORM_NOISE } from "@chancebound/core/internal";
 import { type Bins, binsOf, bulkOf, type Invertible } from "./bins.js";
-import { convolve } from "./convolve.js";
-import { checkDeadline } from "./deadline.js";
+import { convolve, trimmed } from "./convolve.js";
+import { checkDeadline, GRACE_MILLISECONDS } from "./deadline.js";
 import type { Bracket, SumLaw } from "./sum-law.js";
 
 export interface LatticeOptions {
@@ -36,8 +36,6 @@ const MIN_BINS = 256;
 const MAX_BINS = 2 ** 16;
 /** Bins in all, over the different laws of one sum. */
 const BIN_BUDGET = 2 ** 19;
-/** Small lattices still finish past the deadline, so that a point found at the last moment can be judged. */
-const GRACE_MILLISECONDS = 150;
 
 const powerOfTwoAbove = (size: number) => 2 ** Math.ceil(Math.log2(size));
 
@@ -125,7 +123,7 @@ export class Lattice implements SumLaw {
     const safe = risk - this.lost - this.doubt;
     const unsafe = this.pointPassing(risk + this.doubt);
     return {
-      low: safe > 0 ? value(this.pointPassing(safe) - this.slack - 1e-3) : -Infinity,
+      low: safe > 0 ? value(this.pointPassing(safe) - this.slack - CELL_MARGIN) : -Infinity,
       estimate: value(this.rescale(this.roundedQuantile(risk), this.shrinkage())),
       high: unsafe < this.root.masses.length ? value(unsafe + this.slack) : Infinity,
     };
@@ -191,13 +189,10 @@ export class Lattice implements SumLaw {
     if (leaves.length === 1) return leaves[0];
     const half = leaves.length >> 1;
     const children = [this.join(leaves.slice(0, half), tail), this.join(leaves.slice(half), tail)] as const;
-    const masses = convolve(children[0].masses, children[1].masses);
-    let [from, to, below, above] = [0, masses.length, 0, 0];
-    while (below + masses[from] <= tail) below += masses[from++];
-    while (above + masses[to - 1] <= tail) above += masses[--to];
+    const { from, masses, below, above } = trimmed(convolve(children[0].masses, children[1].masses), tail);
     this.lostBelow += below;
     this.lost += below + above;
-    return { first: children[0].first + children[1].first + from, masses: masses.subarray(from, to), children };
+    return { first: children[0].first + children[1].first + from, masses, children };
   }
 
   /** The first of the root's points up to which the mass exceeds p. */

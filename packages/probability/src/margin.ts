@@ -1,7 +1,7 @@
 import { type Affine, type Box, leastOverBox } from "@chancebound/core/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
-import { combine, constantAffine, multiplier, plus, scaled } from "./affine.js";
-import { isNorm, type Norm, type Spread } from "./spread.js";
+import { affineAt, combine, constantAffine, multiplier, plus, scaled } from "./affine.js";
+import { isNorm, type Norm, type Spread, spreadAt } from "./spread.js";
 
 /** The inequality centre(x) ≥ level · spread(x). */
 export interface Margin {
@@ -13,6 +13,11 @@ export interface Margin {
 /** The inequality affine(x) ≥ 0. */
 export function nonNegative(centre: Affine): Margin {
   return { centre, spread: constantAffine(0), level: 0 };
+}
+
+/** By how much x meets the inequality. */
+export function slackOf({ centre, spread, level }: Margin, x: Float64Array): number {
+  return affineAt(centre, x) - level * spreadAt(spread, x);
 }
 
 /** An affine function that is nowhere on the box below the norm: the sum of the chords of the forms' magnitudes. */

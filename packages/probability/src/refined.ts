@@ -1,3 +1,4 @@
+import { LEAST_INTEGRATION_ERROR } from "@chancebound/core/internal";
 import type { Lattice } from "./lattice.js";
 import type { Bracket, SumLaw } from "./sum-law.js";
 
@@ -6,8 +7,6 @@ export const INTEGRATION_ASSUMPTION = "numerical integration, with an error esti
 
 /** The error is taken as this many times what coarser lattices change, which at second order is three times itself. */
 const SAFETY = 3;
-/** And as at least this share of the probability. */
-const LEAST_ERROR = 1e-6;
 
 /**
  * A sum with a smooth density, for which a lattice's estimate is far better than its certain bracket. Like any
@@ -21,7 +20,7 @@ export function refined(lattices: readonly Lattice[], neglected: number): SumLaw
     const error = SAFETY * change + floor(estimate);
     return { low: Math.max(low, estimate - error), estimate, high: Math.min(high, estimate + error) };
   };
-  const leastError = (risk: number) => LEAST_ERROR * risk + neglected;
+  const leastError = (risk: number) => LEAST_INTEGRATION_ERROR * risk + neglected;
   return {
     exact: false,
     below: (threshold) => narrowed((lattice) => lattice.below(threshold), leastError),

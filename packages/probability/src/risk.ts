@@ -1,18 +1,24 @@
 import {
   type ChanceConstraint,
   type Clock,
+  NARROW_BRACKET,
+  NEGLIGIBLE_RISK,
+  PROBABILITY_TIE,
   ROW_TOLERANCE,
   type RowAtPoint,
   riskAllowance,
   rowAtPoint,
 } from "@chancebound/core/internal";
 import { sumLaw } from "./choose.js";
-import { ignoreOutOfTime } from "./deadline.js";
+import { inTime } from "./deadline.js";
 import { tailCeiling, worstCase } from "./inequalities.js";
 import { sumMoments } from "./merge.js";
 import { correlations, fitNormals } from "./normals/fit.js";
 import { independentGroups, isActive, type Part, rowParts, type Sources, type Summand, summandOf } from "./parts.js";
-import { type Accuracy, type Bracket, exactly, type SumLaw } from "./sum-law.js";
+import { MANY_ROWS } from "./screen.js";
+import { type Accuracy, type Bracket, exactly } from "./sum-law.js";
+import { walkRisk } from "./walk/grid.js";
+import { levelsOf, walkOf } from "./walk/walk.js";
 
 /** The probability that a constraint fails. */
 export interface Risk extends Bracket {
@@ -29,27 +35,32 @@ export interface RiskOptions {
 
 /** A row at a point. It fails when its summands add up to less than the threshold. */
 interface Failure {
-  readonly at: RowAtPoint;
+  readonly at: RowAtPoint & { readonly tolerance: number };
   readonly parts: readonly Part[];
   readonly summands: readonly Summand[];
   readonly threshold: number;
 }
 
 const MAX_CORRELATED_ROWS = 200;
+/** Up to this many running sums of normals are integrated to rounding. More are far quicker on a lattice. */
+const MAX_CHAINED_ROWS = 24;
+/** A walk's bracket within this share of the risk is not worth narrowing row by row. */
+const CLOSE = 0.02;
 
 function rowRisk({ summands, threshold }: Failure, accuracy: Accuracy): Risk {
-  let law: SumLaw | undefined;
-  try {
-    law = sumLaw(summands, accuracy);
-  } catch (error) {
-    ignoreOutOfTime(error);
-  }
+  const law = inTime(() => sumLaw(summands, accuracy));
   const found = law?.below(threshold) ?? { low: 0, estimate: 1, high: 1 };
   // An outcome may be possible although its probability rounds to 0.
   if (law?.exact) return { ...found, high: Math.max(found.high, Number.MIN_VALUE), computed: true };
   const isLoose = !accuracy.isRough && found.high > riskAllowance(accuracy.risk) && found.low < found.high / 2;
   const high = isLoose ? Math.min(found.high, tailCeiling(summands, threshold)) : found.high;
   return { low: found.low, estimate: Math.min(found.estimate, high), high, computed: found.low > 0 };
+}
+
+/** Spares a lattice for a row that is far from failing. */
+function distantRisk({ summands, threshold }: Failure, { risk }: Accuracy): Risk | undefined {
+  const high = summands.every(({ law }) => law.normal) ? 1 : tailCeiling(summands, threshold);
+  return high <= NEGLIGIBLE_RISK * risk ? { low: 0, estimate: 0, high, computed: false } : undefined;
 }
 
 /** Rows with the same key read multiples of one random sum, from the same side if the signs agree. */
@@ -67,7 +78,7 @@ function direction({ at, parts }: Failure): { key: string; sign: number } {
 function merge(risks: readonly Risk[], total: (values: number[]) => number): Risk {
   const of = (side: keyof Bracket) => Math.min(1, total(risks.map((risk) => risk[side])));
   // A row far too safe to measure does not spoil the estimate.
-  const computed = risks.every((risk) => risk.computed || risk.high < 1e-3 * of("estimate"));
+  const computed = risks.every((risk) => risk.computed || risk.high < NARROW_BRACKET * of("estimate"));
   return { low: of("low"), estimate: of("estimate"), high: of("high"), computed };
 }
 
@@ -96,10 +107,46 @@ function narrowForNormals(group: readonly Failure[], risks: readonly Risk[], kno
   return { low, estimate: Math.min(high, Math.max(low, known.estimate)), high, computed: false };
 }
 
-/** Rows that share randomness. */
+/** Rows that limit the partial sums of one sequence. */
+function riskAsWalk(group: readonly Failure[], accuracy: Accuracy): Risk | undefined {
+  const walk = walkOf(group.map(({ at, parts }) => ({ parts, summands: parts.map((part) => summandOf(part, at)) })));
+  // Where a row is on the edge its random terms are as large as its constant, and are forgiven as much.
+  const margins = group.map(({ at, threshold }) => at.tolerance * Math.abs(at.constant) - threshold);
+  const found =
+    walk &&
+    walk.limits[0].step < walk.steps.length - 1 &&
+    inTime(() => walkRisk(walk, levelsOf(walk, margins), accuracy));
+  return found ? { ...found, computed: true } : undefined;
+}
+
+/** Rows that share randomness. `accuracy.risk` is each row's even share. */
 function groupRisk(group: readonly Failure[], accuracy: Accuracy): Risk {
-  const risks = group.map((failure) => rowRisk(failure, accuracy));
-  if (group.length === 1) return risks[0];
+  if (group.length === 1) return rowRisk(group[0], accuracy);
+  const isNormal =
+    group.length <= MAX_CHAINED_ROWS && group.every(({ summands }) => summands.every(({ law }) => law.normal));
+  const asWalk = () => riskAsWalk(group, { ...accuracy, risk: accuracy.risk * group.length });
+  const walked = isNormal ? undefined : asWalk();
+  if (walked && walked.high - walked.low <= CLOSE * Math.max(walked.high, accuracy.risk)) return walked;
+  const risks = group.map(
+    (failure) => (group.length >= MANY_ROWS && distantRisk(failure, accuracy)) || rowRisk(failure, accuracy),
+  );
+  // Rows that can hardly fail would hide the structure of the others.
+  const isAside = (r: number) => risks[r].high <= (PROBABILITY_TIE / 10) * accuracy.risk;
+  const near = [...group.keys()].filter((r) => !isAside(r));
+  const overlapping = overlapRisk(
+    near.map((r) => group[r]),
+    near.map((r) => risks[r]),
+  );
+  const high = Math.min(1, overlapping.high + summed(risks.filter((_, r) => isAside(r)).map((risk) => risk.high)));
+  const other = walked ?? (isNormal && !overlapping.computed ? asWalk() : undefined);
+  return other
+    ? { ...other, low: Math.max(other.low, overlapping.low), high: Math.min(other.high, high) }
+    : { ...overlapping, high };
+}
+
+/** Combines the risks of rows that share randomness. */
+function overlapRisk(group: readonly Failure[], risks: readonly Risk[]): Risk {
+  if (group.length <= 1) return merge(risks, summed);
   const sums = new Map<string, [Risk[], Risk[]]>();
   group.forEach((failure, r) => {
     const { key, sign } = direction(failure);

@@ -10,8 +10,7 @@ import { affineAt, scaled } from "./affine.js";
 import { isSmooth, sumLaw } from "./choose.js";
 import { type Part, rowParts } from "./parts.js";
 import { type Domain, type Pivot, pivotOf } from "./pivot.js";
-import { typicalMoments } from "./section.js";
-import { isNorm, type RowMoments, rowMoments, spreadAt } from "./spread.js";
+import { isNorm, type RowMoments, rowMoments, spreadAt, typicalMoments } from "./spread.js";
 import { type Accuracy, allInvertible, exactSumLaw, type SumLaw } from "./sum-law.js";
 
 /** A row centre(x) + spread(x) · W with the law of W at hand, where the spread is not negative. */

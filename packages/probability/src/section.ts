@@ -1,10 +1,9 @@
-import { type ChanceRow, type Distribution, rowAtPoint } from "@chancebound/core/internal";
-import { isInvertible } from "./bins.js";
+import { type ChanceRow, rowAtPoint } from "@chancebound/core/internal";
 import { isSmooth, latticeOf, MAX_LATTICE_TERMS } from "./choose.js";
 import type { Lattice } from "./lattice.js";
 import { nearNormal } from "./near-normal.js";
 import { isActive, type Part, scenarioValues, scenarioWeights, summandOf } from "./parts.js";
-import { type Moments, tableMeans, trueMoments } from "./spread.js";
+import { tableMeans, typicalMoments } from "./spread.js";
 import { type Accuracy, allInvertible, exactSumLaw, type SumLaw } from "./sum-law.js";
 
 /** A row at a point, cut through at its quantile. */
@@ -20,13 +19,6 @@ export interface Section {
 
 /** A sum with atoms has no gradient. Its quantiles within this factor of the risk are averaged instead. */
 const SMOOTHING_REACH = 2;
-
-/** The mean and standard deviation, or for a heavy tail what the central quantiles suggest in their place. */
-export function typicalMoments(law: Distribution): Moments {
-  const moments = trueMoments(law);
-  if (Number.isFinite(moments.mean + moments.sd) || !isInvertible(law)) return moments;
-  return { mean: law.mean ?? law.quantile(0.5), sd: (law.upperQuantile(0.025) - law.quantile(0.025)) / 4 };
-}
 
 function weightedMean({ values, weights }: Lattice["leaves"][number]["bins"], weigh: (value: number) => number) {
   let [mass, sum] = [0, 0];

@@ -1,10 +1,9 @@
 import type { Distribution } from "@chancebound/core";
+import { MOMENT_AGREEMENT } from "@chancebound/core/internal";
 import { binsOf, isInvertible } from "./bins.js";
 
 const BINS = 8192;
 const TAIL = 2 ** -50;
-/** The histogram must reproduce the law's variance this closely. Its higher moments are trusted to ten times that. */
-const AGREEMENT = 1e-3;
 
 export interface Shape {
   /** E[Z³] for the standardized law, to within `doubt`. */
@@ -24,7 +23,11 @@ export function standardizedMoments(law: Distribution): Shape | undefined {
   const sd = Math.sqrt(variance);
   const moment = (power: number) =>
     values.reduce((sum, value, k) => sum + weights[k] * ((value - mean) / sd) ** power, 0);
-  if (!(Math.abs(moment(2) - 1) < AGREEMENT && Math.abs(moment(1)) < AGREEMENT)) return undefined;
+  if (!(Math.abs(moment(2) - 1) < MOMENT_AGREEMENT && Math.abs(moment(1)) < MOMENT_AGREEMENT)) return undefined;
   const skewness = moment(3);
-  return { skewness, doubt: 10 * AGREEMENT * (1 + Math.abs(skewness)), kurtosis: moment(4) * (1 + 10 * AGREEMENT) };
+  return {
+    skewness,
+    doubt: 10 * MOMENT_AGREEMENT * (1 + Math.abs(skewness)),
+    kurtosis: moment(4) * (1 + 10 * MOMENT_AGREEMENT),
+  };
 }

@@ -1,12 +1,14 @@
 import {
   type Affine,
   type ChanceRow,
+  DEPENDENT_COLUMN,
   type Distribution,
   PROPORTIONAL,
   packMatrix,
   type SparseMatrix,
 } from "@chancebound/core/internal";
 import { affineAt, combine, constantAffine, multiplier, ratioTo, rowAtOutcome, scaled } from "./affine.js";
+import { isInvertible } from "./bins.js";
 import { type Part, scenarioWeights, type TablePart } from "./parts.js";
 
 /** The Euclidean norm of the functions (row i) · x + offsets[i]. */
@@ -73,7 +75,7 @@ function covarianceFactor(part: TablePart, means: readonly number[]): number[][]
   const lengths = vectors.map((vector) => Math.sqrt(inner(vector, vector)));
   return vectors.flatMap((pivot, k) => {
     const length = Math.sqrt(inner(pivot, pivot));
-    if (length <= 1e-9 * lengths[k]) return [];
+    if (length <= DEPENDENT_COLUMN * lengths[k]) return [];
     const shares = vectors.map((vector, l) => (l < k ? 0 : inner(pivot, vector) / length));
     for (let l = k + 1; l < vectors.length; l++) {
       for (let s = 0; s < roots.length; s++) vectors[l][s] -= (shares[l] / length) * pivot[s];
@@ -82,8 +84,15 @@ function covarianceFactor(part: TablePart, means: readonly number[]): number[][]
   });
 }
 
-export function trueMoments({ mean = NaN, variance = NaN }: Distribution): Moments {
+function trueMoments({ mean = NaN, variance = NaN }: Distribution): Moments {
   return { mean, sd: Math.sqrt(variance) };
+}
+
+/** The mean and standard deviation, or for a heavy tail what the central quantiles suggest in their place. */
+export function typicalMoments(law: Distribution): Moments {
+  const moments = trueMoments(law);
+  if (Number.isFinite(moments.mean + moments.sd) || !isInvertible(law)) return moments;
+  return { mean: law.mean ?? law.quantile(0.5), sd: (law.upperQuantile(0.025) - law.quantile(0.025)) / 4 };
 }
 
 /**

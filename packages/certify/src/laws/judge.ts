@@ -3,12 +3,13 @@ import {
   type CheckResult,
   type Clock,
   type Evidence,
+  NARROW_BRACKET,
   type Problem,
   requiredProbability,
   riskAllowance,
   whyNotSampled,
 } from "@chancebound/core/internal";
-import { type Risk, riskAt, samplingWork } from "@chancebound/probability/internal";
+import { type Risk, riskAt, samplingWork, withoutDistantRows } from "@chancebound/probability/internal";
 
 export interface JudgeOptions {
   /** By default, all of the problem's. */
@@ -27,8 +28,6 @@ type Report = CheckResult["chance"][string];
 /** Shared between the rows of a constraint. */
 const LATTICE_POINTS = [2 ** 14, 2 ** 17, 2 ** 19, 2 ** 20];
 const LEAST_POINTS = 2 ** 11;
-/** No affordable sample can settle what a bracket this narrow, as a share of the risk, leaves open. */
-const TOO_NARROW_TO_SAMPLE = 1e-3;
 /** The nominal operations that an open-ended sample may take. */
 const SAMPLING_WORK = 1e10;
 
@@ -92,12 +91,12 @@ export async function judgeLaws(problem: Problem, x: Float64Array, options: Judg
   for (const constraint of constraints) {
     const risk = await bracketRisk(problem, constraint, x, options);
     const report = reportOn(constraint, risk);
-    const isWide = risk.high - risk.low > TOO_NARROW_TO_SAMPLE * constraint.risk;
+    const isWide = risk.high - risk.low > NARROW_BRACKET * constraint.risk;
     const maySample = (proof ? proof.samples > 0 : isWide) && !whyNotSampled(problem, [constraint]);
     reports.set(constraint.name, report);
     ceilings.set(constraint.name, risk.high);
     await clock.breathe();
-    if (report.verdict === "undecided" && maySample) open.push(constraint);
+    if (report.verdict === "undecided" && maySample) open.push(withoutDistantRows(problem, constraint, x));
   }
   const isMissed = proof && [...reports.values()].some(({ verdict }) => verdict === "missed");
   if (open.length === 0 || isMissed) return judgement(1);
@@ -117,10 +116,20 @@ export async function judgeLaws(problem: Problem, x: Float64Array, options: Judg
     clock,
     ...size,
   });
-  for (const { name, risk } of open) {
+  for (const { name, risk: left } of open) {
     const { atMost, failures, ...report } = sampled.chance[name];
-    reports.set(name, report);
-    ceilings.set(name, report.verdict === "met" ? Math.min(risk, 1 - report.atLeast) : 1);
+    const { risk } = constraints.find((one) => one.name === name) as ChanceConstraint;
+    // The rows that were not sampled are charged their ceiling.
+    const ceiling = Math.min(report.verdict === "met" ? risk : 1, 1 - report.atLeast + (risk - left));
+    const isMissedByCharge = report.verdict === "missed" && atMost >= 1 - risk;
+    const verdict = isMissedByCharge ? "undecided" : report.verdict;
+    reports.set(name, {
+      ...report,
+      verdict,
+      required: requiredProbability(risk),
+      atLeast: requiredProbability(ceiling),
+    });
+    ceilings.set(name, verdict === "met" ? ceiling : 1);
   }
   return judgement(confidence);
 }

@@ -2,30 +2,34 @@ import {
   listingEffort,
   listSets,
   ORACLE_TREE,
+  repairByDiving,
   SET_LISTING,
   whyNotOracleTree,
   whyNotSetListing,
 } from "@chancebound/combinatorial/internal";
 import {
   hasIntegers,
-  LEAST_MIP_GAP,
+  LEAST_GAP,
+  LEAST_LATTICE_RISK,
   limitEffort,
   type Method,
   type Problem,
   whyNotSampled,
 } from "@chancebound/core/internal";
-import { certainPoint, sampledStart, tunePoint, whyNotTuned } from "@chancebound/feasible/internal";
-import { exactForms } from "@chancebound/moments/internal";
-import { ignoreOutOfTime } from "@chancebound/probability/internal";
-import { solveConvex } from "@chancebound/solver";
+import { certainPoint, repairPoint, sampledStart, tunePoint, whyNotTuned } from "@chancebound/feasible/internal";
+import { exactForms, RUNNING_SUMS, solveWalks } from "@chancebound/moments/internal";
+import { ignoreOutOfTime, MANY_ROWS, solveByRowGeneration } from "@chancebound/probability/internal";
 import { type LawState, lawStateOf, PLAIN_PROOF } from "./state.js";
 
 /** Gaps above which the slower and weaker methods have something to add. */
 const WIDE = { sampledStart: 0.002, statistical: 0.06, bernstein: 0.1 };
-/** Below this risk a lattice's rounding shows, and the restriction by MGFs can be the better one. */
-const TINY_RISK = 1e-8;
 /** A first plan need be no nearer than this to the best that its restriction has. */
-const FIRST_PLAN_GAP = 0.05;
+const FIRST_PLAN_GAP = 0.4;
+/** Judges a walk at least as finely as its cuts resolve it. */
+const WALK_PROOF = { points: 2 ** 17, samples: 0 };
+
+/** A table is one more term of a row here. */
+const HANDLED = ["tables", "laws", "integers"] as const;
 
 type WhyNot = Method["whyNot"];
 
@@ -37,7 +41,13 @@ function step(
   run: (state: LawState, name: string) => Promise<void>,
 ): Method {
   const start = async (...[problem, search]: Parameters<Method["run"]>) => run(lawStateOf(problem, search), name);
-  return { name, kind, whyNot, run: (problem, search) => start(problem, search).catch(ignoreOutOfTime) };
+  return {
+    name,
+    kind,
+    handles: HANDLED,
+    whyNot,
+    run: (problem, search) => start(problem, search).catch(ignoreOutOfTime),
+  };
 }
 
 /** The cones and the certain restrictions fall back on weaker facts, down to a law's support. */
@@ -71,6 +81,26 @@ async function restrict(state: LawState, name: string, { effort, gap }: { effort
   if (x && (await state.confirm(x, name, PLAIN_PROOF)) && status === "unbounded") search.proveUnbounded(name);
 }
 
+/** Repairs the user's start if it is no solution, and otherwise polishes it. */
+const fromStart = step("start", "restriction", always, async (state, name) => {
+  const { problem, search } = state;
+  const { start, seed, gap } = search.settings;
+  if (!start) return;
+  const effort = state.effort(1 / 30, 1);
+  if (problem.variables.integer.includes(0) && !whyNotTuned(problem)) {
+    const judge = await state.judge(name);
+    await repairPoint(problem, start, {
+      judge,
+      seed,
+      gap,
+      effort: effort / 4,
+      clock: limitEffort(search.clock, effort),
+    });
+  }
+  if (!search.incumbent() && !whyNotOracleTree(problem))
+    await repairByDiving(state, start, limitEffort(search.clock, effort));
+});
+
 const firstFit = step(ORACLE_TREE, "restriction", whyNotOracleTree, ({ search, tree }) =>
   tree.run(limitEffort(search.clock, 1), () => search.incumbent() !== undefined),
 );
@@ -85,10 +115,10 @@ const exact = step("exact", "exact", whyNotExact, async (state, name) => {
   const { program, assumptions } = forms;
   const raise = (bound: number, x?: Float64Array) =>
     search.raiseBound(bound, name, { assumptions, point: x?.slice(0, state.problem.objective.coefficients.length) });
-  const { status, bound, x } = await solveConvex(program, {
+  const { status, bound, x } = await solveByRowGeneration(program, {
     clock: search.clock,
     feasible: true,
-    gap: hasIntegers(program) ? Math.max(LEAST_MIP_GAP, search.settings.gap / 2) : undefined,
+    gap: hasIntegers(program) ? Math.max(LEAST_GAP, search.settings.gap / 2) : undefined,
     async onRound(round) {
       raise(round.bound);
       if (round.x) await state.confirm(round.x, name, PLAIN_PROOF);
@@ -101,6 +131,15 @@ const exact = step("exact", "exact", whyNotExact, async (state, name) => {
   if (!confirmed) state.task = undefined;
 });
 
+const whyNotWalks: WhyNot = (problem) =>
+  exactForms(problem).hasWalk ? undefined : "no joint constraint limits the running sums of independent terms";
+
+const runningSums = step(RUNNING_SUMS, "exact", whyNotWalks, (state, name) => {
+  const { problem, search } = state;
+  const confirm = (x: Float64Array) => state.confirm(x, name, WALK_PROOF);
+  return solveWalks({ problem, search, confirm }, limitEffort(search.clock, state.effort(1, 120)));
+});
+
 const setListing = step(SET_LISTING, "exact", whyNotSetListing, (state) =>
   listSets(state, limitEffort(state.search.clock, listingEffort(state.search))),
 );
@@ -110,12 +149,20 @@ const oracleTree = (share: number, most: number) =>
     state.tree.run(limitEffort(state.search.clock, state.effort(share, most))),
   );
 
-const cones = step("moment", "relaxation", always, (state) => state.moments.start());
+const cones = step("moment", "relaxation", always, async ({ moments, search, confirm }, name) => {
+  await moments.start();
+  if (moments.optimum && !search.incumbent()) await confirm(moments.optimum, name, PLAIN_PROOF);
+});
 
-const tuned = step("tuned-cone", "restriction", whyNotTuned, (state, name) => tune(state, name, undefined));
+const tuned = step("tuned-cone", "restriction", whyNotTuned, (state, name) => {
+  // An even split is a poor start where few of many rows bind, and the relaxation shows which do.
+  if (state.problem.chance.some(({ rows }) => rows.length >= MANY_ROWS)) state.lastStart = state.moments.optimum;
+  return tune(state, name, state.lastStart);
+});
 
 const certain = step("certain-restriction", "restriction", always, async (state, name) => {
-  if (state.search.incumbent() && state.problem.chance.every(({ risk }) => risk === 0 || risk > TINY_RISK)) return;
+  if (state.search.incumbent() && state.problem.chance.every(({ risk }) => risk === 0 || risk > LEAST_LATTICE_RISK))
+    return;
   await restrict(state, name, { effort: state.effort(1 / 6, 10) });
 });
 
@@ -158,9 +205,11 @@ const statistical = step("statistical", "sampled", whyNotSampled, async ({ probl
 
 /** For a problem whose chance constraints are on named laws, in running order. */
 export const lawMethods: readonly Method[] = [
+  fromStart,
   firstFit,
   firstPlan,
   exact,
+  runningSums,
   setListing,
   oracleTree(1 / 10, 3),
   cones,

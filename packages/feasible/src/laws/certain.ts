@@ -1,5 +1,12 @@
 import type { Clock } from "@chancebound/core/internal";
-import { type Distribution, type Problem, packMatrix, type StopOptions, startClock } from "@chancebound/core/internal";
+import {
+  type Distribution,
+  type Problem,
+  packMatrix,
+  RISK_SPARED,
+  type StopOptions,
+  startClock,
+} from "@chancebound/core/internal";
 import {
   checkDeadline,
   isNorm,
@@ -11,16 +18,15 @@ import {
   rowAtOutcome,
   scaled,
   signOver,
+  solveByRowGeneration,
 } from "@chancebound/probability/internal";
-import { ConvexBuilder, type ConvexOutcome, solveConvex } from "@chancebound/solver/internal";
+import { ConvexBuilder, type ConvexOutcome } from "@chancebound/solver/internal";
 import { type LawTask, wholeTask } from "./task.js";
 
 /** Adds constraints under which the row fails with at most this risk, or returns false if it cannot. */
 type Restriction = (builder: ConvexBuilder, subject: LawRow, risk: number, clock: Clock) => boolean;
 
 const WHOLE_LINE = { min: -Infinity, max: Infinity };
-/** Leaves room for the rounding in whoever checks the inequality. */
-const SPARE = 1e-7;
 /** A lattice this coarse, at this share of the risk, leaves room for whatever the judge's finer one cannot resolve. */
 const POINTS = 2 ** 12;
 const LATTICE_SHARE = 0.99;
@@ -87,7 +93,7 @@ export async function certainPoint(problem: Problem, options: RestrictionOptions
   const clock = startClock(options);
   const builder = new ConvexBuilder(program);
   for (const { rows, risk } of remaining) {
-    const share = (risk * (1 - SPARE)) / rows.filter(({ components }) => components.length > 0).length;
+    const share = (risk * (1 - RISK_SPARED)) / rows.filter(({ components }) => components.length > 0).length;
     for (const subject of lawRows(problem, { rows })) {
       checkDeadline(clock);
       const isRisky = risk > 0 && subject.parts.length > 0;
@@ -96,7 +102,7 @@ export async function certainPoint(problem: Problem, options: RestrictionOptions
       requireWorstCase(builder, subject, ({ support }) => support);
     }
   }
-  const { x, ray, ...rest } = await solveConvex(builder.build(), { clock, gap: options.gap, feasible: true });
+  const { x, ray, ...rest } = await solveByRowGeneration(builder.build(), { clock, gap: options.gap, feasible: true });
   const n = problem.objective.coefficients.length;
   return { ...rest, ...(x && { x: x.slice(0, n) }), ...(ray && { ray: ray.slice(0, n) }) };
 }

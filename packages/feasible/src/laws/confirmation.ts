@@ -1,5 +1,5 @@
-import { type Problem, riskAllowance } from "@chancebound/core/internal";
-import { riskAt, samplingWork } from "@chancebound/probability/internal";
+import { NARROW_BRACKET, type Problem, riskAllowance } from "@chancebound/core/internal";
+import { riskAt, samplingWork, withoutDistantRows } from "@chancebound/probability/internal";
 import { calibrate, type RiskMeasure } from "./calibrate.js";
 import type { Descent } from "./descent.js";
 import type { Proof, TuningOptions } from "./judge.js";
@@ -44,6 +44,14 @@ export class Confirmation {
 
   /** Makes a converged point safe, by ever finer lattices and then by samples. Returns whether any was confirmed. */
   async confirm(descent: Descent): Promise<boolean> {
+    const { judge, clock } = this.options;
+    if (!descent.fallsShort && (await this.confirmCalibrated(descent))) return true;
+    // While there is no solution, a miss shows what level is within reach.
+    const isWanted = judge.bracket().objective === Infinity && !clock.expired();
+    return isWanted && judge.confirm(descent.x.slice(0, this.size), { points: LATTICES[0].each, samples: 0 });
+  }
+
+  private async confirmCalibrated(descent: Descent): Promise<boolean> {
     const { local, problem } = this;
     const { clock } = this.options;
     const ideal = local.objective(descent.x);
@@ -67,7 +75,7 @@ export class Confirmation {
       }
     }
     // A lattice stays coarse for heavy tails and for very many terms.
-    const isCoarse = (c: number) => first[c].high - first[c].estimate > 1e-3 * local.tuned[c].constraint.risk;
+    const isCoarse = (c: number) => first[c].high - first[c].estimate > NARROW_BRACKET * local.tuned[c].constraint.risk;
     const sampled = unclear.length > 0 ? unclear : local.tuned.filter(({ canSample }, c) => canSample && isCoarse(c));
     for (const [c, { split }] of local.tuned.entries()) if (sampled.includes(local.tuned[c])) split.total = totals[c];
     return (
@@ -86,7 +94,12 @@ export class Confirmation {
     const ideal = this.local.objective(descent.x);
     const risk = Math.min(...sampled.map(({ constraint }) => constraint.risk));
     const affordable = Math.floor(
-      (1e9 * effort) / sampled.reduce((sum, { constraint }) => sum + samplingWork(this.problem, constraint), 0),
+      (1e9 * effort) /
+        sampled.reduce(
+          (sum, { constraint }) =>
+            sum + samplingWork(this.problem, withoutDistantRows(this.problem, constraint, descent.x)),
+          0,
+        ),
     );
     if (affordable * risk < FAILURES.least) return false;
     if (!isNeeded && !this.samplesBeatLattice(descent.x, sampled, affordable)) return false;
@@ -141,7 +154,14 @@ export class Confirmation {
     return {
       target: judge.confirmableRisk(constraint, samples) - noise,
       closeness: Math.min(0.5, noise / risk),
-      measure: async (x) => (await simulate(this.problem, constraint, x, { samples: draws, seed, clock })).risk,
+      measure: async (x) =>
+        (
+          await simulate(this.problem, withoutDistantRows(this.problem, constraint, x), x, {
+            samples: draws,
+            seed,
+            clock,
+          })
+        ).risk,
     };
   }
 }

@@ -1,5 +1,13 @@
-import { type ChanceRow, type Clock, type Problem, ROW_TOLERANCE, rowAtPoint } from "@chancebound/core/internal";
-import { riskOfRows, samplingWork } from "@chancebound/probability/internal";
+import {
+  type ChanceRow,
+  type Clock,
+  PROPORTIONAL,
+  type Problem,
+  RAY_MARGIN,
+  ROW_TOLERANCE,
+  rowAtPoint,
+} from "@chancebound/core/internal";
+import { riskOfRows, samplingWork, withoutDistantRows } from "@chancebound/probability/internal";
 import { largestMagnitude } from "@chancebound/solver/internal";
 import type { Integers, LocalProblem } from "./local-problem.js";
 import { simulate } from "./simulation.js";
@@ -24,6 +32,8 @@ export interface Descent {
   readonly damping: number;
   /** Set if the objective falls without end from x, which need not itself be feasible. */
   readonly unbounded?: boolean;
+  /** Set if no model could be met, and x is where they fell short the least. */
+  readonly fallsShort?: boolean;
 }
 
 interface DescentOptions {
@@ -37,32 +47,34 @@ interface DescentOptions {
 function holdsAlong(problem: Problem, local: LocalProblem, x: Float64Array, ray: Float64Array, clock: Clock): boolean {
   const farOut = (row: ChanceRow) => {
     const drift = rowAtPoint({ ...row, fixed: { ...row.fixed, constant: 0 }, offsets: row.offsets.map(() => 0) }, ray);
-    const isStill = (value: number, size: number) => Math.abs(value) <= 1e-13 * size;
+    const isStill = (value: number, size: number) => Math.abs(value) <= PROPORTIONAL * size;
     const stays =
       isStill(drift.constant, drift.constantSize) &&
       drift.slopes.every((slope, j) => isStill(slope, drift.slopeSizes[j]));
     return stays ? { ...rowAtPoint(row, x), tolerance: ROW_TOLERANCE } : { ...drift, tolerance: -ROW_TOLERANCE };
   };
   return local.tuned.every(({ constraint: { rows, risk } }) => {
-    return riskOfRows(problem, rows.map(farOut), { risk, points: 2 ** 16, clock }).high < risk * (1 - 1e-6);
+    return riskOfRows(problem, rows.map(farOut), { risk, points: 2 ** 16, clock }).high < risk * (1 - RAY_MARGIN);
   });
 }
 
 /** Rows that fail together cost less than their sum. A simulation tells by how much, and which rows gain most. */
 async function weighOverlaps(problem: Problem, local: LocalProblem, x: Float64Array, seed: number, clock: Clock) {
   for (const { split, overlaps, canSample } of local.tuned) {
-    const { constraint, models } = split;
+    if (!overlaps || !canSample) continue;
+    const constraint = withoutDistantRows(problem, split.constraint, x);
+    const places = constraint.rows.map((row) => split.constraint.rows.indexOf(row));
     const samples = Math.ceil(
       Math.min(OVERLAP.failures / constraint.risk, OVERLAP.work / samplingWork(problem, constraint)),
     );
-    if (!overlaps || !canSample || samples * constraint.risk < OVERLAP.leastFailures) continue;
+    if (samples * constraint.risk < OVERLAP.leastFailures) continue;
     const simulation = await simulate(problem, constraint, x, {
       samples,
       seed,
       clock,
-      edges: models.map(({ rate }) => rate / 2),
+      edges: places.map((r) => split.models[r].rate / 2),
     });
-    split.weights = split.weights.map((weight, r) => (weight + simulation.alone[r]) / 2);
+    for (const [k, r] of places.entries()) split.weights[r] = (split.weights[r] + simulation.alone[k]) / 2;
     split.aim(simulation.risk, constraint.risk);
   }
 }
@@ -86,6 +98,7 @@ export async function descend(
         ++elasticSteps <= MAX_ELASTIC_STEPS ? (await local.step({ ...settings, elastic: true })).x : undefined;
       if (!next) break;
       x = next;
+      if (!best || best.fallsShort) best = { x, damping, fallsShort: true };
       await weighOverlaps(problem, local, x, seed, clock);
       continue;
     }

@@ -14,9 +14,10 @@ import {
   lawRows,
   requireWorstCase,
   rowParts,
+  solveByRowGeneration,
   variableAffine,
 } from "@chancebound/probability/internal";
-import { ConvexBuilder, type ConvexOutcome, type ConvexProgram, solveConvex } from "@chancebound/solver/internal";
+import { ConvexBuilder, type ConvexOutcome, type ConvexProgram } from "@chancebound/solver/internal";
 import { localRow } from "./local-row.js";
 import { withStandIns } from "./simulation.js";
 import { type Freedom, RiskSplit } from "./split.js";
@@ -134,7 +135,8 @@ export class LocalProblem {
       ? whole
       : { ...whole, ...withoutIntegers(whole), lower: whole.lower.map(hold), upper: whole.upper.map(hold) };
     clock.spend(5e5 + 300 * whole.rows.values.length);
-    const outcome = await solveConvex(program, {
+    const outcome = await solveByRowGeneration(program, {
+      near: freedom.x,
       feasible: true,
       clock: chooses ? limitEffort(clock, effort) : clock,
       gap: chooses ? gap / 2 : undefined,

@@ -1,4 +1,4 @@
-import type { Clock } from "@chancebound/core";
+import { type Clock, CONE_APEX, NEGLIGIBLE_RISK } from "@chancebound/core/internal";
 import {
   affineAt,
   constantAffine,
@@ -7,6 +7,7 @@ import {
   type Margin,
   plus,
   type QuantileRow,
+  riskCeiling,
   rowAtOutcome,
   type SumLaw,
   sectionAt,
@@ -32,6 +33,8 @@ export interface Fitting {
   readonly damping: number;
   /** Leave the room that a lattice of this size needs to prove the risk. */
   readonly points: number;
+  /** Whether the row shares its risk with many others, of which few can bind. */
+  readonly isOneOfMany: boolean;
   /** Further room, in spreads. */
   readonly backoff: number;
 }
@@ -46,9 +49,9 @@ export interface LocalRow {
 const RATE_REACH = 1.5;
 /** A lattice's bracket is not quite in inverse proportion to its size. */
 const BLUR_ALLOWANCE = 1.25;
+/** A row that is certain to take less than this share of its risk needs only a rough model. */
+const DISTANT = 0.1;
 const LEAST_CURVATURE = 0.3;
-/** A row's variation below this share of its size is rounding, and has no direction. */
-const APEX = 1e-9;
 
 const steeringPoints = (terms: number) => Math.max(2 ** 11, 48 * terms);
 
@@ -100,16 +103,23 @@ function bySection({ row, parts, typicalMoments }: LawRow, level: number, clock:
     sectionAt(row, parts, x, { risk, points: steeringPoints(parts.length), clock });
   return {
     riskAt(x) {
+      const ceiling = riskCeiling(row, parts, x);
+      if (ceiling <= NEGLIGIBLE_RISK * level) return ceiling;
       const section = cut(x, level);
       return section?.law.below(-section.constant).estimate ?? level;
     },
     fit(fitting) {
       const { x, risk, damping, backoff } = fitting;
       const sd = x ? spreadAt(spread, x) : 0;
-      const section = x && sd > APEX * Math.abs(mean.constant) ? cut(x, risk) : undefined;
+      const isDistant = x && fitting.isOneOfMany && riskCeiling(row, parts, x) <= DISTANT * risk;
+      const section = x && !isDistant && sd > CONE_APEX * Math.abs(mean.constant) ? cut(x, risk) : undefined;
       if (!x || !section) {
         const asNormal = Math.max(0, standardNormal.upperQuantile(risk));
-        return { margins: [{ centre: mean, level: damping * asNormal + backoff, spread }], rate: 0, width: 0 };
+        return {
+          margins: [{ centre: mean, level: (isDistant ? 1 : damping) * asNormal + backoff, spread }],
+          rate: 0,
+          width: 0,
+        };
       }
       const { value, rate } = readQuantile(
         section.law,

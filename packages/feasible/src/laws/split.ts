@@ -1,5 +1,13 @@
 import { type Affine, type ChanceConstraint, packMatrix } from "@chancebound/core/internal";
-import { constantAffine, isNorm, plus, variableAffine } from "@chancebound/probability/internal";
+import {
+  constantAffine,
+  isNorm,
+  MANY_ROWS,
+  plus,
+  scaled,
+  slackOf,
+  variableAffine,
+} from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import type { Fitting, LocalModel, LocalRow } from "./local-row.js";
 
@@ -7,11 +15,13 @@ import type { Fitting, LocalModel, LocalRow } from "./local-row.js";
 const LEAST_SHARE = 1e-4;
 /** A row starts with at least this part of an even share. */
 const LEAST_START = 0.05;
+/** Of many rows, only those take part in the split whose risk is within this many e-folds of their share. */
+const NEAR = 6;
 const LEAST_WEIGHT = 0.02;
 /** The largest factor by which one measurement changes the total. */
 const MOST_CHANGE = 4;
 
-export interface Freedom extends Omit<Fitting, "risk" | "backoff"> {
+export interface Freedom extends Omit<Fitting, "risk" | "backoff" | "isOneOfMany"> {
   /** By how much the logarithm of a row's risk may change in this solve. */
   readonly reach: number;
   /** A variable by which every row may fall short, in units of its own width. */
@@ -68,10 +78,18 @@ export class RiskSplit {
   /** Adds the rows' models. Returns a function that takes over the split which a solution chose. */
   write(builder: ConvexBuilder, { reach, shortfall, ...fitting }: Freedom): (solution: Float64Array) => number {
     const risks = this.risks();
-    this.models = this.rows.map((row, r) => row.fit({ ...fitting, risk: risks[r], backoff: this.backoff }));
-    const moves = reach > 0 && this.rows.length > 1 && fitting.x ? this.addMoves(builder, risks, reach) : [];
+    const isOneOfMany = this.rows.length >= MANY_ROWS;
+    this.models = this.rows.map((row, r) =>
+      row.fit({ ...fitting, isOneOfMany, risk: risks[r], backoff: this.backoff }),
+    );
+    const { x } = fitting;
+    const isNear = (r: number) =>
+      !isOneOfMany || this.models[r].margins.some((margin) => x && slackOf(margin, x) <= NEAR * this.models[r].rate);
+    const moving = reach > 0 && this.rows.length > 1 && x ? [...risks.keys()].filter(isNear) : [];
+    const moves = this.addMoves(builder, risks, moving, reach);
     this.models.forEach(({ margins, rate, width }, r) => {
-      let gain = r < moves.length ? plus(constantAffine(0), rate, variableAffine(moves[r])) : constantAffine(0);
+      const move = moves.get(r);
+      let gain = move === undefined ? constantAffine(0) : scaled(rate, variableAffine(move));
       if (shortfall) gain = plus(gain, width || 1, shortfall);
       for (const { centre, level, spread } of margins) {
         if (isNorm(spread)) builder.addCone(plus(centre, 1, gain), level, spread);
@@ -79,9 +97,12 @@ export class RiskSplit {
       }
     });
     return (solution) => {
-      if (moves.length === 0) return 0;
+      if (reach === 0 || !x || this.rows.length === 1) return 0;
       const before = this.shares;
-      this.adopt(risks.map((risk, r) => Math.min(this.most, risk * Math.exp(solution[moves[r]]))));
+      // A row that is far from binding gives up its share.
+      this.adopt(
+        risks.map((risk, r) => Math.min(this.most, risk * Math.exp(solution[moves.get(r) ?? -1] ?? -Infinity))),
+      );
       return this.shares.reduce((change, share, r) => change + Math.abs(share - before[r]), 0);
     };
   }
@@ -100,11 +121,17 @@ export class RiskSplit {
   }
 
   /** A variable for the logarithm of each risk's change, such that the weighted risks do not grow. */
-  private addMoves(builder: ConvexBuilder, risks: Float64Array, reach: number): number[] {
-    const moves = Array.from(risks, (risk) =>
-      builder.addVariable({ lower: -reach, upper: Math.min(reach, Math.log(this.most / risk)) }),
+  private addMoves(
+    builder: ConvexBuilder,
+    risks: Float64Array,
+    moving: readonly number[],
+    reach: number,
+  ): Map<number, number> {
+    if (moving.length === 0) return new Map();
+    const moves = moving.map((r) =>
+      builder.addVariable({ lower: -reach, upper: Math.min(reach, Math.log(this.most / risks[r])) }),
     );
-    const parts = risks.map((risk, r) => (Math.max(LEAST_WEIGHT, this.weights[r]) * risk) / (1 - risk));
+    const parts = moving.map((r) => (Math.max(LEAST_WEIGHT, this.weights[r]) * risks[r]) / (1 - risks[r]));
     const sum = parts.reduce((all, part) => all + part, 0);
     builder.addConvex({
       kind: "sum",
@@ -115,6 +142,6 @@ export class RiskSplit {
         return { value, slope: value, curvature: value };
       },
     });
-    return moves;
+    return new Map(moving.map((r, k) => [r, moves[k]]));
   }
 }

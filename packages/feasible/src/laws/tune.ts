@@ -27,7 +27,7 @@ async function tuneKeepingIntegers(
   for (const { split } of local.tuned) split.backoff = 0;
   const kept = await descend(problem, local, { start, integers: "keep", seed, clock });
   // The models may reject a point that in truth is feasible, so it gets its own trial.
-  return confirmation.confirm(kept ?? { x: start, damping: 1 });
+  return confirmation.confirm(kept && !kept.fallsShort ? kept : { x: start, damping: 1 });
 }
 
 /** Chooses whole numbers on the model, tunes the rest for them, and refits there. A choice that fails leaves more room. */
@@ -81,6 +81,10 @@ export async function tunePoint(problem: Problem, options: TuningOptions): Promi
   if (start && local.hasIntegers) await tuneKeepingIntegers(problem, local, confirmation, start, options);
   const descent = await descend(problem, local, { start, integers: "ignore", seed, clock });
   if (!descent || descent.unbounded) return { ...outcome, unbounded: descent !== undefined && !local.hasIntegers };
+  if (descent.fallsShort) {
+    await confirmation.confirm(descent);
+    return outcome;
+  }
   const ideal = local.objective(descent.x);
   if (ideal < toBeat - confirmation.minorGain(ideal)) {
     await (local.hasIntegers
@@ -88,4 +92,14 @@ export async function tunePoint(problem: Problem, options: TuningOptions): Promi
       : confirmation.confirm(descent));
   }
   return { ...outcome, convergedAt: Math.min(toBeat, ideal) };
+}
+
+/** Keeps a point's whole numbers, and tunes the rest from it until the judge confirms it. */
+export async function repairPoint(problem: Problem, point: Float64Array, options: TuningOptions): Promise<void> {
+  const local = LocalProblem.of(problem, wholeTask(problem), options);
+  if (!local) return;
+  const { lower, upper, integer } = problem.variables;
+  const start = point.map((value, j) => Math.min(upper[j], Math.max(lower[j], integer[j] ? Math.round(value) : value)));
+  for (const { split } of local.tuned) split.adoptFrom(start);
+  await tuneKeepingIntegers(problem, local, new Confirmation(problem, local, options), start, options);
 }

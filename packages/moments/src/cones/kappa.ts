@@ -1,5 +1,5 @@
-/** Covers what the minimization may have missed. */
-const ROUND_DOWN = 1e-9;
+import { KAPPA_MARGIN, UNLISTED_TAIL } from "@chancebound/core/internal";
+
 const GRID = 200;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
@@ -10,7 +10,7 @@ function leastOnUnitInterval(f: (t: number) => number): number {
   values.forEach((value, i) => {
     if (value >= values[i - 1] || value > values[i + 1]) return;
     let [low, high] = [Math.max(0, i - 1) / GRID, Math.min(GRID, i + 1) / GRID];
-    while (high - low > 1e-12) {
+    while (high - low > KAPPA_MARGIN / 1000) {
       const [left, right] = [high - GOLDEN * (high - low), low + GOLDEN * (high - low)];
       if (f(left) < f(right)) high = right;
       else low = left;
@@ -48,6 +48,6 @@ function symmetricKappa(risk: number): number {
  */
 export function kappa(risk: number, { symmetric = false }: { readonly symmetric?: boolean } = {}): number | undefined {
   if (!(risk > 0 && risk < (symmetric ? 0.5 : 1 / Math.E))) return undefined;
-  const usable = Math.max(risk, 1e-30);
-  return Math.max(0, (symmetric ? symmetricKappa(usable) : generalKappa(usable)) - ROUND_DOWN);
+  const usable = Math.max(risk, UNLISTED_TAIL);
+  return Math.max(0, (symmetric ? symmetricKappa(usable) : generalKappa(usable)) - KAPPA_MARGIN);
 }

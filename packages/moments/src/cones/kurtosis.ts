@@ -1,3 +1,4 @@
+import { firstPassing } from "@chancebound/core/internal";
 export interface ShapeLimits {
   readonly skewness: { readonly min: number; readonly max: number };
   readonly kurtosis: number;
@@ -40,11 +41,5 @@ function bestTailFloor(limits: ShapeLimits, k: number): number {
 /** How many standard deviations the `risk` quantile lies below the mean at least, given the first four moments. */
 export function kurtosisKappa(risk: number, limits: ShapeLimits): number | undefined {
   if (!(bestTailFloor(limits, 0) > risk)) return undefined;
-  let low = 0;
-  for (let high = 1; high - low > 1e-3; ) {
-    const middle = (low + high) / 2;
-    if (bestTailFloor(limits, middle) > risk) low = middle;
-    else high = middle;
-  }
-  return low;
+  return -firstPassing((lead) => bestTailFloor(limits, -lead) > risk, { min: -1, max: 0 }, { halvings: 10 }) + 0;
 }

@@ -1,4 +1,5 @@
 import type { Interval } from "@chancebound/core";
+import { CURVATURE_STEP, FAR_TAIL } from "@chancebound/core/internal";
 import { allInvertible, type Invertible, mergeClosedForms, type QuantileRow } from "@chancebound/probability/internal";
 import type { Expansion } from "@chancebound/solver";
 
@@ -18,8 +19,6 @@ export interface SmoothCurve {
   cost(level: number): Expansion;
 }
 
-/** Outcomes beyond this much probability are taken to cost nothing. */
-const FREE_RISK = 1e-15;
 const STAIRS = 128;
 /** The share of its range below which the cost is not resolved. */
 const LOWEST_STAIR = 1e-3;
@@ -40,7 +39,7 @@ export function smoothCurve(pivot: QuantileRow, least: number): SmoothCurve | un
   // Past the mode the probability of holding is concave, and so its logarithm is too.
   const isPastMode = law.mode !== undefined && slope * (law.mode - edge(least)) >= 0;
   if (!(law.logConcave || (slope > 0 ? law.logConcaveSurvival : law.logConcaveCdf) || isPastMode)) return undefined;
-  const nudge = 1e-6 * (pivot.law().quantile(0.75).estimate - pivot.law().quantile(0.25).estimate);
+  const nudge = CURVATURE_STEP * (pivot.law().quantile(0.75).estimate - pivot.law().quantile(0.25).estimate);
   const rate = (level: number) => density(edge(level)) / Math.abs(slope);
   return {
     top: -shift - slope * (slope > 0 ? law.support.min : law.support.max),
@@ -56,7 +55,7 @@ export function smoothCurve(pivot: QuantileRow, least: number): SmoothCurve | un
 const knownSteps = new WeakMap<QuantileRow, readonly Corner[] | undefined>();
 
 function allSteps(pivot: QuantileRow): Corner[] | undefined {
-  const atoms = pivot.exact ? pivot.law().atoms?.(FREE_RISK) : undefined;
+  const atoms = pivot.exact ? pivot.law().atoms?.(FAR_TAIL) : undefined;
   if (!atoms) return undefined;
   let risk = 0;
   const steps = Array.from(atoms.values, (value, k) => {

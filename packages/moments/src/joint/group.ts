@@ -1,4 +1,5 @@
 import type { Affine, Interval } from "@chancebound/core";
+import { LEAST_SHARE, PROBABILITY_TIE, RANGE_LEEWAY } from "@chancebound/core/internal";
 import { affineAt, spreadAt, variableAffine } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import type { Inquiry, Review, RowRelaxation } from "../rows/relaxation.js";
@@ -27,18 +28,13 @@ export interface Written<Relaxed> {
   narrow(least: Minimizer): Promise<Relaxed>;
 }
 
-/** Keeps a range from closing up, which would leave the solver no room. */
-const LEEWAY = 1e-6;
-/** A risk of exactly 0 has no quantile. */
-const LEAST_SHARE = 1e-9;
-
 async function narrowed(range: Interval, affine: Affine, least: Minimizer): Promise<Interval> {
   const min = await least(affine);
   const max = -(await least({ ...affine, values: affine.values.map((value) => -value) }));
   if (!(min <= max)) return range;
   return {
-    min: Math.max(range.min, min * (1 - LEEWAY)),
-    max: Math.min(range.max, max * (1 + LEEWAY) + Number.MIN_VALUE),
+    min: Math.max(range.min, min * (1 - RANGE_LEEWAY)),
+    max: Math.min(range.max, max * (1 + RANGE_LEEWAY) + Number.MIN_VALUE),
   };
 }
 
@@ -62,7 +58,7 @@ function halves(
   if (step?.length) {
     const at = step.reduce((best, cost) => (Math.abs(cost - share) < Math.abs(best - share) ? cost : best));
     return [
-      { min: shares.min, max: at * (1 - 1e-9) },
+      { min: shares.min, max: at * (1 - LEAST_SHARE) },
       { min: at, max: shares.max },
     ].map((half) => ({ ...group, shares: half }));
   }
@@ -88,7 +84,7 @@ export function writeGroup(builder: ConvexBuilder, group: Group, risk: number, s
   const { rows, spreads } = group;
   const budget = costOf(risk);
   const shares = { ...group.shares, max: Math.max(group.shares.max, group.shares.min, LEAST_SHARE) };
-  const most = shares.max < 1 ? riskOf(budget * shares.max * (1 + 1e-12)) : risk;
+  const most = shares.max < 1 ? riskOf(budget * shares.max * (1 + PROBABILITY_TIE)) : risk;
   for (const row of rows) row.write(builder, most);
   const share = spending && variableAffine(builder.addVariable({ lower: shares.min, upper: shares.max }));
   if (share) spending.add(share);
@@ -114,7 +110,7 @@ export function writeGroup(builder: ConvexBuilder, group: Group, risk: number, s
         const spread = sizes[r] && pivot ? spreadAt(pivot.spread, inquiry.x) : undefined;
         const parts = () =>
           halves({ ...group, shares }, r, budget, { spread, share: sizes[r] ? paid : (paid + owed) / 2 });
-        const isOpen = share && shares.max - shares.min > LEEWAY;
+        const isOpen = share && shares.max - shares.min > RANGE_LEEWAY;
         return [own ?? [], isOpen ? { urgency: budget * (owed - paid), parts } : []].flat();
       });
       return { split: splits.sort((a, b) => b.urgency - a.urgency)[0] };

@@ -1,4 +1,5 @@
 import type { Affine, Clock, Distribution } from "@chancebound/core";
+import { NARROWEST_CELL } from "@chancebound/core/internal";
 import {
   affineAt,
   allInvertible,
@@ -24,7 +25,6 @@ import {
 /** The cells needed grow exponentially with the number of terms. */
 const MAX_TERMS = 6;
 const SLICES = 16;
-const NARROWEST = 1e-6;
 /** A cell's lattice has this many points over the cell's width, within limits. */
 const POINTS = { perWidth: 100, min: 2 ** 10, max: 2 ** 14 };
 /** In a narrower cell, smooth laws are integrated to second order, so the lattice grows more slowly. */
@@ -104,7 +104,7 @@ export class Cell {
       0,
     );
     const { size, sign, low, high } = terms[j];
-    if (high - low < NARROWEST) return undefined;
+    if (high - low < NARROWEST_CELL) return undefined;
     const share = (sign * affineAt(size, x)) / affineAt(this.total(), x);
     const middle = (low + high) / 2;
     const at = share >= low && share <= high ? (3 * middle + share) / 4 : middle;

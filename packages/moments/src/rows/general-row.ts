@@ -1,13 +1,13 @@
-import type { Clock } from "@chancebound/core";
+import { type Clock, NEARLY_MET, NEGLIGIBLE_RISK } from "@chancebound/core/internal";
 import {
-  affineAt,
   INTEGRATION_ASSUMPTION,
   type LawRow,
   type Margin,
   requireMargin,
+  riskCeiling,
   type Section,
   sectionAt,
-  spreadAt,
+  slackOf,
 } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { type Cone, rowCones } from "../cones/row-cones.js";
@@ -21,8 +21,6 @@ const MOST_CUTS = { tangents: 300, others: 8 };
 const WORTHWHILE = { tangent: 0.1, cone: 0.02, cell: 0.3 };
 /** Tangents near a feasible point close the gap far sooner than tangents at the relaxation's own. */
 const STEPS_FROM_INSIDE = [0, 0.1, 1];
-/** A risk this near to its limit is as good as met. */
-const NEAR_ENOUGH = 1e-5;
 
 interface Progress {
   readonly cuts: readonly Margin[];
@@ -34,9 +32,6 @@ interface Progress {
   /** Whether a cut rests on an estimate of the error of integration. */
   readonly isIntegrated: boolean;
 }
-
-const depthAt = ({ centre, spread, level }: Margin, x: Float64Array) =>
-  level * spreadAt(spread, x) - affineAt(centre, x);
 
 /** A row whose law changes shape with x. Cones relax it to begin with, and cuts and cells close in on it. */
 export class GeneralRow implements RowRelaxation {
@@ -77,7 +72,7 @@ export class GeneralRow implements RowRelaxation {
   review(inquiry: Inquiry, risk: number): ReturnType<RowRelaxation["review"]> {
     const { x, clock } = inquiry;
     const { row, parts } = this.subject;
-    if (clock.expired()) return { actual: 0 };
+    if (clock.expired() || riskCeiling(row, parts, x) <= NEGLIGIBLE_RISK * risk) return { actual: 0 };
     const section = sectionAt(row, parts, x, {
       risk,
       points: Math.max(this.progress.cell ? 2 ** 10 : 2 ** 11, 48 * parts.length),
@@ -86,8 +81,8 @@ export class GeneralRow implements RowRelaxation {
     if (!section) return { actual: 0 };
     const actual = section.law.below(-section.constant).estimate;
     const shortfall = -section.constant - section.law.quantile(risk).estimate;
-    if (!(actual > risk * (1 + NEAR_ENOUGH) && shortfall > 0)) return { actual };
-    const removes = (share: number) => (cut?: Margin) => cut !== undefined && depthAt(cut, x) > share * shortfall;
+    if (!(actual > risk * (1 + NEARLY_MET) && shortfall > 0)) return { actual };
+    const removes = (share: number) => (cut?: Margin) => cut !== undefined && -slackOf(cut, x) > share * shortfall;
     if (hasConvexLevels(this.subject, risk))
       return { actual, tightened: this.withTangent(inquiry, risk, removes(WORTHWHILE.tangent)) };
     const envelope = this.progress.envelope ? [] : (Cell.whole(this.subject)?.envelope(risk, clock) ?? []);

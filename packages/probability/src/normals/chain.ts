@@ -1,6 +1,8 @@
 import { standardNormal } from "../merge.js";
 import { bell, type Correlations, excesses, type NormalModel } from "./model.js";
 
+/** A link that is to be raised by powers must be above 0. */
+const MIN_LINK = 1e-3;
 const MAX_LINK = 0.995;
 /** In standard deviations. Beyond it the density counts as 0. */
 const REACH = 8.5;
@@ -74,7 +76,7 @@ export function chainModel(rho: Correlations): NormalModel | undefined {
   const modelled = (r: number, s: number) => links.slice(s, r).reduce((product, link) => product * link, 1);
   const exact = excesses(rho, modelled).matches;
   if (!exact) {
-    links = links.map((link) => Math.max(link, 1e-3));
+    links = links.map((link) => Math.max(link, MIN_LINK));
     for (let r = 2; r < rho.length; r++) {
       for (let s = r - 2; s >= 0; s--) {
         if (rho[r][s] <= modelled(r, s)) continue;

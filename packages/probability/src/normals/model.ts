@@ -1,3 +1,4 @@
+import { SAME_CORRELATION } from "@chancebound/core/internal";
 export type Correlations = readonly Float64Array[];
 
 /**
@@ -13,8 +14,6 @@ export interface NormalModel {
   at(levels: ArrayLike<number>): { risk: number; gradient: Float64Array };
 }
 
-const ROUNDING = 1e-12;
-
 /** The standard normal density. */
 export const bell = (z: number) => Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.PI);
 
@@ -22,7 +21,7 @@ export const bell = (z: number) => Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.P
 export function excesses(rho: Correlations, modelled: (r: number, s: number) => number) {
   const all = rho.flatMap((row, r) => Array.from(row.subarray(0, r), (c, s) => modelled(r, s) - c));
   return {
-    matches: all.every((excess) => Math.abs(excess) < ROUNDING),
-    dominates: all.every((excess) => excess > -ROUNDING),
+    matches: all.every((excess) => Math.abs(excess) < SAME_CORRELATION),
+    dominates: all.every((excess) => excess > -SAME_CORRELATION),
   };
 }

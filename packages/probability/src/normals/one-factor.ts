@@ -1,3 +1,4 @@
+import { SAME_CORRELATION } from "@chancebound/core/internal";
 import { standardNormal } from "../merge.js";
 import { bell, type Correlations, excesses, type NormalModel } from "./model.js";
 
@@ -8,7 +9,7 @@ const REACH = 9;
 function leastSquaresLoadings(rho: Correlations): Float64Array {
   const largestBeside = (r: number) => rho[r].reduce((most, c, s) => (s === r ? most : Math.max(most, Math.abs(c))), 0);
   const loadings = Float64Array.from(rho, (_, r) => (rho[0][r] < 0 ? -1 : 1) * Math.sqrt(largestBeside(r)));
-  for (let sweep = 0, change = 1; sweep < 300 && change > 1e-15; sweep++) {
+  for (let sweep = 0, change = 1; sweep < 300 && change > SAME_CORRELATION / 1000; sweep++) {
     change = 0;
     for (let r = 0; r < rho.length; r++) {
       let [pull, square] = [0, 0];

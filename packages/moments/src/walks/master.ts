@@ -1,0 +1,140 @@
+import {
+  type Box,
+  type Clock,
+  CUT_VIOLATION,
+  type LinearRow,
+  sparseDot,
+  withoutIntegers,
+  withRows,
+} from "@chancebound/core/internal";
+import {
+  type ConvexOutcome,
+  type ConvexProgram,
+  type LinearModel,
+  type Solver,
+  solveConvex,
+} from "@chancebound/solver/internal";
+
+interface Cut {
+  readonly row: LinearRow;
+  /** The last solve in which it was binding. */
+  bindingAt: number;
+  /** It proves the bound for some choice of integers, and so must stay. */
+  isKept: boolean;
+}
+
+export interface Request {
+  /** In place of the program's own. */
+  readonly box: Box;
+  /** How much every cut must leave of its share. Without it, that much is maximized in place of the objective. */
+  readonly room: number | undefined;
+}
+
+/** Cuts that no solve has needed for this long are dropped, once the pool has grown. */
+const IDLE_SOLVES = 60;
+
+/** A program with a growing pool of cuts. While it is linear, its continuous relaxation stays warm in HiGHS. */
+export class Master {
+  private cuts: Cut[] = [];
+  private solves = 0;
+  private readonly model: LinearModel | undefined;
+  private loaded: Request;
+
+  /** The last variable of the program stands for the room, and is fixed at 0 there. */
+  constructor(
+    private readonly solver: Solver,
+    readonly program: ConvexProgram,
+    private readonly clock: Clock,
+  ) {
+    this.model = program.convex.length === 0 ? solver.open(withoutIntegers(program)) : undefined;
+    this.loaded = { box: program, room: 0 };
+  }
+
+  private get roomVariable(): number {
+    return this.program.cost.length - 1;
+  }
+
+  add(rows: readonly LinearRow[], isKept = false): void {
+    const withRoom = rows.map((row) => ({
+      ...row,
+      indices: [...Array.from(row.indices), this.roomVariable],
+      values: [...Array.from(row.values), -1],
+    }));
+    this.cuts.push(...withRoom.map((row) => ({ row, bindingAt: this.solves, isKept })));
+    this.model?.addRows(withRoom);
+  }
+
+  /** Keeps the cuts that bound the last solve for good. */
+  keepBinding(): void {
+    for (const cut of this.cuts) cut.isKept ||= cut.bindingAt === this.solves;
+  }
+
+  /** Solves without whole numbers. */
+  async relax(request: Request): Promise<ConvexOutcome> {
+    const { model, clock } = this;
+    if (++this.solves % IDLE_SOLVES === 0) this.dropIdleCuts();
+    const program = this.programFor(request);
+    if (model) {
+      const before = this.programFor(this.loaded);
+      program.lower.forEach((lower, j) => {
+        if (lower !== before.lower[j] || program.upper[j] !== before.upper[j])
+          model.setBounds(j, lower, program.upper[j]);
+      });
+      if ((request.room === undefined) !== (this.loaded.room === undefined))
+        model.setCost(program.cost, program.offset);
+      this.loaded = request;
+    }
+    const outcome =
+      model?.solve({ clock }) ??
+      (await solveConvex(this.withCuts({ ...program, ...withoutIntegers(program) }), { clock, feasible: true }));
+    const { x } = outcome;
+    for (const cut of this.cuts)
+      if (x && sparseDot(cut.row, x) <= cut.row.lower + CUT_VIOLATION) cut.bindingAt = this.solves;
+    return outcome;
+  }
+
+  /** Solves with whole numbers. `found` holds the solutions met on the way, the best last. */
+  async choose(box: Box, { gap, cutoff }: { readonly gap: number; readonly cutoff: number }) {
+    const { clock, solver } = this;
+    const program = this.withCuts(this.programFor({ box, room: 0 }));
+    const found: Float64Array[] = [];
+    const { bound, x, ray } = this.model
+      ? solver.solve(program, { clock, gap, cutoff, onSolution: (point) => found.push(point) })
+      : await solveConvex(program, { clock, gap, feasible: true });
+    return { bound, found: x && !ray && bound < cutoff ? [...found.slice(0, -1), x] : [] };
+  }
+
+  dispose(): void {
+    this.model?.dispose();
+  }
+
+  private programFor({ box, room }: Request): ConvexProgram {
+    const { program, roomVariable } = this;
+    const sides = {
+      lower: box.lower.with(roomVariable, room ?? -Infinity),
+      upper: box.upper.with(roomVariable, room ?? 1),
+    };
+    const objective = room === undefined && {
+      cost: program.cost.map((_, j) => (j === roomVariable ? -1 : 0)),
+      offset: 0,
+    };
+    return { ...program, ...sides, ...objective };
+  }
+
+  private withCuts(program: ConvexProgram): ConvexProgram {
+    return {
+      ...program,
+      ...withRows(
+        program,
+        this.cuts.map(({ row }) => row),
+      ),
+    };
+  }
+
+  private dropIdleCuts(): void {
+    const isIdle = ({ isKept, bindingAt }: Cut) => !isKept && bindingAt < this.solves - IDLE_SOLVES;
+    const first = this.program.rows.lower.length;
+    this.model?.deleteRows(this.cuts.flatMap((cut, i) => (isIdle(cut) ? first + i : [])));
+    this.cuts = this.cuts.filter((cut) => !isIdle(cut));
+  }
+}
