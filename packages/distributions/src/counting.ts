@@ -1,9 +1,8 @@
 import { type Distribution, firstAtLeast, type Interval, MAX_EXPANDED_SCENARIOS } from "@chancebound/core/internal";
-import { complete, type Invertible } from "./complete.js";
+import { complete, type Invertible, truncate } from "./complete.js";
 import { tidyAtoms, truncateAtoms, wholeQuantiles } from "./finite.js";
 import { atomsLogMgf } from "./numerics/log-mgf.js";
 import { clamp, lazy } from "./numerics/search.js";
-import { truncate } from "./truncate.js";
 
 interface Counting extends Omit<Invertible, "quantile" | "upperQuantile"> {
   readonly mean: number;

@@ -7,9 +7,9 @@ import {
   type Interval,
   PROBABILITY_TIE,
 } from "@chancebound/core/internal";
+import { truncatedRecipe } from "./complete.js";
 import { atomsLogMgf } from "./numerics/log-mgf.js";
 import { lazy } from "./numerics/search.js";
-import { truncatedRecipe } from "./truncate.js";
 
 type Tails = Required<Pick<Distribution, "cdf" | "survival">>;
 

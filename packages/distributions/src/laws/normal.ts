@@ -1,5 +1,6 @@
 import type { Distribution, Interval, LogMgf } from "@chancebound/core";
 import type { Invertible } from "../complete.js";
+import { truncate } from "../complete.js";
 import { certainLaw } from "../finite.js";
 import { locationScale, mirrored } from "../location-scale.js";
 import { steadyNearZero, WHOLE_LINE } from "../numerics/log-mgf.js";
@@ -8,7 +9,6 @@ import { normalFromUniform } from "../numerics/samplers.js";
 import { clamp } from "../numerics/search.js";
 import { erfc, erfcinv } from "../numerics/special.js";
 import { readParameters, withRecipe } from "../parameters.js";
-import { truncate } from "../truncate.js";
 
 export const standardNormal = {
   name: "normal",
