@@ -1,11 +1,10 @@
 import { isMap } from "../document/validate.js";
 import { type Axes, type Axis, axisNames, combinations, without } from "../expression/axis.js";
 import { bindData, bindExpression } from "../expression/bind.js";
-import { requireData } from "../expression/functions.js";
 import { constant, denseData, sparseData } from "../expression/leaves.js";
 import type { Named } from "../expression/scope.js";
 import { Source } from "../expression/source.js";
-import { createValue, type Value } from "../expression/value.js";
+import { createValue, isData, type Value } from "../expression/value.js";
 import { entryCount, type LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
@@ -78,8 +77,8 @@ export function givenNumbers(
 export function conditionOf(text: string, place: Place, names: Names): { condition: Value; source: Source } {
   const source = new Source(text, place.at("where"));
   const condition = bindExpression(source, names, { random: true });
-  requireData([condition], "A condition", source.at(0));
-  return { condition, source };
+  if (isData(condition)) return { condition, source };
+  throw source.at(0).fault("A condition takes only numbers and data, not variables or random quantities.");
 }
 
 export function requireLinedUp({ over: own }: Value, over: Axes, place: Place): void {

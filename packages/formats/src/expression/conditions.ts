@@ -48,7 +48,7 @@ export function compareLabels(left: Value, operator: Comparator, right: Value, s
     throw spot.fault(`This compares the labels of ${sets}, which do not line up. Declare one set "like" the other.`);
   }
   if (operator !== "=" && operator !== "!=") {
-    throw spot.fault(`Labels are only equal or not. Compare their positions, as in ord(${set.name}) ${operator} 3.`);
+    throw spot.fault(`Labels are only equal or not. Compare their positions, as in ord(${set.name}) ${operator} ….`);
   }
   return createValue([left, right], {
     number: () => holds(left.number(), operator, right.number()),

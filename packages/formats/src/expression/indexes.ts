@@ -152,6 +152,12 @@ export function indexed(name: Word, named: Named, words: readonly Word[], around
       return { axis, label: constant(set.find(text)), shifted: false, spot };
     }
     const { start, offset } = formula;
+    if (typeof start === "string" && words.length < over.length) {
+      const advice = `Write * for each set that stays, in the order ${axisNames(over)}.`;
+      source.place.warn(
+        `In ${quote(name.text)}, ${start} was read as the ${start} label of ${quote(set.name)}. ${advice}`,
+      );
+    }
     const label = typeof start === "object" ? start : constant(start === "first" ? 0 : set.size - 1, set);
     if (!offset) return text === set.name ? [] : { axis, label, shifted: false, spot };
     const future = sets[k] && named.isBeingDefined?.() ? name.text : undefined;
