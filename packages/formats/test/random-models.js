@@ -10,7 +10,7 @@ const joint = (...lists) => [...new Set(lists.flat())];
 const less = (over, ...names) => over.filter((name) => !names.includes(name));
 
 /** The data make a constant row a multiple of a small fraction, which no row with a variable is at a random point. */
-export const holdsInAnyCase = (value) => value >= 0 && Number.isInteger(value * 4096);
+export const holdsInAnyCase = (value) => value > -1e-11 && Math.abs(value - Math.round(value * 4096) / 4096) < 1e-11;
 
 export function randomModel(random, periods) {
   const int = (count) => Math.floor(random() * count);
