@@ -1,5 +1,6 @@
-import { InputError, packProblem, seededRandom, unpackProblem } from "@chancebound/core/internal";
+import { InputError, seededRandom } from "@chancebound/core/internal";
 import { describe, expect, test } from "vitest";
+import { packProblem, unpackProblem } from "../../core/src/workers/portable.js";
 import {
   bernoulli,
   binomial,
