@@ -19,6 +19,7 @@ import {
   sumLaw,
   summandOf,
 } from "@chancebound/probability/internal";
+import { OutageTable } from "./outage-table.js";
 
 /** Most points are far from the level, so lattices grow only until one decides. */
 const POINTS = { growing: [2 ** 8, 2 ** 10, 2 ** 14], quantile: 2 ** 11 };
@@ -34,11 +35,13 @@ function bestCaseCut(subject: LawRow, risk: number, clock: Clock): (box: Box) =>
   // Weights that can be 0 give an inequality which says no more than a test of the corner itself.
   if (random.size > 0 && gains.every(([j, { max }]) => (random.has(j) ? max === 0 : subject.box.integer[j])))
     return () => undefined;
+  const isWhole = gains.every(([j]) => subject.box.integer[j]);
   const corner = new Float64Array(subject.box.lower.length);
   const quantileAt = memoized((_key: string) => {
     const at = rowAtPoint(row, corner);
     const summands = parts.filter((part) => isActive(part, at)).map((part) => summandOf(part, at));
-    const quantile = sumLaw(summands, { risk, points: POINTS.quantile, clock })?.quantile(risk).high ?? Infinity;
+    const quantile =
+      sumLaw(summands, { risk, points: POINTS.quantile, isRough: isWhole, clock })?.quantile(risk).high ?? Infinity;
     return at.constant + quantile + ROW_TOLERANCE * (at.constantSize + Math.abs(quantile));
   });
   return ({ lower, upper }) => {
@@ -63,11 +66,14 @@ export function lawTests(problem: Problem, constraint: ChanceConstraint, clock: 
   const { risk } = constraint;
   const atPoint = (x: Float64Array) => rows.map(({ row }) => ({ ...rowAtPoint(row, x), tolerance: ROW_TOLERANCE }));
   const allowed = riskAllowance(risk);
-  const cutters = risk > 0 ? rows.map((row) => bestCaseCut(row, risk, clock)) : [];
+  const tables = rows.map((row) => (risk > 0 ? OutageTable.of(row, risk, clock) : undefined));
+  const cutters = rows.map((row, r) => (risk > 0 && !tables[r] ? bestCaseCut(row, risk, clock) : undefined));
   const integrates = ({ parts }: LawRow) => parts.filter((part) => part.kind === "law" && part.law.continuous).length;
   return {
     assumptions: rows.some((row) => integrates(row) > (rows.length > 1 ? 0 : 1)) ? [INTEGRATION_ASSUMPTION] : [],
+    cutsSuffice: rows.length === 1 && tables[0] !== undefined,
     fails(x: Float64Array): boolean {
+      if (tables.some((table) => table?.fails(x))) return true;
       for (const points of POINTS.growing) {
         const isRough = points === POINTS.growing[0];
         const { low, high, computed } = riskOfRows(problem, atPoint(x), { risk, points, isRough, clock });
@@ -76,6 +82,6 @@ export function lawTests(problem: Problem, constraint: ChanceConstraint, clock: 
       }
       return false;
     },
-    cuts: (box: Box) => cutters.flatMap((cutter) => cutter(box) ?? []),
+    cuts: (box: Box) => rows.flatMap((_, r) => tables[r]?.cuts(box) ?? cutters[r]?.(box) ?? []),
   };
 }

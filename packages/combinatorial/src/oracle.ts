@@ -16,6 +16,10 @@ export interface FeasibilityOracle {
   readonly effects: ReadonlyMap<number, Effect>;
   /** What its answers rest on, beyond the model. */
   readonly assumptions: readonly string[];
+  /** Whether its cuts refute a box in which it fails throughout, so that no corner need be tried. */
+  readonly cutsSuffice?: boolean;
+  /** Whether its cuts depend on x as well as on the box, so that a second round can find more. */
+  readonly cutsFollowPoint?: boolean;
   /** Whether x is certain to miss the level. */
   fails(x: Float64Array): boolean;
   /** Inequalities that every feasible point in the box meets, and that x is likely to break. */
@@ -31,7 +35,10 @@ export function feasibilityOracle(problem: Problem, constraint: ChanceConstraint
   const outcomes = convolves ? undefined : listOutcomes(problem, constraint);
   const effects = effectsOf(rows);
   const isWhole = rows.every(({ box }) => [...effects.keys()].every((j) => box.integer[j] && box.lower[j] > -Infinity));
-  const tests = outcomes ? tableTests(constraint, outcomes, isWhole, clock) : lawTests(problem, constraint, clock);
+  const isCovering = isWhole && [...effects.values()].every(({ raisingHurts }) => !raisingHurts);
+  const tests = outcomes
+    ? tableTests(constraint, outcomes, { isWhole, isCovering }, clock)
+    : lawTests(problem, constraint, clock);
   return { effects, ...tests };
 }
 

@@ -1,10 +1,8 @@
 import {
   type Box,
   type ChanceConstraint,
-  type ChanceRow,
   type Clock,
   type LinearRow,
-  matrixRow,
   type Outcomes,
   packMatrix,
   ROW_TOLERANCE,
@@ -12,31 +10,47 @@ import {
   type SparseMatrix,
   scenarioSlacks,
   sparse,
+  sparseDot,
 } from "@chancebound/core/internal";
 
 /** Beyond this many coefficients in all scenarios, a cut costs more than the nodes that it saves. */
 const MAX_ENTRIES = 4e6;
 
-/** A row in each scenario: the matrix's row s times x, plus `constants[s]`. */
+/** Cuts are sought this far from x towards the box's upper corner, which prefers the rows with the least left to mend them. */
+const LEAN = 0.02;
+
+/** Row r in scenario s is the matrix's row s · (the number of rows) + r times x, plus its constant. */
 interface ScenarioRows extends SparseMatrix {
   readonly constants: Float64Array;
 }
 
-function expand(row: ChanceRow, outcomes: Outcomes): ScenarioRows {
-  const columns = Array.from(row.components, (component) => outcomes.column(component));
-  const constants = new Float64Array(outcomes.count).fill(row.fixed.constant);
-  const scenarios = Array.from(constants, (_, s) => {
-    const entries = new Map(Array.from(row.fixed.indices, (j, e) => [j, row.fixed.values[e]]));
-    columns.forEach(({ values, first, stride }, position) => {
+function expand({ rows }: ChanceConstraint, outcomes: Outcomes): ScenarioRows {
+  const columns = rows.map((row) => Array.from(row.components, (component) => outcomes.column(component)));
+  const constants = new Float64Array(outcomes.count * rows.length);
+  const vectors = Array.from(constants, (_, i) => {
+    const [s, r] = [Math.floor(i / rows.length), i % rows.length];
+    const { fixed, multipliers, offsets } = rows[r];
+    const entries = new Map(Array.from(fixed.indices, (j, e) => [j, fixed.values[e]]));
+    constants[i] = fixed.constant;
+    columns[r].forEach(({ values, first, stride }, position) => {
       const value = values[first + s * stride];
       if (value === 0) return;
-      const factor = matrixRow(row.multipliers, position);
-      constants[s] += value * row.offsets[position];
-      for (const [e, j] of factor.indices.entries()) entries.set(j, (entries.get(j) ?? 0) + value * factor.values[e]);
+      constants[i] += value * offsets[position];
+      for (let e = multipliers.starts[position]; e < multipliers.starts[position + 1]; e++) {
+        const j = multipliers.indices[e];
+        entries.set(j, (entries.get(j) ?? 0) + value * multipliers.values[e]);
+      }
     });
     return { indices: [...entries.keys()], values: [...entries.values()] };
   });
-  return { ...packMatrix(scenarios), constants };
+  return { ...packMatrix(vectors), constants };
+}
+
+/** Scenario rows that fail at a corner, in order, with how far they fall short. */
+interface Shortfalls {
+  readonly corner: Float64Array;
+  readonly rows: readonly number[];
+  readonly deficits: readonly number[];
 }
 
 /**
@@ -44,62 +58,96 @@ function expand(row: ChanceRow, outcomes: Outcomes): ScenarioRows {
  * for whole numbers x. Summing this over the scenarios that x leaves unmended, each by its worst row, gives a cut in
  * x alone: the Benders cut of the big-M model with its coefficients tightened to the box.
  */
-function coverageCut(
-  rows: readonly ScenarioRows[],
-  { count, weights }: Outcomes,
-  risk: number,
-  box: Box,
-  x: Float64Array,
-) {
-  const { lower, upper } = box;
-  const coefficients = new Float64Array(x.length);
-  let unmended = 0;
-  for (let s = 0; s < count; s++) {
-    let [worst, leastMended, worstDeficit] = [-1, 1, 0];
-    for (let r = 0; r < rows.length && leastMended > 0; r++) {
-      const { starts, indices, values, constants } = rows[r];
-      let [deficit, size] = [-constants[s], Math.abs(constants[s])];
-      for (let e = starts[s]; e < starts[s + 1]; e++) {
-        deficit -= values[e] * lower[indices[e]];
-        size += Math.abs(values[e] * lower[indices[e]]);
-      }
-      deficit -= 2 * ROW_TOLERANCE * size;
-      if (deficit <= 0) continue;
-      let mended = 0;
-      for (let e = starts[s]; e < starts[s + 1]; e++) {
-        if (values[e] > 0) mended += (x[indices[e]] - lower[indices[e]]) * Math.min(1, values[e] / deficit);
-      }
-      if (mended < leastMended) [worst, leastMended, worstDeficit] = [r, mended, deficit];
-    }
-    if (worst < 0) continue;
-    const { starts, indices, values } = rows[worst];
-    const weight = weights?.[s] ?? 1 / count;
-    unmended += weight;
-    for (let e = starts[s]; e < starts[s + 1]; e++) {
-      const j = indices[e];
-      if (values[e] > 0 && lower[j] < upper[j]) coefficients[j] += weight * Math.min(1, values[e] / worstDeficit);
-    }
+class CoverageCuts {
+  private readonly matrix: ScenarioRows;
+  /** Along the search's present path. In covering, only the rows that fail at one corner can fail at a higher one. */
+  private readonly path: Shortfalls[] = [];
+
+  constructor(
+    private readonly constraint: ChanceConstraint,
+    private readonly outcomes: Outcomes,
+    private readonly isCovering: boolean,
+    private readonly clock: Clock,
+  ) {
+    this.matrix = expand(constraint, outcomes);
   }
-  const needed = unmended - riskAllowance(risk) * (1 + ROW_TOLERANCE);
-  if (!(needed > 0)) return undefined;
-  const scaled = coefficients.map((value) => Math.min(1, value / needed));
-  return {
-    ...sparse(scaled),
-    lower: scaled.reduce((sum, value, j) => sum + (value && value * lower[j]), 1),
-    upper: Infinity,
-  };
+
+  cut({ lower, upper }: Box, x: Float64Array): LinearRow | undefined {
+    const { starts, indices, values } = this.matrix;
+    const { count, weights } = this.outcomes;
+    const width = this.constraint.rows.length;
+    const { rows, deficits } = this.shortfallsAt(lower);
+    const rises = x.map((value, j) => (lower[j] < upper[j] ? value - lower[j] + LEAN : 0));
+    const coefficients = new Float64Array(x.length);
+    let unmended = 0;
+    for (let k = 0; k < rows.length; ) {
+      const s = Math.floor(rows[k] / width);
+      let [worst, least] = [-1, 1];
+      for (; k < rows.length && rows[k] < (s + 1) * width; k++) {
+        let mended = 0;
+        for (let e = starts[rows[k]]; e < starts[rows[k] + 1] && mended < least; e++) {
+          if (values[e] > 0) mended += rises[indices[e]] * Math.min(1, values[e] / deficits[k]);
+        }
+        if (mended < least) [worst, least] = [k, mended];
+      }
+      if (worst < 0) continue;
+      const weight = weights?.[s] ?? 1 / count;
+      unmended += weight;
+      for (let e = starts[rows[worst]]; e < starts[rows[worst] + 1]; e++) {
+        if (values[e] > 0 && rises[indices[e]] > 0)
+          coefficients[indices[e]] += weight * Math.min(1, values[e] / deficits[worst]);
+      }
+    }
+    this.clock.spend((4 * rows.length * values.length) / (starts.length - 1));
+    const needed = unmended - riskAllowance(this.constraint.risk) * (1 + ROW_TOLERANCE);
+    if (!(needed > 0)) return undefined;
+    const cut = sparse(coefficients.map((value) => Math.min(1, value / needed)));
+    return { ...cut, lower: 1 + sparseDot(cut, lower), upper: Infinity };
+  }
+
+  private shortfallsAt(corner: Float64Array): Shortfalls {
+    const { path } = this;
+    const { starts, indices, values, constants } = this.matrix;
+    const isBelow = (known: Shortfalls) =>
+      known.corner === corner || (this.isCovering && known.corner.every((side, j) => side <= corner[j]));
+    while (path.length > 0 && !isBelow(path[path.length - 1])) path.pop();
+    const last = path.at(-1);
+    if (last?.corner === corner) return last;
+    const found = { corner, rows: [] as number[], deficits: [] as number[] };
+    for (const i of last?.rows ?? constants.keys()) {
+      let [deficit, size] = [-constants[i], Math.abs(constants[i])];
+      for (let e = starts[i]; e < starts[i + 1]; e++) {
+        deficit -= values[e] * corner[indices[e]];
+        size += Math.abs(values[e] * corner[indices[e]]);
+      }
+      if (deficit <= 2 * ROW_TOLERANCE * size) continue;
+      found.rows.push(i);
+      found.deficits.push(deficit - 2 * ROW_TOLERANCE * size);
+    }
+    if (!last) this.clock.spend(4 * values.length);
+    path.push(found);
+    return found;
+  }
 }
 
-/** The oracle of a constraint whose outcomes are listed. `isWhole` says that all its variables are bounded integers. */
-export function tableTests(constraint: ChanceConstraint, outcomes: Outcomes, isWhole: boolean, clock: Clock) {
+/** The oracle of a constraint whose outcomes are listed. Cuts need all its variables to be integers with a floor. */
+export function tableTests(
+  constraint: ChanceConstraint,
+  outcomes: Outcomes,
+  { isWhole, isCovering }: { readonly isWhole: boolean; readonly isCovering: boolean },
+  clock: Clock,
+) {
   const { count, weights } = outcomes;
   const width = constraint.rows.reduce(
-    (sum, row) => sum + row.fixed.indices.length + row.multipliers.indices.length,
+    (sum, { fixed, multipliers }) => sum + fixed.indices.length + multipliers.indices.length,
     1,
   );
-  let expanded: ScenarioRows[] | undefined;
+  const hasCuts = isWhole && count * width <= MAX_ENTRIES;
+  let coverage: CoverageCuts | undefined;
   return {
     assumptions: [],
+    cutsFollowPoint: true,
+    cutsSuffice: hasCuts && isCovering,
     fails(x: Float64Array): boolean {
       const { fails } = scenarioSlacks(constraint, outcomes, x);
       let failed = 0;
@@ -108,10 +156,8 @@ export function tableTests(constraint: ChanceConstraint, outcomes: Outcomes, isW
       return (weights ? failed : failed / count) > riskAllowance(constraint.risk);
     },
     cuts(box: Box, x: Float64Array): LinearRow[] {
-      if (!isWhole || count * width > MAX_ENTRIES) return [];
-      expanded ??= constraint.rows.map((row) => expand(row, outcomes));
-      clock.spend(expanded.reduce((sum, { values }) => sum + 4 * values.length + 10 * count, 0));
-      const cut = coverageCut(expanded, outcomes, constraint.risk, box, x);
+      if (hasCuts) coverage ??= new CoverageCuts(constraint, outcomes, isCovering, clock);
+      const cut = coverage?.cut(box, x);
       return cut ? [cut] : [];
     },
   };

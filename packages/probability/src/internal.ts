@@ -16,10 +16,11 @@ export { type Invertible, isInvertible } from "./bins.js";
 export { isSmooth, latticeOf, refinedLattice, sumLaw } from "./choose.js";
 export * from "./deadline.js";
 export * from "./gains.js";
+export { lowerHull } from "./hull.js";
 export * from "./index.js";
 export * from "./margin.js";
 export * from "./memoized.js";
-export { mergeClosedForms, standardNormal, sumMoments } from "./merge.js";
+export { commonUnit, mergeClosedForms, standardNormal, sumMoments } from "./merge.js";
 export { correlations, fitNormals } from "./normals/fit.js";
 export type { NormalModel } from "./normals/model.js";
 export {

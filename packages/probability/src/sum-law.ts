@@ -48,6 +48,7 @@ export interface Accuracy {
 const PAIRS = { perPoint: 4, most: 300_000 };
 /** And a mixture may have this many outcomes, at each of which it reads a CDF. */
 const MIXED = { perPoint: 1 / 4, most: 4096 };
+const HALVINGS = { rough: 10, exact: 56 };
 
 type Term = Summand & { readonly law: Invertible };
 
@@ -113,7 +114,7 @@ export function allInvertible<Item extends { readonly law: Distribution }>(
 }
 
 /** The law of one of the outcomes plus an independent term. */
-function mixture({ values, weights }: Atoms, term: SumLaw, clock: Clock | undefined): SumLaw {
+function mixture({ values, weights }: Atoms, term: SumLaw, { clock, isRough }: Partial<Accuracy>): SumLaw {
   const below = (threshold: number) => {
     clock?.spend(100 * values.length);
     let mass = 0;
@@ -127,7 +128,9 @@ function mixture({ values, weights }: Atoms, term: SumLaw, clock: Clock | undefi
       const { low, high } = term.quantile(risk);
       const range = { min: values[0] + low, max: values[values.length - 1] + high };
       if (!Number.isFinite(range.min + range.max)) return exactly(low);
-      return exactly(firstPassing((t) => below(t) > risk * (1 + PROBABILITY_TIE), range, { halvings: 56 }));
+      const halvings = isRough ? HALVINGS.rough : HALVINGS.exact;
+      const found = firstPassing((t) => below(t) > risk * (1 + PROBABILITY_TIE), range, { halvings });
+      return { ...exactly(found), low: found - (range.max - range.min) / 2 ** halvings };
     },
   };
 }
@@ -135,7 +138,7 @@ function mixture({ values, weights }: Atoms, term: SumLaw, clock: Clock | undefi
 /** The sum's law where it has a closed form, or can be listed but for one term. */
 export function exactSumLaw(
   summands: readonly Summand[],
-  { points = Infinity, clock }: Partial<Accuracy> = {},
+  { points = Infinity, clock, isRough }: Partial<Accuracy> = {},
 ): SumLaw | undefined {
   const { shift, summands: merged } = mergeClosedForms(summands);
   if (merged.length === 0) {
@@ -156,5 +159,5 @@ export function exactSumLaw(
   if (whole) return oneTerm(whole, 1, shift);
   const others = terms.filter((term) => term !== last);
   const atoms = list(others, Math.min(MIXED.most, MIXED.perPoint * points))?.atoms?.();
-  return atoms && mixture(atoms, alone, clock);
+  return atoms && mixture(atoms, alone, { clock, isRough });
 }

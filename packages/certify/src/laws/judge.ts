@@ -27,6 +27,8 @@ type Report = CheckResult["chance"][string];
 
 /** Shared between the rows of a constraint. */
 const LATTICE_POINTS = [2 ** 14, 2 ** 17, 2 ** 19, 2 ** 20];
+/** Judges running sums at least as finely as their cuts resolve them. */
+export const WALK_POINTS = 2 ** 17;
 const LEAST_POINTS = 2 ** 11;
 /** The nominal operations that an open-ended sample may take. */
 const SAMPLING_WORK = 1e10;
@@ -71,7 +73,11 @@ async function bracketRisk(problem: Problem, constraint: ChanceConstraint, x: Fl
     // What is left then comes from how the rows overlap, not from the lattice.
     if (!risk.computed && risk.high - risk.low > 0.9 * width) break;
   }
-  return risk;
+  const isOpen = !proof && risk.computed && reportOn(constraint, risk).verdict === "undecided" && !clock.expired();
+  // Running sums share one lattice, which many rows must not make coarser than the one that `solve` uses.
+  return isOpen && (finer.at(-1) ?? 0) < WALK_POINTS
+    ? riskAt(problem, constraint, x, { points: WALK_POINTS, tolerance, clock })
+    : risk;
 }
 
 /**

@@ -19,14 +19,13 @@ import {
 import { certainPoint, repairPoint, sampledStart, tunePoint, whyNotTuned } from "@chancebound/feasible/internal";
 import { exactForms, RUNNING_SUMS, solveWalks } from "@chancebound/moments/internal";
 import { ignoreOutOfTime, MANY_ROWS, solveByRowGeneration } from "@chancebound/probability/internal";
+import { WALK_POINTS } from "./judge.js";
 import { type LawState, lawStateOf, PLAIN_PROOF } from "./state.js";
 
 /** Gaps above which the slower and weaker methods have something to add. */
 const WIDE = { sampledStart: 0.002, statistical: 0.06, bernstein: 0.1 };
 /** A first plan need be no nearer than this to the best that its restriction has. */
 const FIRST_PLAN_GAP = 0.4;
-/** Judges a walk at least as finely as its cuts resolve it. */
-const WALK_PROOF = { points: 2 ** 17, samples: 0 };
 
 /** A table is one more term of a row here. */
 const HANDLED = ["tables", "laws", "integers"] as const;
@@ -136,7 +135,7 @@ const whyNotWalks: WhyNot = (problem) =>
 
 const runningSums = step(RUNNING_SUMS, "exact", whyNotWalks, (state, name) => {
   const { problem, search } = state;
-  const confirm = (x: Float64Array) => state.confirm(x, name, WALK_PROOF);
+  const confirm = (x: Float64Array) => state.confirm(x, name, { points: WALK_POINTS, samples: 0 });
   return solveWalks({ problem, search, confirm }, limitEffort(search.clock, state.effort(1, 120)));
 });
 

@@ -8,6 +8,8 @@ import { evidenceOf, judgeLaws } from "./judge.js";
 /** What a point needs when only closed forms, lattices and inequalities are to vouch for it. */
 export const PLAIN_PROOF: Proof = { points: 2 ** 14, samples: 0 };
 
+/** Many constraints share the plain lattice, down to this size. */
+const QUICK_POINTS = 2 ** 10;
 /** A point that nothing can move is given finer lattices, and a sample that expects this many failures. */
 const THOROUGH = { points: 2 ** 18, failures: 20_000, effort: 0.5 };
 
@@ -56,12 +58,12 @@ export class LawState {
 
   /**
    * Judges a point by code that had no part in finding it, and offers it. Returns whether it is a solution. Without
-   * a given proof, a point that the plain one leaves undecided gets a thorough one.
+   * a given proof, a point that a quick one leaves undecided gets a thorough one.
    */
   readonly confirm = async (point: Float64Array, method: string, proof?: Proof): Promise<boolean> => {
     const x = point.slice(0, this.problem.objective.coefficients.length);
     if (findViolations(this.problem, x).length > 0) return false;
-    const verdicts = await this.judgeAndOffer(x, method, proof ?? PLAIN_PROOF);
+    const verdicts = await this.judgeAndOffer(x, method, proof ?? this.quickProof());
     const isOpen = !proof && verdicts.has("undecided") && !verdicts.has("missed");
     const last = isOpen ? await this.judgeAndOffer(x, method, this.thoroughProof()) : verdicts;
     return !last.has("missed") && !last.has("undecided");
@@ -91,6 +93,10 @@ export class LawState {
     if (isSampled) this.attempts++;
     search.offer(x, method, evidenceOf(judged, isSampled ? search.settings.confidence : 1));
     return new Set(Object.values(judged.chance).map(({ verdict }) => verdict));
+  }
+
+  private quickProof(): Proof {
+    return { ...PLAIN_PROOF, points: Math.max(QUICK_POINTS, PLAIN_PROOF.points / this.problem.chance.length) };
   }
 
   private thoroughProof(): Proof {

@@ -1,3 +1,4 @@
+import { whyNotOracleTree } from "@chancebound/combinatorial/internal";
 import { type ChanceConstraint, type Problem, whyNotTable } from "@chancebound/core/internal";
 import { independentGroups, isConstant, type LawRow, lawRows } from "@chancebound/probability/internal";
 
@@ -13,17 +14,19 @@ function outcomeCount(rows: readonly LawRow[]): number {
 
 /**
  * Whether the methods for named laws should have the whole problem, though some of its constraints could be listed
- * as tables. That is so where each of those has independent rows whose quantiles make them linear.
+ * as tables. That is so where each of those has independent rows, and either their quantiles make them linear
+ * or all variables are integers, for which convolving beats listing.
  */
 export function suitsLawMethods(problem: Problem): boolean {
   if (problem.sources.some(({ kind }) => kind === "table")) return false;
-  const isLinear = (constraint: ChanceConstraint) => {
+  const isWhole = !problem.variables.integer.includes(0) && !whyNotOracleTree(problem);
+  const isSuited = (constraint: ChanceConstraint) => {
     const rows = lawRows(problem, constraint);
     const areIndependent = independentGroups(rows, ({ parts }) => parts).length === rows.length;
-    return areIndependent && rows.every(({ pivot }) => pivot && isConstant(pivot.spread));
+    return areIndependent && (isWhole || rows.every(({ pivot }) => pivot && isConstant(pivot.spread)));
   };
   const outcomes = problem.chance.reduce((sum, constraint) => sum + outcomeCount(lawRows(problem, constraint)), 0);
   return (
-    outcomes > FEW_OUTCOMES && problem.chance.every((one) => whyNotTable(problem, one) !== undefined || isLinear(one))
+    outcomes > FEW_OUTCOMES && problem.chance.every((one) => whyNotTable(problem, one) !== undefined || isSuited(one))
   );
 }

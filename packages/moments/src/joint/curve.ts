@@ -1,6 +1,12 @@
 import type { Interval } from "@chancebound/core";
 import { CURVATURE_STEP, FAR_TAIL } from "@chancebound/core/internal";
-import { allInvertible, type Invertible, mergeClosedForms, type QuantileRow } from "@chancebound/probability/internal";
+import {
+  allInvertible,
+  type Invertible,
+  lowerHull,
+  mergeClosedForms,
+  type QuantileRow,
+} from "@chancebound/probability/internal";
 import type { Expansion } from "@chancebound/solver";
 
 /** Independent events all hold with probability 1 − ε when their costs add up to the cost of ε. */
@@ -80,15 +86,16 @@ export function stairsOf(pivot: QuantileRow, { min, max }: Interval): Corner[] {
 }
 
 /** The lower convex hull of corners whose levels rise as their costs fall. */
-export function lowerHull(corners: readonly Corner[]): Corner[] {
-  const hull: Corner[] = [];
-  const isBelowChord = (a: Corner, b: Corner, c: Corner) =>
-    (b.cost - a.cost) * (c.level - a.level) < (c.cost - a.cost) * (b.level - a.level);
+export function hullOf(corners: readonly Corner[]): Corner[] {
+  const falling: Corner[] = [];
   for (const corner of corners) {
-    if (!Number.isFinite(corner.level) || corner.cost >= (hull.at(-1)?.cost ?? Infinity)) continue;
-    if (corner.level <= (hull.at(-1)?.level ?? -Infinity)) hull.pop();
-    while (hull.length > 1 && !isBelowChord(hull[hull.length - 2], hull[hull.length - 1], corner)) hull.pop();
-    hull.push(corner);
+    if (!Number.isFinite(corner.level) || corner.cost >= (falling.at(-1)?.cost ?? Infinity)) continue;
+    if (corner.level <= (falling.at(-1)?.level ?? -Infinity)) falling.pop();
+    falling.push(corner);
   }
-  return hull;
+  return lowerHull(
+    falling.length,
+    (i) => falling[i].level,
+    (i) => falling[i].cost,
+  ).map((i) => falling[i]);
 }

@@ -9,7 +9,7 @@ import {
   variableAffine,
 } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
-import { lowerHull, riskOf, smoothCurve, stairsOf, stepsOf } from "./curve.js";
+import { hullOf, riskOf, smoothCurve, stairsOf, stepsOf } from "./curve.js";
 import { Spending } from "./spending.js";
 
 /** A row's share of a joint constraint's budget, and the ranges that a branch of the search has left. */
@@ -43,7 +43,7 @@ function chargeLevel(
     return level;
   }
   const steps = stepsOf(pivot, costs.max)?.map((step) => ({ ...step, cost: Math.max(step.cost, costs.min) }));
-  const hull = lowerHull(steps ?? stairsOf(pivot, costs));
+  const hull = hullOf(steps ?? stairsOf(pivot, costs));
   // Each edge is valid alone, so those that begin at much the same cost as the last one used can be left out.
   for (let k = 1, used = Infinity; k < hull.length; k++) {
     if (hull[k].cost - costs.min > EDGE_RATIO * (used - costs.min) || used < LEAST_EDGE * costs.max) continue;
