@@ -89,7 +89,7 @@ export function definitionSeries(problem: Problem, x: Float64Array, levels: read
     .map((block) => {
       const { random, rows, limits } = block;
       const series = { block, mean: meansOf(rows) };
-      if (!random || !outcomes) return series;
+      if (!random || block.meanOnly || !outcomes) return series;
       const values = new Float64Array(paths.length);
       const byEntry = Array.from(rows, (row) => {
         for (let s = 0; s < values.length; s++) values[s] = paths[s][row];

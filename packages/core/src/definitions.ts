@@ -1,3 +1,4 @@
+import { termSize, termValue } from "./convex/evaluate.js";
 import { componentLocator, componentMean, type Definitions, type Problem } from "./problem.js";
 
 /** In `Definitions`, the variable or the random component of a term that has none. */
@@ -40,27 +41,46 @@ export function definitionMeans(
   return definitionRows(definitions, x, (component) => (means[component] ??= componentMean(locate(component))));
 }
 
-/** The number of the model's own variables. Any auxiliary ones come after them. */
-export function decisionCount({ variables, definitions }: Pick<Problem, "variables" | "definitions">): number {
-  return variables.lower.length - (definitions?.auxiliary.length ?? 0);
+/** The parts of a problem that say what its auxiliary variables are. */
+export type WithAuxiliaries = Pick<Problem, "variables" | "definitions" | "convex"> & Partial<Pick<Problem, "sources">>;
+
+/** The number of the model's own variables. Those of running totals come next, and then those of convex terms. */
+export function decisionCount({ variables, definitions, convex }: WithAuxiliaries): number {
+  return (convex?.first ?? variables.lower.length) - (definitions?.auxiliary.length ?? 0);
 }
 
 /** The point with its auxiliary variables, which it may leave out, computed from the model's own. */
-export function completePoint(problem: Pick<Problem, "variables" | "definitions">, x: Float64Array): Float64Array {
-  const { variables, definitions } = problem;
+export function completePoint(problem: WithAuxiliaries, x: Float64Array): Float64Array {
+  const { variables, definitions, convex, sources = [] } = problem;
   const own = decisionCount(problem);
-  if (!definitions?.auxiliary.length || ![own, variables.lower.length].includes(x.length)) return x;
-  const rows = definitionRows(definitions, x, () => 0);
-  return variables.lower.map((_, j) => (j < own ? x[j] : rows[definitions.auxiliary[j - own]]));
+  if (own === variables.lower.length || ![own, variables.lower.length].includes(x.length)) return x;
+  const whole = new Float64Array(variables.lower.length);
+  whole.set(x);
+  if (definitions?.auxiliary.length) {
+    const rows = definitionRows(definitions, whole, () => 0);
+    for (const [k, row] of definitions.auxiliary.entries()) whole[own + k] = rows[row];
+  }
+  if (convex)
+    whole.set(
+      convex.terms.map((term) => termValue(term, sources, whole)),
+      convex.first,
+    );
+  return whole;
 }
 
 /**
  * The magnitude against which each variable's rounding is measured. A running total may cancel to 0, and then still
- * carries the rounding of its largest step.
+ * carries the rounding of its largest step, as a convex term does that of its arguments.
  */
-export function variableSizes(problem: Pick<Problem, "variables" | "definitions">, x: Float64Array): Float64Array {
-  const { definitions } = problem;
-  if (!definitions?.auxiliary.length) return x;
+export function variableSizes(problem: WithAuxiliaries, x: Float64Array): Float64Array {
+  const { definitions, convex } = problem;
+  const all = x.slice();
+  if (convex)
+    all.set(
+      convex.terms.map((term, k) => Math.abs(x[convex.first + k]) + termSize(term, x)),
+      convex.first,
+    );
+  if (!definitions?.auxiliary.length) return all;
   const { starts, variables, coefficients, auxiliary } = definitions;
   const sizes = new Float64Array(starts.length - 1);
   for (let row = 0; row < sizes.length; row++) {
@@ -72,5 +92,6 @@ export function variableSizes(problem: Pick<Problem, "variables" | "definitions"
     }
   }
   const own = decisionCount(problem);
-  return x.map((value, j) => (j < own ? value : Math.max(Math.abs(value), sizes[auxiliary[j - own]])));
+  for (const [k, row] of auxiliary.entries()) all[own + k] = Math.max(Math.abs(x[own + k]), sizes[row]);
+  return all;
 }

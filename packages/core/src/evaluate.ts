@@ -1,4 +1,4 @@
-import { variableSizes } from "./definitions.js";
+import { completePoint, variableSizes } from "./definitions.js";
 import { type Affine, matrixRow, type SparseVector } from "./linear.js";
 import type { ChanceRow, Problem } from "./problem.js";
 import type { Violation } from "./result.js";
@@ -53,7 +53,8 @@ export function rowAtPoint(row: ChanceRow, x: Float64Array): RowAtPoint {
 }
 
 /** The bounds, whole-number rules and ordinary constraints that x breaks. */
-export function findViolations(problem: Problem, x: Float64Array, tolerance = ROW_TOLERANCE): Violation[] {
+export function findViolations(problem: Problem, point: Float64Array, tolerance = ROW_TOLERANCE): Violation[] {
+  const x = problem.convex ? completePoint(problem, point) : point;
   const { variables, constraints } = problem;
   const violations: Violation[] = [];
   const excess = (value: number, size: number, lower: number, upper: number, ofBigMs = 0) => {

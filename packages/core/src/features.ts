@@ -3,7 +3,7 @@ import { whyNotTable } from "./outcomes.js";
 import type { Problem } from "./problem.js";
 
 /** Something that a problem may hold, and that a method must be written for. */
-export type Feature = "tables" | "laws" | "integers" | "later";
+export type Feature = "tables" | "laws" | "integers" | "later" | "convex" | "target";
 
 const DETECTORS: Record<Feature, { readonly words: string; isIn(problem: Problem): boolean }> = {
   tables: {
@@ -15,6 +15,8 @@ const DETECTORS: Record<Feature, { readonly words: string; isIn(problem: Problem
     isIn: (problem) => problem.chance.some((constraint) => whyNotTable(problem, constraint) !== undefined),
   },
   later: { words: "decisions that wait for the scenario", isIn: ({ later }) => later !== undefined },
+  convex: { words: "convex terms", isIn: ({ convex }) => convex !== undefined },
+  target: { words: "a probability as its objective", isIn: ({ target }) => target !== undefined },
   integers: { words: "whole-number variables", isIn: ({ variables }) => hasIntegers(variables) },
 };
 
@@ -30,6 +32,8 @@ const FEATURES_BY_PART: Record<keyof Problem, readonly Feature[]> = {
   sources: [],
   chance: ["tables", "laws"],
   later: ["later"],
+  convex: ["convex"],
+  target: ["target"],
   definitions: [],
   warnings: [],
 };

@@ -15,6 +15,7 @@ export {
   type SparseVector,
 } from "./linear.js";
 export type { Evidence, Incumbent, Method, Search } from "./method.js";
+export { objectiveValue } from "./objective.js";
 export { judgeOnTable, listOutcomes, type Outcomes } from "./outcomes.js";
 export { bernsteinPhi, definePhi, flattenPhi, identityPhi, type Phi, tightestPhi } from "./phi.js";
 export {
@@ -22,7 +23,6 @@ export {
   type ChanceRow,
   deterministicPart,
   type LawSource,
-  objectiveValue,
   type Problem,
   type RandomSource,
   type Sense,

@@ -61,7 +61,7 @@ export function whyNotTable(problem: Pick<Problem, "sources">, constraint: Chanc
 }
 
 /** Lists the constraint's outcomes, or returns undefined if they are too many. A single table is not copied. */
-export function listOutcomes(problem: Problem, constraint: ChanceConstraint): Outcomes | undefined {
+export function listOutcomes(problem: Pick<Problem, "sources">, constraint: ChanceConstraint): Outcomes | undefined {
   const found = factorsOf(problem, constraint);
   if (typeof found === "string") return undefined;
   const { factors, places, count } = found;

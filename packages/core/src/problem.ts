@@ -1,6 +1,7 @@
+import type { ConvexPart } from "./convex/terms.js";
 import type { Distribution } from "./distribution.js";
 import { InputError } from "./errors.js";
-import { type Affine, type Box, dot, type LinearProgram, type LinearRows, type SparseMatrix } from "./linear.js";
+import type { Affine, Box, LinearProgram, LinearRows, SparseMatrix } from "./linear.js";
 
 /** Which way the objective should go. */
 export type Sense = "minimize" | "maximize";
@@ -11,7 +12,7 @@ export interface VariableBlock {
   readonly over: readonly { readonly name: string; readonly labels: readonly string[] }[];
   /** The entries that exist, as ascending positions among all combinations of labels. All of them, if absent. */
   readonly entries?: Float64Array;
-  /** Marks a last block that stands for long running totals. It follows from the others, and appears in no result. */
+  /** Marks a last block that stands for running totals or convex terms. It follows from the others, and appears in no result. */
   readonly auxiliary?: true;
 }
 
@@ -95,6 +96,8 @@ export interface DefinitionBlock extends VariableBlock {
   readonly random: boolean;
   /** Marks one that holds variables of the later stage, so that it has no value until they are chosen. */
   readonly waits?: true;
+  /** Marks a random one that is not affine, whose rows hold its mean. */
+  readonly meanOnly?: true;
   /** Marks a later variable that equalities fix. */
   readonly substituted?: true;
   /** Each entry's row of `Definitions`. */
@@ -128,6 +131,10 @@ export interface Problem {
   readonly chance: readonly ChanceConstraint[];
   /** Present if some decisions wait for the scenario, and equalities do not fix them. */
   readonly later?: LaterStage;
+  /** Present if the model has convex terms. */
+  readonly convex?: ConvexPart;
+  /** Present if the objective is the probability that these rows hold together. The linear objective is then 0. */
+  readonly target?: Pick<ChanceConstraint, "name" | "rows">;
   /** Methods need not read these: the objective and all rows are complete without them. */
   readonly definitions?: Definitions;
   /** What the user should know about how the model was read, such as skipped rows. */
@@ -147,9 +154,17 @@ export function requireOneStage({ later }: Pick<Problem, "later">, what: string)
   throw new InputError(`${what} takes only decisions made beforehand, but ${names} waits for the scenario. ${advice}`);
 }
 
+/** For what reads only the linear objective and rows, and would be wrong to pass over the rest. */
+export function requireLinear({ convex, target }: Pick<Problem, "convex" | "target">, what: string): void {
+  const found = target ? "maximizes a probability" : convex && `has the convex term ${convex.terms[0].name}`;
+  if (found)
+    throw new InputError(`${what} takes only linear models, but this one ${found}. Use solve, check or bound.`);
+}
+
 /** The problem without its chance constraints, as a minimization: the paper's f and S. */
 export function deterministicPart(problem: Problem): LinearProgram {
   requireOneStage(problem, "This method");
+  requireLinear(problem, "This method");
   const sign = senseSign(problem);
   const { lower, upper, integer } = problem.variables;
   return {
@@ -160,13 +175,6 @@ export function deterministicPart(problem: Problem): LinearProgram {
     integer,
     rows: problem.constraints,
   };
-}
-
-/** In the user's sense. */
-export function objectiveValue(problem: Problem, x: Float64Array): number {
-  requireOneStage(problem, "objectiveValue");
-  const { objective } = problem;
-  return dot(objective.coefficients, x) + objective.constant;
 }
 
 export function sourceWidth(source: RandomSource): number {

@@ -125,7 +125,8 @@ export function sampleProblem(
     for (let s = 0; s < size; s++) values[s * width + position] = column[s];
   });
   const chosen = new Set(constraints.map(({ name }) => name));
-  const kept = problem.chance.every(({ name }) => chosen.has(name)) ? [] : problem.sources;
+  const replacesAll = !problem.convex && !problem.target && problem.chance.every(({ name }) => chosen.has(name));
+  const kept = replacesAll ? [] : problem.sources;
   const first = kept.reduce((sum, source) => sum + sourceWidth(source), 0);
   const renumbered = new Map(Array.from(components, (component, position) => [component, first + position]));
   const onSample = (constraint: ChanceConstraint): ChanceConstraint => ({

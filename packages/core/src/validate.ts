@@ -1,3 +1,4 @@
+import { termNumbers } from "./convex/evaluate.js";
 import { InputError } from "./errors.js";
 import { allChance } from "./later.js";
 import type { SparseMatrix, SparseVector } from "./linear.js";
@@ -80,6 +81,8 @@ export function validateProblem(problem: Problem): Problem {
     ensure(rows.length > 0, () => `${place} has no rows.`);
     for (const row of rows) validateRow(row, place);
   }
+  for (const row of problem.target?.rows ?? []) validateRow(row, "The objective");
+  for (const term of problem.convex?.terms ?? []) for (const list of termNumbers(term)) requireFinite(list, term.name);
   if (!later) return problem;
   ensure(
     sources[later.source]?.kind === "table" && problem.chance.length === 0,

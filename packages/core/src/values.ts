@@ -1,4 +1,4 @@
-import { completePoint, definitionMeans } from "./definitions.js";
+import { completePoint, definitionMeans, type WithAuxiliaries } from "./definitions.js";
 import { InputError } from "./errors.js";
 import type { Problem, VariableBlock } from "./problem.js";
 
@@ -90,7 +90,7 @@ export function solutionValues(
 }
 
 /** The inverse of `labelValues`. Every variable needs a finite value. */
-export function pointFromValues(problem: Pick<Problem, "variables" | "definitions">, values: Values): Float64Array {
+export function pointFromValues(problem: WithAuxiliaries, values: Values): Float64Array {
   const flat = ownBlocks(problem).flatMap((block) =>
     blockLabels(block).map((labels) => labels.reduce(child, child(values, block.name))),
   );

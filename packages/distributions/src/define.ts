@@ -4,12 +4,14 @@ import {
   firstPassing,
   InputError,
   type Interval,
+  integratePanel,
   type LogMgf,
+  refinePanel,
+  splitEvenly,
 } from "@chancebound/core/internal";
 import { complete, numericLogMgf, withMomentsFrom } from "./complete.js";
 import { finiteLaw, tidyAtoms } from "./finite.js";
 import { differentiate, NEAR_ZERO, OUTSIDE_DOMAIN, WHOLE_LINE } from "./numerics/log-mgf.js";
-import { integratePanel, refinePanel, splitEvenly } from "./numerics/quadrature.js";
 import { clamp, lazy } from "./numerics/search.js";
 
 /** Whatever is known of a law. */

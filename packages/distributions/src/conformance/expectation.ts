@@ -1,4 +1,4 @@
-import { integratePanel, type Panel, refinePanel } from "../numerics/quadrature.js";
+import { integratePanel, type Panel, refinePanel } from "@chancebound/core/internal";
 import { landmarks, type Subject } from "./subject.js";
 
 /** An expectation, and how far off it may be. */

@@ -1,5 +1,5 @@
-import type { Atoms, Interval, LogMgf } from "@chancebound/core";
-import { forEachNode, NEGLIGIBLE_FOLDS, refinePanel } from "./quadrature.js";
+import { type Atoms, forEachNode, type Interval, type LogMgf, refinePanel } from "@chancebound/core/internal";
+import { NEGLIGIBLE_FOLDS } from "./quadrature.js";
 
 export const OUTSIDE_DOMAIN: LogMgf = { value: Infinity, slope: Number.NaN, curvature: Number.NaN };
 
