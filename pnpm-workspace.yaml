@@ -2,6 +2,7 @@ packages:
   - packages/*
   - apps/*
   - examples/browser
+  - examples/composition
   - bench
   - reproduce
 

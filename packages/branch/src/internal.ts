@@ -1,6 +1,7 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
 export { BranchAndBound } from "./branch-and-bound.js";
+export { enumerateScenarios } from "./enumeration.js";
 export type { TreeHost } from "./host.js";
 export * from "./index.js";
 export { NeighbourhoodSearch } from "./neighbourhood-search.js";

@@ -19,10 +19,13 @@ export interface MipOptions extends Strengthening {
   readonly onBound?: (bound: number) => void;
 }
 
+/** The options of `mipBound`. */
 export interface MipBoundOptions extends RelaxationOptions {
   readonly gap?: number;
   /** Called each time the bound improves. */
   readonly onBound?: (bound: Bound) => void;
+  /** Called with each better point. It meets the scenarios only to the solver's tolerances, so recheck it. */
+  readonly onSolution?: (x: Float64Array) => void;
 }
 
 /** Solves the mixed-integer form of a scaled model in HiGHS. The outcome's `x` holds the model's own variables. */
@@ -58,5 +61,6 @@ export async function mipBound(problem: Problem, options: MipBoundOptions = {}):
   const assumptions = [...given.assumptions, MIP_ASSUMPTION];
   const forUser = (value: number) => ({ value: senseSign(problem) * value, method: "mip", confidence: 1, assumptions });
   const onBound = (value: number) => options.onBound?.(forUser(value));
-  return forUser((await solveScenarioMip(model, { bigMs: limits, clock, gap, onBound })).bound);
+  const onSolution = (x: Float64Array) => options.onSolution?.(scalingMaps(model).toOriginal(x));
+  return forUser((await solveScenarioMip(model, { bigMs: limits, clock, gap, onBound, onSolution })).bound);
 }

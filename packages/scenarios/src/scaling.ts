@@ -18,14 +18,28 @@ export interface ScaledModel extends ScenarioModel {
   readonly rowUnits: readonly (readonly number[])[];
 }
 
-function typicalRow({ columns, coefficients, constants }: ScenarioRow): LinearRow {
-  const values = new Float64Array(columns.length);
-  const share = columns.length / coefficients.length;
-  for (let start = 0; start < coefficients.length; start += columns.length) {
-    for (let j = 0; j < values.length; j++) values[j] += share * Math.abs(coefficients[start + j]);
+/** A sample of so many scenarios tells an outlier, which is this many times their median. */
+const SAMPLED = 31;
+const OUTLIER = 100;
+
+/** The mean magnitude of each column of a matrix, unless outliers make it. */
+function typicalSizes(values: Float64Array, width: number): Float64Array {
+  const count = values.length / width;
+  const means = new Float64Array(width);
+  for (let start = 0; start < values.length; start += width) {
+    for (let j = 0; j < width; j++) means[j] += Math.abs(values[start + j]) / count;
   }
-  const side = constants.reduce((sum, constant) => sum + Math.abs(constant), 0) / constants.length;
-  return { indices: columns, values, lower: side, upper: Infinity };
+  const sample = new Float64Array(Math.min(count || 0, SAMPLED));
+  return means.map((mean, j) => {
+    const sizes = sample.map((_, e) => Math.abs(values[Math.floor((e * count) / sample.length) * width + j]));
+    const median = sizes.sort()[sample.length >> 1];
+    return median > 0 && mean > OUTLIER * median ? median : mean;
+  });
+}
+
+function typicalRow({ columns, coefficients, constants }: ScenarioRow): LinearRow {
+  const [side] = typicalSizes(constants, 1);
+  return { indices: columns, values: typicalSizes(coefficients, columns.length), lower: side, upper: Infinity };
 }
 
 function rowUnit({ indices, values, lower }: LinearRow, units: Float64Array): number {

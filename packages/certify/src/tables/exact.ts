@@ -1,7 +1,13 @@
-import { BranchAndBound } from "@chancebound/branch/internal";
+import { BranchAndBound, enumerateScenarios } from "@chancebound/branch/internal";
 import { CUTOFF_MARGIN, limitEffort, type Method } from "@chancebound/core/internal";
 import { findConflicts, solveScenarioMip } from "@chancebound/lp-relax/internal";
-import { hasRandomSidesOnly, presolve, presolveFully } from "@chancebound/scenarios/internal";
+import {
+  hasRandomSidesOnly,
+  presolve,
+  presolveFully,
+  scenarioModel,
+  whyNotAllScenarios,
+} from "@chancebound/scenarios/internal";
 import { MIP_ASSUMPTION } from "@chancebound/solver/internal";
 import { propose, tableMethod, treeHost } from "./method.js";
 import { Polisher } from "./solutions.js";
@@ -65,3 +71,12 @@ export const mip = (effort: number): Method =>
     if (x) await propose(search, x, "mip");
     raise(bound);
   });
+
+/** For what the scaled searches leave open, which on a small table means numbers of very different sizes. */
+export const enumeration = (effort: number): Method => ({
+  name: "enumeration",
+  kind: "exact",
+  handles: ["tables", "integers"],
+  whyNot: whyNotAllScenarios,
+  run: (problem, search) => enumerateScenarios(scenarioModel(problem), search, limitEffort(search.clock, effort)),
+});

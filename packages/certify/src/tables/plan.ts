@@ -3,11 +3,13 @@ import { suitsDenseSimplex } from "@chancebound/solver/internal";
 import type { Plan } from "../plan.js";
 import { adaptive, repeated, risingCutoffs } from "./adaptive.js";
 import { conflicts, lp, quantile } from "./bounds.js";
-import { branchAndBound, mip } from "./exact.js";
+import { branchAndBound, enumeration, mip } from "./exact.js";
 import { alsoX, cvar, fromStart, polish, unlessSolved } from "./solutions.js";
 
 /** Up to this many coefficients, the opening's steps are too short to stall the caller's thread. */
 const OPENING_ENTRIES = 300_000;
+/** Up to this many rows in all scenarios, enumeration is within reach. */
+const TINY_ROWS = 40;
 const LARGE_ENTRIES = 1_000_000;
 /** With random right-hand sides in more rows than this, the MIP's ladders beat branching on scenarios. */
 const FEW_ROWS = 6;
@@ -43,7 +45,10 @@ export function tablePlan(problem: Problem, _workers: number): Plan {
   const large = shape.entries > LARGE_ENTRIES;
   const small = dense && shape.entries <= OPENING_ENTRIES;
 
-  const opening = small ? [fromStart(0.05), quantile(0.02), alsoX(0.1), polish(0.02, 1), branchAndBound(0.15)] : [];
+  const tiny = shape.rows <= TINY_ROWS ? [branchAndBound(0.01), enumeration(0.1)] : [];
+  const opening = small
+    ? [fromStart(0.05), quantile(0.02), alsoX(0.1), polish(0.02, 1), ...tiny, branchAndBound(0.15)]
+    : [];
   if (sidesOnly && (rows.length > FEW_ROWS || shape.variables > FEW_VARIABLES || structured)) {
     return { opening, parallel: [[fromStart(1), alsoX(2), mip(Infinity)], [lp(1)]] };
   }
@@ -64,7 +69,7 @@ export function tablePlan(problem: Problem, _workers: number): Plan {
   return {
     opening,
     parallel: [
-      [fromStart(1), ...firstSolutions, polish(0.1, 2), branchAndBound(Infinity), mip(Infinity)],
+      [fromStart(1), ...firstSolutions, polish(0.1, 2), branchAndBound(Infinity), mip(Infinity), enumeration(5)],
       [...firstBounds, adaptive(...bounders, ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : []))],
     ],
   };

@@ -11,7 +11,13 @@ import {
   withRows,
 } from "@chancebound/core/internal";
 import { type ScenarioModel, scenarioShape } from "@chancebound/scenarios/internal";
-import { type HingeLp, loadSolver, openHingeLp, suitsDenseSimplex } from "@chancebound/solver/internal";
+import {
+  type HingeLp,
+  loadSolver,
+  openHingeLp,
+  suitsDenseSimplex,
+  withImpliedFixings,
+} from "@chancebound/solver/internal";
 import { HeldRows } from "./held-rows.js";
 
 /** A solution of a scenario model. An objective of −∞ means that the model was proved unbounded. */
@@ -28,7 +34,9 @@ function foundAt({ cost, offset }: LinearProgram, x: Float64Array): Found {
 
 function withIntegersAt(program: LinearProgram, x: Float64Array): LinearProgram {
   const fix = (side: number, j: number) => (program.integer[j] ? Math.round(x[j]) + 0 : side);
-  return withoutIntegers({ ...program, lower: program.lower.map(fix), upper: program.upper.map(fix) });
+  if (!hasIntegers(program)) return program;
+  const fixed = withoutIntegers({ ...program, lower: program.lower.map(fix), upper: program.upper.map(fix) });
+  return { ...fixed, ...withImpliedFixings(fixed) };
 }
 
 async function reoptimizeInHighs(model: ScenarioModel, guide: Float64Array, clock: Clock): Promise<Found | undefined> {

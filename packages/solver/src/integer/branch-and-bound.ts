@@ -10,7 +10,7 @@ import {
 import type { CertifiedLp } from "../linear/certified-lp.js";
 import { brokenRows, intoBox, verifiedPoint } from "../linear/feasibility.js";
 import { packProgram } from "../linear/highs-model.js";
-import { impliedBox } from "../linear/propagation.js";
+import { withImpliedFixings } from "../linear/propagation.js";
 import type { Outcome } from "../outcome.js";
 import type { MipOptions } from "./highs-mip.js";
 
@@ -115,16 +115,10 @@ export class CertifiedTree {
     return true;
   }
 
-  /** Propagation turns a closed big-M row into bounds, which no tolerance blurs. */
   private solveWithin({ lower, upper }: Box): Outcome {
     const { root, options } = this;
-    const implied = impliedBox({ ...root, lower, upper });
     options.clock.spend(100 * root.rows.values.length);
-    const isKept = (j: number) => root.integer[j] || implied.lower[j] === implied.upper[j];
-    this.setBox({
-      lower: lower.map((side, j) => (isKept(j) ? implied.lower[j] : side)),
-      upper: upper.map((side, j) => (isKept(j) ? implied.upper[j] : side)),
-    });
+    this.setBox(withImpliedFixings({ ...root, lower, upper }));
     return this.lp.solve(options.clock);
   }
 

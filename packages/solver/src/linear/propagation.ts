@@ -49,3 +49,13 @@ export function impliedBox(program: LinearProgram): Box {
   }
   return { lower, upper };
 }
+
+/** The box with the integers and the variables that propagation fixes. A closed big-M row is then a bound, which no tolerance blurs. */
+export function withImpliedFixings(program: LinearProgram): Box {
+  const implied = impliedBox(program);
+  const isKept = (j: number) => program.integer[j] || implied.lower[j] === implied.upper[j];
+  return {
+    lower: program.lower.map((side, j) => (isKept(j) ? implied.lower[j] : side)),
+    upper: program.upper.map((side, j) => (isKept(j) ? implied.upper[j] : side)),
+  };
+}
