@@ -108,6 +108,24 @@ importers:
         specifier: 1.15.4
         version: 1.15.4
 
+  examples/composition:
+    dependencies:
+      '@chancebound/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@chancebound/improve':
+        specifier: workspace:^
+        version: link:../../packages/improve
+      '@chancebound/lp-relax':
+        specifier: workspace:^
+        version: link:../../packages/lp-relax
+      '@chancebound/scenarios':
+        specifier: workspace:^
+        version: link:../../packages/scenarios
+      '@chancebound/solver':
+        specifier: workspace:^
+        version: link:../../packages/solver
+
   packages/bernstein:
     dependencies:
       '@chancebound/core':

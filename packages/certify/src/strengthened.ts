@@ -1,6 +1,7 @@
-import { InputError, type LinearProgram, type Problem } from "@chancebound/core";
+import { InputError, type Problem } from "@chancebound/core";
 import { checkArguments, type OptionNames, RUN_OPTIONS } from "./arguments.js";
 import type { RunOptions } from "./settings.js";
+import type { StrengthenedModel } from "./tables/strengthen.js";
 
 /** The options of `strengthenedModel`. */
 export interface StrengthenedOptions extends RunOptions {
@@ -10,17 +11,6 @@ export interface StrengthenedOptions extends RunOptions {
 
 const OPTIONS: OptionNames<StrengthenedOptions> = { ...RUN_OPTIONS, method: true };
 
-/** A model for another solver. */
-export interface StrengthenedModel {
-  /** A minimization, whatever the problem's sense. The problem's own variables and rows come first. */
-  readonly program: LinearProgram;
-  readonly columnNames: readonly string[];
-  readonly rowNames: readonly string[];
-  /** Whether its optimum is the problem's. If not, it is a bound on it. */
-  readonly exact: boolean;
-  readonly warnings: readonly string[];
-}
-
 /**
  * The scenario model for another solver, with limits L as small as we can prove. They may rest on a solution of ours as
  * a cutoff, so the program keeps the optimum but not every worse solution.
@@ -29,5 +19,5 @@ export async function strengthenedModel(given: Problem, options: StrengthenedOpt
   const problem = checkArguments("strengthenedModel", given, options, OPTIONS);
   const { method } = options;
   if (method !== "lp" && method !== "mip") throw new InputError(`The method must be lp or mip, not "${method}".`);
-  return (await import("./tables/strengthen.js")).strengthen(problem, options);
+  return (await import("./tables/strengthen.js")).strengthen(problem, method, options);
 }

@@ -15,12 +15,32 @@ const stocking = (source, risk) =>
     objective: [1],
     lower: 0,
     sources: [source],
-    chance: [{ name: "served", risk, rows: [[{ coefficient: 1, variable: 0 }, { coefficient: -1, component: 0 }]] }],
+    chance: [
+      {
+        name: "served",
+        risk,
+        rows: [
+          [
+            { coefficient: 1, variable: 0 },
+            { coefficient: -1, component: 0 },
+          ],
+        ],
+      },
+    ],
   });
 /** Its optimum is 18. */
-const onTable = stocking({ kind: "table", name: "demand", width: 1, values: new Float64Array(20).map((_, s) => s + 1) }, 0.1);
+const onTable = stocking(
+  { kind: "table", name: "demand", width: 1, values: new Float64Array(20).map((_, s) => s + 1) },
+  0.1,
+);
 const onLaw = stocking({ kind: "laws", name: "demand", laws: [normal({ mean: 10, sd: 1 })] }, 0.05);
-const mine = (run, more) => ({ name: "mine", kind: "relaxation", whyNot: () => undefined, run: async (_, search) => run(search), ...more });
+const mine = (run, more) => ({
+  name: "mine",
+  kind: "relaxation",
+  whyNot: () => undefined,
+  run: async (_, search) => run(search),
+  ...more,
+});
 
 describe("a user's method", () => {
   test("runs first, and its bound is trusted and said to be its own", async () => {
@@ -42,7 +62,11 @@ describe("a user's method", () => {
   });
 
   test("has its bound withdrawn by the solution that is being checked", async () => {
-    const result = await check(onTable, { x: { 1: 19 } }, { methods: [mine((search) => search.raiseBound(20, "mine"))] });
+    const result = await check(
+      onTable,
+      { x: { 1: 19 } },
+      { methods: [mine((search) => search.raiseBound(20, "mine"))] },
+    );
     expect(result.gap).toBeCloseTo(1 / 19, 4);
     expect(result.warnings[0]).toContain("withdrawn");
   });
@@ -59,7 +83,11 @@ describe("a user's method", () => {
   test("is passed over if it throws, or does not handle the model", async () => {
     const methods = [mine(() => null.x), mine(() => expect.unreachable(), { name: "tabular", handles: ["tables"] })];
     const { status, warnings } = await solve(onLaw, { methods });
-    expect([status, ...warnings]).toEqual(["optimal", expect.stringContaining("mine method failed"), expect.stringContaining("named laws")]);
+    expect([status, ...warnings]).toEqual([
+      "optimal",
+      expect.stringContaining("mine method failed"),
+      expect.stringContaining("named laws"),
+    ]);
     await expect(solve(onLaw, { methods: [{ name: "half" }] })).rejects.toThrow(`Entry 1 of "methods"`);
   });
 
@@ -70,12 +98,21 @@ describe("a user's method", () => {
       stopper.abort();
     });
     const { solution, warnings } = await solve(onTable, { methods: [method], signal: stopper.signal });
-    expect([solution, ...warnings]).toEqual([null, expect.stringMatching(/"served" stood in the way.*0\.8, where it needs 0\.9/)]);
+    expect([solution, ...warnings]).toEqual([
+      null,
+      expect.stringMatching(/"served" stood in the way.*0\.8, where it needs 0\.9/),
+    ]);
   });
 });
 
 test("a built-in method's contradiction is a warning for users, and an error in tests", async () => {
-  const methods = [mine((search) => [search.raiseBound(5, "weak"), search.raiseBound(30, "false"), search.offer(Float64Array.of(20), "plan")])];
+  const methods = [
+    mine((search) => [
+      search.raiseBound(5, "weak"),
+      search.raiseBound(30, "false"),
+      search.offer(Float64Array.of(20), "plan"),
+    ]),
+  ];
   const run = new Run(onTable, {});
   const bracket = await runMethods(methods, run.session());
   expect(() => run.result(bracket)).toThrow("The false method's bound of 30 is withdrawn");
@@ -85,9 +122,18 @@ test("a built-in method's contradiction is a warning for users, and an error in 
 
 describe("checkMethod", () => {
   test("finds a bound that is slightly too high, and a false ray", async () => {
-    const boastful = mine((search) => search.incumbent() && search.raiseBound(search.incumbent().objective - 1e-3, "mine"));
+    const boastful = mine(
+      (search) => search.incumbent() && search.raiseBound(search.incumbent().objective - 1e-3, "mine"),
+    );
     expect((await checkMethod(boastful)).faults[0].check).toBe("bound");
-    expect((await checkMethod(mine((search) => search.proveUnbounded("mine")), { models: 5 })).faults[0].check).toBe("unbounded");
+    expect(
+      (
+        await checkMethod(
+          mine((search) => search.proveUnbounded("mine")),
+          { models: 5 },
+        )
+      ).faults[0].check,
+    ).toBe("unbounded");
   });
 
   const { opening, parallel } = tablePlan(valueAtRisk({ assets: 2, days: 10 }), 2);
@@ -119,7 +165,10 @@ describe("the packages compose", () => {
 describe("a start", () => {
   test("is never lost, even without time", async () => {
     for (const problem of [onTable, onLaw]) {
-      expect((await solve(problem, { start: { x: { 1: 25 } }, timeLimit: 0 })).solution).toMatchObject({ method: "start", objective: 25 });
+      expect((await solve(problem, { start: { x: { 1: 25 } }, timeLimit: 0 })).solution).toMatchObject({
+        method: "start",
+        objective: 25,
+      });
     }
   });
 
@@ -132,7 +181,9 @@ describe("a start", () => {
 });
 
 test("a misspelt option is named with the nearest, and a plain object with defineModel", async () => {
-  expect((await solve(onTable, { timelimit: 5 })).warnings).toEqual([expect.stringMatching(/"timelimit".*Did you mean "timeLimit"/)]);
+  expect((await solve(onTable, { timelimit: 5 })).warnings).toEqual([
+    expect.stringMatching(/"timelimit".*Did you mean "timeLimit"/),
+  ]);
   await expect(solve({ variables: { x: {} }, minimize: "x" })).rejects.toThrow("defineModel");
   await expect(solve(Promise.resolve(onTable))).rejects.toThrow("await");
 });

@@ -10,63 +10,93 @@ const demand = { d: { scenarios: [8, 9, 10, 11, 12] } };
 const covered = { c: { require: "x >= d", risk: 0.2 } };
 
 const optima = {
-  "a penalty beside a budget": [1e9 / (5e8 + Z80 * 5e7), {
-    variables: { x: positive, over: positive },
-    random: { cost: { distribution: "normal", mean: 5e8, sd: 5e7 } },
-    maximize: "x - 1e6 * over",
-    chance: { c: { require: "cost * x <= 1e9 + over", risk: 0.2 } },
-  }],
-  "a penalty beside an outlier": [-10, {
-    variables: { x: positive, s: positive },
-    random: { a: { scenarios: [1, 1.5, 2, 999999999] } },
-    minimize: "1e6 * s - x",
-    chance: { c: { require: "a * x - s <= 20", risk: 0.25 } },
-  }],
-  "a big-M that the bounds tighten": [-7, {
-    variables: { x: { min: 0, max: 1 }, y: binary },
-    random: demand,
-    minimize: "3 * y - 10 * x",
-    constraints: { open: "x <= 1e9 * y" },
-    chance: { c: { require: "x <= d", risk: 0.2 } },
-  }],
-  "a big-M that only a cutoff tightens": [13 + Z90, {
-    variables: { x: positive, y: binary },
-    random: { d: { distribution: "normal", mean: 10, sd: 1 } },
-    minimize: "3 * y + x",
-    constraints: { open: "x <= 1e8 * y" },
-    chance: { c: { require: "x >= d", risk: 0.1 } },
-  }],
-  "a big-M in a chance row": [-9, {
-    variables: { x: positive, y: binary },
-    random: demand,
-    minimize: "x - 20 * y",
-    chance: { c: { require: "x >= d - 1e9 * (1 - y)", risk: 0.2 } },
-  }],
-  "a big-M on each of thirty sites": [11 + 5, {
-    sets: { site: 30 },
-    variables: { x: { over: "site", min: 0 }, y: { over: "site", ...binary } },
-    random: demand,
-    minimize: "sum((4 + ord(site)) * y + x)",
-    constraints: { open: "x <= 1e9 * y" },
-    chance: { c: { require: "sum(x) >= d", risk: 0.2 } },
-  }],
-  "free variables that only move together": [1.1, {
-    variables: { x: {}, a: {}, b: {} },
-    random: demand,
-    minimize: "0.3 * (a - b)",
-    constraints: { tie: "3 * (a - b) = x" },
-    chance: covered,
-  }],
+  "a penalty beside a budget": [
+    1e9 / (5e8 + Z80 * 5e7),
+    {
+      variables: { x: positive, over: positive },
+      random: { cost: { distribution: "normal", mean: 5e8, sd: 5e7 } },
+      maximize: "x - 1e6 * over",
+      chance: { c: { require: "cost * x <= 1e9 + over", risk: 0.2 } },
+    },
+  ],
+  "a penalty beside an outlier": [
+    -10,
+    {
+      variables: { x: positive, s: positive },
+      random: { a: { scenarios: [1, 1.5, 2, 999999999] } },
+      minimize: "1e6 * s - x",
+      chance: { c: { require: "a * x - s <= 20", risk: 0.25 } },
+    },
+  ],
+  "a big-M that the bounds tighten": [
+    -7,
+    {
+      variables: { x: { min: 0, max: 1 }, y: binary },
+      random: demand,
+      minimize: "3 * y - 10 * x",
+      constraints: { open: "x <= 1e9 * y" },
+      chance: { c: { require: "x <= d", risk: 0.2 } },
+    },
+  ],
+  "a big-M that only a cutoff tightens": [
+    13 + Z90,
+    {
+      variables: { x: positive, y: binary },
+      random: { d: { distribution: "normal", mean: 10, sd: 1 } },
+      minimize: "3 * y + x",
+      constraints: { open: "x <= 1e8 * y" },
+      chance: { c: { require: "x >= d", risk: 0.1 } },
+    },
+  ],
+  "a big-M in a chance row": [
+    -9,
+    {
+      variables: { x: positive, y: binary },
+      random: demand,
+      minimize: "x - 20 * y",
+      chance: { c: { require: "x >= d - 1e9 * (1 - y)", risk: 0.2 } },
+    },
+  ],
+  "a big-M on each of thirty sites": [
+    11 + 5,
+    {
+      sets: { site: 30 },
+      variables: { x: { over: "site", min: 0 }, y: { over: "site", ...binary } },
+      random: demand,
+      minimize: "sum((4 + ord(site)) * y + x)",
+      constraints: { open: "x <= 1e9 * y" },
+      chance: { c: { require: "sum(x) >= d", risk: 0.2 } },
+    },
+  ],
+  "free variables that only move together": [
+    1.1,
+    {
+      variables: { x: {}, a: {}, b: {} },
+      random: demand,
+      minimize: "0.3 * (a - b)",
+      constraints: { tie: "3 * (a - b) = x" },
+      chance: covered,
+    },
+  ],
 };
 
 test.each(Object.keys(optima))("%s is solved", async (name) => {
   const [optimum, model] = optima[name];
   const { status, bound, solution } = await solve(await defineModel(model), { workers: 1 });
-  expect([status, solution.objective, bound.value]).toEqual(["optimal", expect.closeTo(optimum, 5), expect.closeTo(optimum, 2)]);
+  expect([status, solution.objective, bound.value]).toEqual([
+    "optimal",
+    expect.closeTo(optimum, 5),
+    expect.closeTo(optimum, 2),
+  ]);
 });
 
 test.each([5e-10, 1e-12])("a cost that falls by %d along a ray is unbounded", async (slope) => {
-  const model = { variables: { x: positive, y: positive }, random: demand, constraints: { cover: "x >= y" }, chance: covered };
+  const model = {
+    variables: { x: positive, y: positive },
+    random: demand,
+    constraints: { cover: "x >= y" },
+    chance: covered,
+  };
   expect((await solve(await defineModel({ ...model, minimize: `x - ${1 + slope} * y` }))).status).toBe("unbounded");
 });
 
@@ -81,7 +111,11 @@ test("a ray of integers that needs the right scenarios given up is found", async
 });
 
 test("a big-M that is switched off lends its row no tolerance", async () => {
-  const problem = await defineModel({ variables: { x: positive, y: binary }, minimize: "x", constraints: { shut: "x <= 1e9 * (1 - y)" } });
+  const problem = await defineModel({
+    variables: { x: positive, y: binary },
+    minimize: "x",
+    constraints: { shut: "x <= 1e9 * (1 - y)" },
+  });
   const verdicts = [0, 0.01].map(async (x) => (await check(problem, { x, y: 1 })).verdict);
   expect(await Promise.all(verdicts)).toEqual(["feasible", "infeasible"]);
 });

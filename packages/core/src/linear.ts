@@ -164,3 +164,7 @@ export class ProgramBuilder {
     };
   }
 }
+
+export function withTerms(row: LinearRow, indices: readonly number[], values: readonly number[]): LinearRow {
+  return { ...row, indices: [...Array.from(row.indices), ...indices], values: [...Array.from(row.values), ...values] };
+}

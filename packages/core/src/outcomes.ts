@@ -98,7 +98,7 @@ export function riskAllowance(risk: number): number {
 }
 
 /** Adds a multiple of each column to the sums. Columns of one table are read along its rows, as they are stored. */
-function addColumns(
+export function addColumns(
   sums: Float64Array,
   columns: readonly ReturnType<Outcomes["column"]>[],
   factors: Float64Array,

@@ -5,4 +5,6 @@ export * from "./index.js";
 export { scenarioLpBound } from "./lp.js";
 export { solveScenarioMip } from "./mip.js";
 export { type Role, scenarioMip } from "./mip-program.js";
+export { solveMixingMip } from "./mixing/mip.js";
+export { MixingRelaxation } from "./mixing/relaxation.js";
 export { scenarioQuantile } from "./quantile.js";

@@ -1,4 +1,10 @@
-import { type LinearProgram, type LinearRow, ProgramBuilder, type ShortfallLimits } from "@chancebound/core/internal";
+import {
+  type LinearProgram,
+  type LinearRow,
+  ProgramBuilder,
+  type ShortfallLimits,
+  withTerms,
+} from "@chancebound/core/internal";
 import {
   demandingScenarios,
   rowInScenario,
@@ -35,13 +41,7 @@ export interface ScenarioMip {
   extend(x: Float64Array): Float64Array;
 }
 
-const withTerms = (row: LinearRow, indices: readonly number[], values: readonly number[]): LinearRow => ({
-  ...row,
-  indices: [...Array.from(row.indices), ...indices],
-  values: [...Array.from(row.values), ...values],
-});
-
-const atLeast = (first: number, second: number): LinearRow => ({
+export const atLeast = (first: number, second: number): LinearRow => ({
   indices: [first, second],
   values: [1, -1],
   lower: 0,

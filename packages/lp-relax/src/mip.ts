@@ -3,6 +3,7 @@ import {
   requireTable,
   type ScenarioModel,
   scaleModel,
+  scalingMaps,
   scenarioModel,
   shortfallLimits,
 } from "@chancebound/scenarios/internal";

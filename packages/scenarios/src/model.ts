@@ -32,6 +32,8 @@ export interface ScenarioTable {
   readonly rows: readonly ScenarioRow[];
 }
 
+export type Budget = Pick<ScenarioTable, "count" | "weights" | "budget">;
+
 const MAX_COEFFICIENTS = 200_000_000;
 
 function columnsOf({ fixed, multipliers }: ChanceRow): Int32Array {
@@ -108,6 +110,11 @@ export function whyNotScenarios(problem: Problem, constraint: ChanceConstraint):
     : undefined;
 }
 
+export function budgetOf({ risk }: ChanceConstraint, { count, weights }: Outcomes): Budget {
+  if (weights) return { count, weights, budget: riskAllowance(risk) };
+  return { count, weights: new Float64Array(count).fill(1), budget: Math.floor(riskAllowance(risk) * count) };
+}
+
 export function scenarioTable(problem: Problem, constraint: ChanceConstraint): ScenarioTable | undefined {
   const outcomes = whyNotScenarios(problem, constraint) ? undefined : listOutcomes(problem, constraint);
   if (!outcomes) return undefined;
@@ -116,10 +123,8 @@ export function scenarioTable(problem: Problem, constraint: ChanceConstraint): S
   return {
     name,
     risk,
-    count,
+    ...budgetOf(constraint, outcomes),
     probabilities: weights ?? new Float64Array(count).fill(1 / count),
-    weights: weights ?? new Float64Array(count).fill(1),
-    budget: weights ? riskAllowance(risk) : Math.floor(riskAllowance(risk) * count),
     rows: constraint.rows.map((row) => writeOut(row, outcomes)),
   };
 }
@@ -135,7 +140,7 @@ export interface ScenarioModel {
   readonly tables: readonly ScenarioTable[];
 }
 
-/** Leaves out the chance constraints that are not on tables, which relaxes the problem. */
+/** Writes the chance constraints out scenario by scenario. It leaves out the chance constraints that are not on tables, which relaxes the problem. */
 export function scenarioModel(problem: Problem): ScenarioModel {
   return {
     program: deterministicPart(problem),

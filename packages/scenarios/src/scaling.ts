@@ -1,6 +1,7 @@
 import { hasIntegers, type LinearRow, type Problem, type Rewrite, withRows } from "@chancebound/core/internal";
 import { impliedBox, largestMagnitude, powerOfTwoNear, variableUnits } from "@chancebound/solver/internal";
 import {
+  type Budget,
   type ScenarioModel,
   type ScenarioRow,
   type ScenarioTable,
@@ -97,7 +98,7 @@ function areTwins({ rows }: ScenarioTable, first: number, second: number): boole
 }
 
 /** Where the weights are multiples of one unit, counts in that unit, so that the budget can be rounded down. */
-function inWholeWeights(table: ScenarioTable): ScenarioTable {
+export function inWholeWeights<Table extends Budget>(table: Table): Table {
   const { weights, budget } = table;
   const lightest = weights.reduce((least, weight) => Math.min(least, weight), Infinity);
   const isWhole = (count: number) => count < 1e6 && Math.abs(count - Math.round(count)) <= 1e-13 * count;

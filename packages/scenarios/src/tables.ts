@@ -22,11 +22,13 @@ export function rowSlacks({ columns, coefficients, stride, constants }: Scenario
   return slacks;
 }
 
+const LEAST_SPREAD = 1e-6;
+
 /** The standard deviation, or a stand-in for it where the values hardly vary. */
-export function spreadOf(values: Float64Array): number {
+export function spreadOf(values: Float64Array, least = LEAST_SPREAD): number {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
   const spread = Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length);
-  return Math.max(spread, 1e-6);
+  return Math.max(spread, least);
 }
 
 /** Each scenario's least slack at x. Rows are measured in their own spread, which makes them comparable. */

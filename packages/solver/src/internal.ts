@@ -6,7 +6,7 @@ export { DenseSimplex, type Vertex } from "./dense/simplex.js";
 export * from "./hinge-lp.js";
 export * from "./index.js";
 export { tightenBigMs } from "./integer/big-m.js";
-export { brokenRows } from "./linear/feasibility.js";
+export { brokenRows, intoBox } from "./linear/feasibility.js";
 export { impliedBox, withImpliedFixings } from "./linear/propagation.js";
 export { openRegion, type Region } from "./linear/region.js";
 export { MIP_ASSUMPTION } from "./linear/runtime.js";

@@ -1,6 +1,7 @@
 import { type Reformulation, type Rewrite, searchThrough } from "@chancebound/core/internal";
 import { planFor } from "../plan.js";
 import { bigMTightening } from "../reformulations/big-m.js";
+import { factoring } from "../reformulations/factor.js";
 import { Bracket } from "./bracket.js";
 import { type Finding, report, solutionFinding } from "./findings.js";
 import type { Job } from "./job.js";
@@ -8,7 +9,7 @@ import { openSearch, runMethods } from "./run-methods.js";
 import { runJobs, type Session } from "./scheduler.js";
 
 /** Tried in this order. Each sees the problem as those before it have left it. */
-const REFORMULATIONS: readonly Reformulation[] = [bigMTightening];
+const REFORMULATIONS: readonly Reformulation[] = [bigMTightening, factoring];
 
 /** Runs the plan for a problem that needs no more rewriting. */
 async function followPlan(session: Session): Promise<Bracket> {

@@ -25,3 +25,22 @@ export const conflicts = (effort: number): Method =>
     const onBound = (bound: number) => search.raiseBound(bound, "conflict-cover");
     await conflictCover(model, { floor: search.bound(), cutoff, clock, onBound });
   });
+
+/** Solves the problem without its linking rows, for as long as that could raise the bound. */
+export const unlinked = (effort: number, methods: readonly Method[]): Method => ({
+  name: "unlinked",
+  kind: "relaxation",
+  handles: ["tables", "integers"],
+  whyNot: (problem) => (withoutLinkingRows(problem) ? undefined : "the model has no linking rows to leave out"),
+  async run(problem, search) {
+    const rewrite = withoutLinkingRows(problem);
+    const share = limitEffort(search.clock, effort);
+    let reached = Infinity;
+    const offer: Search["offer"] = (x, method) => {
+      reached = senseSign(problem) * objectiveValue(problem, x);
+      return search.offer(x, method);
+    };
+    const clock = { ...share, expired: () => share.expired() || reached <= search.bound() };
+    if (rewrite) await runRewritten(rewrite, methods, { ...search, offer }, { clock });
+  },
+});

@@ -1,6 +1,9 @@
 import { hasIntegers, listOutcomes, type Problem } from "@chancebound/core/internal";
+import { whyNotLevels } from "@chancebound/scenarios/internal";
 import { suitsDenseSimplex } from "@chancebound/solver/internal";
-import type { Plan } from "../plan.js";
+import { mixing, pricedChoice } from "../levels/methods.js";
+import { FEW_ROWS } from "../reformulations/factor.js";
+import type { Plan } from "../search/portfolio.js";
 import { adaptive, repeated, risingCutoffs } from "./adaptive.js";
 import { conflicts, lp, quantile } from "./bounds.js";
 import { branchAndBound, enumeration, mip } from "./exact.js";
@@ -11,8 +14,6 @@ const OPENING_ENTRIES = 300_000;
 /** Up to this many rows in all scenarios, enumeration is within reach. */
 const TINY_ROWS = 40;
 const LARGE_ENTRIES = 1_000_000;
-/** With random right-hand sides in more rows than this, the MIP's ladders beat branching on scenarios. */
-const FEW_ROWS = 6;
 /** Beyond this many tables, variables, or rows among integers, HiGHS's cuts may do better than our own tree. */
 const FEW_TABLES = 3;
 const FEW_VARIABLES = 250;
@@ -35,42 +36,46 @@ function shapeOf(problem: Problem) {
 }
 
 /** Efforts are in nominal seconds. */
-export function tablePlan(problem: Problem, _workers: number): Plan {
+export function tablePlan(problem: Problem): Plan {
   if (problem.chance.length === 0) return { opening: [], parallel: [[mip(Infinity)]] };
   const shape = shapeOf(problem);
   const rows = problem.chance.flatMap((constraint) => constraint.rows);
   const sidesOnly = rows.every(({ multipliers }) => multipliers.indices.length === 0);
   const dense = suitsDenseSimplex(shape);
   const structured = hasIntegers(problem.variables) && problem.constraints.names.length > FEW_CONSTRAINTS;
-  const large = shape.entries > LARGE_ENTRIES;
-  const small = dense && shape.entries <= OPENING_ENTRIES;
+  const suitsLevels =
+    (rows.length > FEW_ROWS || (sidesOnly && (shape.variables > FEW_VARIABLES || structured))) && !whyNotLevels(problem);
 
   const tiny = shape.rows <= TINY_ROWS ? [branchAndBound(0.01), enumeration(0.1)] : [];
+  const small = dense && shape.entries <= (suitsLevels ? OPENING_ENTRIES / 30 : OPENING_ENTRIES);
   const opening = small
-    ? [fromStart(0.05), quantile(0.02), alsoX(0.1), polish(0.02, 1), ...tiny, branchAndBound(0.15)]
+    ? [fromStart(0.05), quantile(0.02), alsoX(0.1), integerMoves(0.02, 1), polish(0.02, 1), ...tiny, branchAndBound(0.15)]
     : [];
-  if (sidesOnly && (rows.length > FEW_ROWS || shape.variables > FEW_VARIABLES || structured)) {
-    return { opening, parallel: [[fromStart(1), alsoX(2), mip(Infinity)], [lp(1)]] };
+  if (suitsLevels) {
+    // The general methods follow, for a row that has no level curve because nothing bounds its v.
+    const leader = [pricedChoice(1, 1), integerMoves(1, 3), mixing(Infinity), unlessSolved(alsoX(2)), mip(Infinity)];
+    return { opening, parallel: [leader, [pricedChoice(3, 6), integerMoves(Infinity, 12), pricedChoice(Infinity, 12)]] };
   }
-  // On a large table CVaR gives a quick first solution. On others it is only a fallback.
-  const firstSolutions = large ? [unlessSolved(cvar(3)), alsoX(4)] : [alsoX(4), unlessSolved(cvar(3))];
-  const firstBounds = [...(large ? [lp(0.3)] : []), quantile(0.3), unlessSolved(alsoX(2))];
+  const solutions = [
+    fromStart(1),
+    setListingMethod,
+    ...[firstPlan(1), firstFit(0.5)].map(unlessSolved),
+    integerMoves(0.3, 2),
+    ...(shape.entries > LARGE_ENTRIES ? [cvar(3), alsoX(4)] : [alsoX(4), unlessSolved(cvar(3))]),
+  ];
+  const firstBounds = [...(shape.entries > LARGE_ENTRIES ? [lp(0.3)] : []), quantile(0.3), unlessSolved(alsoX(2))];
   if (!dense) {
-    return {
-      opening,
-      parallel: [
-        [fromStart(1), ...firstSolutions, polish(1, 2), mip(Infinity)],
-        [...firstBounds, adaptive(repeated(lp, 0.7, 1), repeated(conflicts, 1, 1)), polish(Infinity, 12)],
-      ],
-    };
+    const bounders = adaptive(repeated(lp, 0.7, 1), repeated(conflicts, 1, 1));
+    return { opening, parallel: [[...solutions, polish(1, 2), mip(Infinity)], [...firstBounds, bounders, polish(Infinity, 12)]] };
   }
   const suitsMip = structured || problem.chance.length > FEW_TABLES || shape.variables > FEW_VARIABLES;
-  const bounders = [risingCutoffs, repeated(conflicts, 0.5, 1), repeated(lp, 0.7, 1)];
+  const bounders = [risingCutoffs, repeated(conflicts, 0.5, 1), repeated(lp, 0.7, 1), ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : [])];
+  const withoutLinks = unlinked(10, [alsoX(1), polish(0.1, 2), branchAndBound(5), quantile(0.3), adaptive(risingCutoffs)]);
   return {
     opening,
     parallel: [
-      [fromStart(1), ...firstSolutions, polish(0.1, 2), branchAndBound(Infinity), mip(Infinity), enumeration(5)],
-      [...firstBounds, adaptive(...bounders, ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : []))],
+      [...solutions, polish(0.1, 2), branchAndBound(Infinity), mip(Infinity), enumeration(5)],
+      [...firstBounds, withoutLinks, adaptive(...bounders)],
     ],
   };
 }

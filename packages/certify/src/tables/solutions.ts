@@ -3,11 +3,15 @@ import { type Clock, hasIntegers, limitEffort, type Method, withoutIntegers } fr
 import {
   cvarPoint,
   firstSolution,
+  IntegerMoves,
   polishSolution,
   reoptimize,
   reoptimizeIntegers,
 } from "@chancebound/feasible/internal";
 import { adopt, propose, type TableSearch, tableMethod, treeHost } from "./method.js";
+
+/** In nominal seconds. */
+const [FIRST_TURN, LONGEST_TURN] = [0.02, 0.4];
 
 export const unlessSolved = (method: Method): Method => ({
   ...method,
@@ -71,3 +75,33 @@ export const fromStart = (effort: number): Method =>
     adopt(search, await reoptimize(model, start, clock), "start");
     if (hasIntegers(model.program)) adopt(search, await reoptimizeIntegers(model, start, effort / 20, clock), "start");
   });
+
+/** Anneals a model of whole numbers again and again, each time for longer, until `patience` runs have gained nothing. */
+export const integerMoves = (effort: number, patience: number): Method =>
+  tableMethod("integer-moves", "restriction", effort, async (search, clock) => {
+    const moves = IntegerMoves.open(search.model);
+    for (let idle = 0, turn = FIRST_TURN; moves && idle < patience && !clock.expired(); idle++) {
+      const best = search.incumbent();
+      if (!best) return;
+      if (adopt(search, moves.anneal(best.x, turn, search.random, clock), "integer-moves")) idle = -1;
+      turn = Math.min(2 * turn, LONGEST_TURN);
+      await clock.breathe();
+    }
+  });
+
+export const firstPlan = (effort: number): Method =>
+  tableMethod("hold-worst", "restriction", effort, async (search, clock) => {
+    const { model } = search;
+    const x = await holdWorst(model, clock);
+    if (x && !search.offer(x, "hold-worst") && hasIntegers(model.program)) {
+      adopt(search, await reoptimizeIntegers(model, x, effort / 50, clock), "hold-worst");
+    }
+  });
+
+/** Packs or covers greedily, where the random coefficients belong to bounded integers. */
+export const firstFit = (effort: number): Method => ({
+  ...oracleTreeMethod,
+  kind: "restriction",
+  run: (problem, search) =>
+    new OracleTree(plainTask(problem, search)).run(limitEffort(search.clock, effort), () => search.incumbent() !== undefined),
+});

@@ -1,4 +1,11 @@
-import { CUTOFF_MARGIN, limitEffort, listOutcomes, type Problem, variableNames } from "@chancebound/core/internal";
+import {
+  CUTOFF_MARGIN,
+  type LinearProgram,
+  limitEffort,
+  listOutcomes,
+  type Problem,
+  variableNames,
+} from "@chancebound/core/internal";
 import { type Role, scenarioMip } from "@chancebound/lp-relax/internal";
 import {
   presolve,
@@ -12,14 +19,28 @@ import {
 import { modelWarnings } from "../result.js";
 import { Run } from "../run.js";
 import { runMethods } from "../search/run-methods.js";
-import type { StrengthenedModel, StrengthenedOptions } from "../strengthened.js";
+import type { RunOptions } from "../settings.js";
 import { alsoX, polish } from "./solutions.js";
+
+/** A model for another solver. */
+export interface StrengthenedModel {
+  /** A minimization, whatever the problem's sense. The problem's own variables and rows come first. */
+  readonly program: LinearProgram;
+  readonly columnNames: readonly string[];
+  readonly rowNames: readonly string[];
+  /** Whether its optimum is the problem's. If not, it is a bound on it. */
+  readonly exact: boolean;
+  readonly warnings: readonly string[];
+}
 
 /** In nominal seconds, for the solution that serves as a cutoff, and again for the limits. */
 const EFFORT = 3;
 
-export async function strengthen(problem: Problem, options: StrengthenedOptions): Promise<StrengthenedModel> {
-  const { method } = options;
+export async function strengthen(
+  problem: Problem,
+  method: "lp" | "mip",
+  options: RunOptions,
+): Promise<StrengthenedModel> {
   requireTable(problem, method);
   const { settings, clock } = new Run(problem, options);
   const { upper: objective, solution } = await runMethods([alsoX(EFFORT), polish(EFFORT / 10, 2)], {

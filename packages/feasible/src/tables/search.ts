@@ -9,7 +9,6 @@ import {
   withoutIntegers,
 } from "@chancebound/core/internal";
 import {
-  hasRandomSidesOnly,
   prepareModel,
   requireScenarioModel,
   ScenarioLp,
@@ -20,7 +19,6 @@ import { alsoX } from "./also-x.js";
 import { type Found, reoptimize, reoptimizeIntegers } from "./reoptimize.js";
 import { Selection } from "./selection.js";
 import { swapScenarios } from "./swaps.js";
-import { lowerThresholds } from "./thresholds.js";
 import { openWindow, thinTable } from "./window.js";
 
 /** ALSO-X+ starts on a sample of about this many rows per table. */
@@ -54,11 +52,6 @@ export async function firstSolution(
   model: ScenarioModel,
   { clock, random, floor = -Infinity }: SearchOptions & { readonly floor?: number },
 ): Promise<Found | undefined> {
-  if (model.tables.every(hasRandomSidesOnly)) {
-    const lowered = await lowerThresholds(model, clock, random);
-    const found = lowered && (await reoptimizeIntegers(model, lowered.x, ROUNDING_EFFORT, clock));
-    if (found) return found;
-  }
   const tables = model.tables.map((table) => thinTable(table, Math.max(200, FIRST_ROWS / table.rows.length), random));
   const host = await ScenarioLp.open({ ...model, tables });
   const rough = await alsoX(new Selection(host, clock), floor).finally(() => host.dispose());

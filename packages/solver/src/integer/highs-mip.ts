@@ -9,7 +9,7 @@ import type { Outcome } from "../outcome.js";
 export type MipOptions = Required<Pick<LinearOptions, "clock" | "gap" | "cutoff" | "onSolution" | "onBound">> &
   Pick<LinearOptions, "start">;
 
-/** Cuts, propagation and heuristics make a MIP's simplex iteration cost this much more than an LP's. */
+/** Cuts, propagation and heuristics make a MIP's simplex iteration cost this much more than an LP's, and its presolve the square. */
 const MIP_OVERHEAD = 10;
 
 /** HiGHS's own branch and cut. Its bound rests on its tolerances. Undefined if the relaxation seems unbounded. */
@@ -21,7 +21,7 @@ export function solveInHighs(highs: Highs, program: LinearProgram, options: MipO
   let reported = -Infinity;
   const model = createModel(highs, program);
   try {
-    clock.spend(costs.run);
+    clock.spend(MIP_OVERHEAD ** 2 * costs.run);
     if (start) model.setSolution({ colValue: start });
     const settings = { mip_rel_gap: gap, objective_bound: Math.min(cutoff, Number.MAX_VALUE) };
     const status = runModel(highs, model, clock, settings, {

@@ -5,6 +5,7 @@ import {
   type LinearProgram,
   type LinearRow,
   type LinearRows,
+  LP_TOLERANCE,
   ProgramBuilder,
   SOLVE_MARGIN,
   SUM_MARGIN,
@@ -165,7 +166,10 @@ export class CertifiedLp implements RowProgram {
       proof.bound > -Infinity && value - proof.bound <= DUALITY_GAP * size + SOLVE_MARGIN * proof.size + SUM_MARGIN;
     const { proof, duals } = this.prove(cost, rowDual, solved ? closes : () => true, x);
     return {
-      status: solved && closes(proof) ? "optimal" : "stopped",
+      status:
+        solved && proof.bound > -Infinity && value - proof.bound <= DUALITY_GAP * (size + proof.size) + LP_TOLERANCE
+          ? "optimal"
+          : "stopped",
       bound: proof.bound + this.offset,
       ...(solved && { x, duals }),
     };

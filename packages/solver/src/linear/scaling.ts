@@ -74,7 +74,9 @@ export function variableUnits({ rows, lower, upper, integer }: Omit<LinearProgra
       exponents[j] = sums[j] / counts[j];
     }
   }
-  return exponents.map((exponent) => 2 ** Math.round(exponent));
+  // Tiny entries suggest a large unit, but no unit need pass the variable's own range.
+  const most = (j: number) => (integer[j] ? 0 : Math.log2(Math.max(-lower[j], upper[j]) || Infinity));
+  return exponents.map((exponent, j) => 2 ** Math.round(Math.min(exponent, most(j))));
 }
 
 /** Divides each row in place by a power of two near its largest entry, and returns those. */
