@@ -1,4 +1,4 @@
-import { type Clock, limitEffort } from "@chancebound/core/internal";
+import { type Clock, LEAST_GAP, limitEffort } from "@chancebound/core/internal";
 import { cutoffFor, floorFor, highestLift, type ScenarioModel } from "@chancebound/scenarios/internal";
 import { largestMagnitude } from "@chancebound/solver/internal";
 import type { FeasibilitySearch } from "./feasibility-search.js";
@@ -6,8 +6,6 @@ import { isConfirmed, type TreeHost } from "./host.js";
 import { openFeasibilitySearch } from "./refutation.js";
 import { Screen } from "./screen.js";
 
-/** The least gap that can be told from rounding. */
-const FINEST_GAP = 1e-9;
 /** In nominal seconds: easy models are closed to the finest gap, whatever gap was asked for. */
 const FINE_EFFORT = 0.3;
 const PRESOLVE_EFFORT = 2;
@@ -22,7 +20,7 @@ export class BranchAndBound {
   private tree: FeasibilitySearch | undefined;
   private screen: Screen | undefined;
   private goal = { cutoff: Infinity, bound: Infinity };
-  private leastGap = FINEST_GAP;
+  private leastGap = LEAST_GAP;
   /** The least margin, for an objective near 0. */
   private noise: number;
   private spent = 0;
@@ -37,7 +35,7 @@ export class BranchAndBound {
     private readonly gap: number,
   ) {
     this.highestLift = highestLift(model);
-    this.noise = FINEST_GAP * Math.min(1, largestMagnitude(model.program.cost) / 2 || 1);
+    this.noise = LEAST_GAP * Math.min(1, largestMagnitude(model.program.cost) / 2 || 1);
   }
 
   /** The estimated share of the proof that is done. */

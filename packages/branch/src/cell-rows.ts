@@ -1,8 +1,13 @@
-import { type Box, dot, type LinearProgram, unpackRows } from "@chancebound/core/internal";
+import {
+  type Box,
+  dot,
+  FAILS,
+  INTEGER_MARGIN,
+  type LinearProgram,
+  SOLVE_MARGIN,
+  unpackRows,
+} from "@chancebound/core/internal";
 import type { ScenarioTable } from "@chancebound/scenarios/internal";
-import { FAILS } from "./feasibility-search.js";
-
-const ROUNDING = 1e-12;
 
 /** lower ≤ values · x ≤ upper. */
 export interface DenseRow {
@@ -29,15 +34,15 @@ export function propagate(rows: readonly DenseRow[], integer: Uint8Array, { lowe
       most += values[j] * (values[j] > 0 ? upper[j] : lower[j]);
       size += Math.abs(values[j]) * (Math.abs(lower[j]) + Math.abs(upper[j]));
     }
-    const [above, below] = [row.upper - least + ROUNDING * size, most - row.lower + ROUNDING * size];
+    const [above, below] = [row.upper - least + SOLVE_MARGIN * size, most - row.lower + SOLVE_MARGIN * size];
     if (above < 0 || below < 0) return false;
     for (let j = 0; j < values.length; j++) {
       if (values[j] === 0) continue;
       const [rise, fall] =
         values[j] > 0 ? [above / values[j], below / values[j]] : [-below / values[j], -above / values[j]];
       const [low, high] = [Math.max(lower[j], upper[j] - fall), Math.min(upper[j], lower[j] + rise)];
-      lower[j] = integer[j] ? Math.ceil(low - 1e-9) : low;
-      upper[j] = integer[j] ? Math.floor(high + 1e-9) : high;
+      lower[j] = integer[j] ? Math.ceil(low - INTEGER_MARGIN) : low;
+      upper[j] = integer[j] ? Math.floor(high + INTEGER_MARGIN) : high;
       if (lower[j] > upper[j]) return false;
     }
   }

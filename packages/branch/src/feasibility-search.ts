@@ -1,8 +1,5 @@
 import type { Clock } from "@chancebound/core";
 
-/** A shortfall above this is a failure by any tolerance. */
-export const FAILS = 1e-7;
-
 /** `open` means that the clock ran out. */
 export type Verdict = { readonly status: "refuted" | "open" } | { readonly status: "found"; readonly x: Float64Array };
 

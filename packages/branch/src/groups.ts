@@ -1,4 +1,4 @@
-import type { Clock } from "@chancebound/core/internal";
+import { type Clock, INTEGER_MARGIN } from "@chancebound/core/internal";
 import { pickScenarios, type ScenarioModel } from "@chancebound/scenarios/internal";
 import { type Range, refute } from "./refutation.js";
 
@@ -40,7 +40,7 @@ export async function refuteByGroups(
     const groupsLeft = count - group;
     const allowed = (end - clock.effort()) / groupsLeft;
     const step = Math.max(unit, ADJUSTMENT * fairShare);
-    const whole = (weight: number) => (unit ? Math.ceil(weight - 1e-9) : weight);
+    const whole = (weight: number) => (unit ? Math.ceil(weight - INTEGER_MARGIN) : weight);
     const proves = async (weight: number, effort: number) => {
       const part = pickScenarios(table, picks, weight - unit);
       const { status } = await refute({ program, tables: tables.with(split, part) }, range, effort, clock);

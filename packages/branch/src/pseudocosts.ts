@@ -1,8 +1,5 @@
-import type { Box } from "@chancebound/core";
+import { type Box, NEARLY_WHOLE, ROUNDING } from "@chancebound/core/internal";
 import type { HingeRelaxation } from "@chancebound/scenarios/internal";
-
-const WHOLE = 1e-7;
-const DUST = 1e-14;
 
 /** "Up" fails the scenario, or rounds the variable up. */
 export interface Branch {
@@ -86,14 +83,14 @@ export class PseudocostBranching {
     };
     for (const j of this.integers) {
       const value = host.lp.x[j];
-      if (Math.abs(value - Math.round(value)) > WHOLE) consider("integer", j, value);
+      if (Math.abs(value - Math.round(value)) > NEARLY_WHOLE) consider("integer", j, value);
     }
     for (let i = 0; i < host.count; i++)
       if (usage[i] > 0 && overspent[host.tableOf[i]] > 0) consider("scenario", i, usage[i]);
     // Behind a user's big-M, a value that only looks whole can still buy a solution.
     for (const j of best ? [] : this.integers) {
       const value = host.lp.x[j];
-      if (Math.abs(value - Math.round(value)) > DUST && lower[j] < value && value < upper[j])
+      if (Math.abs(value - Math.round(value)) > ROUNDING && lower[j] < value && value < upper[j])
         consider("integer", j, value);
     }
     return best;

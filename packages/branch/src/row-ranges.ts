@@ -1,8 +1,5 @@
-import { leastOverBox } from "@chancebound/core/internal";
+import { FAILS, leastOverBox, SIMPLEX_TOLERANCE } from "@chancebound/core/internal";
 import { FAILED, type HingeRelaxation, OPEN, rowInScenario } from "@chancebound/scenarios/internal";
-import { FAILS } from "./feasibility-search.js";
-
-const ROUNDING = 1e-11;
 
 /** The range of each row's shortfall over the box, kept up to date as the tree bounds the integers. */
 export class RowRanges {
@@ -51,7 +48,7 @@ export class RowRanges {
     for (let i = 0; i < host.count; i++) {
       for (let row = host.starts[i]; row < host.starts[i + 1] && states[i] !== FAILED; row++) {
         const most = ranges[2 * row + 1];
-        if (most < bigMs[row]) bigMs[row] = most > ROUNDING ? most : 0;
+        if (most < bigMs[row]) bigMs[row] = most > SIMPLEX_TOLERANCE ? most : 0;
         if (ranges[2 * row] > FAILS && states[i] === OPEN) relaxation.fail(i);
       }
     }

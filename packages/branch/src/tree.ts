@@ -1,4 +1,4 @@
-import type { Clock } from "@chancebound/core";
+import { type Clock, INTEGER_MARGIN } from "@chancebound/core/internal";
 import { FAILED, HELD, HingeRelaxation, OPEN, type Presolved } from "@chancebound/scenarios/internal";
 import { DenseSimplex, type HingeLp, type Vertex } from "@chancebound/solver/internal";
 import type { FeasibilitySearch, Verdict } from "./feasibility-search.js";
@@ -139,7 +139,7 @@ export class Tree implements FeasibilitySearch {
     if (!(dense && dense.bound > 0)) return;
     for (const j of this.integers) {
       const reduced = dense.reducedCosts[j];
-      const steps = Math.floor(room / Math.abs(reduced) + 1e-6);
+      const steps = Math.floor(room / Math.abs(reduced) + INTEGER_MARGIN);
       if (!(steps < upper[j] - lower[j]) || !Number.isFinite(reduced > 0 ? lower[j] : upper[j])) continue;
       if (reduced > 0) this.narrow(j, -Infinity, lower[j] + steps);
       else this.narrow(j, upper[j] - steps, Infinity);

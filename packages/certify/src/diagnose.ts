@@ -38,7 +38,7 @@ function keeping(problem: Problem, names: ReadonlySet<string>): Problem {
 }
 
 async function isProvedInfeasible(problem: Problem, settings: Settings, clock: Clock): Promise<boolean> {
-  const { opening, parallel } = await planFor(problem, settings);
+  const { opening, parallel } = await planFor(problem);
   const methods = [...opening, ...(parallel[0] ?? [])].filter(({ kind }) => kind === "relaxation" || kind === "exact");
   const known = [{ kind: "bound", method: "", value: 0 }] as const;
   const { lower } = await runMethods(methods, { problem, settings, known, clock: limitEffort(clock, PROOF_EFFORT) });

@@ -36,7 +36,7 @@ const mixed: Method = {
   handles: ["tables", "laws", "integers"],
   whyNot: () => undefined,
   async run(problem, search) {
-    const { clock, settings } = search;
+    const { clock } = search;
     const model = scenarioModel(problem);
     const runLaws = lawRunner(search);
     const relaxTables = async (form: "lp" | "mip") => {
@@ -52,7 +52,7 @@ const mixed: Method = {
     };
     const dropLaws = async () => {
       const rewrite = withoutLaws(problem);
-      const { opening, parallel } = tablePlan(rewrite.model, settings.workers);
+      const { opening, parallel } = tablePlan(rewrite.model);
       const share = limitEffort(clock, TABLES_ALONE_EFFORT);
       return (await runRewritten(rewrite, [...opening, ...parallel[0]], search, { clock: share })).solution?.x;
     };

@@ -1,15 +1,14 @@
 import { hasIntegers, type Problem } from "@chancebound/core/internal";
 import { whyNotLevels, whyNotScenarios } from "@chancebound/scenarios/internal";
 import type { Plan } from "./search/portfolio.js";
-import type { Settings } from "./settings.js";
 
 /** Loads only the methods that the problem's kind needs. */
-export async function planFor(problem: Problem, { workers }: Settings): Promise<Plan> {
+export async function planFor(problem: Problem): Promise<Plan> {
   const isLevelled = whyNotLevels(problem) === undefined;
   const onTables = problem.chance.map((constraint) => whyNotScenarios(problem, constraint) === undefined || isLevelled);
   const mayChoose = onTables.includes(true) && problem.sources.every(({ kind }) => kind === "laws");
   const asLaws = mayChoose && (await import("./laws/suits.js")).suitsLawMethods(problem);
-  if (!asLaws && !onTables.includes(false)) return (await import("./tables/plan.js")).tablePlan(problem, workers);
+  if (!asLaws && !onTables.includes(false)) return (await import("./tables/plan.js")).tablePlan(problem);
   if (!asLaws && onTables.includes(true)) return { opening: [], parallel: [(await import("./mixed.js")).mixedMethods] };
   const { lawMethods } = await import("./laws/plan.js");
   // A MIP blocks its thread, so it must not run in the caller's.

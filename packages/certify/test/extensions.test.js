@@ -136,7 +136,7 @@ describe("checkMethod", () => {
     ).toBe("unbounded");
   });
 
-  const { opening, parallel } = tablePlan(valueAtRisk({ assets: 2, days: 10 }), 2);
+  const { opening, parallel } = tablePlan(valueAtRisk({ assets: 2, days: 10 }));
   const builtIn = new Map([...opening, ...parallel.flat(), ...lawMethods].map((method) => [method.name, method]));
   test.each([...builtIn.keys()])("passes the built-in %s method", async (name) => {
     expect(builtIn.get(name).handles).toBeDefined();

@@ -14,6 +14,7 @@ export interface Clock {
   breathe(): Promise<void>;
 }
 
+/** When a computation ends early. */
 export interface StopOptions {
   /** In seconds. */
   readonly timeLimit?: number;

@@ -1,3 +1,4 @@
+/** `values[e]` is the entry at `indices[e]`. */
 export interface SparseVector {
   readonly indices: ArrayLike<number>;
   readonly values: ArrayLike<number>;
@@ -23,11 +24,13 @@ export interface LinearRow extends SparseVector {
   readonly upper: number;
 }
 
+/** Compressed rows, each with its two sides. */
 export interface LinearRows extends SparseMatrix {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
 }
 
+/** A lower and an upper bound for each variable, which may be infinite. */
 export interface Box {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
@@ -98,6 +101,7 @@ export function packMatrix(rows: readonly SparseVector[]): SparseMatrix {
   return { starts, indices, values };
 }
 
+/** Compresses a list of rows. */
 export function packRows(rows: readonly LinearRow[]): LinearRows {
   return {
     ...packMatrix(rows),

@@ -1,4 +1,5 @@
 import { InputError, NotApplicableError } from "./errors.js";
+import { SUM_MARGIN } from "./tolerances/linear.js";
 
 /**
  * A member of the paper's class Φ: (a) not negative from 0 on, (b) never falling, and rising on [0, 1], (c) concave.
@@ -53,7 +54,7 @@ export function definePhi(given: Omit<Phi, "name" | "flat"> & { readonly name?: 
   if (typeof value !== "function" || typeof slope !== "function") throw refuse(`needs functions "value" and "slope"`);
   const points = probePoints();
   const values = points.map((t) => value(t));
-  const noise = (i: number) => 1e-13 * Math.max(Math.abs(values[i]), Math.abs(value(1)));
+  const noise = (i: number) => SUM_MARGIN * Math.max(Math.abs(values[i]), Math.abs(value(1)));
   const firstFault = (isFault: (i: number) => boolean) => points.find((_, i) => isFault(i));
   const rise = (i: number) => values[i] - values[i - 1];
   const run = (i: number) => points[i] - points[i - 1];

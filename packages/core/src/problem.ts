@@ -2,6 +2,8 @@ import type { ConvexPart } from "./convex/terms.js";
 import type { Distribution } from "./distribution.js";
 import { InputError } from "./errors.js";
 import type { Affine, Box, LinearProgram, LinearRows, SparseMatrix } from "./linear.js";
+import { type Affine, type Box, dot, type LinearProgram, type LinearRows, type SparseMatrix } from "./linear.js";
+import { ROW_TOLERANCE } from "./tolerances/linear.js";
 
 /** Which way the objective should go. */
 export type Sense = "minimize" | "maximize";
@@ -170,8 +172,8 @@ export function deterministicPart(problem: Problem): LinearProgram {
   return {
     cost: problem.objective.coefficients.map((c) => sign * c),
     offset: sign * problem.objective.constant,
-    lower: lower.map((value, j) => (integer[j] ? Math.ceil(value - 1e-9) + 0 : value)),
-    upper: upper.map((value, j) => (integer[j] ? Math.floor(value + 1e-9) : value)),
+    lower: lower.map((value, j) => (integer[j] ? Math.ceil(value - ROW_TOLERANCE) + 0 : value)),
+    upper: upper.map((value, j) => (integer[j] ? Math.floor(value + ROW_TOLERANCE) : value)),
     integer,
     rows: problem.constraints,
   };

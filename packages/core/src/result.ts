@@ -1,4 +1,5 @@
 import type { Sense } from "./problem.js";
+import { LEAST_GAP } from "./tolerances/linear.js";
 import type { Values } from "./values.js";
 
 /** What a run established: both sides of the bracket, one, or none, or that there is no finite optimum. */
@@ -137,5 +138,5 @@ export interface SweepResult {
 /** The distance between the two, as a share of the larger magnitude. */
 export function relativeGap(objective: number, bound: number): number {
   const width = Math.abs(objective - bound);
-  return width < 1e-9 ? 0 : width / Math.max(Math.abs(objective), Math.abs(bound));
+  return width < LEAST_GAP ? 0 : width / Math.max(Math.abs(objective), Math.abs(bound));
 }

@@ -99,6 +99,7 @@ export function createSampler(problem: Problem, constraints = problem.chance): S
   };
 }
 
+/** The options of `sampleProblem`. */
 export interface SampleOptions {
   /** The number of scenarios to draw. */
   readonly size: number;

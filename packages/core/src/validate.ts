@@ -3,6 +3,7 @@ import { InputError } from "./errors.js";
 import { allChance } from "./later.js";
 import type { SparseMatrix, SparseVector } from "./linear.js";
 import { type ChanceRow, type Problem, scenarioCount, sourceWidth, type TableSource } from "./problem.js";
+import { WEIGHT_SUM } from "./tolerances/linear.js";
 import { blockSize, variableNames } from "./values.js";
 
 function ensure(condition: boolean, fault: () => string): void {
@@ -34,7 +35,7 @@ function validateTable(table: TableSource): void {
   ensure(weights.length === count, () => `${place} has ${weights.length} weights for ${count} scenarios.`);
   ensure(!weights.some((weight) => !(weight >= 0)), () => `${place} has a weight that is negative or no number.`);
   const total = weights.reduce((sum, weight) => sum + weight, 0);
-  ensure(Math.abs(total - 1) <= 1e-9, () => `${place} has weights that sum to ${total}, not 1.`);
+  ensure(Math.abs(total - 1) <= WEIGHT_SUM, () => `${place} has weights that sum to ${total}, not 1.`);
 }
 
 /** Returns the problem if it is well formed, and throws an `InputError` otherwise. Solvers misread NaN silently. */

@@ -1,4 +1,4 @@
-import { type Clock, dot, sparseDot, unpackRows } from "@chancebound/core/internal";
+import { type Clock, dot, SUM_MARGIN, sparseDot, unpackRows } from "@chancebound/core/internal";
 import {
   expandScenarioProgram,
   rowInScenario,
@@ -77,7 +77,7 @@ const VERTEX_ROOM = 2e7;
 
 /** A shortfall that is only rounding would make a wildly steep row. */
 function withoutNoise(need: number, least: number): number {
-  return need - least <= 1e-13 * Math.abs(need) ? 0 : need - least;
+  return need - least <= SUM_MARGIN * Math.abs(need) ? 0 : need - least;
 }
 
 /**

@@ -1,4 +1,4 @@
-import { type Clock, packRows } from "@chancebound/core/internal";
+import { BUDGET_MARGIN, type Clock, LP_TOLERANCE, packRows } from "@chancebound/core/internal";
 import { leastSlacks, type ScenarioModel, scenarioShape } from "@chancebound/scenarios/internal";
 import { loadSolver } from "@chancebound/solver/internal";
 import { type Scenario, SubsetLp } from "./subsets.js";
@@ -27,7 +27,7 @@ function findConflict(model: ScenarioModel, lp: SubsetLp, prices: Float64Array[]
     for (const [table, price] of prices.entries()) {
       leastSlacks(model.tables[table], lp.x).forEach((slack, index) => {
         // While the LP is unbounded its point may break nothing, and any cheap scenario will do.
-        const urgency = (value > -Infinity ? -slack - 1e-9 : Math.exp(-Math.tanh(slack))) / price[index];
+        const urgency = (value > -Infinity ? -slack - LP_TOLERANCE : Math.exp(-Math.tanh(slack))) / price[index];
         if (urgency > best && !lp.holds(table, index)) [pick, best] = [{ table, index }, urgency];
       });
     }
@@ -95,7 +95,7 @@ async function coverBound({ tables }: ScenarioModel, conflicts: readonly Conflic
   };
   const { bound, duals } = (await loadSolver()).solve(program, { clock, scale: false });
   const used = conflicts.filter((_, c) => duals?.[c] !== 0);
-  return bound > 1e-7 ? used.reduce((least, { value }) => Math.min(least, value), Infinity) : -Infinity;
+  return bound > BUDGET_MARGIN ? used.reduce((least, { value }) => Math.min(least, value), Infinity) : -Infinity;
 }
 
 /** The conflict-cover bound of a prepared model, by bisection between a known bound and a solution's objective. */

@@ -1,6 +1,7 @@
 import {
   type LinearProgram,
   type LinearRow,
+  LP_TOLERANCE,
   ProgramBuilder,
   type ShortfallLimits,
   withTerms,
@@ -148,7 +149,7 @@ export function scenarioMip(model: ScenarioModel, known: Strengthening): Scenari
     extend(x) {
       const slacks = model.tables.map(({ rows }) => rows.map((row) => rowSlacks(row, x)));
       const isSet = ({ table, row, scenario = 0 }: Role) =>
-        (row === undefined ? slacks[table] : [slacks[table][row]]).some((values) => values[scenario] < -1e-9);
+        (row === undefined ? slacks[table] : [slacks[table][row]]).some((values) => values[scenario] < -LP_TOLERANCE);
       return Float64Array.from([...x, ...variableRoles.map((role) => Number(isSet(role)))]);
     },
   };

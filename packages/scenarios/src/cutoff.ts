@@ -1,11 +1,11 @@
-import { type LinearProgram, objectiveStep } from "@chancebound/core/internal";
+import { LEAST_GAP, type LinearProgram, MOST_STEPS, objectiveStep } from "@chancebound/core/internal";
 import type { ScenarioModel } from "./model.js";
 
 /** A cutoff to refute in order to prove at least `wanted`, and the bound that refuting it proves. */
 export function cutoffFor(program: LinearProgram, wanted: number): { cutoff: number; bound: number } {
   const step = objectiveStep(program);
-  const steps = Math.ceil((wanted - program.offset) / step - 1e-9);
-  if (!(Math.abs(steps) < 1e9)) return { cutoff: wanted, bound: wanted };
+  const steps = Math.ceil((wanted - program.offset) / step - LEAST_GAP);
+  if (!(Math.abs(steps) < MOST_STEPS)) return { cutoff: wanted, bound: wanted };
   return { cutoff: program.offset + (steps - 0.99) * step, bound: program.offset + steps * step };
 }
 

@@ -1,4 +1,11 @@
-import { hasIntegers, type LinearRow, type Problem, type Rewrite, withRows } from "@chancebound/core/internal";
+import {
+  hasIntegers,
+  type LinearRow,
+  type Problem,
+  type Rewrite,
+  SUM_MARGIN,
+  withRows,
+} from "@chancebound/core/internal";
 import { impliedBox, largestMagnitude, powerOfTwoNear, variableUnits } from "@chancebound/solver/internal";
 import {
   type Budget,
@@ -101,12 +108,12 @@ function areTwins({ rows }: ScenarioTable, first: number, second: number): boole
 export function inWholeWeights<Table extends Budget>(table: Table): Table {
   const { weights, budget } = table;
   const lightest = weights.reduce((least, weight) => Math.min(least, weight), Infinity);
-  const isWhole = (count: number) => count < 1e6 && Math.abs(count - Math.round(count)) <= 1e-13 * count;
+  const isWhole = (count: number) => count < 1e6 && Math.abs(count - Math.round(count)) <= SUM_MARGIN * count;
   for (let parts = 1; parts <= 20; parts++) {
     const unit = lightest / parts;
     if (!weights.every((weight) => isWhole(weight / unit))) continue;
     const whole = weights.map((weight) => Math.round(weight / unit));
-    return { ...table, weights: whole, budget: Math.floor((budget / unit) * (1 + 2e-13)) };
+    return { ...table, weights: whole, budget: Math.floor((budget / unit) * (1 + 2 * SUM_MARGIN)) };
   }
   return table;
 }

@@ -1,9 +1,6 @@
-import { dot, InputError } from "@chancebound/core/internal";
+import { dot, InputError, ORACLE_ROUNDING, SUM_MARGIN } from "@chancebound/core/internal";
 import type { Expansion, Oracle } from "@chancebound/solver";
 import type { ModelFunction } from "./problem.js";
-
-/** How far a value may lie on the wrong side of a tangent, as a share of the magnitudes involved. */
-const ROUNDING = 1e-7;
 
 interface Reading {
   readonly x: Float64Array;
@@ -19,7 +16,7 @@ function crossesTangent(at: Reading, other: Reading, sign: number): boolean {
     excess -= at.gradient[j] * (other.x[j] - at.x[j]);
     size += Math.abs(at.gradient[j]) * (Math.abs(other.x[j]) + Math.abs(at.x[j]));
   }
-  return sign * excess < -ROUNDING * size - 1e-12;
+  return sign * excess < -ORACLE_ROUNDING * size - 10 * SUM_MARGIN;
 }
 
 /** Every tangent is taken on trust as a cut, so each reading is compared with the first and the latest. */

@@ -1,4 +1,4 @@
-import { type Box, InputError } from "@chancebound/core";
+import { type Box, GIVEN_BIG_M, InputError } from "@chancebound/core/internal";
 import { requireLimit } from "../row.js";
 
 /** The most corners of the box that are visited to derive L. */
@@ -40,7 +40,7 @@ export function findLimit(
   const shortfalls = points.map(shortfall).map((amount) => (Number.isNaN(amount) ? Infinity : amount));
   const derived = points.length > 0 ? Math.max(...shortfalls) : Infinity;
   const value = given ?? derived;
-  const exceeds = (amount: number) => amount > value + 1e-9 * Math.abs(value);
+  const exceeds = (amount: number) => amount > value + GIVEN_BIG_M * Math.abs(value);
   const test = (x: Float64Array) => {
     const amount = shortfall(x);
     if (!exceeds(amount) || !contains(x)) return;

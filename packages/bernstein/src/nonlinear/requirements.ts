@@ -1,4 +1,4 @@
-import { bernsteinPhi, InputError, type Interval, NotApplicableError } from "@chancebound/core";
+import { bernsteinPhi, InputError, type Interval, NotApplicableError, WEIGHT_SUM } from "@chancebound/core/internal";
 import type { Oracle } from "@chancebound/solver";
 import { logMgfAt } from "../law-row.js";
 import { phiLoss } from "../phi-term.js";
@@ -29,7 +29,8 @@ function refuseWithoutLimit(name: string): never {
 function probabilitiesOf({ scenarios, weights }: ScenarioRequirement, name: string): number[] {
   const shares = Array.from(weights ?? scenarios.map(() => 1 / scenarios.length));
   const total = shares.reduce((sum, share) => sum + share, 0);
-  if (shares.length === scenarios.length && Math.abs(total - 1) <= 1e-9 && shares.every((p) => p >= 0)) return shares;
+  if (shares.length === scenarios.length && Math.abs(total - 1) <= WEIGHT_SUM && shares.every((p) => p >= 0))
+    return shares;
   throw new InputError(`"${name}" needs one or more scenarios, with weights of 0 or more that sum to 1.`);
 }
 

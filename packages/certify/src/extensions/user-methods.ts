@@ -37,7 +37,7 @@ export async function runUserMethods(methods: readonly GivenMethod[], session: S
     }
   }
   if (bracket.lower === Infinity && bracket.bound?.outsider) {
-    const { opening, parallel } = await planFor(problem, settings);
+    const { opening, parallel } = await planFor(problem);
     const check = { problem, settings, publish, clock: limitEffort(session.clock, SECOND_OPINION_EFFORT) };
     await runMethods([...opening, ...(parallel[0] ?? [])], check);
   }

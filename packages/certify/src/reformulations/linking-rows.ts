@@ -1,3 +1,16 @@
+import {
+  deterministicPart,
+  hasIntegers,
+  type Problem,
+  packRows,
+  type Rewrite,
+  type SparseVector,
+  samePoint,
+  unpackRows,
+  withoutIntegers,
+  withProgram,
+} from "@chancebound/core/internal";
+
 /**
  * The problem without its integers and the rows that link them to the rest, such as a limit on the number of stocks.
  * Undefined if a chance row has an integer.
@@ -7,8 +20,14 @@ export function withoutLinkingRows(problem: Problem): Rewrite | undefined {
   const { integer, cost, lower, upper } = program;
   const hasInteger = ({ indices }: Pick<SparseVector, "indices">) => Array.from(indices).some((j) => integer[j]);
   const chanceRows = problem.chance.flatMap(({ rows }) => rows);
-  if (!hasIntegers(program) || chanceRows.some(({ fixed, multipliers }) => hasInteger(fixed) || hasInteger(multipliers))) return undefined;
-  const cheapest = cost.map((c, j) => (c > 0 ? lower[j] : c < 0 ? upper[j] : Math.min(upper[j], Math.max(lower[j], 0))));
+  if (
+    !hasIntegers(program) ||
+    chanceRows.some(({ fixed, multipliers }) => hasInteger(fixed) || hasInteger(multipliers))
+  )
+    return undefined;
+  const cheapest = cost.map((c, j) =>
+    c > 0 ? lower[j] : c < 0 ? upper[j] : Math.min(upper[j], Math.max(lower[j], 0)),
+  );
   if (cheapest.some((value, j) => integer[j] && !Number.isFinite(value))) return undefined;
   const fix = (side: number, j: number) => (integer[j] ? cheapest[j] : side);
   const rows = packRows(unpackRows(program.rows).filter((row) => !hasInteger(row)));

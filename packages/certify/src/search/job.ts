@@ -34,10 +34,10 @@ export type Message = { readonly effort: number } & (
 /** How often a job tells its effort and asks for news, in nominal seconds. */
 const TICK = 0.02;
 
-async function methodsOf(problem: Problem, job: Job, settings: Settings): Promise<readonly Method[]> {
+async function methodsOf(problem: Problem, job: Job): Promise<readonly Method[]> {
   if (job.name === "mip") return [(await import("../tables/single.js")).mipAlone(job.bigM)];
   if (job.name === "plugin") return (await importMethods(job.module)).map(guarded);
-  return (await planFor(problem, settings)).parallel[job.list];
+  return (await planFor(problem)).parallel[job.list];
 }
 
 export const task: Task<Assignment, Message, readonly Finding[]> = {
@@ -52,7 +52,7 @@ export const task: Task<Assignment, Message, readonly Finding[]> = {
       told = effort();
       send({ type: "tick", effort: told });
     };
-    const methods = (await methodsOf(problem, job, settings)).slice(resume.position);
+    const methods = (await methodsOf(problem, job)).slice(resume.position);
     await runMethods(methods, {
       problem,
       settings,

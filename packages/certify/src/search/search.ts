@@ -14,7 +14,7 @@ const REFORMULATIONS: readonly Reformulation[] = [bigMTightening, factoring];
 /** Runs the plan for a problem that needs no more rewriting. */
 async function followPlan(session: Session): Promise<Bracket> {
   const { problem, settings, clock, observe } = session;
-  const { opening, parallel } = await planFor(problem, settings);
+  const { opening, parallel } = await planFor(problem);
   const bracket = new Bracket(session.known);
   await runMethods(opening, { ...session, publish: (finding) => bracket.record(observe(finding)) });
   if (parallel.length === 0 || bracket.isClosed(settings.gap) || clock.expired()) return bracket;

@@ -1,6 +1,8 @@
-import type { Method } from "@chancebound/core";
+import { limitEffort, type Method, objectiveValue, type Search, senseSign } from "@chancebound/core/internal";
 import { conflictCover, scenarioLpBound, scenarioQuantile } from "@chancebound/lp-relax/internal";
 import { presolve } from "@chancebound/scenarios/internal";
+import { withoutLinkingRows } from "../reformulations/linking-rows.js";
+import { runRewritten } from "../search/run-methods.js";
 import { tableMethod } from "./method.js";
 
 export const quantile = (effort: number): Method =>

@@ -1,3 +1,4 @@
+import { setListingMethod } from "@chancebound/combinatorial/internal";
 import { hasIntegers, listOutcomes, type Problem } from "@chancebound/core/internal";
 import { whyNotLevels } from "@chancebound/scenarios/internal";
 import { suitsDenseSimplex } from "@chancebound/solver/internal";
@@ -5,9 +6,9 @@ import { mixing, pricedChoice } from "../levels/methods.js";
 import { FEW_ROWS } from "../reformulations/factor.js";
 import type { Plan } from "../search/portfolio.js";
 import { adaptive, repeated, risingCutoffs } from "./adaptive.js";
-import { conflicts, lp, quantile } from "./bounds.js";
+import { conflicts, lp, quantile, unlinked } from "./bounds.js";
 import { branchAndBound, enumeration, mip } from "./exact.js";
-import { alsoX, cvar, fromStart, polish, unlessSolved } from "./solutions.js";
+import { alsoX, cvar, firstFit, firstPlan, fromStart, integerMoves, polish, unlessSolved } from "./solutions.js";
 
 /** Up to this many coefficients, the opening's steps are too short to stall the caller's thread. */
 const OPENING_ENTRIES = 300_000;
@@ -44,17 +45,29 @@ export function tablePlan(problem: Problem): Plan {
   const dense = suitsDenseSimplex(shape);
   const structured = hasIntegers(problem.variables) && problem.constraints.names.length > FEW_CONSTRAINTS;
   const suitsLevels =
-    (rows.length > FEW_ROWS || (sidesOnly && (shape.variables > FEW_VARIABLES || structured))) && !whyNotLevels(problem);
+    (rows.length > FEW_ROWS || (sidesOnly && (shape.variables > FEW_VARIABLES || structured))) &&
+    !whyNotLevels(problem);
 
   const tiny = shape.rows <= TINY_ROWS ? [branchAndBound(0.01), enumeration(0.1)] : [];
   const small = dense && shape.entries <= (suitsLevels ? OPENING_ENTRIES / 30 : OPENING_ENTRIES);
   const opening = small
-    ? [fromStart(0.05), quantile(0.02), alsoX(0.1), integerMoves(0.02, 1), polish(0.02, 1), ...tiny, branchAndBound(0.15)]
+    ? [
+        fromStart(0.05),
+        quantile(0.02),
+        alsoX(0.1),
+        integerMoves(0.02, 1),
+        polish(0.02, 1),
+        ...tiny,
+        branchAndBound(0.15),
+      ]
     : [];
   if (suitsLevels) {
     // The general methods follow, for a row that has no level curve because nothing bounds its v.
     const leader = [pricedChoice(1, 1), integerMoves(1, 3), mixing(Infinity), unlessSolved(alsoX(2)), mip(Infinity)];
-    return { opening, parallel: [leader, [pricedChoice(3, 6), integerMoves(Infinity, 12), pricedChoice(Infinity, 12)]] };
+    return {
+      opening,
+      parallel: [leader, [pricedChoice(3, 6), integerMoves(Infinity, 12), pricedChoice(Infinity, 12)]],
+    };
   }
   const solutions = [
     fromStart(1),
@@ -66,11 +79,28 @@ export function tablePlan(problem: Problem): Plan {
   const firstBounds = [...(shape.entries > LARGE_ENTRIES ? [lp(0.3)] : []), quantile(0.3), unlessSolved(alsoX(2))];
   if (!dense) {
     const bounders = adaptive(repeated(lp, 0.7, 1), repeated(conflicts, 1, 1));
-    return { opening, parallel: [[...solutions, polish(1, 2), mip(Infinity)], [...firstBounds, bounders, polish(Infinity, 12)]] };
+    return {
+      opening,
+      parallel: [
+        [...solutions, polish(1, 2), mip(Infinity)],
+        [...firstBounds, bounders, polish(Infinity, 12)],
+      ],
+    };
   }
   const suitsMip = structured || problem.chance.length > FEW_TABLES || shape.variables > FEW_VARIABLES;
-  const bounders = [risingCutoffs, repeated(conflicts, 0.5, 1), repeated(lp, 0.7, 1), ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : [])];
-  const withoutLinks = unlinked(10, [alsoX(1), polish(0.1, 2), branchAndBound(5), quantile(0.3), adaptive(risingCutoffs)]);
+  const bounders = [
+    risingCutoffs,
+    repeated(conflicts, 0.5, 1),
+    repeated(lp, 0.7, 1),
+    ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : []),
+  ];
+  const withoutLinks = unlinked(10, [
+    alsoX(1),
+    polish(0.1, 2),
+    branchAndBound(5),
+    quantile(0.3),
+    adaptive(risingCutoffs),
+  ]);
   return {
     opening,
     parallel: [

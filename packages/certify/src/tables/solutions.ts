@@ -1,8 +1,10 @@
 import { NeighbourhoodSearch } from "@chancebound/branch/internal";
+import { OracleTree, oracleTreeMethod, plainTask } from "@chancebound/combinatorial/internal";
 import { type Clock, hasIntegers, limitEffort, type Method, withoutIntegers } from "@chancebound/core/internal";
 import {
   cvarPoint,
   firstSolution,
+  holdWorst,
   IntegerMoves,
   polishSolution,
   reoptimize,
@@ -103,5 +105,8 @@ export const firstFit = (effort: number): Method => ({
   ...oracleTreeMethod,
   kind: "restriction",
   run: (problem, search) =>
-    new OracleTree(plainTask(problem, search)).run(limitEffort(search.clock, effort), () => search.incumbent() !== undefined),
+    new OracleTree(plainTask(problem, search)).run(
+      limitEffort(search.clock, effort),
+      () => search.incumbent() !== undefined,
+    ),
 });

@@ -71,3 +71,5 @@ export const BUDGET_MARGIN = 1e-7;
 export const CONVEX_TOLERANCE = 1e-8;
 /** Cutting planes stall at this relative gap, because of `LP_TOLERANCE`. */
 export const CUTTING_GAP = 1e-6;
+/** How far a user's own function may seem to bend the wrong way, as its gradient may come from differences. */
+export const ORACLE_ROUNDING = 1e-7;

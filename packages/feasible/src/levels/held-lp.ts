@@ -1,4 +1,4 @@
-import { type Clock, dot, type SparseVector, sparseDot, withRows } from "@chancebound/core/internal";
+import { type Clock, dot, HOLDS, type SparseVector, sparseDot, withRows } from "@chancebound/core/internal";
 import {
   ascendingOrder,
   demandsAt,
@@ -8,7 +8,6 @@ import {
 } from "@chancebound/scenarios/internal";
 import type { LinearModel, LinearOptions, Solver } from "@chancebound/solver/internal";
 import type { Found } from "../tables/reoptimize.js";
-import { HOLDS } from "../tables/selection.js";
 
 /** For each table, 1 for the scenarios that are given up. */
 export type Failing = readonly Uint8Array[];

@@ -1,3 +1,14 @@
+import { type Clock, HOLDS, unpackRows } from "@chancebound/core/internal";
+import {
+  rowInScenario,
+  rowSlacks,
+  type ScenarioModel,
+  type ScenarioTable,
+  scenarioShape,
+  spreadOf,
+} from "@chancebound/scenarios/internal";
+import { openHingeLp } from "@chancebound/solver/internal";
+
 const MOST_ROUNDS = 60;
 /** Held scenarios are skipped by this share of the budget, since the very worst may be impossible to meet. */
 const SKIPPED_SHARE = 0.1;
@@ -11,7 +22,8 @@ function worstBroken(table: ScenarioTable, slacks: readonly Float64Array[], spre
   for (let scenario = 0; scenario < table.count; scenario++) {
     let [row, slack] = [-1, 0];
     for (let r = 0; r < slacks.length; r++) {
-      if (slacks[r][scenario] < -HOLDS && slacks[r][scenario] / spreads[r] < slack) [row, slack] = [r, slacks[r][scenario] / spreads[r]];
+      if (slacks[r][scenario] < -HOLDS && slacks[r][scenario] / spreads[r] < slack)
+        [row, slack] = [r, slacks[r][scenario] / spreads[r]];
     }
     if (row < 0) continue;
     broken.push({ scenario, row, slack });

@@ -1,4 +1,4 @@
-import type { LinearRow } from "@chancebound/core/internal";
+import { type LinearRow, SIMPLEX_TOLERANCE } from "@chancebound/core/internal";
 import {
   ascendingOrder,
   leastSlacks,
@@ -8,8 +8,6 @@ import {
   type ScenarioRow,
   type ScenarioTable,
 } from "@chancebound/scenarios/internal";
-
-const BROKEN = -1e-11;
 
 /** Marks the scenarios that x meets worst, as many as the budget allows. */
 export function worstScenarios(table: ScenarioTable, x: Float64Array): Uint8Array {
@@ -41,7 +39,7 @@ export class HeldRows {
   }
 
   broken(x: Float64Array): LinearRow[] {
-    return this.take(x, BROKEN, this.batch);
+    return this.take(x, -SIMPLEX_TOLERANCE, this.batch);
   }
 
   remaining(x: Float64Array): LinearRow[] {

@@ -1,6 +1,7 @@
 import {
   type Clock,
   dot,
+  HOLDS,
   type LinearProgram,
   type LinearRow,
   type Random,
@@ -16,7 +17,6 @@ import {
   type ScenarioTable,
 } from "@chancebound/scenarios/internal";
 import type { Found } from "./reoptimize.js";
-import { HOLDS } from "./selection.js";
 
 /** The rows that a step of one variable moves, and by how much. */
 interface Column {

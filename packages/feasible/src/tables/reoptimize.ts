@@ -5,6 +5,7 @@ import {
   type LinearProgram,
   leastOverBox,
   limitEffort,
+  NEARLY_WHOLE,
   sparse,
   unpackRows,
   withoutIntegers,
@@ -94,7 +95,7 @@ function dive(lp: HingeLp, program: LinearProgram, addBroken: () => boolean, clo
   const visit = (depth: number): void => {
     if (clock.expired() || depth > MAX_DEPTH || lp.solve(clock) !== "optimal") return;
     if (best && lp.bound + program.offset >= best.objective - 1e-6 * Math.abs(best.objective)) return;
-    let [j, farthest] = [-1, 1e-7];
+    let [j, farthest] = [-1, NEARLY_WHOLE];
     lp.x.forEach((value, at) => {
       const distance = program.integer[at] * Math.abs(value - Math.round(value));
       if (distance > farthest) [j, farthest] = [at, distance];

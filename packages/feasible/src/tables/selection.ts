@@ -1,8 +1,5 @@
-import type { Clock } from "@chancebound/core";
+import { type Clock, HOLDS } from "@chancebound/core/internal";
 import type { ScenarioLp } from "@chancebound/scenarios/internal";
-
-/** Shortfalls below this are rounding. */
-export const HOLDS = 1e-10;
 
 /** A choice of the scenarios to give up, and the LP over the others. */
 export class Selection {

@@ -1,4 +1,4 @@
-import type { Clock, LinearProgram } from "@chancebound/core/internal";
+import { type Clock, INTEGER_MARGIN, type LinearProgram, LP_TOLERANCE } from "@chancebound/core/internal";
 import type { ScenarioModel } from "../model.js";
 import { ScenarioLp } from "../scenario-lp.js";
 
@@ -16,7 +16,7 @@ function floorByDisjointSubsets(host: ScenarioLp, cost: Float64Array, clock: Clo
     const status = host.lp.solve(clock);
     const layer = members.filter((i) => host.price(i) !== 0);
     // A proof of infeasibility would use up many more scenarios than a vertex does, so only the broken ones go.
-    const broken = status === "infeasible" ? layer.filter((i) => host.worstShortfall(i) > 1e-9) : [];
+    const broken = status === "infeasible" ? layer.filter((i) => host.worstShortfall(i) > LP_TOLERANCE) : [];
     for (const i of broken.length > 0 ? broken : layer) host.setPenalty(i, 0);
     if (broken.length > 0) continue;
     floor = Math.min(floor, host.lp.bound);
@@ -47,7 +47,8 @@ export async function closeBox(
           clock,
         );
         if (Number.isFinite(floor))
-          sides[j] = sign * (program.integer[j] ? Math.ceil(floor - 1e-6) : floor - 1e-9 * Math.abs(floor));
+          sides[j] =
+            sign * (program.integer[j] ? Math.ceil(floor - INTEGER_MARGIN) : floor - LP_TOLERANCE * Math.abs(floor));
         host.lp.setBounds(j, lower[j], upper[j]);
         await clock.breathe();
       }

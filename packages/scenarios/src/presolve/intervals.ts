@@ -1,11 +1,13 @@
 import {
   type Box,
   type Clock,
+  GIVEN_BIG_M,
   InputError,
   type LinearProgram,
   limitEffort,
   type ShortfallLimits,
   type StopOptions,
+  SUM_MARGIN,
   sparseDot,
   startClock,
 } from "@chancebound/core/internal";
@@ -22,13 +24,11 @@ export interface LimitOptions extends StopOptions {
 
 /** In nominal seconds, for the LPs that sharpen the intervals, and again for refuting a user's L. */
 const EFFORT = 0.5;
-/** A shortfall below this share of its terms is rounding. */
-const NOISE = 1e-13;
 const REFUTATION_ATTEMPTS = 5;
 
 function shortfall(constant: number, least: number): number {
   const limit = -(constant + least);
-  return Math.abs(limit) <= NOISE * Math.abs(constant) || least === Infinity ? 0 : limit;
+  return Math.abs(limit) <= SUM_MARGIN * Math.abs(constant) || least === Infinity ? 0 : limit;
 }
 
 export function intervalBigMs({ count, rows }: ScenarioTable, box: Box): Float64Array {
@@ -107,7 +107,7 @@ async function deriveLimits({ program, tables }: ScenarioModel, enough: number, 
 /** Whether the table's rows fall short by at most `bigM`. Throws on finding a point of S where one falls further. */
 async function verify(program: LinearProgram, table: ScenarioTable, limits: Float64Array, bigM: number, clock: Clock) {
   const { rows, probabilities } = table;
-  const exceeds = (limit: number) => limit > bigM * (1 + 1e-9);
+  const exceeds = (limit: number) => limit > bigM * (1 + GIVEN_BIG_M);
   const suspects = Array.from(limits.keys())
     .filter((i) => exceeds(limits[i]) && probabilities[Math.floor(i / rows.length)] > 0)
     .sort((a, b) => limits[b] - limits[a] || 0);

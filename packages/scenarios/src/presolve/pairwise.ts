@@ -1,4 +1,4 @@
-import type { Clock, LinearProgram } from "@chancebound/core/internal";
+import { type Clock, type LinearProgram, ROUNDING } from "@chancebound/core/internal";
 import type { ScenarioRow, ScenarioTable } from "../model.js";
 import { ascendingOrder, demandingScenarios, firstPastBudget, reachOf, rowSlacks } from "../tables.js";
 import { EasyRegion } from "./easy-region.js";
@@ -6,7 +6,6 @@ import { EasyRegion } from "./easy-region.js";
 const MAX_MULTIPLIER = 1e4;
 const EVALUATIONS = 8;
 const PRECISION = 0.01;
-const ROUNDING = 1e-14;
 
 /** An upper bound on η: the most that a row can fall short in one scenario while it holds in another, the witness. */
 export type PairwiseShortfall = (scenario: number, witness: number) => number;

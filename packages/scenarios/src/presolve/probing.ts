@@ -1,4 +1,11 @@
-import { type Clock, type LinearProgram, type SparseVector, sparseDot } from "@chancebound/core/internal";
+import {
+  type Clock,
+  INTEGER_MARGIN,
+  type LinearProgram,
+  SOLVE_MARGIN,
+  type SparseVector,
+  sparseDot,
+} from "@chancebound/core/internal";
 import { HELD, type HingeRelaxation, OPEN } from "../relaxation/hinge.js";
 import { ascendingOrder, rowInScenario } from "../tables.js";
 
@@ -90,7 +97,7 @@ export async function tightenBox(relaxation: HingeRelaxation, clock: Clock): Pro
       if (centre[j] === sides[j] || gains.poor || clock.expired()) continue;
       const width = upper[j] - lower[j];
       const least = prober.least({ indices: [j], values: [sign] }, relaxation.allowance(), sign * sides[j], Infinity);
-      const side = program.integer[j] ? Math.ceil(least - 1e-6) : least - 1e-12 * Math.abs(least);
+      const side = program.integer[j] ? Math.ceil(least - INTEGER_MARGIN) : least - SOLVE_MARGIN * Math.abs(least);
       if (side > sign * sides[j] && side < Infinity) sides[j] = sign * side + 0;
       lp.setBounds(j, lower[j], upper[j]);
       if (width > 0) gains.note(width, upper[j] - lower[j]);
@@ -115,7 +122,7 @@ export async function tightenBigMs(relaxation: HingeRelaxation, clock: Clock): P
       host.setPenalty(i, 0);
       const form = rowInScenario(rows[host.entryOf[row] % rows.length], host.scenarioOf[i]);
       const least = prober.least(form, allowance, form.lower - bigMs[row], form.lower);
-      const bigM = Math.min(bigMs[row], Math.max(0, form.lower - least + 1e-12 * Math.abs(form.lower)));
+      const bigM = Math.min(bigMs[row], Math.max(0, form.lower - least + SOLVE_MARGIN * Math.abs(form.lower)));
       gains.note(bigMs[row], bigM);
       bigMs[row] = bigM;
     }

@@ -1,4 +1,4 @@
-import type { Clock } from "@chancebound/core/internal";
+import { BUDGET_MARGIN, type Clock, FAILS, HOLDS } from "@chancebound/core/internal";
 import type { ScenarioModel } from "../model.js";
 import { ScenarioLp } from "../scenario-lp.js";
 import { rowInScenario, rowSlacks, scenarioShape } from "../tables.js";
@@ -13,13 +13,6 @@ export interface Presolved {
 export const OPEN = 0;
 export const HELD = 1;
 export const FAILED = 2;
-
-/** Shortfalls below this are rounding. */
-export const HOLDS = 1e-10;
-/** A smaller L is raised to this, or its penalty would swamp the others. */
-const SMALLEST_BIG_M = 1e-7;
-/** The share of the budget by which a bound must pass it. */
-const MARGIN = 1e-7;
 
 /**
  * LP (5) without its y variables. A scenario that falls short by the share z of its L uses at least z of its weight,
@@ -76,7 +69,7 @@ export class HingeRelaxation {
   /** The emphasized budgets, with the margin. */
   allowance(): number {
     let allowance = 0;
-    for (let t = 0; t < this.left.length; t++) allowance += this.left[t] * this.emphases[t] + MARGIN;
+    for (let t = 0; t < this.left.length; t++) allowance += this.left[t] * this.emphases[t] + BUDGET_MARGIN;
     return allowance;
   }
 
@@ -97,7 +90,7 @@ export class HingeRelaxation {
       if (state === FAILED) lp.setRowBounds(row, needs[row] - bigM, alone ? needs[row] : Infinity);
       else lp.setRowBounds(row, needs[row], Infinity);
       const soft = state === OPEN && bigM > 0;
-      lp.setPenalty(row, soft ? (this.shares[row] * this.charge(member)) / Math.max(bigM, SMALLEST_BIG_M) : Infinity);
+      lp.setPenalty(row, soft ? (this.shares[row] * this.charge(member)) / Math.max(bigM, FAILS) : Infinity);
     }
   }
 

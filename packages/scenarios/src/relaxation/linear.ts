@@ -5,6 +5,7 @@ import {
   type LinearRow,
   ProgramBuilder,
   type SparseVector,
+  SUM_MARGIN,
 } from "@chancebound/core/internal";
 import { largestMagnitude, type Outcome, type Solver } from "@chancebound/solver/internal";
 import { type ScenarioRow, scenarioCoefficients } from "../model.js";
@@ -90,7 +91,7 @@ export function satisfies(block: ScenarioBlock, x: Float64Array): boolean {
   const { coefficients, constant } = deepestCut(block, values, x.length);
   const cap = largestZ(block);
   const withinLimit = (scale: number, i: number) => values[i] >= (scale > 0 ? -scale * cap : 0);
-  return dot(coefficients, x) + constant >= -1e-12 * Math.abs(constant) && block.scales.every(withinLimit);
+  return dot(coefficients, x) + constant >= -10 * SUM_MARGIN * Math.abs(constant) && block.scales.every(withinLimit);
 }
 
 /** A point far out on an unbounded outcome's ray, where the rows that would block it are violated. */

@@ -1,8 +1,5 @@
-import { type Clock, seededRandom } from "@chancebound/core";
+import { type Clock, HOLDS, seededRandom } from "@chancebound/core/internal";
 import { entryCount, largestZ, rowCount, rowValues, type ScenarioBlock, worstRows } from "./blocks.js";
-
-/** A row is violated when it falls short by more than this share of its typical size. */
-const TOLERANCE = 1e-10;
 
 /** The `count`-th smallest finite entry, or the largest number if there are fewer. */
 function nthSmallest(values: Float64Array, count: number): number {
@@ -92,7 +89,7 @@ export class Selection {
     for (let first = 0; first < distances.length; first += width) {
       let at = first;
       for (let i = first + 1; i < first + width; i++) if (distances[i] < distances[at]) at = i;
-      if (!(distances[at] < -TOLERANCE)) continue;
+      if (!(distances[at] < -HOLDS)) continue;
       worst[at] = distances[at];
       misplaced++;
     }

@@ -1,5 +1,6 @@
 import {
   type Clock,
+  DUALITY_GAP,
   dot,
   hasIntegers,
   type StopOptions,
@@ -50,7 +51,7 @@ function near({ program, blocks }: ScenarioProgram, x: Float64Array): Selection[
 
 /** Puts variables that an interior point left next to a bound on it. */
 function snapped({ program: { lower, upper } }: ScenarioProgram, x: Float64Array, units: Float64Array): Float64Array {
-  const reach = 1e-7 * x.reduce((most, value, j) => Math.max(most, Math.abs(value) / units[j]), 0);
+  const reach = DUALITY_GAP * x.reduce((most, value, j) => Math.max(most, Math.abs(value) / units[j]), 0);
   return x.map((value, j) => [lower[j], upper[j]].find((side) => Math.abs(value - side) <= reach * units[j]) ?? value);
 }
 

@@ -1,4 +1,11 @@
-import { dot, type LinearProgram, type SparseVector, sparseDot, unpackRows } from "@chancebound/core/internal";
+import {
+  dot,
+  type LinearProgram,
+  ROUNDING,
+  type SparseVector,
+  sparseDot,
+  unpackRows,
+} from "@chancebound/core/internal";
 import { DenseMatrix, largestMagnitude } from "@chancebound/solver/internal";
 import { largestZ, rowValues } from "./blocks.js";
 import { aggregate, type BlockDuals, countingDuals } from "./cuts.js";
@@ -30,8 +37,6 @@ interface SideRow {
   readonly sign: number;
   readonly side: number;
 }
-
-const ROUNDING = 1e-14;
 
 function sideRows(program: LinearProgram, positions: Int32Array): { equalities: SideRow[]; inequalities: SideRow[] } {
   const equalities: SideRow[] = [];

@@ -1,4 +1,11 @@
-import { type LinearRow, ProgramBuilder, sparseDot, withoutIntegers } from "@chancebound/core/internal";
+import {
+  CUTTING_GAP,
+  type LinearRow,
+  ProgramBuilder,
+  SUM_MARGIN,
+  sparseDot,
+  withoutIntegers,
+} from "@chancebound/core/internal";
 import type { LinearModel } from "../linear/model.js";
 import type { Solver } from "../linear/runtime.js";
 import { entryCount, evaluateForms, formAt, isDense } from "./forms.js";
@@ -100,7 +107,8 @@ export class OuterApproximation {
       const { value, slope } = constraint.term(i, ratio);
       const intercept = value - slope * ratio;
       const t = scale === undefined || !point ? 1 : point[scale];
-      if (point && u && slope * u[i] + t * intercept <= point[first + i] + 1e-13 * Math.abs(point[first + i])) return;
+      if (point && u && slope * u[i] + t * intercept <= point[first + i] + SUM_MARGIN * Math.abs(point[first + i]))
+        return;
       const form = formAt(forms, i);
       rows.push({
         indices: [...form.indices, first + i, ...(scale === undefined ? [] : [scale])],
@@ -117,7 +125,7 @@ export class OuterApproximation {
   /** Whether the hull of a binary cone cuts the point off, and was added. */
   cutHull(c: number, point: Float64Array): boolean {
     const hull = submodularCut(this.program, this.program.curved[c], point);
-    if (!hull || sparseDot(hull, point) <= hull.upper + 1e-6 * Math.abs(hull.upper)) return false;
+    if (!hull || sparseDot(hull, point) <= hull.upper + CUTTING_GAP * Math.abs(hull.upper)) return false;
     this.add([hull], c);
     return true;
   }

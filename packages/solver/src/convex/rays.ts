@@ -1,20 +1,20 @@
-import { dot, type LinearRow, sparseDot } from "@chancebound/core/internal";
+import { DUALITY_GAP, dot, type LinearRow, SUM_MARGIN, sparseDot } from "@chancebound/core/internal";
 import { recessionCone } from "../linear/ray.js";
 import { largestMagnitude } from "../linear/scaling.js";
-import type { Bracket } from "./bracket.js";
 import type { Curved, Prepared } from "./prepare.js";
 import type { ConvexProgram } from "./program.js";
+import type { ConvexSearch } from "./search.js";
 import { measure, tangent } from "./tangent.js";
 import { convexUnits } from "./units.js";
 
 function climbs(cut: LinearRow, ray: Float64Array): boolean {
   const parts = Float64Array.from(cut.values, (a, e) => a * ray[cut.indices[e]]);
-  return sparseDot(cut, ray) > 1e-12 * largestMagnitude(parts);
+  return sparseDot(cut, ray) > 10 * SUM_MARGIN * largestMagnitude(parts);
 }
 
 /** Where along a ray the constraint has a tangent that blocks it, or undefined if it recedes as far as we look. */
 export function blockingTouch(
-  { program, inside }: Bracket,
+  { program, inside }: ConvexSearch,
   constraint: Curved,
   { x, ray }: { x: Float64Array; ray: Float64Array },
   units: Float64Array,
@@ -48,5 +48,5 @@ export function recessionProgram(original: ConvexProgram, program: Prepared): Co
 }
 
 export function improves(cost: Float64Array, ray: Float64Array, reach: Float64Array): boolean {
-  return dot(cost, ray) < -1e-7 * largestMagnitude(cost.map((c, j) => c * reach[j]));
+  return dot(cost, ray) < -DUALITY_GAP * largestMagnitude(cost.map((c, j) => c * reach[j]));
 }

@@ -1,12 +1,21 @@
-import { hasIntegers, startClock, unpackRows, withoutIntegers, withRows } from "@chancebound/core/internal";
+import {
+  CONVEX_TOLERANCE,
+  CUTTING_GAP,
+  DUALITY_GAP,
+  hasIntegers,
+  startClock,
+  unpackRows,
+  withoutIntegers,
+  withRows,
+} from "@chancebound/core/internal";
 import { Certificate } from "../linear/certificate.js";
 import { loadSolver } from "../linear/runtime.js";
-import { Bracket } from "./bracket.js";
 import { blockRay, cutUntilClosed, cutUntilFeasible, separate } from "./cutting.js";
 import { OuterApproximation } from "./outer.js";
 import { type Prepared, prepare } from "./prepare.js";
 import type { ConvexOptions, ConvexOutcome, ConvexProgram } from "./program.js";
 import { blockingTouch, improves, recessionProgram } from "./rays.js";
+import { ConvexSearch } from "./search.js";
 import { measure } from "./tangent.js";
 import { convexUnits, innerPoint } from "./units.js";
 import { type Lead, propose } from "./working-set.js";
@@ -19,11 +28,11 @@ function dualBound(program: Prepared, { cuts, multipliers }: Lead): number {
   return certificate.over(program).bound + program.offset;
 }
 
-async function followLead(bracket: Bracket, program: Prepared): Promise<Lead | undefined> {
-  const { gap, clock } = bracket.settings;
-  const lead = await propose(program, Math.min(gap, 1e-7) / 4, clock);
-  const before = bracket.objective;
-  for (const point of lead?.points ?? []) if (bracket.objective === before) bracket.consider(point);
+async function followLead(search: ConvexSearch, program: Prepared): Promise<Lead | undefined> {
+  const { gap, clock } = search.settings;
+  const lead = await propose(program, Math.min(gap, DUALITY_GAP) / 4, clock);
+  const before = search.objective;
+  for (const point of lead?.points ?? []) if (search.objective === before) search.consider(point);
   return lead;
 }
 
@@ -34,21 +43,21 @@ function cutAt(outer: OuterApproximation, lead: Lead | undefined): void {
 }
 
 /** Oracles have no tangent to begin with, and may be infinite in places. Finds a point where they are not. */
-function cutOracles(bracket: Bracket, outer: OuterApproximation, lead: Lead | undefined): void {
-  const { program } = bracket;
+function cutOracles(search: ConvexSearch, outer: OuterApproximation, lead: Lead | undefined): void {
+  const { program } = search;
   const centre = innerPoint(program, convexUnits(program));
   const usable = (point?: Float64Array) =>
     point && program.curved.every((one) => one.kind === "terms" || measure(one, point).touch);
   const inside = [program.start, centre, lead?.points.at(-1)].find(usable);
-  bracket.inside = inside;
+  search.inside = inside;
   program.curved.forEach((constraint, c) => {
     const touch = inside && constraint.kind === "oracle" && measure(constraint, inside).touch;
     if (touch) outer.cut(c, touch);
   });
 }
 
-async function findCurvedRay(original: ConvexProgram, bracket: Bracket): Promise<Float64Array | undefined> {
-  const { program, settings } = bracket;
+async function findCurvedRay(original: ConvexProgram, search: ConvexSearch): Promise<Float64Array | undefined> {
+  const { program, settings } = search;
   const recession = recessionProgram(original, program);
   if (recession.convex.length === 0 || original.objective) return undefined;
   const { x: found } = await solveConvex(recession, { clock: settings.clock, feasible: true });
@@ -63,14 +72,14 @@ async function findCurvedRay(original: ConvexProgram, bracket: Bracket): Promise
     return undefined;
   const units = convexUnits(program);
   const ray = units.map((_, j) => found[j] ?? 0);
-  const from = { x: bracket.inside ?? innerPoint(program, units), ray };
+  const from = { x: search.inside ?? innerPoint(program, units), ray };
   const others = program.curved.filter((one) => one.kind === "oracle" || one.scale === undefined);
-  return others.some((one) => blockingTouch(bracket, one, from, units)) ? undefined : ray;
+  return others.some((one) => blockingTouch(search, one, from, units)) ? undefined : ray;
 }
 
 /** Outer approximation (Duran and Grossmann 1986): the MIP picks the integers, and the rest is solved for them. */
-async function branchAndCut(original: ConvexProgram, bracket: Bracket, outer: OuterApproximation): Promise<void> {
-  const { program, settings } = bracket;
+async function branchAndCut(original: ConvexProgram, search: ConvexSearch, outer: OuterApproximation): Promise<void> {
+  const { program, settings } = search;
   const { clock, gap } = settings;
   const model = outer.open(true);
   const n = original.cost.length;
@@ -78,7 +87,7 @@ async function branchAndCut(original: ConvexProgram, bracket: Bracket, outer: Ou
   const visits = new Map<string, number>();
   const complete = async (point: Float64Array) => {
     const fix = (side: number, j: number) => (program.integer[j] ? point[j] : side);
-    const lead = await followLead(bracket, {
+    const lead = await followLead(search, {
       ...program,
       lower: program.lower.map(fix),
       upper: program.upper.map(fix),
@@ -96,56 +105,56 @@ async function branchAndCut(original: ConvexProgram, bracket: Bracket, outer: Ou
       feasible: settings.feasible,
       start: program.start?.slice(0, n),
     });
-    if (x) bracket.consider(program.cost.map((_, j) => x[j] ?? point[j]));
+    if (x) search.consider(program.cost.map((_, j) => x[j] ?? point[j]));
   };
   // Early polyhedra are too loose to be worth solving to the end.
-  for (let mipGap = Math.max(gap / 2, 1e-2); !bracket.closed() && !clock.expired(); ) {
+  for (let mipGap = Math.max(gap / 2, 1e-2); !search.closed() && !clock.expired(); ) {
     await clock.breathe();
     const found: Float64Array[] = [];
-    const cutoff = bracket.objective;
+    const cutoff = search.objective;
     const outcome = model.solve({ clock, gap: mipGap, cutoff, onSolution: (x) => found.push(x) });
-    bracket.raise(outcome.bound);
-    if (outcome.status === "unbounded" && blockRay(bracket, outer, outcome)) continue;
+    search.raise(outcome.bound);
+    if (outcome.status === "unbounded" && blockRay(search, outer, outcome)) continue;
     if (!outcome.x || outcome.ray) return;
-    for (const point of found.slice(-6, -1)) separate(bracket, outer, point);
-    const measures = separate(bracket, outer, outcome.x);
+    for (const point of found.slice(-6, -1)) separate(search, outer, point);
+    const measures = separate(search, outer, outcome.x);
     const key = outcome.x.filter((_, j) => program.integer[j]).join();
     const seen = visits.get(key) ?? 0;
     visits.set(key, seen + 1);
     if (mixed && seen === 0) await complete(outcome.x);
     await settings.onRound?.({
-      bound: Math.min(bracket.bound, bracket.objective),
-      x: bracket.objective < cutoff ? bracket.x : undefined,
+      bound: Math.min(search.bound, search.objective),
+      x: search.objective < cutoff ? search.x : undefined,
     });
     const exact = mipGap <= gap / 2;
     if (exact && seen >= (mixed ? 30 : 3))
-      return settings.feasible ? cutUntilFeasible(bracket, outer, model, measures) : undefined;
-    if (seen > 0 || bracket.closed(3 * mipGap)) mipGap = Math.max(gap / 2, mipGap / 10);
+      return settings.feasible ? cutUntilFeasible(search, outer, model, measures) : undefined;
+    if (seen > 0 || search.closed(3 * mipGap)) mipGap = Math.max(gap / 2, mipGap / 10);
   }
 }
 
-async function solveByCuts(original: ConvexProgram, bracket: Bracket, lead: Lead | undefined): Promise<void> {
-  const { program, settings } = bracket;
+async function solveByCuts(original: ConvexProgram, search: ConvexSearch, lead: Lead | undefined): Promise<void> {
+  const { program, settings } = search;
   const solver = await loadSolver();
   const integer = hasIntegers(program);
   if (lead?.converged && !integer) {
     const cuts = lead.cuts.filter((cut) => cut !== undefined);
-    bracket.raise(solver.solve(withRows(withoutIntegers(program), cuts), { clock: settings.clock }).bound);
-    if (bracket.closed(Math.max(settings.gap, 1e-6))) return;
+    search.raise(solver.solve(withRows(withoutIntegers(program), cuts), { clock: settings.clock }).bound);
+    if (search.closed(Math.max(settings.gap, CUTTING_GAP))) return;
   }
   const outer = new OuterApproximation(solver, program);
   try {
-    cutOracles(bracket, outer, lead);
+    cutOracles(search, outer, lead);
     cutAt(outer, lead);
     const model = outer.open(false);
     if (!lead?.converged && model.solve(settings).bound === -Infinity) {
-      bracket.ray = await findCurvedRay(original, bracket);
+      search.ray = await findCurvedRay(original, search);
     }
-    if (bracket.ray) return;
-    const last = await cutUntilClosed(bracket, outer, model, integer ? ROOT_ROUNDS : undefined);
-    if (bracket.ray || bracket.closed()) return;
-    if (integer) await branchAndCut(original, bracket, outer);
-    else if (last && settings.feasible) await cutUntilFeasible(bracket, outer, model, last);
+    if (search.ray) return;
+    const last = await cutUntilClosed(search, outer, model, integer ? ROOT_ROUNDS : undefined);
+    if (search.ray || search.closed()) return;
+    if (integer) await branchAndCut(original, search, outer);
+    else if (last && settings.feasible) await cutUntilFeasible(search, outer, model, last);
   } finally {
     outer.dispose();
   }
@@ -156,23 +165,27 @@ async function solveByCuts(original: ConvexProgram, bracket: Bracket, lead: Lead
  * The bound is that of a linear program over such tangents, so it is valid however the run ends.
  */
 export async function solveConvex(original: ConvexProgram, options: ConvexOptions = {}): Promise<ConvexOutcome> {
-  const { clock = startClock(), feasible = false, gap = hasIntegers(original) ? 1e-6 : 1e-8 } = options;
+  const {
+    clock = startClock(),
+    feasible = false,
+    gap = hasIntegers(original) ? CUTTING_GAP : CONVEX_TOLERANCE,
+  } = options;
   if (original.lower.some((side, j) => side > original.upper[j])) return { status: "infeasible", bound: Infinity };
   const program = prepare(original, options.start);
-  const bracket = new Bracket(original, program, { gap, feasible, clock, onRound: options.onRound });
+  const search = new ConvexSearch(original, program, { gap, feasible, clock, onRound: options.onRound });
   // A linear program goes to HiGHS first, whose vertices are cleaner.
-  const lead = program.curved.length > 0 ? await followLead(bracket, program) : undefined;
-  if (lead) bracket.raise(dualBound(program, lead));
-  if (!bracket.closed() && !clock.expired()) await solveByCuts(original, bracket, lead);
-  if (program.curved.length === 0 && !bracket.x && bracket.bound < Infinity) await followLead(bracket, program);
-  if (bracket.ray && !bracket.x) {
+  const lead = program.curved.length > 0 ? await followLead(search, program) : undefined;
+  if (lead) search.raise(dualBound(program, lead));
+  if (!search.closed() && !clock.expired()) await solveByCuts(original, search, lead);
+  if (program.curved.length === 0 && !search.x && search.bound < Infinity) await followLead(search, program);
+  if (search.ray && !search.x) {
     const anywhere = await solveConvex(
       { ...original, cost: original.cost.map(() => 0), objective: undefined },
       { clock, feasible, start: options.start },
     );
     if (anywhere.status === "infeasible") return anywhere;
     const { x } = anywhere;
-    if (x) bracket.consider(program.cost.map((_, j) => x[j] ?? 0));
+    if (x) search.consider(program.cost.map((_, j) => x[j] ?? 0));
   }
-  return bracket.outcome();
+  return search.outcome();
 }

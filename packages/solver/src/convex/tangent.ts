@@ -1,4 +1,4 @@
-import { type LinearRow, sparseDot } from "@chancebound/core/internal";
+import { type LinearRow, SOLVE_MARGIN, SUM_MARGIN, sparseDot } from "@chancebound/core/internal";
 import { addCombination, evaluateForms, visitSome } from "./forms.js";
 import type { BlackBox, Curved, Prepared, TermSum } from "./prepare.js";
 import type { Expansion } from "./program.js";
@@ -12,8 +12,6 @@ export interface Measure {
 }
 
 const OUTSIDE: Expansion = { value: Infinity, slope: NaN, curvature: NaN };
-/** On a free variable, a coefficient this small beside its own parts is rounding, which would unbound the LP. */
-const CANCELLED = 1e-11;
 
 /** Term i at a ratio, or +∞ where it has no tangent. */
 export function expand({ term, domain }: TermSum, i: number, ratio: number): Expansion {
@@ -57,7 +55,7 @@ function bestScale(constraint: TermSum, u: Float64Array): number {
     if (Math.abs(excess - 1) < 1e-10 || (excess < 1 && t < 1e-9 * guess)) return t;
     if (excess > 1) low = t;
     else high = t;
-    if (high - low < 1e-13 * low) break;
+    if (high - low < SUM_MARGIN * low) break;
     const newton = t * Math.min(30, Math.max(1 / 30, excess ** (used / rate)));
     t = newton > low && newton < high ? newton : high === Infinity ? 30 * t : Math.max(t / 30, Math.sqrt(low * high));
   }
@@ -142,7 +140,7 @@ export function tangent(program: Prepared, constraint: Curved, touch: Float64Arr
   addCombination(forms, slopes, sums);
   for (let e = 0; e < linear.indices.length; e++) sums[linear.indices[e]] += linear.values[e];
   if (scale === undefined) constant += intercept;
-  else sums[scale] = Math.abs(intercept) < 1e-13 * constraint.level ? 0 : intercept;
+  else sums[scale] = Math.abs(intercept) < SUM_MARGIN * constraint.level ? 0 : intercept;
 
   const isFree = (j: number) => program.lower[j] === -Infinity && program.upper[j] === Infinity;
   if (columns.some(isFree)) {
@@ -150,7 +148,7 @@ export function tangent(program: Prepared, constraint: Curved, touch: Float64Arr
     visitSome(forms, 100, (i, j, size) => {
       parts[j] += size * (constraint.cone ? 1 : Math.abs(slopes[i]));
     });
-    for (const j of columns) if (isFree(j) && Math.abs(sums[j]) <= CANCELLED * parts[j]) sums[j] = 0;
+    for (const j of columns) if (isFree(j) && Math.abs(sums[j]) <= SOLVE_MARGIN * parts[j]) sums[j] = 0;
   }
   return { indices: columns, values: Float64Array.from(columns, (j) => sums[j]), lower: -Infinity, upper: -constant };
 }

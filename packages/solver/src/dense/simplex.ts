@@ -2,11 +2,11 @@ import {
   type Box,
   type Clock,
   LP_TOLERANCE,
+  ROUNDING,
   SIMPLEX_TOLERANCE,
   SMALLEST_PIVOT,
   SOLVE_MARGIN,
 } from "@chancebound/core/internal";
-import { ROUNDING } from "../convex/bracket.js";
 import { cancels, contradicts, hiddenGain, type Proof, proofOf, REFINEMENTS, refined } from "../linear/certificate.js";
 import { largestMagnitude } from "../linear/scaling.js";
 import type { Outcome } from "../outcome.js";

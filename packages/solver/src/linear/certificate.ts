@@ -1,5 +1,4 @@
-import { type Box, type LinearRow, SOLVE_MARGIN } from "@chancebound/core/internal";
-import { ROUNDING } from "../convex/bracket.js";
+import { type Box, type LinearRow, ROUNDING, SOLVE_MARGIN } from "@chancebound/core/internal";
 import { NO_BOUND } from "./scaling.js";
 
 /** Steps of iterative refinement on multipliers. */

@@ -1,5 +1,4 @@
-import { type Box, INTEGER_MARGIN, type LinearProgram, unpackRows } from "@chancebound/core/internal";
-import { ROUNDING } from "../convex/bracket.js";
+import { type Box, INTEGER_MARGIN, type LinearProgram, ROUNDING, unpackRows } from "@chancebound/core/internal";
 
 const MAX_PASSES = 10;
 /** A bound that moves by less than this share is not worth another pass. */

@@ -2,12 +2,12 @@ import {
   dot,
   type LinearProgram,
   leastOverBox,
+  ROUNDING,
   ROW_TOLERANCE,
   SUM_MARGIN,
   sparse,
   unpackRows,
 } from "@chancebound/core/internal";
-import { ROUNDING } from "../convex/bracket.js";
 import type { Outcome } from "../outcome.js";
 import { verifiedPoint } from "./feasibility.js";
 

@@ -20,10 +20,24 @@ export type LoadOptions = Pick<InitOptions, "locateFile" | "wasmBinary">;
 let loading: Promise<Solver> | undefined;
 let loaded: { highs: Highs; options: LoadOptions } | undefined;
 
-async function load(options: LoadOptions): Promise<Solver> {
+type LoadHighs = (options: InitOptions) => Promise<Highs>;
+
+async function instantiate(options: LoadOptions): Promise<Highs> {
   // The package's types describe its CommonJS build, whose default export sits one level deeper.
-  const loadHighs = (await import("highs")).default as unknown as (options: InitOptions) => Promise<Highs>;
-  const highs = await loadHighs({ ...options });
+  const loadHighs = (await import("highs")).default as unknown as LoadHighs;
+  try {
+    return await loadHighs({ ...options });
+  } catch (error) {
+    const { default: bundled } = await import("#bundled");
+    if (!bundled || options.locateFile || options.wasmBinary) throw error;
+    const gzipped = new Blob([Uint8Array.from(atob(bundled.gzipped), (character) => character.charCodeAt(0))]);
+    const wasmBinary = await new Response(gzipped.stream().pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
+    return loadHighs({ wasmBinary }).catch(() => (bundled.commonJs() as LoadHighs)({ wasmBinary }));
+  }
+}
+
+async function load(options: LoadOptions): Promise<Solver> {
+  const highs = await instantiate(options);
   loaded = { highs, options };
   return {
     highs,

@@ -1,5 +1,4 @@
-import { InputError, type LinearProgram, type LinearRows } from "@chancebound/core/internal";
-import { ROUNDING } from "../convex/bracket.js";
+import { InputError, type LinearProgram, type LinearRows, ROUNDING } from "@chancebound/core/internal";
 
 const MAX_PASSES = 30;
 /** Bounds such as 1e-4 or ±1e8 say little about a variable's size, so they only settle what nothing else does. */

@@ -1,15 +1,10 @@
-import { dot, matrixRow, ROW_TOLERANCE } from "@chancebound/core/internal";
+import { CONVEX_TOLERANCE, CUTTING_GAP, dot, matrixRow, ROW_TOLERANCE, SUM_MARGIN } from "@chancebound/core/internal";
 import type { Prepared } from "./prepare.js";
 import type { ConvexOptions, ConvexOutcome, ConvexProgram } from "./program.js";
 import { type Measure, measure } from "./tangent.js";
 
-/** A convex constraint holds up to this share of its size. */
-export const ROUNDING = 1e-13;
-/** Without `feasible`, a point this near counts, as it would for an LP solver. */
-const NEARLY = 1e-8;
-
 /** The best bound and point so far for one convex program. */
-export class Bracket {
+export class ConvexSearch {
   bound = -Infinity;
   objective = Infinity;
   x: Float64Array | undefined;
@@ -37,7 +32,7 @@ export class Bracket {
     const n = original.cost.length;
     const x = point.slice(0, n);
     const measures = program.curved.map((constraint) => measure(constraint, point, this.inside));
-    const slack = this.settings.feasible ? ROUNDING : NEARLY;
+    const slack = this.settings.feasible ? SUM_MARGIN : CONVEX_TOLERANCE;
     const holds = measures.every(({ value, size }, c) => c === original.convex.length || value <= slack * size);
     const objective = dot(original.cost, x) + original.offset + (original.objective?.(x).value ?? 0);
     this.last = x;
@@ -50,21 +45,20 @@ export class Bracket {
     if (!this.x) return false;
     const { cost } = this.original;
     const terms = this.x.reduce((sum, value, j) => sum + Math.abs(cost[j] * value), 0);
-    return this.objective - this.bound <= gap * Math.max(Math.abs(this.objective), 1e-2 * terms) + 1e-12;
+    return this.objective - this.bound <= gap * Math.max(Math.abs(this.objective), 1e-2 * terms) + 10 * SUM_MARGIN;
   }
 
   outcome(): ConvexOutcome {
     const x = this.x ?? (this.settings.feasible ? undefined : this.last);
     if (this.bound === Infinity && !this.x) return { status: "infeasible", bound: Infinity };
     if (this.ray && this.x) return { status: "unbounded", bound: -Infinity, x, ray: this.ray.slice(0, this.x.length) };
-    // An LP solver's own tolerances keep cutting planes from closing the last digits.
-    const status = this.closed(Math.max(this.settings.gap, 1e-6)) ? "optimal" : "stopped";
+    const status = this.closed(Math.max(this.settings.gap, CUTTING_GAP)) ? "optimal" : "stopped";
     return { status, bound: Math.min(this.bound, this.objective), ...(x && { x }) };
   }
 
   private meetsLinearPart(x: Float64Array): boolean {
     const { lower, upper, integer, rows } = this.original;
-    const tolerance = this.settings.feasible ? ROW_TOLERANCE / 2 : NEARLY;
+    const tolerance = this.settings.feasible ? ROW_TOLERANCE / 2 : CONVEX_TOLERANCE;
     if (!x.every((value, j) => value >= lower[j] && value <= upper[j] && (!integer[j] || Number.isInteger(value))))
       return false;
     return rows.lower.every((below, i) => {
