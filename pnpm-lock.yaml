@@ -95,6 +95,9 @@ importers:
       highs:
         specifier: 1.15.4
         version: 1.15.4
+      ml-matrix:
+        specifier: 6.15.1
+        version: 6.15.1
 
   examples/browser:
     dependencies:

@@ -1,11 +1,11 @@
+import { hasIntegers, type LinearProgram, type Problem, ProgramBuilder, withTerms } from "@chancebound/core/internal";
+import { pairwiseLimits } from "@chancebound/improve/internal";
 import {
-  hasIntegers,
-  type LinearProgram,
-  leastOverBox,
-  type Problem,
-  ProgramBuilder,
-} from "@chancebound/core/internal";
-import { type ScenarioModel, scenarioCoefficients, scenarioModel } from "@chancebound/scenarios/internal";
+  rowInScenario,
+  type ScenarioModel,
+  scenarioCoefficients,
+  scenarioModel,
+} from "@chancebound/scenarios/internal";
 import { loadSolver } from "@chancebound/solver";
 import { fastest, list, once, type Timed } from "./measure.js";
 
@@ -46,14 +46,13 @@ export function runHighs(program: LinearProgram, options: Record<string, string 
   }
 }
 
-/** The paper's (5), or (6) with `integer`. `limit` gives L for row r of scenario s. */
+/** The paper's (5). `limit` gives L for row r of scenario s. */
 export function bigMProgram(
   { program, tables: [table] }: ScenarioModel,
   limit: (s: number, r: number) => number,
-  integer = false,
 ): LinearProgram {
   const builder = new ProgramBuilder(program);
-  const y = list(table.count, () => builder.addVariable({ lower: 0, upper: 1, integer }));
+  const y = list(table.count, () => builder.addVariable({ lower: 0, upper: 1 }));
   for (let s = 0; s < table.count; s++) {
     table.rows.forEach((row, r) => {
       const [indices, values] = [
@@ -63,19 +62,31 @@ export function bigMProgram(
       builder.addRow({ indices, values, lower: -row.constants[s] - limit(s, r), upper: Infinity });
     });
   }
-  const failures = integer ? table.budget : table.risk * table.count;
+  const failures = table.risk * table.count;
   builder.addRow({ indices: y, values: y.map(() => 1), lower: table.count - failures, upper: Infinity });
   return builder.build();
 }
 
-/** MIP (6), with L from the variables' bounds. */
-export function textbookMip(problem: Problem): LinearProgram {
-  const model = scenarioModel(problem);
-  const { rows } = model.tables[0];
-  const limit = (s: number, r: number) =>
-    -rows[r].constants[s] -
-    leastOverBox({ indices: rows[r].columns, values: scenarioCoefficients(rows[r], s) }, model.program);
-  return bigMProgram(model, limit, true);
+/**
+ * MIP (6) as an expert writes it: each M is the quantile of the shortfalls that the other scenarios allow (Song, Luedtke
+ * and Küçükyavuz 2014), and a row whose M is 0 needs no binary. The time for finding them is not counted.
+ */
+export async function strengthenedMip(problem: Problem): Promise<LinearProgram> {
+  const { program, tables } = scenarioModel(problem);
+  const bigMs = await pairwiseLimits(problem);
+  const builder = new ProgramBuilder(program);
+  tables.forEach(({ count, rows, weights, budget }, t) => {
+    const fails = list(count, () => builder.addVariable({ lower: 0, upper: 1, integer: true }));
+    builder.addRow({ indices: fails, values: weights, lower: -Infinity, upper: budget });
+    for (let s = 0; s < count; s++) {
+      rows.forEach((row, r) => {
+        const bigM = bigMs[t][s * rows.length + r];
+        if (bigM < Infinity)
+          builder.addRow(withTerms(rowInScenario(row, s), bigM > 0 ? [fails[s]] : [], bigM > 0 ? [bigM] : []));
+      });
+    }
+  });
+  return builder.build();
 }
 
 /** The whole of LP (5) with L = 1, by the interior point without crossover, or by the simplex if that is faster. */

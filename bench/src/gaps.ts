@@ -1,49 +1,54 @@
 import { solve } from "@chancebound/certify";
 import { type Problem, type Progress, relativeGap, senseSign } from "@chancebound/core/internal";
-import { runHighs, textbookMip } from "./baselines.js";
+import { type Answer, runHighs, strengthenedMip } from "./baselines.js";
 import { type Benchmark, check, duration, figure, once, type Row } from "./measure.js";
-import { describe, knapsack, type Size, transport, valueAtRisk } from "./models.js";
+import { covering, describe, knapsack, type Size, transport, valueAtRisk } from "./models.js";
+import { nativeVersion, runNative } from "./native.js";
+import { binPacking, lotSizing, powerFlow } from "./structured.js";
 
-/** In seconds. */
-const [BASELINE_LIMIT, GOAL, OUR_LIMIT] = [60, 3, 15];
+/** In seconds, for each solver. */
+const LIMIT = 15;
+const FIRST_PLAN_GOAL = 1.5;
 /** Both solvers call this gap closed. */
 const CLOSED = 1e-4;
 const TINY: Size = { variables: 4, scenarios: 40 };
 
-const percent = (gap: number | null) => (gap === null || !(gap < Infinity) ? "no gap" : `gap ${figure(100 * gap)}%`);
+const gapOf = ({ objective, bound }: Answer) =>
+  Number.isFinite(objective - bound) ? relativeGap(objective, bound) : Infinity;
 
-/** How soon `solve` reaches the gap on which the textbook model ends. */
+function outcome(gap: number, seconds: number): string {
+  return `${gap <= CLOSED ? "optimal" : gap < Infinity ? `gap ${figure(100 * gap)}%` : "no gap"} after ${duration(seconds)}`;
+}
+
+/** `solve` against a strengthened big-M model in HiGHS, with the same time limit. */
 async function race(work: string, problem: Problem): Promise<Row[]> {
-  const program = textbookMip(problem);
-  const baseline = await once(() => runHighs(program, { time_limit: BASELINE_LIMIT }));
-  const { objective, bound } = baseline.value;
-  const baselineGap = Number.isFinite(objective - bound) ? relativeGap(objective, bound) : Infinity;
+  const program = await strengthenedMip(problem);
+  const inWasm = await once(() => runHighs(program, { time_limit: LIMIT }));
+  const native = nativeVersion() ? await once(() => runNative(program, LIMIT)) : undefined;
+  const baselines = native ? [inWasm, native] : [inWasm];
+  const target = Math.max(CLOSED, Math.min(...baselines.map(({ value }) => gapOf(value))));
+  const theirTime = Math.min(...baselines.filter(({ value }) => gapOf(value) <= target).map(({ seconds }) => seconds));
 
   let reached = Infinity;
-  const stop = new AbortController();
   const onProgress = ({ gap, seconds }: Progress) => {
-    if (gap !== null && gap <= Math.max(baselineGap, CLOSED)) reached = Math.min(reached, seconds);
+    if (gap !== null && gap <= target) reached = Math.min(reached, seconds);
   };
-  const timer = setInterval(() => reached < Infinity && stop.abort(), 1000 * GOAL);
-  const result = await solve(problem, {
-    onProgress,
-    signal: AbortSignal.any([stop.signal, AbortSignal.timeout(1000 * OUR_LIMIT)]),
-  });
-  clearInterval(timer);
-
+  const result = await solve(problem, { onProgress, timeLimit: LIMIT });
   const sign = senseSign(problem);
   const [ourBound, ourObjective] = [sign * (result.bound?.value ?? NaN), sign * (result.solution?.objective ?? NaN)];
-  const overlap = Math.min(objective, ourObjective) - Math.max(bound, ourBound);
-  const brackets = `[${ourBound}, ${ourObjective}] misses [${bound}, ${objective}]`;
-  check(overlap >= -1e-5 * Math.abs(ourObjective), brackets);
+  for (const { objective, bound } of baselines.map(({ value }) => value)) {
+    const overlap = Math.min(objective, ourObjective) - Math.max(bound, ourBound);
+    check(overlap >= -1e-5 * Math.abs(ourObjective), `[${ourBound}, ${ourObjective}] misses [${bound}, ${objective}]`);
+  }
   return [
     {
       work: `\`solve\`, ${work}`,
-      ours: `${percent(result.gap)} after ${duration(result.seconds)}`,
-      baseline: `${percent(baselineGap)} after ${duration(baseline.seconds)}`,
-      result: reached < Infinity ? `that gap in ${duration(reached)}` : "gap not reached",
-      goal: `${GOAL} s`,
-      met: reached <= GOAL,
+      ours: outcome(result.gap ?? Infinity, result.seconds),
+      baseline: outcome(gapOf(inWasm.value), inWasm.seconds),
+      native: native && outcome(gapOf(native.value), native.seconds),
+      result: reached < Infinity ? `their best gap in ${duration(reached)}` : "their best gap not reached",
+      goal: "sooner",
+      met: reached < theirTime,
     },
   ];
 }
@@ -64,4 +69,46 @@ export const shipping: Benchmark = (tiny) => {
     `transport, ${suppliers} × ${customers}, ${scenarios} scenarios`,
     transport(suppliers, customers, scenarios),
   );
+};
+
+export const power: Benchmark = async (tiny) => {
+  const [buses, scenarios] = tiny ? [8, 40] : [40, 500];
+  return race(`power flow, ${buses} buses, ${scenarios} scenarios`, await powerFlow(buses, scenarios));
+};
+
+export const lots: Benchmark = async (tiny) => {
+  const [periods, scenarios] = tiny ? [4, 40] : [24, 500];
+  return race(`lot sizing, ${periods} periods, ${scenarios} scenarios`, await lotSizing(periods, scenarios));
+};
+
+export const bins: Benchmark = async (tiny) => {
+  const [items, scenarios] = tiny ? [4, 20] : [18, 300];
+  return race(`bin packing, ${items} items, ${scenarios} scenarios`, await binPacking(items, scenarios));
+};
+
+/** How soon `solve` has a plan on a large table. */
+export const firstPlan: Benchmark = async (tiny) => {
+  const rows: Row[] = [];
+  for (const size of tiny
+    ? [TINY]
+    : [
+        { variables: 500, scenarios: 5000 },
+        { variables: 100, scenarios: 100_000 },
+      ]) {
+    const stop = new AbortController();
+    const onProgress = ({ objective }: Progress) => (objective === null ? undefined : stop.abort());
+    const { steps } = await solve(covering(size), { onProgress, signal: stop.signal });
+    const seconds = steps.find(({ side }) => side === "solution")?.seconds ?? Infinity;
+    check(seconds < Infinity, "there is no plan");
+    const work = `The first plan, ${describe(size)}`;
+    rows.push({
+      work,
+      ours: duration(seconds),
+      baseline: "",
+      result: "",
+      goal: `${FIRST_PLAN_GOAL} s`,
+      met: seconds <= FIRST_PLAN_GOAL,
+    });
+  }
+  return rows;
 };

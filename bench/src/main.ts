@@ -1,6 +1,7 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { inFreshProcess, type Row } from "./measure.js";
+import { nativeVersion } from "./native.js";
 
 /** Each benchmark's name is that of the function that its module exports. */
 const MODULES: Record<string, string> = {
@@ -12,6 +13,10 @@ const MODULES: Record<string, string> = {
   risk: "./gaps.js",
   packing: "./gaps.js",
   shipping: "./gaps.js",
+  power: "./gaps.js",
+  lots: "./gaps.js",
+  bins: "./gaps.js",
+  firstPlan: "./gaps.js",
   command: "./command.js",
   scenarios: "./growth.js",
   variables: "./growth.js",
@@ -35,7 +40,10 @@ function readArguments() {
   }
 }
 
-const printLine = (...cells: string[]) => console.log(`| ${cells.join(" | ")} |`);
+const native = nativeVersion();
+const NATIVE_COLUMN = 4;
+const printLine = (...cells: string[]) =>
+  console.log(`| ${(native ? cells : cells.toSpliced(NATIVE_COLUMN, 1)).join(" | ")} |`);
 
 const { values, positionals } = readArguments();
 const unknown = positionals.find((name) => !Object.hasOwn(MODULES, name));
@@ -44,15 +52,23 @@ if (unknown) refuse(`There is no benchmark "${unknown}".`);
 console.log(
   `${cpus()[0]?.model.trim()}, ${availableParallelism()} cores, ${process.platform}, Node ${process.version}\n`,
 );
-printLine("Name", "Work", "Ours", "Baseline", "Result", "Goal");
-console.log(`${"|---".repeat(6)}|`);
+printLine("Name", "Work", "Ours", "Baseline", `Native HiGHS ${native}`, "Result", "Goal");
+console.log(`${"|---".repeat(native ? 7 : 6)}|`);
 for (const name of positionals.length > 0 ? positionals : Object.keys(MODULES)) {
   try {
     for (const row of inFreshProcess<Row[]>(new URL(MODULES[name], import.meta.url).href, name, values.tiny)) {
-      printLine(name, row.work, row.ours, row.baseline, row.result, row.met ? row.goal : `${row.goal}, **missed**`);
+      printLine(
+        name,
+        row.work,
+        row.ours,
+        row.baseline,
+        row.native ?? "",
+        row.result,
+        row.met ? row.goal : `${row.goal}, **missed**`,
+      );
     }
   } catch {
-    printLine(name, "**failed**", "", "", "", "");
+    printLine(name, "**failed**", "", "", "", "", "");
     process.exitCode = 1;
   }
 }

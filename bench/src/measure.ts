@@ -6,6 +6,8 @@ export interface Row {
   readonly work: string;
   readonly ours: string;
   readonly baseline: string;
+  /** The baseline in a native HiGHS, where there is one. */
+  readonly native?: string;
   readonly result: string;
   readonly goal: string;
   readonly met: boolean;

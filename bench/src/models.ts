@@ -32,9 +32,9 @@ const SECTORS = 10;
 
 export const describe = ({ variables, scenarios }: Size) => `n = ${variables}, ${figure(scenarios)} scenarios`;
 
-const between = (random: Random, min: number, max: number) => min + (max - min) * random();
+export const between = (random: Random, min: number, max: number) => min + (max - min) * random();
 
-const bell = (random: Random) => 2 * (random() + random() + random() - 1.5);
+export const bell = (random: Random) => 2 * (random() + random() + random() - 1.5);
 
 function table(width: number, scenarios: number, nextScenario: () => (column: number) => number): TableSource {
   const values = new Float64Array(width * scenarios);

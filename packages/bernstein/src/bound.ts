@@ -9,6 +9,7 @@ import {
 } from "@chancebound/core/internal";
 import { bernsteinRelaxation, phiRelaxation, type RelaxationOptions } from "./relaxation.js";
 
+/** The options of `bernsteinBound`. */
 export type BernsteinOptions = Omit<RelaxationOptions, "cutoff">;
 
 async function solveOnce(relaxation: Relaxation, clock: Clock): Promise<Bound> {

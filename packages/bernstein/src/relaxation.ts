@@ -22,6 +22,7 @@ import { type LawRelaxation, openTails, relaxOnLaws, withRanges } from "./law-ro
 import { type RelaxedRow, requireLimit } from "./row.js";
 import { TableRow } from "./table-row.js";
 
+/** The options of a relaxation by φ. */
 export interface RelaxationOptions extends StopOptions {
   /** The paper's L, for every row. It is checked as far as possible, and derived from the model if absent. */
   readonly bigM?: number;

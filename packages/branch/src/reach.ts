@@ -2,6 +2,7 @@ import { InputError, type Problem, type StopOptions, senseSign, startClock } fro
 import { prepareModel, requireScenarioModel, scalingMaps } from "@chancebound/scenarios/internal";
 import { refute } from "./refutation.js";
 
+/** The options of `reachTarget`. */
 export interface ReachOptions extends StopOptions {
   /** An objective value, in the problem's own sense. */
   readonly target: number;

@@ -1,6 +1,7 @@
 /** Uniform draws from the open interval (0, 1). */
 export type Random = () => number;
 
+/** The numbers from `min` to `max`, which may be infinite. */
 export interface Interval {
   readonly min: number;
   readonly max: number;
@@ -28,6 +29,7 @@ export interface Recipe {
   readonly truncation?: Interval;
 }
 
+/** Turns uniform draws into draws of a law, in place. */
 export interface BulkSampler {
   (draws: Float64Array, random: Random): void;
   /** Present if all that it does is stretch the draws to this interval, which a stream can do as it makes them. */

@@ -2,7 +2,6 @@ import type { ConvexPart } from "./convex/terms.js";
 import type { Distribution } from "./distribution.js";
 import { InputError } from "./errors.js";
 import type { Affine, Box, LinearProgram, LinearRows, SparseMatrix } from "./linear.js";
-import { type Affine, type Box, dot, type LinearProgram, type LinearRows, type SparseMatrix } from "./linear.js";
 import { ROW_TOLERANCE } from "./tolerances/linear.js";
 
 /** Which way the objective should go. */

@@ -12,6 +12,7 @@ import {
   startClock,
 } from "@chancebound/core/internal";
 
+/** The options of `corollary1Bound`. */
 export interface Corollary1Options extends StopOptions {
   /** Stop once no L shrinks by more than this share. */
   readonly tolerance?: number;

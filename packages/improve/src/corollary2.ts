@@ -18,6 +18,7 @@ import {
 import type { RelaxationOptions } from "@chancebound/solver/internal";
 import { openProbe, type Probe } from "./corollary2-probes.js";
 
+/** The options of `corollary2Bound`. */
 export interface Corollary2Options extends RelaxationOptions {
   /** Must be constant past 1. The rounds use φ*, whose relaxation lies inside that of every such φ (Proposition 2). */
   readonly phi?: Phi;

@@ -26,6 +26,7 @@ export interface Risk extends Bracket {
   readonly computed: boolean;
 }
 
+/** The options of `riskAt`. */
 export interface RiskOptions {
   /** The size of the lattice for each row that needs one. */
   readonly points?: number;

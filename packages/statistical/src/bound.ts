@@ -14,6 +14,7 @@ import { entriesPerDraw, type ReplicationJob } from "./replications.js";
 import { requireCount, STREAMS } from "./settings.js";
 import { shareOut } from "./share.js";
 
+/** The options of `statisticalBound`. */
 export interface StatisticalOptions extends PlanOptions, StopOptions {
   readonly seed?: number;
   /** The number of threads, counting the calling one. It does not affect the result. */

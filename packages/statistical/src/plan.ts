@@ -13,6 +13,7 @@ export interface PlanOptions {
   readonly confidence?: number;
 }
 
+/** The sizes of a statistical bound, and the confidence that they give. */
 export type Plan = Required<PlanOptions>;
 
 const MAX_REPLICATIONS = 1_000_000;

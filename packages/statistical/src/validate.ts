@@ -16,6 +16,7 @@ import { type CountingJob, samplesPerUnit } from "./failures.js";
 import { DEFAULT_CONFIDENCE, doubtOf, requireCount, STREAMS } from "./settings.js";
 import { shareOut } from "./share.js";
 
+/** The options of `validateSolution`. */
 export interface ValidationOptions extends StopOptions {
   readonly confidence?: number;
   readonly seed?: number;
@@ -35,6 +36,7 @@ export interface ValidationOptions extends StopOptions {
 
 export type Verdict = "met" | "missed" | "undecided";
 
+/** How often a solution met one chance constraint in the samples. */
 export interface SampledReport extends ChanceReport {
   readonly verdict: Verdict;
   /** A ceiling over the probability. */
@@ -42,6 +44,7 @@ export interface SampledReport extends ChanceReport {
   readonly failures: number;
 }
 
+/** What `validateSolution` found. */
 export interface Validation {
   readonly verdict: Verdict;
   /** All the floors hold together at this confidence, and so do all the ceilings. */

@@ -13,6 +13,7 @@ export interface DenseForms {
   readonly offsets: Float64Array;
 }
 
+/** Affine functions of the variables, on which the terms of a convex constraint act. */
 export type Forms = SparseForms | DenseForms;
 
 /** A convex function of one number, with two derivatives. Outside its domain `value` is +∞. */
@@ -64,14 +65,17 @@ export interface OracleConstraint {
   readonly columns?: Int32Array;
 }
 
+/** A convex function of the variables that must be at most 0. */
 export type ConvexConstraint = SumConstraint | PerspectiveConstraint | ConeConstraint | OracleConstraint;
 
+/** A linear program with convex constraints, and perhaps a convex term in its objective. */
 export interface ConvexProgram extends LinearProgram {
   readonly convex: readonly ConvexConstraint[];
   /** Added to the linear objective. */
   readonly objective?: Oracle;
 }
 
+/** The options of `solveConvex`. */
 export interface ConvexOptions {
   readonly clock?: Clock;
   /** The relative gap to stop at: 1e-8 by default, and 1e-6 with integer variables. */

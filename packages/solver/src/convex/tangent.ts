@@ -1,4 +1,5 @@
-import { type LinearRow, SOLVE_MARGIN, SUM_MARGIN, sparseDot } from "@chancebound/core/internal";
+import { type LinearRow, SUM_MARGIN, sparseDot } from "@chancebound/core/internal";
+import { cancels } from "../linear/certificate.js";
 import { addCombination, evaluateForms, visitSome } from "./forms.js";
 import type { BlackBox, Curved, Prepared, TermSum } from "./prepare.js";
 import type { Expansion } from "./program.js";
@@ -148,7 +149,7 @@ export function tangent(program: Prepared, constraint: Curved, touch: Float64Arr
     visitSome(forms, 100, (i, j, size) => {
       parts[j] += size * (constraint.cone ? 1 : Math.abs(slopes[i]));
     });
-    for (const j of columns) if (isFree(j) && Math.abs(sums[j]) <= SOLVE_MARGIN * parts[j]) sums[j] = 0;
+    for (const j of columns) if (isFree(j) && cancels(sums[j], parts[j])) sums[j] = 0;
   }
   return { indices: columns, values: Float64Array.from(columns, (j) => sums[j]), lower: -Infinity, upper: -constant };
 }

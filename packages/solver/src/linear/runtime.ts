@@ -22,17 +22,28 @@ let loaded: { highs: Highs; options: LoadOptions } | undefined;
 
 type LoadHighs = (options: InitOptions) => Promise<Highs>;
 
+/** This build of `highs` ignores its documented `wasmBinary`, but calls Emscripten's hook. */
+async function withBinary(options: LoadOptions): Promise<InitOptions> {
+  if (!options.wasmBinary) return { ...options };
+  const compiled = await WebAssembly.compile(options.wasmBinary as BufferSource);
+  const instantiateWasm = (imports: WebAssembly.Imports, receive: (instance: WebAssembly.Instance) => void) =>
+    void WebAssembly.instantiate(compiled, imports).then(receive);
+  return { instantiateWasm } as InitOptions;
+}
+
 async function instantiate(options: LoadOptions): Promise<Highs> {
   // The package's types describe its CommonJS build, whose default export sits one level deeper.
   const loadHighs = (await import("highs")).default as unknown as LoadHighs;
   try {
-    return await loadHighs({ ...options });
+    return await loadHighs(await withBinary(options));
   } catch (error) {
     const { default: bundled } = await import("#bundled");
     if (!bundled || options.locateFile || options.wasmBinary) throw error;
     const gzipped = new Blob([Uint8Array.from(atob(bundled.gzipped), (character) => character.charCodeAt(0))]);
     const wasmBinary = await new Response(gzipped.stream().pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
-    return loadHighs({ wasmBinary }).catch(() => (bundled.commonJs() as LoadHighs)({ wasmBinary }));
+    return loadHighs(await withBinary({ wasmBinary })).catch(async () =>
+      (bundled.commonJs() as LoadHighs)(await withBinary({ wasmBinary })),
+    );
   }
 }
 

@@ -1,0 +1,41 @@
+import { factorRows, scenarioModel } from "@chancebound/scenarios/internal";
+import { loadSolver } from "@chancebound/solver";
+import { expect, test } from "vitest";
+import { levelProblem } from "../../scenarios/test/level-models.js";
+import { enumerate } from "../../scenarios/test/scenario-models.js";
+import { checkMethod, solve } from "../src/index.js";
+import { mixing, pricedChoice } from "../src/levels/methods.js";
+import { Run } from "../src/run.js";
+import { runMethods } from "../src/search/run-methods.js";
+import { unlinked } from "../src/tables/bounds.js";
+import { branchAndBound } from "../src/tables/exact.js";
+
+const solver = await loadSolver();
+const cases = Array.from({ length: 60 * Number(process.env.TEST_SCALE ?? 1) }, (_, seed) => {
+  const problem = levelProblem(seed);
+  return { seed, problem, optimum: enumerate(solver, scenarioModel(problem)) };
+});
+
+test("level curves, mixing inequalities and their MIP reach the optimum by enumeration, and never pass it", async () => {
+  for (const { seed, problem, optimum } of cases) {
+    // Without an incumbent there is no cutoff, and nothing hides a bound that is too high.
+    const methods = seed % 2 ? [mixing(5)] : [pricedChoice(0.01, 1), mixing(5)];
+    const { history, lower, upper } = await runMethods(methods, new Run(factorRows(problem), { gap: 1e-7 }).session());
+    const highest = Math.max(...history.filter(({ kind }) => kind === "bound").map(({ value }) => value));
+    expect(highest, `seed ${seed}`).toBeLessThanOrEqual(optimum + 1e-6);
+    expect([seed, lower, upper]).toEqual([seed, expect.closeTo(optimum, 4), expect.closeTo(optimum, 4)]);
+  }
+});
+
+test("solve maps a factored model's plan back", async () => {
+  for (const { seed, problem, optimum } of cases.filter(({ problem }) => problem.chance.flatMap(({ rows }) => rows).length > 6)) {
+    const { solution } = await solve(problem, { workers: 1 });
+    expect([seed, solution?.objective ?? Infinity]).toEqual([seed, expect.closeTo(optimum, 2)]);
+  }
+});
+
+test("the methods on level curves, and the bound without linking rows, pass checkMethod", async () => {
+  for (const method of [mixing(1), pricedChoice(0.1, 1), unlinked(1, [branchAndBound(1)])]) {
+    expect((await checkMethod(method, { models: 40 })).faults.map(({ message }) => message)).toEqual([]);
+  }
+});
