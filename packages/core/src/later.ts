@@ -1,4 +1,5 @@
-import type { ChanceConstraint, Problem } from "./problem.js";
+import { NONE } from "./definitions.js";
+import type { ChanceConstraint, ChanceRow, Problem } from "./problem.js";
 
 /** The chance constraints of both stages. */
 export function allChance({ chance, later }: Pick<Problem, "chance" | "later">): readonly ChanceConstraint[] {
@@ -15,4 +16,18 @@ export function withRisk(problem: Problem, risk: number): Problem {
 /** The problem as if nothing were decided later. Without later costs, it is a relaxation. */
 export function firstStage({ later: _, ...problem }: Problem): Problem {
   return problem;
+}
+
+/** Visits each term of a row. A term without a variable or a random component has `NONE` in that place. */
+export function visitTerms(
+  { fixed, components, multipliers, offsets }: ChanceRow,
+  visit: (coefficient: number, variable: number, component: number) => void,
+): void {
+  if (fixed.constant !== 0) visit(fixed.constant, NONE, NONE);
+  for (let e = 0; e < fixed.indices.length; e++) visit(fixed.values[e], fixed.indices[e], NONE);
+  const { starts, indices, values } = multipliers;
+  for (let k = 0; k < components.length; k++) {
+    if (offsets[k] !== 0) visit(offsets[k], NONE, components[k]);
+    for (let e = starts[k]; e < starts[k + 1]; e++) visit(values[e], indices[e], components[k]);
+  }
 }

@@ -29,6 +29,8 @@ export interface Variable extends Lagged, Selected {
   readonly min?: Numbers | null;
   readonly max?: Numbers | null;
   readonly type?: "continuous" | "integer" | "binary";
+  /** The random quantity whose scenario is known when this is chosen. */
+  readonly after?: string | readonly string[];
 }
 
 export interface DataValues extends Lagged {
@@ -103,7 +105,9 @@ type Nested<Sets> = Sets extends readonly []
 /** The shape of a solution's values: a number for each scalar variable, and a map by label for each set of the others. */
 export type ValuesOf<M extends Model> = M extends { readonly variables: infer Variables extends object }
   ? {
-      [Name in keyof Variables]: Variables[Name] extends { readonly over: infer Sets } ? Nested<Sets> : number;
+      [Name in keyof Variables as Variables[Name] extends { readonly after: unknown }
+        ? never
+        : Name]: Variables[Name] extends { readonly over: infer Sets } ? Nested<Sets> : number;
     } & (M extends { readonly base: string } ? Values : unknown)
   : Values;
 

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { unpackRows, variableNames } from "@chancebound/core/internal";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { defineModel, parseModel, readModel } from "../src/node.js";
+import { defineModel, parseModel } from "../src/define.js";
+import { readModel } from "../src/node.js";
 import { costs, refusal, rowValue } from "./helpers.js";
 
 const objectiveOf = async (text) => {

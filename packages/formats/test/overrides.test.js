@@ -2,7 +2,8 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { defineModel, readModel } from "../src/node.js";
+import { defineModel } from "../src/define.js";
+import { readModel } from "../src/node.js";
 import { costs, refusal } from "./helpers.js";
 
 const MODEL = {

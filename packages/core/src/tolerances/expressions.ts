@@ -5,3 +5,6 @@ export const CANCELLATION = Number.EPSILON;
 
 /** What one or two operations leave on a result that is meant to be exact, such as 0.07 · 100 or (√3)². */
 export const LAST_DIGITS = 2 * Number.EPSILON;
+
+/** In elimination, what is left below this share of the terms that made it is 0. Pivots have magnified its rounding. */
+export const DEPENDENCE = 1e-10;

@@ -26,7 +26,7 @@ function affine({ variables, coefficients }: Rows, from: number, to: number, sig
   };
 }
 
-function chanceRow(name: string, rows: Rows, row: number, sign: number): ChanceRow {
+export function chanceRow(name: string, rows: Rows, row: number, sign: number): ChanceRow {
   const [from, to] = [rows.starts[row], rows.starts[row + 1]];
   let t = from;
   while (t < to && rows.components[t] === NONE) t++;
@@ -55,7 +55,7 @@ function chanceRow(name: string, rows: Rows, row: number, sign: number): ChanceR
 }
 
 /** Each row, with the axes at its entry. */
-function* rowsOf({ rows, over, keys, dropped, operator, rowName }: Comparison): Iterable<ChanceRow> {
+export function* rowsOf({ rows, over, keys, dropped, operator, rowName }: Comparison): Iterable<ChanceRow> {
   for (let k = 0; k < keys.length; k++) {
     moveTo(over, keys[k]);
     if (!dropped.has(k)) yield chanceRow(rowName(), rows, k, operator === ">=" ? 1 : -1);
@@ -125,7 +125,10 @@ export function compileChance(
     comparisons.forEach(notice);
     const constraints = joint ? together(item, comparisons, each, names) : separately(item, comparisons, names);
     if (constraints.length === 0) place.warn(`No row of ${quote(name)} is left, so it has no effect.`);
-    else if (constraints.every(({ rows }) => rows.every(({ components }) => components.length === 0))) {
+    else if (
+      !context.later?.keepsVariables &&
+      constraints.every(({ rows }) => rows.every(({ components }) => components.length === 0))
+    ) {
       place.warn(`Nothing in ${quote(name)} is random, so it must always hold.`);
     }
     return constraints;

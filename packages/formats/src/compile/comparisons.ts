@@ -78,7 +78,9 @@ export class Comparisons {
   constructor(
     private readonly context: RowContext,
     private readonly section: Section,
-  ) {}
+  ) {
+    if (context.later?.keepsVariables) this.section = { ...section, allowance: Infinity };
+  }
 
   of(requirements: Requirements): Comparison[] {
     const before = this.terms;
@@ -118,7 +120,7 @@ export class Comparisons {
     return texts.flatMap((text, k) => {
       const source = new Source(text, typeof require === "string" ? requirePlace : requirePlace.at(k));
       const position = texts.length > 1 ? [String(k + 1)] : [];
-      return bindRelations(source, names, { random }).map((relation) => {
+      return bindRelations(source, names, { random: random || this.context.later !== undefined }).map((relation) => {
         if (random && relation.operator === "=") {
           throw source
             .at(relation.at)

@@ -1,9 +1,11 @@
 import { type Problem, type Variables, validateProblem } from "@chancebound/core";
 import { isMap, validateModel } from "../document/validate.js";
 import { Expander } from "../expression/expand.js";
+import { once } from "../expression/value.js";
 import type { FileAccess } from "../files/access.js";
-import type { DataItem, InlineScenarios, Model, NamedLaw, RandomItem, ScenarioFile, TableSelection } from "../model.js";
+import type { DataItem, Model, NamedLaw, RandomItem } from "../model.js";
 import { type Locate, Place } from "../place.js";
+import type { InlineScenarios, ScenarioFile, TableSelection } from "../tables/keys.js";
 import { Tables, type TableUse } from "../tables/tables.js";
 import { Auxiliaries } from "./auxiliary.js";
 import { type Base, readBase } from "./base.js";
@@ -12,12 +14,13 @@ import { compileConstraints, joinConstraints } from "./constraints.js";
 import { type Context, type Item, itemsOf } from "./context.js";
 import { matrixFile, prepareMatrices } from "./correlated.js";
 import { adoptLabels, declareData } from "./data.js";
-import { type Definition, declareDefinitions } from "./definitions.js";
+import { declareDefinitions } from "./definitions.js";
 import type { Plugin } from "./laws.js";
 import { Names } from "./names.js";
 import { compileObjective } from "./objective.js";
 import { RandomTotals } from "./random-totals.js";
-import { packDefinitions, Reported } from "./reported.js";
+import { packDefinitions, type Reportable, Reported } from "./reported.js";
+import type { LaterPass } from "./row-context.js";
 import { addScenarios } from "./scenarios.js";
 import { Sets } from "./sets.js";
 import { declareVariables } from "./variables.js";
@@ -67,21 +70,27 @@ interface Declarations {
   readonly model: Model;
   readonly base: Base | undefined;
   readonly variables: Variables;
-  readonly definitions: readonly Definition[];
+  readonly definitions: readonly Reportable[];
+  readonly later?: LaterPass;
 }
 
 /** Works out the objective, the rows and the definitions, once everything has its name. */
-function compileRows({ model, base, variables, definitions }: Declarations, context: Context, root: Place): Problem {
+function compileRows(
+  { model, base, variables, definitions, later }: Declarations,
+  context: Context,
+  root: Place,
+): Problem {
   const { store } = context.names;
   const count = variables.lower.length;
   const expander = new Expander(store);
   const auxiliaries = new Auxiliaries(store, expander, count);
   const randomTotals = new RandomTotals(context.names);
-  const shared = { ...context, expander, auxiliaries, randomTotals };
+  const shared = { ...context, expander, auxiliaries, randomTotals, later };
   const reported = new Reported(definitions, store);
   const { sense, objective } = compileObjective(model, base, count, shared, root);
   const parts = compileConstraints(itemsOf(model.constraints, root.at("constraints")), base, shared);
   const chance = compileChance(itemsOf(model.chance, root.at("chance")), shared, reported.notice);
+  chance.push(...(later?.alwaysRows?.(shared) ?? []));
   const blocks = reported.blocks();
   const constraints = joinConstraints(parts, auxiliaries);
   const auxiliary = new Int32Array(auxiliaries.totals);
@@ -116,20 +125,31 @@ export async function compileModel(
   adoptLabels(data, sets);
   sets.requireLabels();
   const base = model.base === undefined ? undefined : await readBase(model.base, open, root.at("base"));
-  const names = new Names(sets);
-  const context: Context = { sets, names, tables };
+  let unusedInitials: Iterable<Place> = [];
+  const pass = (own: Model, later?: LaterPass): Problem => {
+    const names = new Names(sets);
+    const context: Context = { sets, names, tables };
 
-  const layOutVariables = declareVariables(itemsOf(model.variables, root.at("variables")), base, context);
-  const workOutData = declareData(data, context);
-  const definitions = declareDefinitions(itemsOf(model.define, root.at("define")), context);
-  addScenarios(random.filter(isFile), random.filter(isInline), context);
-  for (const addLaw of laws) addLaw(context);
-  workOutData();
+    const layOutVariables = once(declareVariables(itemsOf(own.variables, root.at("variables")), base, context));
+    const workOutData = declareData(data, context);
+    const definitions = declareDefinitions(itemsOf(model.define, root.at("define")), context);
+    addScenarios(random.filter(isFile), random.filter(isInline), context);
+    for (const addLaw of laws) addLaw(context);
+    const substituted = later?.declare(context, layOutVariables) ?? [];
+    workOutData();
 
-  const variables = layOutVariables();
-  if (variables.lower.length === 0) throw root.fault(`The model has no "variables".`);
-  const problem = compileRows({ model, base, variables, definitions }, context, root);
-  for (const place of names.unusedInitials) {
+    const variables = layOutVariables();
+    if (variables.lower.length === 0) throw root.fault(`The model has no "variables".`);
+    unusedInitials = names.unusedInitials;
+    return compileRows(
+      { model: own, base, variables, definitions: [...substituted, ...definitions], later },
+      context,
+      root,
+    );
+  };
+  const waits = Object.values(model.variables ?? {}).some((variable) => has(variable, "after"));
+  const problem = waits ? (await import("../later/compile.js")).compileLater(model, pass, root) : pass(model);
+  for (const place of unusedInitials) {
     place.warn("This has no effect: only a lag such as [t - 1] reads it, on a set that is not cyclic.");
   }
   return root.guard(() => validateProblem({ ...problem, warnings: [...new Set(warnings)] }));

@@ -84,13 +84,19 @@ export function compileConstraints(
   const comparisons = new Comparisons(context, SECTION);
   const own = items.flatMap((item) => {
     const requirements = requirementsOf(item);
-    const parts = comparisons.of(requirements).map(({ rows, operator, over, keys, rowName }) =>
+    const all = comparisons.of(requirements);
+    const ordinary = all.filter((comparison) => !context.later?.takeConstraint(comparison, item));
+    const parts = ordinary.map(({ rows, operator, over, keys, rowName }) =>
       partOf(rows, operator, (row) => {
         moveTo(over, keys[row]);
         return rowName();
       }),
     );
-    if (requirements.where !== undefined && parts.every((part) => part.names.length === 0)) {
+    if (
+      requirements.where !== undefined &&
+      ordinary.length === all.length &&
+      parts.every((part) => part.names.length === 0)
+    ) {
       item.place.at("where").warn("No row with a variable meets this, so the constraint has no effect.");
     }
     const hopeless = parts.flatMap((part) => part.names.filter((_, row) => part.starts[row] === part.starts[row + 1]));

@@ -14,7 +14,7 @@ export function compileObjective(
   model: Model,
   base: Base | undefined,
   count: number,
-  { names, expander }: RowContext,
+  { names, expander, later }: RowContext,
   root: Place,
 ): Pick<Problem, "sense" | "objective"> {
   const coefficients = new Float64Array(count);
@@ -41,7 +41,7 @@ export function compileObjective(
     requireAffordable(value, 1);
     value.write(terms);
     expander.expand(terms);
-    if (terms.coefficients.subarray(0, terms.length).every(Number.isFinite)) return;
+    if (terms.coefficients.subarray(0, terms.length).every(Number.isFinite)) return later?.takeCosts?.(terms);
     throw new ExpressionFault("A coefficient here is infinite, or too large to compute.");
   });
   for (let t = 0; t < terms.length; t++) {

@@ -14,13 +14,19 @@ import { blockOf } from "./variables.js";
 
 type Side = "lower" | "upper";
 
+/** A definition, or what results treat as one. */
+export type Reportable = Pick<
+  Definition,
+  "name" | "place" | "source" | "value" | "entries" | "result" | "used" | "recursive"
+>;
+
 /** Gathers what results say of the definitions, as rows of the store. */
 export class Reported {
   private readonly limits = new Map<Value, Record<Side, Map<number, number>>>();
   private readonly terms = new Terms();
 
   constructor(
-    private readonly definitions: readonly Definition[],
+    private readonly definitions: readonly Reportable[],
     private readonly store: Store,
   ) {
     for (const { value } of definitions)
@@ -47,7 +53,7 @@ export class Reported {
     return this.store.rows.take(this.terms, 0);
   }
 
-  private block(definition: Definition): DefinitionBlock | undefined {
+  private block(definition: Reportable): DefinitionBlock | undefined {
     const { name, place, value } = definition;
     const { over, random } = value;
     const listed = extend(definition.entries, over);

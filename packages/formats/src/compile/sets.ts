@@ -2,7 +2,8 @@ import { InputError } from "@chancebound/core";
 import { isOn } from "../document/validate.js";
 import { describeSet, entryCount, LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
-import type { Model, Over, SetOptions } from "../model.js";
+import type { Model, SetOptions } from "../model.js";
+import type { Over } from "../model-values.js";
 import type { Place } from "../place.js";
 import { figure, quote, quoteSome, suggest } from "../wording.js";
 

@@ -33,6 +33,10 @@ export const schemas = {
     max: about(numbers, "The upper bound. None if left out."),
     type: about(choice("continuous", "integer", "binary"), "Continuous if left out."),
     where: where("Only the entries that meet this are variables. The others are 0."),
+    after: about(
+      z.union([z.string(), z.array(z.string())], { error: "the name of a random quantity" }),
+      "The random quantity whose scenario is known when this variable is chosen.",
+    ),
     initial,
   }),
   dataFormula: z.union([z.number(), z.literal([Infinity, -Infinity]), z.string()], {

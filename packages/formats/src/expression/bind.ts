@@ -183,7 +183,7 @@ class Binder implements Surroundings {
     this.allowsRandom = true;
     const body = this.numeric(node);
     this.allowsRandom = allowsRandom;
-    if (!body.random) {
+    if (!body.random && !(body.hasVariables && this.scope.store.beforeMeans)) {
       this.source.place.warn("mean( ) is the expectation, not an average over a set, and nothing inside it is random.");
     }
     return this.scope.store.expectation(body, this.source.at(at));

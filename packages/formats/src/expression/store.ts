@@ -31,6 +31,8 @@ export class Store {
   readonly ownerKeys: number[] = [];
   /** For each random row that terms refer to, the row of its expectation, or the reason why it has none. */
   private readonly means = new Map<number, number | string>();
+  /** Rewrites the terms inside `mean`, from `from` on, whose expectation is not that of their random components. */
+  beforeMeans: ((terms: Terms, from: number) => void) | undefined;
   private readonly scratch = new Terms();
 
   /** `meanOf` gives a random component's expectation, or the reason why it has none. */
@@ -100,6 +102,7 @@ export class Store {
     const write = (terms: Terms) => {
       const from = terms.length;
       body.write(terms);
+      this.beforeMeans?.(terms, from);
       const obstacle = this.takeMeans(terms, from);
       if (obstacle) throw spot.fault(obstacle);
     };
