@@ -168,6 +168,9 @@ importers:
       '@chancebound/probability':
         specifier: workspace:*
         version: link:../probability
+      '@chancebound/recourse':
+        specifier: workspace:*
+        version: link:../recourse
       '@chancebound/scenarios':
         specifier: workspace:*
         version: link:../scenarios
@@ -373,6 +376,15 @@ importers:
       fft.js:
         specifier: ^4.0.4
         version: 4.0.4
+
+  packages/recourse:
+    dependencies:
+      '@chancebound/core':
+        specifier: workspace:*
+        version: link:../core
+      '@chancebound/solver':
+        specifier: workspace:*
+        version: link:../solver
 
   packages/report:
     dependencies:

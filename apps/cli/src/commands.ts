@@ -68,7 +68,8 @@ export async function solve(
   const result = { ...solved, warnings: [...(given?.warnings ?? []), ...solved.warnings] };
   show(result, result.warnings, json, () => printResult(result, problem));
   if (plan?.format === "json") await plan.write(toJson(result));
-  else if (plan && result.solution) await plan.write(solutionCsv(problem, result.solution.values));
+  else if (plan && result.solution)
+    await plan.write(solutionCsv(problem, result.solution.values, result.solution.later));
   else if (plan) warn(`There is no plan, so ${output} was not written.`);
   if (page) await writeReport(page, result, problem, model, options.seed);
 }

@@ -53,6 +53,7 @@ export function createProgram(onExit: (code: number) => void): Command {
     .option("--start <file>", "begin from this plan: a result's JSON, a JSON map of values, or a name,value CSV")
     .option("--holdout <share>", "keep this share of each table from the search, and test the plan on it", innerShare)
     .option("-o, --output <file>", "write the plan as .json or .csv")
+    .option("--later", "add each scenario's later decisions to --output and --json")
     .option("--report <file>", "write a self-contained HTML page")
     .addHelpText(
       "after",

@@ -1,4 +1,11 @@
-import { type Bound, InputError, type Problem, type Result, senseSign } from "@chancebound/core/internal";
+import {
+  type Bound,
+  InputError,
+  type Problem,
+  type Result,
+  requireOneStage,
+  senseSign,
+} from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, RUN_OPTIONS } from "./arguments.js";
 import { Run } from "./run.js";
 import { Bracket } from "./search/bracket.js";
@@ -104,6 +111,7 @@ async function compute(
 export async function bound(given: Problem, options: BoundOptions): Promise<Result> {
   const problem = checkArguments("bound", given, options, OPTIONS);
   requireFittingOptions(options);
+  requireOneStage(problem, `The ${options.method} method`);
   const run = new Run(problem, options);
   const { warnings = [], ...found } = await compute(run, options);
   const { method, confidence, assumptions = [] } = found;

@@ -4,14 +4,15 @@ import {
   findViolations,
   judgeOnTable,
   listOutcomes,
-  objectiveValue,
   type Problem,
+  planObjective,
   ROW_TOLERANCE,
   relativeGap,
   senseSign,
   type Values,
 } from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, SEARCH_OPTIONS } from "./arguments.js";
+import { judgeLater } from "./later.js";
 import { evidenceOf, judgeLaws } from "./laws/judge.js";
 import { Run } from "./run.js";
 import { Bracket } from "./search/bracket.js";
@@ -28,6 +29,7 @@ export interface CheckOptions extends SearchOptions {
 const OPTIONS: OptionNames<CheckOptions> = { ...SEARCH_OPTIONS, tolerance: true };
 
 async function judgeChance({ problem, settings, clock }: Run, x: Float64Array, tolerance: number) {
+  if (problem.later) return judgeLater(problem, x, { ...settings, clock, tolerance });
   const counted = new Map<string, CheckResult["chance"][string]>();
   for (const constraint of problem.chance) {
     const outcomes = listOutcomes(problem, constraint);
@@ -39,7 +41,7 @@ async function judgeChance({ problem, settings, clock }: Run, x: Float64Array, t
   const reports = problem.chance.map(({ name }) => [name, counted.get(name) ?? onLaws.chance[name]] as const);
   // What passes only by a wider tolerance is no evidence.
   const evidence = tolerance <= ROW_TOLERANCE ? evidenceOf(onLaws, onLaws.confidence) : undefined;
-  return { confidence: onLaws.confidence, chance: Object.fromEntries(reports), evidence };
+  return { confidence: onLaws.confidence, chance: Object.fromEntries(reports), evidence, later: undefined };
 }
 
 /** Judges a solution from anywhere. Unless it is infeasible, a search then bounds how far from optimal it can be. */
@@ -54,18 +56,18 @@ export async function check(
   const x = pointOf(problem, solution, "The solution");
 
   const run = new Run(problem, options);
-  const violations = findViolations(problem, x, tolerance);
-  const { confidence, chance, evidence } = await judgeChance(run, x, tolerance);
+  const { confidence, chance, evidence, later } = await judgeChance(run, x, tolerance);
+  const violations = [...findViolations(problem, x, tolerance), ...(later?.violations ?? [])];
   const verdicts = Object.values(chance).map(({ verdict }) => verdict);
   const rejected = violations.length > 0 || verdicts.includes("missed");
   // As the search's incumbent, the solution withdraws any bound that it beats.
   const incumbent = rejected ? undefined : solutionFinding(problem, x, { method: "check", evidence });
   const result = run.result(rejected ? new Bracket() : await run.search(incumbent ? [incumbent] : []));
   const { bound } = result;
-  const objective = objectiveValue(problem, x) + 0;
+  const objective = planObjective(problem, x, { later }) + 0;
   const beatsBound =
     bound && senseSign(problem) * (objective - bound.value) < 0 && relativeGap(objective, bound.value) > CROSSING;
-  const warnings = [...result.warnings];
+  const warnings = [...result.warnings, ...(later?.warnings ?? [])];
   if (beatsBound) {
     const cause = verdicts.includes("undecided") ? "it does not meet its levels" : "it passes only by the tolerance";
     warnings.push(`The solution beats the bound of the ${bound.method} method, so ${cause}.`);

@@ -1,7 +1,9 @@
 import {
+  allChance,
   type ChanceConstraint,
   type Clock,
   deterministicPart,
+  firstStage,
   type Infeasibility,
   limitEffort,
   listOutcomes,
@@ -11,6 +13,7 @@ import {
   riskAllowance,
   unpackRows,
   variableNames,
+  withRisk,
 } from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver";
 import { planFor } from "./plan.js";
@@ -26,14 +29,28 @@ const BISECTIONS = 14;
 /** The problem with only the named constraints, and nothing to optimize. */
 function keeping(problem: Problem, names: ReadonlySet<string>): Problem {
   const kept = (_: unknown, i: number) => names.has(problem.constraints.names[i]);
+  const { later } = problem;
+  const isKept = ({ name }: { name: string }) => names.has(name);
+  const noCost = {
+    fixed: { indices: new Int32Array(0), values: new Float64Array(0), constant: 0 },
+    components: new Int32Array(0),
+  };
   return {
     ...problem,
+    ...(later && {
+      later: {
+        ...later,
+        cost: { ...later.cost, ...noCost },
+        constraints: later.constraints.filter(isKept),
+        chance: later.chance.filter(isKept),
+      },
+    }),
     objective: { coefficients: problem.objective.coefficients.map(() => 0), constant: 0 },
     constraints: {
       ...packRows(unpackRows(problem.constraints).filter(kept)),
       names: problem.constraints.names.filter(kept),
     },
-    chance: problem.chance.filter(({ name }) => names.has(name)),
+    chance: problem.chance.filter(isKept),
   };
 }
 
@@ -63,8 +80,7 @@ async function reachable(problem: Problem, constraint: ChanceConstraint, setting
   let [refuted, open] = [constraint.risk, 1];
   for (let round = 0; round < BISECTIONS && !clock.expired(); round++) {
     const risk = (refuted + open) / 2;
-    const chance = problem.chance.map((other) => (other.name === constraint.name ? { ...other, risk } : other));
-    if (await isProvedInfeasible({ ...problem, chance }, settings, clock)) refuted = risk;
+    if (await isProvedInfeasible(withRisk(problem, risk, constraint.name), settings, clock)) refuted = risk;
     else open = risk;
   }
   const outcomes = listOutcomes(problem, constraint);
@@ -76,12 +92,12 @@ async function reachable(problem: Problem, constraint: ChanceConstraint, setting
 
 /** For a problem that is proved infeasible: few constraints that conflict, and the probabilities within reach. */
 export async function diagnose(problem: Problem, settings: Settings, clock: Clock): Promise<Infeasibility> {
-  const program = deterministicPart(problem);
+  const program = deterministicPart(firstStage(problem));
   const crossed = program.lower.findIndex((side, j) => side > program.upper[j]);
   if (crossed >= 0) return { conflict: [`the bounds of ${variableNames(problem)[crossed]}`] };
 
   const { names } = problem.constraints;
-  const all = [...names, ...problem.chance.map(({ name }) => name)];
+  const all = [...names, ...[...(problem.later?.constraints ?? []), ...allChance(problem)].map(({ name }) => name)];
   const zero = program.cost.map(() => 0);
   const { status, duals } = (await loadSolver()).solve(
     { ...program, cost: zero },
@@ -93,7 +109,9 @@ export async function diagnose(problem: Problem, settings: Settings, clock: Cloc
   const whole = keeping(problem, new Set(all));
   const levels: [string, number][] = [];
   const share = limitEffort(clock, SEARCH_EFFORT);
-  for (const constraint of problem.chance.filter(({ name }) => conflict.includes(name)).slice(0, MAX_REACHABLE)) {
+  for (const constraint of allChance(problem)
+    .filter(({ name, always }) => !always && conflict.includes(name))
+    .slice(0, MAX_REACHABLE)) {
     levels.push([constraint.name, await reachable(whole, constraint, settings, share)]);
   }
   return { conflict, ...(levels.length > 0 && { reachable: Object.fromEntries(levels) }) };

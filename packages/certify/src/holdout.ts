@@ -10,6 +10,7 @@ import {
   seededRandom,
   type TableSource,
 } from "@chancebound/core/internal";
+import { heldShares } from "./later.js";
 import { requireOption } from "./settings.js";
 
 const STREAM = 41;
@@ -63,7 +64,7 @@ export function splitForHoldout(problem: Problem, holdout: number, seed: number)
 }
 
 /** Adds how often the solution holds on the scenarios that were set aside. */
-export function withHoldout(result: Result, { held }: Split): Result {
+export async function withHoldout(result: Result, { held }: Split): Promise<Result> {
   const { solution } = result;
   const warnings = [...result.warnings, "The bound and the gap are for the scenarios that were not held out."];
   if (!solution) return { ...result, warnings };
@@ -79,5 +80,8 @@ export function withHoldout(result: Result, { held }: Split): Result {
     const { probability } = judgeOnTable(constraint, outcomes, x).report;
     return [constraint.name, { ...report, holdout: { probability, count: outcomes.count } }];
   });
+  for (const [name, { probability, count }] of Object.entries(await heldShares(held, x))) {
+    reports.push([name, { ...solution.chance[name], holdout: { probability, count: count ?? 0 } }]);
+  }
   return { ...result, solution: { ...solution, chance: Object.fromEntries(reports) }, warnings };
 }

@@ -12,6 +12,7 @@ export interface Plan {
 
 /** Loads only the methods that the problem's kind needs. */
 export async function planFor(problem: Problem, { workers }: Settings): Promise<Plan> {
+  if (problem.later) return { opening: [], parallel: [[(await import("@chancebound/recourse")).decompositionMethod]] };
   const onTables = problem.chance.map((constraint) => whyNotScenarios(problem, constraint) === undefined);
   const mayChoose = onTables.includes(true) && problem.sources.every(({ kind }) => kind === "laws");
   const asLaws = mayChoose && (await import("./laws/suits.js")).suitsLawMethods(problem);

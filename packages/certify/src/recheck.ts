@@ -38,6 +38,7 @@ function judge(problem: Problem, constraint: ChanceConstraint, x: Float64Array, 
 /**
  * Judges a point against the original model, by code that no method uses to find one. Tables are counted. On named
  * laws the evidence is held against the level, and unless it comes from the judge the risk is computed afresh.
+ * A later stage takes LPs to judge, so its evidence comes from `recheckLater`.
  * Returns how likely each chance constraint is to hold, or undefined if the point is no solution.
  */
 export function recheck(
@@ -50,6 +51,7 @@ export function recheck(
   // A binary of 1e-10 passes for 0, but must not open a row such as x ≤ 1e12 y.
   const x = point.map((value, j) => (integer[j] ? Math.round(value) : value));
   if ([point, x].some((one) => findViolations(problem, one).length > 0)) return undefined;
+  if (problem.later) return evidence?.later && evidence.chance;
   const reports: [string, ChanceReport][] = [];
   for (const constraint of problem.chance) {
     const report = judge(problem, constraint, x, evidence);

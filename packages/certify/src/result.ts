@@ -1,7 +1,8 @@
 import {
+  allChance,
   type Bound,
-  objectiveValue,
   type Problem,
+  planObjective,
   type Result,
   requiredProbability,
   type Solution,
@@ -19,8 +20,8 @@ const MAX_STEPS = 300;
 
 export const forUser = (problem: Problem, value: number): number => senseSign(problem) * value + 0;
 
-export function modelWarnings({ chance, warnings = [] }: Problem): string[] {
-  const low = chance.filter(({ risk }) => risk > 0.5);
+export function modelWarnings({ warnings = [], ...problem }: Problem): string[] {
+  const low = allChance(problem).filter(({ risk }) => risk > 0.5);
   if (low.length === 0) return [...warnings];
   const { name, risk } = low[0];
   const others = low.length > 1 ? `, like ${low.length - 1} more,` : "";
@@ -72,7 +73,8 @@ function solutionOf(problem: Problem, { solution }: Bracket): Solution | null {
   const chance = recheck(problem, x, evidence);
   if (!chance) throw new Error(`A solution from the ${method} method failed its last check.`);
   const confidence = evidence?.confidence ?? 1;
-  return { objective: objectiveValue(problem, x) + 0, method, confidence, ...solutionValues(problem, x), chance };
+  const values = solutionValues(problem, x, evidence?.later?.means);
+  return { objective: planObjective(problem, x, evidence) + 0, method, confidence, ...values, chance };
 }
 
 function stepsOf(problem: Problem, bracket: Bracket): Step[] {

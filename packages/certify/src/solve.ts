@@ -1,6 +1,7 @@
 import type { Problem, Result, Values } from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, SEARCH_OPTIONS } from "./arguments.js";
 import { splitForHoldout, withHoldout } from "./holdout.js";
+import { withLaterDecisions } from "./later.js";
 import { Run } from "./run.js";
 import type { Bracket } from "./search/bracket.js";
 import type { SearchOptions } from "./settings.js";
@@ -12,9 +13,11 @@ export interface SolveOptions extends SearchOptions {
   readonly start?: Values | Float64Array;
   /** The share of each table's scenarios to keep from the search, on which the solution is then tried. */
   readonly holdout?: number;
+  /** Also lists the later decisions of each scenario, as `solution.later`. */
+  readonly later?: boolean;
 }
 
-const OPTIONS: OptionNames<SolveOptions> = { ...SEARCH_OPTIONS, holdout: true, start: true };
+const OPTIONS: OptionNames<SolveOptions> = { ...SEARCH_OPTIONS, holdout: true, later: true, start: true };
 
 /** The result, with the reason if it is that there is no solution. */
 export async function explained(run: Run, bracket: Bracket): Promise<Result> {
@@ -33,6 +36,8 @@ export async function solve(given: Problem, options: SolveOptions = {}): Promise
   const { holdout = 0, seed = 0, start } = options;
   const split = holdout === 0 ? undefined : splitForHoldout(problem, holdout, seed);
   const run = new Run(split?.fitted ?? problem, options);
-  const result = await explained(run, await run.search([], start && pointOf(problem, start, "The start")));
+  const bracket = await run.search([], start && pointOf(problem, start, "The start"));
+  const found = await explained(run, bracket);
+  const result = options.later ? await withLaterDecisions(found, run.problem, bracket) : found;
   return split ? withHoldout(result, split) : result;
 }

@@ -32,14 +32,16 @@ export async function withStart(session: Session, start: Float64Array): Promise<
   const search = openSearch({ ...session, clock, publish: (finding) => known.push(observe(finding)) }, bracket);
   const known = [...session.known];
   const [broken] = findViolations(problem, start);
-  const onLaws = problem.chance.some((constraint) => whyNotTable(problem, constraint));
-  if (!search.offer(start, "start", !broken && onLaws ? await evidenceFor(problem, start, search) : undefined)) {
+  const needsEvidence = problem.later || problem.chance.some((constraint) => whyNotTable(problem, constraint));
+  if (!search.offer(start, "start", !broken && needsEvidence ? await evidenceFor(problem, start, search) : undefined)) {
     const miss = bracket.nearestMiss;
     const cause = broken
       ? `it breaks ${broken.kind === "constraint" ? "" : `the ${broken.kind === "bound" ? "bounds" : "whole-number rule"} of `}"${broken.name}"`
       : miss
         ? `it meets "${miss.name}" with a probability of ${Number(miss.probability.toPrecision(4))}, not ${miss.required}`
-        : "its levels could not be confirmed";
+        : problem.later
+          ? "too many scenarios have no later choice that suits it"
+          : "its levels could not be confirmed";
     search.warn(`The start is no solution, as ${cause}. It served only as a guide.`);
   }
   return { ...session, known, settings: { ...session.settings, start } };

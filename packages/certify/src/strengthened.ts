@@ -1,5 +1,6 @@
-import { InputError, type LinearProgram, type Problem } from "@chancebound/core";
+import { InputError, type LinearProgram, type Problem, startClock } from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, RUN_OPTIONS } from "./arguments.js";
+import { exportedForm } from "./later.js";
 import type { RunOptions } from "./settings.js";
 
 /** The options of `strengthenedModel`. */
@@ -23,11 +24,12 @@ export interface StrengthenedModel {
 
 /**
  * The scenario model for another solver, with limits L as small as we can prove. They may rest on a solution of ours as
- * a cutoff, so the program keeps the optimum but not every worse solution.
+ * a cutoff, so the program keeps the optimum but not every worse solution. With later decisions it is the extensive form.
  */
 export async function strengthenedModel(given: Problem, options: StrengthenedOptions): Promise<StrengthenedModel> {
   const problem = checkArguments("strengthenedModel", given, options, OPTIONS);
   const { method } = options;
   if (method !== "lp" && method !== "mip") throw new InputError(`The method must be lp or mip, not "${method}".`);
+  if (problem.later) return exportedForm(problem, method, startClock(options));
   return (await import("./tables/strengthen.js")).strengthen(problem, options);
 }

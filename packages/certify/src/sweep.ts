@@ -1,4 +1,11 @@
-import { InputError, type Problem, requiredProbability, type SweepResult } from "@chancebound/core/internal";
+import {
+  allChance,
+  InputError,
+  type Problem,
+  requiredProbability,
+  type SweepResult,
+  withRisk,
+} from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, SEARCH_OPTIONS } from "./arguments.js";
 import { Run } from "./run.js";
 import type { Bracket } from "./search/bracket.js";
@@ -25,7 +32,8 @@ export async function sweep(given: Problem, options: SweepOptions): Promise<Swee
   const problem = checkArguments("sweep", given, options, OPTIONS);
   const { risks } = options;
   if (!Array.isArray(risks) || risks.length === 0) throw new InputError("A sweep needs at least one risk level.");
-  if (problem.chance.length === 0) throw new InputError("A sweep needs a model with a chance constraint.");
+  if (allChance(problem).every(({ always }) => always))
+    throw new InputError("A sweep needs a model with a chance constraint.");
   for (const risk of risks) requireOption("A risk", risk, "at least 0 and below 1", (value) => value >= 0 && value < 1);
   const started = performance.now();
   const seconds = () => (performance.now() - started) / 1000;
@@ -35,8 +43,7 @@ export async function sweep(given: Problem, options: SweepOptions): Promise<Swee
   const levels: { risk: number; run: Run; bracket: Bracket; seconds: number; cut: boolean }[] = [];
   for (const risk of ascending) {
     const share = Math.max(0, timeLimit - seconds()) / (ascending.length - levels.length);
-    const chance = problem.chance.map((constraint) => ({ ...constraint, risk }));
-    const run = new Run({ ...problem, chance }, { ...options, timeLimit: share });
+    const run = new Run(withRisk(problem, risk), { ...options, timeLimit: share });
     const bracket = await run.search(atRisk(levels.at(-1)?.bracket.solution, risk));
     const { bound } = bracket;
     for (const lower of levels) if (bound) lower.bracket.record({ ...bound, seconds: lower.seconds });

@@ -1,4 +1,5 @@
 import { NONE } from "./definitions.js";
+import { objectiveValue } from "./objective.js";
 import type { ChanceConstraint, ChanceRow, Problem } from "./problem.js";
 
 /** The chance constraints of both stages. */
@@ -6,10 +7,11 @@ export function allChance({ chance, later }: Pick<Problem, "chance" | "later">):
   return later ? [...chance, ...later.chance] : chance;
 }
 
-/** The problem with another risk for each of the user's chance constraints. */
-export function withRisk(problem: Problem, risk: number): Problem {
+/** The problem with another risk for each of the user's chance constraints, or `only` for the one so named. */
+export function withRisk(problem: Problem, risk: number, only?: string): Problem {
   const { chance, later } = problem;
-  const changed = (all: readonly ChanceConstraint[]) => all.map((one) => (one.always ? one : { ...one, risk }));
+  const changed = (all: readonly ChanceConstraint[]) =>
+    all.map((one) => (one.always || (only ?? one.name) !== one.name ? one : { ...one, risk }));
   return { ...problem, chance: changed(chance), ...(later && { later: { ...later, chance: changed(later.chance) } }) };
 }
 
@@ -30,4 +32,13 @@ export function visitTerms(
     if (offsets[k] !== 0) visit(offsets[k], NONE, components[k]);
     for (let e = starts[k]; e < starts[k + 1]; e++) visit(values[e], indices[e], components[k]);
   }
+}
+
+/** A plan's objective in the user's sense, with the mean later cost that its evidence gives. */
+export function planObjective(
+  problem: Problem,
+  x: Float64Array,
+  evidence?: { readonly later?: { readonly cost: number } },
+): number {
+  return objectiveValue(firstStage(problem), x) + (problem.later ? (evidence?.later?.cost ?? NaN) : 0);
 }

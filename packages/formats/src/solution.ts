@@ -2,9 +2,11 @@ import {
   completePoint,
   decisionCount,
   InputError,
+  type LabelledValues,
   type Problem,
   pointFromValues,
   printable,
+  type Solution,
   type Values,
   type VariableBlock,
   variableNames,
@@ -43,26 +45,43 @@ function csvCell(text: string): string {
   return /^[\p{L}\p{N}_.[\]-]+$/u.test(inert) ? inert : `"${inert.replaceAll('"', '""')}"`;
 }
 
-/** A name,value table that `parseSolution` reads back exactly. */
-export function solutionCsv(problem: Problem, values: Values): string {
+function flattened(name: string, labels: readonly string[], values: LabelledValues): [string, number][] {
+  if (typeof values === "number") return [[indexedName(name, labels), values]];
+  return Object.entries(values).flatMap(([label, inner]) => flattened(name, [...labels, label], inner));
+}
+
+/** A name,value table that `parseSolution` reads back exactly. Later decisions follow, with their scenario in a third column. */
+export function solutionCsv(problem: Problem, values: Values, later?: Solution["later"]): string {
   const x = pointFromValues(problem, values);
-  const text = `name,value\n${variableNames(problem)
-    .slice(0, decisionCount(problem))
-    .map((name, j) => `${csvCell(printable(name))},${x[j]}\n`)
-    .join("")}`;
+  const line = (name: string, value: number, scenario = "") =>
+    `${csvCell(printable(name))},${value}${later ? `,${scenario}` : ""}\n`;
+  const lines = [
+    later ? "name,value,scenario\n" : "name,value\n",
+    ...variableNames(problem)
+      .slice(0, decisionCount(problem))
+      .map((name, j) => line(name, x[j])),
+  ];
+  for (const { scenario, values: own } of later ?? []) {
+    const cell = csvCell(printable(scenario));
+    for (const [name, value] of Object.entries(own).flatMap(([name, inner]) => flattened(name, [], inner)))
+      lines.push(line(name, value, cell));
+  }
+  const text = lines.join("");
   // Without a byte-order mark, Excel takes UTF-8 for a local code page.
   return /[^\n -~]/.test(text) ? `\ufeff${text}` : text;
 }
 
 async function csvAssignments(text: string, name: string, warn: (note: string) => void): Promise<Assignment[]> {
   const sheet = new Sheet(name, { expected: new Set(), keys: new Set() }, ["name", "value"]);
-  let started = false;
+  let [started, hasScenarios] = [false, false];
   sheet.delimiter = await readDelimited([text], name, undefined, (row, line) => {
     const cells = row.map(String);
     // People leave out the quotes around ship[a,b].
     while (cells.length > 2 && /\[[^\]]*$/.test(cells[0])) cells.splice(0, 2, `${cells[0]},${cells[1]}`);
     started ||= cells.length > 1 && looksNumeric(cells[1]);
-    if (started) sheet.addRow(cells, line);
+    if (!started) hasScenarios = cells[2] === "scenario";
+    else if (!hasScenarios) sheet.addRow(cells, line);
+    else if (!cells[2]) sheet.addRow(cells.slice(0, 2), line);
   });
   if (!started) throw new InputError(`${name} holds no solution. Expected JSON, or rows of name,value.`);
   const numbers = sheetNumbers(sheet.finish().requireFit(), decimalMark(sheet, [1], warn));

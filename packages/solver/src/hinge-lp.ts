@@ -159,3 +159,8 @@ export function suitsDenseSimplex({ variables, rows, entries }: HingeShape): boo
 export async function openHingeLp(box: Box, shape: HingeShape): Promise<HingeLp> {
   return suitsDenseSimplex(shape) ? new DenseSimplex(box, shape.rows) : new SparseHingeLp(await loadSolver(), box);
 }
+
+/** The same, for a caller that has the solver already. */
+export function hingeLp(solver: Solver, box: Box, shape: HingeShape): HingeLp {
+  return suitsDenseSimplex(shape) ? new DenseSimplex(box, shape.rows) : new SparseHingeLp(solver, box);
+}

@@ -6,6 +6,7 @@ export { DenseSimplex, type Vertex } from "./dense/simplex.js";
 export * from "./hinge-lp.js";
 export * from "./index.js";
 export { tightenBigMs } from "./integer/big-m.js";
+export { cancels, proofOf } from "./linear/certificate.js";
 export { impliedBox } from "./linear/propagation.js";
 export { openRegion, type Region } from "./linear/region.js";
 export { MIP_ASSUMPTION } from "./linear/runtime.js";

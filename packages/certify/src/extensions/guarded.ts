@@ -1,5 +1,6 @@
 import {
   findViolations,
+  firstStage,
   type Method,
   objectiveValue,
   type Problem,
@@ -8,6 +9,7 @@ import {
   whyNotHandled,
   whyNotTable,
 } from "@chancebound/core/internal";
+import { judgeLater } from "../later.js";
 import { evidenceOf, judgeLaws } from "../laws/judge.js";
 
 /** On named laws, so many offers are judged at most. They share the doubt that sampling leaves. */
@@ -16,6 +18,7 @@ const JUDGED_OFFERS = 20;
 /** What shows that a point meets the levels on named laws, by our own judge. */
 export async function evidenceFor(problem: Problem, x: Float64Array, search: Search, share = 1) {
   const { settings, clock } = search;
+  if (problem.later) return (await judgeLater(problem, x, { ...settings, clock })).evidence;
   const constraints = problem.chance.filter((constraint) => whyNotTable(problem, constraint));
   const confidence = 1 - share * (1 - settings.confidence);
   const judged = await judgeLaws(problem, x, { ...settings, confidence, constraints, clock });
@@ -36,16 +39,16 @@ export function guarded(method: Method): Method {
     whyNot: (problem) => method.whyNot(problem) ?? undefined,
     async run(problem, search) {
       const onLaws = whyNotHandled(problem, ["tables", "integers"]) !== undefined;
-      const objectiveOf = ({ x }: { x: Float64Array }) => senseSign(problem) * objectiveValue(problem, x);
+      const objectiveOf = ({ x }: { x: Float64Array }) => senseSign(problem) * objectiveValue(firstStage(problem), x);
       const waiting: { x: Float64Array; label: string }[] = [];
       let judged = 0;
       const judgeWaiting = async () => {
         for (const offer of waiting.splice(0).sort((a, b) => objectiveOf(a) - objectiveOf(b))) {
           const { x, label } = offer;
-          const isBetter = objectiveOf(offer) < (search.incumbent()?.objective ?? Infinity);
+          const isBetter = problem.later || objectiveOf(offer) < (search.incumbent()?.objective ?? Infinity);
           if (!isBetter || judged >= JUDGED_OFFERS || findViolations(problem, x).length > 0) continue;
           const evidence = await evidenceFor(problem, x, search, 1 / JUDGED_OFFERS);
-          if (evidence.confidence < 1) judged++;
+          if (evidence && evidence.confidence < 1) judged++;
           search.offer(x, label, evidence);
         }
       };

@@ -5,7 +5,7 @@ import { tightenBigMs } from "@chancebound/solver/internal";
 export const bigMTightening: Reformulation = {
   name: "big-M tightening",
   rewrite(problem) {
-    if (!hasIntegers(problem.variables)) return undefined;
+    if (problem.later || !hasIntegers(problem.variables)) return undefined;
     const program = deterministicPart(problem);
     const { rows } = tightenBigMs(program);
     if (rows === program.rows) return undefined;

@@ -8,8 +8,8 @@ import {
   judgeOnTable,
   LEAST_GAP,
   listOutcomes,
-  objectiveValue,
   type Problem,
+  planObjective,
   ROW_TOLERANCE,
   requiredProbability,
   type Search,
@@ -75,7 +75,7 @@ export function solutionFinding(
     problem,
     Float64Array.from(point, (value, j) => (isWhole(value, j) ? Math.round(value) : value)),
   );
-  const value = senseSign(problem) * objectiveValue(problem, x);
+  const value = senseSign(problem) * planObjective(problem, x, evidence);
   if (!(value < toBeat) || !recheck(problem, x, evidence)) return undefined;
   const { coefficients } = problem.objective;
   const noise = 0.999 * LEAST_GAP * Math.min(1, (largestMagnitude(coefficients) || 1) * (largestMagnitude(x) || 1));

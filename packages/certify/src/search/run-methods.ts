@@ -38,7 +38,7 @@ export function openSearch(context: Context, bracket: Bracket, outsider?: string
     publish?.(marked);
     return true;
   };
-  const round = outsider === undefined ? boundRounding(deterministicPart(problem)) : Number;
+  const round = outsider === undefined && !problem.later ? boundRounding(deterministicPart(problem)) : Number;
   return {
     settings,
     clock: {

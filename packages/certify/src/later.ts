@@ -1,0 +1,117 @@
+import {
+  type ChanceReport,
+  type CheckResult,
+  type Clock,
+  componentLocator,
+  definitionRows,
+  hasIntegers,
+  labelValues,
+  type Problem,
+  type Result,
+  ROW_TOLERANCE,
+  type Solution,
+  scenarioCount,
+  type TableSource,
+  type Values,
+  withoutIntegers,
+} from "@chancebound/core/internal";
+import { modelWarnings } from "./result.js";
+import type { Bracket } from "./search/bracket.js";
+
+// What the library's functions do in their own way for decisions that wait for the scenario.
+
+const recourse = () => import("@chancebound/recourse/internal");
+
+/** Solves each scenario's later problem for anyone's first decisions. */
+export async function judgeLater(
+  problem: Problem,
+  x: Float64Array,
+  options: { clock: Clock; workers: number; tolerance?: number },
+) {
+  const { judgePlan, isSolution } = await recourse();
+  const verdict = await judgePlan(problem, x, options);
+  const { confidence, chance, later, missed, violations, isSettled } = verdict;
+  const verdictOn = (name: string) => (!missed.includes(name) ? "met" : isSettled ? "missed" : "undecided");
+  const reports = Object.entries(chance).map(
+    ([name, report]) => [name, { ...report, verdict: verdictOn(name) }] as const,
+  );
+  const counts = isSolution(verdict) && Number.isFinite(later.cost) && (options.tolerance ?? 0) <= ROW_TOLERANCE;
+  const warnings = !Number.isFinite(later.cost)
+    ? ["In some scenario the later cost has no limit, so the model is unbounded."]
+    : isSettled
+      ? []
+      : ["The search for the best scenarios to give up ended early, so these decisions may do better than is shown."];
+  return {
+    confidence,
+    chance: Object.fromEntries(reports) as CheckResult["chance"],
+    evidence: counts ? { confidence, chance, later } : undefined,
+    later: { cost: later.cost, violations, warnings },
+  };
+}
+
+/** How often each entry can be held on the problem's table. The entries are served in their order. */
+export async function heldShares(problem: Problem, x: Float64Array): Promise<Record<string, ChanceReport>> {
+  const { later, sources } = problem;
+  const table = later && sources[later.source];
+  if (table?.kind !== "table" || !later) return {};
+  const givenUp = new Uint8Array(later.chance.length * scenarioCount(table));
+  return (await (await recourse()).recheckLater(problem, x, givenUp)).chance;
+}
+
+/** The values of the substituted variables in each scenario, if they follow one table. */
+function substitutedDecisions(problem: Problem, x: Float64Array): Solution["later"] | string {
+  const { definitions } = problem;
+  const blocks = definitions?.blocks.filter(({ substituted }) => substituted) ?? [];
+  if (!definitions || blocks.length === 0) return `No variable has "after", so there are no later decisions to list.`;
+  const locate = componentLocator(problem);
+  const rows = blocks.flatMap((block) => [...block.rows]);
+  const atScenario = (table: TableSource, s: number) => {
+    const all = definitionRows(definitions, x, (component) => {
+      const { source, index } = locate(component);
+      return source === table ? table.values[s * table.width + index] : NaN;
+    });
+    return rows.map((row) => all[row]);
+  };
+  const table = problem.sources
+    .filter((source) => source.kind === "table")
+    .find((one) => !atScenario(one, 0).some(Number.isNaN));
+  if (!table) return `The later variables follow no single table, so only their means are given, under "defined".`;
+  const variables = { ...problem.variables, blocks };
+  return Array.from({ length: scenarioCount(table) }, (_, s) => ({
+    scenario: table.scenarioNames?.[s] ?? String(s + 1),
+    values: labelValues({ variables }, atScenario(table, s)),
+  }));
+}
+
+/** The result, with its plan's later decisions in each scenario. */
+export async function withLaterDecisions(
+  result: Result,
+  problem: Problem,
+  { solution: found }: Bracket,
+): Promise<Result> {
+  const { solution } = result;
+  if (!solution || !found) return result;
+  const givenUp = found.evidence?.later?.givenUp;
+  if (!problem.later || !givenUp) {
+    const later = substitutedDecisions(problem, found.x);
+    return typeof later === "string"
+      ? { ...result, warnings: [...result.warnings, later] }
+      : { ...result, solution: { ...solution, later } };
+  }
+  const variables = { ...problem.variables, ...problem.later.variables };
+  const later: { scenario: string; values: Values }[] = [];
+  const visit = (scenario: string, y: Float64Array) => later.push({ scenario, values: labelValues({ variables }, y) });
+  await (await recourse()).recheckLater(problem, found.x, givenUp, { visit });
+  return { ...result, solution: { ...solution, later } };
+}
+
+export async function exportedForm(problem: Problem, method: "lp" | "mip", clock: Clock) {
+  const { program, leftOut, ...names } = await (await recourse()).extensiveForm(problem, clock);
+  const note = `Rows such as "${leftOut[0]}" are left out, because nothing limits how far they can fall short. Bounds on their variables would.`;
+  return {
+    ...names,
+    program: method === "mip" ? program : withoutIntegers(program),
+    exact: leftOut.length === 0 && (method === "mip" || !hasIntegers(program)),
+    warnings: [...modelWarnings(problem), ...(leftOut.length > 0 ? [note] : [])],
+  };
+}

@@ -1,0 +1,1 @@
+export { decompositionMethod } from "./method.js";

@@ -1,0 +1,6 @@
+// For sibling packages. Unlike the root, this may change in any release.
+
+export { extensiveForm } from "./extensive.js";
+export * from "./index.js";
+export { judgePlan } from "./judge.js";
+export { isSolution, type LaterVerdict, recheckLater } from "./recheck.js";
