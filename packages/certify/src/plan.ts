@@ -4,6 +4,7 @@ import type { Plan } from "./search/portfolio.js";
 
 /** Loads only the methods that the problem's kind needs. */
 export async function planFor(problem: Problem): Promise<Plan> {
+  if (problem.later) return { opening: [], parallel: [[(await import("@chancebound/recourse")).decompositionMethod]] };
   const isLevelled = whyNotLevels(problem) === undefined;
   const onTables = problem.chance.map((constraint) => whyNotScenarios(problem, constraint) === undefined || isLevelled);
   const mayChoose = onTables.includes(true) && problem.sources.every(({ kind }) => kind === "laws");
