@@ -4,7 +4,8 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
-const DECLARATION = /^(?:\/\*\*((?:(?!\*\/)[\s\S])*)\*\/\n)?export (?:declare )?(function|const|class|interface|type) (\w+)(.*)/gm;
+const DECLARATION =
+  /^(?:\/\*\*((?:(?!\*\/)[\s\S])*)\*\/\n)?export (?:declare )?(function|const|class|interface|type) (\w+)(.*)/gm;
 const RE_EXPORT = /^export (?:type )?(?:\*|\{([^}]*)\}) from "(\.[^"]*)\.js"/gm;
 
 /** What a declaration file exports from its own package. */
@@ -13,7 +14,10 @@ function exportsOf(file) {
   const own = Array.from(text.matchAll(DECLARATION), ([, comment = "", kind, name, rest]) => ({
     name,
     kind,
-    doc: comment.replace(/^\s*\* ?/gm, "").replace(/\s+/g, " ").trim(),
+    doc: comment
+      .replace(/^\s*\* ?/gm, "")
+      .replace(/\s+/g, " ")
+      .trim(),
     signature: kind === "function" && rest.endsWith(";") ? `${name}${rest.slice(0, -1)}` : undefined,
   }));
   const others = Array.from(text.matchAll(RE_EXPORT)).flatMap(([, list, path]) => {
@@ -30,7 +34,11 @@ export function publicSymbols() {
     const { name, exports } = JSON.parse(readFileSync(join(ROOT, folder, "package.json"), "utf8"));
     const entry = exports["."].node ?? exports["."];
     const types = entry.types ?? entry.replace(/\.js$/, ".d.ts");
-    const symbols = new Map(exportsOf(join(ROOT, folder, types)).toReversed().map((symbol) => [symbol.name, symbol]));
+    const symbols = new Map(
+      exportsOf(join(ROOT, folder, types))
+        .toReversed()
+        .map((symbol) => [symbol.name, symbol]),
+    );
     return { name, symbols: [...symbols.values()].sort((a, b) => a.name.localeCompare(b.name, "en")) };
   });
 }

@@ -29,7 +29,8 @@ export default {
     for (let left = budget; !search.clock.expired(); await search.clock.breathe()) {
       const { status, x, duals } = lp.solve({ clock: search.clock });
       if (status === "optimal") search.offer(x, name);
-      const price = ({ weight, places }) => (weight <= left ? places.reduce((sum, i) => sum + (duals?.[i] ?? 0), 0) : 0);
+      const price = ({ weight, places }) =>
+        weight <= left ? places.reduce((sum, i) => sum + (duals?.[i] ?? 0), 0) : 0;
       const dearest = scenarios.reduce((best, other) => (price(other) > price(best) ? other : best));
       if (!(price(dearest) > 0)) break;
       left -= dearest.weight;

@@ -28,7 +28,9 @@ test("level curves, mixing inequalities and their MIP reach the optimum by enume
 });
 
 test("solve maps a factored model's plan back", async () => {
-  for (const { seed, problem, optimum } of cases.filter(({ problem }) => problem.chance.flatMap(({ rows }) => rows).length > 6)) {
+  for (const { seed, problem, optimum } of cases.filter(
+    ({ problem }) => problem.chance.flatMap(({ rows }) => rows).length > 6,
+  )) {
     const { solution } = await solve(problem, { workers: 1 });
     expect([seed, solution?.objective ?? Infinity]).toEqual([seed, expect.closeTo(optimum, 2)]);
   }

@@ -9,7 +9,8 @@ export function levelProblem(seed) {
   const whole = (least, most) => least + Math.floor(random() * (most - least + 1));
   const list = (count, make) => Array.from({ length: count }, (_, at) => make(at));
   const [n, width, count, sidesOnly] = [whole(2, 4), 3, whole(5, 8), random() < 0.35];
-  const weights = seed % 2 ? Float64Array.from(list(count, () => whole(0, 3) + random() * (seed % 4 === 1))) : undefined;
+  const weights =
+    seed % 2 ? Float64Array.from(list(count, () => whole(0, 3) + random() * (seed % 4 === 1))) : undefined;
   if (weights) weights[0]++;
   const total = weights?.reduce((sum, weight) => sum + weight);
   const row = () => {
@@ -18,7 +19,9 @@ export function levelProblem(seed) {
       { coefficient: whole(0, 6) },
       ...list(n, (variable) => ({ coefficient: whole(-1, 3), variable })),
       ...list(width, (component) => ({ coefficient: whole(-3, 2), component })),
-      ...a.flatMap((factor, component) => v.map((entry, variable) => ({ coefficient: factor * entry, variable, component }))),
+      ...a.flatMap((factor, component) =>
+        v.map((entry, variable) => ({ coefficient: factor * entry, variable, component })),
+      ),
     ];
   };
   const values = Float64Array.from(list(count * width, () => whole(-3, 3)));
