@@ -57,11 +57,13 @@ function rowUnit({ indices, values, lower }: LinearRow, units: Float64Array): nu
 function scaleRow(row: ScenarioRow, unit: number, units: Float64Array): ScenarioRow {
   const { columns, coefficients, constants } = row;
   const factors = Float64Array.from(columns, (j) => units[j] / unit);
+  const sides = constants.map((constant) => constant / unit);
+  if (factors.every((factor) => factor === 1)) return { ...row, constants: sides };
   const scaled = new Float64Array(coefficients.length);
   for (let start = 0; start < scaled.length; start += columns.length) {
     for (let j = 0; j < factors.length; j++) scaled[start + j] = coefficients[start + j] * factors[j];
   }
-  return { ...row, coefficients: scaled, constants: constants.map((constant) => constant / unit) };
+  return { ...row, coefficients: scaled, constants: sides };
 }
 
 /** Scales by powers of two, which is exact. */

@@ -50,16 +50,20 @@ function levelMethod(
 const offer = (search: Search, found: Found | undefined, method: string) =>
   found !== undefined && search.offer(found.x, method);
 
-/** Runs series of rounds, the first from the incumbent or the start, until `patience` of them have found nothing better. */
+/**
+ * Runs series of rounds, the first from the incumbent or the start, until `patience` of them have found nothing better.
+ * Without patience it stops at the first solution.
+ */
 export const pricedChoice = (effort: number, patience: number): Method =>
   levelMethod("priced-choice", "restriction", effort, async (_, search, { heuristic, clock }) => {
     const { start } = search.settings;
     if (start) offer(search, heuristic.around(start, clock), "start");
-    for (let idle = 0, series = 0; idle < patience && !clock.expired(); idle++, series++) {
+    for (let idle = 0, series = 0; idle < Math.max(1, patience) && !clock.expired(); idle++, series++) {
       const best = search.incumbent();
       if (best) offer(search, heuristic.around(best.x, clock), "priced-choice");
       for (const found of heuristic.improve(6, [2, 0.3, 1][series % 3], clock)) {
-        if (offer(search, found, "priced-choice") && patience > 1) idle = -1;
+        if (offer(search, found, "priced-choice")) idle = -1;
+        if (patience === 0 && search.incumbent()) return;
         await clock.breathe();
       }
     }
@@ -92,7 +96,6 @@ export const mixing = (effort: number): Method =>
         if (pass > 0) relaxation.tighten([...new Set(relaxation.cuts.map(({ r }) => r))]);
         await cutAtRoot(relaxation, search, clock);
         follow(relaxation.point);
-        for (const found of heuristic.improve(3, 0.1, clock)) offer(search, found, "mixing");
       }
       for (let rows = 0; !clock.expired(); await clock.breathe()) {
         const start = search.incumbent()?.x;

@@ -1,4 +1,5 @@
 import { BranchAndBound, enumerateScenarios } from "@chancebound/branch/internal";
+import { oracleTreeMethod } from "@chancebound/combinatorial/internal";
 import { CUTOFF_MARGIN, limitEffort, type Method } from "@chancebound/core/internal";
 import { findConflicts, solveScenarioMip } from "@chancebound/lp-relax/internal";
 import {
@@ -79,4 +80,10 @@ export const enumeration = (effort: number): Method => ({
   handles: ["tables", "integers"],
   whyNot: whyNotAllScenarios,
   run: (problem, search) => enumerateScenarios(scenarioModel(problem), search, limitEffort(search.clock, effort)),
+});
+
+/** Branch and cut on the model's own integers, where the random coefficients belong to them alone. */
+export const oracleTree = (effort: number): Method => ({
+  ...oracleTreeMethod,
+  run: (problem, search) => oracleTreeMethod.run(problem, { ...search, clock: limitEffort(search.clock, effort) }),
 });

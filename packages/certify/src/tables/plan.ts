@@ -7,7 +7,7 @@ import { FEW_ROWS } from "../reformulations/factor.js";
 import type { Plan } from "../search/portfolio.js";
 import { adaptive, repeated, risingCutoffs } from "./adaptive.js";
 import { conflicts, lp, quantile, unlinked } from "./bounds.js";
-import { branchAndBound, enumeration, mip } from "./exact.js";
+import { branchAndBound, enumeration, mip, oracleTree } from "./exact.js";
 import { alsoX, cvar, firstFit, firstPlan, fromStart, integerMoves, polish, unlessSolved } from "./solutions.js";
 
 /** Up to this many coefficients, the opening's steps are too short to stall the caller's thread. */
@@ -63,7 +63,7 @@ export function tablePlan(problem: Problem): Plan {
     : [];
   if (suitsLevels) {
     // The general methods follow, for a row that has no level curve because nothing bounds its v.
-    const leader = [pricedChoice(1, 1), integerMoves(1, 3), mixing(Infinity), unlessSolved(alsoX(2)), mip(Infinity)];
+    const leader = [pricedChoice(1, 0), integerMoves(1, 3), mixing(Infinity), unlessSolved(alsoX(2)), mip(Infinity)];
     return {
       opening,
       parallel: [leader, [pricedChoice(3, 6), integerMoves(Infinity, 12), pricedChoice(Infinity, 12)]],
@@ -71,12 +71,17 @@ export function tablePlan(problem: Problem): Plan {
   }
   const solutions = [
     fromStart(1),
+    ...[firstFit(0.5), firstPlan(1)].map(unlessSolved),
     setListingMethod,
-    ...[firstPlan(1), firstFit(0.5)].map(unlessSolved),
     integerMoves(0.3, 2),
     ...(shape.entries > LARGE_ENTRIES ? [cvar(3), alsoX(4)] : [alsoX(4), unlessSolved(cvar(3))]),
   ];
-  const firstBounds = [...(shape.entries > LARGE_ENTRIES ? [lp(0.3)] : []), quantile(0.3), unlessSolved(alsoX(2))];
+  const firstBounds = [
+    oracleTree(1),
+    ...(shape.entries > LARGE_ENTRIES ? [lp(0.3)] : []),
+    quantile(0.3),
+    unlessSolved(alsoX(2)),
+  ];
   if (!dense) {
     const bounders = adaptive(repeated(lp, 0.7, 1), repeated(conflicts, 1, 1));
     return {
@@ -94,13 +99,7 @@ export function tablePlan(problem: Problem): Plan {
     repeated(lp, 0.7, 1),
     ...(suitsMip ? [repeated(mip, 0.5, Infinity)] : []),
   ];
-  const withoutLinks = unlinked(10, [
-    alsoX(1),
-    polish(0.1, 2),
-    branchAndBound(5),
-    quantile(0.3),
-    adaptive(risingCutoffs),
-  ]);
+  const withoutLinks = unlinked(20, [alsoX(1), polish(0.1, 2), quantile(0.3), adaptive(risingCutoffs)]);
   return {
     opening,
     parallel: [

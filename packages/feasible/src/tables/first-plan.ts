@@ -13,28 +13,28 @@ const MOST_ROUNDS = 60;
 /** Held scenarios are skipped by this share of the budget, since the very worst may be impossible to meet. */
 const SKIPPED_SHARE = 0.1;
 /** Each row that enters is asked for this many standard deviations more in each round, which makes the rounds few. */
-const MARGIN_GROWTH = 0.25;
+const MARGIN_GROWTH = 0.5;
 
-/** The scenarios that x fails, worst first, less those that are skipped. None if the table's budget is kept. */
-function worstBroken(table: ScenarioTable, slacks: readonly Float64Array[], spreads: readonly number[]) {
-  const broken: { scenario: number; row: number; slack: number }[] = [];
-  let failed = 0;
-  for (let scenario = 0; scenario < table.count; scenario++) {
-    let [row, slack] = [-1, 0];
-    for (let r = 0; r < slacks.length; r++) {
-      if (slacks[r][scenario] < -HOLDS && slacks[r][scenario] / spreads[r] < slack)
-        [row, slack] = [r, slacks[r][scenario] / spreads[r]];
+/** The scenarios that x fails worst, after those that are skipped. None if the table's budget is kept. */
+function worstBroken(table: ScenarioTable, slacks: readonly Float64Array[], spreads: readonly number[], most: number) {
+  const least = new Float64Array(table.count);
+  const rows = new Int32Array(table.count);
+  slacks.forEach((values, r) => {
+    for (let s = 0; s < values.length; s++) {
+      if (!(values[s] < -HOLDS && values[s] / spreads[r] < least[s])) continue;
+      least[s] = values[s] / spreads[r];
+      rows[s] = r;
     }
-    if (row < 0) continue;
-    broken.push({ scenario, row, slack });
-    failed += table.weights[scenario];
-  }
-  let skipped = 0;
-  const isPastSkipped = ({ scenario }: (typeof broken)[number]) => {
-    skipped += table.weights[scenario];
-    return skipped > SKIPPED_SHARE * table.budget;
-  };
-  return failed <= table.budget ? [] : broken.sort((a, b) => a.slack - b.slack).filter(isPastSkipped);
+  });
+  const broken = least.filter((slack) => slack < 0).sort();
+  const failed = table.weights.reduce((sum, weight, s) => (least[s] < 0 ? sum + weight : sum), 0);
+  if (failed <= table.budget) return [];
+  const first = Math.floor((SKIPPED_SHARE * table.budget * broken.length) / failed);
+  const [from, to] = [broken[first], broken[Math.min(broken.length, first + most) - 1]];
+  const picked: { scenario: number; row: number }[] = [];
+  for (let s = 0; s < least.length && picked.length < most; s++)
+    if (least[s] >= from && least[s] <= to) picked.push({ scenario: s, row: rows[s] });
+  return picked;
 }
 
 /**
@@ -65,7 +65,7 @@ export async function holdWorst(model: ScenarioModel, clock: Clock): Promise<Flo
       for (const table of tables) {
         const slacks = table.rows.map((row) => rowSlacks(row, point));
         const spreads = slacks.map((values) => spreadOf(values));
-        for (const { scenario, row } of worstBroken(table, slacks, spreads).slice(0, batch)) {
+        for (const { scenario, row } of worstBroken(table, slacks, spreads, batch)) {
           const margin = growth * round * spreads[row];
           const position = lp.addRow(rowInScenario(table.rows[row], scenario, -margin));
           held.push({ position, need: -table.rows[row].constants[scenario] });

@@ -33,7 +33,7 @@ function foundAt({ cost, offset }: LinearProgram, x: Float64Array): Found {
   return { x, objective: dot(cost, x) + offset };
 }
 
-function withIntegersAt(program: LinearProgram, x: Float64Array): LinearProgram {
+export function withIntegersAt(program: LinearProgram, x: Float64Array): LinearProgram {
   const fix = (side: number, j: number) => (program.integer[j] ? Math.round(x[j]) + 0 : side);
   if (!hasIntegers(program)) return program;
   const fixed = withoutIntegers({ ...program, lower: program.lower.map(fix), upper: program.upper.map(fix) });

@@ -16,7 +16,7 @@ import {
   scalingMaps,
 } from "@chancebound/scenarios/internal";
 import { alsoX } from "./also-x.js";
-import { type Found, reoptimize, reoptimizeIntegers } from "./reoptimize.js";
+import { type Found, reoptimize, reoptimizeIntegers, withIntegersAt } from "./reoptimize.js";
 import { Selection } from "./selection.js";
 import { swapScenarios } from "./swaps.js";
 import { openWindow, thinTable } from "./window.js";
@@ -72,8 +72,15 @@ export async function polishSolution(
   centre: Float64Array,
   { clock, random, steps }: SearchOptions & { readonly steps: number },
 ): Promise<Found | undefined> {
-  const found = await inWindow(relaxed(model), centre, clock, (selection) => swapScenarios(selection, steps, random));
-  return found && hasIntegers(model.program) ? reoptimizeIntegers(model, found.x, ROUNDING_EFFORT, clock) : found;
+  const swap = (within: ScenarioModel, x: Float64Array) =>
+    inWindow(within, x, clock, (selection) => swapScenarios(selection, steps, random));
+  const found = await swap(relaxed(model), centre);
+  if (!found || !hasIntegers(model.program)) return found;
+  const rounded = await reoptimizeIntegers(model, found.x, ROUNDING_EFFORT, clock);
+  if (!rounded || !model.program.integer.includes(0)) return rounded;
+  // The scenarios were chosen for the relaxation, so they are chosen again for these integers.
+  const fitted = await swap({ ...model, program: withIntegersAt(model.program, rounded.x) }, rounded.x);
+  return fitted && fitted.objective < rounded.objective ? fitted : rounded;
 }
 
 /**
