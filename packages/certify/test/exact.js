@@ -1,17 +1,25 @@
 // An exact solver for tiny models, in BigInt. A row [a₁, …, aₙ, b] says a · x + b ≥ 0, and a point [p₁, …, pₙ, q] is p / q.
 
-const FAR = 1n << 900n;
+const FAR = 1n << 500n;
 const SHIFT = 2 ** 160;
-const MOST_NODES = 150;
+const MOST_NODES = 60;
 
 /** Exact for every double that the generated models hold. */
-export const exactly = (numbers) => numbers.map((value) => BigInt(value * SHIFT));
+const exactly = (numbers) => numbers.map((value) => BigInt(value * SHIFT));
+
+/** The same row in the smallest whole numbers that powers of two allow. */
+function exactRow(numbers) {
+  const row = exactly(numbers);
+  const bits = row.reduce((all, a) => all | abs(a), 0n);
+  return row.map((a) => a / (bits & -bits || 1n));
+}
+
 const abs = (value) => (value < 0n ? -value : value);
 const valueAt = (row, point) => row.reduce((sum, a, j) => sum + a * point[j], 0n);
 const unitRow = (n, j, a, b) => Array.from({ length: n + 1 }, (_, at) => (at === j ? a : at === n ? b : 0n));
 
 function toNumber(top, bottom) {
-  const excess = BigInt(Math.max(0, bottom.toString(2).length - 500));
+  const excess = bottom < 1n << 200n ? 0n : BigInt(bottom.toString(2).length - 200);
   return Number(top >> excess) / Number(bottom >> excess);
 }
 
@@ -38,7 +46,7 @@ function leastCost(cost, rows, integer) {
   const n = integer.length;
   const objectiveOf = (point) => toNumber(valueAt(cost, point), point[n]) / SHIFT;
   const root = minimize(cost, rows);
-  if (root && objectiveOf(root) < -1e100) {
+  if (root && objectiveOf(root) < -1e70) {
     const anywhere = leastCost(
       cost.map(() => 0n),
       rows,
@@ -75,8 +83,8 @@ export function exactOptimum(model) {
     left === 0
       ? [[]]
       : scenarios.flatMap((_, s) => (s < from ? [] : choices(s + 1, left - 1).map((rest) => [s, ...rest])));
-  const hard = hardRows(model).map(exactly);
-  const held = (failing) => scenarios.flatMap((rows, s) => (failing.includes(s) ? [] : rows.map(exactly)));
+  const hard = hardRows(model).map(exactRow);
+  const held = (failing) => scenarios.flatMap((rows, s) => (failing.includes(s) ? [] : rows.map(exactRow)));
   return Math.min(
     ...choices(0, failures).map((failing) => leastCost(exactly([...cost, 0]), [...hard, ...held(failing)], integer)),
   );

@@ -66,6 +66,16 @@ export async function firstSolution(
   return hasIntegers(model.program) ? reoptimizeIntegers(model, (best ?? rough).x, ROUNDING_EFFORT, clock) : best;
 }
 
+/** Sometimes keeps one of the integers that x uses at its lower bound, or rounding would keep making the same choice. */
+function withOneForbidden(model: ScenarioModel, x: Float64Array, random: Random): ScenarioModel {
+  const { integer, lower, upper } = model.program;
+  const used = Array.from(x.keys()).filter((j) => integer[j] && x[j] > lower[j] && lower[j] > -Infinity);
+  const j = used[Math.floor(random() * (used.length + 2))];
+  return j === undefined || !integer.includes(0)
+    ? model
+    : { ...model, program: { ...model.program, upper: upper.with(j, lower[j]) } };
+}
+
 /** Tries `steps` swaps of scenarios around a point of a prepared model. The solution found may be worse than it. */
 export async function polishSolution(
   model: ScenarioModel,
@@ -76,7 +86,7 @@ export async function polishSolution(
     inWindow(within, x, clock, (selection) => swapScenarios(selection, steps, random));
   const found = await swap(relaxed(model), centre);
   if (!found || !hasIntegers(model.program)) return found;
-  const rounded = await reoptimizeIntegers(model, found.x, ROUNDING_EFFORT, clock);
+  const rounded = await reoptimizeIntegers(withOneForbidden(model, centre, random), found.x, ROUNDING_EFFORT, clock);
   if (!rounded || !model.program.integer.includes(0)) return rounded;
   // The scenarios were chosen for the relaxation, so they are chosen again for these integers.
   const fitted = await swap({ ...model, program: withIntegersAt(model.program, rounded.x) }, rounded.x);

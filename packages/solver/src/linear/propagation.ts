@@ -1,4 +1,5 @@
 import { type Box, INTEGER_MARGIN, type LinearProgram, ROUNDING, unpackRows } from "@chancebound/core/internal";
+import { NO_BOUND } from "./scaling.js";
 
 const MAX_PASSES = 10;
 /** A bound that moves by less than this share is not worth another pass. */
@@ -16,7 +17,12 @@ export function impliedBox(program: LinearProgram): Box {
     const [near, far] = isUpper ? [upper, lower] : [lower, upper];
     const rounded = program.integer[j] ? outwards * Math.floor(outwards * side + INTEGER_MARGIN) : side;
     const gain = outwards * (near[j] - rounded);
-    if (!(gain > LEAST_GAIN * Math.abs(rounded)) || outwards * (rounded - far[j]) < 0) return;
+    // Where no point exists, bounds can push each other outwards without end.
+    if (
+      !(Math.abs(rounded) < NO_BOUND ** 2 && gain > LEAST_GAIN * Math.abs(rounded)) ||
+      outwards * (rounded - far[j]) < 0
+    )
+      return;
     near[j] = rounded;
     changed = true;
   };
