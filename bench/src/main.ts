@@ -10,6 +10,7 @@ const MODULES: Record<string, string> = {
   corollary2: "./relaxations.js",
   statistical: "./sampling.js",
   validation: "./sampling.js",
+  coverage: "./coverage.js",
   risk: "./gaps.js",
   packing: "./gaps.js",
   shipping: "./gaps.js",

@@ -122,9 +122,10 @@ export function printResult(result: Result, problem: Problem, judge = verdict): 
     printValues(page, "Definitions", ...definedValues(problem, solution.defined), "--json lists them all.");
     printRequirements(page, solution.chance, solution.confidence);
   }
+  const credited = bound ?? sampledBound;
   return printFooter(page, caveats(result, problem), result.seconds, [
     solution && `plan by ${solution.method}`,
-    bound && `bound by ${bound.method}`,
+    credited && `bound by ${credited.method}`,
   ]);
 }
 
@@ -135,7 +136,7 @@ export function printCheck(result: CheckResult): string {
     checkVerdict(result),
     ({ feasible: "green", infeasible: "red", undecided: "yellow" } as const)[result.verdict],
   );
-  printBracket(page, bracketRows(result, result.objective));
+  printBracket(page, bracketRows(result, result.objective, result.sampledBound));
   if (violations.length > 0) page.heading("Broken constraints");
   for (const violation of violations.slice(0, MOST.violations)) page.paragraph(violationClaim(violation), 2);
   if (violations.length > MOST.violations) {

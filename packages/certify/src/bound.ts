@@ -4,15 +4,15 @@ import {
   type Problem,
   type Result,
   requireOneStage,
+  restsOnSample,
   senseSign,
 } from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, RUN_OPTIONS } from "./arguments.js";
-import { Run } from "./run.js";
+import { explained, Run } from "./run.js";
 import { Bracket } from "./search/bracket.js";
 import { warningOf } from "./search/findings.js";
 import { runJobs } from "./search/scheduler.js";
-import type { SearchOptions } from "./settings.js";
-import { explained } from "./solve.js";
+import { type SearchOptions, settingsOf } from "./settings.js";
 
 /** The methods that `bound` can run alone. */
 export const BOUND_METHODS = ["markov", "lp", "bernstein", "statistical", "quantile", "moment", "mip"] as const;
@@ -112,8 +112,15 @@ export async function bound(given: Problem, options: BoundOptions): Promise<Resu
   const problem = checkArguments("bound", given, options, OPTIONS);
   requireFittingOptions(options);
   requireOneStage(problem, `The ${options.method} method`);
-  const run = new Run(problem, options);
-  const { warnings = [], ...found } = await compute(run, options);
+  const wanted = settingsOf(options).confidence;
+  const sample =
+    restsOnSample(problem) &&
+    (await import("./samples/bound.js")).boundedProblem(problem, wanted, options.method === "statistical");
+  const run = sample
+    ? new Run(sample.problem, { ...options, confidence: sample.confidence })
+    : new Run(problem, options);
+  const { warnings = [], ...computed } = await compute(run, options);
+  const found = sample ? { ...computed, confidence: wanted } : computed;
   const { method, confidence, assumptions = [] } = found;
   const value = senseSign(problem) * found.value;
   const messages = [...warnings];

@@ -8,6 +8,7 @@ import {
   planObjective,
   ROW_TOLERANCE,
   relativeGap,
+  restsOnSample,
   senseSign,
   type Values,
 } from "@chancebound/core/internal";
@@ -17,7 +18,7 @@ import { evidenceOf, judgeLaws } from "./laws/judge.js";
 import { Run } from "./run.js";
 import { Bracket } from "./search/bracket.js";
 import { solutionFinding } from "./search/findings.js";
-import { requireOption, type SearchOptions } from "./settings.js";
+import { requireOption, type SearchOptions, type Settings } from "./settings.js";
 import { pointOf } from "./start.js";
 
 /** The options of `check`. */
@@ -28,7 +29,7 @@ export interface CheckOptions extends SearchOptions {
 
 const OPTIONS: OptionNames<CheckOptions> = { ...SEARCH_OPTIONS, tolerance: true };
 
-async function judgeChance({ problem, settings, clock }: Run, x: Float64Array, tolerance: number) {
+async function judgeChance({ problem, clock }: Run, settings: Settings, x: Float64Array, tolerance: number) {
   if (problem.later) return judgeLater(problem, x, { ...settings, clock, tolerance });
   const counted = new Map<string, CheckResult["chance"][string]>();
   for (const constraint of problem.chance) {
@@ -56,7 +57,11 @@ export async function check(
   const x = pointOf(problem, solution, "The solution");
 
   const run = new Run(problem, options);
-  const { confidence, chance, evidence, later } = await judgeChance(run, x, tolerance);
+  if (restsOnSample(problem)) {
+    const judge = (confidence: number) => judgeChance(run, { ...run.settings, confidence }, x, tolerance);
+    return (await import("./samples/check.js")).checkOnSample(run, x, { ...options, tolerance }, judge);
+  }
+  const { confidence, chance, evidence, later } = await judgeChance(run, run.settings, x, tolerance);
   const violations = [...findViolations(problem, x, tolerance), ...(later?.violations ?? [])];
   const verdicts = Object.values(chance).map(({ verdict }) => verdict);
   const rejected = violations.length > 0 || verdicts.includes("missed");

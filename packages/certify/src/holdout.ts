@@ -6,6 +6,7 @@ import {
   type Problem,
   pointFromValues,
   type Result,
+  restsOnSample,
   scenarioCount,
   seededRandom,
   type TableSource,
@@ -43,6 +44,11 @@ export function splitForHoldout(problem: Problem, holdout: number, seed: number)
   if (!problem.sources.some(({ kind }) => kind === "table")) {
     throw new InputError("A holdout needs a table of scenarios, and this model has only named laws.");
   }
+  if (problem.estimates) {
+    throw new InputError(
+      "A holdout cannot test this model: its estimates from the sample were taken from all the rows.",
+    );
+  }
   const parts = problem.sources.map((source, place) => {
     if (source.kind !== "table") return [source, source];
     const random = seededRandom(seed, STREAM, place);
@@ -66,7 +72,8 @@ export function splitForHoldout(problem: Problem, holdout: number, seed: number)
 /** Adds how often the solution holds on the scenarios that were set aside. */
 export async function withHoldout(result: Result, { held }: Split): Promise<Result> {
   const { solution } = result;
-  const warnings = [...result.warnings, "The bound and the gap are for the scenarios that were not held out."];
+  const proviso = restsOnSample(held) ? [] : ["The bound and the gap are for the scenarios that were not held out."];
+  const warnings = [...result.warnings, ...proviso];
   if (!solution) return { ...result, warnings };
   const x = pointFromValues(held, solution.values);
   const locate = componentLocator(held);

@@ -77,3 +77,11 @@ export class Run {
     };
   }
 }
+
+/** The result, with the reason if it is that there is no solution. */
+export async function explained(run: Run, bracket: Bracket): Promise<Result> {
+  const result = run.result(bracket);
+  if (result.status !== "infeasible") return result;
+  const { diagnose } = await import("./diagnose.js");
+  return { ...result, infeasibility: await diagnose(run.problem, run.settings, run.clock), seconds: run.seconds };
+}

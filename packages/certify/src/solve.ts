@@ -1,9 +1,9 @@
-import type { Problem, Result, Values } from "@chancebound/core/internal";
+import { type Problem, type Result, restsOnSample, type Values } from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, SEARCH_OPTIONS } from "./arguments.js";
 import { splitForHoldout, withHoldout } from "./holdout.js";
 import { withLaterDecisions } from "./later.js";
-import { Run } from "./run.js";
-import type { Bracket } from "./search/bracket.js";
+import { explained, Run } from "./run.js";
+import { shortTableHint } from "./samples/hint.js";
 import type { SearchOptions } from "./settings.js";
 import { pointOf } from "./start.js";
 
@@ -19,12 +19,13 @@ export interface SolveOptions extends SearchOptions {
 
 const OPTIONS: OptionNames<SolveOptions> = { ...SEARCH_OPTIONS, holdout: true, later: true, start: true };
 
-/** The result, with the reason if it is that there is no solution. */
-export async function explained(run: Run, bracket: Bracket): Promise<Result> {
-  const result = run.result(bracket);
-  if (result.status !== "infeasible") return result;
-  const { diagnose } = await import("./diagnose.js");
-  return { ...result, infeasibility: await diagnose(run.problem, run.settings, run.clock), seconds: run.seconds };
+async function solveAsGiven(problem: Problem, options: SolveOptions, start?: Float64Array): Promise<Result> {
+  const run = new Run(problem, options);
+  const bracket = await run.search([], start);
+  const found = await explained(run, bracket);
+  const result = options.later ? await withLaterDecisions(found, problem, bracket) : found;
+  const hint = result.solution && shortTableHint(problem);
+  return hint ? { ...result, hints: [hint] } : result;
 }
 
 /**
@@ -35,9 +36,10 @@ export async function solve(given: Problem, options: SolveOptions = {}): Promise
   const problem = checkArguments("solve", given, options, OPTIONS);
   const { holdout = 0, seed = 0, start } = options;
   const split = holdout === 0 ? undefined : splitForHoldout(problem, holdout, seed);
-  const run = new Run(split?.fitted ?? problem, options);
-  const bracket = await run.search([], start && pointOf(problem, start, "The start"));
-  const found = await explained(run, bracket);
-  const result = options.later ? await withLaterDecisions(found, run.problem, bracket) : found;
+  const x = start && pointOf(problem, start, "The start");
+  const searched = split?.fitted ?? problem;
+  const result = restsOnSample(problem)
+    ? await (await import("./samples/solve.js")).solveOnSample(searched, options, x)
+    : await solveAsGiven(searched, options, x);
   return split ? withHoldout(result, split) : result;
 }

@@ -1,4 +1,4 @@
-import { InputError, type Problem, startClock } from "@chancebound/core/internal";
+import { InputError, type Problem, restsOnSample, startClock } from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, RUN_OPTIONS } from "./arguments.js";
 import { exportedForm } from "./later.js";
 import type { RunOptions } from "./settings.js";
@@ -20,6 +20,10 @@ export async function strengthenedModel(given: Problem, options: StrengthenedOpt
   const problem = checkArguments("strengthenedModel", given, options, OPTIONS);
   const { method } = options;
   if (method !== "lp" && method !== "mip") throw new InputError(`The method must be lp or mip, not "${method}".`);
+  if (restsOnSample(problem)) {
+    const cause = "another solver would fit the rows, and its plan would not hold beyond them";
+    throw new InputError(`A model with "sample" cannot be exported: ${cause}. Without "sample", it can.`);
+  }
   if (problem.later) return exportedForm(problem, method, startClock(options));
   return (await import("./tables/strengthen.js")).strengthen(problem, method, options);
 }

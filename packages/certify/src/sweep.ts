@@ -3,6 +3,7 @@ import {
   InputError,
   type Problem,
   requiredProbability,
+  restsOnSample,
   type SweepResult,
   withRisk,
 } from "@chancebound/core/internal";
@@ -37,6 +38,10 @@ export async function sweep(given: Problem, options: SweepOptions): Promise<Swee
   for (const risk of risks) requireOption("A risk", risk, "at least 0 and below 1", (value) => value >= 0 && value < 1);
   const started = performance.now();
   const seconds = () => (performance.now() - started) / 1000;
+  if (restsOnSample(problem)) {
+    const levels = await (await import("./samples/solve.js")).sweepOnSample(problem, risks, options);
+    return { format: 1, sense: problem.sense, levels, seconds: seconds() };
+  }
   const { timeLimit } = settingsOf(options);
   const ascending = [...new Set<number>(risks)].sort((a, b) => a - b);
 

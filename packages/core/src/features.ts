@@ -35,6 +35,7 @@ const FEATURES_BY_PART: Record<keyof Problem, readonly Feature[]> = {
   convex: ["convex"],
   target: ["target"],
   definitions: [],
+  estimates: [],
   warnings: [],
 };
 

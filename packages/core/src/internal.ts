@@ -27,6 +27,7 @@ export * from "./random.js";
 export * from "./reformulation.js";
 export * from "./relaxation.js";
 export * from "./result.js";
+export * from "./samples.js";
 export * from "./sampling.js";
 export * from "./stream.js";
 export * from "./text.js";

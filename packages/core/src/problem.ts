@@ -37,6 +37,8 @@ export interface TableSource {
   readonly weights?: Float64Array;
   /** Scenarios count from 1 if absent. */
   readonly scenarioNames?: readonly string[];
+  /** The rows are independent draws from a larger whole, and `solve`, `check`, `sweep` and `bound` speak of that. */
+  readonly sample?: boolean;
 }
 
 /** Independent random components. Correlated normals enter as independent ones, with their factor in the rows. */
@@ -122,6 +124,15 @@ export interface Definitions {
   readonly auxiliary: Int32Array;
 }
 
+/** The parts of a problem that hold a figure taken from a sample, such as its mean. */
+export interface Estimates {
+  readonly objective: boolean;
+  readonly constraints: boolean;
+  readonly chance: boolean;
+  /** The problem as the sample's fitting rows alone give it. It has the same variables and constraints. */
+  readonly fitted: Problem;
+}
+
 /** A chance-constrained linear program, with the names that its results use. */
 export interface Problem {
   readonly sense: Sense;
@@ -138,6 +149,7 @@ export interface Problem {
   readonly target?: Pick<ChanceConstraint, "name" | "rows">;
   /** Methods need not read these: the objective and all rows are complete without them. */
   readonly definitions?: Definitions;
+  readonly estimates?: Estimates;
   /** What the user should know about how the model was read, such as skipped rows. */
   readonly warnings?: readonly string[];
 }

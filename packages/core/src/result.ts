@@ -83,7 +83,7 @@ export interface Result {
   readonly status: Status;
   readonly sense: Sense;
   readonly bound: Bound | null;
-  /** A tighter bound that holds only at its confidence. */
+  /** A bound that holds only at its confidence, where that says more than `bound`. */
   readonly sampledBound?: Bound;
   readonly solution: Solution | null;
   readonly gap: number | null;
@@ -93,6 +93,8 @@ export interface Result {
   readonly stopped?: "time-limit" | "aborted";
   readonly infeasibility?: Infeasibility;
   readonly warnings: readonly string[];
+  /** Advice on a result that is right as it stands. */
+  readonly hints?: readonly string[];
 }
 
 /** The bracket so far, in the user's sense. */
@@ -121,6 +123,8 @@ export interface CheckResult {
   readonly violations: readonly Violation[];
   readonly chance: Record<string, ChanceReport & { readonly verdict: "met" | "missed" | "undecided" }>;
   readonly bound: Bound | null;
+  /** On a sample, a bound that holds only at its confidence. */
+  readonly sampledBound?: Bound;
   /** How far from optimal the solution can be at most. Null if it is infeasible or there is no bound. */
   readonly gap: number | null;
   readonly seconds: number;

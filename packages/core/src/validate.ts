@@ -32,6 +32,7 @@ function validateTable(table: TableSource): void {
   const { weights, scenarioNames } = table;
   ensure((scenarioNames?.length ?? count) === count, () => `${place} needs a name for each of its ${count} scenarios.`);
   if (!weights) return;
+  ensure(!table.sample, () => `${place} is a sample, whose rows are equally likely, so it takes no weights.`);
   ensure(weights.length === count, () => `${place} has ${weights.length} weights for ${count} scenarios.`);
   ensure(!weights.some((weight) => !(weight >= 0)), () => `${place} has a weight that is negative or no number.`);
   const total = weights.reduce((sum, weight) => sum + weight, 0);

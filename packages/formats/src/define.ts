@@ -1,6 +1,7 @@
 import type { Problem } from "@chancebound/core";
 import type { PluginLaw } from "@chancebound/distributions";
 import { type CompileOptions, compileModel } from "./compile/compile.js";
+import { withEstimates } from "./compile/estimates.js";
 import { type Files, fileAccess, memoryFile, type OpenFile } from "./files/access.js";
 import { readText } from "./files/decode.js";
 import { LIMITS } from "./limits.js";
@@ -33,7 +34,8 @@ export function compileOptions({ files, laws = [], set }: ModelOptions): Reading
 
 async function compile(given: unknown, { set, findFile, ...options }: Reading, locate?: Locate): Promise<Problem> {
   const { model, notes } = await overridden(given, set, findFile);
-  const problem = await compileModel(model, { ...options, locate });
+  const compiled = (fittingOnly: boolean) => compileModel(model, { ...options, locate, fittingOnly });
+  const problem = await withEstimates(await compiled(false), () => compiled(true));
   return notes.length > 0 ? { ...problem, warnings: [...notes, ...(problem.warnings ?? [])] } : problem;
 }
 

@@ -106,7 +106,11 @@ export function slackChart(bins: readonly Bin[]): Html {
 export function sweepChart({ levels }: SweepResult): Html {
   const finite = (value?: number) => (Number.isFinite(value) ? value : undefined);
   const brackets = levels
-    .map(({ risk, solution, bound }) => ({ at: risk, plan: finite(solution?.objective), bound: finite(bound?.value) }))
+    .map(({ risk, solution, bound, sampledBound }) => ({
+      at: risk,
+      plan: finite(solution?.objective),
+      bound: finite((bound ?? sampledBound)?.value),
+    }))
     .sort((a, b) => a.at - b.at);
   const risks = brackets.map(({ at }) => at);
   const [least, most] = [risks[0], risks[risks.length - 1]];

@@ -73,21 +73,28 @@ export function boundVerdict(result: Result): Verdict {
   return { title: "No bound", sentence: "This method found no limit on the objective." };
 }
 
+/** Draws from named laws have no names to list. */
+const isOnSample = ({ basis, failing }: ChanceReport) => basis === "samples" && failing !== undefined;
+
 /** The whole result in a title and a sentence. */
-export function verdict({ status, sense, solution, bound, gap }: Result): Verdict {
+export function verdict({ status, sense, solution, bound, sampledBound, gap }: Result): Verdict {
   if (status === "infeasible") return { title: "Infeasible", sentence: "No plan can meet all the requirements." };
   if (status === "unbounded") {
     const sentence = `The objective can be made ever ${better(sense)}. A bound or a constraint is probably missing.`;
     return { title: "Unbounded", sentence };
   }
   if (!solution) {
-    if (!bound || !Number.isFinite(bound.value)) {
+    const best = bound ?? sampledBound;
+    if (!best || !Number.isFinite(best.value)) {
       return { title: "No answer", sentence: "Neither a plan nor a bound was found." };
     }
-    return { title: "Bound only", sentence: `No plan was found, though one may exist. ${boundSentence(bound, sense)}` };
+    return { title: "Bound only", sentence: `No plan was found, though one may exist. ${boundSentence(best, sense)}` };
   }
   const sampled = solution.confidence < 1 ? ` (${certainty(solution)})` : "";
-  const plan = `This plan meets every requirement${sampled} with an objective of ${formatNumber(solution.objective)}`;
+  const where = Object.values(solution.chance).some(isOnSample) ? " on new data" : "";
+  const plan = `This plan meets every requirement${where}${sampled} with an objective of ${formatNumber(solution.objective)}`;
+  if (!bound && sampledBound)
+    return { title: "Plan found", sentence: `${plan}. ${boundSentence(sampledBound, sense)}` };
   if (!bound || gap === null) {
     return { title: "Plan found", sentence: `${plan}. How much better a plan could be is not known.` };
   }
@@ -131,8 +138,12 @@ export function sweepVerdict({ levels }: SweepResult): string {
 }
 
 /** How likely a requirement is to hold, and how that is known. */
-export function chanceClaim({ basis, probability, atLeast, count = 0 }: ChanceReport, confidence: number): string {
+export function chanceClaim(report: ChanceReport, confidence: number): string {
+  const { basis, probability, atLeast, count = 0 } = report;
   const [value, floor] = [formatPercent(probability), formatPercent(atLeast, "down")];
+  if (isOnSample(report)) {
+    return `holds in ${value} of the table's ${countOf(count, "row")}, and on new data with probability at least ${floor} (${certainty({ confidence })})`;
+  }
   switch (basis) {
     case "table":
       return `holds with probability ${value}, counted over all ${countOf(count, "scenario")}`;
@@ -180,7 +191,9 @@ export function diagnosis({ conflict, reachable = {} }: Infeasibility): string[]
 
 /** What the reader should keep in mind. */
 export function caveats(result: Result, problem: Problem): string[] {
-  const notes = (result.bound?.assumptions ?? []).map((text) => `Assumed for the bound: ${text}.`);
+  const notes = ((result.bound ?? result.sampledBound)?.assumptions ?? []).map(
+    (text) => `Assumed for the bound: ${text}.`,
+  );
   if (result.stopped === "time-limit") {
     notes.push("The time limit ended the search. What is stated holds, but more time may narrow the gap.");
   }
@@ -189,18 +202,19 @@ export function caveats(result: Result, problem: Problem): string[] {
   }
   const reports = Object.values(result.solution?.chance ?? {});
   const fromRecords = problem.sources.some(({ kind }) => kind === "table");
-  if (fromRecords && reports.some(({ basis, holdout }) => basis === "table" && !holdout)) {
-    notes.push(
-      "These figures are exact for the scenarios given. If those are a sample, expect the plan to fail more often on new ones: --holdout measures that.",
-    );
+  if (reports.some(isOnSample)) {
+    notes.push("What is said of new data holds if the table's rows are independent, and new data is drawn like them.");
+  } else if (fromRecords && reports.some(({ basis, holdout }) => basis === "table" && !holdout)) {
+    notes.push("These figures are exact for the scenarios given, and promise nothing beyond them.");
   }
-  return notes;
+  return [...notes, ...(result.hints ?? [])];
 }
 
 /** A header row, and a row for each level. */
 export function sweepTable({ levels }: SweepResult): string[][] {
   const rows = levels.map((level) => {
-    const { risk, solution, bound, gap } = level;
+    const { risk, solution, gap } = level;
+    const bound = level.bound ?? level.sampledBound;
     const figures = [solution?.objective, bound?.value].map((value) =>
       value !== undefined && Number.isFinite(value) ? formatNumber(value) : "-",
     );
@@ -213,5 +227,6 @@ export function sweepTable({ levels }: SweepResult): string[][] {
       verdict(level).title + sampled,
     ];
   });
-  return [["Risk", "Reliability", "Objective", "Bound", "Gap", "Result"], ...rows];
+  const isLikely = levels.some(({ bound, sampledBound }) => !bound && sampledBound);
+  return [["Risk", "Reliability", "Objective", isLikely ? "Likely bound" : "Bound", "Gap", "Result"], ...rows];
 }

@@ -29,6 +29,8 @@ export interface CompileOptions {
   readonly open: FileAccess;
   readonly plugins: readonly Plugin[];
   readonly locate?: Locate;
+  /** Reads only the fitting rows of each sample. */
+  readonly fittingOnly?: boolean;
 }
 
 const has = (entry: unknown, key: string) => isMap(entry) && entry[key] !== undefined;
@@ -111,7 +113,7 @@ function compileRows(
 /** Turns a model, as plain data, into a problem. */
 export async function compileModel(
   given: unknown,
-  { open, plugins, locate = () => undefined }: CompileOptions,
+  { open, plugins, locate = () => undefined, fittingOnly }: CompileOptions,
 ): Promise<Problem> {
   const warnings: string[] = [];
   const root = new Place(locate, warnings);
@@ -133,7 +135,7 @@ export async function compileModel(
     const layOutVariables = once(declareVariables(itemsOf(own.variables, root.at("variables")), base, context));
     const workOutData = declareData(data, context);
     const definitions = declareDefinitions(itemsOf(model.define, root.at("define")), context);
-    addScenarios(random.filter(isFile), random.filter(isInline), context);
+    addScenarios(random.filter(isFile), random.filter(isInline), context, fittingOnly);
     for (const addLaw of laws) addLaw(context);
     const substituted = later?.declare(context, layOutVariables) ?? [];
     workOutData();

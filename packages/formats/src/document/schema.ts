@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { about, choice, keys, labels, numbers, oneOrMore, over, type Schema, text } from "./shapes.js";
+import { about, choice, keys, labels, numbers, oneOrMore, onOrOff, over, type Schema, text } from "./shapes.js";
 import { dataFileKeys, inlineScenarioKeys, scenarioFileKeys, tableFileKeys } from "./table-schema.js";
 
 export type { Schema };
@@ -13,9 +13,6 @@ const comparisons = oneOrMore("a comparison such as x + y <= 5, or a list of the
 const formula = z.union([z.string(), z.number()], { error: "one expression" });
 const set = z.union([z.int().check(z.positive({ error: "a count of 1 or more" })), labels], {
   error: "a list of labels, or a count",
-});
-const onOrOff = z.union([z.boolean(), z.enum(["True", "TRUE", "yes", "False", "FALSE", "no"])], {
-  error: "true or false",
 });
 const where = (description: string) => about(text("a condition such as cost > 0"), description);
 const initial = about(numbers, "What stands before the first label.");

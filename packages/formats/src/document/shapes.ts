@@ -27,3 +27,6 @@ export const over = about(
   z.union([z.string(), z.array(z.string())], { error: "a set's name, or a list of them" }),
   "The sets that it runs over.",
 );
+export const onOrOff = z.union([z.boolean(), z.enum(["True", "TRUE", "yes", "False", "FALSE", "no"])], {
+  error: "true or false",
+});

@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { about, choice, label, labels, numbers, over, text } from "./shapes.js";
+import { about, choice, label, labels, numbers, onOrOff, over, text } from "./shapes.js";
 
 const someLabels = (error: string) => z.union([label, z.array(label)], { error });
 
@@ -48,6 +48,7 @@ export const dataFileKeys = {
 const pairing = {
   with: about(text("a random quantity's name"), "A quantity whose scenarios these are paired with, by name."),
   missing: about(choice("error", "skip"), "skip drops the scenarios that lack a number or a partner."),
+  sample: about(onOrOff, "true if the rows are independent draws from a larger whole, which the levels are about."),
 };
 
 export const scenarioFileKeys = {

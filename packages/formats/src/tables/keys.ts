@@ -40,6 +40,8 @@ export interface Pairing {
   /** Another quantity, whose scenarios these are paired with by name. */
   readonly with?: string;
   readonly missing?: "error" | "skip";
+  /** The rows are independent draws from a larger whole, and the levels are about that. */
+  readonly sample?: boolean;
 }
 
 export interface ScenarioFile extends TableSelection, Pairing {

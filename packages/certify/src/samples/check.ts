@@ -1,0 +1,62 @@
+import { type CheckResult, findViolations, objectiveValue, requiredProbability } from "@chancebound/core/internal";
+import { clopperPearson } from "@chancebound/statistical/internal";
+import { modelWarnings } from "../result.js";
+import type { Run } from "../run.js";
+import type { SearchOptions } from "../settings.js";
+import { searchSampledBound } from "./bound.js";
+import { type SampledEntry, sampledEntries } from "./entries.js";
+import { drawsFromLaws } from "./solve.js";
+import { clusterWarnings, estimateWarnings } from "./warnings.js";
+
+type Report = CheckResult["chance"][string];
+
+/** Clopper and Pearson's limits decide, each at the confidence. */
+function onNewRows(counted: Report, { constraint, rows }: SampledEntry, confidence: number): Report {
+  const { min, max } = clopperPearson({ failures: counted.failing?.length ?? 0, samples: rows, confidence });
+  const verdict = max <= constraint.risk ? "met" : min > constraint.risk ? "missed" : "undecided";
+  return { ...counted, basis: "samples", atLeast: requiredProbability(max), verdict };
+}
+
+/** `check` on a sample. `judge` gives the verdicts for the tables as they are, and for named laws at a confidence. */
+export async function checkOnSample(
+  run: Run,
+  x: Float64Array,
+  options: SearchOptions & { readonly tolerance: number },
+  judge: (confidence: number) => Promise<Pick<CheckResult, "chance" | "confidence">>,
+): Promise<CheckResult> {
+  const { problem, settings } = run;
+  const entries = sampledEntries(problem);
+  const doubt = (1 - settings.confidence) / (drawsFromLaws(problem) ? 2 : 1);
+  const judged = await judge(1 - doubt);
+  const reports = new Map(Object.entries(judged.chance));
+  for (const entry of entries) {
+    const { name } = entry.constraint;
+    reports.set(name, onNewRows(judged.chance[name], entry, 1 - doubt / entries.length));
+  }
+  const violations = findViolations(problem, x, options.tolerance);
+  const verdicts = Array.from(reports.values(), ({ verdict }) => verdict);
+  const rejected = violations.length > 0 || verdicts.includes("missed");
+  const { sampledBound, warnings = [] } = rejected ? {} : await searchSampledBound(run, entries, options);
+  const proviso =
+    "The floors hold for a plan that was made without these rows. One that was fitted to them may fail more often on new data, unless solve confirmed it.";
+  return {
+    format: 1,
+    verdict: rejected ? "infeasible" : verdicts.includes("undecided") ? "undecided" : "feasible",
+    sense: problem.sense,
+    objective: objectiveValue(problem, x) + 0,
+    confidence: entries.length > 0 || judged.confidence < 1 ? settings.confidence : 1,
+    violations,
+    chance: Object.fromEntries(reports),
+    bound: null,
+    ...(sampledBound && { sampledBound }),
+    gap: null,
+    seconds: run.seconds,
+    warnings: [
+      ...modelWarnings(problem),
+      ...estimateWarnings(problem),
+      ...(rejected || entries.length === 0 ? [] : [proviso]),
+      ...clusterWarnings(problem, entries, x),
+      ...warnings,
+    ],
+  };
+}
