@@ -166,7 +166,13 @@ test("what no sample can confirm is refused with the reason", async () => {
       () => stocking([], { random: { d: sample, e: { scenarios: [1, 2] } } }, { require: "x >= d + e" }).then(solve),
       "independent draws",
     ],
-    [() => stocking([], { random: { d: sample, e: { ...sample, with: "d", sample: false } } }), "shares its rows"],
+    [
+      () =>
+        stocking([], {
+          random: { d: { scenarios: { a: 1 }, sample: true }, e: { scenarios: { a: 2 }, with: "d", sample: false } },
+        }),
+      "shares its rows",
+    ],
     [() => stocking(demands).then((problem) => strengthenedModel(problem, { method: "mip" })), "cannot be exported"],
     [
       () => stocking(demands, { minimize: "mean(d) * x" }).then((problem) => bound(problem, { method: "lp" })),

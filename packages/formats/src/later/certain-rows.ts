@@ -1,6 +1,7 @@
 import {
   type ChanceRow,
   componentLocator,
+  isSample,
   type LinearRow,
   NONE,
   type Problem,
@@ -9,6 +10,7 @@ import {
   SOLVE_MARGIN,
   type SparseVector,
   scenarioCount,
+  sourceFinder,
   sparse,
   type TableSource,
   unpackRows,
@@ -148,8 +150,10 @@ export function withCertainRows(
 ): Problem {
   const own = unpackRows(problem.constraints);
   const added = notImplied(own, equalities);
+  const sourcesOf = sourceFinder(problem);
   const chance = problem.chance.flatMap((constraint) => {
-    if (!constraint.always) return constraint;
+    // The worst row of a sample is not the worst case.
+    if (!constraint.always || sourcesOf(constraint).some(isSample)) return constraint;
     const hopeless: string[] = [];
     const rows = constraint.rows.filter((row) => {
       if (row.multipliers.indices.length > 0) return true;
