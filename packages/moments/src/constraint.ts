@@ -187,7 +187,8 @@ export function relaxConstraint(
     if (walks && makeCost) {
       const cost = makeCost();
       walks.push(cost);
-      settled.push({ exact: false, write: (builder, spending) => cost.write(builder, spending) });
+      exact &&= cost.isTight;
+      settled.push({ exact: cost.isTight, write: (builder, spending) => cost.write(builder, spending) });
     } else if (areOpposed(members)) for (const row of rows) add([row], true);
     else add(rows, random.length > 1 && !makeCost);
     exact &&= !makeCost && !areOpposed(members);

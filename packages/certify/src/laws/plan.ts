@@ -136,7 +136,7 @@ const whyNotWalks: WhyNot = (problem) =>
 const runningSums = step(RUNNING_SUMS, "exact", whyNotWalks, (state, name) => {
   const { problem, search } = state;
   const confirm = (x: Float64Array) => state.confirm(x, name, { points: WALK_POINTS, samples: 0 });
-  return solveWalks({ problem, search, confirm }, limitEffort(search.clock, state.effort(1, 120)));
+  return solveWalks({ problem, search, confirm }, state.effort(1, 120));
 });
 
 const setListing = step(SET_LISTING, "exact", whyNotSetListing, (state) =>

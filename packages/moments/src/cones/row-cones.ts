@@ -5,9 +5,7 @@ import {
   type LawRow,
   type Margin,
   memoized,
-  nonNegative,
   plus,
-  rowAtOutcome,
   rowMoments,
   spreadTangent,
   standardizedMoments,
@@ -108,14 +106,6 @@ function kurtosisCone(subject: LawRow, laws: readonly LawPart[], clock: Clock): 
   };
 }
 
-/** A symmetric row fails at least half the time where its centre is negative. */
-function medianCone({ row }: LawRow, laws: readonly LawPart[]): Cone | undefined {
-  const centres = laws.map(({ law }) => (law.symmetric ? (law.mean ?? law.mode ?? NaN) : NaN));
-  if (!centres.every(Number.isFinite)) return undefined;
-  const centre = rowAtOutcome(row, centres);
-  return { at: (risk) => (risk < 0.5 ? nonNegative(centre) : undefined) };
-}
-
 /** Cantelli's inequality limits how far below 0 the mean can be. It needs only two moments. */
 function cantelliCone({ moments: cone }: LawRow): Cone | undefined {
   return cone && { at: (risk) => ({ ...cone, level: -Math.sqrt(risk / (1 - risk)) }) };
@@ -140,6 +130,6 @@ export function rowCones(subject: LawRow, risk: number, clock: Clock): Cone[] {
   const isAffordable = strong.length === 0 || new Set(laws.map(({ law }) => law)).size <= MAX_SHAPES;
   if (isAffordable) strong.push(...[kurtosisCone(subject, laws, clock)].filter(works));
   // Conditioning shifts the mean, so the plain mean still has something to say.
-  const weak = [medianCone(subject, laws), gaussCone(subject, laws), cantelliCone(subject)].find(works);
+  const weak = [gaussCone(subject, laws), cantelliCone(subject)].find(works);
   return weak ? [...strong, weak] : strong;
 }

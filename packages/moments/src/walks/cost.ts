@@ -30,6 +30,8 @@ import type { Spending } from "../joint/spending.js";
 
 /** Cells for one standard deviation of a step. Each refinement doubles them, and a short walk can afford more. */
 const RESOLUTION = { first: 8, most: 64, mostInAllSteps: 512 };
+/** As a share of the risk. */
+const TIGHT_LOSS = 0.02;
 const POINTS_PER_RESOLUTION = 256;
 /** A limit's least level is read off the first lattice at this multiple of the risk, and a cell or more lower. */
 const MARGINAL_LEEWAY = 1.05;
@@ -68,6 +70,11 @@ export class WalkCost {
   ) {
     this.lattices = this.latticesOn(grid);
     this.known = [this.lattices];
+  }
+
+  /** Whether the cuts lose next to nothing to laws that are not log-concave. */
+  get isTight(): boolean {
+    return 1 - this.lattices.logConcave.mass <= TIGHT_LOSS * this.settings.budget;
   }
 
   get error(): number {
@@ -145,6 +152,7 @@ export class WalkCost {
     const canAdd =
       next === this.known.length &&
       !this.walk.wholeUnit &&
+      this.isTight &&
       resolution <= Math.max(RESOLUTION.most, RESOLUTION.mostInAllSteps / this.walk.steps.length);
     const grid = canAdd ? gridOf(this.walk, resolution, budget, clock) : undefined;
     if (grid) this.known.push(this.latticesOn(grid));

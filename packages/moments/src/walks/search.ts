@@ -283,11 +283,16 @@ function between(from: Float64Array, to: Float64Array, share: number): Float64Ar
   return from.map((value, j) => value + share * (to[j] - value));
 }
 
+/** Where the cuts cannot close the gap, most of the effort is left to other methods. */
+const LOOSE_SHARE = 0.05;
+
 /** Solves a problem whose joint constraints limit running sums. The other constraints enter by their relaxations. */
-export async function solveWalks(task: WalkTask, clock: Clock): Promise<void> {
+export async function solveWalks(task: WalkTask, nominalSeconds: number): Promise<void> {
   const costs: WalkCost[] = [];
   const { base, constraints } = relaxProblem(task.problem, task.search.clock, costs);
   if (costs.length === 0) return;
+  const share = constraints.every(({ exact }) => exact) ? 1 : LOOSE_SHARE;
+  const clock = limitEffort(task.search.clock, share * nominalSeconds);
   const builder = new ConvexBuilder(writeProgram(base, constraints).program);
   builder.addVariable({ lower: 0, upper: 0 });
   const master = new Master(await loadSolver(), builder.build(), clock);
