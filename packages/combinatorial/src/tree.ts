@@ -7,6 +7,7 @@ import {
   type LinearRow,
   NEARLY_WHOLE,
   type Problem,
+  SearchTree,
   sparseDot,
 } from "@chancebound/core/internal";
 import { type Branch, Branching } from "./branching.js";
@@ -60,9 +61,7 @@ export class OracleTree {
   private readonly oracles: readonly FeasibilityOracle[];
   private readonly branching: Branching;
   private readonly roundUp: (bound: number) => number;
-  private readonly open: Node[];
-  /** The least bound among the nodes that are done with. */
-  private settled = Infinity;
+  private readonly tree: SearchTree<Node>;
   private misses = 0;
 
   constructor(private readonly task: IntegerTask) {
@@ -71,7 +70,7 @@ export class OracleTree {
     this.oracles = problem.chance.map((constraint) => feasibilityOracle(problem, constraint, search.clock));
     this.branching = new Branching(problem, this.oracles);
     this.roundUp = boundRounding(this.program);
-    this.open = [{ box: this.program, bound: -Infinity, cuts: [] }];
+    this.tree = new SearchTree<Node>({ box: this.program, bound: -Infinity, cuts: [] }, "depth-first");
   }
 
   /** Searches until the tree is exhausted, the clock expires or `isEnough` says so. A later call goes on from there. */
@@ -79,10 +78,8 @@ export class OracleTree {
     const rowCount = this.task.problem.chance.reduce((sum, { rows }) => sum + rows.length, 0);
     const lp = await NodeLp.open(this.program, CUTS.least + CUTS.perRow * rowCount);
     try {
-      for (let visits = 0; this.open.length > 0 && !clock.expired() && !isEnough(); visits++) {
-        // The node stays open until its visit ends, which the deadline may prevent.
-        const children = await this.visit(lp, this.open[this.open.length - 1]);
-        this.open.splice(-1, 1, ...children);
+      for (let visits = 0; this.canGain() && !clock.expired() && !isEnough(); visits++) {
+        await this.tree.expand((node) => this.visit(lp, node));
         if (visits % NODES_PER_REPORT === 0) this.report();
         await clock.breathe();
       }
@@ -93,14 +90,18 @@ export class OracleTree {
   }
 
   private report(): void {
-    const bound = this.open.reduce((least, node) => Math.min(least, node.bound), this.settled);
     const assumptions = [...new Set(this.oracles.flatMap((oracle) => oracle.assumptions))];
-    this.task.search.raiseBound(bound, ORACLE_TREE, { assumptions });
+    this.task.search.raiseBound(this.tree.bound, ORACLE_TREE, { assumptions });
+  }
+
+  /** A leaf that the oracles could not settle caps the bound. Once other methods have reached that, only a plan is left to find. */
+  private canGain(): boolean {
+    const { tree, task } = this;
+    return tree.openCount > 0 && !(task.search.incumbent() && tree.closedBound <= task.search.bound());
   }
 
   private settle(bound: number): Node[] {
-    this.settled = Math.min(this.settled, this.roundUp(bound));
-    return [];
+    return this.tree.close(this.roundUp(bound));
   }
 
   private isHopeless(bound: number): boolean {

@@ -23,6 +23,7 @@ export async function expectOptimum(method, problem, holds, label) {
   await method.run(problem, {
     clock: startClock(),
     settings: { gap: 1e-9, timeLimit: 600 },
+    bound: () => bound,
     incumbent: () => incumbent,
     raiseBound(value) {
       bound = Math.max(bound, value);

@@ -29,6 +29,7 @@ export * from "./relaxation.js";
 export * from "./result.js";
 export * from "./samples.js";
 export * from "./sampling.js";
+export * from "./search-tree.js";
 export * from "./stream.js";
 export * from "./text.js";
 export * from "./tolerances/convex.js";

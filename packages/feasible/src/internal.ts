@@ -4,7 +4,6 @@ export { cvarPoint } from "./cvar.js";
 export * from "./index.js";
 export { certainPoint } from "./laws/certain.js";
 export type { Judge, Proof } from "./laws/judge.js";
-export { sampledStart } from "./laws/sampled.js";
 export type { LawTask } from "./laws/task.js";
 export { repairPoint, tunePoint, whyNotTuned } from "./laws/tune.js";
 export { LevelSearch } from "./levels/search.js";

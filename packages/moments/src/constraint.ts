@@ -31,7 +31,7 @@ import { WalkCost } from "./walks/cost.js";
 
 /** Convex inequalities, perhaps with variables of their own, that every x meeting one chance constraint can meet. */
 export interface ConstraintRelaxation {
-  /** Whether only such x can. */
+  /** Whether only such x can, once the cuts of any walk are added. */
   readonly exact: boolean;
   /** Whether some rows limit running sums, and have no exact form. */
   readonly hasWalk?: boolean;
@@ -160,41 +160,39 @@ export function relaxConstraint(
   const connected = independentGroups(random, ({ parts }) => parts);
   // A product of probabilities may meet the level exactly, and must not miss it by rounding.
   const risk = random.length > 1 ? riskAllowance(constraint.risk) * (1 - PROBABILITY_TIE) : constraint.risk;
+  const budget = costOf(risk);
   const settled: SettledGroup[] = [];
   const groups: Group[] = [];
-  const budget = costOf(risk);
-  let [hasWalk, exact] = [false, true];
-  const add = (rows: readonly RowRelaxation[], mayClose: boolean) => {
-    const closed = mayClose
-      ? settle(
-          rows.map(({ pivot }) => pivot),
-          budget,
-          1 / connected.length,
-        )
-      : undefined;
-    exact &&= closed ? closed.exact : random.length === 1 && rows[0].isExact(risk);
+  const settleRows = (rows: readonly RowRelaxation[]) => {
+    const pivots = rows.map(({ pivot }) => pivot);
+    return random.length > 1 ? settle(pivots, budget, 1 / connected.length) : undefined;
+  };
+  const add = (rows: readonly RowRelaxation[], closed?: SettledGroup) => {
     if (closed) settled.push(closed);
     else groups.push({ rows, shares: { min: 0, max: 1 }, spreads: rows.map(() => ({ min: 0, max: Infinity })) });
   };
+  let [hasWalk, isSplit] = [false, false];
   for (const members of connected) {
     const rows = members.map(relaxRow);
     const pivots = rows.map(({ pivot }) => pivot);
-    const isIntegrable = () =>
-      rows.length <= FEW_NORMAL_ROWS && !areOpposed(members) && settle(pivots, budget, 1)?.exact;
-    const found = WalkCost.of(pivots, budget, clock);
-    const makeCost = found && !isIntegrable() ? found : undefined;
-    hasWalk ||= makeCost !== undefined;
-    if (walks && makeCost) {
+    const makeCost = WalkCost.of(pivots, budget, clock);
+    const isOpposed = areOpposed(members);
+    const closed = isOpposed || (makeCost && rows.length > FEW_NORMAL_ROWS) ? undefined : settleRows(rows);
+    const needsCuts = makeCost !== undefined && !closed?.exact;
+    hasWalk ||= needsCuts;
+    if (needsCuts && walks) {
       const cost = makeCost();
       walks.push(cost);
-      exact &&= cost.isTight;
       settled.push({ exact: cost.isTight, write: (builder, spending) => cost.write(builder, spending) });
-    } else if (areOpposed(members)) for (const row of rows) add([row], true);
-    else add(rows, random.length > 1 && !makeCost);
-    exact &&= !makeCost && !areOpposed(members);
+    } else if (isOpposed) {
+      for (const row of rows) add([row], settleRows([row]));
+      isSplit = true;
+    } else add(rows, closed);
   }
-  return sharing(
-    { risk, certain: subjects.filter(({ parts }) => parts.length === 0), settled, exact, hasWalk },
-    groups,
-  );
+  const exact =
+    !isSplit &&
+    settled.every((group) => group.exact) &&
+    groups.every(({ rows }) => random.length === 1 && rows[0].isExact(risk));
+  const certain = subjects.filter(({ parts }) => parts.length === 0);
+  return sharing({ risk, certain, settled, exact, hasWalk }, groups);
 }

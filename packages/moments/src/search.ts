@@ -9,6 +9,7 @@ import {
   type Problem,
   RANGE_GAP,
   type Search,
+  SearchTree,
   sparse,
   withoutIntegers,
   withRows,
@@ -51,10 +52,7 @@ export class MomentSearch {
   optimum: Float64Array | undefined;
   /** Grows by the cuts that hold in every node. */
   private base: LinearProgram;
-  /** By falling bound. */
-  private readonly open: Node[];
-  /** The least bound among the nodes that are done with. */
-  private settled = Infinity;
+  private readonly tree: SearchTree<Node>;
   private readonly assumptions = new Set<string>();
   /** The gap at which ranges were last narrowed. */
   private narrowedAt = Infinity;
@@ -66,54 +64,42 @@ export class MomentSearch {
   ) {
     const { base, constraints } = relaxProblem(problem, search.clock);
     this.base = base;
-    this.open = [{ bound: -Infinity, constraints, continuous: true }];
+    this.tree = new SearchTree<Node>({ bound: -Infinity, constraints, continuous: true }, "best-first");
   }
 
   /** Raises the bound by one solve of the plain relaxation, without whole numbers. */
-  async start(): Promise<void> {
-    const [root] = this.open;
-    const program = withoutIntegers(writeProgram(this.base, root.constraints).program) as ConvexProgram;
-    const { bound, x } = await solveByRowGeneration(program, { clock: this.search.clock });
-    this.open[0] = { ...root, bound };
-    this.optimum = x?.slice(0, this.base.cost.length);
-    this.search.raiseBound(bound, "moment", {
-      point: this.optimum,
-      assumptions: assumptionsOf(program, root.constraints),
+  start(): Promise<void> {
+    return this.tree.expand(async (root) => {
+      const program = withoutIntegers(writeProgram(this.base, root.constraints).program) as ConvexProgram;
+      const { bound, x } = await solveByRowGeneration(program, { clock: this.search.clock });
+      this.optimum = x?.slice(0, this.base.cost.length);
+      this.search.raiseBound(bound, "moment", {
+        point: this.optimum,
+        assumptions: assumptionsOf(program, root.constraints),
+      });
+      return [{ ...root, bound }];
     });
   }
 
   /** Cuts and branches until the gap closes, progress stalls, or about this many nominal seconds are spent. */
   async tighten(effort: number): Promise<void> {
     const clock = limitEffort(this.search.clock, effort);
+    const { tree } = this;
     const started = clock.effort();
-    let check = { effort: FIRST_CHECK, bound: this.bound(), visits: 0 };
-    for (let visits = 1; this.open.length > 0 && this.bound() < this.settled && !clock.expired(); visits++) {
-      await this.visit(clock);
-      this.search.raiseBound(this.bound(), "moment", { point: this.optimum, assumptions: [...this.assumptions] });
+    let check = { effort: FIRST_CHECK, bound: tree.bound, visits: 0 };
+    for (let visits = 1; tree.bound < tree.closedBound && !clock.expired(); visits++) {
+      await tree.expand((node) => this.visit(node, clock));
+      this.search.raiseBound(tree.bound, "moment", { point: this.optimum, assumptions: [...this.assumptions] });
       if (clock.effort() - started < check.effort || visits < check.visits + 4) continue;
-      const target = this.search.incumbent()?.objective ?? this.bound() + 0.1 * Math.abs(this.bound());
+      const target = this.search.incumbent()?.objective ?? tree.bound + 0.1 * Math.abs(tree.bound);
       const least = hasIntegers(this.base) ? LEAST_INTEGER_PROGRESS : LEAST_PROGRESS;
-      if (!(this.bound() - check.bound > least * (target - check.bound)) && check.bound > -Infinity) return;
-      if (this.bound() === -Infinity) return;
-      check = { effort: 2 * (clock.effort() - started), bound: this.bound(), visits };
+      if (!(tree.bound - check.bound > least * (target - check.bound)) && check.bound > -Infinity) return;
+      if (tree.bound === -Infinity) return;
+      check = { effort: 2 * (clock.effort() - started), bound: tree.bound, visits };
     }
   }
 
-  private bound(): number {
-    return Math.min(this.open.at(-1)?.bound ?? Infinity, this.settled);
-  }
-
-  private settle(bound: number): void {
-    this.settled = Math.min(this.settled, bound);
-  }
-
-  private push(node: Node): void {
-    const place = this.open.findLastIndex(({ bound }) => bound >= node.bound);
-    this.open.splice(place + 1, 0, node);
-  }
-
-  private async visit(clock: Clock): Promise<void> {
-    const node = this.open.pop() as Node;
+  private async visit(node: Node, clock: Clock): Promise<Node[]> {
     const { program: whole, written } = writeProgram(this.base, node.constraints);
     const program = node.continuous ? (withoutIntegers(whole) as ConvexProgram) : whole;
     clock.spend(NODE_WORK + 300 * program.rows.values.length);
@@ -126,19 +112,20 @@ export class MomentSearch {
     const bound = Math.max(node.bound, outcome.bound);
     const incumbent = this.search.incumbent();
     const x = pointOf(outcome);
-    if (bound >= (incumbent?.objective ?? Infinity)) return this.settle(bound);
-    if (clock.expired()) return this.push({ ...node, bound });
+    if (bound >= (incumbent?.objective ?? Infinity)) return this.tree.close(bound);
+    if (clock.expired()) return [{ ...node, bound }];
     const reviews = x ? written.map((one) => one.review({ x, inside: incumbent?.x, clock })) : [];
-    if (x && bound <= (this.open.at(-1)?.bound ?? Infinity)) this.optimum = x.slice(0, this.base.cost.length);
+    if (x && bound <= this.tree.bound) this.optimum = x.slice(0, this.base.cost.length);
     const isCut =
       (x && !node.continuous && this.addCovers(x, node, clock)) || reviews.some(({ tightened }) => tightened);
-    if (clock.expired() && !isCut) return this.push({ ...node, bound });
+    if (clock.expired() && !isCut) return [{ ...node, bound }];
     const staysContinuous = node.continuous && (!hasIntegers(whole) || ++this.continuousRounds < CONTINUOUS_ROUNDS);
-    const next = (constraints: Node["constraints"], continuous = staysContinuous) =>
-      this.push({ bound, constraints, continuous });
+    const next = (constraints: Node["constraints"], continuous = staysContinuous) => [
+      { bound, constraints, continuous },
+    ];
     if (isCut) return next(node.constraints.map((one, c) => reviews[c].tightened ?? one));
     const gap = (incumbent?.objective ?? Infinity) - bound;
-    const canNarrow = incumbent && this.open.length === 0 && written.some(({ hasRanges }) => hasRanges);
+    const canNarrow = incumbent && this.tree.openCount === 0 && written.some(({ hasRanges }) => hasRanges);
     if (canNarrow && gap < (1 - LEAST_PROGRESS) * this.narrowedAt) {
       this.narrowedAt = gap;
       const least = this.minimizer(program, incumbent.objective, clock);
@@ -150,8 +137,7 @@ export class MomentSearch {
     const urgencies = reviews.map(({ split }) => split?.urgency ?? 0);
     const c = urgencies.indexOf(Math.max(LEAST_URGENCY, ...urgencies));
     const parts = reviews[c]?.split?.parts();
-    if (!parts) this.settle(bound);
-    for (const part of parts ?? []) next(node.constraints.with(c, part));
+    return parts?.flatMap((part) => next(node.constraints.with(c, part))) ?? this.tree.close(bound);
   }
 
   private addCovers(x: Float64Array, { constraints }: Node, clock: Clock): boolean {
@@ -171,7 +157,7 @@ export class MomentSearch {
     return async ({ indices, values, constant }: Affine) => {
       if (clock.expired()) return -Infinity;
       // The points that this leaves out are no better than the cutoff.
-      this.settle(cutoff);
+      this.tree.close(cutoff);
       const cost = new Float64Array(program.cost.length);
       for (let e = 0; e < indices.length; e++) cost[indices[e]] = values[e];
       clock.spend(NODE_WORK);

@@ -16,14 +16,14 @@ import {
   type Problem,
   whyNotSampled,
 } from "@chancebound/core/internal";
-import { certainPoint, repairPoint, sampledStart, tunePoint, whyNotTuned } from "@chancebound/feasible/internal";
+import { certainPoint, repairPoint, tunePoint, whyNotTuned } from "@chancebound/feasible/internal";
 import { exactForms, RUNNING_SUMS, solveWalks } from "@chancebound/moments/internal";
 import { ignoreOutOfTime, MANY_ROWS, solveByRowGeneration } from "@chancebound/probability/internal";
 import { WALK_POINTS } from "./judge.js";
 import { type LawState, lawStateOf, PLAIN_PROOF } from "./state.js";
 
 /** Gaps above which the slower and weaker methods have something to add. */
-const WIDE = { sampledStart: 0.002, statistical: 0.06, bernstein: 0.1 };
+const WIDE = { statistical: 0.06, bernstein: 0.1 };
 /** A first plan need be no nearer than this to the best that its restriction has. */
 const FIRST_PLAN_GAP = 0.4;
 
@@ -100,7 +100,13 @@ const fromStart = step("start", "restriction", always, async (state, name) => {
     await repairByDiving(state, start, limitEffort(search.clock, effort));
 });
 
-const firstFit = step(ORACLE_TREE, "restriction", whyNotOracleTree, ({ search, tree }) =>
+/** With random right-hand sides alone, a MIP over their quantiles is the quicker way to a plan. */
+const whyNotFirstFit: WhyNot = (problem) =>
+  problem.chance.some(({ rows }) => rows.some(({ multipliers }) => multipliers.indices.length > 0))
+    ? whyNotOracleTree(problem)
+    : "no coefficient is random";
+
+const firstFit = step(ORACLE_TREE, "restriction", whyNotFirstFit, ({ search, tree }) =>
   tree.run(limitEffort(search.clock, 1), () => search.incumbent() !== undefined),
 );
 
@@ -177,16 +183,6 @@ const retuned = step("tuned-cone", "restriction", whyNotTuned, async (state, nam
   await tune(state, name, optimum);
 });
 
-const fromSample = step("tuned-sample", "restriction", whyNotSampled, async (state, name) => {
-  const { problem, search } = state;
-  if (state.gap <= WIDE.sampledStart) return;
-  const clock = limitEffort(search.clock, state.effort(1 / 30, 2));
-  const x = await sampledStart(problem, { clock, seed: search.settings.seed, always: !search.incumbent() });
-  if (!x) return;
-  await state.confirm(x, name, PLAIN_PROOF);
-  await tune(state, name, x);
-});
-
 const bernstein = step("corollary-1", "relaxation", always, async (state) => {
   if (state.gap <= WIDE.bernstein) return;
   const [{ corollary1Method }, { bernsteinRelaxation }] = await Promise.all([
@@ -216,7 +212,6 @@ export const lawMethods: readonly Method[] = [
   certain,
   tightened,
   retuned,
-  fromSample,
   tightened,
   retuned,
   oracleTree(1 / 2, 60),
