@@ -54,7 +54,12 @@ export class Polisher {
     const before = search.incumbent();
     const start = clock.effort();
     const steps = 100 * (1 + Math.min(this.idleRounds, 30));
-    if (before) adopt(search, await polishSolution(model, before.x, { clock, random, steps }), "polish");
+    if (before)
+      adopt(
+        search,
+        await polishSolution(model, before.x, { clock, random, steps, vary: this.idleRounds > 1 }),
+        "polish",
+      );
     await neighbourhoods?.advance(limitEffort(clock, 0.01 + 2 * (clock.effort() - start)));
     this.idleRounds = search.incumbent()?.objective === before?.objective ? this.idleRounds + 1 : 0;
   }

@@ -66,7 +66,7 @@ export async function firstSolution(
   return hasIntegers(model.program) ? reoptimizeIntegers(model, (best ?? rough).x, ROUNDING_EFFORT, clock) : best;
 }
 
-/** Sometimes keeps one of the integers that x uses at its lower bound, or rounding would keep making the same choice. */
+/** Mostly keeps one of the integers that x uses at its lower bound, or rounding would keep making the same choice. */
 function withOneForbidden(model: ScenarioModel, x: Float64Array, random: Random): ScenarioModel {
   const { integer, lower, upper } = model.program;
   const used = Array.from(x.keys()).filter((j) => integer[j] && x[j] > lower[j] && lower[j] > -Infinity);
@@ -80,13 +80,18 @@ function withOneForbidden(model: ScenarioModel, x: Float64Array, random: Random)
 export async function polishSolution(
   model: ScenarioModel,
   centre: Float64Array,
-  { clock, random, steps }: SearchOptions & { readonly steps: number },
+  { clock, random, steps, vary }: SearchOptions & { readonly steps: number; readonly vary?: boolean },
 ): Promise<Found | undefined> {
   const swap = (within: ScenarioModel, x: Float64Array) =>
     inWindow(within, x, clock, (selection) => swapScenarios(selection, steps, random));
   const found = await swap(relaxed(model), centre);
   if (!found || !hasIntegers(model.program)) return found;
-  const rounded = await reoptimizeIntegers(withOneForbidden(model, centre, random), found.x, ROUNDING_EFFORT, clock);
+  const rounded = await reoptimizeIntegers(
+    vary ? withOneForbidden(model, centre, random) : model,
+    found.x,
+    ROUNDING_EFFORT,
+    clock,
+  );
   if (!rounded || !model.program.integer.includes(0)) return rounded;
   // The scenarios were chosen for the relaxation, so they are chosen again for these integers.
   const fitted = await swap({ ...model, program: withIntegersAt(model.program, rounded.x) }, rounded.x);
