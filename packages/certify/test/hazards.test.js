@@ -1,3 +1,4 @@
+import { seededRandom } from "@chancebound/core";
 import { defineModel } from "@chancebound/formats";
 import { expect, test } from "vitest";
 import { check, solve } from "../src/index.js";
@@ -118,4 +119,42 @@ test("a big-M that is switched off lends its row no tolerance", async () => {
   });
   const verdicts = [0, 0.01].map(async (x) => (await check(problem, { x, y: 1 })).verdict);
   expect(await Promise.all(verdicts)).toEqual(["feasible", "infeasible"]);
+});
+
+/** Sites with fixed costs that serve random demands, or else pay a penalty. No site ever needs to make 200. */
+function sites(seed, bigM, penalty) {
+  const random = seededRandom(seed);
+  const list = (count, least, most) =>
+    Array.from({ length: count }, () => least + Math.floor(random() * (most - least)));
+  const [count, cities] = [[3, 8, 15][seed % 3], 1 + (seed % 4)];
+  const d =
+    seed % 5 < 3
+      ? { over: "city", scenarios: Array.from({ length: 30 }, () => list(cities, 5, 40)) }
+      : { over: "city", distribution: "normal", mean: list(cities, 15, 30), sd: 3 };
+  return defineModel({
+    sets: { site: count, city: cities },
+    variables: {
+      ship: { over: ["site", "city"], min: 0 },
+      open: { over: "site", ...binary },
+      short: { over: "city", min: 0 },
+    },
+    data: {
+      fixed: { over: "site", values: list(count, 10, 90) },
+      cost: { over: ["site", "city"], values: Array.from({ length: count }, () => list(cities, seed % 2, 6)) },
+    },
+    random: { d },
+    minimize: `sum(fixed * open) + sum(cost * ship) + ${penalty} * sum(short)`,
+    constraints: { linked: `sum(ship, city) <= ${bigM} * open` },
+    chance: { served: { require: "sum(ship, site) + short >= d", risk: 0.1, joint: seed % 5 < 3 } },
+  });
+}
+
+test("huge big-Ms and penalties give the optimum that modest ones do", async () => {
+  for (let seed = 0; seed < 10 * Number(process.env.TEST_SCALE ?? 1); seed++) {
+    const run = async (bigM, penalty) => solve(await sites(seed, bigM, penalty), { workers: 1, timeLimit: 20 });
+    const { objective } = (await run(200, 100)).solution;
+    const { status, bound, solution } = await run(10 ** (6 + (seed % 4)), [1e9, 1e6, 100][(seed >> 1) % 3]);
+    expect([seed, status, solution.objective / objective]).toEqual([seed, "optimal", expect.closeTo(1, 3)]);
+    expect(bound.value).toBeLessThanOrEqual(objective * (1 + 1e-7));
+  }
 });

@@ -7,7 +7,7 @@ import {
   type Search,
   seededRandom,
 } from "@chancebound/core/internal";
-import { type Found, LevelSearch } from "@chancebound/feasible/internal";
+import { type Found, LevelSearch, SERIES_ROUNDS } from "@chancebound/feasible/internal";
 import { MixingRelaxation, solveMixingMip } from "@chancebound/lp-relax/internal";
 import { type LevelModel, levelModel, rowsShortAt, whyNotLevels } from "@chancebound/scenarios/internal";
 import { loadSolver, MIP_ASSUMPTION, type Solver } from "@chancebound/solver/internal";
@@ -61,7 +61,7 @@ export const pricedChoice = (effort: number, patience: number): Method =>
     for (let idle = 0, series = 0; idle < Math.max(1, patience) && !clock.expired(); idle++, series++) {
       const best = search.incumbent();
       if (best) offer(search, heuristic.around(best.x, clock), "priced-choice");
-      for (const found of heuristic.improve(6, [2, 0.3, 1][series % 3], clock)) {
+      for (const found of heuristic.improve(SERIES_ROUNDS, [2, 0.3, 1][series % 3], clock)) {
         if (offer(search, found, "priced-choice")) idle = -1;
         if (patience === 0 && search.incumbent()) return;
         await clock.breathe();

@@ -59,13 +59,13 @@ class Scheduler {
     await Promise.all(this.running.map((running) => running.stop()));
     if (over.signal.reason) throw over.signal.reason;
     timeline.efforts.fill(Infinity);
-    this.settle();
+    this.record(timeline.unheard());
     return this.bracket;
   }
 
   private start(index: number, position: number, threaded: boolean): void {
     const { timeline, session, deadline, jobs, over } = this;
-    const { problem, settings, observe } = session;
+    const { problem, settings } = session;
     const known = [...session.known, ...timeline.knownTo(index)];
     const resume = { position, effort: timeline.efforts[index] };
     const assignment = { job: jobs[index], settings, known, deadline, listens: jobs.length > 1, resume };
@@ -75,7 +75,7 @@ class Scheduler {
       timeline.efforts[index] = message.effort;
       if (message.type === "method") current = message;
       else if (message.type === "question") this.waiting.add(index);
-      else if (message.type === "finding") timeline.add(index, observe(message.finding));
+      else if (message.type === "finding") this.add(index, message.finding);
       this.moveOn();
     };
     const worker = threaded ? startOnWorker(task, problem, assignment, receive) : undefined;
@@ -92,10 +92,16 @@ class Scheduler {
         if (!worker || !current || error instanceof InputError || (settings.strict && jobs[index].name !== "plugin")) {
           return over.abort(error);
         }
-        timeline.add(index, observe(failureWarning(current.name, error)));
+        this.add(index, failureWarning(current.name, error));
         this.start(index, current.position + 1, true);
       },
     );
+  }
+
+  private add(index: number, found: Finding): void {
+    const finding = this.session.observe(found);
+    this.timeline.add(index, finding);
+    if (index === 0) this.record([finding]);
   }
 
   private moveOn(): void {
@@ -103,16 +109,21 @@ class Scheduler {
     if (over.signal.aborted) return;
     for (const index of waiting) {
       const news = timeline.newsFor(index);
-      if (news && waiting.delete(index)) this.running[index].reply(news);
+      if (!news || !waiting.delete(index)) continue;
+      if (index === 0) this.record(news);
+      this.running[index].reply(news);
     }
-    if (this.settle() || timeline.efforts.every((effort) => effort === Infinity)) over.abort(null);
+    if (timeline.efforts[0] === Infinity) this.record(timeline.unheard());
+    if (this.isClosed() || timeline.efforts.every((effort) => effort === Infinity)) over.abort(null);
   }
 
-  /** Takes in findings up to the first that closes the gap, if one does. */
-  private settle(): boolean {
-    const isClosed = () => this.bracket.isClosed(this.session.settings.gap);
-    for (const finding of this.timeline.settled()) if (!isClosed()) this.bracket.record(finding);
-    return isClosed();
+  /** The bracket is what the leader knows, up to the first finding that closes the gap. */
+  private record(findings: readonly Finding[]): void {
+    for (const finding of findings) if (!this.isClosed()) this.bracket.record(finding);
+  }
+
+  private isClosed(): boolean {
+    return this.bracket.isClosed(this.session.settings.gap);
   }
 }
 

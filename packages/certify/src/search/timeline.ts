@@ -19,13 +19,13 @@ export class Timeline {
   /** How far each job has come. One that has ended is infinitely far. */
   readonly efforts: number[];
   private readonly entries: Entry[][];
-  /** For each listener, and last for the result: how many of each job's findings it has been given. */
+  /** For each listener, how many of each job's findings it has been given. */
   private readonly given: number[][];
 
   constructor(jobs: number) {
     this.efforts = new Array(jobs).fill(0);
     this.entries = this.efforts.map(() => []);
-    this.given = Array.from({ length: jobs + 1 }, () => new Array(jobs).fill(0));
+    this.given = Array.from({ length: jobs }, () => new Array(jobs).fill(0));
   }
 
   add(job: number, finding: Finding): void {
@@ -36,14 +36,14 @@ export class Timeline {
   newsFor(listener: number): Finding[] | undefined {
     const now = this.efforts[listener];
     if (this.efforts.some((effort, job) => job !== listener && dueAt(listener, job, effort) <= now)) return undefined;
-    return this.take(this.given[listener], listener, (due, job) => job !== listener && due <= now);
+    return this.take(listener, (due, job) => job !== listener && due <= now);
   }
 
-  /** The next findings in the leader's order, as far as no running job can still add an earlier one. */
-  settled(): Finding[] {
+  /** Once the leader has ended: what it has not heard, as far as no running job can still add something earlier. */
+  unheard(): Finding[] {
     const horizons = this.efforts.map((effort, job) => dueAt(0, job, effort));
     const isSettled = (due: number, job: number) => horizons.every((horizon, other) => other === job || due < horizon);
-    return this.take(this.given[this.efforts.length], 0, isSettled);
+    return this.take(0, (due, job) => job > 0 && isSettled(due, job));
   }
 
   /** What a job has found or heard. */
@@ -52,7 +52,8 @@ export class Timeline {
     return this.entries.flatMap((entries, job) => entries.slice(0, counts[job])).map(({ finding }) => finding);
   }
 
-  private take(given: number[], listener: number, isDue: (due: number, job: number) => boolean): Finding[] {
+  private take(listener: number, isDue: (due: number, job: number) => boolean): Finding[] {
+    const given = this.given[listener];
     const taken: { finding: Finding; due: number }[] = [];
     this.entries.forEach((entries, job) => {
       for (; given[job] < entries.length; given[job]++) {

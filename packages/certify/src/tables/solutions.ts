@@ -9,7 +9,9 @@ import {
   polishSolution,
   reoptimize,
   reoptimizeIntegers,
+  whyNotIntegerMoves,
 } from "@chancebound/feasible/internal";
+import { whyNotAllScenarios } from "@chancebound/scenarios/internal";
 import { adopt, propose, type TableSearch, tableMethod, treeHost } from "./method.js";
 
 /** In nominal seconds. */
@@ -84,17 +86,19 @@ export const fromStart = (effort: number): Method =>
   });
 
 /** Anneals a model of whole numbers again and again, each time for longer, until `patience` runs have gained nothing. */
-export const integerMoves = (effort: number, patience: number): Method =>
-  tableMethod("integer-moves", "restriction", effort, async (search, clock) => {
-    const moves = IntegerMoves.open(search.model);
-    for (let idle = 0, turn = FIRST_TURN; moves && idle < patience && !clock.expired(); idle++) {
+export const integerMoves = (effort: number, patience: number): Method => ({
+  ...tableMethod("integer-moves", "restriction", effort, async (search, clock) => {
+    const moves = new IntegerMoves(search.model.program, search.model.tables[0]);
+    for (let idle = 0, turn = FIRST_TURN; idle < patience && !clock.expired(); idle++) {
       const best = search.incumbent();
       if (!best) return;
       if (adopt(search, moves.anneal(best.x, turn, search.random, clock), "integer-moves")) idle = -1;
       turn = Math.min(2 * turn, LONGEST_TURN);
       await clock.breathe();
     }
-  });
+  }),
+  whyNot: (problem) => whyNotIntegerMoves(problem) ?? whyNotAllScenarios(problem),
+});
 
 export const firstPlan = (effort: number): Method =>
   tableMethod("hold-worst", "restriction", effort, async (search, clock) => {

@@ -2,16 +2,18 @@ import {
   type Clock,
   hasIntegers,
   limitEffort,
+  type Problem,
   type Random,
   sparseDot,
   withoutIntegers,
 } from "@chancebound/core/internal";
-import { demandsAt, type LevelModel } from "@chancebound/scenarios/internal";
-import { intoBox, type Solver } from "@chancebound/solver/internal";
+import { demandsAt, type LevelModel, levelModel } from "@chancebound/scenarios/internal";
+import { intoBox, loadSolver, type Solver } from "@chancebound/solver/internal";
 import type { Found } from "../tables/reoptimize.js";
 import { HeldLp } from "./held-lp.js";
 import { PricedChoice } from "./priced-choice.js";
 
+export const SERIES_ROUNDS = 6;
 const MOST_STEPS = 2e6;
 const STEPS_PER_DEMAND = 25;
 /** In nominal seconds, for choosing the integers once the scenarios are chosen. */
@@ -96,5 +98,18 @@ export class LevelSearch {
   private complete(found: Found | undefined, clock: Clock): Found | undefined {
     if (!found || !this.whole) return found;
     return this.whole.solve(this.choice.failing, { clock: limitEffort(clock, INTEGER_EFFORT), gap: INTEGER_GAP });
+  }
+}
+
+/** The best solution of one series of rounds. */
+export async function pricedSolution(
+  problem: Problem,
+  { clock, random }: { clock: Clock; random: Random },
+): Promise<Found | undefined> {
+  const search = new LevelSearch(await loadSolver(), levelModel(problem), random);
+  try {
+    return [...search.improve(SERIES_ROUNDS, 2, clock)].findLast(Boolean);
+  } finally {
+    search.dispose();
   }
 }

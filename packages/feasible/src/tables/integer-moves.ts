@@ -1,9 +1,12 @@
 import {
+  type ChanceRow,
   type Clock,
   dot,
   HOLDS,
   type LinearProgram,
   type LinearRow,
+  listOutcomes,
+  type Problem,
   type Random,
   sparseDot,
   unpackRows,
@@ -13,7 +16,6 @@ import {
   demandingScenarios,
   firstPastBudget,
   rowInScenario,
-  type ScenarioModel,
   type ScenarioTable,
 } from "@chancebound/scenarios/internal";
 import type { Found } from "./reoptimize.js";
@@ -26,11 +28,24 @@ interface Column {
 
 /** Past this many coefficients a move costs too much. */
 const MOST_ENTRIES = 2e6;
+/** Each variable is compared with every other. */
+const MOST_VARIABLES = 500;
 /** The starting temperature, as a share of a typical step's cost. */
 const HEAT = 0.2;
 const SWAP_SHARE = 0.7;
 /** The price of overspending a budget moves by this share at each step, up while it is overspent and down while not. */
 const PRICE_STEP = 1e-3;
+
+export function whyNotIntegerMoves(problem: Problem): string | undefined {
+  const { variables, chance, constraints } = problem;
+  if (variables.integer.includes(0) || chance.length !== 1)
+    return "it takes whole numbers only, and one chance constraint";
+  const count = listOutcomes(problem, chance[0])?.count ?? Infinity;
+  const width = ({ fixed, multipliers }: ChanceRow) =>
+    Math.min(variables.integer.length, fixed.indices.length + multipliers.indices.length);
+  const entries = chance[0].rows.reduce((sum, row) => sum + count * width(row), constraints.values.length);
+  return entries > MOST_ENTRIES || variables.integer.length > MOST_VARIABLES ? "the model is too large" : undefined;
+}
 
 /** Simulated annealing over a model whose variables are all whole. It steps one variable, or trades one for another. */
 export class IntegerMoves {
@@ -42,15 +57,7 @@ export class IntegerMoves {
   /** For each variable, those whose columns are most like its own. */
   private readonly partners: Int32Array[];
 
-  /** Undefined unless the model suits it. */
-  static open(model: ScenarioModel): IntegerMoves | undefined {
-    const { program, tables } = model;
-    if (program.integer.includes(0) || tables.length !== 1 || program.cost.length > 500) return undefined;
-    const size = tables[0].rows.reduce((sum, row) => sum + row.coefficients.length, program.rows.values.length);
-    return size <= MOST_ENTRIES && tables[0].budget > 0 ? new IntegerMoves(program, tables[0]) : undefined;
-  }
-
-  private constructor(
+  constructor(
     private readonly program: LinearProgram,
     private readonly table: ScenarioTable,
   ) {
@@ -122,7 +129,8 @@ export class IntegerMoves {
 
     const typicalCost = cost.reduce((sum, c) => sum + Math.abs(c), 0) / cost.length;
     const typicalWeight = table.weights.reduce((sum, weight) => sum + weight) / table.count;
-    let price = typicalCost / typicalWeight / 4;
+    const firstPrice = typicalCost / typicalWeight / 4;
+    let price = firstPrice;
     let objective = dot(cost, x) + program.offset;
     let best = { x: start, objective };
     const excess = () => Math.max(0, failed - table.budget);
@@ -141,7 +149,10 @@ export class IntegerMoves {
         step(j, -by);
         if (k !== undefined) step(k, by);
       }
-      price *= excess() > 0 ? 1 + PRICE_STEP : 1 - PRICE_STEP;
+      price = Math.min(
+        1000 * firstPrice,
+        Math.max(firstPrice / 1000, price * (excess() > 0 ? 1 + PRICE_STEP : 1 - PRICE_STEP)),
+      );
       if (excess() === 0 && objective < best.objective) best = { x: x.slice(), objective };
     }
     clock.spend(work);

@@ -9,12 +9,14 @@ import {
   withoutIntegers,
 } from "@chancebound/core/internal";
 import {
+  hasRandomSidesOnly,
   prepareModel,
   requireScenarioModel,
   ScenarioLp,
   type ScenarioModel,
   scalingMaps,
 } from "@chancebound/scenarios/internal";
+import { pricedSolution } from "../levels/search.js";
 import { alsoX } from "./also-x.js";
 import { type Found, reoptimize, reoptimizeIntegers, withIntegersAt } from "./reoptimize.js";
 import { Selection } from "./selection.js";
@@ -108,7 +110,10 @@ export async function searchScenarios(
 ): Promise<Float64Array | undefined> {
   const model = prepareModel(requireScenarioModel(problem, "also-x"));
   const settings = { clock: startClock(options), random: seededRandom(options.seed ?? 0) };
-  const first = await firstSolution(model, settings);
+  const priced = model.tables.every(hasRandomSidesOnly) && (await pricedSolution(problem, settings));
+  const first = priced
+    ? { ...priced, x: scalingMaps(model).fromOriginal(priced.x) }
+    : await firstSolution(model, settings);
   if (!first) return undefined;
   const polished = await polishSolution(model, first.x, { ...settings, steps: 200 });
   const { x } = polished && polished.objective < first.objective ? polished : first;
