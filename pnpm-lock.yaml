@@ -211,6 +211,9 @@ importers:
       '@chancebound/formats':
         specifier: workspace:*
         version: link:../formats
+      scs-solver:
+        specifier: 1.0.2
+        version: 1.0.2
 
   packages/combinatorial:
     dependencies:

@@ -69,7 +69,10 @@ function printRequirements(
   if (shown.length > 0) page.heading("Requirements");
   for (const [name, report] of shown) {
     const judged = report.verdict ? `, ${report.verdict}` : "";
-    page.paragraph(`${name} (needs ${formatPercent(report.required)}${judged}) ${chanceClaim(report, confidence)}.`, 2);
+    page.paragraph(
+      `${name} (${report.required > 0 ? `needs ${formatPercent(report.required)}` : "to be maximized"}${judged}) ${chanceClaim(report, confidence)}.`,
+      2,
+    );
     for (const detail of chanceDetails(report, MOST.scenarios)) page.paragraph(detail, 4);
   }
   if (omitted > 0) {

@@ -1,6 +1,7 @@
 import {
   type Bound,
   InputError,
+  isLinear,
   type Problem,
   type Result,
   requireOneStage,
@@ -119,7 +120,11 @@ export async function bound(given: Problem, options: BoundOptions): Promise<Resu
   const run = sample
     ? new Run(sample.problem, { ...options, confidence: sample.confidence })
     : new Run(problem, options);
-  const { warnings = [], ...computed } = await compute(run, options);
+  const boundOn = (linear: Problem) =>
+    compute(new Run(linear, { ...run.settings, timeLimit: run.clock.secondsLeft(), signal: options.signal }), options);
+  const { warnings = [], ...computed } = isLinear(problem)
+    ? await compute(run, options)
+    : await (await import("./convex/bound.js")).boundBeyondLinear(run, options.method, boundOn);
   const found = sample ? { ...computed, confidence: wanted } : computed;
   const { method, confidence, assumptions = [] } = found;
   const value = senseSign(problem) * found.value;

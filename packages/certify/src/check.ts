@@ -20,6 +20,7 @@ import { Bracket } from "./search/bracket.js";
 import { solutionFinding } from "./search/findings.js";
 import { requireOption, type SearchOptions, type Settings } from "./settings.js";
 import { pointOf } from "./start.js";
+import { objectiveOf, withTargetEvidence } from "./target/probability.js";
 
 /** The options of `check`. */
 export interface CheckOptions extends SearchOptions {
@@ -61,7 +62,9 @@ export async function check(
     const judge = (confidence: number) => judgeChance(run, { ...run.settings, confidence }, x, tolerance);
     return (await import("./samples/check.js")).checkOnSample(run, x, { ...options, tolerance }, judge);
   }
-  const { confidence, chance, evidence, later } = await judgeChance(run, run.settings, x, tolerance);
+  const { chance, later, ...judged } = await judgeChance(run, run.settings, x, tolerance);
+  const evidence = await withTargetEvidence(problem, x, judged.evidence, { ...run.settings, clock: run.clock });
+  const confidence = Math.min(judged.confidence, evidence?.confidence ?? 1);
   const violations = [...findViolations(problem, x, tolerance), ...(later?.violations ?? [])];
   const verdicts = Object.values(chance).map(({ verdict }) => verdict);
   const rejected = violations.length > 0 || verdicts.includes("missed");
@@ -69,7 +72,7 @@ export async function check(
   const incumbent = rejected ? undefined : solutionFinding(problem, x, { method: "check", evidence });
   const result = run.result(rejected ? new Bracket() : await run.search(incumbent ? [incumbent] : []));
   const { bound } = result;
-  const objective = planObjective(problem, x, { later }) + 0;
+  const objective = (later ? planObjective(problem, x, { later }) : objectiveOf(problem, x, evidence)) + 0;
   const beatsBound =
     bound && senseSign(problem) * (objective - bound.value) < 0 && relativeGap(objective, bound.value) > CROSSING;
   const warnings = [...result.warnings, ...(later?.warnings ?? [])];

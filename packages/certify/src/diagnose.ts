@@ -37,6 +37,7 @@ function keeping(problem: Problem, names: ReadonlySet<string>): Problem {
   };
   return {
     ...problem,
+    target: undefined,
     ...(later && {
       later: {
         ...later,
@@ -92,7 +93,7 @@ async function reachable(problem: Problem, constraint: ChanceConstraint, setting
 
 /** For a problem that is proved infeasible: few constraints that conflict, and the probabilities within reach. */
 export async function diagnose(problem: Problem, settings: Settings, clock: Clock): Promise<Infeasibility> {
-  const program = deterministicPart(firstStage(problem));
+  const program = deterministicPart({ ...firstStage(problem), convex: undefined, target: undefined });
   const crossed = program.lower.findIndex((side, j) => side > program.upper[j]);
   if (crossed >= 0) return { conflict: [`the bounds of ${variableNames(problem)[crossed]}`] };
 

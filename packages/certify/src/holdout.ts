@@ -74,10 +74,13 @@ export async function withHoldout(result: Result, { held }: Split): Promise<Resu
   const { solution } = result;
   const proviso = restsOnSample(held) ? [] : ["The bound and the gap are for the scenarios that were not held out."];
   const warnings = [...result.warnings, ...proviso];
+  if (held.convex && !restsOnSample(held))
+    warnings.push("Means, variances and other convex terms are those of the whole table.");
   if (!solution) return { ...result, warnings };
   const x = pointFromValues(held, solution.values);
   const locate = componentLocator(held);
-  const reports = held.chance.map((constraint) => {
+  const judged = held.target ? [{ ...held.target, risk: 0 }, ...held.chance] : held.chance;
+  const reports = judged.map((constraint) => {
     const report = solution.chance[constraint.name];
     const readsTable = constraint.rows.some(({ components }) =>
       components.some((c) => locate(c).source.kind === "table"),

@@ -2,7 +2,6 @@ import {
   allChance,
   type Bound,
   type Problem,
-  planObjective,
   type Result,
   requiredProbability,
   type Solution,
@@ -15,6 +14,7 @@ import {
 import { recheck } from "./recheck.js";
 import type { Bracket } from "./search/bracket.js";
 import type { Settings } from "./settings.js";
+import { objectiveOf, targetReports } from "./target/probability.js";
 
 const MAX_STEPS = 300;
 
@@ -74,7 +74,13 @@ function solutionOf(problem: Problem, { solution }: Bracket): Solution | null {
   if (!chance) throw new Error(`A solution from the ${method} method failed its last check.`);
   const confidence = evidence?.confidence ?? 1;
   const values = solutionValues(problem, x, evidence?.later?.means);
-  return { objective: planObjective(problem, x, evidence) + 0, method, confidence, ...values, chance };
+  return {
+    objective: objectiveOf(problem, x, evidence) + 0,
+    method,
+    confidence,
+    ...values,
+    chance: { ...targetReports(problem, x, evidence), ...chance },
+  };
 }
 
 function stepsOf(problem: Problem, bracket: Bracket): Step[] {

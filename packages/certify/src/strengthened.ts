@@ -1,4 +1,4 @@
-import { InputError, type Problem, restsOnSample, startClock } from "@chancebound/core/internal";
+import { InputError, isLinear, type Problem, restsOnSample, startClock } from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, RUN_OPTIONS } from "./arguments.js";
 import { exportedForm } from "./later.js";
 import type { RunOptions } from "./settings.js";
@@ -25,5 +25,9 @@ export async function strengthenedModel(given: Problem, options: StrengthenedOpt
     throw new InputError(`A model with "sample" cannot be exported: ${cause}. Without "sample", it can.`);
   }
   if (problem.later) return exportedForm(problem, method, startClock(options));
-  return (await import("./tables/strengthen.js")).strengthen(problem, method, options);
+  const { strengthen } = await import("./tables/strengthen.js");
+  if (isLinear(problem)) return strengthen(problem, method, options);
+  const { linearEquivalent, asWritten } = await import("./convex/export.js");
+  const linear = linearEquivalent(problem);
+  return linear.chance.length > 0 ? strengthen(linear, method, options) : asWritten(linear, method);
 }

@@ -73,6 +73,9 @@ export interface ChanceConstraint {
   readonly always?: true;
 }
 
+/** Rows whose probability of holding together is to be maximized. */
+export type Target = Pick<ChanceConstraint, "name" | "rows">;
+
 /** g(x, y, ξ) ≥ 0, or = 0. */
 export interface LaterRow extends ChanceRow {
   readonly equality?: true;
@@ -146,7 +149,7 @@ export interface Problem {
   /** Present if the model has convex terms. */
   readonly convex?: ConvexPart;
   /** Present if the objective is the probability that these rows hold together. The linear objective is then 0. */
-  readonly target?: Pick<ChanceConstraint, "name" | "rows">;
+  readonly target?: Target;
   /** Methods need not read these: the objective and all rows are complete without them. */
   readonly definitions?: Definitions;
   readonly estimates?: Estimates;
@@ -165,6 +168,11 @@ export function requireOneStage({ later }: Pick<Problem, "later">, what: string)
   const names = later.variables.blocks.map(({ name }) => `"${name}"`).join(", ");
   const advice = "Use solve, check or sweep, or export the extensive form.";
   throw new InputError(`${what} takes only decisions made beforehand, but ${names} waits for the scenario. ${advice}`);
+}
+
+/** Whether `deterministicPart` holds all of the problem but its chance constraints. */
+export function isLinear({ later, convex, target }: Problem): boolean {
+  return !later && !convex && !target;
 }
 
 /** For what reads only the linear objective and rows, and would be wrong to pass over the rest. */

@@ -49,7 +49,7 @@ describe("a faulty model is refused with place and cause", () => {
     [{ minimize: "sum(share * share)" }, "a product of variables"],
     [{ minimize: "1 / y" }, "Only numbers and data can divide"],
     [{ minimize: "y / 0" }, "divides by zero"],
-    [{ minimize: "y ^ 2" }, "A power takes only numbers and data, not variables"],
+    [{ minimize: "y ^ 3" }, "raises variables to the power 3"],
     [{ minimize: "1,5 y" }, "Write numbers with a decimal point"],
     [{ minimize: "max(y)" }, `max( ) takes 2 or more arguments`],
     [{ minimize: "1e308 * 10 * y" }, "too large to compute"],

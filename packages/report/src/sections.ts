@@ -114,11 +114,12 @@ export function requirementsSection({ chance, confidence, values }: Solution, pr
   const { shown, omitted } = tightestFirst(chance, MOST.requirements);
   if (shown.length === 0) return undefined;
   const x = pointFromValues(problem, values);
+  const all = problem.target ? [{ ...problem.target, risk: 0 }, ...problem.chance] : problem.chance;
   const parts = shown.map(([name, report]) => {
-    const constraint = problem.chance.find((candidate) => candidate.name === name);
+    const constraint = all.find((candidate) => candidate.name === name);
     const histogram = constraint && slackHistogram(problem, constraint, x, seed);
     return html`<div class="requirement"><h3>${name}</h3>
-<p>It needs ${formatPercent(report.required)}, and ${chanceClaim(report, confidence)}.</p>
+<p>It ${report.required > 0 ? `needs ${formatPercent(report.required)}` : "is to be as likely as can be"}, and ${chanceClaim(report, confidence)}.</p>
 ${histogram && slackFigure(histogram, constraint.rows.length)}
 ${chanceDetails(report, MOST.scenarios).map((detail) => html`<p class="quiet">${detail}</p>`)}</div>`;
   });

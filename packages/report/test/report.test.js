@@ -1,9 +1,10 @@
 import { createProblem, labelValues } from "@chancebound/core";
 import { parseHTML } from "linkedom";
 import { describe, expect, test } from "vitest";
+import { formatNumber, formatPercent } from "../src/figures.js";
 import { renderReport } from "../src/index.js";
+import { mainValues } from "../src/selection.js";
 import { slackHistogram } from "../src/slack.js";
-import { formatNumber, formatPercent, mainValues } from "../src/summary.js";
 
 const MARKUP = `</title></style><script>alert(1)</script><img src="x">`;
 const uniform = { name: "uniform", support: { min: 0, max: 10 }, sample: (random) => 10 * random() };

@@ -2,9 +2,9 @@ import { createProblem, labelValues } from "@chancebound/core";
 import { parseHTML } from "linkedom";
 import { describe, expect, test } from "vitest";
 import { html } from "../src/html.js";
+import { arrangeValues } from "../src/selection.js";
 import { decisionSeries, definedSeries } from "../src/series.js";
 import { seriesFigures } from "../src/series-figures.js";
-import { arrangeValues } from "../src/summary.js";
 
 const MARKUP = `<script>x</script>`;
 const set = (name, given) => ({

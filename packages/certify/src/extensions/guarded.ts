@@ -2,7 +2,6 @@ import {
   findViolations,
   firstStage,
   type Method,
-  objectiveValue,
   type Problem,
   type Search,
   senseSign,
@@ -11,6 +10,7 @@ import {
 } from "@chancebound/core/internal";
 import { judgeLater } from "../later.js";
 import { evidenceOf, judgeLaws } from "../laws/judge.js";
+import { objectiveOf } from "../target/probability.js";
 
 /** On named laws, so many offers are judged at most. They share the doubt that sampling leaves. */
 const JUDGED_OFFERS = 20;
@@ -39,13 +39,13 @@ export function guarded(method: Method): Method {
     whyNot: (problem) => method.whyNot(problem) ?? undefined,
     async run(problem, search) {
       const onLaws = whyNotHandled(problem, ["tables", "integers"]) !== undefined;
-      const objectiveOf = ({ x }: { x: Float64Array }) => senseSign(problem) * objectiveValue(firstStage(problem), x);
+      const costOf = ({ x }: { x: Float64Array }) => senseSign(problem) * objectiveOf(firstStage(problem), x);
       const waiting: { x: Float64Array; label: string }[] = [];
       let judged = 0;
       const judgeWaiting = async () => {
-        for (const offer of waiting.splice(0).sort((a, b) => objectiveOf(a) - objectiveOf(b))) {
+        for (const offer of waiting.splice(0).sort((a, b) => costOf(a) - costOf(b))) {
           const { x, label } = offer;
-          const isBetter = problem.later || objectiveOf(offer) < (search.incumbent()?.objective ?? Infinity);
+          const isBetter = problem.later || costOf(offer) < (search.incumbent()?.objective ?? Infinity);
           if (!isBetter || judged >= JUDGED_OFFERS || findViolations(problem, x).length > 0) continue;
           const evidence = await evidenceFor(problem, x, search, 1 / JUDGED_OFFERS);
           if (evidence && evidence.confidence < 1) judged++;

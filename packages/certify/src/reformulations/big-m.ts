@@ -1,11 +1,11 @@
-import { deterministicPart, hasIntegers, type Reformulation, samePoint } from "@chancebound/core/internal";
+import { deterministicPart, hasIntegers, isLinear, type Reformulation, samePoint } from "@chancebound/core/internal";
 import { tightenBigMs } from "@chancebound/solver/internal";
 
 /** Shrinks a user's M, as in x ≤ M y, to what the rest of the model lets the row reach. */
 export const bigMTightening: Reformulation = {
   name: "big-M tightening",
   rewrite(problem) {
-    if (problem.later || !hasIntegers(problem.variables)) return undefined;
+    if (!isLinear(problem) || !hasIntegers(problem.variables)) return undefined;
     const program = deterministicPart(problem);
     const { rows } = tightenBigMs(program);
     if (rows === program.rows) return undefined;

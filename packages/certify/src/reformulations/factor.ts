@@ -1,4 +1,4 @@
-import { type Reformulation, samePoint } from "@chancebound/core/internal";
+import { isLinear, type Reformulation, samePoint } from "@chancebound/core/internal";
 import { factorRows } from "@chancebound/scenarios/internal";
 
 /** Below this many rows, the methods that write every scenario out do better. */
@@ -8,6 +8,7 @@ export const FEW_ROWS = 6;
 export const factoring: Reformulation = {
   name: "factoring",
   rewrite(problem) {
+    if (!isLinear(problem)) return undefined;
     const rows = problem.chance.flatMap((constraint) => constraint.rows);
     const isWorthIt = rows.length > FEW_ROWS && rows.some(({ multipliers }) => multipliers.indices.length > 0);
     const model = isWorthIt && problem.sources.some(({ kind }) => kind === "table") && factorRows(problem);

@@ -9,7 +9,6 @@ import {
   LEAST_GAP,
   listOutcomes,
   type Problem,
-  planObjective,
   ROW_TOLERANCE,
   requiredProbability,
   type Search,
@@ -17,6 +16,7 @@ import {
 } from "@chancebound/core/internal";
 import { largestMagnitude } from "@chancebound/solver/internal";
 import { recheck } from "../recheck.js";
+import { objectiveOf } from "../target/probability.js";
 
 interface Found<Kind extends string> {
   readonly kind: Kind;
@@ -75,7 +75,7 @@ export function solutionFinding(
     problem,
     Float64Array.from(point, (value, j) => (isWhole(value, j) ? Math.round(value) : value)),
   );
-  const value = senseSign(problem) * planObjective(problem, x, evidence);
+  const value = senseSign(problem) * objectiveOf(problem, x, evidence);
   if (!(value < toBeat) || !recheck(problem, x, evidence)) return undefined;
   const { coefficients } = problem.objective;
   const noise = 0.999 * LEAST_GAP * Math.min(1, (largestMagnitude(coefficients) || 1) * (largestMagnitude(x) || 1));

@@ -3,6 +3,7 @@ import {
   type Clock,
   deterministicPart,
   InputError,
+  isLinear,
   type Method,
   type Problem,
   type Rewrite,
@@ -38,7 +39,7 @@ export function openSearch(context: Context, bracket: Bracket, outsider?: string
     publish?.(marked);
     return true;
   };
-  const round = outsider === undefined && !problem.later ? boundRounding(deterministicPart(problem)) : Number;
+  const round = outsider === undefined && isLinear(problem) ? boundRounding(deterministicPart(problem)) : Number;
   return {
     settings,
     clock: {

@@ -1,4 +1,5 @@
 import { type Reformulation, type Rewrite, searchThrough } from "@chancebound/core/internal";
+import { exactEpigraphs } from "../convex/epigraphs.js";
 import { planFor } from "../plan.js";
 import { bigMTightening } from "../reformulations/big-m.js";
 import { factoring } from "../reformulations/factor.js";
@@ -9,7 +10,7 @@ import { openSearch, runMethods } from "./run-methods.js";
 import { runJobs, type Session } from "./scheduler.js";
 
 /** Tried in this order. Each sees the problem as those before it have left it. */
-const REFORMULATIONS: readonly Reformulation[] = [bigMTightening, factoring];
+const REFORMULATIONS: readonly Reformulation[] = [exactEpigraphs, bigMTightening, factoring];
 
 /** Runs the plan for a problem that needs no more rewriting. */
 async function followPlan(session: Session): Promise<Bracket> {

@@ -20,7 +20,10 @@ export function formsAt(
 
 export const lengthOf = (u: Float64Array): number => Math.sqrt(dot(u, u));
 
-function scenarioValues({ columns, coefficients, stride, constants }: ScenarioForm, x: Float64Array): Float64Array {
+export function scenarioValues(
+  { columns, coefficients, stride, constants }: ScenarioForm,
+  x: Float64Array,
+): Float64Array {
   const own = Float64Array.from(columns, (j) => x[j]);
   const shared = dot(own, coefficients);
   return constants.map((constant, s) => constant + (stride ? dot(own, coefficients.subarray(s * stride)) : shared));

@@ -1,4 +1,5 @@
 import { type Affine, type ChanceConstraint, type ChanceRow, NONE } from "@chancebound/core/internal";
+import { branchesOf } from "../convex/rows.js";
 import { isOn } from "../document/validate.js";
 import { type Axes, axisOf, keyOf, labelsAt, moveTo } from "../expression/axis.js";
 import type { Rows } from "../expression/terms.js";
@@ -14,7 +15,7 @@ import type { RowContext } from "./row-context.js";
 import { setNames } from "./sets.js";
 
 /** Methods recognise structure in rows over the model's own variables, which is worth many terms. */
-const SECTION: Section = { random: true, mostRows: LIMITS.chanceRows, allowance: 2_000_000 };
+export const CHANCE_SECTION: Section = { random: true, mostRows: LIMITS.chanceRows, allowance: 2_000_000 };
 
 /** The terms from `from` up to `to`, which have no random component, as a function of the variables. */
 function affine({ variables, coefficients }: Rows, from: number, to: number, sign: number): Affine {
@@ -54,12 +55,23 @@ export function chanceRow(name: string, rows: Rows, row: number, sign: number): 
   };
 }
 
-/** Each row, with the axes at its entry. */
-export function* rowsOf({ rows, over, keys, dropped, operator, rowName }: Comparison): Iterable<ChanceRow> {
+/** Each entry's name and rows, with the axes at it. It has several rows if it holds a random abs, max or min. */
+function* entriesOf(comparison: Comparison): Iterable<[name: string, rows: ChanceRow[]]> {
+  const { rows, over, keys, dropped, operator, rowName, atoms } = comparison;
+  const sign = operator === ">=" ? 1 : -1;
   for (let k = 0; k < keys.length; k++) {
     moveTo(over, keys[k]);
-    if (!dropped.has(k)) yield chanceRow(rowName(), rows, k, operator === ">=" ? 1 : -1);
+    if (dropped.has(k)) continue;
+    const [name, branches] = [rowName(), branchesOf(atoms, rows, k)];
+    if (!branches) yield [name, [chanceRow(name, rows, k, sign)]];
+    else
+      yield [name, Array.from({ length: branches.count }, (_, b) => chanceRow(`${name}.${b + 1}`, branches, b, sign))];
   }
+}
+
+/** Each row, with the axes at its entry. */
+export function* rowsOf(comparison: Comparison): Iterable<ChanceRow> {
+  for (const [, rows] of entriesOf(comparison)) yield* rows;
 }
 
 /** Gives the risk at the entry where the axes stand. */
@@ -80,7 +92,7 @@ function riskOver({ entry, place }: Item<ChanceEntry>, over: Axes, names: Names)
 function separately(item: Item<ChanceEntry>, comparisons: readonly Comparison[], names: Names): ChanceConstraint[] {
   return comparisons.flatMap((comparison) => {
     const risk = riskOver(item, comparison.over, names);
-    return Array.from(rowsOf(comparison), (row) => ({ name: row.name, risk: risk(), rows: [row] }));
+    return Array.from(entriesOf(comparison), ([name, rows]) => ({ name, risk: risk(), rows }));
   });
 }
 
@@ -109,7 +121,7 @@ export function compileChance(
   notice: (comparison: Comparison) => void,
 ): ChanceConstraint[] {
   const { sets, names } = context;
-  const source = new Comparisons(context, SECTION);
+  const source = new Comparisons(context, CHANCE_SECTION);
   return items.flatMap((item) => {
     const { name, entry, place } = item;
     const joint = isOn(entry.joint ?? true);

@@ -1,4 +1,6 @@
 import { NONE } from "@chancebound/core/internal";
+import type { Atoms } from "../convex/atoms.js";
+import { convexRows } from "../convex/rows.js";
 import { type Axes, atEntry, entryNamer, jointAxes, keyOf, moveTo } from "../expression/axis.js";
 import { bindRelations, type Relation } from "../expression/bind.js";
 import { holds } from "../expression/conditions.js";
@@ -37,6 +39,7 @@ export interface Requirements {
 /** The rows of one comparison. */
 export interface Comparison extends Relation {
   readonly source: Source;
+  readonly atoms: Atoms;
   readonly over: Axes;
   /** Row k is the difference at the entry `keys[k]`. */
   readonly keys: Float64Array;
@@ -84,7 +87,7 @@ export class Comparisons {
 
   of(requirements: Requirements): Comparison[] {
     const before = this.terms;
-    const written = this.write(requirements);
+    const written = this.write(requirements).map((comparison) => this.foundConvex(comparison));
     const shortened = this.shorten(written, requirements);
     this.terms = before;
     return written.map((comparison, k) => {
@@ -94,6 +97,15 @@ export class Comparisons {
       this.terms += rows.length;
       return { ...comparison, rows };
     });
+  }
+
+  private foundConvex(comparison: Comparison): Comparison {
+    const { source, operator, over, keys, rowName } = comparison;
+    const nameOf = (row: number) => {
+      moveTo(over, keys[row]);
+      return rowName();
+    };
+    return { ...comparison, rows: source.guard(() => convexRows(comparison.atoms, comparison.rows, operator, nameOf)) };
   }
 
   private shorten(written: readonly Comparison[], { each = [], joint, place }: Requirements): Rows[] {
@@ -137,6 +149,7 @@ export class Comparisons {
         return {
           ...relation,
           source,
+          atoms: names.atoms,
           over,
           keys,
           rowName,

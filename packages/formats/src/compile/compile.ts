@@ -1,4 +1,6 @@
 import { type Problem, type Variables, validateProblem } from "@chancebound/core";
+import { withConvexTerms } from "../convex/rows.js";
+import { compileTarget } from "../convex/target.js";
 import { isMap, validateModel } from "../document/validate.js";
 import { Expander } from "../expression/expand.js";
 import { once } from "../expression/value.js";
@@ -82,14 +84,19 @@ function compileRows(
   context: Context,
   root: Place,
 ): Problem {
-  const { store } = context.names;
+  const { store, atoms } = context.names;
   const count = variables.lower.length;
   const expander = new Expander(store);
   const auxiliaries = new Auxiliaries(store, expander, count);
   const randomTotals = new RandomTotals(context.names);
   const shared = { ...context, expander, auxiliaries, randomTotals, later };
-  const reported = new Reported(definitions, store);
-  const { sense, objective } = compileObjective(model, base, count, shared, root);
+  const reported = new Reported(definitions, store, atoms);
+  const target = compileTarget(model, base, shared, root, reported.notice);
+  const {
+    sense,
+    objective,
+    convexCosts = [],
+  } = compileObjective(target ? { ...model, maximize: 0 } : model, target ? undefined : base, count, shared, root);
   const parts = compileConstraints(itemsOf(model.constraints, root.at("constraints")), base, shared);
   const chance = compileChance(itemsOf(model.chance, root.at("chance")), shared, reported.notice);
   chance.push(...(later?.alwaysRows?.(shared) ?? []));
@@ -99,15 +106,17 @@ function compileRows(
   const coefficients = new Float64Array(count + auxiliary.length);
   coefficients.set(objective.coefficients);
   const packed = blocks.length + auxiliary.length > 0 ? packDefinitions(store, blocks, auxiliary) : undefined;
-  return {
+  const linear = {
     sense,
     objective: { ...objective, coefficients },
     variables: auxiliaries.appendTo(variables),
     constraints,
-    sources: randomTotals.renumber(chance, packed),
+    sources: randomTotals.renumber(target ? [...chance, target] : chance, packed),
     chance,
+    ...(target && { target }),
     ...(packed && { definitions: packed }),
   };
+  return withConvexTerms(linear, atoms, convexCosts);
 }
 
 /** Turns a model, as plain data, into a problem. */

@@ -1,4 +1,5 @@
 import { componentLocator, componentMean, type RandomSource, sourceWidth } from "@chancebound/core/internal";
+import { Atoms } from "../convex/atoms.js";
 import { combinations, moving, sweep } from "../expression/axis.js";
 import { bindData } from "../expression/bind.js";
 import { ALL_ENTRIES } from "../expression/entries.js";
@@ -6,7 +7,7 @@ import { randomQuantity } from "../expression/leaves.js";
 import type { Quantity } from "../expression/quantity.js";
 import type { Named, Scope } from "../expression/scope.js";
 import { Source } from "../expression/source.js";
-import { Store } from "../expression/store.js";
+import { FIRST_ATOM, Store } from "../expression/store.js";
 import { listEntries, once, requireAffordable, type Value } from "../expression/value.js";
 import type { LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
@@ -35,7 +36,8 @@ export class Names implements Scope {
   readonly sources: RandomSource[] = [];
   /** The places of the `initial` keys that no lag has read so far. */
   readonly unusedInitials = new Set<Place>();
-  readonly store = new Store((component) => (this.means[component] ??= this.meanOf(component)));
+  readonly store = new Store((component) => this.expectation(component));
+  readonly atoms: Atoms = new Atoms(this.store, this.sources);
   private readonly means: (number | string)[] = [];
   private componentCount = 0;
   private entries = 0;
@@ -86,6 +88,12 @@ export class Names implements Scope {
     const needsQuotes = this.names.get(name)?.isMap && !/^[\p{L}_][\p{L}\p{N}_]*$/u.test(name);
     const mark = needsQuotes ? [`"`, "'", "`"].find((one) => !name.includes(one)) : undefined;
     return new Source(mark ? `${mark}${name}${mark}` : text, place);
+  }
+
+  private expectation(component: number): number | string {
+    if (component >= FIRST_ATOM) return this.atoms.meanRow(component);
+    this.means[component] ??= this.meanOf(component);
+    return this.means[component];
   }
 
   private meanOf(component: number): number | string {

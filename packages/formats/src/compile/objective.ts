@@ -1,4 +1,6 @@
 import { NONE, type Problem, senseSign } from "@chancebound/core/internal";
+import { takeConvexCosts } from "../convex/rows.js";
+import type { Sum } from "../convex/sums.js";
 import { axisNames } from "../expression/axis.js";
 import { bindExpression } from "../expression/bind.js";
 import { ExpressionFault, Source } from "../expression/source.js";
@@ -9,14 +11,14 @@ import type { Place } from "../place.js";
 import type { Base } from "./base.js";
 import type { RowContext } from "./row-context.js";
 
-/** The objective over the model's own `count` variables. */
+/** The objective over the model's own `count` variables, and its convex terms. */
 export function compileObjective(
   model: Model,
   base: Base | undefined,
   count: number,
   { names, expander, later }: RowContext,
   root: Place,
-): Pick<Problem, "sense" | "objective"> {
+): Pick<Problem, "sense" | "objective"> & { convexCosts?: Sum } {
   const coefficients = new Float64Array(count);
   const baseSign = base ? senseSign(base) : 1;
   coefficients.set(base?.program.cost.map((cost) => baseSign * cost + 0) ?? []);
@@ -44,9 +46,10 @@ export function compileObjective(
     if (terms.coefficients.subarray(0, terms.length).every(Number.isFinite)) return later?.takeCosts?.(terms);
     throw new ExpressionFault("A coefficient here is infinite, or too large to compute.");
   });
+  const convexCosts = takeConvexCosts(names.atoms, terms, sense);
   for (let t = 0; t < terms.length; t++) {
     if (terms.variables[t] === NONE) constant += terms.coefficients[t];
     else coefficients[terms.variables[t]] += terms.coefficients[t];
   }
-  return { sense, objective: { coefficients, constant } };
+  return { sense, objective: { coefficients, constant }, convexCosts };
 }

@@ -73,7 +73,7 @@ export class RandomTotals {
   }
 
   /** Returns the sources with their new columns, and numbers the components of what is given to match, in place. */
-  renumber(chance: readonly ChanceConstraint[], definitions: Definitions | undefined): RandomSource[] {
+  renumber(chance: readonly Pick<ChanceConstraint, "rows">[], definitions: Definitions | undefined): RandomSource[] {
     if (this.columns.size === 0) return this.names.sources;
     const numbers = new Int32Array(this.componentCount + this.columns.size);
     let [old, next] = [0, 0];

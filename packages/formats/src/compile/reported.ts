@@ -1,4 +1,5 @@
 import { type DefinitionBlock, type Definitions, NONE, reference } from "@chancebound/core/internal";
+import type { Atoms } from "../convex/atoms.js";
 import { keyOf, labelsAt, moveTo, without } from "../expression/axis.js";
 import { extend } from "../expression/entries.js";
 import { attempt, EntryFault } from "../expression/source.js";
@@ -28,6 +29,7 @@ export class Reported {
   constructor(
     private readonly definitions: readonly Reportable[],
     private readonly store: Store,
+    private readonly atoms: Atoms,
   ) {
     for (const { value } of definitions)
       if (value.random) this.limits.set(value, { lower: new Map(), upper: new Map() });
@@ -51,6 +53,17 @@ export class Reported {
   private rowOf(value: Value): number {
     value.write(this.terms);
     return this.store.rows.take(this.terms, 0);
+  }
+
+  /** A random definition with a convex term is not affine, so its rows hold only its mean. */
+  private meansOnly({ name, place, value }: Reportable, keys: number[], rows: number[]): DefinitionBlock | undefined {
+    const means = rows.map((row) => this.store.meanRow(row, { name, over: value.over }));
+    if (means.every((mean) => typeof mean === "number")) {
+      const block = blockOf(name, value.over, new Float64Array(keys));
+      return { ...block, random: true, meanOnly: true, rows: new Int32Array(means) };
+    }
+    place.warn(`Results leave out ${quote(name)}, as its mean has no closed form.`);
+    return undefined;
   }
 
   private block(definition: Reportable): DefinitionBlock | undefined {
@@ -79,6 +92,7 @@ export class Reported {
     if (undefinedAt.length > 0) {
       place.warn(`Results leave out ${quoteSome(undefinedAt, 4)}, as there is no value. Say so with "where".`);
     }
+    if (random && rows.some((row) => this.atoms.isInRow(row))) return this.meansOnly(definition, keys, rows);
     const limits = this.limits.get(value);
     const side = (which: Side) => Int32Array.from(keys, (key) => limits?.[which].get(key) ?? -1);
     return {

@@ -3,6 +3,7 @@ import { LIMITS } from "../limits.js";
 import { type Axes, atEntry, combinations, keyOf, moving, sweep } from "./axis.js";
 import { ALL_ENTRIES, findKey, intersection } from "./entries.js";
 import { attempt, EntryFault, type Spot } from "./source.js";
+import { FIRST_ATOM } from "./store.js";
 import { settle, Terms } from "./terms.js";
 import { createValue, isData, jointSupport, nonzeroEntries, type Support, type Value } from "./value.js";
 
@@ -101,7 +102,11 @@ function multiplyTerms(terms: Terms, from: number, middle: number, spot: Spot): 
   for (let s = from; s < middle; s++) {
     for (let t = middle; t < end; t++) {
       if (variables[s] !== NONE && variables[t] !== NONE) {
-        throw spot.fault("This is a product of variables, but the model must be linear in them.");
+        const isAtom = Math.max(variables[s], variables[t]) >= FIRST_ATOM;
+        const [factors, advice] = isAtom
+          ? ["with a convex term", "Only data may multiply one."]
+          : ["of variables", "For a square, write e^2."];
+        throw spot.fault(`This is a product ${factors}, which is neither linear nor known to be convex. ${advice}`);
       }
       if (components[s] !== NONE && components[t] !== NONE) {
         const advice = "Give the product a column of its own in a scenario table.";

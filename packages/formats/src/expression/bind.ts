@@ -1,3 +1,4 @@
+import { dispersion, extremum, power } from "../convex/functions.js";
 import { indexedName, type LabelSet } from "../labels.js";
 import { counted, quote, suggest } from "../wording.js";
 import { add, divide, multiply } from "./arithmetic.js";
@@ -14,6 +15,9 @@ import type { Comparison, Expression, Node, Requirement, Word } from "./syntax.j
 import { createValue, isData, type Value } from "./value.js";
 
 const INFINITY = /^(inf|infinity|∞)$/i;
+
+/** The functions of one argument that are not functions of data. */
+const UNARY = ["mean", "variance", "sd", "ord"];
 
 /** A long product is split at this many factors, so that working it out does not recurse deeply. */
 const LONGEST_PRODUCT = 16;
@@ -80,8 +84,13 @@ class Binder implements Surroundings {
       }
       case "multiply":
         return this.product(node.operands);
-      case "power":
-        return applyFunction(POWER, this.data([node.base, node.exponent], "A power", node.at), spot);
+      case "power": {
+        const [base, exponent] = this.operands([node.base, node.exponent]);
+        requireData([exponent], "An exponent", spot);
+        return isData(base)
+          ? applyFunction(POWER, [base, exponent], spot)
+          : power(base, exponent, { atoms: this.scope.atoms, spot });
+      }
       case "compare": {
         const links = node.chain.map((comparison) => this.compare(comparison));
         return links.length === 1 ? links[0] : junction("and", links);
@@ -164,8 +173,13 @@ class Binder implements Surroundings {
   private call({ name, operands, at }: Node<"call">): Value {
     const [key, spot] = [name.toLowerCase(), this.source.at(at)];
     const known = FUNCTIONS.get(key);
-    if (!known && key !== "mean" && key !== "ord") {
-      const hint = suggest(name, ["sum", "cumsum", "mean", "ord", ...FUNCTIONS.keys()]);
+    if (key === "probability") {
+      throw spot.fault(
+        `probability( ) may stand only as the whole objective. To require one, add an entry under "chance".`,
+      );
+    }
+    if (!known && !UNARY.includes(key)) {
+      const hint = suggest(name, ["sum", "cumsum", ...UNARY, ...FUNCTIONS.keys()]);
       throw spot.fault(`There is no function ${quote(name)}.${hint} Multiply with *, and pick a label with [ ].`);
     }
     const [least, most] = known?.arity ?? [1, 1];
@@ -174,19 +188,31 @@ class Binder implements Surroundings {
       const hint = key === "mean" ? " It is the expectation, not an average over a set." : "";
       throw spot.fault(`${key}( ) takes ${wanted}, but has ${operands.length} here.${hint}`);
     }
-    if (known) return applyFunction(known, this.data(operands, `${key}( )`, at), spot);
-    return key === "mean" ? this.mean(operands[0], at) : this.ord(operands[0]);
+    const call = { atoms: this.scope.atoms, spot };
+    if (key === "variance" || key === "sd") return dispersion(key, this.randomBody(operands[0], key), call);
+    if (known) {
+      const values = this.operands(operands);
+      if ((key === "abs" || key === "max" || key === "min") && !values.every(isData))
+        return extremum(key, values, call);
+      requireData(values, `${key}( )`, spot);
+      return applyFunction(known, values, spot);
+    }
+    return key === "mean"
+      ? this.scope.store.expectation(this.randomBody(operands[0], key), spot)
+      : this.ord(operands[0]);
   }
 
-  private mean(node: Expression, at: number): Value {
+  /** The argument of a function that takes the randomness out of it. */
+  private randomBody(node: Expression, name: string): Value {
     const { allowsRandom } = this;
     this.allowsRandom = true;
     const body = this.numeric(node);
     this.allowsRandom = allowsRandom;
     if (!body.random && !(body.hasVariables && this.scope.store.beforeMeans)) {
-      this.source.place.warn("mean( ) is the expectation, not an average over a set, and nothing inside it is random.");
+      const meaning = name === "mean" ? "the expectation, not an average" : "the spread of a random quantity, not that";
+      this.source.place.warn(`${name}( ) is ${meaning} over a set, and nothing inside it is random.`);
     }
-    return this.scope.store.expectation(body, this.source.at(at));
+    return body;
   }
 
   private ord(node: Expression): Value {

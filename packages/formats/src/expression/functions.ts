@@ -63,7 +63,7 @@ export function requireData(operands: readonly Value[], what: string, spot: Spot
   const other = operands.find((operand) => !isData(operand));
   if (!other) return;
   const [found, rule] = other.hasVariables
-    ? ["variables", "The model must be linear in them."]
+    ? ["variables", "Of those, a model may hold only e^2, abs, max, min, variance and sd, where they keep it convex."]
     : ["random quantities", "A row must be affine in them, so give the result a column in a scenario table."];
   throw spot.fault(`${what} takes only numbers and data, not ${found}. ${rule}`);
 }

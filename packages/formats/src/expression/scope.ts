@@ -1,3 +1,4 @@
+import type { Atoms } from "../convex/atoms.js";
 import type { LabelSet } from "../labels.js";
 import type { Axis } from "./axis.js";
 import type { Store } from "./store.js";
@@ -19,5 +20,6 @@ export interface Named {
 export interface Scope {
   readonly names: ReadonlyMap<string, Named>;
   readonly store: Store;
+  readonly atoms: Atoms;
   findSet(name: string): LabelSet | undefined;
 }

@@ -13,6 +13,9 @@ export type Part = "variables" | "components" | "products";
 
 export const PARTS: readonly Part[] = ["products", "components", "variables"];
 
+/** From here on, a term's variable or component stands for a convex function: see `Atoms`. */
+export const FIRST_ATOM = 2 ** 30;
+
 function partOf(variable: number, component: number): Part {
   return component === NONE ? "variables" : variable === NONE ? "components" : "products";
 }
@@ -35,7 +38,7 @@ export class Store {
   beforeMeans: ((terms: Terms, from: number) => void) | undefined;
   private readonly scratch = new Terms();
 
-  /** `meanOf` gives a random component's expectation, or the reason why it has none. */
+  /** `meanOf` gives a random component's expectation, for an atom as a row, or the reason why it has none. */
   constructor(private readonly meanOf: (component: number) => number | string) {}
 
   /** Takes terms off a stack as a row of at most one term for each part, which refers to any others. */
@@ -125,7 +128,7 @@ export class Store {
       const mean =
         component < NONE ? this.means.get(reference(component)) : component === NONE ? 1 : this.meanOf(component);
       if (typeof mean !== "number") return mean;
-      if (component >= NONE) terms.push(coefficient * mean, variable);
+      if (component >= NONE && component < FIRST_ATOM) terms.push(coefficient * mean, variable);
       else {
         const start = terms.length;
         terms.pushRow(this.rows, mean);
@@ -147,7 +150,8 @@ export class Store {
     this.ownerKeys[row] = keyOf(owner.over);
   }
 
-  private meanRow(row: number, owner: Owner): number | string {
+  /** The row that holds the expectation of a row, or the reason why it has none. */
+  meanRow(row: number, owner: Owner): number | string {
     this.scratch.length = 0;
     this.scratch.pushRow(this.rows, row);
     return this.takeMeans(this.scratch, 0) ?? this.takeShortened(this.scratch, 0, owner);

@@ -32,7 +32,11 @@ export function compileLater(model: Model, compile: Compile, root: Place): Probl
   const twoStages = () => {
     const pass = new TwoStagePass(later);
     pass.requireOneTable(survey);
-    return pass.split(compile(whole, pass), root);
+    const problem = compile(whole, pass);
+    const beyond = problem.target ? "probability( )" : problem.convex?.terms[0].name;
+    if (beyond === undefined) return pass.split(problem, root);
+    const advice = "Give abs, max or min a variable of its own, and bound it by rows.";
+    throw root.fault(`${beyond} cannot stand in a model whose later variables are not fixed by equalities. ${advice}`);
   };
 
   const substitution = SubstitutionPass.after(survey);

@@ -18,6 +18,7 @@ import type { Context, Item } from "../compile/context.js";
 import type { LaterPass } from "../compile/row-context.js";
 import { Expander } from "../expression/expand.js";
 import { ExpressionFault } from "../expression/source.js";
+import { FIRST_ATOM } from "../expression/store.js";
 import { Rows, Terms } from "../expression/terms.js";
 import { once } from "../expression/value.js";
 import type { Place } from "../place.js";
@@ -25,9 +26,9 @@ import { quote, quoteSome } from "../wording.js";
 import { type LaterVariable, sourcesOf } from "./declared.js";
 
 /** Variables from this number on stand for the mean of a later variable, or of its product with a random component. */
-const FIRST_MEAN = 2 ** 30;
+const FIRST_MEAN = FIRST_ATOM / 2;
 
-const isMean = (variable: number) => variable >= FIRST_MEAN;
+const isMean = (variable: number) => variable >= FIRST_MEAN && variable < FIRST_ATOM;
 
 /** A comparison under `constraints` that has later variables. */
 export interface LaterComparison {
@@ -112,7 +113,11 @@ export class TwoStagePass implements LaterPass {
 
   takeConstraint(comparison: Comparison, item: Item<unknown>): boolean {
     const { rows, difference, operator, source, at } = comparison;
-    const variables = rows.variables.subarray(0, rows.length);
+    // A random abs, max or min hides its variables until the rows are written out.
+    const variables =
+      comparison.atoms.count === 0
+        ? rows.variables.subarray(0, rows.length)
+        : [...rowsOf(comparison)].flatMap(({ fixed, multipliers }) => [...fixed.indices, ...multipliers.indices]);
     const [hasMean, hasLater] = [variables.some(isMean), variables.some((variable) => this.isLater(variable))];
     if (hasMean) this.coupling ??= item.place;
     if (difference.random && !hasLater && rows.length > 0) {
