@@ -61,6 +61,7 @@ export function createProgram(onExit: (code: number) => void): Command {
         "solve model.yaml",
         "solve model.yaml --time-limit 10 --gap 1% --output plan.csv",
         "solve model.yaml --set budget=500 --set demand=tomorrow.csv",
+        "solve model.yaml --set demand.sample=true --confidence 95%",
         "solve model.yaml --holdout 0.25 --report plan.html",
       ),
     )
@@ -73,7 +74,7 @@ export function createProgram(onExit: (code: number) => void): Command {
     .option("--sample-size <N>", "scenarios in each sampled problem (statistical)", count)
     .option("--replications <M>", "the number of sampled problems (statistical)", count)
     .option("--rank <k>", "which of their sorted optima is the bound (statistical)", count)
-    .option("--confidence <level>", "how sure the bound is (statistical; default: 0.999)", innerShare)
+    .option("--confidence <level>", "how sure the bound is (statistical, or on a sample; default: 0.999)", innerShare)
     .addHelpText(
       "after",
       examples("bound model.yaml --method lp --improve", "bound model.yaml --method statistical --sample-size 30"),

@@ -17,6 +17,8 @@ export class Run {
   /** Aborted with the error, if the user's `onProgress` throws one. */
   private readonly failure = new AbortController();
   private readonly signal: AbortSignal;
+  /** Only a search sets out to close the gap. */
+  private searched = false;
 
   constructor(
     readonly problem: Problem,
@@ -57,6 +59,7 @@ export class Run {
   /** Tries the start, then the user's methods, then the built-in ones. */
   async search(known: readonly Finding[] = [], start?: Float64Array): Promise<Bracket> {
     const { methods = [] } = this.options;
+    this.searched = true;
     let session = this.session(known);
     if (start) session = await withStart(session, start);
     const bracket = await runUserMethods(requireMethods(methods), session);
@@ -68,7 +71,7 @@ export class Run {
     this.failure.signal.throwIfAborted();
     const result = resultOf(this.problem, bracket, this.settings);
     const cut = !bracket.isClosed(this.settings.gap) && this.clock.expired();
-    const endedOpen = !cut && !["optimal", "infeasible", "unbounded"].includes(result.status);
+    const endedOpen = this.searched && !cut && !["optimal", "infeasible", "unbounded"].includes(result.status);
     return {
       ...result,
       warnings: [...result.warnings, ...(endedOpen ? scalingWarnings(this.problem) : [])],

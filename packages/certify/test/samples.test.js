@@ -69,7 +69,7 @@ describe("one random number", () => {
 
   test("bound gives the same bound, at its confidence", async () => {
     const result = await bound(await stocking(demands), { method: "quantile", confidence: 0.9 });
-    expect(result.bound.confidence).toBe(0.9);
+    expect(result).toMatchObject({ bound: { confidence: 0.9 }, warnings: [] });
     expect(result.bound.value).toBeCloseTo(descending[plausible], 6);
   });
 

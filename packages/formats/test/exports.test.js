@@ -197,6 +197,14 @@ describe("codes for a missing value", () => {
       expect((await readColumn(flows(...odd))).notes).toBe("");
   });
 
+  test("in a table with negative values, a code must stand apart from its column's", async () => {
+    const table = (other, most) =>
+      csv([["k", "a", "b"], ...[-99, 340, 410, 450, most].map((value, k) => [`s${k}`, value, other + 700 * k * k])]);
+    expect((await readWide(table(-118, 4088))).notes).toBe("");
+    for (const text of [table(118, 4088), table(-118, 500)])
+      expect((await readWide(text)).notes).toContain(`"na: -99"`);
+  });
+
   test("na matches a number however it is written, and text", async () => {
     const { rows } = await readColumn("k;d\na;1,5\nb;-99,990\nc;M\ne;0\nf;2", {
       na: [-99.99, "M", 0],
@@ -319,4 +327,22 @@ test("repeated MPS entries are refused, unless all readers that take them agree"
   expect(await refusal(base(" x r 2\n", ""))).toContain("leave only the value meant");
   expect(await refusal(base("", " B r 20\n"))).toContain("leave only the value meant");
   expect((await base("", " B r 12\n")).warnings).toEqual([expect.stringContaining("read once")]);
+});
+
+test("prices under the name of a return are noted, unless they are transformed or named otherwise", async () => {
+  const random = dice(3);
+  const gross = Array.from({ length: 60 }, () => 0.98 + random(0, 40) / 1000);
+  let price = 100;
+  const prices = gross.map((factor) => {
+    price *= factor + 0.003;
+    return price;
+  });
+  const notes = async (name, values, keys) => {
+    const files = { "a.csv": csv([["date", "v"], ...values.map((value, k) => [day(k), value])]) };
+    const model = { variables: { x: {} }, minimize: "x", random: { [name]: { file: "a.csv", ...keys } } };
+    return (await defineModel(model, { files })).warnings.join();
+  };
+  expect(await notes("daily_return", prices)).toContain("look like prices");
+  expect(await notes("daily_return", prices, { transform: "returns" })).toBe("");
+  expect([await notes("daily_return", gross), await notes("demand", prices)]).toEqual(["", ""]);
 });

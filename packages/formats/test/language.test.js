@@ -217,6 +217,7 @@ test.each([
   ],
   [{ constraints: { c: "y[t + 1] >= 0" } }, /after the last.*at "north", "Mar".*"initial".*"cyclic".*"where"/],
   [{ define: { v: "x[t - 1]" } }, /^define.v: .*"initial"/],
+  [{ chance: { c: { require: "x >= u[t - 1]", risk: 0.1 } } }, /reads "u" before the first.*"Jan". Make "t" "cyclic"/],
   [{ constraints: { c: "x[t - 0.5] >= 0" } }, /whole number/],
   [{ constraints: { c: "x[t - x] >= 0" } }, /only numbers and data/],
   [{ data: { e: "log(d - 1)" } }, /^data.e: .*logarithm of -1, which is negative, at "Feb"/],

@@ -38,7 +38,8 @@ function compare(ours, naive, mayBeAbsent) {
 async function outcomeOf({ model, variables, point, expected, sound }) {
   const problem = await defineModel(model).catch((error) => error);
   if (problem instanceof Error) {
-    if (problem instanceof InputError && !sound && /"initial"/.test(problem.message)) return "refused";
+    if (problem instanceof InputError && !sound && /(before the first|after the last) label of/.test(problem.message))
+      return "refused";
     throw problem;
   }
   const own = decisionCount(problem);

@@ -21,7 +21,9 @@ export interface Confirmed {
 }
 
 export const unconfirmed = (cause: string): Confirmed => ({
-  warnings: [`No plan was confirmed: ${cause}. More rows, a lower probability or a lower confidence may help.`],
+  warnings: [
+    `No plan was confirmed: ${cause}. More rows may help, or a looser requirement, a lower probability or a lower confidence.`,
+  ],
 });
 
 /** The problem on the fitting rows, with what they alone estimate, and on the testing rows. */

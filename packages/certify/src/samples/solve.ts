@@ -8,7 +8,6 @@ import {
   withRisk,
 } from "@chancebound/core/internal";
 import { withLaterDecisions } from "../later.js";
-import { modelWarnings } from "../result.js";
 import { explained, Run } from "../run.js";
 import { Bracket } from "../search/bracket.js";
 import { solutionFinding } from "../search/findings.js";
@@ -127,7 +126,7 @@ export async function solveOnSample(
     solution: solution && confirmedAt(confidence, solution, entries),
     warnings: [
       ...new Set([
-        ...modelWarnings(problem),
+        ...result.warnings,
         ...estimateWarnings(problem),
         ...testWarnings(problem, design, start),
         ...confirmed.warnings,

@@ -28,9 +28,10 @@ export function clusterWarnings(problem: Problem, entries: readonly SampledEntry
 export function estimateWarnings({ estimates }: Problem): string[] {
   if (!estimates) return [];
   const { objective, constraints, chance } = estimates;
-  const parts = [objective && "the objective", (constraints || chance) && "a constraint"].filter(Boolean).join(" and ");
+  const places = [objective && "the objective", (constraints || chance) && "a constraint"]
+    .filter(Boolean)
+    .join(" and ");
   return [
-    `A mean or another figure of the sample stands in ${parts}. That is an estimate, and new data may give another. ` +
-      "So no bound is given.",
+    `A mean or the like in ${places} is an estimate from the sample. New data may give another, so no bound is given.`,
   ];
 }

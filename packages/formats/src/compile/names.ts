@@ -57,7 +57,7 @@ export class Names implements Scope {
 
   /** Names a random quantity. */
   add(name: string, place: Place, quantity: () => Quantity): void {
-    this.declare(name, place, { value: once(() => randomQuantity(quantity())) });
+    this.declare(name, place, { value: once(() => randomQuantity(quantity())), isDrawn: true });
   }
 
   /** Returns the number of the source's first component. */

@@ -2,6 +2,7 @@ import { fittingCount, scenarioCount, splitSample, type TableSource } from "@cha
 import { isOn } from "../document/validate.js";
 import { componentsFrom } from "../expression/quantity.js";
 import { entryCount } from "../labels.js";
+import { notePrices } from "../scenarios/levels.js";
 import { fileMember, inlineMember, type Member } from "../scenarios/member.js";
 import { groupsOf, noteNamesakes } from "../scenarios/pairing.js";
 import { joinedSource } from "../scenarios/source.js";
@@ -38,6 +39,7 @@ export function addScenarios(
     const rows = Math.max(...members.map(({ count }) => count));
     for (const { file, over, place } of members) if (file) names.reserve(rows * entryCount(over), place);
     const table = joinedSource(families);
+    notePrices(members, table);
     const sample = isSampled(members, table);
     const kept = sample && fittingOnly ? splitSample(table, fittingCount(scenarioCount(table))).fitting : table;
     let next = names.addSource(sample ? { ...kept, sample } : kept);

@@ -164,7 +164,15 @@ export function indexed(name: Word, named: Named, words: readonly Word[], around
     const overruns = !label.labelOf?.cyclic;
     const looksBack = overruns && !(offset.over.length === 0 && offset.number() >= 0);
     const initial = looksBack ? named.initial?.(axis) : undefined;
-    return { axis, label: shifted(label, offset, axis, future, spot), shifted: overruns, initial, spot };
+    const takesNoInitial = named.isDrawn ?? target.labelOf !== undefined;
+    return {
+      axis,
+      label: shifted(label, offset, axis, future, spot),
+      shifted: overruns,
+      initial,
+      takesNoInitial,
+      spot,
+    };
   });
   return indexes.length > 0 ? lookUp(name.text, target, indexes) : target;
 }

@@ -12,17 +12,18 @@ export interface Index {
   readonly label: Value;
   readonly shifted: boolean;
   readonly initial?: Value;
+  /** For a random quantity or a map. */
+  readonly takesNoInitial?: boolean;
   readonly spot: Spot;
 }
 
-function pastEdge(name: string, { axis, spot }: Index, position: number, where: string): Error {
+function pastEdge(name: string, { axis, takesNoInitial, spot }: Index, position: number, where: string): Error {
   const set = quote(axis.set.name);
-  const wrap = `make ${set} "cyclic", or leave such rows out with "where"`;
-  return spot.entryFault(
-    position < 0
-      ? `This reads ${quote(name)} before the first label of ${set}${where}. Give it an "initial" value, ${wrap}.`
-      : `This reads ${quote(name)} after the last label of ${set}${where}. An "initial" value only stands before the first, so ${wrap}.`,
-  );
+  const edge = position < 0 ? "before the first" : "after the last";
+  const initial =
+    position < 0 ? `Give it an "initial" value, make` : `An "initial" value only stands before the first, so make`;
+  const advice = `${takesNoInitial ? "Make" : initial} ${set} "cyclic", or leave such rows out with "where".`;
+  return spot.entryFault(`This reads ${quote(name)} ${edge} label of ${set}${where}. ${advice}`);
 }
 
 /** The entries at which an index is past an edge, and the look-up may differ from `rest` or fail. */

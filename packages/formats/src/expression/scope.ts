@@ -12,6 +12,8 @@ export interface Named {
   isMap?(): boolean;
   /** What stands before the first label of this axis. */
   initial?(axis: Axis): Value;
+  /** Marks a quantity under `random`, which takes no `initial`. */
+  readonly isDrawn?: true;
   /** Whether this is the definition whose own formula is being read. */
   isBeingDefined?(): boolean;
 }

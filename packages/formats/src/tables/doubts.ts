@@ -19,16 +19,24 @@ const FEWEST_ORDINARY = 4;
 
 const isCode = (value: number) => (value < 0 || value > 99.5) && CODE.test(String(value));
 
-/** Whether a code lies far from ordinary values that run from `least` to `most`. */
-function isFar(code: number, least: number, most: number): boolean {
+/** Whether a code lies far from ordinary values that run from `least` to `most`. `signed` tables have negative ones. */
+function isFar(code: number, least: number, most: number, signed: boolean): boolean {
   const range = most - least;
   if (code > 0) return code - most > 2 * range;
+  const standsApart = least - code > Math.max(5, range / 3);
   // -1 and -9 are ordinary values too, wherever the others come near them.
-  return code < -9 ? least >= 0 || least - code > range : least > 0 && least - code > Math.max(5, range / 3);
+  if (code >= -9) return least > 0 && standsApart;
+  return least >= 0 ? standsApart || !signed : least - code > range;
 }
 
 /** The row of a cell that is written like a code, and lies far from the column's other values. */
-function findCode(sheet: Sheet, numbers: Numbers, column: number, low: number, high: number): number | undefined {
+function findCode(
+  sheet: Sheet,
+  numbers: Numbers,
+  column: number,
+  [low, high]: number[],
+  signed: boolean,
+): number | undefined {
   let suspects = [low, high].filter(isCode);
   let [least, most, ordinary] = [Infinity, -Infinity, 0];
   const firstRows = new Map<number, number>();
@@ -38,7 +46,7 @@ function findCode(sheet: Sheet, numbers: Numbers, column: number, low: number, h
     else if (value >= least && value <= most) ordinary++;
     else if (Number.isFinite(value) && !(Math.abs(value) > 90 && isCode(value))) {
       [least, most, ordinary] = [Math.min(least, value), Math.max(most, value), ordinary + 1];
-      suspects = suspects.filter((code) => isFar(code, least, most));
+      suspects = suspects.filter((code) => isFar(code, least, most, signed));
     }
   }
   return firstRows.get(suspects.find((code) => ordinary >= FEWEST_ORDINARY || code <= -999) ?? NaN);
@@ -56,9 +64,10 @@ export function noteCodes(sheet: Sheet, valueColumns: readonly number[], numbers
       if (value > high[k]) high[k] = value;
     }
   }
+  const signed = low.some((value) => value < 0 && !isCode(value));
   for (const [k, column] of columns.entries()) {
     // Among data, a run of nines is the usual way to write a prohibitive cost or no limit.
-    const row = findCode(sheet, numbers, column, low[k], kind === "data" ? 0 : high[k]);
+    const row = findCode(sheet, numbers, column, [low[k], kind === "data" ? 0 : high[k]], signed);
     if (row === undefined) continue;
     const code = numbers.at(row, column);
     const remedy = `If it stands for a missing value, give "na: ${code}", and if not, "na: []".`;
