@@ -1,3 +1,4 @@
+import type { Atoms } from "../convex/atoms.js";
 import type { LabelSet } from "../labels.js";
 import type { Axis } from "./axis.js";
 import type { Store } from "./store.js";
@@ -11,6 +12,8 @@ export interface Named {
   isMap?(): boolean;
   /** What stands before the first label of this axis. */
   initial?(axis: Axis): Value;
+  /** Marks a quantity under `random`, which takes no `initial`. */
+  readonly isDrawn?: true;
   /** Whether this is the definition whose own formula is being read. */
   isBeingDefined?(): boolean;
 }
@@ -19,5 +22,6 @@ export interface Named {
 export interface Scope {
   readonly names: ReadonlyMap<string, Named>;
   readonly store: Store;
+  readonly atoms: Atoms;
   findSet(name: string): LabelSet | undefined;
 }
