@@ -10,7 +10,7 @@ export interface Branch {
 }
 
 /** The typical size of each variable's random coefficients. */
-function randomSizes(problem: Problem): Float64Array {
+export function randomSizes(problem: Problem): Float64Array {
   const sizes = new Float64Array(problem.variables.lower.length);
   for (const { row, parts } of problem.chance.flatMap((constraint) => lawRows(problem, constraint))) {
     const { starts, indices, values } = row.multipliers;

@@ -71,7 +71,7 @@ export function lawTests(problem: Problem, constraint: ChanceConstraint, clock: 
   const integrates = ({ parts }: LawRow) => parts.filter((part) => part.kind === "law" && part.law.continuous).length;
   return {
     assumptions: rows.some((row) => integrates(row) > (rows.length > 1 ? 0 : 1)) ? [INTEGRATION_ASSUMPTION] : [],
-    cutsSuffice: rows.length === 1 && tables[0] !== undefined,
+    isCovering: rows.length === 1 && tables[0] !== undefined,
     fails(x: Float64Array): boolean {
       if (tables.some((table) => table?.fails(x))) return true;
       for (const points of POINTS.growing) {

@@ -1,10 +1,11 @@
 import { LINEAR_FEATURES, limitEffort, type Method, type Problem, type Search } from "@chancebound/core/internal";
+import { firstFit } from "./first-fit.js";
 import { listSets, SET_LISTING, whyNotSetListing } from "./listing.js";
 import type { IntegerTask } from "./task.js";
 import { ORACLE_TREE, OracleTree, whyNotOracleTree } from "./tree.js";
 
 /** Nominal seconds: a share of the time limit, up to a ceiling. */
-const LISTING_EFFORT = { share: 1 / 3, most: 30 };
+const LISTING_EFFORT = { share: 2 / 3, most: 60 };
 
 /** Leaves the judging of points to the search. */
 export function plainTask(problem: Problem, search: Search): IntegerTask {
@@ -17,14 +18,18 @@ export function listingEffort({ settings }: Search): number {
 
 /**
  * For packing and assignment: lists the sets of binary choices that each chance constraint admits, and picks among
- * them by a MIP. It serves tables and named laws alike, and gives nothing if the sets are too many.
+ * them by a MIP. It serves tables and named laws alike, and gives only a first-fit plan if the sets are too many.
  */
 export const setListingMethod: Method = {
   name: SET_LISTING,
   kind: "exact",
   handles: LINEAR_FEATURES,
   whyNot: whyNotSetListing,
-  run: (problem, search) => listSets(plainTask(problem, search), limitEffort(search.clock, listingEffort(search))),
+  async run(problem, search) {
+    const task = plainTask(problem, search);
+    if (!search.incumbent()) await firstFit(task);
+    await listSets(task, limitEffort(search.clock, listingEffort(search)));
+  },
 };
 
 /**

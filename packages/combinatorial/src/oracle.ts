@@ -8,6 +8,7 @@ import {
 } from "@chancebound/core/internal";
 import { type Effect, effectsOf, independentGroups, lawRows } from "@chancebound/probability/internal";
 import { lawTests } from "./law-oracle.js";
+import { successTests } from "./success-oracle.js";
 import { tableTests } from "./table-oracle.js";
 
 /** What a search over whole numbers asks of one chance constraint, be it on a table or on named laws. */
@@ -16,8 +17,8 @@ export interface FeasibilityOracle {
   readonly effects: ReadonlyMap<number, Effect>;
   /** What its answers rest on, beyond the model. */
   readonly assumptions: readonly string[];
-  /** Whether its cuts refute a box in which it fails throughout, so that no corner need be tried. */
-  readonly cutsSuffice?: boolean;
+  /** Whether more always helps, and its cuts are made for that. They then leave no need to try the best corner of a box. */
+  readonly isCovering?: boolean;
   /** Whether its cuts depend on x as well as on the box, so that a second round can find more. */
   readonly cutsFollowPoint?: boolean;
   /** Whether x is certain to miss the level. */
@@ -32,8 +33,11 @@ export function feasibilityOracle(problem: Problem, constraint: ChanceConstraint
   const convolves =
     rows.some(({ parts }) => parts.some(({ kind }) => kind === "law")) &&
     independentGroups(rows, ({ parts }) => parts).length === rows.length;
-  const outcomes = convolves ? undefined : listOutcomes(problem, constraint);
   const effects = effectsOf(rows);
+  const levels = rows.flatMap(({ pivot }) => (convolves && pivot?.isSuccess ? pivot.centre : []));
+  if (levels.length === rows.length && constraint.risk > 0)
+    return { effects, ...successTests(levels, constraint.risk, clock) };
+  const outcomes = convolves ? undefined : listOutcomes(problem, constraint);
   const isWhole = rows.every(({ box }) => [...effects.keys()].every((j) => box.integer[j] && box.lower[j] > -Infinity));
   const isCovering = isWhole && [...effects.values()].every(({ raisingHurts }) => !raisingHurts);
   const tests = outcomes

@@ -8,7 +8,7 @@ export type Pattern = readonly number[];
 const MAX_PATTERNS = 100_000;
 
 /** Whether the row holds for some values of the variables that are still open. */
-function canHold(
+export function canHold(
   { indices, values, lower, upper }: LinearRow,
   x: Float64Array,
   isOpen: (j: number) => boolean,

@@ -147,7 +147,7 @@ export function tableTests(
   return {
     assumptions: [],
     cutsFollowPoint: true,
-    cutsSuffice: hasCuts && isCovering,
+    isCovering: hasCuts && isCovering,
     fails(x: Float64Array): boolean {
       const { fails } = scenarioSlacks(constraint, outcomes, x);
       let failed = 0;

@@ -29,8 +29,8 @@ interface Node {
 const CUT_ROUNDS = { root: 50, node: 3 };
 /** A node's LP has room for this many cuts, and a few for each chance row. */
 const CUTS = { least: 100, perRow: 6 };
-/** Nominal operations for a node and for each of its variables, beyond what its oracles and LPs count. */
-const NODE_WORK = { fixed: 5e4, perVariable: 500 };
+/** Nominal operations for a node and for each of its variables and cuts, beyond what its oracles and LPs count. */
+const NODE_WORK = { fixed: 8e4, perVariable: 1000, perCut: 1e4 };
 const NODES_PER_REPORT = 64;
 
 /** Undefined if fixing the integers fixes every random coefficient, and some integer bears on a chance constraint. */
@@ -54,7 +54,7 @@ function isBroken(cut: LinearRow, x: Float64Array): boolean {
 
 /**
  * Depth-first branch and cut in the model's own variables. An LP holds the ordinary constraints, and each chance
- * constraint speaks only through its oracle. The first dive builds a plan as first-fit or greedy covering would.
+ * constraint speaks only through its oracle. The first dive builds a plan greedily.
  */
 export class OracleTree {
   private readonly program: LinearProgram;
@@ -71,6 +71,11 @@ export class OracleTree {
     this.branching = new Branching(problem, this.oracles);
     this.roundUp = boundRounding(this.program);
     this.tree = new SearchTree<Node>({ box: this.program, bound: -Infinity, cuts: [] }, "depth-first");
+  }
+
+  /** Whether every chance constraint is a covering one with cuts of its own. The tree then beats a MIP. */
+  get isCovering(): boolean {
+    return this.oracles.every(({ isCovering }) => isCovering);
   }
 
   /** Searches until the tree is exhausted, the clock expires or `isEnough` says so. A later call goes on from there. */
@@ -146,7 +151,7 @@ export class OracleTree {
   private failsThroughout(oracle: FeasibilityOracle, { box, from }: Node): boolean {
     // A branch that keeps the favourable end of its variable has its parent's corner.
     const effect = from && oracle.effects.get(from.variable);
-    if (oracle.cutsSuffice || (from && !(from.isUp ? effect?.raisingHurts : effect?.loweringHurts))) return false;
+    if (oracle.isCovering || (from && !(from.isUp ? effect?.raisingHurts : effect?.loweringHurts))) return false;
     const corner = bestCorner(oracle, box);
     return corner !== undefined && oracle.fails(corner);
   }
@@ -157,6 +162,7 @@ export class OracleTree {
       oracles.flatMap((oracle) => oracle.cuts(box, x));
     const near = (from?.x ?? box.lower).map((value, j) => Math.min(box.upper[j], Math.max(box.lower[j], value)));
     lp.load(box, [...separate(touched, near), ...cuts]);
+    this.task.search.clock.spend(NODE_WORK.perCut * lp.cuts.length);
     for (let round = 1, bound = inherited; ; round++) {
       const { x, ...outcome } = lp.solve(this.task.search.clock);
       bound = Math.max(bound, outcome.bound);

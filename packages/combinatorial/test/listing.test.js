@@ -1,7 +1,7 @@
-import { createProblem, seededRandom } from "@chancebound/core/internal";
+import { createProblem, seededRandom, startClock } from "@chancebound/core/internal";
 import { gamma, normal } from "@chancebound/distributions";
 import { expect, test } from "vitest";
-import { setListingMethod } from "../src/index.js";
+import { firstFit, setListingMethod } from "../src/internal.js";
 import { expectOptimum, holding, term } from "./support.js";
 
 const [BINS, ITEMS] = [3, 4];
@@ -96,6 +96,25 @@ test("listing matches enumeration, whether the bins are alike or differ in one r
     );
   }
   expect(optima.size).toBeGreaterThan(4);
+});
+
+test("first-fit puts the largest items first, and leaves the spare bin closed", async () => {
+  const source = {
+    kind: "laws",
+    name: "xi",
+    laws: [3, 4, 6, 7].map((size) => gamma({ shape: 1e4, scale: size / 1e4 })),
+  };
+  const costs = row(many(BINS, (bin) => [open(bin), 1]));
+  for (const switched of [true, false]) {
+    const { problem } = packing(source, { sizes: [10.5, 10.5, 10.5], risks: [0.1, 0.1, 0.1], costs, switched });
+    const plans = [];
+    await firstFit({
+      problem,
+      search: { clock: startClock(), settings: { gap: 1e-4 } },
+      confirm: (x) => plans.push([...x]),
+    });
+    expect(plans).toEqual([[1, 0, 0, 1, 0, 1, 1, 0, 0, 0, 0, 0, 1, 1, 0]]);
+  }
 });
 
 test("items that can also help a bin are refused, since a set that fails may then have a superset that fits", () => {

@@ -77,6 +77,19 @@ describe("the tree matches enumeration", () => {
       return expectOptimum(oracleTreeMethod, problem, holds, label);
     }));
 
+  test("on independent rows that each ask for one success, with sure and always-on terms among them", () =>
+    trials(60, (random, label) => {
+      const [n, rowCount] = [8, 1 + Math.floor(4 * random())];
+      const p = many(rowCount, () => many(n + 1, () => (random() < 0.3 ? 0 : Math.min(1, 0.3 + 0.75 * random()))));
+      const rows = p.map((_, r) => [term(-1), ...many(n + 1, (j) => term(1, j < n ? j : undefined, r * (n + 1) + j))]);
+      const risk = 0.3 * 100 ** -random();
+      const laws = p.flat().map((one) => bernoulli({ p: one }));
+      const problem = onLaws(laws, [{ risk, rows }], { objective: many(n, () => 1 + random()), ...binary });
+      const misses = (x, row) => row.reduce((product, one, j) => product * (1 - one * (x[j] ?? 1)), 1);
+      const holds = (x) => p.reduce((product, row) => product * (1 - misses(x, row)), 1) >= 1 - risk;
+      return expectOptimum(oracleTreeMethod, problem, holds, label);
+    }));
+
   test("on covering and packing tables, with and without weights", () =>
     trials(60, (random, label, seed) => {
       const [n, rowCount, count, sign] = [8, 3, 20, seed % 3 ? 1 : -1];

@@ -29,6 +29,9 @@ function massInside(law: Distribution, { min, max }: Interval): number | undefin
   return below === undefined || above === undefined ? undefined : 1 - below - above;
 }
 
+/** Components and rows that share a law and an interval share the truncated law too, and with it any quadrature. */
+const latest = new WeakMap<Distribution, Interval & { law: Distribution; mass: number }>();
+
 /** `box` maps components to intervals. Undefined if the risk reaches 1, or a component cannot be truncated. */
 export function conditionOnBox(
   problem: Problem,
@@ -37,8 +40,6 @@ export function conditionOnBox(
 ): Conditioned | undefined {
   const locate = componentLocator(problem);
   const truncated = new Map<RandomSource, Distribution[]>();
-  // Components that share a law and an interval share the truncated law too, and with it any quadrature.
-  const latest = new Map<Distribution, Interval & { law: Distribution; mass: number }>();
   let probability = 1;
   for (const [component, interval] of box) {
     const { source, index } = locate(component);

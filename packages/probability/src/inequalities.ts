@@ -7,7 +7,7 @@ export function worstCase(summands: readonly Summand[]): number {
   return summands.reduce((sum, { law, slope }) => sum + slope * (slope > 0 ? law.support.min : law.support.max), 0);
 }
 
-/** Pr[sum < threshold] ≤ σ² / (σ² + (mean − threshold)²), below the mean. */
+/** Pr[sum ≤ threshold] ≤ σ² / (σ² + (mean − threshold)²), below the mean. */
 function cantelli(summands: readonly Summand[], threshold: number): number {
   const { mean, sd } = sumMoments(summands);
   return mean > threshold && sd >= 0 ? 1 / (1 + ((mean - threshold) / sd) ** 2) : 1;
@@ -43,4 +43,10 @@ function chernoff(summands: readonly Summand[], threshold: number): number {
 /** The best ceiling on Pr[sum < threshold] that moments and MGFs give. */
 export function tailCeiling(summands: readonly Summand[], threshold: number): number {
   return Math.min(cantelli(summands, threshold), chernoff(summands, threshold));
+}
+
+/** A bracket on Pr[sum < threshold] from the mean and the variance alone. */
+export function cantelliBracket(summands: readonly Summand[], threshold: number): { low: number; high: number } {
+  const mirrored = summands.map(({ law, slope }) => ({ law, slope: -slope }));
+  return { low: 1 - cantelli(mirrored, -threshold), high: cantelli(summands, threshold) };
 }

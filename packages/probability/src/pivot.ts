@@ -30,6 +30,8 @@ export interface Pivot {
   readonly parts?: readonly Part[];
   /** The spread is affine and may be negative. */
   readonly eitherSign: boolean;
+  /** The row asks for at least one success, and fails with the probability exp(−centre). */
+  readonly isSuccess?: boolean;
 }
 
 /** Where all the multipliers are multiples of one function, that function is the spread. */
@@ -84,7 +86,7 @@ function successPivot({ row, parts, box }: Subject): Pivot | undefined {
     ]);
   }
   const summands = [{ law: unitExponential, slope: -1 }];
-  return { centre: combine(logs), spread: constantAffine(1), summands, eitherSign: false };
+  return { centre: combine(logs), spread: constantAffine(1), summands, eitherSign: false, isSuccess: true };
 }
 
 export function pivotOf(subject: Subject, momentsOf: () => RowMoments | undefined): Pivot | undefined {

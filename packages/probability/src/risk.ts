@@ -11,7 +11,7 @@ import {
 } from "@chancebound/core/internal";
 import { sumLaw } from "./choose.js";
 import { inTime } from "./deadline.js";
-import { tailCeiling, worstCase } from "./inequalities.js";
+import { cantelliBracket, tailCeiling, worstCase } from "./inequalities.js";
 import { sumMoments } from "./merge.js";
 import { correlations, fitNormals } from "./normals/fit.js";
 import { independentGroups, isActive, type Part, rowParts, type Sources, type Summand, summandOf } from "./parts.js";
@@ -49,6 +49,9 @@ const MAX_CHAINED_ROWS = 24;
 const CLOSE = 0.02;
 
 function rowRisk({ summands, threshold }: Failure, accuracy: Accuracy): Risk {
+  const { low = 0, high: most = 1 } = accuracy.isRough ? cantelliBracket(summands, threshold) : {};
+  if (low > riskAllowance(accuracy.risk) || most < accuracy.risk)
+    return { low, estimate: (low + most) / 2, high: most, computed: false };
   const law = inTime(() => sumLaw(summands, accuracy));
   const found = law?.below(threshold) ?? { low: 0, estimate: 1, high: 1 };
   // An outcome may be possible although its probability rounds to 0.

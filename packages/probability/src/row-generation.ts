@@ -15,20 +15,29 @@ const BATCH = 24;
 const NEARLY_BINDING = 0.8;
 
 /** The share of a cone's room that its norm takes at x: above 1 where it is broken. NaN for other constraints. */
-function loadOf(constraint: ConvexConstraint, x: Float64Array): number {
+function coneLoad(constraint: ConvexConstraint, x: Float64Array): number {
   if (constraint.kind !== "cone" || !("starts" in constraint.forms)) return NaN;
   const [room, norm] = [-affineAt(constraint.linear, x), spreadAt(constraint.forms, x)];
   return room > 0 ? norm / room : room < 0 || norm > 0 ? Infinity : 1;
 }
 
+export interface GenerationOptions extends ConvexOptions {
+  /** Suggests which constraints to begin with. */
+  readonly near?: Float64Array;
+  /** Lets constraints other than cones wait too. A load is above 1 where its constraint is broken. */
+  readonly loads?: ReadonlyMap<ConvexConstraint, (x: Float64Array) => number>;
+}
+
 /**
  * Solves a program with many cones of which few bind, by leaving each out until a solution breaks it. Every round is
- * a relaxation, so its bound stands. `near` suggests which cones to begin with.
+ * a relaxation, so its bound stands.
  */
 export async function solveByRowGeneration(
   program: ConvexProgram,
-  { near, ...options }: ConvexOptions & { readonly near?: Float64Array },
+  { near, loads: known, ...options }: GenerationOptions,
 ): Promise<ConvexOutcome> {
+  const loadOf = (one: ConvexConstraint, x: Float64Array) => known?.get(one)?.(x) ?? coneLoad(one, x);
+  if (program.convex.length <= BATCH) return solveConvex(program, options);
   const origin = program.cost.map((_, j) => near?.[j] ?? 0);
   const waiting = new Set(
     program.convex.filter((one) => (near ? loadOf(one, origin) < NEARLY_BINDING : loadOf(one, origin) >= 0)),

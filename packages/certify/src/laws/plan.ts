@@ -1,4 +1,6 @@
 import {
+  FIRST_FIT,
+  firstFit,
   listingEffort,
   listSets,
   ORACLE_TREE,
@@ -27,6 +29,8 @@ const WIDE = { statistical: 0.06, bernstein: 0.1 };
 /** A first plan need be no nearer than this to the best that its restriction has. */
 const FIRST_PLAN_GAP = 0.4;
 
+/** In nominal seconds. */
+const FIRST_TREE = { moment: 0.2, dive: 1.5 };
 /** A table is one more term of a row here. */
 const HANDLED = ["tables", "laws", "integers"] as const;
 
@@ -100,15 +104,23 @@ const fromStart = step("start", "restriction", always, async (state, name) => {
     await repairByDiving(state, start, limitEffort(search.clock, effort));
 });
 
+const packed = step(FIRST_FIT, "restriction", whyNotSetListing, async (state) => {
+  if (!state.search.incumbent()) await firstFit(state);
+});
+
 /** With random right-hand sides alone, a MIP over their quantiles is the quicker way to a plan. */
-const whyNotFirstFit: WhyNot = (problem) =>
+const whyNotDive: WhyNot = (problem) =>
   problem.chance.some(({ rows }) => rows.some(({ multipliers }) => multipliers.indices.length > 0))
     ? whyNotOracleTree(problem)
     : "no coefficient is random";
 
-const firstFit = step(ORACLE_TREE, "restriction", whyNotFirstFit, ({ search, tree }) =>
-  tree.run(limitEffort(search.clock, 1), () => search.incumbent() !== undefined),
-);
+/** Dives for a first plan, and goes on for a while: for a moment, in which a small problem is solved, or longer if it is covering. */
+const dive = step(ORACLE_TREE, "exact", whyNotDive, (state) => {
+  const { search, tree } = state;
+  const effort = tree.isCovering ? state.effort(1 / 3, 20) : FIRST_TREE.moment;
+  const [turn, clock] = [effort, Math.max(effort, FIRST_TREE.dive)].map((most) => limitEffort(search.clock, most));
+  return tree.run(clock, () => search.incumbent() !== undefined && turn.expired());
+});
 
 const firstPlan = step("certain-restriction", "restriction", unlessExact(always), async (state, name) => {
   const gap = hasIntegers(state.problem.variables) ? FIRST_PLAN_GAP : undefined;
@@ -201,13 +213,14 @@ const statistical = step("statistical", "sampled", whyNotSampled, async ({ probl
 /** For a problem whose chance constraints are on named laws, in running order. */
 export const lawMethods: readonly Method[] = [
   fromStart,
-  firstFit,
+  packed,
+  dive,
   firstPlan,
   exact,
   runningSums,
+  cones,
   setListing,
   oracleTree(1 / 10, 3),
-  cones,
   tuned,
   certain,
   tightened,

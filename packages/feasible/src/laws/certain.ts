@@ -15,16 +15,23 @@ import {
   multiplier,
   requireMargin,
   requireWorstCase,
+  riskCeiling,
   rowAtOutcome,
   scaled,
   signOver,
   solveByRowGeneration,
 } from "@chancebound/probability/internal";
-import { ConvexBuilder, type ConvexOutcome } from "@chancebound/solver/internal";
+import { ConvexBuilder, type ConvexConstraint, type ConvexOutcome } from "@chancebound/solver/internal";
 import { type LawTask, wholeTask } from "./task.js";
 
 /** Adds constraints under which the row fails with at most this risk, or returns false if it cannot. */
-type Restriction = (builder: ConvexBuilder, subject: LawRow, risk: number, clock: Clock) => boolean;
+type Restriction = (subject: LawRow, risk: number, target: Target) => boolean;
+
+interface Target {
+  readonly builder: ConvexBuilder;
+  readonly loads: Map<ConvexConstraint, (x: Float64Array) => number>;
+  readonly clock: Clock;
+}
 
 const WHOLE_LINE = { min: -Infinity, max: Infinity };
 /** A lattice this coarse, at this share of the risk, leaves room for whatever the judge's finer one cannot resolve. */
@@ -32,7 +39,7 @@ const POINTS = 2 ** 12;
 const LATTICE_SHARE = 0.99;
 
 /** Where the row has the same law at every x, up to location and scale, its quantile is exact. */
-const byQuantile: Restriction = (builder, subject, risk, clock) => {
+const byQuantile: Restriction = (subject, risk, { builder, clock }) => {
   const [pivot, otherSign] = subject.quantileRows({ risk, points: POINTS, clock }) ?? [];
   const quantile = pivot && !otherSign ? pivot.law().quantile(pivot.exact ? risk : risk * LATTICE_SHARE).low : NaN;
   if (!Number.isFinite(quantile)) return false;
@@ -41,7 +48,7 @@ const byQuantile: Restriction = (builder, subject, risk, clock) => {
 };
 
 /** Nemirovski and Shapiro (2006): inf over t > 0 of t · (ln(1/ε) + Σ Λⱼ(−gⱼ(x) / t)) ≤ g₀(x). */
-const byMgf: Restriction = (builder, { row, parts, box }, risk) => {
+const byMgf: Restriction = ({ row, parts, box }, risk, { builder, loads }) => {
   const laws = parts.flatMap((part) => (part.kind === "law" ? part.law : []));
   const domains = laws.map(({ mgfDomain = WHOLE_LINE }) => mgfDomain);
   // An MGF that is finite on one side only would forbid the multiplier to take the other sign.
@@ -53,7 +60,7 @@ const byMgf: Restriction = (builder, { row, parts, box }, risk) => {
   const means = laws.map((law) => law.logMgf?.(0).slope ?? NaN);
   if (!means.every(Number.isFinite)) return false;
   const forms = laws.map((_, j) => scaled(-1, multiplier(row, j)));
-  builder.addConvex({
+  const constraint: ConvexConstraint = {
     kind: "perspective",
     level: -Math.log(risk),
     linear: scaled(-1, rowAtOutcome(row, means)),
@@ -66,12 +73,15 @@ const byMgf: Restriction = (builder, { row, parts, box }, risk) => {
       const { value = Infinity, slope = NaN, curvature = NaN } = laws[j].logMgf?.(t) ?? {};
       return { value: value - means[j] * t, slope: slope - means[j], curvature };
     },
-  });
+  };
+  builder.addConvex(constraint);
+  // The exponent of a ceiling grows with the square of a row's room.
+  loads.set(constraint, (x) => Math.sqrt(Math.abs(Math.log(risk) / Math.log(riskCeiling(row, parts, x)))));
   return true;
 };
 
 /** Cantelli's inequality: mean ≥ √((1 − ε) / ε) · sd. */
-const byVariance: Restriction = (builder, { moments }, risk) => {
+const byVariance: Restriction = ({ moments }, risk, { builder }) => {
   if (moments) builder.addCone(moments.centre, Math.sqrt((1 - risk) / risk), moments.spread);
   return moments !== undefined;
 };
@@ -92,17 +102,22 @@ export async function certainPoint(problem: Problem, options: RestrictionOptions
   const { program, remaining } = options.task ?? wholeTask(problem);
   const clock = startClock(options);
   const builder = new ConvexBuilder(program);
+  const target: Target = { builder, loads: new Map(), clock };
   for (const { rows, risk } of remaining) {
     const share = (risk * (1 - RISK_SPARED)) / rows.filter(({ components }) => components.length > 0).length;
     for (const subject of lawRows(problem, { rows })) {
       checkDeadline(clock);
       const isRisky = risk > 0 && subject.parts.length > 0;
-      if (isRisky && [byQuantile, byMgf, byVariance].some((restrict) => restrict(builder, subject, share, clock)))
-        continue;
+      if (isRisky && [byQuantile, byMgf, byVariance].some((restrict) => restrict(subject, share, target))) continue;
       requireWorstCase(builder, subject, ({ support }) => support);
     }
   }
-  const { x, ray, ...rest } = await solveByRowGeneration(builder.build(), { clock, gap: options.gap, feasible: true });
+  const { x, ray, ...rest } = await solveByRowGeneration(builder.build(), {
+    clock,
+    loads: target.loads,
+    gap: options.gap,
+    feasible: true,
+  });
   const n = problem.objective.coefficients.length;
   return { ...rest, ...(x && { x: x.slice(0, n) }), ...(ray && { ray: ray.slice(0, n) }) };
 }
