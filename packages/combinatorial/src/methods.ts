@@ -5,7 +5,7 @@ import type { IntegerTask } from "./task.js";
 import { ORACLE_TREE, OracleTree, whyNotOracleTree } from "./tree.js";
 
 /** Nominal seconds: a share of the time limit, up to a ceiling. */
-const LISTING_EFFORT = { share: 2 / 3, most: 60 };
+const LISTING_EFFORT = { share: 1 / 2, most: 60 };
 
 /** Leaves the judging of points to the search. */
 export function plainTask(problem: Problem, search: Search): IntegerTask {

@@ -28,12 +28,17 @@ export interface QuantileRow extends Omit<Pivot, "eitherSign"> {
 /** A smooth sum is integrated to second order, and gains nothing from a larger lattice. */
 const SMOOTH_POINTS = 2 ** 15;
 
-function quantileRow(pivot: Omit<Pivot, "eitherSign">, accuracy: Accuracy): QuantileRow {
-  const { centre, spread, summands } = pivot;
+function quantileRow(pivot: Omit<Pivot, "eitherSign">, accuracy: Accuracy, sums: Map<string, SumLaw>): QuantileRow {
+  const { centre, spread, summands, parts } = pivot;
   const points = Math.min(accuracy.points, isSmooth(summands) ? SMOOTH_POINTS : Infinity);
   let known = exactSumLaw(summands, accuracy);
   const law = () => {
-    known ??= sumLaw(summands, { ...accuracy, points }) as SumLaw;
+    if (known) return known;
+    const isShared = parts?.every(({ kind }) => kind === "law");
+    const key =
+      isShared && [accuracy.risk, points, ...summands.flatMap(({ slope }, k) => [parts?.[k].key, slope])].join();
+    known = (key && sums.get(key)) || (sumLaw(summands, { ...accuracy, points }) as SumLaw);
+    if (key) sums.set(key, known);
     return known;
   };
   return {
@@ -58,6 +63,8 @@ export class LawRow {
     readonly row: ChanceRow,
     /** Holds every feasible x. */
     readonly box: Domain,
+    /** The lattices of all rows, many of which may read the same sum. */
+    private readonly sums: Map<string, SumLaw>,
   ) {
     this.parts = rowParts(problem, row);
   }
@@ -84,25 +91,26 @@ export class LawRow {
     const { pivot } = this;
     if (!pivot || !allInvertible(pivot.summands)) return undefined;
     const { spread, summands, eitherSign } = pivot;
-    if (!eitherSign || isNorm(spread)) return [quantileRow(pivot, accuracy)];
+    if (!eitherSign || isNorm(spread)) return [quantileRow(pivot, accuracy, this.sums)];
     const mirrored = summands.map(({ law, slope }) => ({ law, slope: -slope }));
     return [pivot, { ...pivot, spread: scaled(-1, spread), summands: mirrored }].map((one) =>
-      quantileRow(one, accuracy),
+      quantileRow(one, accuracy, this.sums),
     );
   }
 }
 
-const prepared = new WeakMap<Problem, { box: Domain; rows: Map<ChanceRow, LawRow> }>();
+const prepared = new WeakMap<Problem, { box: Domain; rows: Map<ChanceRow, LawRow>; sums: Map<string, SumLaw> }>();
 
 /** The constraint's rows. All methods on one problem share them. */
 export function lawRows(problem: Problem, { rows }: Pick<ChanceConstraint, "rows">): LawRow[] {
   const known = prepared.get(problem) ?? {
     box: { ...impliedBox(deterministicPart(problem)), integer: problem.variables.integer },
     rows: new Map<ChanceRow, LawRow>(),
+    sums: new Map<string, SumLaw>(),
   };
   prepared.set(problem, known);
   return rows.map((row) => {
-    const found = known.rows.get(row) ?? new LawRow(problem, row, known.box);
+    const found = known.rows.get(row) ?? new LawRow(problem, row, known.box, known.sums);
     known.rows.set(row, found);
     return found;
   });
