@@ -212,3 +212,33 @@ test("only a table that is short for its variables gets the hint, which is no wa
   const long = await solve(await stocking([], { random: { d: { scenarios: demands } } }), options);
   expect(long.hints).toBeUndefined();
 });
+
+describe("convex terms", () => {
+  const table = draws(200, 3);
+
+  test("a square of the variables keeps the bound, and one of the sample is an estimate", async () => {
+    const squared = await solve(await stocking(demands, { minimize: "x ^ 2" }), { ...options, gap: 0 });
+    expect(squared.solution.objective).toBeCloseTo(descending[allowed(0.1)] ** 2, 6);
+    expect(squared.sampledBound.value).toBeCloseTo(descending[plausible] ** 2, 4);
+    const spread = await buying(table, { minimize: "variance(sum(u * x))" });
+    expect(spread.estimates).toMatchObject({ objective: true, constraints: false, chance: false });
+    const { solution, sampledBound } = await solve(spread, options);
+    const totals = table.map((row) => row.reduce((sum, u, j) => sum + u * solution.values.x[j + 1], 0));
+    const mean = totals.reduce((a, b) => a + b) / 200;
+    expect(solution.objective).toBeCloseTo(totals.reduce((sum, total) => sum + (total - mean) ** 2, 0) / 200, 9);
+    expect([solution.chance.enough.basis, sampledBound]).toEqual(["samples", undefined]);
+  });
+
+  test("a limit on the sample's spread holds on the whole table", async () => {
+    const problem = await buying(table, { minimize: "-sum(x)", constraints: { calm: "sd(sum(u * x)) <= 0.5" } });
+    expect(problem.estimates).toMatchObject({ objective: false, constraints: true });
+    const { solution } = await solve(problem, options);
+    expect((await check(problem, solution.values, options)).violations).toEqual([]);
+    expect(solution.objective).toBeLessThan(-2.5);
+  });
+
+  test("a probability cannot be maximized", async () => {
+    const keys = { minimize: undefined, maximize: "probability(x >= d)", chance: {}, variables: { x: { max: 1 } } };
+    await expect(stocking(demands, keys).then(solve)).rejects.toThrow("cannot maximize");
+  });
+});
