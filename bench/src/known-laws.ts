@@ -8,6 +8,10 @@ import { list } from "./measure.js";
 export interface Family {
   readonly name: string;
   readonly rows: number;
+  /** How many tables fit in a few seconds. */
+  readonly tables: number;
+  /** Where closing the bound takes seconds, the gap at which its search stops. That only makes it weaker. */
+  readonly gap?: number;
   /** The model on a table, given as the keys of a random quantity over `j`. */
   model(table: { over: "j"; scenarios: number[][]; sample: boolean }): Model;
   draw(random: Random): number[];
@@ -42,6 +46,8 @@ const buying = (count: number, table: Parameters<Family["model"]>[0], chance: Mo
 
 const yields: Family = {
   name: "8 variables",
+  tables: 60,
+  gap: 0.5,
   rows: 300,
   model: (table) => buying(8, table, { enough: { require: "sum(u * x) >= 1", risk: 0.1 } }),
   draw: normals(ones(8), SDS),
@@ -51,6 +57,8 @@ const yields: Family = {
 
 const entries: Family = {
   name: "two entries",
+  tables: 30,
+  gap: 0.3,
   rows: 300,
   model: (table) =>
     buying(4, table, {
@@ -68,6 +76,7 @@ const served = (x: readonly number[]) => x.map((stock) => cdf((stock - 10) / 2))
 const joint: Family = {
   ...depots,
   name: "3 joint rows",
+  tables: 40,
   model: (table) => buying(3, table, { service: { require: "x >= u", risk: 0.1 } }),
   holds: (x) => served(x).reduce((all, one) => all * one) >= 0.9,
   optimum: 3 * (10 + 2 * quantile(0.9 ** (1 / 3))),
@@ -76,6 +85,7 @@ const joint: Family = {
 const separate: Family = {
   ...depots,
   name: "3 order statistics",
+  tables: 100,
   model: (table) => buying(3, table, { service: { require: "x >= u", risk: 0.1, joint: false } }),
   holds: (x) => served(x).every((chance) => chance >= 0.9),
   optimum: 3 * (10 + 2 * quantile(0.9)),
@@ -88,6 +98,7 @@ const packings = list(2 ** 6, (bits) => list(6, (j) => (bits >> j) & 1));
 
 const knapsack: Family = {
   name: "6 binary variables",
+  tables: 10,
   rows: 150,
   model: (table) => ({
     sets: { j: 6 },
@@ -108,6 +119,7 @@ const outcomes = list(2 ** 4, (bits) => list(4, (j) => (bits >> j) & 1));
 
 const outages: Family = {
   name: "rare outages",
+  tables: 40,
   rows: 300,
   model: (table) => buying(4, table, { enough: { require: "sum(u * x) >= 1", risk: 0.1 } }),
   draw: (random) => list(4, () => Number(random() > OUTAGE)),
@@ -121,6 +133,7 @@ const outages: Family = {
 /** Equal assets, so that a mean from the testing rows would pick those that were lucky there. */
 const assets = (name: string, keys: Partial<Model>): Family => ({
   name,
+  tables: 30,
   rows: 150,
   model: (table) => ({
     sets: { j: 12 },

@@ -275,3 +275,14 @@ test("an expression past the term limit is refused by its count", async () => {
   };
   expect(await refusal(defineModel(model))).toContain("have 720,000,000 terms");
 });
+
+test("comparisons that are past the term limit only together are refused before they are built", async () => {
+  const model = {
+    sets: { i: 3000, j: 3000 },
+    variables: { x: { over: "j" } },
+    data: { a: { over: "i", values: 2 }, b: { over: "j", values: 3 } },
+    minimize: "sum(x)",
+    constraints: Object.fromEntries(Array.from({ length: 40 }, (_, k) => [`c${k}`, `sum(a * b * x, j) <= ${k}`])),
+  };
+  expect(await refusal(defineModel(model))).toMatch(/^constraints.c4: With any entries above it, this expands past/);
+});

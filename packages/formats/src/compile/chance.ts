@@ -122,8 +122,7 @@ export function compileChance(
 ): ChanceConstraint[] {
   const { sets, names } = context;
   const source = new Comparisons(context, CHANCE_SECTION);
-  return items.flatMap((item) => {
-    const { name, entry, place } = item;
+  const all = items.map(({ name, entry, place }) => {
     const joint = isOn(entry.joint ?? true);
     const each = [...new Set(setNames(entry.each))].map((set) => axisOf(sets.require(set, place.at("each"))));
     if (!joint && each.length > 0) {
@@ -131,7 +130,12 @@ export function compileChance(
         .at("each")
         .fault(`"each" holds the rows of a label together, and "joint: false" holds none. Give only one.`);
     }
-    const comparisons = source.of({ ...entry, name, place, requirePlace: place.at("require"), each, joint });
+    return { ...entry, name, place, requirePlace: place.at("require"), each, joint };
+  });
+  source.foresee(all);
+  return items.flatMap((item, k) => {
+    const { name, place, each, joint } = all[k];
+    const comparisons = source.of(all[k]);
     const idle = each.find((axis) => !comparisons.some(({ difference }) => difference.over.includes(axis)));
     if (idle) throw place.at("each").fault(`Nothing under "require" runs over ${quote(idle.set.name)}.`);
     comparisons.forEach(notice);

@@ -6,7 +6,7 @@ import { bindRelations, type Relation } from "../expression/bind.js";
 import { holds } from "../expression/conditions.js";
 import { ALL_ENTRIES, type Entries } from "../expression/entries.js";
 import { Source } from "../expression/source.js";
-import { collectRows, type Rows, type Terms, tooManyTerms } from "../expression/terms.js";
+import { collectRows, type Rows, Terms, tooManyTerms } from "../expression/terms.js";
 import { entriesWhere, listEntries, requireAffordable } from "../expression/value.js";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
@@ -50,6 +50,26 @@ export interface Comparison extends Relation {
   rowName(): string;
 }
 
+/** A comparison whose rows are known, but not yet written. */
+type Listed = Omit<Comparison, "rows" | "dropped">;
+
+/** So many rows of each comparison are tried, to foretell a section that is past the limit. */
+const TRIED_ROWS = 16;
+
+/** The number of terms if every row were as short as the shortest of a few. */
+function leastTerms({ difference, over, keys, source }: Listed): number {
+  const terms = new Terms();
+  const tried = Math.min(TRIED_ROWS, keys.length);
+  const lengths = Array.from({ length: tried }, (_, k) => {
+    terms.length = 0;
+    moveTo(over, keys[Math.round((k * (keys.length - 1)) / Math.max(1, tried - 1))]);
+    source.guard(() => difference.write(terms));
+    // An infinite side drops its row.
+    return terms.coefficients.subarray(0, terms.length).every(Number.isFinite) ? terms.length : 0;
+  });
+  return tried > 0 ? keys.length * Math.min(...lengths) : 0;
+}
+
 /** The entries outside which the comparison holds in any case. */
 function doubtfulEntries({ difference, operator }: Relation): Entries {
   const support = difference.support();
@@ -77,12 +97,30 @@ function isDropped(terms: Terms, { operator, at }: Relation, over: Axes, source:
 export class Comparisons {
   private rows = 0;
   private terms = 0;
+  private readonly listed = new Map<Requirements, Listed[]>();
 
   constructor(
     private readonly context: RowContext,
     private readonly section: Section,
   ) {
     if (context.later?.keepsVariables) this.section = { ...section, allowance: Infinity };
+  }
+
+  /** Refuses entries that together are past the limit of terms, before any of them is built. */
+  foresee(all: readonly Requirements[]): void {
+    for (const requirements of all) this.listed.set(requirements, this.list(requirements));
+    const comparisons = [...this.listed.values()].flat();
+    const workOf = ({ difference, keys, source }: Listed) =>
+      source.guard(() => requireAffordable(difference, keys.length));
+    if (comparisons.reduce((sum, one) => sum + workOf(one), 0) <= LIMITS.terms) return;
+    let terms = 0;
+    for (const comparison of comparisons) {
+      terms += leastTerms(comparison);
+      if (terms > LIMITS.terms)
+        throw comparison.source.place.fault(
+          `With any entries above it, this expands past the limit of ${figure(LIMITS.terms)} terms.`,
+        );
+    }
   }
 
   of(requirements: Requirements): Comparison[] {
@@ -124,9 +162,14 @@ export class Comparisons {
 
   /** The rows, which may still refer to running totals. */
   private write(requirements: Requirements): Comparison[] {
+    const listed = this.listed.get(requirements) ?? this.list(requirements);
+    return listed.map((one) => ({ ...one, ...one.source.guard(() => this.tabulate(one)) }));
+  }
+
+  private list(requirements: Requirements): Listed[] {
     const { names } = this.context;
     const { name, require, where, place, requirePlace, each = [] } = requirements;
-    const { random } = this.section;
+    const { random, mostRows } = this.section;
     const selection = where === undefined ? undefined : conditionOf(where, place, names);
     const texts = [require].flat();
     return texts.flatMap((text, k) => {
@@ -145,6 +188,9 @@ export class Comparisons {
           entries = selection.source.guard(() => entriesWhere(selection.condition, entries));
         }
         const { keys } = source.guard(() => listEntries(entries, over));
+        this.rows += keys.length;
+        if (this.rows > mostRows)
+          throw source.place.fault(`This section is past the limit of ${figure(mostRows)} rows.`);
         const rowName = entryNamer(name, over, position, relation.side);
         return {
           ...relation,
@@ -153,16 +199,13 @@ export class Comparisons {
           over,
           keys,
           rowName,
-          ...source.guard(() => this.tabulate(relation, { over, keys }, source)),
         };
       });
     });
   }
 
-  private tabulate(relation: Relation, { over, keys }: Entries, source: Source): Pick<Comparison, "rows" | "dropped"> {
-    const { mostRows } = this.section;
-    this.rows += keys.length;
-    if (this.rows > mostRows) throw source.place.fault(`This section is past the limit of ${figure(mostRows)} rows.`);
+  private tabulate(relation: Listed): Pick<Comparison, "rows" | "dropped"> {
+    const { over, keys, source } = relation;
     const work = requireAffordable(relation.difference, keys.length);
     const dropped = new Set<number>();
     const room = LIMITS.terms - this.terms;

@@ -82,8 +82,10 @@ export function compileConstraints(
   context: RowContext,
 ): Part[] {
   const comparisons = new Comparisons(context, SECTION);
-  const own = items.flatMap((item) => {
-    const requirements = requirementsOf(item);
+  const entries = items.map(requirementsOf);
+  comparisons.foresee(entries);
+  const own = items.flatMap((item, k) => {
+    const requirements = entries[k];
     const all = comparisons.of(requirements);
     const ordinary = all.filter((comparison) => !context.later?.takeConstraint(comparison, item));
     const parts = ordinary.map(({ rows, operator, over, keys, rowName }) =>
