@@ -4,3 +4,4 @@ export { extensiveForm } from "./extensive.js";
 export * from "./index.js";
 export { judgePlan } from "./judge.js";
 export { isSolution, type LaterVerdict, recheckLater } from "./recheck.js";
+export { decompositionLists } from "./method.js";

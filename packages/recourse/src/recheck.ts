@@ -72,7 +72,7 @@ class Rechecker {
   choose(scenario: number, dropped: readonly number[]): Choice | undefined {
     const { later, x, tolerance } = this;
     for (const ease of [0, tolerance / 2]) {
-      const { status, x: y } = this.lp.solve(x, { scenario, dropped }, this.clock, ease);
+      const { status, x: y } = this.lp.solve({ x, scenario, dropped }, this.clock, ease);
       if (!y) continue;
       const point = new Float64Array(x.length + y.length);
       point.set(x);
@@ -97,7 +97,7 @@ class Rechecker {
   blame(scenario: number, name: string): Violation {
     const { stage, x } = this;
     const lp = new ScenarioLp(this.solver, stage, "violation");
-    const { duals } = lp.solve(x, { scenario, dropped: stage.allowances.map(() => 1) }, this.clock);
+    const { duals } = lp.solve({ x, scenario, dropped: stage.allowances.map(() => 1) }, this.clock);
     lp.dispose();
     if (!duals) return { kind: "constraint", name: `the later rows in scenario ${name}`, amount: 0 };
     const parts = stage.rows.map(

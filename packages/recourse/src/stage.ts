@@ -99,6 +99,11 @@ export class Stage {
     return this.cost.coefficients.length > 0;
   }
 
+  /** The objective without the later costs. The point may go on beyond x. */
+  firstCost(point: Float64Array): number {
+    return dot(this.first.cost, point) + this.first.offset;
+  }
+
   /** Where a plan's `givenUp` has this entry and scenario. */
   slot(entry: number, scenario: number): number {
     return entry * this.weights.length + scenario;

@@ -13,7 +13,7 @@ import { type Cut, leastUnder, type RowSum } from "../scenario/cut.js";
 import { budgetRow, type Stage } from "../stage.js";
 import { type Family, mixingCut, quantileOf } from "./mixing.js";
 import { Pool } from "./pool.js";
-import { Relaxation } from "./relaxation.js";
+import { type MasterRow, Relaxation } from "./relaxation.js";
 
 /** The least later cost of each scenario at any x: with all entries given up, and with all held. */
 export interface CostFloors {
@@ -32,6 +32,8 @@ export class Master {
   readonly relaxation: Relaxation;
   readonly pool: Pool;
   readonly families: Family[] = [];
+  /** The cuts in x alone. */
+  readonly quantileRows: MasterRow[] = [];
   private readonly byDirection = new Map<string, Family>();
   private readonly forced = new Set<string>();
   private readonly firstEstimate: number;
@@ -77,6 +79,10 @@ export class Master {
   readonly switchOf = (entry: number, scenario: number): number =>
     this.stage.units.length + this.stage.slot(entry, scenario);
 
+  givenUpAt(point: Float64Array): Uint8Array {
+    return Uint8Array.from(point.subarray(this.stage.units.length, this.firstEstimate), Math.round);
+  }
+
   /** What the point takes a scenario's later cost to be. */
   estimate(point: Float64Array, scenario: number): number {
     return point[this.firstEstimate + scenario] * this.estimateUnit;
@@ -108,6 +114,7 @@ export class Master {
     if (quantile.floor > -Infinity) {
       const row = { ...alpha, lower: quantile.floor, upper: Infinity };
       pool.addRow(row);
+      this.quantileRows.push(row);
       if (this.floors || !sum.isShared) this.region.addRows([row]);
       this.leasts.clear();
     }

@@ -29,6 +29,9 @@ export interface MasterRow extends LinearRow {
 /** Rows that the LP may gather beyond those that were tight, before the slack ones go. */
 const SPARE_ROWS = 60;
 
+/** A solve after branching or a new cut takes this much longer than the simplex counts. */
+const OVERHEAD = 2.5;
+
 /** By how much a point falls short of a row's lower side, beyond rounding. */
 export function shortfall({ indices, values, lower }: Omit<LinearRow, "upper">, point: Float64Array): number {
   let [value, size] = [0, Math.abs(lower)];
@@ -51,14 +54,16 @@ export class Relaxation implements Box {
   private readonly costUnit: number;
   private readonly cost: Float64Array;
   private lp: HingeLp | undefined;
+  private readonly clock: Clock;
   private capacity = 0;
   private purgeAt = 0;
 
   constructor(
     private readonly solver: Solver,
     readonly program: LinearProgram,
-    private readonly clock: Clock,
+    clock: Clock,
   ) {
+    this.clock = { ...clock, spend: (operations) => clock.spend(OVERHEAD * operations) };
     [this.lower, this.upper] = [program.lower.slice(), program.upper.slice()];
     this.rows = unpackRows(program.rows);
     this.fixedCount = this.rows.length;
@@ -108,7 +113,11 @@ export class Relaxation implements Box {
       const row = this.rows[i];
       if (row.guard) lp.setRowBounds(i, this.applies(row) ? row.lower : -Infinity, Infinity);
     }
-    return lp.solve(this.clock);
+    const status = lp.solve(this.clock);
+    if (status !== "stopped" || !(lp instanceof DenseSimplex) || this.clock.expired()) return status;
+    // The dense simplex can stall on a degenerate vertex, which it mostly passes from a fresh start.
+    this.open(true).moveTo(this.lower.map((lower, j) => Math.max(lower, Math.min(0, this.upper[j]))));
+    return this.open().solve(this.clock);
   }
 
   /** The best point with no variable beyond a radius, for when the LP has no optimum yet. */
@@ -161,7 +170,11 @@ export class Relaxation implements Box {
     const start = this.lp?.x.slice();
     this.dispose();
     this.capacity = 2 * rows.length + 4 * SPARE_ROWS;
-    const lp = hingeLp(this.solver, this, { variables: cost.length, rows: this.capacity, entries: 0 });
+    const lp = hingeLp(this.solver, this, {
+      variables: cost.length,
+      rows: this.capacity,
+      entries: 0,
+    });
     lp.setCost(cost);
     for (const row of rows) lp.addRow(row);
     if (start) lp.moveTo(start);

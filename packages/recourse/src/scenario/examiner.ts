@@ -3,10 +3,9 @@ import type { Solver } from "@chancebound/solver/internal";
 import type { Stage } from "../stage.js";
 import { type Case, type Question, ScenarioLp } from "./lp.js";
 
-/** Some scenarios to solve, at one x. */
+/** Some scenarios to solve. */
 export interface Order {
   readonly question: Question;
-  readonly x: Float64Array;
   readonly cases: readonly Case[];
 }
 
@@ -21,23 +20,23 @@ export interface Answer {
 
 /** Answers orders, with one warm LP for each kind of question. */
 export class Examiner {
-  private readonly lps = new Map<Question, ScenarioLp>();
+  private readonly lps = new Map<string, ScenarioLp>();
 
   constructor(
     private readonly solver: Solver,
     private readonly stage: Stage,
   ) {}
 
-  answer({ question, x, cases }: Order, clock: Clock): Answer[] {
+  answer({ question, cases }: Order, clock: Clock): Answer[] {
     return cases.map((one): Answer => {
       if (question !== "violation") {
-        const { status, bound: cost, duals } = this.lp(question).solve(x, one, clock);
+        const { status, bound: cost, duals } = this.lp(question).solve(one, clock);
         if (status === "optimal")
           return { status: "holds", cost, multipliers: question === "cost" ? duals : undefined };
         if (status === "unbounded") return { status, cost };
         if (question === "floor") return { status: status === "infeasible" ? "fails" : "unknown", cost };
       }
-      const { status, bound, duals } = this.lp("violation").solve(x, one, clock);
+      const { status, bound, duals } = this.lp("violation", one.alone !== undefined).solve(one, clock);
       if (bound > 0 && duals) return { status: "fails", cost: Infinity, multipliers: duals };
       return question === "violation" && status === "optimal"
         ? { status: "holds", cost: 0 }
@@ -49,9 +48,11 @@ export class Examiner {
     for (const lp of this.lps.values()) lp.dispose();
   }
 
-  private lp(question: Question): ScenarioLp {
-    const lp = this.lps.get(question) ?? new ScenarioLp(this.solver, this.stage, question);
-    this.lps.set(question, lp);
+  /** A row held alone has a basis far from that of a whole scenario. */
+  private lp(question: Question, isAlone = false): ScenarioLp {
+    const key = `${question}/${isAlone}`;
+    const lp = this.lps.get(key) ?? new ScenarioLp(this.solver, this.stage, question);
+    this.lps.set(key, lp);
     return lp;
   }
 }

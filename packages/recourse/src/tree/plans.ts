@@ -1,6 +1,6 @@
-import { findViolations, type Search } from "@chancebound/core/internal";
-import { isSolution, recheckLater } from "./recheck.js";
-import type { Stage } from "./stage.js";
+import { DUALITY_GAP, findViolations, relativeGap, type Search } from "@chancebound/core/internal";
+import { isSolution, recheckLater } from "../recheck.js";
+import type { Stage } from "../stage.js";
 
 /** The rechecks take no more than about this share of the effort. Better plans wait for their turn meanwhile. */
 const RECHECK_SHARE = 0.15;
@@ -16,6 +16,7 @@ interface Plan {
 /** The best plan of the decomposition, on its way through the recheck to the search. */
 export class Plans {
   private waiting: Plan | undefined;
+  private best: Plan | undefined;
   private last = { effort: 0, end: 0, seconds: 0 };
 
   constructor(
@@ -29,10 +30,23 @@ export class Plans {
     return Math.min(this.waiting?.value ?? Infinity, this.search.incumbent()?.objective ?? Infinity);
   }
 
+  /** That plan's x and binaries, as columns of the master. */
+  get point(): Float64Array | undefined {
+    const { units } = this.stage;
+    const best = this.best && relativeGap(this.best.value, this.value) <= DUALITY_GAP ? this.best : undefined;
+    const x = best?.x ?? this.search.incumbent()?.x;
+    return x && Float64Array.from([...x.map((value, j) => value / units[j]), ...(best?.givenUp ?? [])]);
+  }
+
+  proveUnbounded(): void {
+    this.search.proveUnbounded(this.method);
+  }
+
   /** Takes a point of the master that all its scenarios hold. Returns false if the recheck refutes it. */
   async propose(point: Float64Array, givenUp: Uint8Array, value: number): Promise<boolean> {
     if (!(value < this.value)) return true;
     this.waiting = { x: this.stage.units.map((unit, j) => unit * point[j]), givenUp, value };
+    this.best = this.waiting;
     return this.passOn(value === -Infinity);
   }
 
@@ -48,7 +62,7 @@ export class Plans {
     if (!isSolution(verdict) || findViolations(stage.problem, waiting.x).length > 0) return false;
     const { confidence, chance, later } = verdict;
     if (Number.isFinite(later.cost)) search.offer(waiting.x, this.method, { confidence, chance, later });
-    else search.proveUnbounded(this.method);
+    else this.proveUnbounded();
     return true;
   }
 }

@@ -1,5 +1,5 @@
 import { CUTTING_GAP, NEARLY_WHOLE } from "@chancebound/core/internal";
-import type { Relaxation } from "./master/relaxation.js";
+import type { Relaxation } from "../master/relaxation.js";
 
 /** A variable's pseudocosts are trusted after so many observations on each side. */
 const RELIABLE = 4;

@@ -1,11 +1,11 @@
 import { type Clock, FAILS, HOLDS, ROUNDING, sparseDot } from "@chancebound/core/internal";
-import type { CostFloors, Master } from "./master/master.js";
-import { shortfall } from "./master/relaxation.js";
-import { RowSum } from "./scenario/cut.js";
-import type { Answer } from "./scenario/examiner.js";
-import type { Case } from "./scenario/lp.js";
-import type { Shares } from "./scenario/shares.js";
-import type { Stage } from "./stage.js";
+import { RowSum } from "../scenario/cut.js";
+import type { Answer } from "../scenario/examiner.js";
+import type { Case } from "../scenario/lp.js";
+import type { Shares } from "../scenario/shares.js";
+import type { Stage } from "../stage.js";
+import type { CostFloors, Master } from "./master.js";
+import { shortfall } from "./relaxation.js";
 
 /** What the scenarios say of a point of the master. */
 export interface Examination {
@@ -43,7 +43,7 @@ export class Separation {
       if (clock.expired()) return { isCut: false };
       const batch = cases.slice(solved.length, Math.min(most, solved.length + size));
       let isCut = false;
-      for (const [one, answer] of await this.answer(x, batch)) {
+      for (const [one, answer] of await this.answer(batch)) {
         const sum =
           answer.status === "fails" ? answer.multipliers && new RowSum(stage, answer.multipliers, false) : undefined;
         const cut = sum?.at(one.scenario);
@@ -69,11 +69,11 @@ export class Separation {
     return isWhole && solved.length === cases.length ? { isCut, cost } : { isCut };
   }
 
-  private async answer(x: Float64Array, cases: readonly Case[]): Promise<[Case, Answer][]> {
+  private async answer(cases: readonly Case[]): Promise<[Case, Answer][]> {
     const { answers } = this;
     const keyOf = ({ scenario, dropped }: Case) => `${scenario}/${dropped.join("")}`;
     const open = cases.filter((one) => !answers.has(keyOf(one)));
-    const found = await this.shares.answer({ question: this.stage.hasCosts ? "cost" : "violation", x, cases: open });
+    const found = await this.shares.answer({ question: this.stage.hasCosts ? "cost" : "violation", cases: open });
     for (const [i, one] of open.entries()) answers.set(keyOf(one), found[i]);
     return cases.map((one) => [one, answers.get(keyOf(one)) ?? { status: "unknown", cost: -Infinity }]);
   }
@@ -97,7 +97,7 @@ export class Separation {
       .filter((s) => !isExcused(s))
       .sort((s, t) => (slacks[s] === slacks[t] ? 0 : slacks[s] - slacks[t]));
     return {
-      cases: order.map((scenario) => ({ scenario, dropped: stage.dropped(givenUp, scenario) })),
+      cases: order.map((scenario) => ({ x, scenario, dropped: stage.dropped(givenUp, scenario) })),
       isWhole: order.length === stage.scenarios.length,
     };
   }
@@ -110,8 +110,7 @@ export async function costFloors(stage: Stage, shares: Shares): Promise<CostFloo
     const dropped = stage.allowances.map(() => flag);
     const answers = await shares.answer({
       question: "floor",
-      x,
-      cases: stage.scenarios.map((scenario) => ({ scenario, dropped })),
+      cases: stage.scenarios.map((scenario) => ({ x, scenario, dropped })),
     });
     const costs = new Float64Array(stage.weights.length);
     for (const [i, s] of stage.scenarios.entries()) costs[s] = answers[i].cost;

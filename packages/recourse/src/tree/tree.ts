@@ -1,0 +1,37 @@
+const DIVE_REACH = 0.3;
+/** The bound is reported whenever the effort has grown by this factor. */
+const REPORT_STEP = 1.02;
+
+/**
+ * Branch and cut on the master (Luedtke 2014), with the scenarios' cuts found as they are needed. Up to `planShare` of
+ * the effort goes to the search for plans.
+ */
+export async function branchAndCut(tree: TreeSearch, planShare: number, raiseBound: (bound: number) => void): Promise<void> {
+  const { stage, plans, clock } = tree.parts;
+  const neighbourhoods = new Neighbourhoods(tree, planShare);
+  let [closed, toldAt] = [Infinity, -Infinity];
+  const pass: Pass = {
+    cutoff: () => tree.cutoffBelow(plans.value),
+    diveReach: DIVE_REACH,
+    roundsUp: false,
+    close(bound) {
+      closed = Math.min(closed, bound);
+    },
+    tryPlan: tree.tryPlan,
+  };
+  // With whole numbers the root's cuts take long, so a plan comes first.
+  if (hasIntegers(stage.first) && plans.value === Infinity) await neighbourhoods.search();
+  const open = await tree.run({ bound: -Infinity, limits: undefined, depth: 0 }, pass, async (least) => {
+    const bound = Math.min(least, closed);
+    // A bound that closes the gap would end the search before a waiting plan had its recheck.
+    if (clock.effort() > REPORT_STEP * toldAt && bound < pass.cutoff()) {
+      toldAt = clock.effort();
+      raiseBound(tree.roundUp(bound));
+    }
+    if (Number.isFinite(least) && least < pass.cutoff() && neighbourhoods.isDue) await neighbourhoods.search();
+    await plans.passOn();
+    return true;
+  });
+  await plans.passOn(true);
+  raiseBound(tree.roundUp(Math.min(open, closed)));
+}
