@@ -3,5 +3,5 @@
 export { extensiveForm } from "./extensive.js";
 export * from "./index.js";
 export { judgePlan } from "./judge.js";
-export { isSolution, type LaterVerdict, recheckLater } from "./recheck.js";
 export { decompositionLists } from "./method.js";
+export { isSolution, type LaterVerdict, recheckLater } from "./recheck.js";

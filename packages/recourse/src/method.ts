@@ -1,3 +1,15 @@
+import { hasIntegers, type Method, type Problem } from "@chancebound/core/internal";
+import { loadSolver } from "@chancebound/solver/internal";
+import { Cutsets } from "./master/cutsets.js";
+import { Master } from "./master/master.js";
+import { CutRounds } from "./master/rounds.js";
+import { costFloors, Separation } from "./master/separation.js";
+import { Shares } from "./scenario/shares.js";
+import { scaledStage } from "./stage.js";
+import { Plans } from "./tree/plans.js";
+import { TreeSearch } from "./tree/search.js";
+import { branchAndCut } from "./tree/tree.js";
+
 const NAME = "decomposition";
 
 export interface DecompositionOptions {
@@ -24,7 +36,10 @@ export function decomposition({ planShare, searches }: DecompositionOptions): Me
         master = new Master(solver, stage, clock, floors);
         const [separation, plans] = [new Separation(stage, master, shares, clock), new Plans(stage, search, NAME)];
         const { start } = settings;
-        if (start) await separation.examine(master.relaxation.lower.map((_, j) => (j < start.length ? start[j] / stage.units[j] : 0)));
+        if (start)
+          await separation.examine(
+            master.relaxation.lower.map((_, j) => (j < start.length ? start[j] / stage.units[j] : 0)),
+          );
         const rounds = new CutRounds(stage, master, separation, new Cutsets(stage, master, shares), clock);
         const tree = new TreeSearch({ solver, stage, master, separation, rounds, plans, clock }, settings.gap);
         await branchAndCut(tree, planShare, (bound) => search.raiseBound(bound, NAME));

@@ -1,6 +1,7 @@
 import {
   type Box,
   deterministicPart,
+  dot,
   firstStage,
   type LaterRow,
   type LinearProgram,

@@ -1,3 +1,7 @@
+import type { Pass } from "./node-solver.js";
+import type { Limits, TreeNode } from "./nodes.js";
+import type { TreeSearch } from "./search.js";
+
 const MOST_NODES = 150;
 /** The nodes that go to a point whose x is fixed. */
 const FIXED_NODES = 10;
@@ -48,7 +52,9 @@ export class Neighbourhoods {
       roundsUp: dives,
       close() {},
       async tryPlan(whole) {
-        const isPlan = hasTrials ? !(await separation.examine(whole, TRIAL_SCENARIOS)).isCut : await tree.tryPlan(whole);
+        const isPlan = hasTrials
+          ? !(await separation.examine(whole, TRIAL_SCENARIOS)).isCut
+          : await tree.tryPlan(whole);
         if (isPlan) [trial.point, trial.value] = [whole, hasTrials ? stage.firstCost(whole) : plans.value];
         return isPlan;
       },
@@ -58,14 +64,22 @@ export class Neighbourhoods {
       return tree.run(root, pass, () => --left > 0 && !isDone());
     };
     const agreed = (own.length > 0 ? own : wholeColumns).filter((j) => !dives && best?.[j] === point[j]);
-    await explore(fixing(agreed, (j) => point[j]), MOST_NODES + (dives ? own.length : 0), () => dives && trial.point !== undefined);
+    await explore(
+      fixing(agreed, (j) => point[j]),
+      MOST_NODES + (dives ? own.length : 0),
+      () => dives && trial.point !== undefined,
+    );
 
     // Rounding up leaves some variables higher than they need be. The dearest, and least wanted by the LP, go first.
     const { cost, lower } = stage.first;
     const doubt = (j: number) => cost[j] * (1.1 - Math.min(1, point[j] ?? 0));
     for (const lowered of hasTrials ? own.filter((j) => cost[j] > 0).sort((a, b) => doubt(b) - doubt(a)) : []) {
       const from = trial.point;
-      if (from && from[lowered] > lower[lowered]) await explore(fixing(own, (j) => from[j] - Number(j === lowered)), FIXED_NODES);
+      if (from && from[lowered] > lower[lowered])
+        await explore(
+          fixing(own, (j) => from[j] - Number(j === lowered)),
+          FIXED_NODES,
+        );
     }
     if (trial.point && trial.value < plans.value) await tree.tryPlan(trial.point);
 

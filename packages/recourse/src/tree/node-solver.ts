@@ -96,9 +96,17 @@ export class NodeSolver {
         const fractional = this.wholeColumns.filter((j) => Math.abs(point[j] - Math.round(point[j])) > NEARLY_WHOLE);
         if (fractional.length > 0) {
           const hasWholeX = fractional[0] >= stage.units.length;
-          [before, slow] = [node.bound, isRoot && !hasWholeX && node.bound - before < SLOW_RISE * Math.abs(before) ? slow + 1 : 0];
+          [before, slow] = [
+            node.bound,
+            isRoot && !hasWholeX && node.bound - before < SLOW_RISE * Math.abs(before) ? slow + 1 : 0,
+          ];
           if (slow > SLOW_ROUNDS) rounds = 0;
-          if (rounds-- > 0 && !isStuck && (await this.parts.rounds.cut(point, { isRoot, hasWholeX, triesAll: slow > 0 }))) continue;
+          if (
+            rounds-- > 0 &&
+            !isStuck &&
+            (await this.parts.rounds.cut(point, { isRoot, hasWholeX, triesAll: slow > 0 }))
+          )
+            continue;
           if (isSolved) this.fixByReducedCosts(node, point, pass);
           return this.branch(
             node,

@@ -1,3 +1,7 @@
+import { boundRounding, objectiveStep, ROUNDING } from "@chancebound/core/internal";
+import { NodeSolver, type Parts, type Pass } from "./node-solver.js";
+import { OpenNodes, type TreeNode } from "./nodes.js";
+
 /** Best first, with dives. */
 export class TreeSearch {
   readonly nodes: NodeSolver;
@@ -43,6 +47,9 @@ export class TreeSearch {
   cutoffBelow(value: number): number {
     if (!Number.isFinite(value)) return value;
     const lower = value - 0.9 * this.step;
-    return Math.min(value - 0.9 * this.gap * Math.abs(value), this.roundUp(lower) >= value - ROUNDING * Math.abs(value) ? lower : value);
+    return Math.min(
+      value - 0.9 * this.gap * Math.abs(value),
+      this.roundUp(lower) >= value - ROUNDING * Math.abs(value) ? lower : value,
+    );
   }
 }

@@ -1,3 +1,8 @@
+import { hasIntegers } from "@chancebound/core/internal";
+import { Neighbourhoods } from "./neighbourhoods.js";
+import type { Pass } from "./node-solver.js";
+import type { TreeSearch } from "./search.js";
+
 const DIVE_REACH = 0.3;
 /** The bound is reported whenever the effort has grown by this factor. */
 const REPORT_STEP = 1.02;
@@ -6,7 +11,11 @@ const REPORT_STEP = 1.02;
  * Branch and cut on the master (Luedtke 2014), with the scenarios' cuts found as they are needed. Up to `planShare` of
  * the effort goes to the search for plans.
  */
-export async function branchAndCut(tree: TreeSearch, planShare: number, raiseBound: (bound: number) => void): Promise<void> {
+export async function branchAndCut(
+  tree: TreeSearch,
+  planShare: number,
+  raiseBound: (bound: number) => void,
+): Promise<void> {
   const { stage, plans, clock } = tree.parts;
   const neighbourhoods = new Neighbourhoods(tree, planShare);
   let [closed, toldAt] = [Infinity, -Infinity];
