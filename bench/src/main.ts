@@ -17,6 +17,7 @@ const MODULES: Record<string, string> = {
   power: "./gaps.js",
   lots: "./gaps.js",
   bins: "./gaps.js",
+  capacity: "./later.js",
   firstPlan: "./gaps.js",
   command: "./command.js",
   scenarios: "./growth.js",
