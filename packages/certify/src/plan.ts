@@ -4,7 +4,8 @@ import type { Plan } from "./search/portfolio.js";
 
 /** Loads only the methods that the problem's kind needs. */
 export async function planFor(problem: Problem): Promise<Plan> {
-  if (problem.later) return { opening: [], parallel: (await import("@chancebound/recourse/internal")).decompositionLists(problem) };
+  if (problem.later)
+    return { opening: [], parallel: (await import("@chancebound/recourse/internal")).decompositionLists(problem) };
   if (problem.target) return (await import("./target/search.js")).targetPlan(problem, problem.target, planFor);
   if (problem.convex) return (await import("./convex/refine.js")).convexPlan(problem, planFor);
   const isLevelled = whyNotLevels(problem) === undefined;

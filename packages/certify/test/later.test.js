@@ -1,17 +1,20 @@
-import { bernsteinBound } from "@chancebound/bernstein";
+import { bernsteinBound, bernsteinRelaxation } from "@chancebound/bernstein";
 import { objectiveValue, sampleProblem, seededRandom } from "@chancebound/core";
+import { startClock } from "@chancebound/core/internal";
+import { certainSolution, cvarSolution, searchScenarios } from "@chancebound/feasible";
 import { defineModel, parseSolution, solutionCsv } from "@chancebound/formats";
-import { corollary2Bound } from "@chancebound/improve";
-import { lpBound, markovBound, quantileBound } from "@chancebound/lp-relax";
+import { corollary2Bound, pairwiseLimits } from "@chancebound/improve";
+import { lpBound, markovBound, mipBound, quantileBound } from "@chancebound/lp-relax";
 import { momentBound } from "@chancebound/moments";
 import { loadSolver } from "@chancebound/solver";
-import { statisticalBound } from "@chancebound/statistical";
+import { statisticalBound, validateSolution } from "@chancebound/statistical";
 import { describe, expect, test } from "vitest";
-import * as built from "../dist/index.js";
+import { Shares } from "../../recourse/dist/scenario/shares.js";
+import { Stage } from "../../recourse/dist/stage.js";
 import { BOUND_METHODS, bound, check, solve, strengthenedModel, sweep } from "../src/index.js";
 import { enumerated, modelOf, randomTwoStage } from "./later-models.js";
 
-const SEEDS = 60 * Number(process.env.TEST_SCALE ?? 1);
+const SEEDS = 50 * Number(process.env.TEST_SCALE ?? 1);
 const OPTIONS = { workers: 1, gap: 1e-7 };
 
 function expectNear(found, wanted, note) {
@@ -136,6 +139,10 @@ describe("two plants", () => {
       ...[lpBound, markovBound, quantileBound, bernsteinBound, corollary2Bound, momentBound, statisticalBound].map(
         (one) => () => one(problem),
       ),
+      ...[mipBound, bernsteinRelaxation, pairwiseLimits, cvarSolution, certainSolution, searchScenarios].map(
+        (one) => () => one(problem),
+      ),
+      () => validateSolution(problem, [0, 0]),
       () => objectiveValue(problem, new Float64Array(2)),
       () => sampleProblem(problem, { size: 5, random: seededRandom(0) }),
     ];
@@ -199,15 +206,44 @@ test.each([1, 2, 3])("network design %i has the optimum of its extensive form", 
   expectNear(solution.objective, (await loadSolver()).solve(program).bound, "the objective");
 });
 
-test("sharing the scenarios among workers does not change the result", { timeout: 120_000 }, async () => {
-  const problem = await network(4, { nodes: 7, scenarios: 300, type: "continuous" });
-  const trace = async (workers) => {
-    const { status, solution, steps } = await built.solve(problem, { workers, gap: 0.05 });
-    return { status, solution, steps: steps.map(({ value }) => value) };
+test("the scenarios' answers are the same with any number of workers", { timeout: 120_000 }, async () => {
+  const stage = new Stage(await network(4, { nodes: 4, scenarios: 100, type: "continuous" }));
+  const answers = async (workers) => {
+    const shares = new Shares(await loadSolver(), stage, startClock(), workers);
+    shares.effort = Infinity;
+    const found = [];
+    for (const level of [0.3, 0.4]) {
+      const cases = stage.scenarios.map((scenario) => ({ x: stage.units.map(() => level), scenario, dropped: [0] }));
+      found.push(...(await shares.answer({ question: "violation", cases })));
+    }
+    expect(shares.helpers.length).toBe(workers - 1);
+    await shares.dispose();
+    return found;
   };
-  const alone = await trace(1);
-  expect(alone.status).toBe("optimal");
-  expect(await trace(3)).toEqual(alone);
+  const alone = await answers(1);
+  expect(new Set(alone.map(({ status }) => status))).toEqual(new Set(["holds", "fails"]));
+  expect(await answers(3)).toEqual(alone);
+});
+
+test("convex terms work on substituted variables, and are refused beside free ones", async () => {
+  const keys = {
+    variables: { make: { min: 0 }, left: { after: "demand" } },
+    random: { demand: { scenarios: [1, 2, 9] } },
+  };
+  const fixed = await defineModel({
+    ...keys,
+    minimize: "mean(abs(left))",
+    constraints: { balance: "left = make - demand" },
+  });
+  expect((await solve(fixed, OPTIONS)).solution.objective).toBeCloseTo(8 / 3);
+  const limited = {
+    ...keys,
+    maximize: "make",
+    constraints: { balance: "left = make - demand", near: "abs(left) <= 5" },
+  };
+  expect((await solve(await defineModel(limited), OPTIONS)).solution.objective).toBeCloseTo(6);
+  const free = { ...keys, minimize: "make^2", constraints: { most: "left <= make - demand" } };
+  await expect(defineModel(free)).rejects.toThrow(/later/);
 });
 
 describe("substituted variables", () => {

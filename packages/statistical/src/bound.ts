@@ -4,6 +4,7 @@ import {
   hasIntegers,
   NotApplicableError,
   type Problem,
+  requireOneStage,
   type StopOptions,
   senseSign,
   startClock,
@@ -96,6 +97,7 @@ export async function orderStatistic(problem: Problem, plan: Plan, run: Run): Pr
 /** The paper's (15) and (16): a bound that holds at the confidence, from the optima of many sampled problems. */
 export async function statisticalBound(problem: Problem, options: StatisticalOptions = {}): Promise<Bound> {
   const { seed = 0, workers = 1 } = options;
+  requireOneStage(problem, "The statistical method");
   const reason = whyNotStatistical(problem);
   if (reason) throw new NotApplicableError("statistical", reason);
   requireCount("number of workers", workers);

@@ -6,6 +6,7 @@ import {
   type Problem,
   ROW_TOLERANCE,
   requiredProbability,
+  requireOneStage,
   type StopOptions,
   startClock,
   whyNotSampled,
@@ -94,6 +95,7 @@ export async function validateSolution(
   point: ArrayLike<number>,
   options: ValidationOptions = {},
 ): Promise<Validation> {
+  requireOneStage(problem, "validateSolution");
   const { confidence = DEFAULT_CONFIDENCE, seed = 0, attempt = 0, workers = 1, tolerance = ROW_TOLERANCE } = options;
   const { constraints = problem.chance.filter((constraint) => whyNotTable(problem, constraint)) } = options;
   const x = Float64Array.from(point);

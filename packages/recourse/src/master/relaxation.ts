@@ -108,16 +108,11 @@ export class Relaxation implements Box {
   }
 
   solve(): Outcome["status"] {
-    const lp = this.open();
-    for (let i = this.fixedCount; i < this.rows.length; i++) {
-      const row = this.rows[i];
-      if (row.guard) lp.setRowBounds(i, this.applies(row) ? row.lower : -Infinity, Infinity);
-    }
-    const status = lp.solve(this.clock);
-    if (status !== "stopped" || !(lp instanceof DenseSimplex) || this.clock.expired()) return status;
+    const status = this.guarded().solve(this.clock);
+    if (status !== "stopped" || !(this.lp instanceof DenseSimplex) || this.clock.expired()) return status;
     // The dense simplex can stall on a degenerate vertex, which it mostly passes from a fresh start.
     this.open(true).moveTo(this.lower.map((lower, j) => Math.max(lower, Math.min(0, this.upper[j]))));
-    return this.open().solve(this.clock);
+    return this.guarded().solve(this.clock);
   }
 
   /** The best point with no variable beyond a radius, for when the LP has no optimum yet. */
@@ -162,6 +157,15 @@ export class Relaxation implements Box {
 
   dispose(): void {
     this.lp?.dispose();
+  }
+
+  /** The LP, with those guarded rows switched off that do not count at this node. */
+  private guarded(): HingeLp {
+    const lp = this.open();
+    this.rows.forEach((row, i) => {
+      if (row.guard) lp.setRowBounds(i, this.applies(row) ? row.lower : -Infinity, Infinity);
+    });
+    return lp;
   }
 
   private open(afresh = false): HingeLp {

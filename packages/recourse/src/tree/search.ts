@@ -21,7 +21,7 @@ export class TreeSearch {
 
   /** Searches while `goesOn` says so after each node. Returns the least bound that is left open. */
   async run(root: TreeNode, pass: Pass, goesOn: (least: number) => Promise<boolean> | boolean): Promise<number> {
-    const { clock } = this.parts;
+    const { clock, plans } = this.parts;
     const open = new OpenNodes();
     let node: TreeNode | undefined = root;
     while (node && !clock.expired()) {
@@ -30,6 +30,7 @@ export class TreeSearch {
       const dives = children.length > 0 && !(children[0].bound > least + pass.diveReach * (pass.cutoff() - least));
       for (const child of children.slice(dives ? 1 : 0)) open.push(child);
       node = dives ? children[0] : open.pop();
+      await plans.passOn();
       await clock.breathe();
       if (!(await goesOn(least))) break;
     }

@@ -38,7 +38,6 @@ export async function branchAndCut(
       raiseBound(tree.roundUp(bound));
     }
     if (Number.isFinite(least) && least < pass.cutoff() && neighbourhoods.isDue) await neighbourhoods.search();
-    await plans.passOn();
     return true;
   });
   await plans.passOn(true);
