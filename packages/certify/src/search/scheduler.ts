@@ -26,6 +26,8 @@ export interface Session {
 
 /** How long a job may take to end by itself after the deadline. */
 const GRACE_MILLISECONDS = 300;
+/** A job must not run out of time before the caller does, or its end would pass for having nothing more to give. */
+const CLOCK_SKEW_MILLISECONDS = 5;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Runs jobs side by side, on workers where possible, which keeps the caller's thread responsive. */
@@ -43,7 +45,7 @@ class Scheduler {
   ) {
     this.timeline = new Timeline(jobs.length);
     this.bracket = new Bracket(session.known);
-    this.deadline = Date.now() + 1000 * session.clock.secondsLeft();
+    this.deadline = Date.now() + 1000 * session.clock.secondsLeft() + CLOCK_SKEW_MILLISECONDS;
   }
 
   async run(): Promise<Bracket> {
