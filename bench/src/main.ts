@@ -19,6 +19,7 @@ const MODULES: Record<string, string> = {
   bins: "./gaps.js",
   capacity: "./later.js",
   firstPlan: "./gaps.js",
+  variance: "./convex.js",
   command: "./command.js",
   scenarios: "./growth.js",
   variables: "./growth.js",

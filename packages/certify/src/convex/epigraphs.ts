@@ -52,6 +52,7 @@ export interface Curve {
 
 /** Means over tables get a variable for each scenario while they take no more than this in all. */
 const MOST_SCENARIO_VARIABLES = 600;
+const FEW_SCENARIOS = 20;
 /** Forms with more entries than this, on average, are dense. */
 const SPARSE_ENTRIES = 4;
 /** With whole numbers to choose, so many squares of a dense sum get tangents of their own. */
@@ -95,11 +96,12 @@ export class Epigraphs {
   private readonly builder: ProgramBuilder;
   private readonly box: Box;
   private readonly isOnTables: boolean;
+  private scenarioVariables = MOST_SCENARIO_VARIABLES;
   private centre: Float64Array;
 
   constructor(
     readonly problem: Problem,
-    private scenarioVariables = MOST_SCENARIO_VARIABLES,
+    private readonly writesAllOut = false,
   ) {
     const { first = 0, terms = [] } = problem.convex ?? {};
     const linear = withoutTerms(problem);
@@ -255,7 +257,9 @@ export class Epigraphs {
       this.all.push({ column, floors: inScenario(0) });
       return leastOf(inScenario(0));
     }
-    if (weights.length > this.scenarioVariables) {
+    // Where only constants vary, the mean bends along few directions, and a few tangents come close.
+    const suitsTangents = weights.length > FEW_SCENARIOS && pieces.every(({ stride }) => stride === 0);
+    if (!this.writesAllOut && (suitsTangents || weights.length > this.scenarioVariables)) {
       const tangent = maximumTangent(term);
       this.curves.push({ column, term, tangent });
       this.all.push({ column, floors: pieces.map((piece) => meanPiece(piece, weights)) });

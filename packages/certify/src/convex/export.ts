@@ -64,7 +64,7 @@ function withScenarioSwitches({ target, ...problem }: Problem): Problem {
 export function linearEquivalent(given: Problem): Problem {
   const problem = withScenarioSwitches(given);
   if (!problem.convex) return problem;
-  const { curves, skeleton } = new Epigraphs(problem, Infinity);
+  const { curves, skeleton } = new Epigraphs(problem, true);
   const { first, terms } = problem.convex;
   const curved = terms.find((_, k) => curves.some(({ column }) => column === first + k));
   if (curved && curved.kind !== "maximum") throw refusal(`${curved.name} is ${KINDS[curved.kind]}`);

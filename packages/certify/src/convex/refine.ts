@@ -2,6 +2,7 @@ import {
   type Clock,
   CUTTING_GAP,
   findViolations,
+  INTEGER_MARGIN,
   limitEffort,
   type Problem,
   ROUNDING,
@@ -66,6 +67,10 @@ class Refinement {
       if (relaxed) search.offer(relaxed, "convex");
       const starts = [search.settings.start, relaxed, search.incumbent()?.x];
       for (const start of starts) if (start) await this.polish(start);
+      // A set-up that is partly paid for must be rounded up.
+      const { integer } = this.problem.variables;
+      const roundedUp = relaxed?.map((value, j) => (integer[j] ? Math.ceil(value - INTEGER_MARGIN) : value));
+      if (roundedUp && !search.incumbent() && integer.includes(1)) await this.polish(roundedUp);
     }
     for (let boundsMayRise = true; !clock.expired(); ) {
       const [tangents, before] = [epigraphs.count, search.incumbent()?.objective];

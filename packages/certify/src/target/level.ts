@@ -36,7 +36,7 @@ export class LevelProblems {
   private readonly spreads = new Map<number, number>();
   /** A continuous margin would keep the methods for whole numbers from applying. */
   private readonly hasMargin: boolean;
-  private readonly isOnTable: boolean;
+  readonly isOnTable: boolean;
 
   constructor(
     private readonly problem: Problem,

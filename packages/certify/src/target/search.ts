@@ -79,15 +79,17 @@ class LevelSearch {
 
   /** Asks for ever larger steps while they succeed, and then for smaller ones, down to the least. */
   private async improvePlan(): Promise<void> {
-    for (let jump = this.risks.max - 1 / 2; !this.clock.expired(); ) {
+    const { isOnTable } = this.levels;
+    for (let jump = isOnTable ? 1 : this.risks.max - 1 / 2; !this.clock.expired(); ) {
       const { risks, stride } = this;
       const tried = Math.max(stride, Math.min(jump, (risks.max - risks.min) / 2));
       const verdict = await this.ask(Math.max(0, risks.max - tried));
       const gained = risks.max - this.risks.max;
       if (verdict !== "reached" && tried === stride) return;
       if (verdict === "reached" && gained <= 0) return;
-      // A plan far past its level is likely to be near the best, which the least step then proves.
-      jump = verdict !== "reached" ? tried / 4 : gained > 2 * tried ? 0 : 2 * tried;
+      // On laws, a plan far past its level is likely to be near the best, which the least step then proves.
+      const isNear = !isOnTable && gained > 2 * tried;
+      jump = verdict !== "reached" ? tried / 4 : isNear ? 0 : 2 * gained;
     }
   }
 

@@ -96,8 +96,8 @@ export function modelSchema(entry: (section: SectionName) => readonly Schema[] =
     data: section("data", "Known numbers."),
     random: section("random", "Uncertain numbers: named laws and scenario tables."),
     define: section("define", "Named expressions, which results report."),
-    minimize: about(formula, "An expression that is linear in the variables."),
-    maximize: about(formula, "An expression that is linear in the variables."),
+    minimize: about(formula, "An expression that is linear or convex in the variables."),
+    maximize: about(formula, "An expression that is linear or concave in the variables, or probability(COMPARISON)."),
     constraints: section("constraints", "Comparisons that must always hold."),
     chance: section("chance", "Comparisons that must hold with a given probability."),
   });
