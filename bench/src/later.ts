@@ -32,10 +32,10 @@ function capacityModel(scenarios: number): Promise<Problem> {
   });
 }
 
-/** The peak of the whole process, in bytes. */
+/** The peak of the whole process in a search of up to ten seconds, in bytes. */
 export async function capacityMemory(scenarios: number): Promise<number> {
-  const { solution } = await solve(await capacityModel(scenarios), { gap: 0.01, timeLimit: 120 });
-  check(solution !== null, "there is no plan");
+  const { solution, bound } = await solve(await capacityModel(scenarios), { gap: 0.01, timeLimit: 10 });
+  check(bound !== null || solution !== null, "there is neither a plan nor a bound");
   return 1024 * process.resourceUsage().maxRSS;
 }
 

@@ -157,7 +157,7 @@ export function suitsDenseSimplex({ variables, rows, entries }: HingeShape): boo
 
 /** An empty hinge program with room for the shape's rows. Variables should have sizes near 1. */
 export async function openHingeLp(box: Box, shape: HingeShape): Promise<HingeLp> {
-  return suitsDenseSimplex(shape) ? new DenseSimplex(box, shape.rows) : new SparseHingeLp(await loadSolver(), box);
+  return suitsDenseSimplex(shape) ? new DenseSimplex(box, shape.rows) : hingeLp(await loadSolver(), box, shape);
 }
 
 /** The same, for a caller that has the solver already. */

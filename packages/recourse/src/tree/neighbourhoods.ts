@@ -12,7 +12,7 @@ const TRIAL_SCENARIOS = 14;
 /** Each search that finds nothing lowers their share of the effort by this factor, down to a quarter of the most. */
 const DECAY = 0.8;
 
-function fixing(columns: readonly number[], valueAt: (column: number) => number): TreeNode {
+export function fixing(columns: readonly number[], valueAt: (column: number) => number): TreeNode {
   let limits: Limits | undefined;
   for (const column of columns) limits = { column, lower: valueAt(column), upper: valueAt(column), earlier: limits };
   return { bound: -Infinity, limits, depth: 1 };

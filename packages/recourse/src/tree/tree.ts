@@ -1,9 +1,10 @@
 import { hasIntegers } from "@chancebound/core/internal";
-import { Neighbourhoods } from "./neighbourhoods.js";
+import { fixing, Neighbourhoods } from "./neighbourhoods.js";
 import type { Pass } from "./node-solver.js";
 import type { TreeSearch } from "./search.js";
 
 const DIVE_REACH = 0.3;
+const MANY_SCENARIOS = 1500;
 /** The bound is reported whenever the effort has grown by this factor. */
 const REPORT_STEP = 1.02;
 
@@ -28,8 +29,15 @@ export async function branchAndCut(
     },
     tryPlan: tree.tryPlan,
   };
-  // With whole numbers the root's cuts take long, so a plan comes first.
-  if (hasIntegers(stage.first) && plans.value === Infinity) await neighbourhoods.search();
+  // Where the root's cuts take long, a plan comes first: by a dive, or by giving nothing up.
+  if (plans.value === Infinity && hasIntegers(stage.first)) await neighbourhoods.search();
+  else if (plans.value === Infinity && stage.scenarios.length > MANY_SCENARIOS) {
+    await tree.run(
+      fixing(tree.nodes.wholeColumns, () => 0),
+      { ...pass, close() {} },
+      () => false,
+    );
+  }
   const open = await tree.run({ bound: -Infinity, limits: undefined, depth: 0 }, pass, async (least) => {
     const bound = Math.min(least, closed);
     // A bound that closes the gap would end the search before a waiting plan had its recheck.
