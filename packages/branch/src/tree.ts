@@ -4,7 +4,6 @@ import { DenseSimplex, type HingeLp, type Vertex } from "@chancebound/solver/int
 import type { FeasibilitySearch, Verdict } from "./feasibility-search.js";
 import { PairwiseBigMs } from "./pairwise-big-ms.js";
 import { type Branch, PseudocostBranching, type Step } from "./pseudocosts.js";
-import { RowRanges } from "./row-ranges.js";
 
 const RETRIES = 2;
 const WAKE_PERIOD = 64;
@@ -15,7 +14,6 @@ interface Snapshot {
   readonly left: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
-  readonly ranges: Float64Array | undefined;
   readonly vertex: Vertex | undefined;
 }
 
@@ -37,7 +35,6 @@ export class Tree implements FeasibilitySearch {
   private readonly dense: DenseSimplex | undefined;
   private readonly branching: PseudocostBranching;
   private readonly integers: number[];
-  private readonly ranges: RowRanges | undefined;
   private readonly lower: Float64Array;
   private readonly upper: Float64Array;
 
@@ -57,7 +54,6 @@ export class Tree implements FeasibilitySearch {
     this.lower = lower.slice();
     this.upper = upper.slice();
     this.integers = Array.from(integer.keys()).filter((j) => integer[j]);
-    if (this.integers.length > 0) this.ranges = new RowRanges(relaxation);
     this.branching = new PseudocostBranching(relaxation, this.integers);
   }
 
@@ -85,7 +81,6 @@ export class Tree implements FeasibilitySearch {
     const { relaxation, branching } = this;
     if (node.from) this.restore(node.from);
     if (node.step) this.take(node.step, clock);
-    this.ranges?.decide();
     let solvable = relaxation.solve(clock, RETRIES);
     if (node.step) branching.learn(node.step, solvable ? relaxation.room : 0);
     if (solvable && ++this.nodes % WAKE_PERIOD === 0 && relaxation.wakeRows(clock)) solvable = relaxation.solve(clock);
@@ -148,7 +143,6 @@ export class Tree implements FeasibilitySearch {
 
   private narrow(j: number, atLeast: number, atMost: number): void {
     const { lower, upper } = this;
-    this.ranges?.narrow(j, atLeast > lower[j] ? atLeast - lower[j] : 0, atMost < upper[j] ? upper[j] - atMost : 0);
     this.setBounds(j, Math.max(lower[j], atLeast), Math.min(upper[j], atMost));
   }
 
@@ -167,17 +161,15 @@ export class Tree implements FeasibilitySearch {
       left: left.slice(),
       lower: copy(this.lower),
       upper: copy(this.upper),
-      ranges: this.ranges?.ranges.slice(),
       vertex: this.dense?.save(),
     };
   }
 
-  private restore({ states, bigMs, left, lower, upper, ranges, vertex }: Snapshot): void {
+  private restore({ states, bigMs, left, lower, upper, vertex }: Snapshot): void {
     this.relaxation.states.set(states);
     this.relaxation.bigMs.set(bigMs);
     this.relaxation.left.set(left);
     for (const j of this.integers) this.setBounds(j, lower[j], upper[j]);
-    if (ranges) this.ranges?.ranges.set(ranges);
     if (vertex) this.dense?.restore(vertex);
   }
 }

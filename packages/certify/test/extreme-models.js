@@ -95,7 +95,7 @@ function holds(row, x, integer) {
 
 /**
  * What is false about the result, or else: "closed", "open", "unknown" if the exact optimum is out of reach, or "rounding"
- * if the last digits of the model's coefficients decide whether the bound holds.
+ * if the last digits of the model's numbers decide whether the claim holds.
  */
 export function judge(model, { status, bound, solution, warnings, stopped }) {
   const optimum = exactOptimum(model);
@@ -107,7 +107,16 @@ export function judge(model, { status, bound, solution, warnings, stopped }) {
       return "an infeasible solution";
   }
   if (Number.isNaN(optimum)) return "unknown";
-  if (status === "unbounded" && Number.isFinite(optimum)) return `unbounded, for an optimum of ${optimum}`;
+  if (status === "unbounded" && Number.isFinite(optimum)) {
+    // The ray must be exact, but the point that it starts from may use the rows' tolerance.
+    const eased = (row) => row.with(-1, row.at(-1) + 2 ** -26 * Math.max(...row.slice(0, -1).map(Math.abs)));
+    const within = exactOptimum({
+      ...model,
+      rows: model.rows.map(eased),
+      scenarios: model.scenarios.map((rows) => rows.map(eased)),
+    });
+    return within === -Infinity ? "rounding" : `unbounded, for an optimum of ${optimum}`;
+  }
   const claim = status === "infeasible" ? Infinity : (bound?.value ?? -Infinity);
   const passes = (value) => claim > value + (Number.isFinite(value) ? 1e-6 * Math.abs(value) + 1e-9 : 0);
   if (passes(optimum)) {

@@ -158,3 +158,17 @@ test("huge big-Ms and penalties give the optimum that modest ones do", async () 
     expect(bound.value).toBeLessThanOrEqual(objective * (1 + 1e-7));
   }
 });
+
+test.each(["continuous", "integer"])(
+  "a penalty that must be paid does not hide a gentle ray of %s variables",
+  async (type) => {
+    const problem = await defineModel({
+      variables: { x: { type, min: 0 }, y: positive, short: positive },
+      random: demand,
+      minimize: "x - 1.00000000001 * y + 1e9 * short",
+      constraints: { near: "x - y <= 3" },
+      chance: { c: { require: "x - y + short >= d", risk: 0.2 } },
+    });
+    expect((await solve(problem)).status).toBe("unbounded");
+  },
+);

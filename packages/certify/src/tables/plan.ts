@@ -8,7 +8,7 @@ import type { Plan } from "../search/portfolio.js";
 import { adaptive, repeated, risingCutoffs } from "./adaptive.js";
 import { conflicts, lp, quantile, unlinked } from "./bounds.js";
 import { branchAndBound, enumeration, mip, oracleTree } from "./exact.js";
-import { alsoX, cvar, firstFit, firstPlan, fromStart, integerMoves, polish, unlessSolved } from "./solutions.js";
+import { alsoX, cvar, firstFit, firstPlan, fromStart, integerMoves, polish, ray, unlessSolved } from "./solutions.js";
 
 /** Up to this many coefficients, the opening's steps are too short to stall the caller's thread. */
 const OPENING_ENTRIES = 300_000;
@@ -53,8 +53,9 @@ export function tablePlan(problem: Problem): Plan {
   const opening = small
     ? [
         fromStart(0.05),
-        quantile(0.02),
         alsoX(0.1),
+        ray,
+        quantile(0.02),
         integerMoves(0.02, 1),
         polish(0.02, 1),
         ...tiny,
@@ -72,6 +73,7 @@ export function tablePlan(problem: Problem): Plan {
   const solutions = [
     fromStart(1),
     ...[firstFit(0.5), firstPlan(1)].map(unlessSolved),
+    ray,
     setListingMethod,
     integerMoves(0.3, 2),
     ...(shape.entries > LARGE_ENTRIES ? [cvar(3), alsoX(4)] : [alsoX(4), unlessSolved(cvar(3))]),

@@ -1,9 +1,21 @@
 import { NeighbourhoodSearch } from "@chancebound/branch/internal";
 import { OracleTree, oracleTreeMethod, plainTask } from "@chancebound/combinatorial/internal";
-import { type Clock, hasIntegers, limitEffort, type Method, withoutIntegers } from "@chancebound/core/internal";
+import {
+  type Clock,
+  deterministicPart,
+  hasIntegers,
+  type LinearProgram,
+  leastOverBox,
+  limitEffort,
+  type Method,
+  sparse,
+  withoutIntegers,
+  withRows,
+} from "@chancebound/core/internal";
 import {
   cvarPoint,
   firstSolution,
+  heldRows,
   holdWorst,
   IntegerMoves,
   polishSolution,
@@ -11,7 +23,8 @@ import {
   reoptimizeIntegers,
   whyNotIntegerMoves,
 } from "@chancebound/feasible/internal";
-import { whyNotAllScenarios } from "@chancebound/scenarios/internal";
+import { scenarioModel, whyNotAllScenarios } from "@chancebound/scenarios/internal";
+import { findRay, loadSolver, type Outcome } from "@chancebound/solver/internal";
 import { adopt, propose, type TableSearch, tableMethod, treeHost } from "./method.js";
 
 /** In nominal seconds. */
@@ -119,3 +132,38 @@ export const firstFit = (effort: number): Method => ({
       () => search.incumbent() !== undefined,
     ),
 });
+
+/** Past this ratio between costs, the multipliers of a penalty can hide a gentle slope in their last digits. */
+const PENALTY = 1e3;
+
+/** Looks for a ray from the incumbent. The penalized variables stay as they are, so its LP is free of their costs. */
+export const ray: Method = {
+  name: "ray",
+  kind: "restriction",
+  handles: ["tables", "integers"],
+  whyNot(problem) {
+    const program = deterministicPart(problem);
+    const sizes = program.cost.map(Math.abs).filter(Boolean).sort();
+    const hasPenalty = sizes[sizes.length - 1] > PENALTY * sizes[0];
+    return hasPenalty && leastOverBox(sparse(program.cost), program) === -Infinity
+      ? whyNotAllScenarios(problem)
+      : "no penalty can hide a ray";
+  },
+  async run(problem, search) {
+    const best = search.incumbent();
+    if (!best) return;
+    const model = scenarioModel(problem);
+    const solver = await loadSolver();
+    const held = withRows(model.program, heldRows(model, best.x));
+    const least = held.cost.map(Math.abs).filter(Boolean).sort()[0];
+    const fixed = (otherwise: Float64Array, value: (j: number) => number) =>
+      otherwise.map((entry, j) => (Math.abs(held.cost[j]) > PENALTY * least ? value(j) : entry));
+    const [lower, upper] = [held.lower, held.upper].map((sides) => fixed(sides, (j) => best.x[j]));
+    const point = (program: LinearProgram): Outcome =>
+      program.cost.some(Boolean)
+        ? solver.solve(program, { clock: search.clock })
+        : { status: "optimal", bound: 0, x: best.x };
+    if (findRay({ ...held, lower, upper, cost: fixed(held.cost, () => 0) }, point).status === "unbounded")
+      search.proveUnbounded("ray");
+  },
+};

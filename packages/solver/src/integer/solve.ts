@@ -2,6 +2,7 @@ import {
   CUTOFF_MARGIN,
   hasIntegers,
   type LinearProgram,
+  leastOverBox,
   limitEffort,
   MIP_TOLERANCE,
   packRows,
@@ -60,6 +61,12 @@ function search(lp: CertifiedLp, program: LinearProgram, options: MipOptions): O
   if (options.start && (isSmall || !suits)) tree.complete(options.start);
   const first = isSmall ? tree.search(FIRST_NODES) : UNSOLVED;
   if (first?.status !== "stopped" || options.clock.expired()) return first;
+  // HiGHS's tolerances can hide a ray, so an objective that the box does not bound needs a proved bound from the LP.
+  const mayFall = first.bound === -Infinity && leastOverBox(sparse(program.cost), program) === -Infinity;
+  const root = mayFall ? lp.solve(options.clock) : undefined;
+  if (root?.status === "unbounded") return undefined;
+  if (root?.bound === -Infinity)
+    return { ...UNSOLVED, x: solveTrusted(highs, program, { ...options, onBound() {} })?.x ?? tree.x };
   if (!suits && !tree.x) {
     // Here HiGHS only suggests integers. Rounding up opens every row that it used behind a tiny value.
     const clock = limitEffort(options.clock, CUTOFF_EFFORT);
