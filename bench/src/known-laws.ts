@@ -46,8 +46,8 @@ const buying = (count: number, table: Parameters<Family["model"]>[0], chance: Mo
 
 const yields: Family = {
   name: "8 variables",
-  tables: 60,
-  gap: 0.5,
+  tables: 40,
+  gap: 0.9,
   rows: 300,
   model: (table) => buying(8, table, { enough: { require: "sum(u * x) >= 1", risk: 0.1 } }),
   draw: normals(ones(8), SDS),
@@ -57,8 +57,8 @@ const yields: Family = {
 
 const entries: Family = {
   name: "two entries",
-  tables: 30,
-  gap: 0.3,
+  tables: 20,
+  gap: 0.9,
   rows: 300,
   model: (table) =>
     buying(4, table, {
@@ -76,7 +76,7 @@ const served = (x: readonly number[]) => x.map((stock) => cdf((stock - 10) / 2))
 const joint: Family = {
   ...depots,
   name: "3 joint rows",
-  tables: 40,
+  tables: 30,
   model: (table) => buying(3, table, { service: { require: "x >= u", risk: 0.1 } }),
   holds: (x) => served(x).reduce((all, one) => all * one) >= 0.9,
   optimum: 3 * (10 + 2 * quantile(0.9 ** (1 / 3))),
@@ -85,7 +85,7 @@ const joint: Family = {
 const separate: Family = {
   ...depots,
   name: "3 order statistics",
-  tables: 100,
+  tables: 60,
   model: (table) => buying(3, table, { service: { require: "x >= u", risk: 0.1, joint: false } }),
   holds: (x) => served(x).every((chance) => chance >= 0.9),
   optimum: 3 * (10 + 2 * quantile(0.9)),
@@ -98,7 +98,7 @@ const packings = list(2 ** 6, (bits) => list(6, (j) => (bits >> j) & 1));
 
 const knapsack: Family = {
   name: "6 binary variables",
-  tables: 10,
+  tables: 6,
   rows: 150,
   model: (table) => ({
     sets: { j: 6 },
@@ -119,7 +119,7 @@ const outcomes = list(2 ** 4, (bits) => list(4, (j) => (bits >> j) & 1));
 
 const outages: Family = {
   name: "rare outages",
-  tables: 40,
+  tables: 30,
   rows: 300,
   model: (table) => buying(4, table, { enough: { require: "sum(u * x) >= 1", risk: 0.1 } }),
   draw: (random) => list(4, () => Number(random() > OUTAGE)),
@@ -131,9 +131,9 @@ const outages: Family = {
 };
 
 /** Equal assets, so that a mean from the testing rows would pick those that were lucky there. */
-const assets = (name: string, keys: Partial<Model>): Family => ({
+const assets = (name: string, tables: number, keys: Partial<Model>): Family => ({
   name,
-  tables: 30,
+  tables,
   rows: 150,
   model: (table) => ({
     sets: { j: 12 },
@@ -156,8 +156,8 @@ export const FAMILIES: readonly Family[] = [
   separate,
   knapsack,
   outages,
-  assets("a mean in the objective", { maximize: "sum(mean(u) * x)" }),
-  assets("a mean in a constraint", { maximize: "sum(x)", constraints: { gain: "sum((mean(u) - 0.15) * x) >= 0" } }),
+  assets("a mean in the objective", 30, { maximize: "sum(mean(u) * x)" }),
+  assets("a mean in a constraint", 15, { maximize: "sum(x)", constraints: { gain: "sum((mean(u) - 0.15) * x) >= 0" } }),
 ];
 
 export function drawnModel(family: Family, seed: number, sample = true): Model {

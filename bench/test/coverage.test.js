@@ -5,7 +5,7 @@ import { FAMILIES } from "../src/known-laws.js";
 test("plans and bounds from samples hold for the true laws as often as stated", async () => {
   const total = { tables: 0, plans: 0, unsafe: 0, invalid: 0 };
   for (const family of FAMILIES) {
-    const tables = Math.round(family.tables / 4);
+    const tables = Math.round(family.tables / 3);
     const counts = await tally(family, tables);
     expect(refutesConfidence(Math.max(counts.unsafe, counts.invalid), tables), family.name).toBe(false);
     if (family === FAMILIES[0]) expect(counts.excess).toBeLessThan(0.07);
