@@ -51,7 +51,7 @@ export interface Curve {
 }
 
 /** Means over tables get a variable for each scenario while they take no more than this in all. */
-const MOST_SCENARIO_VARIABLES = 600;
+const MOST_SCENARIO_VARIABLES = 20_000;
 const FEW_SCENARIOS = 20;
 /** Forms with more entries than this, on average, are dense. */
 const SPARSE_ENTRIES = 4;

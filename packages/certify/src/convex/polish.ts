@@ -2,6 +2,7 @@ import {
   type ChanceRow,
   type Clock,
   type LinearRow,
+  limitEffort,
   ROW_TOLERANCE,
   type Search,
   withRows,
@@ -32,6 +33,10 @@ import { HeldScenarios } from "./held.js";
 const METHOD = "convex";
 /** Of adding the scenarios and tangents that a solution shows to be missing. */
 const MOST_ROUNDS = 400;
+/** Past this many terms the convex solver falls back on tangents itself, and has no plan until they have converged. */
+const MOST_CURVES = 600;
+/** In nominal seconds, for one program. */
+const PROGRAM_EFFORT = 3;
 /** A row this many standard deviations from failing may come as near as that. */
 const SAFE_INDEX = 8;
 
@@ -88,7 +93,11 @@ export class ConvexPolisher {
 
   /** Whether a polished point is the best for its choices. */
   get isExact(): boolean {
-    return this.forms.remaining.length === 0;
+    return this.forms.remaining.length === 0 && this.isAffordable;
+  }
+
+  private get isAffordable(): boolean {
+    return this.epigraphs.curves.length <= MOST_CURVES;
   }
 
   /** Drops the whole-number rules, and the chance constraints that have no convex form. Returns the optimum. */
@@ -133,8 +142,9 @@ export class ConvexPolisher {
   }
 
   /** The point is the problem's own, and has been touched. */
-  private async solve(program: ConvexProgram, clock: Clock, held?: HeldScenarios): Promise<ConvexOutcome> {
+  private async solve(program: ConvexProgram, within: Clock, held?: HeldScenarios): Promise<ConvexOutcome> {
     const { epigraphs, kinked } = this;
+    const clock = limitEffort(within, this.isAffordable ? PROGRAM_EFFORT : 0);
     const rows: LinearRow[] = [];
     let last: ConvexOutcome = { status: "stopped", bound: -Infinity };
     for (let round = 0; round < MOST_ROUNDS && !clock.expired(); round++) {
@@ -148,6 +158,7 @@ export class ConvexPolisher {
       const isLoose = [...kinked].some((column) => x[column] - y[column] > (ROW_TOLERANCE * Math.abs(x[column])) / 10);
       const broken = held?.take(y, ray ? Infinity : y.length, ray ? Infinity : undefined) ?? [];
       const known = epigraphs.count;
+      if (isLoose && broken.length === 0) this.search.offer(x, METHOD);
       if (broken.length === 0 || isLoose) epigraphs.touch(x);
       if (broken.length === 0 && !(isLoose && epigraphs.count > known)) return last;
       rows.push(...broken);

@@ -23,7 +23,7 @@ import { LevelProblems } from "./level.js";
 
 const METHOD = "level-search";
 /** In nominal seconds: for one level at first, and the factor by which that grows once no level can be settled. */
-const EFFORT = { first: 0.25, growth: 4 };
+const EFFORT = { onTables: 0.06, onLaws: 0.25, growth: 4 };
 /** After a plan that reaches the level, the margin is raised for as long again, and for at least this much. */
 const LEAST_CLIMB = 0.02;
 /** The margin only guides the search, so it need not be optimal. */
@@ -41,7 +41,9 @@ class LevelSearch {
   private readonly levels: LevelProblems;
   private readonly step: number;
   private attempts = 0;
-  private effort = EFFORT.first;
+  private effort: number;
+  /** The least risk that this effort has left open. */
+  private leastOpen = Infinity;
   /** Whether the effort has ended a search since it last grew. */
   private wasCut = false;
 
@@ -54,6 +56,7 @@ class LevelSearch {
   ) {
     this.levels = new LevelProblems(problem, target);
     this.step = this.levels.step;
+    this.effort = this.levels.isOnTable ? EFFORT.onTables : EFFORT.onLaws;
   }
 
   /** The least risk that is not ruled out, and the incumbent's. */
@@ -70,7 +73,7 @@ class LevelSearch {
     const { search, clock } = this;
     search.raiseBound(-1, METHOD);
     for (this.wasCut = true; this.wasCut && !clock.expired(); this.effort *= EFFORT.growth) {
-      this.wasCut = false;
+      [this.wasCut, this.leastOpen] = [false, Infinity];
       if (!search.incumbent()) await this.findAnyPlan();
       await this.improvePlan();
       await this.improveBound();
@@ -94,7 +97,7 @@ class LevelSearch {
   }
 
   private async improveBound(): Promise<void> {
-    for (let open = this.risks.max - this.stride; !this.clock.expired(); ) {
+    for (let open = Math.min(this.leastOpen, this.risks.max - this.stride); !this.clock.expired(); ) {
       const { min, max } = this.risks;
       if (open - min < Math.max(this.stride / 2, FINEST_SHARE * (max - min))) return;
       const risk = (min + open) / 2;
@@ -113,7 +116,10 @@ class LevelSearch {
       levels.reaches(y),
     );
     if (solution && levels.reaches(solution.x)) return "reached";
-    if (!bound || !levels.refutes(lower)) return "open";
+    if (!bound || !levels.refutes(lower)) {
+      this.leastOpen = Math.min(this.leastOpen, risk);
+      return "open";
+    }
     search.raiseBound(Math.min(0, levels.leastRiskAbove(risk) - 1), bound.method, { assumptions: bound.assumptions });
     return "refuted";
   }
@@ -137,7 +143,7 @@ class LevelSearch {
       const { [target.name]: _, ...others } = evidence?.chance ?? {};
       search.offer(
         finding.x.slice(0, size),
-        finding.method,
+        finding.method === "start" ? METHOD : finding.method,
         evidence && (isReached ? evidence : { ...evidence, chance: others }),
       );
       if (isReached && !isSettled) [end, isSettled] = [2 * clock.effort() - began + LEAST_CLIMB, true];
