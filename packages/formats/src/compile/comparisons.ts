@@ -1,5 +1,4 @@
 import { NONE } from "@chancebound/core/internal";
-import type { Atoms } from "../convex/atoms.js";
 import { convexRows } from "../convex/rows.js";
 import { type Axes, atEntry, entryNamer, jointAxes, keyOf, moveTo } from "../expression/axis.js";
 import { bindRelations, type Relation } from "../expression/bind.js";
@@ -11,6 +10,7 @@ import { entriesWhere, listEntries, requireAffordable } from "../expression/valu
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
 import { figure } from "../wording.js";
+import type { Comparison } from "./comparison.js";
 import { conditionOf, requireLinedUp } from "./given.js";
 import type { RowContext } from "./row-context.js";
 
@@ -34,20 +34,6 @@ export interface Requirements {
   readonly each?: Axes;
   /** Whether the rows of each entry over those sets must hold together. */
   readonly joint?: boolean;
-}
-
-/** The rows of one comparison. */
-export interface Comparison extends Relation {
-  readonly source: Source;
-  readonly atoms: Atoms;
-  readonly over: Axes;
-  /** Row k is the difference at the entry `keys[k]`. */
-  readonly keys: Float64Array;
-  readonly rows: Rows;
-  /** The entries whose rows an infinite side drops. */
-  readonly dropped: ReadonlySet<number>;
-  /** The name of the row at which the axes stand. */
-  rowName(): string;
 }
 
 /** A comparison whose rows are known, but not yet written. */

@@ -9,7 +9,7 @@ import { isData, type Value } from "../expression/value.js";
 import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import { figure, quote, quoteSome } from "../wording.js";
-import type { Comparison } from "./comparisons.js";
+import type { Comparison } from "./comparison.js";
 import type { Definition } from "./definitions.js";
 import { blockOf } from "./variables.js";
 

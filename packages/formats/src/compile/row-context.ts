@@ -2,7 +2,7 @@ import type { ChanceConstraint, Variables } from "@chancebound/core/internal";
 import type { Expander } from "../expression/expand.js";
 import type { Terms } from "../expression/terms.js";
 import type { Auxiliaries } from "./auxiliary.js";
-import type { Comparison } from "./comparisons.js";
+import type { Comparison } from "./comparison.js";
 import type { Context, Item } from "./context.js";
 import type { RandomTotals } from "./random-totals.js";
 import type { Reportable } from "./reported.js";

@@ -1,7 +1,8 @@
 import type { Problem } from "@chancebound/core/internal";
 import type { Base } from "../compile/base.js";
 import { CHANCE_SECTION, rowsOf } from "../compile/chance.js";
-import { type Comparison, Comparisons } from "../compile/comparisons.js";
+import type { Comparison } from "../compile/comparison.js";
+import { Comparisons } from "../compile/comparisons.js";
 import type { RowContext } from "../compile/row-context.js";
 import { parseExpression } from "../expression/parse.js";
 import { Source } from "../expression/source.js";

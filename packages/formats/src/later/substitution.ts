@@ -10,7 +10,7 @@ import {
   visitTerms,
 } from "@chancebound/core/internal";
 import { chanceRow, rowsOf } from "../compile/chance.js";
-import type { Comparison } from "../compile/comparisons.js";
+import type { Comparison } from "../compile/comparison.js";
 import type { Context, Item } from "../compile/context.js";
 import { initialOf } from "../compile/given.js";
 import type { Reportable } from "../compile/reported.js";

@@ -13,7 +13,7 @@ import {
   variableNames,
 } from "@chancebound/core/internal";
 import { chanceRow, rowsOf } from "../compile/chance.js";
-import type { Comparison } from "../compile/comparisons.js";
+import type { Comparison } from "../compile/comparison.js";
 import type { Context, Item } from "../compile/context.js";
 import type { LaterPass } from "../compile/row-context.js";
 import { Expander } from "../expression/expand.js";
