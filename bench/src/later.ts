@@ -45,7 +45,7 @@ export const capacity: Benchmark = async (tiny) => {
   const ours = await fastest(() => solve(problem, { gap: GAP }), tiny);
   const { status, solution, bound } = ours.value;
   const { program } = await strengthenedModel(problem, { method: "mip" });
-  const limit = Math.max(10, 1.5 * SPEED_UP * ours.seconds);
+  const limit = Math.max(10, 1.2 * SPEED_UP * ours.seconds);
   const baseline = await once(() => runHighs(program, { mip_rel_gap: GAP, time_limit: limit }));
   const theirs = baseline.value;
   const slack = 1e-6 * Math.abs(bound?.value ?? 0);
