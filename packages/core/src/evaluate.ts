@@ -24,22 +24,22 @@ function valueAndSize({ indices, values, constant }: Affine, x: Float64Array, si
   return [value, size];
 }
 
-/** The size that a row owes to its big-Ms whose switch is on, and to the constant that cancels them. */
+/** The size that a row owes to its big-Ms whose switch is on. */
 export function bigMSize({ indices, values }: SparseVector, x: Float64Array): number {
-  let [gross, net] = [0, 0];
+  let size = 0;
   for (let e = 0; e < indices.length; e++) {
-    if (x[indices[e]] !== 1 || Math.abs(values[e]) < LEAST_BIG_M) continue;
-    gross += Math.abs(values[e]);
-    net += values[e];
+    if (x[indices[e]] === 1 && Math.abs(values[e]) >= LEAST_BIG_M) size += Math.abs(values[e]);
   }
-  return gross + Math.abs(net);
+  return size;
 }
 
-/** How far a row may fall short. In x ≤ M (1 − y) at y = 1, M cancels exactly, and earns x no more than its rounding. */
-export function allowedShortfall(size: number, ofBigMs: number, tolerance: number): number {
-  const rest = Math.abs(size - ofBigMs);
-  const isSwitched = tolerance <= ROW_TOLERANCE && rest < size / 1000;
-  return isSwitched ? tolerance * rest + Math.min(tolerance, 4 * Number.EPSILON) * size : tolerance * size;
+/**
+ * How far a row may fall short, given the sizes of all its terms, its big-Ms and its constants. In x ≤ M (1 − y) at y = 1,
+ * M cancels exactly. What is left of it and the constants is no larger than the other terms, where the row binds.
+ */
+export function allowedShortfall(size: number, ofBigMs: number, ofConstants: number, tolerance: number): number {
+  if (ofBigMs === 0 || tolerance > ROW_TOLERANCE) return tolerance * size;
+  return Math.min(tolerance * size, 2 * tolerance * Math.abs(size - ofBigMs - ofConstants) + 4 * Number.EPSILON * size);
 }
 
 export function rowAtPoint(row: ChanceRow, x: Float64Array): RowAtPoint {
@@ -60,7 +60,8 @@ export function findViolations(problem: Problem, point: Float64Array, tolerance 
   const excess = (value: number, size: number, lower: number, upper: number, ofBigMs = 0) => {
     if (!Number.isFinite(value)) return Infinity;
     const amount = Math.max(lower - value, value - upper);
-    return amount > allowedShortfall(size + Math.abs(value < lower ? lower : upper), ofBigMs, tolerance) ? amount : 0;
+    const side = Math.abs(value < lower ? lower : upper);
+    return amount > allowedShortfall(size + side, ofBigMs, side, tolerance) ? amount : 0;
   };
   let names: string[] | undefined;
   const flagVariable = (kind: Violation["kind"], j: number, amount: number) => {

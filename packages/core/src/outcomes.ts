@@ -140,11 +140,10 @@ export function scenarioSlacks(
     for (let s = 0; s < count; s++) {
       slacks[s] = Math.min(slacks[s], slack[s]);
       if (slack[s] >= 0 || fails[s]) continue;
-      const size = columns.reduce(
-        (sum, { values, first, stride }, e) => sum + slopeSizes[used[e]] * Math.abs(values[first + s * stride]),
-        constantSize,
-      );
-      if (!(-slack[s] <= allowedShortfall(size, ofBigMs, tolerance))) fails[s] = 1;
+      const sizeOf = (factors: Float64Array, rest: number) =>
+        columns.reduce((sum, { values, first, stride }, e) => sum + Math.abs(factors[used[e]] * values[first + s * stride]), rest);
+      const ofConstants = ofBigMs && sizeOf(row.offsets, Math.abs(row.fixed.constant));
+      if (!(-slack[s] <= allowedShortfall(sizeOf(slopeSizes, constantSize), ofBigMs, ofConstants, tolerance))) fails[s] = 1;
     }
   }
   return { slacks, fails };
