@@ -9,7 +9,10 @@ test("every root export is listed, and has a doc comment", async () => {
     expect(symbols.filter(({ doc }) => !doc).map((symbol) => `${name}: ${symbol.name}`)).toEqual([]);
     if (!name.startsWith("@")) continue;
     const values = Object.keys(await import(join(ROOT, "packages", name.split("/")[1], "dist/index.js")));
-    expect(symbols.map((symbol) => symbol.name), name).toEqual(expect.arrayContaining(values));
+    expect(
+      symbols.map((symbol) => symbol.name),
+      name,
+    ).toEqual(expect.arrayContaining(values));
   }
 });
 

@@ -112,7 +112,11 @@ test("a ray of integers that needs the right scenarios given up is found", async
 });
 
 test("a large capacity that is switched on keeps its row's tolerance", async () => {
-  const problem = await defineModel({ variables: { x: positive, y: binary }, minimize: "x", constraints: { room: "x <= 2e4 * y" } });
+  const problem = await defineModel({
+    variables: { x: positive, y: binary },
+    minimize: "x",
+    constraints: { room: "x <= 2e4 * y" },
+  });
   expect((await check(problem, { x: 2e4 + 1e-6, y: 1 })).verdict).toBe("feasible");
 });
 

@@ -141,9 +141,13 @@ export function scenarioSlacks(
       slacks[s] = Math.min(slacks[s], slack[s]);
       if (slack[s] >= 0 || fails[s]) continue;
       const sizeOf = (factors: Float64Array, rest: number) =>
-        columns.reduce((sum, { values, first, stride }, e) => sum + Math.abs(factors[used[e]] * values[first + s * stride]), rest);
+        columns.reduce(
+          (sum, { values, first, stride }, e) => sum + Math.abs(factors[used[e]] * values[first + s * stride]),
+          rest,
+        );
       const ofConstants = ofBigMs && sizeOf(row.offsets, Math.abs(row.fixed.constant));
-      if (!(-slack[s] <= allowedShortfall(sizeOf(slopeSizes, constantSize), ofBigMs, ofConstants, tolerance))) fails[s] = 1;
+      if (!(-slack[s] <= allowedShortfall(sizeOf(slopeSizes, constantSize), ofBigMs, ofConstants, tolerance)))
+        fails[s] = 1;
     }
   }
   return { slacks, fails };
