@@ -1,12 +1,19 @@
-import { type Clock, type Problem, type Result, startClock } from "@chancebound/core/internal";
+import { type Clock, type Problem, prepareWorkers, type Result, startClock } from "@chancebound/core/internal";
 import { requireMethods, runUserMethods } from "./extensions/user-methods.js";
 import { forUser, resultOf, scalingWarnings } from "./result.js";
 import { Bracket } from "./search/bracket.js";
 import type { Finding } from "./search/findings.js";
+import { task } from "./search/job.js";
 import type { Session } from "./search/scheduler.js";
 import { searchProblem } from "./search/search.js";
 import { type SearchOptions, type Settings, settingsOf } from "./settings.js";
 import { withStart } from "./start.js";
+
+/** On tables of more cells than this, the opening seldom ends the search, so a worker loads meanwhile. */
+const MANY_CELLS = 5000;
+
+const tableCells = ({ sources }: Problem) =>
+  sources.reduce((sum, source) => sum + (source.kind === "table" ? source.values.length : 0), 0);
 
 /** One call of the library on one problem: its settings, its clock, and the bracket in the user's terms. */
 export class Run {
@@ -60,6 +67,7 @@ export class Run {
   async search(known: readonly Finding[] = [], start?: Float64Array): Promise<Bracket> {
     const { methods = [] } = this.options;
     this.searched = true;
+    if (this.settings.workers > 1 && tableCells(this.problem) > MANY_CELLS) prepareWorkers(task, 1);
     let session = this.session(known);
     if (start) session = await withStart(session, start);
     const bracket = await runUserMethods(requireMethods(methods), session);

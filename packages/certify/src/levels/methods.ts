@@ -14,8 +14,9 @@ import { loadSolver, MIP_ASSUMPTION, type Solver } from "@chancebound/solver/int
 
 const STREAM = 42;
 /** Cutting stops once this many rounds have closed less than this share of the gap. */
-const [PATIENCE, LEAST_GAIN] = [20, 0.01];
-const PASSES = 2;
+const [PATIENCE, LEAST_GAIN] = [8, 0.05];
+/** The ranges of v are tightened again while a pass closes that share, up to this many times. */
+const MOST_PASSES = 8;
 
 const models = new WeakMap<Problem, LevelModel>();
 
@@ -50,20 +51,16 @@ function levelMethod(
 const offer = (search: Search, found: Found | undefined, method: string) =>
   found !== undefined && search.offer(found.x, method);
 
-/**
- * Runs series of rounds, the first from the incumbent or the start, until `patience` of them have found nothing better.
- * Without patience it stops at the first solution.
- */
+/** Runs series of rounds, each from the incumbent: just one, or else until `patience` of them have found nothing better. */
 export const pricedChoice = (effort: number, patience: number): Method =>
   levelMethod("priced-choice", "restriction", effort, async (_, search, { heuristic, clock }) => {
     const { start } = search.settings;
     if (start) offer(search, heuristic.around(start, clock), "start");
-    for (let idle = 0, series = 0; idle < Math.max(1, patience) && !clock.expired(); idle++, series++) {
+    for (let idle = 0, series = 0; idle < patience && !clock.expired(); idle++, series++) {
       const best = search.incumbent();
       if (best) offer(search, heuristic.around(best.x, clock), "priced-choice");
       for (const found of heuristic.improve(SERIES_ROUNDS, [2, 0.3, 1][series % 3], clock)) {
-        if (offer(search, found, "priced-choice")) idle = -1;
-        if (patience === 0 && search.incumbent()) return;
+        if (offer(search, found, "priced-choice") && patience > 1) idle = -1;
         await clock.breathe();
       }
     }
@@ -91,11 +88,13 @@ export const mixing = (effort: number): Method =>
       return objective + CUTOFF_MARGIN * Math.abs(objective);
     };
     try {
-      for (let pass = 0; pass < PASSES && !clock.expired(); pass++) {
+      for (let pass = 0, gains = true; pass < MOST_PASSES && gains && !clock.expired(); pass++) {
+        const before = search.bound();
         relaxation.lowerCutoff(cutoff());
         if (pass > 0) relaxation.tighten([...new Set(relaxation.cuts.map(({ r }) => r))]);
         await cutAtRoot(relaxation, search, clock);
         follow(relaxation.point);
+        gains = pass === 0 || search.bound() - before > LEAST_GAIN * (cutoff() - before);
       }
       for (let rows = 0; !clock.expired(); await clock.breathe()) {
         const start = search.incumbent()?.x;

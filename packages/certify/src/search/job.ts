@@ -1,4 +1,5 @@
 import { type Method, ownModule, type Problem, startClock, type Task } from "@chancebound/core/internal";
+import { loadSolver } from "@chancebound/solver/internal";
 import { guarded } from "../extensions/guarded.js";
 import { importMethods } from "../extensions/plugin.js";
 import { planFor } from "../plan.js";
@@ -42,6 +43,7 @@ async function methodsOf(problem: Problem, job: Job): Promise<readonly Method[]>
 
 export const task: Task<Assignment, Message, readonly Finding[]> = {
   module: ownModule(import.meta.url, "search/job.js"),
+  prepare: () => Promise.all([loadSolver(), import("../tables/plan.js")]),
   async run(problem, { job, settings, known, deadline, listens, resume }, { send, ask, signal }) {
     const plain = startClock({ timeLimit: Math.max(0, deadline - Date.now()) / 1000, signal });
     const effort = () => resume.effort + plain.effort();

@@ -38,7 +38,7 @@ function shapeOf(problem: Problem) {
 
 /** Efforts are in nominal seconds. */
 export function tablePlan(problem: Problem): Plan {
-  if (problem.chance.length === 0) return { opening: [], parallel: [[mip(Infinity)]] };
+  if (problem.chance.length === 0) return { opening: [], parallel: [[mip(Infinity), enumeration(Infinity)]] };
   const shape = shapeOf(problem);
   const rows = problem.chance.flatMap((constraint) => constraint.rows);
   const sidesOnly = rows.every(({ multipliers }) => multipliers.indices.length === 0);
@@ -49,7 +49,8 @@ export function tablePlan(problem: Problem): Plan {
     !whyNotLevels(problem);
 
   const tiny = shape.rows <= TINY_ROWS ? [branchAndBound(0.01), enumeration(0.1)] : [];
-  const small = dense && shape.entries <= (suitsLevels ? OPENING_ENTRIES / 30 : OPENING_ENTRIES);
+  const packsBins = shape.rows > TINY_ROWS && problem.chance.length > 1 && !setListingMethod.whyNot(problem);
+  const small = dense && !packsBins && shape.entries <= (suitsLevels ? OPENING_ENTRIES / 30 : OPENING_ENTRIES);
   const opening = small
     ? [
         fromStart(0.05),
@@ -64,17 +65,17 @@ export function tablePlan(problem: Problem): Plan {
     : [];
   if (suitsLevels) {
     // The general methods follow, for a row that has no level curve because nothing bounds its v.
-    const leader = [pricedChoice(1, 0), integerMoves(1, 3), mixing(Infinity), unlessSolved(alsoX(2)), mip(Infinity)];
+    const leader = [pricedChoice(1, 1), integerMoves(1, 3), mixing(Infinity), unlessSolved(alsoX(2)), mip(Infinity)];
     return {
       opening,
-      parallel: [leader, [pricedChoice(3, 6), integerMoves(Infinity, 12), pricedChoice(Infinity, 12)]],
+      parallel: [leader, [pricedChoice(3, 4), integerMoves(Infinity, 20)]],
     };
   }
   const solutions = [
     fromStart(1),
+    setListingMethod,
     ...[firstFit(0.5), firstPlan(1)].map(unlessSolved),
     ray,
-    setListingMethod,
     integerMoves(0.3, 2),
     ...(shape.entries > LARGE_ENTRIES ? [cvar(3), alsoX(4)] : [alsoX(4), unlessSolved(cvar(3))]),
   ];

@@ -87,16 +87,17 @@ export const polish = (effort: number, patience: number): Method =>
   });
 
 /** Gives up the scenarios that the user's start meets worst, and optimizes over the rest. */
-export const fromStart = (effort: number): Method =>
-  tableMethod("start", "restriction", effort, async (search, clock) => {
-    const {
-      model,
-      settings: { start },
-    } = search;
-    if (!start) return;
-    adopt(search, await reoptimize(model, start, clock), "start");
-    if (hasIntegers(model.program)) adopt(search, await reoptimizeIntegers(model, start, effort / 20, clock), "start");
+export function fromStart(effort: number): Method {
+  const method = tableMethod("start", "restriction", effort, async (search, clock) => {
+    const { model, settings } = search;
+    if (!settings.start) return;
+    adopt(search, await reoptimize(model, settings.start, clock), "start");
+    if (hasIntegers(model.program))
+      adopt(search, await reoptimizeIntegers(model, settings.start, effort / 20, clock), "start");
   });
+  // Without a start, the model need not be prepared yet.
+  return { ...method, run: async (problem, search) => search.settings.start && method.run(problem, search) };
+}
 
 /** Anneals a model of whole numbers again and again, each time for longer, until `patience` runs have gained nothing. */
 export const integerMoves = (effort: number, patience: number): Method => ({

@@ -20,6 +20,8 @@ function retire(worker: Worker): Promise<number> {
   return worker.terminate();
 }
 
+const isBundled = () => !ownModule(import.meta.url, "workers/node-threads.js");
+
 function acquire(): Worker {
   const [waiting] = idle.keys();
   if (waiting) {
@@ -39,9 +41,17 @@ function release(worker: Worker): void {
 
 export const availableThreads: () => number = availableParallelism;
 
+export function prepareWorkers({ module }: { readonly module: string | undefined }, count: number): void {
+  if (!module || isBundled()) return;
+  for (const worker of Array.from({ length: count }, acquire)) {
+    worker.postMessage({ type: "prepare", module } satisfies ToWorker);
+    release(worker);
+  }
+}
+
 export const startOnWorker: Starter<undefined> = ({ module }, original, input, receive) => {
   const problem = packProblem(original);
-  if (!module || !problem || !ownModule(import.meta.url, "workers/node-threads.js")) return undefined;
+  if (!module || !problem || isBundled()) return undefined;
   let worker: Worker | undefined;
   let heard = true;
   const ended = new Promise<void>((resolve, reject) => {

@@ -12,6 +12,8 @@ export interface Channel<Message, Reply> {
 export interface Task<Input, Message, Reply = never> {
   /** The module that exports this as `task`, from `ownModule`. */
   readonly module: string | undefined;
+  /** Loads what a run will need, on a worker that is started ahead of it. */
+  prepare?(): Promise<unknown>;
   run(problem: Problem, input: Input, channel: Channel<Message, Reply>): Promise<void>;
 }
 

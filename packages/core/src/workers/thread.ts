@@ -9,6 +9,8 @@ let running: Running<unknown> | undefined;
 
 parentPort?.on("message", async (order: ToWorker) => {
   if (order.type === "reply") return running?.reply(order.reply);
+  // A fault in preparing shows again when the task runs.
+  if (order.type === "prepare") return import(order.module).then(({ task }) => task.prepare?.()).catch(() => {});
   try {
     const { task }: { task: Task<unknown, unknown, unknown> } = await import(order.module);
     const problem = await unpackProblem(order.problem);

@@ -19,6 +19,8 @@ const STEPS_PER_DEMAND = 25;
 /** In nominal seconds, for choosing the integers once the scenarios are chosen. */
 const INTEGER_EFFORT = 0.3;
 const INTEGER_GAP = 1e-4;
+/** The first solution should come soon, more than it should be good. */
+const FIRST_GAP = 0.5;
 
 /** Finds solutions of a level model. The LP's duals price the choice of scenarios, and that choice sets up the next LP. */
 export class LevelSearch {
@@ -26,6 +28,7 @@ export class LevelSearch {
   private readonly relaxed: HeldLp;
   private readonly whole: HeldLp | undefined;
   private readonly prices: Float64Array;
+  private gap = FIRST_GAP;
 
   constructor(
     solver: Solver,
@@ -58,6 +61,7 @@ export class LevelSearch {
       });
       clock.spend(10 * worst.length);
     }
+    this.gap = INTEGER_GAP;
     this.choice.giveUp(scores.map((worst) => worst.map((shortfall) => Math.exp(Math.tanh(shortfall)))));
     return this.complete(this.relaxed.solve(this.choice.failing, { clock }), clock);
   }
@@ -77,6 +81,8 @@ export class LevelSearch {
       const found = relaxed.solve(choice.failing, { clock });
       const isBetter = found && found.objective < (best?.objective ?? Infinity);
       if (isBetter) best = found;
+      if (isBetter && this.whole && this.gap === FIRST_GAP) yield this.complete(found, clock);
+      if (isBetter) this.gap = INTEGER_GAP;
       yield isBetter ? this.complete(found, clock) : undefined;
     }
   }
@@ -97,7 +103,7 @@ export class LevelSearch {
 
   private complete(found: Found | undefined, clock: Clock): Found | undefined {
     if (!found || !this.whole) return found;
-    return this.whole.solve(this.choice.failing, { clock: limitEffort(clock, INTEGER_EFFORT), gap: INTEGER_GAP });
+    return this.whole.solve(this.choice.failing, { clock: limitEffort(clock, INTEGER_EFFORT), gap: this.gap });
   }
 }
 

@@ -1,5 +1,6 @@
 import {
   type Clock,
+  CUTTING_GAP,
   DUALITY_GAP,
   dot,
   type LinearProgram,
@@ -190,7 +191,7 @@ export class CertifiedLp implements RowProgram {
       const proof = certificate.over(this, x);
       if (proof.bound >= best.proof.bound) best = { proof, duals, certificate };
     }
-    if (isEnough(best.proof)) return best;
+    if (isEnough(best.proof) || (x && cutoff - best.proof.bound < CUTTING_GAP * best.proof.size)) return best;
     const objective = { ...sparse(cost), lower: -Infinity, upper: cutoff };
     const proof = best.certificate.over(
       impliedBox(withoutIntegers(packProgram({ ...this, rows: [...this.rows, objective] }))),

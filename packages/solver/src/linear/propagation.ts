@@ -1,4 +1,11 @@
-import { type Box, INTEGER_MARGIN, type LinearProgram, ROUNDING, unpackRows } from "@chancebound/core/internal";
+import {
+  type Box,
+  INTEGER_MARGIN,
+  type LinearProgram,
+  type LinearRow,
+  ROUNDING,
+  unpackRows,
+} from "@chancebound/core/internal";
 import { NO_BOUND } from "./scaling.js";
 
 const MAX_PASSES = 10;
@@ -14,7 +21,8 @@ export function impliedBox(program: LinearProgram): Box {
 
   const narrow = (j: number, side: number, isUpper: boolean) => {
     const outwards = isUpper ? 1 : -1;
-    const [near, far] = isUpper ? [upper, lower] : [lower, upper];
+    const near = isUpper ? upper : lower;
+    const far = isUpper ? lower : upper;
     const rounded = program.integer[j] ? outwards * Math.floor(outwards * side + INTEGER_MARGIN) : side;
     const gain = outwards * (near[j] - rounded);
     // Where no point exists, bounds can push each other outwards without end.
@@ -28,21 +36,23 @@ export function impliedBox(program: LinearProgram): Box {
   };
 
   /** Uses sign · (values · x) ≤ limit. */
-  const propagate = ({ indices, values }: (typeof rows)[number], sign: number, limit: number) => {
-    const leastTerm = (e: number) =>
-      values[e] === 0 ? 0 : sign * values[e] * (sign * values[e] > 0 ? lower : upper)[indices[e]];
-    const terms = Float64Array.from(indices, (_, e) => leastTerm(e));
-    const finite = terms.filter(Number.isFinite);
-    const open = terms.length - finite.length;
-    if (open > 1) return;
-    const room = finite.reduce(
-      (left, term) => left - term + ROUNDING * Math.abs(term),
-      limit + ROUNDING * Math.abs(limit),
-    );
-    terms.forEach((term, e) => {
-      if (values[e] === 0 || (open > 0 && Number.isFinite(term))) return;
-      narrow(indices[e], (open > 0 ? room : room + term) / (sign * values[e]), sign * values[e] > 0);
-    });
+  const propagate = ({ indices, values }: LinearRow, sign: number, limit: number) => {
+    const leastTerm = (e: number) => {
+      const a = sign * values[e];
+      return a === 0 ? 0 : a * (a > 0 ? lower : upper)[indices[e]];
+    };
+    let room = limit + ROUNDING * Math.abs(limit);
+    let open = -1;
+    for (let e = 0; e < indices.length; e++) {
+      const term = leastTerm(e);
+      if (Number.isFinite(term)) room += ROUNDING * Math.abs(term) - term;
+      else if (open >= 0) return;
+      else open = e;
+    }
+    for (let e = Math.max(0, open); e < (open < 0 ? indices.length : open + 1); e++) {
+      const a = sign * values[e];
+      if (a !== 0) narrow(indices[e], (open < 0 ? room + leastTerm(e) : room) / a, a > 0);
+    }
   };
 
   for (let pass = 0; pass < MAX_PASSES && changed; pass++) {
