@@ -69,11 +69,11 @@ test("the tree refutes a cutoff just below the optimum, and finds a solution jus
 test("without a cutoff the tree refutes exactly the infeasible models", async () => {
   expect(small.some(({ optimum }) => optimum === Infinity)).toBe(true);
   for (const { seed, model, optimum } of small) {
-    const closerBracket = plainBracket(model);
-    const closer = new BranchAndBound(model, closerBracket, 1e-4);
-    await closer.advance(0.001, startClock());
-    closer.dispose();
-    expect([seed, closerBracket.bound() === Infinity]).toEqual([seed, optimum === Infinity]);
+    const treeHost = plainBracket(model);
+    const tree = new BranchAndBound(model, treeHost, 1e-4);
+    await tree.advance(0.001, startClock());
+    tree.dispose();
+    expect([seed, treeHost.bound() === Infinity]).toEqual([seed, optimum === Infinity]);
   }
 });
 
@@ -94,8 +94,8 @@ test("rising targets close in on the optimum from both sides", async () => {
     await bracket.propose((await refute(model, rangeAt(model, optimum + 2e4 * slack), Infinity, startClock())).x);
     const clock = limitEffort(startClock(), 1);
     const isClosed = () => bracket.incumbent().objective - bracket.bound() < 100 * slack;
-    const climber = new RisingCutoffs(model, bracket);
-    while (!climber.done && !isClosed() && !clock.expired()) await climber.attempt(clock);
+    const cutoffs = new RisingCutoffs(model, bracket);
+    while (!cutoffs.done && !isClosed() && !clock.expired()) await cutoffs.attempt(clock);
     expect(bracket.bound(), `seed ${seed}`).toBeLessThanOrEqual(optimum + slack);
     expect(bracket.bound(), `seed ${seed}`).toBeGreaterThan(optimum - 101 * slack);
   }

@@ -52,7 +52,7 @@ test("η is never below the LP's value, and close to it over a box or a simplex"
   expect(close).toBeGreaterThan(0.95 * pairs);
 });
 
-test("presolved keeps every solution below the cutoff, also those that fall shortest", async () => {
+test("presolve keeps every solution below the cutoff, also those that fall shortest", async () => {
   let [shrunk, points] = [0, 0];
   for (let seed = 0; seed < 100 * SCALE; seed++) {
     const model = modelOf(seed);

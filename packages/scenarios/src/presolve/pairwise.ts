@@ -7,8 +7,8 @@ const MAX_MULTIPLIER = 1e4;
 const EVALUATIONS = 8;
 const PRECISION = 0.01;
 
-/** An upper bound on η: the most that a row can fall short in one scenario while it holds in another, the witness. */
-export type PairwiseShortfall = (scenario: number, witness: number) => number;
+/** An upper bound on η: the most that a row can fall short in one scenario while it holds in another, the partner. */
+export type PairwiseShortfall = (scenario: number, partner: number) => number;
 
 /** The operations that one η costs. */
 export function pairCost({ columns, stride }: ScenarioRow): number {
@@ -16,12 +16,12 @@ export function pairCost({ columns, stride }: ScenarioRow): number {
 }
 
 /**
- * For any λ ≥ 0, η ≤ max over the region of λ·g(x, witness) − g(x, scenario). That is convex and piecewise linear in
+ * For any λ ≥ 0, η ≤ max over the region of λ·g(x, partner) − g(x, scenario). That is convex and piecewise linear in
  * λ, so intersecting its tangents finds the least quickly.
  */
 export function pairwiseShortfall(program: LinearProgram, row: ScenarioRow): PairwiseShortfall {
   const { columns, coefficients, stride, constants } = row;
-  if (stride === 0) return (scenario, witness) => constants[witness] - constants[scenario];
+  if (stride === 0) return (scenario, partner) => constants[partner] - constants[scenario];
   const region = new EasyRegion(program, columns);
   const form = new Float64Array(stride);
   const point = new Float64Array(stride);
@@ -30,9 +30,9 @@ export function pairwiseShortfall(program: LinearProgram, row: ScenarioRow): Pai
   );
   const open = [...region.openAbove.map((j) => [j, 1]), ...region.openBelow.map((j) => [j, -1])];
 
-  return (scenario, witness) => {
+  return (scenario, partner) => {
     const own = scenario * stride;
-    const other = witness * stride;
+    const other = partner * stride;
     let low = 0;
     let high = MAX_MULTIPLIER;
     for (const [j, side] of open) {
@@ -51,12 +51,12 @@ export function pairwiseShortfall(program: LinearProgram, row: ScenarioRow): Pai
       for (let j = 0; j < stride; j++) form[j] = lambda * coefficients[other + j] - coefficients[own + j];
       region.maximize(form, point);
       let base = -constants[scenario];
-      let slope = constants[witness];
+      let slope = constants[partner];
       for (let j = 0; j < stride; j++) {
         base -= coefficients[own + j] * point[j];
         slope += coefficients[other + j] * point[j];
       }
-      best = Math.min(best, base + lambda * slope + ROUNDING * (sizes[scenario] + lambda * sizes[witness]));
+      best = Math.min(best, base + lambda * slope + ROUNDING * (sizes[scenario] + lambda * sizes[partner]));
       if (best < 0 || slope === 0 || lambda === (slope < 0 ? high : low)) break;
       if (slope < 0) [fallingBase, falling] = [base, slope];
       else [risingBase, rising] = [base, slope];
@@ -71,7 +71,7 @@ export function pairwiseShortfall(program: LinearProgram, row: ScenarioRow): Pai
   };
 }
 
-/** Lowers a row's big-Ms to the most that it falls short over the easy region, with no witness. */
+/** Lowers a row's big-Ms to the most that it falls short over the easy region, with no partner. */
 function lowerAlone(program: LinearProgram, row: ScenarioRow, lower: (scenario: number, bigM: number) => void): void {
   const { columns, coefficients, stride, constants } = row;
   const region = new EasyRegion(program, columns);
@@ -88,17 +88,17 @@ function lowerAlone(program: LinearProgram, row: ScenarioRow, lower: (scenario: 
 }
 
 export interface PairwiseOptions {
-  /** A good point. The scenarios that it meets worst make the best witnesses. */
+  /** A good point. The scenarios that it meets worst make the best partners. */
   readonly near: Float64Array;
   /** Scenarios that are known to fail. */
   readonly failed: Uint8Array;
-  /** The operations to spend on the table, which settles the number of witnesses. */
+  /** The operations to spend on the table, which settles the number of partners. */
   readonly work: number;
   readonly clock: Clock;
 }
 
 /**
- * Lowers a table's big-Ms in place (Song, Luedtke and Küçükyavuz 2014): of any witnesses that weigh more than the
+ * Lowers a table's big-Ms in place (Song, Luedtke and Küçükyavuz 2014): of any partners that weigh more than the
  * budget one holds, so the η at which their weight passes the budget is a valid L.
  */
 export async function lowerByPairs(
@@ -128,19 +128,19 @@ export async function lowerByPairs(
     const needed = reachOf({ weights: table.weights, budget }, order) + 1;
     const affordable = work / (rows.length * loose.length * pairCost(row));
     if (needed > order.length || affordable < needed) continue;
-    const witnesses = order.subarray(0, Math.min(affordable, 1.5 * needed + 10));
+    const partners = order.subarray(0, Math.min(affordable, 1.5 * needed + 10));
     const eta = pairwiseShortfall(program, row);
-    const etas = new Float64Array(witnesses.length);
-    const weights = new Float64Array(witnesses.length);
+    const etas = new Float64Array(partners.length);
+    const weights = new Float64Array(partners.length);
     for (const s of loose) {
       if (clock.expired()) return;
-      // L matters only where s fails, and then less of the budget is left for the witnesses.
+      // L matters only where s fails, and then less of the budget is left for the partners.
       const left = budget - table.weights[s];
       let seen = 0;
-      for (let safe = 0; seen < witnesses.length && safe <= left; seen++) {
-        const witness = witnesses[seen];
-        etas[seen] = witness === s ? Infinity : eta(s, witness);
-        weights[seen] = bigMs[entry(witness)] > 0 ? table.weights[witness] : Infinity;
+      for (let safe = 0; seen < partners.length && safe <= left; seen++) {
+        const partner = partners[seen];
+        etas[seen] = partner === s ? Infinity : eta(s, partner);
+        weights[seen] = bigMs[entry(partner)] > 0 ? table.weights[partner] : Infinity;
         if (etas[seen] <= 0) safe += weights[seen];
       }
       const deciding = firstPastBudget({ weights, budget: left }, ascendingOrder(etas.subarray(0, seen)));

@@ -9,7 +9,7 @@ import { lowerByPairs } from "./pairwise.js";
 import { probeScenarios, tightenBigMs, tightenBox } from "./probing.js";
 
 export interface PresolveOptions {
-  /** A good point, which guides the choice of witnesses. */
+  /** A good point, which guides the choice of partners. */
   readonly near?: Float64Array;
   readonly clock: Clock;
 }
