@@ -9,7 +9,6 @@ export { tightenBigMs } from "./integer/big-m.js";
 export { cancels, proofOf } from "./linear/certificate.js";
 export { brokenRows, intoBox } from "./linear/feasibility.js";
 export { impliedBox, withImpliedFixings } from "./linear/propagation.js";
-export { findRay } from "./linear/ray.js";
 export { openRegion, type Region } from "./linear/region.js";
 export { MIP_ASSUMPTION } from "./linear/runtime.js";
 export { largestMagnitude, powerOfTwoNear, variableUnits } from "./linear/scaling.js";

@@ -4,7 +4,6 @@ import {
   type Clock,
   deterministicPart,
   hasIntegers,
-  type LinearProgram,
   leastOverBox,
   limitEffort,
   type Method,
@@ -24,7 +23,7 @@ import {
   whyNotIntegerMoves,
 } from "@chancebound/feasible/internal";
 import { scenarioModel, whyNotAllScenarios } from "@chancebound/scenarios/internal";
-import { findRay, loadSolver, type Outcome } from "@chancebound/solver/internal";
+import { loadSolver } from "@chancebound/solver/internal";
 import { adopt, propose, type TableSearch, tableMethod, treeHost } from "./method.js";
 
 /** In nominal seconds. */
@@ -160,11 +159,8 @@ export const ray: Method = {
     const fixed = (otherwise: Float64Array, value: (j: number) => number) =>
       otherwise.map((entry, j) => (Math.abs(held.cost[j]) > PENALTY * least ? value(j) : entry));
     const [lower, upper] = [held.lower, held.upper].map((sides) => fixed(sides, (j) => best.x[j]));
-    const point = (program: LinearProgram): Outcome =>
-      program.cost.some(Boolean)
-        ? solver.solve(program, { clock: search.clock })
-        : { status: "optimal", bound: 0, x: best.x };
-    if (findRay({ ...held, lower, upper, cost: fixed(held.cost, () => 0) }, point).status === "unbounded")
-      search.proveUnbounded("ray");
+    // The incumbent is whole, and with rational data a ray of the relaxation is one of the integer program too.
+    const relaxed = withoutIntegers({ ...held, lower, upper, cost: fixed(held.cost, () => 0) });
+    if (solver.solve(relaxed, { clock: search.clock }).status === "unbounded") search.proveUnbounded("ray");
   },
 };

@@ -28,13 +28,11 @@ import {
 } from "./highs-model.js";
 import type { LinearOptions } from "./options.js";
 import { impliedBox } from "./propagation.js";
-import { findRay } from "./ray.js";
+import { findRay, MAGNIFICATION } from "./ray.js";
 import { largestMagnitude, powerOfTwoNear } from "./scaling.js";
 
 /** Above this many entries an LP is slow enough to be worth polling for an abort. */
 const POLLED_ENTRIES = 100_000;
-/** Costs are multiplied by this to lift a reduced cost that hides below the dual tolerance. */
-const MAGNIFICATION = 2 ** 20;
 
 export const UNSOLVED = { status: "stopped", bound: -Infinity } as const;
 

@@ -11,6 +11,9 @@ import {
 import type { Outcome } from "../outcome.js";
 import { verifiedPoint } from "./feasibility.js";
 
+/** Costs are multiplied by this to lift a reduced cost that hides below the dual tolerance. */
+export const MAGNIFICATION = 2 ** 20;
+
 /** The directions in which a program's points can move without end, within the unit box. */
 export function recessionCone(
   { cost, lower, upper, rows }: LinearProgram,
@@ -42,8 +45,10 @@ export function findRay(program: LinearProgram, solve: (program: LinearProgram) 
   if (found.status === "infeasible") return { status: "infeasible", bound: Infinity };
   const x = verified(program, found.x, ROW_TOLERANCE);
   const cone = recessionCone(program);
-  const ray = x && verified(cone, solve(cone).x, ROUNDING);
-  if (!x || !ray) return unproved;
-  const size = ray.reduce((sum, step, j) => sum + Math.abs(step * cost[j]), 0);
-  return dot(cost, ray) < -SUM_MARGIN * size ? { status: "unbounded", bound: -Infinity, x, ray } : unproved;
+  for (const factor of x ? [1, MAGNIFICATION] : []) {
+    const ray = verified(cone, solve({ ...cone, cost: cost.map((c) => factor * c) }).x, ROUNDING);
+    const size = ray?.reduce((sum, step, j) => sum + Math.abs(step * cost[j]), 0) ?? 0;
+    if (ray && dot(cost, ray) < -SUM_MARGIN * size) return { status: "unbounded", bound: -Infinity, x, ray };
+  }
+  return unproved;
 }
