@@ -15,7 +15,7 @@ const keepOwnModules = {
 };
 
 await build({
-  entryPoints: ["src/document/schema.ts", "src/document/yaml.ts"],
+  entryPoints: ["src/document/zod.ts", "src/document/yaml.ts"],
   outdir: "dist/document",
   bundle: true,
   minify: true,

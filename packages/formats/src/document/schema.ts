@@ -1,6 +1,6 @@
-import * as z from "zod/mini";
 import { about, choice, keys, labels, numbers, oneOrMore, onOrOff, over, type Schema, text } from "./shapes.js";
 import { dataFileKeys, inlineScenarioKeys, scenarioFileKeys, tableFileKeys } from "./table-schema.js";
+import * as z from "./zod.js";
 
 export type { Schema };
 

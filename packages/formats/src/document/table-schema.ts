@@ -1,5 +1,5 @@
-import * as z from "zod/mini";
 import { about, choice, label, labels, numbers, onOrOff, over, text } from "./shapes.js";
+import * as z from "./zod.js";
 
 const someLabels = (error: string) => z.union([label, z.array(label)], { error });
 

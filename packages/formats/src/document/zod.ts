@@ -1,0 +1,23 @@
+// The parts of the validator that the schemas use. The build bundles them into this one module.
+export {
+  array,
+  boolean,
+  type core,
+  enum,
+  globalRegistry,
+  int,
+  literal,
+  minLength,
+  nullable,
+  number,
+  optional,
+  positive,
+  record,
+  regex,
+  strictObject,
+  string,
+  union,
+  unknown,
+  ZodMiniObject,
+  type ZodMiniType,
+} from "zod/mini";
