@@ -3,13 +3,15 @@ import { solve } from "../dist/index.js";
 import { asProblem, extremeModel, judge } from "./extreme-models.js";
 
 const COUNT = 300 * Number(process.env.TEST_SCALE ?? 1);
+/** A ray of integers behind a penalty, a big-M beside large terms, and rows that leave no interior. */
+const HARD_SEEDS = [12592, 19221, 24912];
 
 test("solve is never false on extreme models, against exact arithmetic", { timeout: 400 * COUNT }, async () => {
   // On such models a solution that uses the rows' tolerance can beat a true bound, which is then withdrawn.
   vi.stubEnv("CHANCEBOUND_STRICT", "");
   const counts = { closed: 0, open: 0, unknown: 0, rounding: 0 };
   const faults = [];
-  for (let seed = 0; seed < COUNT; seed++) {
+  for (const seed of [...new Array(COUNT).keys(), ...HARD_SEEDS]) {
     const model = extremeModel(seed);
     const verdict = judge(model, await solve(asProblem(model), { workers: 1, timeLimit: 0.5 }));
     if (verdict in counts) counts[verdict]++;

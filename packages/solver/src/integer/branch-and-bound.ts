@@ -40,6 +40,11 @@ export class CertifiedTree {
     this.round = boundRounding(this.root);
   }
 
+  /** Whether every node was visited. A gap that is left then comes from LPs that rounding kept from being settled. */
+  get isExhausted(): boolean {
+    return this.open.length === 0;
+  }
+
   /** Fixes the integers as in a point, and keeps the best completion if it is a better solution. */
   complete(point: Float64Array, round = Math.round): void {
     const { root } = this;

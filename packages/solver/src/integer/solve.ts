@@ -65,8 +65,9 @@ function search(lp: CertifiedLp, program: LinearProgram, options: MipOptions): O
   const mayFall = first.bound === -Infinity && leastOverBox(sparse(program.cost), program) === -Infinity;
   const root = mayFall ? lp.solve(options.clock) : undefined;
   if (root?.status === "unbounded") return undefined;
-  if (root?.bound === -Infinity)
-    return { ...UNSOLVED, x: solveTrusted(highs, program, { ...options, onBound() {} })?.x ?? tree.x };
+  // Where the LPs cannot be proved, HiGHS is no likelier to be right, and only suggests a point.
+  if (root?.bound === -Infinity || tree.isExhausted)
+    return { ...first, x: solveTrusted(highs, program, { ...options, onBound() {} })?.x ?? tree.x };
   if (!suits && !tree.x) {
     // Here HiGHS only suggests integers. Rounding up opens every row that it used behind a tiny value.
     const clock = limitEffort(options.clock, CUTOFF_EFFORT);
