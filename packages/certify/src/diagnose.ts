@@ -17,6 +17,7 @@ import {
 } from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver";
 import { planFor } from "./plan.js";
+import { leadMethods } from "./search/portfolio.js";
 import { runMethods } from "./search/run-methods.js";
 import type { Settings } from "./settings.js";
 
@@ -56,8 +57,7 @@ function keeping(problem: Problem, names: ReadonlySet<string>): Problem {
 }
 
 async function isProvedInfeasible(problem: Problem, settings: Settings, clock: Clock): Promise<boolean> {
-  const { opening, parallel } = await planFor(problem);
-  const methods = [...opening, ...(parallel[0] ?? [])].filter(({ kind }) => kind === "relaxation" || kind === "exact");
+  const methods = leadMethods(await planFor(problem)).filter(({ kind }) => kind === "relaxation" || kind === "exact");
   const known = [{ kind: "bound", method: "", value: 0 }] as const;
   const { lower } = await runMethods(methods, { problem, settings, known, clock: limitEffort(clock, PROOF_EFFORT) });
   return lower === Infinity;

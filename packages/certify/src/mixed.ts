@@ -1,8 +1,17 @@
-import { CUTOFF_MARGIN, limitEffort, type Method, type Rewrite, type Search } from "@chancebound/core/internal";
+import {
+  cutoffAbove,
+  LINEAR_FEATURES,
+  limitEffort,
+  type Method,
+  type Rewrite,
+  type Search,
+} from "@chancebound/core/internal";
 import { heldRows } from "@chancebound/feasible/internal";
 import { presolve, scenarioModel } from "@chancebound/scenarios/internal";
 import { lawMethods } from "./laws/plan.js";
 import { scenariosHeld, tablesRelaxed, withoutLaws } from "./reformulations/mixed.js";
+import { evidenceForSeries } from "./search/nested.js";
+import { leadMethods } from "./search/portfolio.js";
 import { runRewritten } from "./search/run-methods.js";
 import { tablePlan } from "./tables/plan.js";
 
@@ -18,8 +27,7 @@ function lawRunner(search: Search) {
   const { confidence, seed } = search.settings;
   const restated: Search = {
     ...search,
-    offer: (x, method, evidence) =>
-      search.offer(x, method, evidence && { ...evidence, confidence: evidence.confidence < 1 ? confidence : 1 }),
+    offer: (x, method, evidence) => search.offer(x, method, evidenceForSeries(evidence, search.settings)),
   };
   let runs = 0;
   return (rewrite: Rewrite, kinds: readonly Method["kind"][], outer = restated) => {
@@ -33,7 +41,7 @@ function lawRunner(search: Search) {
 const mixed: Method = {
   name: "mixed",
   kind: "exact",
-  handles: ["tables", "laws", "integers"],
+  handles: LINEAR_FEATURES,
   whyNot: () => undefined,
   async run(problem, search) {
     const { clock } = search;
@@ -41,7 +49,7 @@ const mixed: Method = {
     const runLaws = lawRunner(search);
     const relaxTables = async (form: "lp" | "mip") => {
       const { x: near, objective = Infinity } = search.incumbent() ?? {};
-      const cutoff = objective + CUTOFF_MARGIN * Math.abs(objective);
+      const cutoff = cutoffAbove(objective);
       const { bigMs } = await presolve(model, { cutoff, near, clock: limitEffort(clock, PRESOLVE_EFFORT) });
       const rewrite = tablesRelaxed(problem, model, bigMs, form);
       const raiseBound: Search["raiseBound"] = (value, ...rest) =>
@@ -52,9 +60,9 @@ const mixed: Method = {
     };
     const dropLaws = async () => {
       const rewrite = withoutLaws(problem);
-      const { opening, parallel } = tablePlan(rewrite.model);
+      const methods = leadMethods(tablePlan(rewrite.model));
       const share = limitEffort(clock, TABLES_ALONE_EFFORT);
-      return (await runRewritten(rewrite, [...opening, ...parallel[0]], search, { clock: share })).solution?.x;
+      return (await runRewritten(rewrite, methods, search, { clock: share })).solution?.x;
     };
     for (const relax of [() => relaxTables("lp"), dropLaws, () => relaxTables("mip")]) {
       let guide = clock.expired() ? undefined : await relax();

@@ -10,6 +10,7 @@ import {
   SearchTree,
   sparseDot,
 } from "@chancebound/core/internal";
+import { intoBox } from "@chancebound/solver/internal";
 import { type Branch, Branching } from "./branching.js";
 import { NodeLp } from "./node-lp.js";
 import { bestCorner, type FeasibilityOracle, feasibilityOracle } from "./oracle.js";
@@ -160,7 +161,7 @@ export class OracleTree {
   private relax(lp: NodeLp, { box, from, cuts, bound: inherited }: Node, touched: readonly FeasibilityOracle[]) {
     const separate = (oracles: readonly FeasibilityOracle[], x: Float64Array) =>
       oracles.flatMap((oracle) => oracle.cuts(box, x));
-    const near = (from?.x ?? box.lower).map((value, j) => Math.min(box.upper[j], Math.max(box.lower[j], value)));
+    const near = intoBox(from?.x ?? box.lower, box);
     lp.load(box, [...separate(touched, near), ...cuts]);
     this.task.search.clock.spend(NODE_WORK.perCut * lp.cuts.length);
     for (let round = 1, bound = inherited; ; round++) {

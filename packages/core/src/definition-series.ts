@@ -1,13 +1,6 @@
 import { definitionMeans, definitionRows } from "./definitions.js";
-import { packMatrix } from "./linear.js";
-import {
-  type ChanceConstraint,
-  componentLocator,
-  type DefinitionBlock,
-  type Definitions,
-  type Problem,
-  scenarioCount,
-} from "./problem.js";
+import { constraintOn } from "./outcomes.js";
+import { componentLocator, type DefinitionBlock, type Definitions, type Problem, scenarioCount } from "./problem.js";
 import { seededRandom } from "./random.js";
 import { createSampler, whyNotSampled } from "./sampling.js";
 
@@ -45,9 +38,7 @@ function outcomesOf(problem: Problem, definitions: Definitions): Outcomes | unde
       value: (s, component) => source.values[s * source.width + index + component - components[0]],
     };
   }
-  const fixed = { indices: new Int32Array(0), values: new Float64Array(0), constant: 0 };
-  const row = { name: "", fixed, components, multipliers: packMatrix([]), offsets: new Float64Array(0) };
-  const users: ChanceConstraint[] = [{ name: "", risk: 0, rows: [row] }];
+  const users = [constraintOn(components)];
   if (whyNotSampled(problem, users)) return undefined;
   const columns: Float64Array[] = [];
   const column = new Float64Array(size);

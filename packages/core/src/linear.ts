@@ -81,6 +81,11 @@ export function leastOverBox({ indices, values }: SparseVector, box: Box): numbe
   return least;
 }
 
+/** Whether the variables' own bounds keep the objective from falling for ever. */
+export function boxBoundsCost(program: Box & { readonly cost: Float64Array }): boolean {
+  return leastOverBox(sparse(program.cost), program) > -Infinity;
+}
+
 /** A view of one row, without a copy. */
 export function matrixRow({ starts, indices, values }: SparseMatrix, row: number): Omit<Affine, "constant"> {
   return {

@@ -1,7 +1,7 @@
 import type { LinearProgram } from "./linear.js";
 import { INTEGER_MARGIN, ROUNDING } from "./tolerances/linear.js";
 
-function gcd(a: number, b: number): number {
+export function gcd(a: number, b: number): number {
   return b === 0 ? a : gcd(b, a % b);
 }
 

@@ -1,5 +1,6 @@
 import type { Atoms } from "./distribution.js";
 import { allowedShortfall, bigMSize, rowAtPoint } from "./evaluate.js";
+import { packMatrix } from "./linear.js";
 import { type ChanceConstraint, componentLocator, type Problem, scenarioCount, type TableSource } from "./problem.js";
 import type { ChanceReport } from "./result.js";
 import { RISK_DUST, RISK_DUST_SHARE, RISK_MARGIN, ROW_TOLERANCE } from "./tolerances/linear.js";
@@ -15,6 +16,13 @@ export interface Outcomes {
   /** The component's value in scenario s is `values[first + s * stride]`. */
   column(component: number): { values: Float64Array; first: number; stride: number };
   name(scenario: number): string;
+}
+
+/** A constraint that only names some components, for listing or drawing their outcomes. */
+export function constraintOn(components: Int32Array): ChanceConstraint {
+  const fixed = { indices: new Int32Array(0), values: new Float64Array(0), constant: 0 };
+  const row = { name: "", fixed, components, multipliers: packMatrix([]), offsets: new Float64Array(0) };
+  return { name: "", risk: 0, rows: [row] };
 }
 
 /** The independent tables and finite laws under a constraint, and where each of its components lies in them. */

@@ -1,6 +1,7 @@
 import {
   type Bound,
   type Clock,
+  LINEAR_FEATURES,
   limitEffort,
   type Method,
   NotApplicableError,
@@ -64,7 +65,7 @@ export function corollary1Method(
   return {
     name: "corollary-1",
     kind: "relaxation",
-    handles: ["tables", "laws", "integers"],
+    handles: LINEAR_FEATURES,
     whyNot: ({ chance }) => (chance.length === 0 ? "the model has no chance constraint" : undefined),
     async run(problem, search) {
       const clock = limitEffort(search.clock, SEARCH_EFFORT);

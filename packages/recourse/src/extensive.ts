@@ -8,6 +8,7 @@ import {
   startClock,
   variableNames,
   withoutIntegers,
+  withTerms,
 } from "@chancebound/core/internal";
 import { impliedBox, type LinearModel, loadSolver, type Solver } from "@chancebound/solver/internal";
 import { ALWAYS, budgetRow, Stage } from "./stage.js";
@@ -76,18 +77,13 @@ export async function extensiveForm(problem: Problem, clock: Clock = startClock(
     });
     const limits = shortfalls(solver, stage, s, clock);
     stage.rows.forEach((row, i) => {
-      const { indices, values, ...sides } = stage.rowAt(row, s, offset);
+      const plain = stage.rowAt(row, s, offset);
       const limit = row.entry !== ALWAYS && stage.weights[s] <= stage.allowances[row.entry] ? limits[i] : 0;
       if (limit === Infinity) {
         leftOut.add(row.name);
         return;
       }
-      const [column, value] = limit > 0 ? [[own[row.entry]], [limit]] : [[], []];
-      builder.addRow({
-        ...sides,
-        indices: [...Array.from(indices), ...column],
-        values: [...Array.from(values), ...value],
-      });
+      builder.addRow(limit > 0 ? withTerms(plain, [own[row.entry]], [limit]) : plain);
       rowNames.push(row.name + label);
     });
     return own;

@@ -1,4 +1,4 @@
-import type { Method, Problem, Search } from "@chancebound/core";
+import { LINEAR_FEATURES, type Method, type Problem, type Search } from "@chancebound/core/internal";
 import { largestUnlikelyCount } from "./binomial-limits.js";
 import { orderStatistic, summedRisk, USUAL_ENTRIES, whyNotStatistical } from "./bound.js";
 import { chanceOfBound, type Plan } from "./plan.js";
@@ -42,7 +42,7 @@ async function tryOnce(problem: Problem, search: Search, number: number, sampleS
 export const statisticalMethod: Method = {
   name: "statistical",
   kind: "sampled",
-  handles: ["tables", "laws", "integers"],
+  handles: LINEAR_FEATURES,
   whyNot: whyNotStatistical,
   async run(problem, search) {
     const largest = USUAL_ENTRIES / entriesPerDraw(problem);

@@ -2,6 +2,7 @@ import { InputError, limitEffort, startClock } from "@chancebound/core/internal"
 import { planFor } from "../plan.js";
 import { Bracket } from "../search/bracket.js";
 import type { Finding } from "../search/findings.js";
+import { leadMethods } from "../search/portfolio.js";
 import { runMethods } from "../search/run-methods.js";
 import { runJobs, type Session } from "../search/scheduler.js";
 import type { SearchOptions } from "../settings.js";
@@ -37,9 +38,9 @@ export async function runUserMethods(methods: readonly GivenMethod[], session: S
     }
   }
   if (bracket.lower === Infinity && bracket.bound?.outsider) {
-    const { opening, parallel } = await planFor(problem);
+    const methods = leadMethods(await planFor(problem));
     const check = { problem, settings, publish, clock: limitEffort(session.clock, SECOND_OPINION_EFFORT) };
-    await runMethods([...opening, ...(parallel[0] ?? [])], check);
+    await runMethods(methods, check);
   }
   return bracket;
 }

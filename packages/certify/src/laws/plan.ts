@@ -13,6 +13,7 @@ import {
   hasIntegers,
   LEAST_GAP,
   LEAST_LATTICE_RISK,
+  LINEAR_FEATURES,
   limitEffort,
   type Method,
   type Problem,
@@ -31,8 +32,6 @@ const FIRST_PLAN_GAP = 0.4;
 
 /** In nominal seconds. */
 const FIRST_TREE = { moment: 0.2, dive: 1.5 };
-/** A table is one more term of a row here. */
-const HANDLED = ["tables", "laws", "integers"] as const;
 
 type WhyNot = Method["whyNot"];
 
@@ -47,7 +46,8 @@ function step(
   return {
     name,
     kind,
-    handles: HANDLED,
+    // A table is one more term of a row here.
+    handles: LINEAR_FEATURES,
     whyNot,
     run: (problem, search) => start(problem, search).catch(ignoreOutOfTime),
   };

@@ -1,6 +1,6 @@
 import {
   type Clock,
-  CUTOFF_MARGIN,
+  cutoffAbove,
   limitEffort,
   type Method,
   type Problem,
@@ -83,10 +83,7 @@ export const mixing = (effort: number): Method =>
   levelMethod("mixing", "exact", effort, async (model, search, { solver, heuristic, clock }) => {
     const relaxation = new MixingRelaxation(solver, model, clock);
     const follow = (x: Float64Array | undefined) => x && offer(search, heuristic.around(x, clock), "mixing");
-    const cutoff = () => {
-      const { objective = Infinity } = search.incumbent() ?? {};
-      return objective + CUTOFF_MARGIN * Math.abs(objective);
-    };
+    const cutoff = () => cutoffAbove(search.incumbent()?.objective ?? Infinity);
     try {
       for (let pass = 0, gains = true; pass < MOST_PASSES && gains && !clock.expired(); pass++) {
         const before = search.bound();

@@ -1,4 +1,5 @@
-import { type Affine, type Box, type ChanceConstraint, leastOverBox, matrixRow } from "@chancebound/core/internal";
+import { type Affine, type Box, type ChanceConstraint, matrixRow } from "@chancebound/core/internal";
+import { signOver } from "@chancebound/probability/internal";
 
 // A constraint's failures form a chain if, of any two plans, one fails wherever the other does. One binomial test then
 // speaks for all plans at once, so no rows need be held back: the best plan rests on an order statistic.
@@ -14,11 +15,6 @@ function direction({ indices, values, constant }: Affine, signed: boolean): stri
 const allAlike = (functions: readonly Affine[], signed: boolean) =>
   new Set(functions.map((one) => direction(one, signed))).size <= 1;
 
-function keepsSign({ indices, values, constant }: Affine, box: Box): boolean {
-  const opposite = { indices, values: values.map((value) => -value) };
-  return leastOverBox({ indices, values }, box) + constant >= 0 || leastOverBox(opposite, box) - constant >= 0;
-}
-
 /** The number of chains that hold the failures of all plans, or undefined if the rows' form shows none. */
 export function chainCount({ rows }: ChanceConstraint, box: Box): 1 | 2 | undefined {
   // Each row sets one and the same sum of variables against a random number.
@@ -31,5 +27,5 @@ export function chainCount({ rows }: ChanceConstraint, box: Box): 1 | 2 | undefi
   const [{ multipliers, offsets }] = rows;
   const factors = Array.from(offsets, (constant, j) => ({ ...matrixRow(multipliers, j), constant }));
   if (!allAlike(factors, false)) return undefined;
-  return keepsSign(factors[0], box) ? 1 : 2;
+  return signOver(factors[0], box) === 0 ? 2 : 1;
 }

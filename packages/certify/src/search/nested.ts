@@ -1,7 +1,7 @@
 import type { Evidence, Method, Problem, Search } from "@chancebound/core/internal";
 import { bigMTightening } from "../reformulations/big-m.js";
 import { factoring } from "../reformulations/factor.js";
-import type { Plan } from "./portfolio.js";
+import { leadMethods, type Plan } from "./portfolio.js";
 
 /** The methods that one thread runs on a problem. */
 export type Stage = (problem: Problem) => Promise<readonly Method[]>;
@@ -29,10 +29,7 @@ export async function nestedPlan(
     (pick: (plan: Plan) => readonly Method[]): Stage =>
     async (problem) =>
       pick(await planFor(problem));
-  const lead = methodOf(
-    stageOf(({ opening, parallel }) => [...opening, ...(parallel[0] ?? [])]),
-    Infinity,
-  );
+  const lead = methodOf(stageOf(leadMethods), Infinity);
   const { parallel } = await planFor(simplified(typical));
   if (parallel.length === 0) return { opening: [lead], parallel: [] };
   const helper = (list: number) =>

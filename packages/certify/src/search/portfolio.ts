@@ -7,3 +7,8 @@ export interface Plan {
   /** If the gap is still open, these run side by side and share what they find. The first leads. */
   readonly parallel: readonly (readonly Method[])[];
 }
+
+/** What a single thread runs. */
+export function leadMethods({ opening, parallel }: Plan): Method[] {
+  return [...opening, ...(parallel[0] ?? [])];
+}

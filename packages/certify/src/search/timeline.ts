@@ -35,13 +35,13 @@ export class Timeline {
   /** What the job is now due to hear. Undefined while another has not come far enough to tell. */
   newsFor(listener: number): Finding[] | undefined {
     const now = this.efforts[listener];
-    if (this.efforts.some((effort, job) => job !== listener && dueAt(listener, job, effort) <= now)) return undefined;
+    if (this.efforts.some((effort, job) => job !== listener && dueAt(listener, effort) <= now)) return undefined;
     return this.take(listener, (due, job) => job !== listener && due <= now);
   }
 
   /** Once the leader has ended: what it has not heard, as far as no running job can still add something earlier. */
   unheard(): Finding[] {
-    const horizons = this.efforts.map((effort, job) => dueAt(0, job, effort));
+    const horizons = this.efforts.map((effort) => dueAt(0, effort));
     const isSettled = (due: number, job: number) => horizons.every((horizon, other) => other === job || due < horizon);
     return this.take(0, (due, job) => job > 0 && isSettled(due, job));
   }
@@ -58,7 +58,7 @@ export class Timeline {
     this.entries.forEach((entries, job) => {
       for (; given[job] < entries.length; given[job]++) {
         const { finding, effort } = entries[given[job]];
-        const due = dueAt(listener, job, effort);
+        const due = dueAt(listener, effort);
         if (!isDue(due, job)) break;
         taken.push({ finding, due });
       }
@@ -67,6 +67,6 @@ export class Timeline {
   }
 }
 
-function dueAt(listener: number, finder: number, effort: number): number {
-  return listener === finder ? effort : HEAD_START + effort * (listener === 0 ? LEADER_LAG : HELPER_LAG);
+function dueAt(listener: number, effort: number): number {
+  return HEAD_START + effort * (listener === 0 ? LEADER_LAG : HELPER_LAG);
 }

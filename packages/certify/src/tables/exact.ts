@@ -1,6 +1,6 @@
 import { BranchAndBound, enumerateScenarios } from "@chancebound/branch/internal";
 import { oracleTreeMethod } from "@chancebound/combinatorial/internal";
-import { CUTOFF_MARGIN, limitEffort, type Method } from "@chancebound/core/internal";
+import { cutoffAbove, limitEffort, type Method } from "@chancebound/core/internal";
 import { findConflicts, solveScenarioMip } from "@chancebound/lp-relax/internal";
 import {
   hasRandomSidesOnly,
@@ -47,7 +47,7 @@ export const mip = (effort: number): Method =>
       search.raiseBound(Math.min(bound, objective), "mip", { assumptions: [MIP_ASSUMPTION] });
     // The ladders of random right-hand sides need no L, and a dense row for the objective would slow them down.
     const needsLimits = !model.tables.every(hasRandomSidesOnly);
-    const cutoff = needsLimits ? objective + CUTOFF_MARGIN * Math.abs(objective) : Infinity;
+    const cutoff = needsLimits ? cutoffAbove(objective) : Infinity;
     const share = limitEffort(clock, Math.min(PRESOLVE_EFFORT, effort / 4));
     const started = await presolve(model, { cutoff, near, clock: share });
     const known = (needsLimits && (await presolveFully(started, share))) || started;

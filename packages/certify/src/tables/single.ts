@@ -1,4 +1,11 @@
-import { type Bound, type Clock, type Method, type Problem, senseSign } from "@chancebound/core/internal";
+import {
+  type Bound,
+  type Clock,
+  LINEAR_FEATURES,
+  type Method,
+  type Problem,
+  senseSign,
+} from "@chancebound/core/internal";
 import { pairwiseLimits } from "@chancebound/improve";
 import { mipBound } from "@chancebound/lp-relax";
 import type { RelaxationOptions } from "@chancebound/solver";
@@ -16,7 +23,7 @@ export async function limitOptions(
 export const mipAlone = (bigM: number | undefined): Method => ({
   name: "mip",
   kind: "relaxation",
-  handles: ["tables", "laws", "integers"],
+  handles: LINEAR_FEATURES,
   whyNot: () => undefined,
   async run(problem, search) {
     const raise = ({ value, assumptions }: Bound) =>

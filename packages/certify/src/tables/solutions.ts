@@ -1,13 +1,12 @@
 import { NeighbourhoodSearch } from "@chancebound/branch/internal";
 import { OracleTree, oracleTreeMethod, plainTask } from "@chancebound/combinatorial/internal";
 import {
+  boxBoundsCost,
   type Clock,
   deterministicPart,
   hasIntegers,
-  leastOverBox,
   limitEffort,
   type Method,
-  sparse,
   withoutIntegers,
   withRows,
 } from "@chancebound/core/internal";
@@ -145,9 +144,7 @@ export const ray: Method = {
     const program = deterministicPart(problem);
     const sizes = program.cost.map(Math.abs).filter(Boolean).sort();
     const hasPenalty = sizes[sizes.length - 1] > PENALTY * sizes[0];
-    return hasPenalty && leastOverBox(sparse(program.cost), program) === -Infinity
-      ? whyNotAllScenarios(problem)
-      : "no penalty can hide a ray";
+    return hasPenalty && !boxBoundsCost(program) ? whyNotAllScenarios(problem) : "no penalty can hide a ray";
   },
   async run(problem, search) {
     const best = search.incumbent();

@@ -39,6 +39,7 @@ export const LEAST_GAP = 1e-9;
 export const CROSSING = 1e-6;
 /** A cutoff lies this share above the incumbent's objective where the incumbent itself must stay feasible. */
 export const CUTOFF_MARGIN = 1e-7;
+export const cutoffAbove = (objective: number): number => objective + CUTOFF_MARGIN * Math.abs(objective);
 
 // Whole numbers.
 

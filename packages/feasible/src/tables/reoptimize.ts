@@ -1,12 +1,11 @@
 import {
+  boxBoundsCost,
   type Clock,
   dot,
   hasIntegers,
   type LinearProgram,
-  leastOverBox,
   limitEffort,
   NEARLY_WHOLE,
-  sparse,
   unpackRows,
   withoutIntegers,
   withRows,
@@ -142,7 +141,7 @@ export async function reoptimizeIntegers(
 
 /** Whether the objective falls without end while the scenarios that the guide meets best hold. */
 export async function isUnboundedAround(model: ScenarioModel, guide: Float64Array, clock: Clock): Promise<boolean> {
-  if (!hasIntegers(model.program) || leastOverBox(sparse(model.program.cost), model.program) > -Infinity) return false;
+  if (!hasIntegers(model.program) || boxBoundsCost(model.program)) return false;
   // With rational data, a ray of the relaxation is one of the integer program too.
   const relaxed = await reoptimize({ ...model, program: withoutIntegers(model.program) }, guide, clock);
   return relaxed?.objective === -Infinity && (await reoptimizeInHighs(model, guide, clock))?.objective === -Infinity;

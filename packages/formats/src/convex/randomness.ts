@@ -1,8 +1,8 @@
 import {
   addMultiple,
-  type ChanceConstraint,
   componentLocator,
   componentMean,
+  constraintOn,
   type Distribution,
   dot,
   lengthOf,
@@ -10,7 +10,6 @@ import {
   type MaximumTerm,
   NONE,
   type Outcomes,
-  packMatrix,
   type RandomSource,
   type ScenarioForm,
   SPANNED_COLUMN,
@@ -50,10 +49,7 @@ export function meanOfSum(sum: Sum, sources: readonly RandomSource[]): Sum {
 /** Undefined unless the sums' randomness can be listed as one table. */
 function outcomesOf(sums: readonly Sum[], sources: readonly RandomSource[]): Outcomes | undefined {
   const components = Int32Array.from(new Set(sums.flatMap(randomPart).map(({ component }) => component)));
-  const fixed = { indices: new Int32Array(0), values: new Float64Array(0), constant: 0 };
-  const row = { name: "", fixed, components, multipliers: packMatrix([]), offsets: new Float64Array(0) };
-  const users: ChanceConstraint = { name: "", risk: 0, rows: [row] };
-  return listOutcomes({ sources }, users);
+  return listOutcomes({ sources }, constraintOn(components));
 }
 
 const weightsOf = ({ count, weights }: Outcomes) => weights ?? new Float64Array(count).fill(1 / count);

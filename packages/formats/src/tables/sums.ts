@@ -1,3 +1,5 @@
+import { gcd } from "@chancebound/core/internal";
+
 // Finds the lines of a table, be they rows or columns, that sum up their neighbours. Evidence is counted in bits: a
 // match that is worth b bits happens by chance about once in 2^b.
 
@@ -64,8 +66,6 @@ interface Match {
   readonly exact: boolean;
   readonly misses: number;
 }
-
-const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
 
 /** The last digit that some numbers show, and the largest unit of which all are multiples. */
 function grainOf(values: readonly number[]): { digit: number; unit: number } {

@@ -6,6 +6,7 @@ import {
   sparseDot,
   withoutIntegers,
   withRows,
+  withTerms,
 } from "@chancebound/core/internal";
 import {
   type ConvexOutcome,
@@ -55,11 +56,7 @@ export class Master {
   }
 
   add(rows: readonly LinearRow[], isKept = false): void {
-    const withRoom = rows.map((row) => ({
-      ...row,
-      indices: [...Array.from(row.indices), this.roomVariable],
-      values: [...Array.from(row.values), -1],
-    }));
+    const withRoom = rows.map((row) => withTerms(row, [this.roomVariable], [-1]));
     this.cuts.push(...withRoom.map((row) => ({ row, bindingAt: this.solves, isKept })));
     this.model?.addRows(withRoom);
   }

@@ -1,8 +1,8 @@
 import {
+  boxBoundsCost,
   CUTOFF_MARGIN,
   hasIntegers,
   type LinearProgram,
-  leastOverBox,
   limitEffort,
   MIP_TOLERANCE,
   packRows,
@@ -62,7 +62,7 @@ function search(lp: CertifiedLp, program: LinearProgram, options: MipOptions): O
   const first = isSmall ? tree.search(FIRST_NODES) : UNSOLVED;
   if (first?.status !== "stopped" || options.clock.expired()) return first;
   // HiGHS's tolerances can hide a ray, so an objective that the box does not bound needs a proved bound from the LP.
-  const mayFall = first.bound === -Infinity && leastOverBox(sparse(program.cost), program) === -Infinity;
+  const mayFall = first.bound === -Infinity && !boxBoundsCost(program);
   const root = mayFall ? lp.solve(options.clock) : undefined;
   if (root?.status === "unbounded") return undefined;
   // Where the LPs cannot be proved, HiGHS is no likelier to be right, and only suggests a point.

@@ -13,6 +13,7 @@ import {
   sparse,
   unpackRows,
   withoutIntegers,
+  withTerms,
 } from "@chancebound/core/internal";
 import type { Highs, Model } from "highs";
 import type { Outcome } from "../outcome.js";
@@ -224,27 +225,16 @@ export class CertifiedLp implements RowProgram {
 
   /** Minimizes the rows' summed violation, which has an optimum even where HiGHS cannot settle the LP itself. */
   private leastViolation(clock: Clock): Outcome {
-    const builder = new ProgramBuilder(packProgram({ ...this, cost: this.cost.map(() => 0), offset: 0, rows: [] }));
+    const noCost = this.cost.map(() => 0);
+    const builder = new ProgramBuilder(packProgram({ ...this, cost: noCost, offset: 0, rows: [] }));
     for (const row of this.rows) {
       const slacks = [1, -1].map(() => builder.addVariable({ lower: 0, cost: 1 }));
-      builder.addRow({
-        ...row,
-        indices: [...Array.from(row.indices), ...slacks],
-        values: [...Array.from(row.values), 1, -1],
-      });
+      builder.addRow(withTerms(row, slacks, [1, -1]));
     }
     const elastic = new CertifiedLp(this.highs, builder.build());
     try {
       const { duals } = elastic.attempt(clock, "simplex", "off");
-      const proves =
-        duals &&
-        contradicts(
-          new Certificate(
-            this.cost.map(() => 0),
-            this.rows,
-            duals,
-          ).over(this),
-        );
+      const proves = duals && contradicts(new Certificate(noCost, this.rows, duals).over(this));
       return proves ? { status: "infeasible", bound: Infinity, duals } : UNSOLVED;
     } finally {
       elastic.dispose();

@@ -1,11 +1,10 @@
 import {
+  boxBoundsCost,
   dot,
   type LinearProgram,
-  leastOverBox,
   ROUNDING,
   ROW_TOLERANCE,
   SUM_MARGIN,
-  sparse,
   unpackRows,
 } from "@chancebound/core/internal";
 import type { Outcome } from "../outcome.js";
@@ -38,7 +37,7 @@ export function recessionCone(
 export function findRay(program: LinearProgram, solve: (program: LinearProgram) => Outcome): Outcome {
   const { cost } = program;
   const unproved = { status: "stopped", bound: -Infinity } as const;
-  if (leastOverBox(sparse(cost), program) > -Infinity) return unproved;
+  if (boxBoundsCost(program)) return unproved;
   const verified = (within: LinearProgram, point: Float64Array | undefined, tolerance: number) =>
     point && verifiedPoint({ ...within, rows: unpackRows(within.rows) }, point, tolerance);
   const found = solve({ ...program, cost: cost.map(() => 0), offset: 0 });
