@@ -6,11 +6,10 @@ import { defineModel, parseSolution, solutionCsv } from "@chancebound/formats";
 import { corollary2Bound, pairwiseLimits } from "@chancebound/improve";
 import { lpBound, markovBound, mipBound, quantileBound } from "@chancebound/lp-relax";
 import { momentBound } from "@chancebound/moments";
+import { Shares, Stage } from "@chancebound/recourse/internal";
 import { loadSolver } from "@chancebound/solver";
 import { statisticalBound, validateSolution } from "@chancebound/statistical";
 import { describe, expect, test } from "vitest";
-import { Shares } from "../../recourse/dist/scenario/shares.js";
-import { Stage } from "../../recourse/dist/stage.js";
 import { BOUND_METHODS, bound, check, solve, strengthenedModel, sweep } from "../src/index.js";
 import { enumerated, modelOf, randomTwoStage } from "./later-models.js";
 

@@ -5,3 +5,5 @@ export * from "./index.js";
 export { judgePlan } from "./judge.js";
 export { decompositionLists } from "./method.js";
 export { isSolution, type LaterVerdict, recheckLater } from "./recheck.js";
+export { Shares } from "./scenario/shares.js";
+export { Stage } from "./stage.js";

@@ -35,9 +35,13 @@ export type Starter<Handle> = <Input, Message, Reply>(
   receive: (message: Message) => void,
 ) => Running<Reply> | Handle;
 
-/** A module's URL, unless a bundler has merged it into another file, which a worker must not load. */
+/** The build merges most of a package's modules into files of this name. */
+const MERGED = /(?<=\/dist\/)chancebound\.part-\w+\.js$/;
+
+/** The URL of the caller's built module, unless a user's bundler has merged it into a file that a worker must not load. */
 export function ownModule(url: string | undefined, path: string): string | undefined {
-  return url?.endsWith(`/dist/${path}`) ? url : undefined;
+  const own = url?.replace(MERGED, path);
+  return own?.endsWith(`/dist/${path}`) ? own : undefined;
 }
 
 /** Runs a task in this thread, where it takes turns with the others whenever its clock breathes. */
