@@ -181,14 +181,22 @@ export class CertifiedLp implements RowProgram {
    */
   private prove(cost: Float64Array, first: Float64Array, isEnough: (proof: Proof) => boolean, x?: Float64Array) {
     const cutoff = x ? dot(cost, x) : Infinity;
-    let certificate = new Certificate(cost, this.rows, first);
-    let best = { proof: certificate.over(this, x), duals: first, certificate };
-    for (let round = 0, duals = first; round < REFINEMENTS && !isEnough(best.proof); round++) {
-      const corrections = this.corrections(certificate.reduced, largestMagnitude(duals));
-      duals = duals.map((y, i) => refined(y, corrections?.[i] ?? 0));
-      certificate = new Certificate(cost, this.rows, duals);
-      const proof = certificate.over(this, x);
-      if (proof.bound >= best.proof.bound) best = { proof, duals, certificate };
+    const provedBy = (duals: Float64Array) => {
+      const certificate = new Certificate(cost, this.rows, duals);
+      return { proof: certificate.over(this, x), duals, certificate };
+    };
+    let best = provedBy(first);
+    for (let round = 0, last = best; round < REFINEMENTS && !isEnough(best.proof); round++) {
+      const corrections = this.corrections(last.certificate.reduced, largestMagnitude(last.duals));
+      last = provedBy(last.duals.map((y, i) => refined(y, corrections?.[i] ?? 0)));
+      if (last.proof.bound >= best.proof.bound) best = last;
+    }
+    // HiGHS leaves reduced costs of the wrong sign within its tolerance, and each is charged its variable's whole range.
+    // Where the costs have one sign, stretching the multipliers by that tolerance turns them all at a smaller charge.
+    for (const stretch of [1 - LP_TOLERANCE, 1 + LP_TOLERANCE]) {
+      if (!(x && cutoff - best.proof.bound > 2 * LP_TOLERANCE * Math.abs(cutoff))) break;
+      const stretched = provedBy(best.duals.map((y) => stretch * y));
+      if (stretched.proof.bound > best.proof.bound) best = stretched;
     }
     if (isEnough(best.proof) || (x && cutoff - best.proof.bound < CUTTING_GAP * best.proof.size)) return best;
     const objective = { ...sparse(cost), lower: -Infinity, upper: cutoff };
