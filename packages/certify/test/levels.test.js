@@ -19,7 +19,7 @@ const cases = Array.from({ length: 60 * Number(process.env.TEST_SCALE ?? 1) }, (
 test("level curves, mixing inequalities and their MIP reach the optimum by enumeration, and never pass it", async () => {
   for (const { seed, problem, optimum } of cases) {
     // Without an incumbent there is no cutoff, and nothing hides a bound that is too high.
-    const methods = seed % 2 ? [mixing(5)] : [pricedChoice(0.01, 1), mixing(5)];
+    const methods = seed % 2 ? [mixing("bound")] : [pricedChoice(0.01, 1), mixing(seed % 4 ? "bound" : "solutions")];
     const { history, lower, upper } = await runMethods(methods, new Run(factorRows(problem), { gap: 1e-7 }).session());
     const highest = Math.max(...history.filter(({ kind }) => kind === "bound").map(({ value }) => value));
     expect(highest, `seed ${seed}`).toBeLessThanOrEqual(optimum + 1e-6);
@@ -37,7 +37,7 @@ test("solve maps a factored model's plan back", async () => {
 });
 
 test("the methods on level curves, and the bound without linking rows, pass checkMethod", async () => {
-  for (const method of [mixing(1), pricedChoice(0.1, 1), unlinked(1, [branchAndBound(1)])]) {
+  for (const method of [mixing("bound"), pricedChoice(0.1, 1), unlinked(1, [branchAndBound(1)])]) {
     expect((await checkMethod(method, { models: 40 })).faults.map(({ message }) => message)).toEqual([]);
   }
 });

@@ -8,6 +8,7 @@ export * from "./index.js";
 export { tightenBigMs } from "./integer/big-m.js";
 export { cancels, proofOf } from "./linear/certificate.js";
 export { brokenRows, intoBox } from "./linear/feasibility.js";
+export type { Emphasis } from "./linear/options.js";
 export { impliedBox, withImpliedFixings } from "./linear/propagation.js";
 export { openRegion, type Region } from "./linear/region.js";
 export { MIP_ASSUMPTION } from "./linear/runtime.js";

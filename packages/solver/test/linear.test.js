@@ -1,4 +1,4 @@
-import { packRows, seededRandom, sparse, startClock } from "@chancebound/core/internal";
+import { ProgramBuilder, packRows, seededRandom, sparse, startClock } from "@chancebound/core/internal";
 import { expect, test } from "vitest";
 import { openHingeLp } from "../src/hinge-lp.js";
 import { loadSolver } from "../src/linear/runtime.js";
@@ -102,4 +102,25 @@ test("a huge bound on a variable in no row does not drown the other costs of a M
   const mixed = program([2, 3, 0], rows, box);
   expect(variableUnits(mixed)[0]).toBe(1);
   expect(solver.solve(mixed).bound).toBeCloseTo(0, 9);
+});
+
+test("a MIP's solutions make nothing at all in a period that has no set-up", () => {
+  const periods = Array.from({ length: 20 }, (_, t) => t);
+  const idle = [];
+  for (let seed = 24; seed < 31; seed++) {
+    const random = seededRandom(seed);
+    const builder = new ProgramBuilder(program([], []));
+    for (const t of periods) builder.addVariable({ lower: 0, cost: periods.length - t });
+    for (const _ of periods) builder.addVariable({ lower: 0, upper: 1, cost: 300 + 400 * random(), integer: true });
+    let demand = 0;
+    for (const t of periods) {
+      demand += 60 + 80 * random();
+      const sofar = periods.slice(0, t + 1);
+      builder.addRow({ indices: [t, periods.length + t], values: [1, -450], lower: -Infinity, upper: 0 });
+      builder.addRow({ indices: sofar, values: sofar.map(() => 1), lower: demand, upper: Infinity });
+    }
+    const onSolution = (x) => idle.push(...periods.filter((t) => x[periods.length + t] === 0).map((t) => x[t]));
+    onSolution(solver.solve(builder.build(), { emphasis: "bound", onSolution }).x);
+  }
+  expect(new Set(idle)).toEqual(new Set([0]));
 });

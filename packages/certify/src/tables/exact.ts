@@ -30,7 +30,8 @@ export const branchAndBound = (effort: number): Method =>
       for (let slice = FIRST_SLICE; !tree.done && !clock.expired(); slice = Math.min(1.5 * slice, LONGEST_SLICE)) {
         const start = clock.effort();
         await tree.advance(slice, clock);
-        const turn = limitEffort(clock, (clock.effort() - start) * (tree.progress > HOPEFUL_PROGRESS ? 0.15 : 1.5));
+        const share = tree.progress > HOPEFUL_PROGRESS && !polisher.isPromising ? 0.15 : 1.5;
+        const turn = limitEffort(clock, (clock.effort() - start) * share);
         while (!tree.done && !turn.expired() && search.incumbent()) await polisher.round(turn);
       }
     } finally {

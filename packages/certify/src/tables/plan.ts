@@ -65,10 +65,17 @@ export function tablePlan(problem: Problem): Plan {
     : [];
   if (suitsLevels) {
     // The general methods follow, for a row that has no level curve because nothing bounds its v.
-    const leader = [pricedChoice(1, 1), integerMoves(1, 3), mixing(Infinity), unlessSolved(alsoX(2)), mip(Infinity)];
+    const leader = [
+      pricedChoice(0.3, 1),
+      unlessSolved(pricedChoice(1, 1)),
+      integerMoves(1, 3),
+      mixing("bound"),
+      unlessSolved(alsoX(2)),
+      mip(Infinity),
+    ];
     return {
       opening,
-      parallel: [leader, [pricedChoice(3, 4), integerMoves(Infinity, 20)]],
+      parallel: [leader, [pricedChoice(3, 4), integerMoves(Infinity, 20), mixing("solutions")]],
     };
   }
   const solutions = [

@@ -15,6 +15,7 @@ import {
   firstSolution,
   heldRows,
   holdWorst,
+  IntegerExchanges,
   IntegerMoves,
   polishSolution,
   reoptimize,
@@ -48,32 +49,42 @@ export const alsoX = (effort: number): Method =>
     adopt(search, await firstSolution(model, { clock, random, floor: search.bound() }), "also-x");
   });
 
-/** Improves the incumbent by swaps of scenarios and, with integers, by branching near it. It can be resumed. */
+/** Improves the incumbent by swaps of scenarios and, with integers, by exchanges or by branching near it. It can be resumed. */
 export class Polisher {
   /** Rounds since the last improvement. */
   idleRounds = 0;
   private readonly neighbourhoods: NeighbourhoodSearch | undefined;
+  private readonly exchanges: IntegerExchanges | undefined;
 
   constructor(private readonly search: TableSearch) {
     const { model, random } = search;
-    if (hasIntegers(model.program))
-      this.neighbourhoods = new NeighbourhoodSearch(model, treeHost(search, "polish"), random);
+    if (!hasIntegers(model.program)) return;
+    if (model.program.integer.includes(0)) this.exchanges = new IntegerExchanges(model, random);
+    else this.neighbourhoods = new NeighbourhoodSearch(model, treeHost(search, "polish"), random);
+  }
+
+  /** Whether a round is still likely to gain. */
+  get isPromising(): boolean {
+    return this.exchanges?.isPromising ?? false;
   }
 
   /** Each round without an improvement makes the next a longer one. */
   async round(clock: Clock): Promise<void> {
-    const { search, neighbourhoods } = this;
+    const { search, neighbourhoods, exchanges } = this;
     const { model, random } = search;
     const before = search.incumbent();
     const start = clock.effort();
     const steps = 100 * (1 + Math.min(this.idleRounds, 30));
-    if (before)
+    if (before) adopt(search, await polishSolution(model, before.x, { clock, random, steps }), "polish");
+    const share = 0.01 + 2 * (clock.effort() - start);
+    await neighbourhoods?.advance(limitEffort(clock, share));
+    const best = search.incumbent();
+    if (best && exchanges)
       adopt(
         search,
-        await polishSolution(model, before.x, { clock, random, steps, vary: this.idleRounds > 1 }),
+        await exchanges.advance(best, limitEffort(clock, (exchanges.isPromising ? 10 : 1) * share)),
         "polish",
       );
-    await neighbourhoods?.advance(limitEffort(clock, 0.01 + 2 * (clock.effort() - start)));
     this.idleRounds = search.incumbent()?.objective === before?.objective ? this.idleRounds + 1 : 0;
   }
 }

@@ -82,6 +82,11 @@ export class HeldLp {
     this.generate(quantile, () => true, QUANTILE_ROUNDS, { clock });
   }
 
+  /** Holds these variables at their values in x. */
+  fix(variables: readonly number[], x: Float64Array): void {
+    for (const j of variables) this.lp.setBounds(j, x[j], x[j]);
+  }
+
   dispose(): void {
     this.lp.dispose();
   }

@@ -13,7 +13,7 @@ import type { Found } from "../tables/reoptimize.js";
 import { HeldLp } from "./held-lp.js";
 import { PricedChoice } from "./priced-choice.js";
 
-export const SERIES_ROUNDS = 6;
+const SERIES_ROUNDS = 6;
 const MOST_STEPS = 2e6;
 const STEPS_PER_DEMAND = 25;
 /** In nominal seconds, for choosing the integers once the scenarios are chosen. */
@@ -22,11 +22,21 @@ const INTEGER_GAP = 1e-4;
 /** The first solution should come soon, more than it should be good. */
 const FIRST_GAP = 0.5;
 
+/** Half of each price is remembered, which damps the swings. A proof of infeasibility has a scale of its own. */
+function blend(prices: Float64Array, latest: Float64Array): void {
+  const total = (some: Float64Array) => some.reduce((sum, price) => sum + price, 0) || 1;
+  const [old, fresh] = [total(prices), total(latest)];
+  prices.set(prices.map((price, r) => (price > old / 1e4 ? price / old : 0) + latest[r] / fresh));
+}
+
 /** Finds solutions of a level model. The LP's duals price the choice of scenarios, and that choice sets up the next LP. */
 export class LevelSearch {
   private readonly choice: PricedChoice;
+  private readonly integers: readonly number[];
+  /** The program without its whole-number rules, with them, and with its integers fixed if that leaves a choice. */
   private readonly relaxed: HeldLp;
   private readonly whole: HeldLp | undefined;
+  private readonly fixed: HeldLp | undefined;
   private readonly prices: Float64Array;
   private gap = FIRST_GAP;
 
@@ -40,9 +50,12 @@ export class LevelSearch {
       program.cost.map(() => 0),
       program,
     );
+    const continuous = () => new HeldLp(solver, { ...model, program: withoutIntegers(program) }, origin);
     this.choice = new PricedChoice(model);
-    this.relaxed = new HeldLp(solver, { ...model, program: withoutIntegers(program) }, origin);
+    this.integers = Array.from(program.integer.keys()).filter((j) => program.integer[j]);
+    this.relaxed = continuous();
     this.whole = hasIntegers(program) ? new HeldLp(solver, model, origin) : undefined;
+    this.fixed = this.whole && program.integer.includes(0) ? continuous() : undefined;
     this.prices = new Float64Array(model.rows.length);
   }
 
@@ -53,6 +66,34 @@ export class LevelSearch {
 
   /** Gives up the scenarios that the guide meets worst, and optimizes over the rest. */
   around(guide: Float64Array, clock: Clock): Found | undefined {
+    this.giveUpWorst(guide, clock);
+    this.gap = INTEGER_GAP;
+    return this.complete(this.relaxed.solve(this.choice.failing, { clock }), clock);
+  }
+
+  /** The same, but beside continuous variables the guide's integers stay as they are. */
+  withIntegersOf(guide: Float64Array, clock: Clock): Found | undefined {
+    if (!this.fixed) return this.around(guide, clock);
+    this.giveUpWorst(guide, clock);
+    return this.chooseScenariosFor(guide, clock);
+  }
+
+  /** Yields solutions as it finds them. */
+  *improve(heat: number, clock: Clock): Generator<Found | undefined> {
+    const { relaxed, prices } = this;
+    if (!prices.some(Boolean) && !relaxed.prices.some(Boolean)) relaxed.solveRowsAlone(clock);
+    for (const found of this.anneal(relaxed, prices, heat, clock)) {
+      if (found && this.whole && this.gap === FIRST_GAP) yield this.completeIntegers(clock);
+      if (found) this.gap = INTEGER_GAP;
+      yield this.complete(found, clock);
+    }
+  }
+
+  dispose(): void {
+    for (const lp of [this.relaxed, this.whole, this.fixed]) lp?.dispose();
+  }
+
+  private giveUpWorst(guide: Float64Array, clock: Clock): void {
     const scores = this.model.tables.map(({ count }) => new Float64Array(count).fill(-Infinity));
     for (const row of this.model.rows) {
       const [u, worst] = [sparseDot(row.u, guide), scores[row.table]];
@@ -61,49 +102,42 @@ export class LevelSearch {
       });
       clock.spend(10 * worst.length);
     }
-    this.gap = INTEGER_GAP;
     this.choice.giveUp(scores.map((worst) => worst.map((shortfall) => Math.exp(Math.tanh(shortfall)))));
-    return this.complete(this.relaxed.solve(this.choice.failing, { clock }), clock);
   }
 
-  /** Yields solutions as it finds them, from a few rounds that each anneal less hotly than the last. */
-  *improve(rounds: number, heat: number, clock: Clock): Generator<Found | undefined> {
-    const { relaxed, choice, prices } = this;
-    if (!prices.some(Boolean) && !relaxed.prices.some(Boolean)) relaxed.solveRowsAlone(clock);
-    let best: Found | undefined;
-    for (let round = 0; round < rounds && !clock.expired(); round++) {
-      this.blendPrices();
-      const steps = Math.min(MOST_STEPS, STEPS_PER_DEMAND * choice.reprice(prices, relaxed.x));
+  /** A few rounds, each less hot than the last. Yields the LP's optimum after each, if it is the best so far. */
+  private *anneal(lp: HeldLp, prices: Float64Array, heat: number, clock: Clock): Generator<Found | undefined> {
+    const { choice, model } = this;
+    for (let round = 0, least = Infinity; round < SERIES_ROUNDS && !clock.expired(); round++) {
+      blend(prices, lp.prices);
+      const steps = Math.min(MOST_STEPS, STEPS_PER_DEMAND * choice.reprice(prices, lp.x));
       choice.anneal(steps, heat / (1 + round), this.random);
-      clock.spend(
-        200 * steps + 300 * this.model.rows.reduce((sum, row, r) => sum + (prices[r] > 0 ? row.demands.length : 0), 0),
-      );
-      const found = relaxed.solve(choice.failing, { clock });
-      const isBetter = found && found.objective < (best?.objective ?? Infinity);
-      if (isBetter) best = found;
-      if (isBetter && this.whole && this.gap === FIRST_GAP) yield this.complete(found, clock);
-      if (isBetter) this.gap = INTEGER_GAP;
-      yield isBetter ? this.complete(found, clock) : undefined;
+      const priced = model.rows.reduce((sum, row, r) => sum + (prices[r] > 0 ? row.demands.length : 0), 0);
+      clock.spend(200 * steps + 300 * priced);
+      const found = lp.solve(choice.failing, { clock });
+      yield found && found.objective < least ? found : undefined;
+      least = Math.min(least, found?.objective ?? Infinity);
     }
   }
 
-  dispose(): void {
-    this.relaxed.dispose();
-    this.whole?.dispose();
-  }
-
-  /** Half of each price is remembered, which damps the swings. A proof of infeasibility has a scale of its own. */
-  private blendPrices(): void {
-    const total = (prices: Float64Array) => prices.reduce((sum, price) => sum + price, 0) || 1;
-    const [old, fresh] = [total(this.prices), total(this.relaxed.prices)];
-    this.prices.set(
-      this.prices.map((price, r) => (price > old / 1e4 ? price / old : 0) + this.relaxed.prices[r] / fresh),
-    );
+  private completeIntegers(clock: Clock): Found | undefined {
+    return this.whole?.solve(this.choice.failing, { clock: limitEffort(clock, INTEGER_EFFORT), gap: this.gap });
   }
 
   private complete(found: Found | undefined, clock: Clock): Found | undefined {
     if (!found || !this.whole) return found;
-    return this.whole.solve(this.choice.failing, { clock: limitEffort(clock, INTEGER_EFFORT), gap: this.gap });
+    const first = this.completeIntegers(clock);
+    return first && (this.chooseScenariosFor(first.x, clock) ?? first);
+  }
+
+  /** Other rows bind once the integers are fixed, so the scenarios are chosen again at their prices. */
+  private chooseScenariosFor(x: Float64Array, clock: Clock): Found | undefined {
+    const { fixed } = this;
+    if (!fixed) return undefined;
+    fixed.fix(this.integers, x);
+    const first = fixed.solve(this.choice.failing, { clock });
+    const last = [...this.anneal(fixed, new Float64Array(this.prices.length), 1, clock)].findLast(Boolean);
+    return last && last.objective < (first?.objective ?? Infinity) ? last : first;
   }
 }
 
@@ -114,7 +148,7 @@ export async function pricedSolution(
 ): Promise<Found | undefined> {
   const search = new LevelSearch(await loadSolver(), levelModel(problem), random);
   try {
-    return [...search.improve(SERIES_ROUNDS, 2, clock)].findLast(Boolean);
+    return [...search.improve(2, clock)].findLast(Boolean);
   } finally {
     search.dispose();
   }

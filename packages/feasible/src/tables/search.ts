@@ -21,7 +21,7 @@ import { alsoX } from "./also-x.js";
 import { type Found, reoptimize, reoptimizeIntegers, withIntegersAt } from "./reoptimize.js";
 import { Selection } from "./selection.js";
 import { swapScenarios } from "./swaps.js";
-import { openWindow, thinTable } from "./window.js";
+import { inWindow, thinTable } from "./window.js";
 
 /** ALSO-X+ starts on a sample of about this many rows per table. */
 const FIRST_ROWS = 10_000;
@@ -36,17 +36,6 @@ export interface SearchOptions {
 
 function relaxed(model: ScenarioModel): ScenarioModel {
   return { ...model, program: withoutIntegers(model.program) };
-}
-
-async function inWindow(
-  model: ScenarioModel,
-  centre: Float64Array,
-  clock: Clock,
-  search: (selection: Selection) => Promise<Found | undefined>,
-): Promise<Found | undefined> {
-  const selection = await openWindow(model, centre, clock);
-  const found = await search(selection).finally(() => selection.host.dispose());
-  return found && reoptimize(model, found.x, clock);
 }
 
 /** A first good solution of a prepared model, by ALSO-X+. `floor` is a known bound, which shortens the bisection. */
@@ -68,32 +57,17 @@ export async function firstSolution(
   return hasIntegers(model.program) ? reoptimizeIntegers(model, (best ?? rough).x, ROUNDING_EFFORT, clock) : best;
 }
 
-/** Mostly keeps one of the integers that x uses at its lower bound, or rounding would keep making the same choice. */
-function withOneForbidden(model: ScenarioModel, x: Float64Array, random: Random): ScenarioModel {
-  const { integer, lower, upper } = model.program;
-  const used = Array.from(x.keys()).filter((j) => integer[j] && x[j] > lower[j] && lower[j] > -Infinity);
-  const j = used[Math.floor(random() * (used.length + 2))];
-  return j === undefined || !integer.includes(0)
-    ? model
-    : { ...model, program: { ...model.program, upper: upper.with(j, lower[j]) } };
-}
-
 /** Tries `steps` swaps of scenarios around a point of a prepared model. The solution found may be worse than it. */
 export async function polishSolution(
   model: ScenarioModel,
   centre: Float64Array,
-  { clock, random, steps, vary }: SearchOptions & { readonly steps: number; readonly vary?: boolean },
+  { clock, random, steps }: SearchOptions & { readonly steps: number },
 ): Promise<Found | undefined> {
   const swap = (within: ScenarioModel, x: Float64Array) =>
     inWindow(within, x, clock, (selection) => swapScenarios(selection, steps, random));
   const found = await swap(relaxed(model), centre);
   if (!found || !hasIntegers(model.program)) return found;
-  const rounded = await reoptimizeIntegers(
-    vary ? withOneForbidden(model, centre, random) : model,
-    found.x,
-    ROUNDING_EFFORT,
-    clock,
-  );
+  const rounded = await reoptimizeIntegers(model, found.x, ROUNDING_EFFORT, clock);
   if (!rounded || !model.program.integer.includes(0)) return rounded;
   // The scenarios were chosen for the relaxation, so they are chosen again for these integers.
   const fitted = await swap({ ...model, program: withIntegersAt(model.program, rounded.x) }, rounded.x);

@@ -17,6 +17,11 @@ function draw(weights: Float64Array, random: Random): number {
   return -1;
 }
 
+/** Updates a running estimate of a typical loss, which lies somewhat below the median of the positive ones. */
+export function towardsMedian(typical: number, loss: number): number {
+  return loss > 0 && loss < Infinity ? typical + (loss > typical ? 0.05 : -0.1) * (typical || loss) : typical;
+}
+
 /** Holds given-up scenarios again, the nearest to holding first, until the table's budget is kept. */
 function repay(selection: Selection, table: number, spared: number, random: Random): void {
   const { host, failing, left } = selection;
@@ -68,7 +73,7 @@ export async function swapScenarios(selection: Selection, steps: number, random:
   for (let step = 0, typicalLoss = 0; step < steps && Number.isFinite(current) && !clock.expired(); step++) {
     const objective = move();
     const loss = objective - current;
-    if (loss > 0 && loss < Infinity) typicalLoss += (loss > typicalLoss ? 0.05 : -0.1) * (typicalLoss || loss);
+    typicalLoss = towardsMedian(typicalLoss, loss);
     const temperature = HEAT * typicalLoss * (1 - step / steps);
     if (Number.isFinite(loss) && loss < -temperature * Math.log(random())) accept(objective);
     else selection.adopt(kept);

@@ -11,6 +11,7 @@ import {
   spreadOf,
 } from "@chancebound/scenarios/internal";
 import { worstScenarios } from "./held-rows.js";
+import { type Found, reoptimize } from "./reoptimize.js";
 import { Selection } from "./selection.js";
 
 /** The most given-up scenarios of one table that a window reconsiders. */
@@ -45,7 +46,7 @@ function nearTheEdge(table: ScenarioTable, x: Float64Array) {
 }
 
 /** The choice that x makes, among only those scenarios and rows that are near the edge between holding and failing. */
-export async function openWindow(model: ScenarioModel, x: Float64Array, clock: Clock): Promise<Selection> {
+async function openWindow(model: ScenarioModel, x: Float64Array, clock: Clock): Promise<Selection> {
   const edges = model.tables.map((table) => nearTheEdge(table, x));
   const { entries, rows } = scenarioShape(model);
   clock.spend(3 * entries + 400 * rows);
@@ -55,4 +56,16 @@ export async function openWindow(model: ScenarioModel, x: Float64Array, clock: C
   const selection = new Selection(host, clock);
   for (let i = 0; i < host.count; i++) selection.set(i, host.scenarioOf[i] < edges[host.tableOf[i]].failedCount);
   return selection;
+}
+
+/** Runs a search in the window around a point, and re-optimizes what it finds over all scenarios. */
+export async function inWindow(
+  model: ScenarioModel,
+  centre: Float64Array,
+  clock: Clock,
+  search: (selection: Selection) => Promise<Found | undefined>,
+): Promise<Found | undefined> {
+  const selection = await openWindow(model, centre, clock);
+  const found = await search(selection).finally(() => selection.host.dispose());
+  return found && reoptimize(model, found.x, clock);
 }

@@ -1,4 +1,4 @@
-import type { LinearProgram } from "@chancebound/core/internal";
+import { type Box, HOLDS, type LinearProgram } from "@chancebound/core/internal";
 import type { Highs } from "highs";
 import { UNSOLVED } from "../linear/certified-lp.js";
 import { costsOf, createModel, disposeModel, runModel } from "../linear/highs-model.js";
@@ -7,10 +7,26 @@ import type { Outcome } from "../outcome.js";
 
 /** The options of a MIP solve, in the units of the scaled program. */
 export type MipOptions = Required<Pick<LinearOptions, "clock" | "gap" | "cutoff" | "onSolution" | "onBound">> &
-  Pick<LinearOptions, "start">;
+  Pick<LinearOptions, "start" | "emphasis">;
 
 /** Cuts, propagation and heuristics make a MIP's simplex iteration cost this much more than an LP's, and its presolve the square. */
 const MIP_OVERHEAD = 10;
+
+const EMPHASES = {
+  // With a good start, searching its neighbourhoods and long strong branching take most of the time and gain little.
+  bound: {
+    mip_heuristic_run_rins: false,
+    mip_heuristic_run_rens: false,
+    mip_heuristic_run_root_reduced_cost: false,
+    mip_pscost_minreliable: 2,
+  },
+  solutions: { mip_heuristic_effort: 0.8, mip_pscost_minreliable: 0 },
+};
+
+/** HiGHS leaves rounding on variables that are at a bound. Behind a binary of 0, any of it breaks the row. */
+function ontoBounds({ lower, upper }: Box, x: Float64Array): Float64Array {
+  return x.map((value, j) => [lower[j], upper[j]].find((side) => Math.abs(value - side) <= HOLDS) ?? value);
+}
 
 /** HiGHS's own branch and cut. Its bound rests on its tolerances. Undefined if the relaxation seems unbounded. */
 export function solveInHighs(highs: Highs, program: LinearProgram, options: MipOptions): Outcome | undefined {
@@ -23,10 +39,14 @@ export function solveInHighs(highs: Highs, program: LinearProgram, options: MipO
   try {
     clock.spend(MIP_OVERHEAD ** 2 * costs.run);
     if (start) model.setSolution({ colValue: start });
-    const settings = { mip_rel_gap: gap, objective_bound: Math.min(cutoff, Number.MAX_VALUE) };
+    const settings = {
+      mip_rel_gap: gap,
+      objective_bound: Math.min(cutoff, Number.MAX_VALUE),
+      ...(options.emphasis && EMPHASES[options.emphasis]),
+    };
     const status = runModel(highs, model, clock, settings, {
       [callbackType.mipImprovingSolution]: ({ data }) => {
-        if (data.mip_solution) onSolution(data.mip_solution);
+        if (data.mip_solution) onSolution(ontoBounds(program, data.mip_solution));
       },
       [callbackType.mipInterrupt]: (event) => {
         const { mip_total_lp_iterations: done = 0n, mip_dual_bound: bound = -Infinity } = event.data;
@@ -50,7 +70,7 @@ export function solveInHighs(highs: Highs, program: LinearProgram, options: MipO
     return {
       status: status === modelStatus.optimal ? "optimal" : "stopped",
       bound: Math.min(bound < Infinity ? bound : reported, cutoff),
-      ...(found && { x: model.getSolution().colValue }),
+      ...(found && { x: ontoBounds(program, model.getSolution().colValue) }),
     };
   } finally {
     disposeModel(highs, model);

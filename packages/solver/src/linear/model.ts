@@ -71,6 +71,7 @@ export class LinearModel {
       ? solveMip(scaled, {
           clock,
           gap,
+          emphasis: options.emphasis,
           start: start?.map((value, j) => value / units[j]),
           cutoff: cutoff / costUnit,
           onSolution: (point) => onSolution?.(this.unscale(point)),

@@ -6,6 +6,9 @@ export interface ModelOptions {
   readonly scale?: boolean;
 }
 
+/** The side of the bracket that a MIP solve favours. */
+export type Emphasis = "bound" | "solutions";
+
 /** How an LP or a MIP is solved. */
 export interface LinearOptions {
   readonly clock?: Clock;
@@ -17,6 +20,8 @@ export interface LinearOptions {
   readonly start?: Float64Array;
   /** For a MIP: look only for solutions below this. The bound is then at most this, and never +∞. */
   readonly cutoff?: number;
+  /** For a MIP: what to spend the effort on. The default is HiGHS's own balance. */
+  readonly emphasis?: Emphasis;
   readonly onSolution?: (x: Float64Array) => void;
   readonly onBound?: (bound: number) => void;
 }
