@@ -1,12 +1,12 @@
 import {
   type ChanceRow,
+  columnRange,
   componentLocator,
   type Distribution,
   type Interval,
   matrixRow,
   type Problem,
   packMatrix,
-  scenarioCount,
   type TableSource,
 } from "@chancebound/core/internal";
 import { type ScenarioTable, scenarioTable } from "@chancebound/scenarios/internal";
@@ -21,16 +21,6 @@ export interface Factors {
 }
 
 export const NO_TERMS = { indices: new Int32Array(0), values: new Float64Array(0), constant: 0 };
-
-function columnRange(table: TableSource, column: number): Interval {
-  let [min, max] = [Infinity, -Infinity];
-  for (let s = 0; s < scenarioCount(table); s++) {
-    if (table.weights?.[s] === 0) continue;
-    min = Math.min(min, table.values[s * table.width + column]);
-    max = Math.max(max, table.values[s * table.width + column]);
-  }
-  return { min, max };
-}
 
 export function componentSupports(problem: Problem, row: ChanceRow): Interval[] {
   const locate = componentLocator(problem);

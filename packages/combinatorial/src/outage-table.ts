@@ -2,20 +2,13 @@ import {
   type Box,
   type Clock,
   type LinearRow,
+  lowerHull,
   NEGLIGIBLE_RISK,
   PROPORTIONAL,
   ROW_TOLERANCE,
   riskAllowance,
 } from "@chancebound/core/internal";
-import {
-  commonUnit,
-  isBinary,
-  type LawRow,
-  lowerHull,
-  multiplier,
-  type Summand,
-  sumLaw,
-} from "@chancebound/probability/internal";
+import { commonUnit, isBinary, type LawRow, multiplier, type Summand, sumLaw } from "@chancebound/probability/internal";
 
 /** What a binary variable adds to the row when it is 1: each of these sizes with its probability. */
 interface Unit {

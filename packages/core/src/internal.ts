@@ -14,6 +14,8 @@ export * from "./distribution.js";
 export * from "./errors.js";
 export * from "./evaluate.js";
 export * from "./features.js";
+export * from "./heap.js";
+export * from "./hull.js";
 export * from "./later.js";
 export * from "./linear.js";
 export * from "./method.js";

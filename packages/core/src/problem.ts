@@ -1,5 +1,5 @@
 import type { ConvexPart } from "./convex/terms.js";
-import type { Distribution } from "./distribution.js";
+import type { Distribution, Interval } from "./distribution.js";
 import { InputError } from "./errors.js";
 import type { Affine, Box, LinearProgram, LinearRows, SparseMatrix } from "./linear.js";
 import { ROW_TOLERANCE } from "./tolerances/linear.js";
@@ -204,6 +204,17 @@ export function sourceWidth(source: RandomSource): number {
 
 export function scenarioCount(table: TableSource): number {
   return table.values.length / table.width;
+}
+
+/** The least and the most that a column holds, in the scenarios that have weight. */
+export function columnRange(table: TableSource, column: number): Interval {
+  let [min, max] = [Infinity, -Infinity];
+  for (let s = 0; s < scenarioCount(table); s++) {
+    if (table.weights?.[s] === 0) continue;
+    min = Math.min(min, table.values[s * table.width + column]);
+    max = Math.max(max, table.values[s * table.width + column]);
+  }
+  return { min, max };
 }
 
 /** The expectation of one of a source's components, or NaN if it has no known, finite one. */

@@ -1,24 +1,31 @@
+import { Heap } from "./heap.js";
+
 /** The bookkeeping of branch and bound: the nodes that are open, and the least bound of those that are closed. */
 export class SearchTree<Node extends { readonly bound: number }> {
   closedBound = Infinity;
-  /** The next to visit is last. */
-  private readonly open: Node[];
+  /** These go before any that wait, the last first. */
+  private readonly stack: Node[];
+  /** The least bound goes first, and of equal ones the latest. */
+  private readonly waiting = new Heap<{ readonly node: Node; readonly arrival: number }>(
+    (one, other) => (one.node.bound - other.node.bound || other.arrival - one.arrival) < 0,
+  );
+  private arrivals = 0;
 
   constructor(
     root: Node,
     private readonly order: "best-first" | "depth-first",
   ) {
-    this.open = [root];
+    this.stack = [root];
   }
 
   /** During a visit, this and `bound` leave out the node itself. */
   get openCount(): number {
-    return this.open.length;
+    return this.stack.length + this.waiting.size;
   }
 
   get bound(): number {
-    const candidates = this.order === "best-first" ? this.open.slice(-1) : this.open;
-    return candidates.reduce((least, { bound }) => Math.min(least, bound), this.closedBound);
+    const rest = Math.min(this.closedBound, this.waiting.top?.node.bound ?? Infinity);
+    return this.stack.reduce((least, { bound }) => Math.min(least, bound), rest);
   }
 
   /** Notes a part of the feasible set that will not be searched further. It has no children. */
@@ -27,16 +34,28 @@ export class SearchTree<Node extends { readonly bound: number }> {
     return [];
   }
 
-  /** Replaces the next node by its children, of which the last goes first. If the visit throws, the node stays open. */
+  /** Removes the next node to visit. */
+  take(): Node | undefined {
+    return this.stack.pop() ?? this.waiting.pop()?.node;
+  }
+
+  /** Opens a node's children, of which the last goes first. In a dive it does so whatever its bound. */
+  add(children: readonly Node[], { dive = false } = {}): void {
+    for (const [position, node] of children.entries()) {
+      if (this.order === "depth-first" || (dive && position === children.length - 1)) this.stack.push(node);
+      else this.waiting.push({ node, arrival: this.arrivals++ });
+    }
+  }
+
+  /** Replaces the next node by its children. If the visit throws, the node stays open. */
   async expand(visit: (node: Node) => Promise<readonly Node[]>): Promise<void> {
-    let nodes: readonly Node[] = this.open.splice(-1);
+    const node = this.take();
+    if (!node) return;
+    let nodes: readonly Node[] = [node];
     try {
-      if (nodes.length > 0) nodes = await visit(nodes[0]);
+      nodes = await visit(node);
     } finally {
-      for (const node of nodes) {
-        const after = this.open.findLastIndex(({ bound }) => this.order === "depth-first" || bound >= node.bound);
-        this.open.splice(after + 1, 0, node);
-      }
+      this.add(nodes);
     }
   }
 }

@@ -1,16 +1,10 @@
-import { type Interval, matrixRow, type TableSource } from "@chancebound/core/internal";
+import { columnRange, type Interval, matrixRow } from "@chancebound/core/internal";
 import type { LawRow } from "./row.js";
 
 /** Which ways of moving a variable can turn an outcome in which a constraint holds into one in which it fails. */
 export interface Effect {
   readonly raisingHurts: boolean;
   readonly loweringHurts: boolean;
-}
-
-function columnRange({ values, width }: TableSource, column: number): Interval {
-  let [min, max] = [Infinity, -Infinity];
-  for (let i = column; i < values.length; i += width) [min, max] = [Math.min(min, values[i]), Math.max(max, values[i])];
-  return { min, max };
 }
 
 /** For each variable in a row, the range of what one more unit of it adds to the row, over all outcomes. */

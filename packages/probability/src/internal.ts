@@ -16,7 +16,6 @@ export { type Invertible, isInvertible } from "./bins.js";
 export { isSmooth, latticeOf, refinedLattice, sumLaw } from "./choose.js";
 export * from "./deadline.js";
 export * from "./gains.js";
-export { lowerHull } from "./hull.js";
 export * from "./index.js";
 export * from "./margin.js";
 export * from "./memoized.js";

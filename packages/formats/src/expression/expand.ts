@@ -1,5 +1,4 @@
-import { NONE, reference } from "@chancebound/core/internal";
-import { popHeap, pushHeap } from "./heap.js";
+import { largestFirst, NONE, reference } from "@chancebound/core/internal";
 import { PARTS, type Part, type Store } from "./store.js";
 import { type Rows, settle, type Terms } from "./terms.js";
 
@@ -92,17 +91,16 @@ export class Expander {
     if (this.weights.length < count)
       [this.weights, this.sizes] = [new Float64Array(2 * count), new Float64Array(2 * count)];
     const { weights, sizes } = this;
-    const waiting: number[] = [];
+    const waiting = largestFirst();
     const reach = (row: number, weight: number) => {
       if (weight === 0) return;
-      if (sizes[row] === 0) pushHeap(waiting, row);
+      if (sizes[row] === 0) waiting.push(row);
       weights[row] += weight;
       sizes[row] += Math.abs(weight);
     };
     for (const [row, weight] of seeds) reach(row, weight);
     const [reached, totals]: number[][] = [[], []];
-    while (waiting.length > 0) {
-      const row = popHeap(waiting);
+    for (let row = waiting.pop(); row !== undefined; row = waiting.pop()) {
       const weight = settle(weights[row], sizes[row]);
       weights[row] = sizes[row] = 0;
       if (weight === 0) continue;

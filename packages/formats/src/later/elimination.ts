@@ -1,5 +1,4 @@
-import { DEPENDENCE, type SparseVector } from "@chancebound/core/internal";
-import { popHeap, pushHeap } from "../expression/heap.js";
+import { DEPENDENCE, largestFirst, type SparseVector, smallestFirst } from "@chancebound/core/internal";
 
 /** A pivot may be this much smaller than the largest entry of its row, if that keeps the rows sparser. */
 const PIVOT_THRESHOLD = 0.1;
@@ -22,10 +21,10 @@ export class Elimination {
   /** Makes the row the next pivot row, unless it depends on the earlier ones. In that case, returns what is left of it. */
   add({ indices, values }: SparseVector): ReducedRow | undefined {
     const [entries, sizes, multiples] = [0, 0, 0].map(() => new Map<number, number>());
-    const waiting: number[] = [];
+    const waiting = smallestFirst();
     const addTo = (column: number, value: number) => {
       const position = this.positions.get(column);
-      if (position !== undefined && !sizes.has(column)) pushHeap(waiting, -position);
+      if (position !== undefined && !sizes.has(column)) waiting.push(position);
       entries.set(column, (entries.get(column) ?? 0) + value);
       sizes.set(column, (sizes.get(column) ?? 0) + Math.abs(value));
     };
@@ -34,8 +33,7 @@ export class Elimination {
       return Math.abs(value) > DEPENDENCE * (sizes.get(column) ?? 0) ? value : 0;
     };
     for (let e = 0; e < indices.length; e++) addTo(indices[e], values[e]);
-    while (waiting.length > 0) {
-      const position = 0 - popHeap(waiting);
+    for (let position = waiting.pop(); position !== undefined; position = waiting.pop()) {
       const pivot = this.pivots[position];
       const multiple = settled(pivot.column) / (pivot.entries.get(pivot.column) ?? NaN);
       if (multiple !== 0) {
@@ -64,17 +62,16 @@ export class Elimination {
   /** The multiple of each pivot row, as it was given, that was taken from a row. */
   inGivenRows({ multiples }: ReducedRow): Map<number, number> {
     const [totals, sizes] = [new Map(multiples), new Map([...multiples].map(([k, value]) => [k, Math.abs(value)]))];
-    const waiting: number[] = [];
-    for (const position of totals.keys()) pushHeap(waiting, position);
-    while (waiting.length > 0) {
-      const position = popHeap(waiting);
+    const waiting = largestFirst();
+    for (const position of totals.keys()) waiting.push(position);
+    for (let position = waiting.pop(); position !== undefined; position = waiting.pop()) {
       const total = totals.get(position) ?? 0;
       if (Math.abs(total) <= DEPENDENCE * (sizes.get(position) ?? 0)) {
         totals.delete(position);
         continue;
       }
       for (const [earlier, multiple] of this.pivots[position].multiples) {
-        if (!sizes.has(earlier)) pushHeap(waiting, earlier);
+        if (!sizes.has(earlier)) waiting.push(earlier);
         totals.set(earlier, (totals.get(earlier) ?? 0) - total * multiple);
         sizes.set(earlier, (sizes.get(earlier) ?? 0) + Math.abs(total * multiple));
       }

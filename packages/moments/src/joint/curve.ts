@@ -1,12 +1,6 @@
 import type { Interval } from "@chancebound/core";
-import { CURVATURE_STEP, FAR_TAIL } from "@chancebound/core/internal";
-import {
-  allInvertible,
-  type Invertible,
-  lowerHull,
-  mergeClosedForms,
-  type QuantileRow,
-} from "@chancebound/probability/internal";
+import { CURVATURE_STEP, FAR_TAIL, lowerHull } from "@chancebound/core/internal";
+import { allInvertible, type Invertible, mergeClosedForms, type QuantileRow } from "@chancebound/probability/internal";
 import type { Expansion } from "@chancebound/solver";
 
 /** Independent events all hold with probability 1 − ε when their costs add up to the cost of ε. */

@@ -1,6 +1,6 @@
-import { boundRounding, objectiveStep, ROUNDING } from "@chancebound/core/internal";
+import { boundRounding, objectiveStep, ROUNDING, SearchTree } from "@chancebound/core/internal";
 import { NodeSolver, type Parts, type Pass } from "./node-solver.js";
-import { OpenNodes, type TreeNode } from "./nodes.js";
+import type { TreeNode } from "./nodes.js";
 
 /** Best first, with dives. */
 export class TreeSearch {
@@ -22,19 +22,17 @@ export class TreeSearch {
   /** Searches while `goesOn` says so after each node. Returns the least bound that is left open. */
   async run(root: TreeNode, pass: Pass, goesOn: (least: number) => Promise<boolean> | boolean): Promise<number> {
     const { clock, plans } = this.parts;
-    const open = new OpenNodes();
-    let node: TreeNode | undefined = root;
-    while (node && !clock.expired()) {
-      const children: TreeNode[] = await this.nodes.solve(node, pass);
-      const least = Math.min(open.bound, ...children.map(({ bound }) => bound));
-      const dives = children.length > 0 && !(children[0].bound > least + pass.diveReach * (pass.cutoff() - least));
-      for (const child of children.slice(dives ? 1 : 0)) open.push(child);
-      node = dives ? children[0] : open.pop();
+    const tree = new SearchTree(root, "best-first");
+    while (tree.openCount > 0 && !clock.expired()) {
+      const children = await this.nodes.solve(tree.take() as TreeNode, pass);
+      const least = Math.min(tree.bound, ...children.map(({ bound }) => bound));
+      const dive = !(children[0]?.bound > least + pass.diveReach * (pass.cutoff() - least));
+      tree.add(children.toReversed(), { dive });
       await plans.passOn();
       await clock.breathe();
       if (!(await goesOn(least))) break;
     }
-    return Math.min(node?.bound ?? Infinity, open.bound);
+    return tree.bound;
   }
 
   /** Solves all scenarios at a whole point, and proposes it if they hold. */

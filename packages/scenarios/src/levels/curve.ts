@@ -1,4 +1,4 @@
-import { type Interval, ROUNDING, SUM_MARGIN } from "@chancebound/core/internal";
+import { type Interval, lowerHull, ROUNDING, SUM_MARGIN } from "@chancebound/core/internal";
 import { largestMagnitude } from "@chancebound/solver/internal";
 import type { Budget } from "../model.js";
 import { ascendingOrder, firstPastBudget } from "../tables.js";
@@ -103,17 +103,13 @@ export class LevelCurve {
   /** The θ of each edge of the lower convex hull, with the v at which the edge ends. */
   hull(): { theta: number; end: number }[] {
     const { us, vs } = this;
-    const kept: number[] = [];
+    const distinct = Array.from(vs.keys()).filter((i) => vs[i] !== vs[i - 1]);
+    const kept = lowerHull(
+      distinct.length,
+      (k) => vs[distinct[k]],
+      (k) => us[distinct[k]],
+    ).map((k) => distinct[k]);
     const thetaOf = (from: number, to: number) => (us[from] - us[to]) / (vs[to] - vs[from]);
-    for (let i = 0; i < vs.length; i++) {
-      if (i > 0 && vs[i] === vs[i - 1]) continue;
-      while (
-        kept.length > 1 &&
-        thetaOf(kept[kept.length - 2], kept[kept.length - 1]) <= thetaOf(kept[kept.length - 1], i)
-      )
-        kept.pop();
-      kept.push(i);
-    }
     const edges = kept.slice(1).map((to, e) => ({ theta: thetaOf(kept[e], to), end: vs[to] }));
     return edges.length > 0 ? edges : [{ theta: 0, end: vs[0] }];
   }

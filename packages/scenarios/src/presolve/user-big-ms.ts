@@ -2,7 +2,7 @@ import { type Box, type LinearProgram, SUM_MARGIN } from "@chancebound/core/inte
 import type { ScenarioRow, ScenarioTable } from "../model.js";
 import { intervalBigMs } from "./intervals.js";
 
-function tightenRow(row: ScenarioRow, shortfall: number, program: LinearProgram, box: Box): ScenarioRow {
+function tightenInAllScenarios(row: ScenarioRow, shortfall: number, program: LinearProgram, box: Box): ScenarioRow {
   const { columns } = row;
   let { coefficients, constants } = row;
   columns.forEach((j, at) => {
@@ -22,7 +22,7 @@ function tightenRow(row: ScenarioRow, shortfall: number, program: LinearProgram,
 export function tightenTableBigMs(table: ScenarioTable, program: LinearProgram, box: Box): ScenarioTable {
   const tighten = (row: ScenarioRow) => {
     const shortfall = intervalBigMs({ ...table, rows: [row] }, box).reduce((most, one) => Math.max(most, one));
-    return shortfall > 0 ? tightenRow(row, shortfall, program, box) : row;
+    return shortfall > 0 ? tightenInAllScenarios(row, shortfall, program, box) : row;
   };
   return { ...table, rows: table.rows.map(tighten) };
 }

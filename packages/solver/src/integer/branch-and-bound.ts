@@ -5,6 +5,7 @@ import {
   type LinearProgram,
   NEARLY_WHOLE,
   ROW_TOLERANCE,
+  SearchTree,
   SUM_MARGIN,
 } from "@chancebound/core/internal";
 import type { CertifiedLp } from "../linear/certified-lp.js";
@@ -24,10 +25,8 @@ export class CertifiedTree {
   x: Float64Array | undefined;
   objective: number;
   private readonly root: LinearProgram;
-  private readonly open: Node[];
+  private readonly tree: SearchTree<Node>;
   private readonly round: (bound: number) => number;
-  /** The least bound among the nodes that were closed without being refuted. */
-  private closedBound = Infinity;
 
   constructor(
     private readonly lp: CertifiedLp,
@@ -35,14 +34,15 @@ export class CertifiedTree {
   ) {
     this.root = packProgram(lp);
     const whole = (round: typeof Math.ceil) => (side: number, j: number) => (lp.integer[j] ? round(side) : side);
-    this.open = [{ lower: lp.lower.map(whole(Math.ceil)), upper: lp.upper.map(whole(Math.floor)), bound: -Infinity }];
+    const box = { lower: lp.lower.map(whole(Math.ceil)), upper: lp.upper.map(whole(Math.floor)) };
+    this.tree = new SearchTree({ ...box, bound: -Infinity }, "best-first");
     this.objective = options.cutoff;
     this.round = boundRounding(this.root);
   }
 
   /** Whether every node was visited. A gap that is left then comes from LPs that rounding kept from being settled. */
   get isExhausted(): boolean {
-    return this.open.length === 0;
+    return this.tree.openCount === 0;
   }
 
   /** Fixes the integers as in a point, and keeps the best completion if it is a better solution. */
@@ -57,19 +57,15 @@ export class CertifiedTree {
 
   /** Dives from the open node with the least bound, again and again. Undefined if the relaxation is unbounded. */
   search(mostNodes: number): Outcome | undefined {
-    const { open, options } = this;
-    let diving = false;
-    for (let nodes = 0; open.length > 0 && nodes < mostNodes && !options.clock.expired(); nodes++) {
-      if (!diving) {
-        open.sort((a, b) => b.bound - a.bound || 0);
-        options.onBound(this.bound());
-      }
-      const before = open.length;
-      if (!this.visit(open.pop() as Node)) {
+    const { tree, options } = this;
+    for (let nodes = 0; tree.openCount > 0 && nodes < mostNodes && !options.clock.expired(); nodes++) {
+      const children = this.visit(tree.take() as Node);
+      if (!children) {
         this.setBox(this.root);
         return undefined;
       }
-      diving = open.length >= before;
+      tree.add(children, { dive: true });
+      if (children.length === 0 && tree.openCount > 0) options.onBound(this.bound());
     }
     this.setBox(this.root);
     const bound = this.bound();
@@ -78,7 +74,7 @@ export class CertifiedTree {
   }
 
   private bound(): number {
-    return this.open.reduce((least, { bound }) => Math.min(least, bound), Math.min(this.closedBound, this.objective));
+    return Math.min(this.tree.bound, this.objective);
   }
 
   private isPruned(bound: number): boolean {
@@ -89,11 +85,11 @@ export class CertifiedTree {
     );
   }
 
-  /** False if the node's relaxation is unbounded. */
-  private visit(node: Node): boolean {
+  /** Returns the node's children, or undefined if its relaxation is unbounded. */
+  private visit(node: Node): Node[] | undefined {
     const { lp, root } = this;
     const outcome = this.isPruned(node.bound) ? undefined : this.solveWithin(node);
-    if (outcome?.status === "unbounded") return false;
+    if (outcome?.status === "unbounded") return undefined;
     const bound = Math.max(node.bound, this.round(outcome?.bound ?? -Infinity));
     const box = { lower: lp.lower.slice(), upper: lp.upper.slice() };
     const x = outcome?.x && intoBox(outcome.x, box);
@@ -110,14 +106,11 @@ export class CertifiedTree {
         j = free.find((at) => suspects.includes(at)) ?? (j !== undefined && distance(j) > 0 ? j : undefined);
       }
     }
-    if (!x || j === undefined || this.isPruned(bound)) this.closedBound = Math.min(this.closedBound, bound);
-    else {
-      const split = Math.min(Math.floor(x[j]), box.upper[j] - 1);
-      const down = { lower: box.lower, upper: box.upper.with(j, split), bound };
-      const up = { lower: box.lower.with(j, split + 1), upper: box.upper, bound };
-      this.open.push(...(x[j] - split > 0.5 ? [down, up] : [up, down]));
-    }
-    return true;
+    if (!x || j === undefined || this.isPruned(bound)) return this.tree.close(bound);
+    const split = Math.min(Math.floor(x[j]), box.upper[j] - 1);
+    const down = { lower: box.lower, upper: box.upper.with(j, split), bound };
+    const up = { lower: box.lower.with(j, split + 1), upper: box.upper, bound };
+    return x[j] - split > 0.5 ? [down, up] : [up, down];
   }
 
   private solveWithin({ lower, upper }: Box): Outcome {
