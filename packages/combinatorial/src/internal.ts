@@ -1,5 +1,6 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
+export { coveringCutoffsMethod, upperCornerMethod, whyNotCovering } from "./covering.js";
 export { FIRST_FIT, firstFit } from "./first-fit.js";
 export * from "./index.js";
 export { listSets, SET_LISTING, whyNotSetListing } from "./listing.js";

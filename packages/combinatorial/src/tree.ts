@@ -65,7 +65,11 @@ export class OracleTree {
   private readonly tree: SearchTree<Node>;
   private misses = 0;
 
-  constructor(private readonly task: IntegerTask) {
+  /** Looks only for solutions below the `target`, and below the incumbent. */
+  constructor(
+    private readonly task: IntegerTask,
+    private readonly target = Infinity,
+  ) {
     const { problem, search } = task;
     this.program = boundedProgram(problem);
     this.oracles = problem.chance.map((constraint) => feasibilityOracle(problem, constraint, search.clock));
@@ -110,12 +114,14 @@ export class OracleTree {
     return this.tree.close(this.roundUp(bound));
   }
 
+  private get cutoff(): number {
+    return Math.min(this.target, this.task.search.incumbent()?.objective ?? Infinity);
+  }
+
   private isHopeless(bound: number): boolean {
-    const { search } = this.task;
-    const cutoff = search.incumbent()?.objective;
-    return (
-      this.roundUp(bound) >= (cutoff === undefined ? Infinity : cutoff - (search.settings.gap / 2) * Math.abs(cutoff))
-    );
+    const { cutoff } = this;
+    const margin = cutoff < Infinity ? (this.task.search.settings.gap / 2) * Math.abs(cutoff) : 0;
+    return this.roundUp(bound) >= cutoff - margin;
   }
 
   /** Returns the node's children, the one to try first last. */
@@ -127,8 +133,8 @@ export class OracleTree {
     const touched = this.oracles.filter(({ effects }) => !from || effects.has(from.variable));
     const isRefuted = touched.some((oracle) => this.failsThroughout(oracle, node));
     const { bound, x } = isRefuted ? { bound: Infinity, x: undefined } : this.relax(lp, node, touched);
-    const cutoff = search.incumbent()?.objective;
-    if (from && cutoff !== undefined) this.branching.learn(from, Math.min(bound, cutoff) - node.bound);
+    const { cutoff } = this;
+    if (from && cutoff < Infinity) this.branching.learn(from, Math.min(bound, cutoff) - node.bound);
     if (!x || this.isHopeless(bound)) return this.settle(bound);
 
     const { integer } = this.program;
@@ -136,7 +142,7 @@ export class OracleTree {
     const point = isWhole ? x.map((value, j) => (integer[j] ? Math.round(value) + 0 : value)) : x;
     const failing = isWhole ? this.oracles.find((oracle) => oracle.fails(point)) : undefined;
     // A miss is offered now and then while there is no solution, as it shows what level is within reach.
-    const isOffered = failing ? cutoff === undefined && Number.isInteger(Math.log2(++this.misses)) : isWhole;
+    const isOffered = failing ? cutoff === Infinity && Number.isInteger(Math.log2(++this.misses)) : isWhole;
     if (isOffered && (await confirm(point, ORACLE_TREE)) && this.isHopeless(bound)) return this.settle(bound);
     const cuts = lp.bindingCuts();
     const branches = this.branching.branches(box, point, failing);

@@ -1,4 +1,9 @@
-import { setListingMethod } from "@chancebound/combinatorial/internal";
+import {
+  coveringCutoffsMethod,
+  setListingMethod,
+  upperCornerMethod,
+  whyNotCovering,
+} from "@chancebound/combinatorial/internal";
 import { hasIntegers, listOutcomes, type Problem } from "@chancebound/core/internal";
 import { whyNotLevels } from "@chancebound/scenarios/internal";
 import { suitsDenseSimplex } from "@chancebound/solver/internal";
@@ -47,13 +52,16 @@ export function tablePlan(problem: Problem): Plan {
   const suitsLevels =
     (rows.length > FEW_ROWS || (sidesOnly && (shape.variables > FEW_VARIABLES || structured))) &&
     !whyNotLevels(problem);
+  const covers = !whyNotCovering(problem);
 
   const tiny = shape.rows <= TINY_ROWS ? [branchAndBound(0.01), enumeration(0.1)] : [];
   const packsBins = shape.rows > TINY_ROWS && problem.chance.length > 1 && !setListingMethod.whyNot(problem);
-  const small = dense && !packsBins && shape.entries <= (suitsLevels ? OPENING_ENTRIES / 30 : OPENING_ENTRIES);
+  const small =
+    dense && !packsBins && shape.entries <= (suitsLevels || covers ? OPENING_ENTRIES / 30 : OPENING_ENTRIES);
   const opening = small
     ? [
         fromStart(0.05),
+        unlessSolved(upperCornerMethod),
         alsoX(0.1),
         ray,
         quantile(0.02),
@@ -81,16 +89,18 @@ export function tablePlan(problem: Problem): Plan {
   const solutions = [
     fromStart(1),
     setListingMethod,
-    ...[firstFit(0.5), firstPlan(1)].map(unlessSolved),
+    ...[upperCornerMethod, firstFit(0.5), firstPlan(1)].map(unlessSolved),
     ray,
     integerMoves(0.3, 2),
+    ...(covers ? [oracleTree(10)] : []),
     ...(shape.entries > LARGE_ENTRIES ? [cvar(3), alsoX(4)] : [alsoX(4), unlessSolved(cvar(3))]),
   ];
   const firstBounds = [
-    oracleTree(1),
+    oracleTree(covers ? 0.05 : 1),
     ...(shape.entries > LARGE_ENTRIES ? [lp(0.3)] : []),
     quantile(0.3),
     unlessSolved(alsoX(2)),
+    ...(covers ? [integerMoves(1, 3), coveringCutoffsMethod] : []),
   ];
   if (!dense) {
     const bounders = adaptive(repeated(lp, 0.7, 1), repeated(conflicts, 1, 1));

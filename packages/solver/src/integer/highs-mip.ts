@@ -13,9 +13,8 @@ export type MipOptions = Required<Pick<LinearOptions, "clock" | "gap" | "cutoff"
 const MIP_OVERHEAD = 10;
 
 const EMPHASES = {
-  // With a good start, searching its neighbourhoods and long strong branching take most of the time and gain little.
+  // With a good start, sub-MIPs that ignore it and long strong branching take most of the time and gain little.
   bound: {
-    mip_heuristic_run_rins: false,
     mip_heuristic_run_rens: false,
     mip_heuristic_run_root_reduced_cost: false,
     mip_pscost_minreliable: 2,
