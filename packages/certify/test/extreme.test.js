@@ -3,8 +3,8 @@ import { solve } from "../dist/index.js";
 import { asProblem, extremeModel, judge } from "./extreme-models.js";
 
 const COUNT = 300 * Number(process.env.TEST_SCALE ?? 1);
-/** A ray of integers behind a penalty, a big-M beside large terms, and rows that leave no interior. */
-const HARD_SEEDS = [12592, 19221, 24912];
+/** A ray of integers behind a penalty, a big-M beside large terms, rows that leave no interior, and an integer near 2³¹. */
+const HARD_SEEDS = [12592, 19221, 24912, 24957];
 
 test("solve is never false on extreme models, against exact arithmetic", { timeout: 400 * COUNT }, async () => {
   // On such models a solution that uses the rows' tolerance can beat a true bound, which is then withdrawn.

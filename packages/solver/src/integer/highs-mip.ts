@@ -4,6 +4,7 @@ import { UNSOLVED } from "../linear/certified-lp.js";
 import { costsOf, createModel, disposeModel, runModel } from "../linear/highs-model.js";
 import type { LinearOptions } from "../linear/options.js";
 import type { Outcome } from "../outcome.js";
+import { hasHugeInteger } from "./far-sides.js";
 
 /** The options of a MIP solve, in the units of the scaled program. */
 export type MipOptions = Required<Pick<LinearOptions, "clock" | "gap" | "cutoff" | "onSolution" | "onBound">> &
@@ -29,6 +30,7 @@ function ontoBounds({ lower, upper }: Box, x: Float64Array): Float64Array {
 
 /** HiGHS's own branch and cut. Its bound rests on its tolerances. Undefined if the relaxation seems unbounded. */
 export function solveInHighs(highs: Highs, program: LinearProgram, options: MipOptions): Outcome | undefined {
+  if (hasHugeInteger(program)) return UNSOLVED;
   const { clock, gap, start, cutoff, onSolution, onBound } = options;
   const { modelStatus, callbackType, solutionStatus } = highs.constants;
   const costs = costsOf(program.rows.values.length, program.rows.lower.length + program.cost.length);
