@@ -1,4 +1,4 @@
-import { type Clock, dot, limitEffort, type Random } from "@chancebound/core/internal";
+import { type Clock, dot, HEURISTIC_GAP, limitEffort, type Random } from "@chancebound/core/internal";
 import {
   ascendingOrder,
   cutoffFor,
@@ -75,6 +75,6 @@ export class NeighbourhoodSearch {
   }
 
   private below(objective: number): number {
-    return cutoffFor(this.model.program, objective - 1e-5 * (Math.abs(objective) || 1)).cutoff;
+    return cutoffFor(this.model.program, objective - 10 * HEURISTIC_GAP * (Math.abs(objective) || 1)).cutoff;
   }
 }

@@ -32,7 +32,10 @@ export class Run {
     private readonly options: SearchOptions,
   ) {
     this.settings = settingsOf(options);
-    this.signal = AbortSignal.any([this.failure.signal, ...(options.signal ? [options.signal] : [])]);
+    const { signal, onProgress } = options;
+    // A joined signal stays in memory until the event loop turns, which a loop of small solves never lets it.
+    this.signal =
+      signal && onProgress ? AbortSignal.any([this.failure.signal, signal]) : (signal ?? this.failure.signal);
     this.clock = startClock({ timeLimit: this.settings.timeLimit, signal: this.signal });
   }
 

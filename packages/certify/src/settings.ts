@@ -1,5 +1,6 @@
 import {
   availableThreads,
+  DEFAULT_GAP,
   InputError,
   LEAST_GAP,
   type Method,
@@ -41,7 +42,7 @@ export function requireOption(name: string, value: unknown, wanted: string, isVa
 }
 
 export function settingsOf(options: SearchOptions): Settings {
-  const { timeLimit = 60, gap = 1e-4, confidence = 0.999, seed = 0, workers = availableThreads() } = options;
+  const { timeLimit = 60, gap = DEFAULT_GAP, confidence = 0.999, seed = 0, workers = availableThreads() } = options;
   requireOption("The time limit", timeLimit, "0 or more seconds", (value) => value >= 0);
   requireOption("The gap", gap, "0 or more", (value) => value >= 0 && value < Infinity);
   requireOption("The confidence", confidence, "above 0 and below 1", (value) => value > 0 && value < 1);

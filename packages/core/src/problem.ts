@@ -176,7 +176,7 @@ export function isLinear({ later, convex, target }: Problem): boolean {
 }
 
 /** For what reads only the linear objective and rows, and would be wrong to pass over the rest. */
-export function requireLinear({ convex, target }: Pick<Problem, "convex" | "target">, what: string): void {
+function requireLinear({ convex, target }: Pick<Problem, "convex" | "target">, what: string): void {
   const found = target ? "maximizes a probability" : convex && `has the convex term ${convex.terms[0].name}`;
   if (found)
     throw new InputError(`${what} takes only linear models, but this one ${found}. Use solve, check or bound.`);

@@ -1,4 +1,5 @@
 import {
+  DEFAULT_GAP,
   dot,
   hasIntegers,
   type LinearProgram,
@@ -78,7 +79,7 @@ async function solveScaled(
  * `bound` say nothing about the model.
  */
 export async function cvarPoint({ program, tables }: ScenarioModel, options: CvarOptions = {}): Promise<Outcome> {
-  const settings = { clock: startClock(options), gap: options.gap ?? 1e-4, vertex: options.vertex ?? true };
+  const settings = { clock: startClock(options), gap: options.gap ?? DEFAULT_GAP, vertex: options.vertex ?? true };
   const first = tables.map((table) => table.rows.map((row) => firstScale(table, row)));
   const spreadMoves = tables.some(({ rows }) => rows.length > 1 && rows.some((row) => row.stride > 0));
   if (!spreadMoves) return solveScaled(program, tables, first, settings);

@@ -1,7 +1,7 @@
 import type { Clock } from "@chancebound/core";
 
 /** Abandons a computation on laws that has run past the time limit. Whatever was established before it stands. */
-export class OutOfTime extends Error {}
+class OutOfTime extends Error {}
 
 /** Small lattices still finish past the deadline, so that a point found at the last moment can be judged. */
 export const GRACE_MILLISECONDS = 150;

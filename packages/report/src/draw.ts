@@ -4,7 +4,7 @@ import { formatNumber } from "./figures.js";
 import { Html } from "./html.js";
 
 /** A chart is drawn twice, as one that shrank to fit a phone could not be read. The style sheet shows one. */
-export const WIDTHS = { wide: 880, narrow: 400 } as const;
+const WIDTHS = { wide: 880, narrow: 400 } as const;
 
 /** `description` must hold no words of the user's: only a chart's text is escaped, and not its attributes. */
 export function draw(description: string, optionsAt: (width: number) => Plot.PlotOptions): Html {

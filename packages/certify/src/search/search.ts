@@ -24,7 +24,7 @@ async function followPlan(session: Session): Promise<Bracket> {
 }
 
 /** Searches a rewritten problem, and keeps what holds for the original. Its solutions are rechecked there. */
-export async function searchRewritten(
+async function searchRewritten(
   rewrite: Rewrite,
   session: Session,
   search: (inner: Session) => Promise<Bracket>,

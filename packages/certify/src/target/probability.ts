@@ -18,7 +18,7 @@ const FIRST_RISK = 0.1;
  * How likely x is to meet the rows whose probability is the objective. On named laws, the judge's evidence counts where
  * it shows more than computation does.
  */
-export function targetReport(problem: Problem, target: Target, x: Float64Array, evidence?: Evidence): ChanceReport {
+function targetReport(problem: Problem, target: Target, x: Float64Array, evidence?: Evidence): ChanceReport {
   const outcomes = listOutcomes(problem, { ...target, risk: 0 });
   if (outcomes) return { ...judgeOnTable({ ...target, risk: 0 }, outcomes, x).report, required: 0 };
   const { estimate: risk } = riskAt(problem, { ...target, risk: FIRST_RISK }, x);

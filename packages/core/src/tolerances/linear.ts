@@ -30,6 +30,10 @@ export const GIVEN_BIG_M = 1e-9;
 
 // The bracket.
 
+/** The relative gap at which a search stops, unless the user says otherwise. */
+export const DEFAULT_GAP = 1e-4;
+/** A heuristic does not pursue a smaller share of the objective than this. */
+export const HEURISTIC_GAP = 1e-6;
 /** The least gap that can be told from rounding, relative to the objective or, near 0, absolute. */
 export const LEAST_GAP = 1e-9;
 /**

@@ -1,5 +1,6 @@
 import {
   type Clock,
+  DEFAULT_GAP,
   hasIntegers,
   limitEffort,
   type Problem,
@@ -18,7 +19,6 @@ const MOST_STEPS = 2e6;
 const STEPS_PER_DEMAND = 25;
 /** In nominal seconds, for choosing the integers once the scenarios are chosen. */
 const INTEGER_EFFORT = 0.3;
-const INTEGER_GAP = 1e-4;
 /** The first solution should come soon, more than it should be good. */
 const FIRST_GAP = 0.5;
 
@@ -67,7 +67,7 @@ export class LevelSearch {
   /** Gives up the scenarios that the guide meets worst, and optimizes over the rest. */
   around(guide: Float64Array, clock: Clock): Found | undefined {
     this.giveUpWorst(guide, clock);
-    this.gap = INTEGER_GAP;
+    this.gap = DEFAULT_GAP;
     return this.complete(this.relaxed.solve(this.choice.failing, { clock }), clock);
   }
 
@@ -84,7 +84,7 @@ export class LevelSearch {
     if (!prices.some(Boolean) && !relaxed.prices.some(Boolean)) relaxed.solveRowsAlone(clock);
     for (const found of this.anneal(relaxed, prices, heat, clock)) {
       if (found && this.whole && this.gap === FIRST_GAP) yield this.completeIntegers(clock);
-      if (found) this.gap = INTEGER_GAP;
+      if (found) this.gap = DEFAULT_GAP;
       yield this.complete(found, clock);
     }
   }

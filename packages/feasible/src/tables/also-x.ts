@@ -1,3 +1,4 @@
+import { HEURISTIC_GAP } from "@chancebound/core/internal";
 import type { Found } from "./reoptimize.js";
 import type { Selection } from "./selection.js";
 
@@ -43,7 +44,7 @@ export async function alsoX(selection: Selection, floor: number): Promise<Found 
   let low = floor;
   for (let round = 0, stride = 0.05; best && round < BISECTIONS && !clock.expired(); round++) {
     const high: number = best.objective;
-    if (!(high - low > 1e-6 * Math.abs(high))) break;
+    if (!(high - low > HEURISTIC_GAP * Math.abs(high))) break;
     const size = best.x.reduce((sum, value, j) => sum + Math.abs(value * host.model.program.cost[j]), 0) || 1;
     const cutoff = Math.max((low + high) / 2, high - stride * size);
     if (attempt(cutoff)) stride *= 4;

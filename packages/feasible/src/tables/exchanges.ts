@@ -1,4 +1,4 @@
-import { type Clock, LEAST_GAP, type LinearProgram, type Random } from "@chancebound/core/internal";
+import { type Clock, HEURISTIC_GAP, type LinearProgram, type Random } from "@chancebound/core/internal";
 import type { ScenarioModel } from "@chancebound/scenarios/internal";
 import { type Found, withIntegersAt } from "./reoptimize.js";
 import { swapScenarios, towardsMedian } from "./swaps.js";
@@ -61,7 +61,8 @@ export class IntegerExchanges {
       const loss = found.objective - current.objective;
       this.typicalLoss = towardsMedian(this.typicalLoss, loss);
       if (loss < -HEAT * this.typicalLoss * Math.log(random())) current = found;
-      if (found.objective < best.objective - LEAST_GAP * Math.abs(best.objective)) [best, this.idleMoves] = [found, 0];
+      if (found.objective < best.objective - HEURISTIC_GAP * Math.abs(best.objective))
+        [best, this.idleMoves] = [found, 0];
       if (found.objective === -Infinity) break;
     }
     [this.current, this.best] = [current, best.objective];

@@ -2,6 +2,7 @@ import {
   boxBoundsCost,
   type Clock,
   dot,
+  HEURISTIC_GAP,
   hasIntegers,
   type LinearProgram,
   limitEffort,
@@ -45,7 +46,7 @@ async function reoptimizeInHighs(model: ScenarioModel, guide: Float64Array, cloc
   let { program } = model;
   for (let rows = held.tightest(guide); ; ) {
     program = withRows(program, rows);
-    const { status, x } = solver.solve(program, { clock, gap: 1e-5 });
+    const { status, x } = solver.solve(program, { clock, gap: 10 * HEURISTIC_GAP });
     if (!x) return undefined;
     rows = status === "unbounded" ? held.remaining(x) : held.broken(x);
     if (rows.length === 0) return status === "unbounded" ? { x, objective: -Infinity } : foundAt(program, x);
@@ -93,7 +94,7 @@ function dive(lp: HingeLp, program: LinearProgram, addBroken: () => boolean, clo
   let best: Found | undefined;
   const visit = (depth: number): void => {
     if (clock.expired() || depth > MAX_DEPTH || lp.solve(clock) !== "optimal") return;
-    if (best && lp.bound + program.offset >= best.objective - 1e-6 * Math.abs(best.objective)) return;
+    if (best && lp.bound + program.offset >= best.objective - HEURISTIC_GAP * Math.abs(best.objective)) return;
     let [j, farthest] = [-1, NEARLY_WHOLE];
     lp.x.forEach((value, at) => {
       const distance = program.integer[at] * Math.abs(value - Math.round(value));

@@ -96,7 +96,13 @@ export class Master {
     const program = this.withCuts(this.programFor({ box, room: 0 }));
     const found: Float64Array[] = [];
     const { bound, x, ray } = this.model
-      ? solver.solve(program, { clock, gap, cutoff, onSolution: (point) => found.push(point) })
+      ? solver.solve(program, {
+          clock,
+          gap,
+          cutoff,
+          emphasis: cutoff < Infinity ? "bound" : undefined,
+          onSolution: (point) => found.push(point),
+        })
       : await solveConvex(program, { clock, gap, feasible: true });
     return { bound, found: x && !ray && bound < cutoff ? [...found.slice(0, -1), x] : [] };
   }
