@@ -28,7 +28,10 @@ function ontoBounds({ lower, upper }: Box, x: Float64Array): Float64Array {
   return x.map((value, j) => [lower[j], upper[j]].find((side) => Math.abs(value - side) <= HOLDS) ?? value);
 }
 
-/** HiGHS's own branch and cut. Its bound rests on its tolerances. Undefined if the relaxation seems unbounded. */
+/**
+ * HiGHS's own branch and cut. Its bound rests on its tolerances. Undefined if the relaxation seems unbounded,
+ * and `UNSOLVED` if HiGHS fails or must not be asked.
+ */
 export function solveInHighs(highs: Highs, program: LinearProgram, options: MipOptions): Outcome | undefined {
   if (hasHugeInteger(program)) return UNSOLVED;
   const { clock, gap, start, cutoff, onSolution, onBound } = options;

@@ -21,7 +21,7 @@ import { normalizeRows } from "../linear/scaling.js";
 import type { Outcome } from "../outcome.js";
 import { suitsMipSolver, tightenBigMs } from "./big-m.js";
 import { CertifiedTree } from "./branch-and-bound.js";
-import { FAR, hasHugeInteger, withoutFarSides } from "./far-sides.js";
+import { FAR, withoutFarSides } from "./far-sides.js";
 import { type MipOptions, solveInHighs } from "./highs-mip.js";
 
 /** A program with up to this many integers first gets this many nodes of the certified tree, which mostly settle it. */
@@ -77,9 +77,9 @@ function search(lp: CertifiedLp, program: LinearProgram, options: MipOptions): O
     }
   }
   const tightened = suits ? program : tightenedBelow(program, tree.objective);
-  if (!suitsMipSolver(tightened) || hasHugeInteger(withoutFarSides(tightened) ?? tightened))
-    return tree.search(MOST_NODES);
+  if (!suitsMipSolver(tightened)) return tree.search(MOST_NODES);
   const outcome = solveTrusted(highs, tightened, { ...options, start: tree.x ?? options.start });
+  if (outcome === UNSOLVED) return tree.search(MOST_NODES);
   if (!outcome || !tree.x) return outcome;
   const bound = Math.min(Math.max(outcome.bound, first.bound), tree.objective);
   return { status: outcome.status === "stopped" ? "stopped" : "optimal", bound, x: outcome.x ?? tree.x };
