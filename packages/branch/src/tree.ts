@@ -1,4 +1,4 @@
-import { type Clock, INTEGER_MARGIN } from "@chancebound/core/internal";
+import { type Clock, INTEGER_MARGIN, integerColumns } from "@chancebound/core/internal";
 import { FAILED, HELD, HingeRelaxation, OPEN, type Presolved } from "@chancebound/scenarios/internal";
 import { DenseSimplex, type HingeLp, type Vertex } from "@chancebound/solver/internal";
 import type { FeasibilitySearch, Verdict } from "./feasibility-search.js";
@@ -53,7 +53,7 @@ export class Tree implements FeasibilitySearch {
     this.dense = this.lp instanceof DenseSimplex ? this.lp : undefined;
     this.lower = lower.slice();
     this.upper = upper.slice();
-    this.integers = Array.from(integer.keys()).filter((j) => integer[j]);
+    this.integers = integerColumns({ integer });
     this.branching = new PseudocostBranching(relaxation, this.integers);
   }
 

@@ -177,3 +177,8 @@ export class ProgramBuilder {
 export function withTerms(row: LinearRow, indices: readonly number[], values: readonly number[]): LinearRow {
   return { ...row, indices: [...Array.from(row.indices), ...indices], values: [...Array.from(row.values), ...values] };
 }
+
+/** The positions of the variables that must be whole. */
+export function integerColumns({ integer }: Pick<LinearProgram, "integer">): number[] {
+  return Array.from(integer.keys()).filter((j) => integer[j]);
+}

@@ -7,7 +7,7 @@ export * from "./hinge-lp.js";
 export * from "./index.js";
 export { tightenBigMs } from "./integer/big-m.js";
 export { cancels, proofOf } from "./linear/certificate.js";
-export { brokenRows, intoBox } from "./linear/feasibility.js";
+export { brokenRows, intoBox, ontoBounds } from "./linear/feasibility.js";
 export type { Emphasis } from "./linear/options.js";
 export { impliedBox, withImpliedFixings } from "./linear/propagation.js";
 export { openRegion, type Region } from "./linear/region.js";

@@ -2,6 +2,7 @@ import {
   type Clock,
   DEFAULT_GAP,
   hasIntegers,
+  integerColumns,
   limitEffort,
   type Problem,
   type Random,
@@ -52,7 +53,7 @@ export class LevelSearch {
     );
     const continuous = () => new HeldLp(solver, { ...model, program: withoutIntegers(program) }, origin);
     this.choice = new PricedChoice(model);
-    this.integers = Array.from(program.integer.keys()).filter((j) => program.integer[j]);
+    this.integers = integerColumns(program);
     this.relaxed = continuous();
     this.whole = hasIntegers(program) ? new HeldLp(solver, model, origin) : undefined;
     this.fixed = this.whole && program.integer.includes(0) ? continuous() : undefined;

@@ -1,4 +1,12 @@
-import { type Clock, DUALITY_GAP, dot, NEARLY_WHOLE, SOLVE_MARGIN, sparseDot } from "@chancebound/core/internal";
+import {
+  type Clock,
+  DUALITY_GAP,
+  dot,
+  integerColumns,
+  NEARLY_WHOLE,
+  SOLVE_MARGIN,
+  sparseDot,
+} from "@chancebound/core/internal";
 import type { Solver } from "@chancebound/solver/internal";
 import { programGivingUp } from "../extensive.js";
 import type { Master } from "../master/master.js";
@@ -66,7 +74,7 @@ export class NodeSolver {
     this.relaxation = parts.master.relaxation;
     const { integer } = this.relaxation.program;
     this.branching = new Branching(this.relaxation);
-    this.wholeColumns = Array.from(integer.keys()).filter((j) => integer[j]);
+    this.wholeColumns = integerColumns({ integer });
   }
 
   /** Returns the node's children, the one to dive into first. A node that the clock cuts short is its own child. */

@@ -7,7 +7,7 @@ import {
   startClock,
   withoutIntegers,
 } from "@chancebound/core/internal";
-import { loadSolver, type Outcome, type Solver } from "@chancebound/solver/internal";
+import { loadSolver, type Outcome, ontoBounds, type Solver } from "@chancebound/solver/internal";
 import { entryCount, normalized, rowCount, rowValues, type ScenarioBlock, type ScenarioProgram } from "./blocks.js";
 import { CutProgram } from "./cuts.js";
 import { satisfies, siftWithHighs } from "./linear.js";
@@ -50,9 +50,9 @@ function near({ program, blocks }: ScenarioProgram, x: Float64Array): Selection[
 }
 
 /** Puts variables that an interior point left next to a bound on it. */
-function snapped({ program: { lower, upper } }: ScenarioProgram, x: Float64Array, units: Float64Array): Float64Array {
+function snapped({ program }: ScenarioProgram, x: Float64Array, units: Float64Array): Float64Array {
   const reach = DUALITY_GAP * x.reduce((most, value, j) => Math.max(most, Math.abs(value) / units[j]), 0);
-  return x.map((value, j) => [lower[j], upper[j]].find((side) => Math.abs(value - side) <= reach * units[j]) ?? value);
+  return ontoBounds(x, program, (j) => reach * units[j]);
 }
 
 /** Starts from Markov's relaxation, and leaves to HiGHS whatever the interior point does not suit or settle. */

@@ -1,6 +1,7 @@
-import { type Box, HOLDS, type LinearProgram } from "@chancebound/core/internal";
+import { HOLDS, type LinearProgram } from "@chancebound/core/internal";
 import type { Highs } from "highs";
 import { UNSOLVED } from "../linear/certified-lp.js";
+import { ontoBounds } from "../linear/feasibility.js";
 import { costsOf, createModel, disposeModel, runModel } from "../linear/highs-model.js";
 import type { LinearOptions } from "../linear/options.js";
 import type { Outcome } from "../outcome.js";
@@ -23,11 +24,6 @@ const EMPHASES = {
   solutions: { mip_heuristic_effort: 0.8, mip_pscost_minreliable: 0 },
 };
 
-/** HiGHS leaves rounding on variables that are at a bound. Behind a binary of 0, any of it breaks the row. */
-function ontoBounds({ lower, upper }: Box, x: Float64Array): Float64Array {
-  return x.map((value, j) => [lower[j], upper[j]].find((side) => Math.abs(value - side) <= HOLDS) ?? value);
-}
-
 /**
  * HiGHS's own branch and cut. Its bound rests on its tolerances. Undefined if the relaxation seems unbounded,
  * and `UNSOLVED` if HiGHS fails or must not be asked.
@@ -37,6 +33,8 @@ export function solveInHighs(highs: Highs, program: LinearProgram, options: MipO
   const { clock, gap, start, cutoff, onSolution, onBound } = options;
   const { modelStatus, callbackType, solutionStatus } = highs.constants;
   const costs = costsOf(program.rows.values.length, program.rows.lower.length + program.cost.length);
+  // HiGHS leaves rounding on variables that are at a bound. Behind a binary of 0, any of it breaks the row.
+  const snapped = (x: Float64Array) => ontoBounds(x, program, () => HOLDS);
   let iterations = 0;
   let reported = -Infinity;
   const model = createModel(highs, program);
@@ -50,7 +48,7 @@ export function solveInHighs(highs: Highs, program: LinearProgram, options: MipO
     };
     const status = runModel(highs, model, clock, settings, {
       [callbackType.mipImprovingSolution]: ({ data }) => {
-        if (data.mip_solution) onSolution(ontoBounds(program, data.mip_solution));
+        if (data.mip_solution) onSolution(snapped(data.mip_solution));
       },
       [callbackType.mipInterrupt]: (event) => {
         const { mip_total_lp_iterations: done = 0n, mip_dual_bound: bound = -Infinity } = event.data;
@@ -74,7 +72,7 @@ export function solveInHighs(highs: Highs, program: LinearProgram, options: MipO
     return {
       status: status === modelStatus.optimal ? "optimal" : "stopped",
       bound: Math.min(bound < Infinity ? bound : reported, cutoff),
-      ...(found && { x: ontoBounds(program, model.getSolution().colValue) }),
+      ...(found && { x: snapped(model.getSolution().colValue) }),
     };
   } finally {
     disposeModel(highs, model);

@@ -24,3 +24,8 @@ export function verifiedPoint(program: Box & { rows: readonly LinearRow[] }, poi
     .map((x) => intoBox(x, program))
     .find((x) => brokenRows(program.rows, x, tolerance).length === 0);
 }
+
+/** Puts each variable that is within its reach of a bound on that bound. */
+export function ontoBounds(x: Float64Array, { lower, upper }: Box, reach: (j: number) => number): Float64Array {
+  return x.map((value, j) => [lower[j], upper[j]].find((side) => Math.abs(value - side) <= reach(j)) ?? value);
+}
