@@ -110,7 +110,7 @@ export class BranchAndBound {
     const floor = floorFor(cutoff, this.highestLift, host.bound());
     return openFeasibilitySearch(
       (near && this.screen?.screened(near)) ?? model,
-      { floor, cutoff, near },
+      { floor, cutoff, near, threads: host.threads },
       PRESOLVE_EFFORT,
       clock,
     );

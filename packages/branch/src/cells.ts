@@ -1,7 +1,14 @@
-import { type Box, type Clock, type LinearProgram, unpackRows } from "@chancebound/core/internal";
-import { pickScenarios, presolve, type ScenarioModel, withObjectiveRange } from "@chancebound/scenarios/internal";
+import { type Box, type Clock, type LinearProgram, ownModule, unpackRows } from "@chancebound/core/internal";
+import {
+  pickScenarios,
+  presolve,
+  type ScenarioModel,
+  scenarioShape,
+  withObjectiveRange,
+} from "@chancebound/scenarios/internal";
 import { CellTable, type DenseRow, denseRows, orthogonalEqualities, propagate } from "./cell-rows.js";
-import type { FeasibilitySearch, Verdict } from "./feasibility-search.js";
+import type { Verdict } from "./feasibility-search.js";
+import { type DivisibleSearch, type Frontier, type SliceTask, sliceTask } from "./parallel-search.js";
 import { Tree } from "./tree.js";
 
 /** A cell with no more undecided scenarios than this goes to a tree. */
@@ -21,11 +28,20 @@ export function dimensionOf({ lower, upper, rows }: LinearProgram): number {
   return lower.filter((side, j) => side < upper[j]).length - equalities.length;
 }
 
+export const task: SliceTask<ScenarioModel, Cell> = sliceTask(
+  ownModule(import.meta.url, "cells.js"),
+  async (model, { nodes }, clock) => {
+    clock.spend(20 * scenarioShape(model).entries);
+    return new Cells(model, nodes);
+  },
+);
+
 /**
  * Branches on the variables, for few of them and many scenarios. Within a small cell nearly every scenario plainly
  * holds or plainly fails, so the cell is pruned by counting, and its halves look only at the undecided rest.
  */
-export class Cells implements FeasibilitySearch {
+export class Cells implements DivisibleSearch<ScenarioModel, Cell> {
+  readonly task = task;
   progress = 0;
   private program: LinearProgram;
   private rows: DenseRow[];
@@ -35,7 +51,11 @@ export class Cells implements FeasibilitySearch {
   private readonly pending: Cell[];
 
   /** The model's box must be finite. */
-  constructor({ program, tables }: ScenarioModel) {
+  constructor(
+    private readonly model: ScenarioModel,
+    cells?: readonly Cell[],
+  ) {
+    const { program, tables } = model;
     const { lower, upper } = program;
     this.program = program;
     this.rows = denseRows(program);
@@ -44,7 +64,7 @@ export class Cells implements FeasibilitySearch {
     this.tables = tables.map((table) => new CellTable(table, equalities, metric));
     this.sensitivities = lower.map((_, j) => this.tables.reduce((sum, table) => sum + table.sensitivities[j], 0));
     const parts = tables.map(({ weights, budget }) => ({ scenarios: Int32Array.from(weights.keys()), left: budget }));
-    this.pending = [{ lower, upper, parts, share: 1 }];
+    this.pending = cells?.slice() ?? [{ lower, upper, parts, share: 1 }];
     this.firstSize = this.longestSide(program).size;
   }
 
@@ -66,6 +86,14 @@ export class Cells implements FeasibilitySearch {
       if (clock.expired() && this.pending.length > 0) return { status: "open" };
     }
     return { status: "refuted" };
+  }
+
+  root(): ScenarioModel {
+    return this.model;
+  }
+
+  frontier(): Frontier<Cell> {
+    return { nodes: this.pending, learned: new Float64Array() };
   }
 
   lowerCutoff(cutoff: number): void {

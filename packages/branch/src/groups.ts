@@ -1,72 +1,116 @@
-import { type Clock, INTEGER_MARGIN } from "@chancebound/core/internal";
+import { type Clock, INTEGER_MARGIN, ownModule, pureTask, WorkerPool } from "@chancebound/core/internal";
 import { pickScenarios, type ScenarioModel } from "@chancebound/scenarios/internal";
+import { deal } from "./dealing.js";
 import { type Range, refute } from "./refutation.js";
 
 /** `weak` means that the groups have solutions too good to refute the range, however long the search. */
 export type GroupVerdict = "refuted" | "weak" | "open";
 
-/** A group whose first tries fall this far short of its share dooms the attempt. */
-const TOLERATED_SHORTAGE = 0.25;
+/** The share of its weight by which a group takes on more or less. */
 const ADJUSTMENT = 0.08;
+/** Other groups can make up for about this many failed proofs, and one more for every few that went through. */
+const TOLERATED_FAILURES = 2;
+const PROOFS_PER_FAILURE = 3;
+/** One proof may take this many times its part of the effort. */
+const OVERDRAFT = 3;
 
-/** Dealing back and forth keeps the first group from getting the worst of every round. */
-function deal(scenarios: number, count: number): number[][] {
-  const groups = Array.from({ length: count }, (): number[] => []);
-  for (let s = 0; s < scenarios; s++)
-    groups[Math.floor(s / count) % 2 === 0 ? s % count : count - 1 - (s % count)].push(s);
-  return groups;
+interface Proof {
+  readonly model: ScenarioModel;
+  readonly range: Range;
+  readonly effort: number;
+}
+
+export const task = pureTask(
+  ownModule(import.meta.url, "groups.js"),
+  async ({ model, range, effort }: Proof, clock) => (await refute(model, range, effort, clock)).status,
+);
+
+interface Group {
+  readonly picks: readonly number[];
+  readonly fairShare: number;
+  /** The weight that is known to fail within the group, and the effort that the proof took. */
+  proven: number;
+  cost: number;
 }
 
 /**
  * Deals one table's scenarios into groups, and proves for each that some weight must fail within it. If those weights
  * sum to more than the budget, the range holds no solution. A tree grows exponentially with its budget, so many small
- * ones prove far more in the same time than one large one. The scenarios should be sorted by slack, which makes the
- * groups alike.
+ * ones prove far more in the same time than one large one. A proof also serves every lower cutoff.
  */
-export async function refuteByGroups(
-  { program, tables }: ScenarioModel,
-  { table: split, count, effort, ...range }: Range & { table: number; count: number; effort: number },
-  clock: Clock,
-): Promise<GroupVerdict> {
-  const table = tables[split];
-  // Passing a whole budget takes a whole unit more.
-  const unit = table.weights.every(Number.isInteger) ? 1 : 0;
-  const end = clock.effort() + effort;
-  const fairShare = (table.budget + unit) / count;
-  if (fairShare === 0) return "weak";
-  let owed = table.budget + unit;
-  let [found, opened] = [0, 0];
-  for (const [group, picks] of deal(table.count, count).entries()) {
-    const groupsLeft = count - group;
-    const allowed = (end - clock.effort()) / groupsLeft;
-    const step = Math.max(unit, ADJUSTMENT * fairShare);
-    const whole = (weight: number) => (unit ? Math.ceil(weight - INTEGER_MARGIN) : weight);
-    const proves = async (weight: number, effort: number) => {
-      const part = pickScenarios(table, picks, weight - unit);
-      const { status } = await refute({ program, tables: tables.with(split, part) }, range, effort, clock);
-      found += Number(status === "found");
-      opened += Number(status === "open");
-      return status === "refuted";
-    };
-    const deadline = clock.effort() + allowed;
-    let weight = whole(owed / groupsLeft);
-    while (weight > 0 && !(await proves(weight, 1.5 * allowed))) {
-      weight = whole(weight - step);
-      const hopeless = groupsLeft === 1 || (owed - weight) / (groupsLeft - 1) > (1 + TOLERATED_SHORTAGE) * fairShare;
-      if (hopeless || weight < fairShare / 2 || clock.effort() > end || clock.expired())
-        return found > opened ? "weak" : "open";
-    }
-    // An easy group takes on more, to spare the later ones.
-    for (
-      let more = whole(weight + step);
-      more <= owed && clock.effort() < deadline - allowed / 2;
-      more = whole(more + step)
-    ) {
-      if (!(await proves(more, deadline - clock.effort()))) break;
-      weight = more;
-    }
-    owed -= Math.max(0, weight);
-    if (owed <= 0) return "refuted";
+export class ScenarioGroups {
+  private readonly groups: Group[];
+  /** Passing a whole budget takes a whole unit more. */
+  private readonly unit: number;
+  private readonly step: number;
+  private cutoff = Infinity;
+
+  /** The table's scenarios should come tightest at `near` first. */
+  constructor(
+    private readonly model: ScenarioModel,
+    private readonly table: number,
+    count: number,
+    near: Float64Array | undefined,
+    clock: Clock,
+  ) {
+    const { weights, budget } = model.tables[table];
+    this.unit = weights.every(Number.isInteger) ? 1 : 0;
+    const whole = (weight: number) => (this.unit ? Math.ceil(weight - INTEGER_MARGIN) : weight);
+    this.step = Math.max(this.unit, whole((ADJUSTMENT * budget) / count - this.unit / 2));
+    let rest = budget + this.unit;
+    const hands = deal(model.tables[table], count, near ?? new Float64Array(model.program.cost.length), clock);
+    this.groups = hands.map((picks, at) => {
+      const fairShare = whole(rest / (count - at));
+      rest -= fairShare;
+      return { picks, fairShare, proven: 0, cost: 0 };
+    });
   }
-  return "open";
+
+  async refute({ threads = 1, ...range }: Range, effort: number, clock: Clock): Promise<GroupVerdict> {
+    const { groups, step } = this;
+    if (step === 0) return "weak";
+    if (range.cutoff > this.cutoff) for (const group of groups) group.proven = 0;
+    this.cutoff = range.cutoff;
+    // The aims and what is owed always add up to the weight that must be shown to fail.
+    const parts = groups.map((group) => ({ group, aim: Math.max(group.fairShare, group.proven), hasFailed: false }));
+    let owed = parts.reduce((sum, { group, aim }) => sum + (group.fairShare - aim), 0);
+    const tally = { refuted: groups.filter(({ proven, fairShare }) => proven >= fairShare).length, found: 0, open: 0 };
+    const failure = () => (tally.found > tally.open ? "weak" : "open");
+    const pool = new WorkerPool(task, threads);
+    try {
+      while (owed <= 0) {
+        const unproven = parts.filter(({ group, aim }) => aim > group.proven);
+        if (unproven.length === 0) return "refuted";
+        for (const { group, aim } of unproven)
+          pool.submit({ model: this.modelOf(group, aim), range, effort: (OVERDRAFT * effort) / groups.length }, clock);
+        for (const part of unproven) {
+          if (clock.expired()) return "open";
+          const { outcome, effort: cost } = await pool.collect(clock);
+          tally[outcome]++;
+          if (outcome === "refuted") Object.assign(part.group, { proven: part.aim, cost });
+          else {
+            const aim = Math.max(part.group.proven, part.aim - step);
+            owed += part.aim - aim;
+            Object.assign(part, { aim, hasFailed: true });
+          }
+          if (tally.found + tally.open > TOLERATED_FAILURES + tally.refuted / PROOFS_PER_FAILURE) return failure();
+        }
+        // The groups whose proofs came cheapest make up for the others.
+        for (const part of parts.filter(({ hasFailed }) => !hasFailed).sort((a, b) => a.group.cost - b.group.cost)) {
+          const more = Math.max(0, Math.min(step, owed));
+          part.aim += more;
+          owed -= more;
+        }
+      }
+      return failure();
+    } finally {
+      pool.clear();
+    }
+  }
+
+  /** The model in which less than `weight` fails within the group, or no more than it if the weights are not whole. */
+  private modelOf({ picks }: Group, weight: number): ScenarioModel {
+    const { program, tables } = this.model;
+    return { program, tables: tables.with(this.table, pickScenarios(tables[this.table], picks, weight - this.unit)) };
+  }
 }

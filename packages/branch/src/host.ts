@@ -2,6 +2,8 @@ import { LEAST_GAP, type Search } from "@chancebound/core/internal";
 
 /** The search that a tree reports to, for a prepared model in the minimizing sense. */
 export interface TreeHost extends Pick<Search, "bound" | "incumbent"> {
+  /** The most threads that the tree may keep busy. */
+  readonly threads: number;
   raiseBound(value: number): void;
   /** Takes a point that seems to be a solution. The host repairs and improves it, and may reject it. */
   propose(x: Float64Array): Promise<void>;

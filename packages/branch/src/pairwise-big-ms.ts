@@ -11,58 +11,64 @@ import {
 const MAX_PAIRS = 4e6;
 const MAX_WORK = 1.5e9;
 
-/** Keeps every pair's η, so that each decision in the tree can lower the big-Ms of the other rows. */
-export class PairwiseBigMs {
+/** Every pair's η, as plain data. */
+export interface Pairs {
   /** `etas[j][row]`: the most that the row can fall short while member j holds. */
-  private readonly etas: Float64Array[] = [];
+  readonly etas: readonly Float64Array[];
   /** For each row, the members with the least η, as far as they can decide its big-M. */
-  private readonly rankings: Int32Array[] = [];
+  readonly rankings: readonly Int32Array[];
+}
 
-  /** Undefined if there are too many pairs. */
-  static async open(relaxation: HingeRelaxation, clock: Clock): Promise<PairwiseBigMs | undefined> {
-    const { model, count, starts, tableOf, scenarioOf, entryOf, weights } = relaxation.host;
-    const size = count * starts[count];
-    const dearest = Math.max(...model.tables.flatMap(({ rows }) => rows.map(pairCost)));
-    if (size > MAX_PAIRS || size * dearest > MAX_WORK) return undefined;
-    const pairs = new PairwiseBigMs(relaxation);
-    const { etas, rankings } = pairs;
-    for (let j = 0; j < count; j++) etas.push(new Float64Array(starts[count]).fill(Infinity));
-    const families = model.tables.map(({ rows }) => rows.map((row) => pairwiseShortfall(model.program, row)));
-    const column = new Float64Array(count);
-    for (let i = 0; i < count; i++) {
-      const table = tableOf[i];
-      for (let row = starts[i]; row < starts[i + 1]; row++) {
-        const eta = families[table][entryOf[row] % families[table].length];
-        for (let j = 0; j < count; j++) {
-          column[j] = j !== i && tableOf[j] === table ? eta(scenarioOf[i], scenarioOf[j]) : Infinity;
-          etas[j][row] = column[j];
-        }
-        let spent = weights[i];
-        const decides = (j: number) => {
-          const before = spent;
-          spent += weights[j];
-          return before <= relaxation.left[table] && column[j] < Infinity;
-        };
-        rankings[row] = ascendingOrder(column).filter(decides);
-        clock.spend(count * (100 + dearest));
+/** Undefined if there are too many. */
+export async function measurePairs(relaxation: HingeRelaxation, clock: Clock): Promise<Pairs | undefined> {
+  const { model, count, starts, tableOf, scenarioOf, entryOf, weights } = relaxation.host;
+  const size = count * starts[count];
+  const dearest = Math.max(...model.tables.flatMap(({ rows }) => rows.map(pairCost)));
+  if (size > MAX_PAIRS || size * dearest > MAX_WORK) return undefined;
+  const etas = Array.from({ length: count }, () => new Float64Array(starts[count]).fill(Infinity));
+  const rankings: Int32Array[] = [];
+  const families = model.tables.map(({ rows }) => rows.map((row) => pairwiseShortfall(model.program, row)));
+  const column = new Float64Array(count);
+  for (let i = 0; i < count; i++) {
+    const table = tableOf[i];
+    for (let row = starts[i]; row < starts[i + 1]; row++) {
+      const eta = families[table][entryOf[row] % families[table].length];
+      for (let j = 0; j < count; j++) {
+        column[j] = j !== i && tableOf[j] === table ? eta(scenarioOf[i], scenarioOf[j]) : Infinity;
+        etas[j][row] = column[j];
       }
-      if (clock.expired()) return undefined;
-      await clock.breathe();
+      let spent = weights[i];
+      const decides = (j: number) => {
+        const before = spent;
+        spent += weights[j];
+        return before <= relaxation.left[table] && column[j] < Infinity;
+      };
+      rankings[row] = ascendingOrder(column).filter(decides);
+      clock.spend(count * (100 + dearest));
     }
-    return pairs;
+    if (clock.expired()) return undefined;
+    await clock.breathe();
   }
+  return { etas, rankings };
+}
 
-  private constructor(private readonly relaxation: HingeRelaxation) {}
+/** Lets each decision in the tree lower the big-Ms of the other rows. */
+export class PairwiseBigMs {
+  constructor(
+    private readonly relaxation: HingeRelaxation,
+    private readonly pairs: Pairs,
+  ) {}
 
   noteHeld(member: number): void {
     const { bigMs } = this.relaxation;
-    const etas = this.etas[member];
+    const etas = this.pairs.etas[member];
     for (let row = 0; row < etas.length; row++) if (etas[row] < bigMs[row]) bigMs[row] = etas[row];
   }
 
   /** Fails the members whose holding would make this one hold, and lowers the big-Ms to what the budget now allows. */
   noteFailed(member: number, clock: Clock): void {
-    const { relaxation, etas, rankings } = this;
+    const { relaxation } = this;
+    const { etas, rankings } = this.pairs;
     const { host, states, bigMs, left } = relaxation;
     const { starts, weights, tableOf } = host;
     for (let j = 0; j < host.count; j++) {

@@ -18,33 +18,34 @@ export interface Step {
   readonly parentRoom: number;
 }
 
+/** The gain that is expected before any has been seen. */
+const FIRST_GAIN = 0.1;
+
 /** Running means of how much room a branch took per unit of distance. */
 class Pseudocosts {
-  private readonly sums: Float64Array;
-  private readonly counts: Float64Array;
-  private sum = 0.1;
-  private count = 1;
-
-  constructor(size: number) {
-    this.sums = new Float64Array(size);
-    this.counts = new Float64Array(size);
-  }
+  /** A sum and a count for each index, and then for all together. */
+  constructor(private readonly tallies: Float64Array) {}
 
   add(index: number, gain: number): void {
-    this.sums[index] += gain;
-    this.counts[index]++;
-    this.sum += gain;
-    this.count++;
+    const { tallies } = this;
+    tallies[2 * index] += gain;
+    tallies[2 * index + 1]++;
+    tallies[tallies.length - 2] += gain;
+    tallies[tallies.length - 1]++;
   }
 
   /** The overall mean counts as one observation. */
   expected(index: number): number {
-    return (this.sums[index] + this.sum / this.count) / (this.counts[index] + 1);
+    const { tallies } = this;
+    const overall = (tallies[tallies.length - 2] + FIRST_GAIN) / (tallies[tallies.length - 1] + 1);
+    return (tallies[2 * index] + overall) / (tallies[2 * index + 1] + 1);
   }
 }
 
 /** Picks the branch whose two sides are expected to take the most room, by the product of their pseudo-costs. */
 export class PseudocostBranching {
+  /** All that has been learned. */
+  readonly tallies: Float64Array;
   private readonly gains: Record<Branch["kind"], readonly [down: Pseudocosts, up: Pseudocosts]>;
 
   constructor(
@@ -52,8 +53,11 @@ export class PseudocostBranching {
     private readonly integers: readonly number[],
   ) {
     const { count, lp } = relaxation.host;
-    const pair = (size: number) => [new Pseudocosts(size), new Pseudocosts(size)] as const;
-    this.gains = { scenario: pair(count), integer: pair(lp.x.length) };
+    const [scenarios, variables] = [2 * (count + 1), 2 * (lp.x.length + 1)];
+    this.tallies = new Float64Array(2 * (scenarios + variables));
+    const side = (start: number, length: number) => new Pseudocosts(this.tallies.subarray(start, start + length));
+    const pair = (start: number, length: number) => [side(start, length), side(start + length, length)] as const;
+    this.gains = { scenario: pair(0, scenarios), integer: pair(2 * scenarios, variables) };
   }
 
   /** A pruned side, with no room, shows only that the gain is at least the parent's room. */

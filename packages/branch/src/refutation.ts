@@ -9,6 +9,7 @@ import {
 import { impliedBox } from "@chancebound/solver/internal";
 import { Cells, dimensionOf } from "./cells.js";
 import type { FeasibilitySearch, Verdict } from "./feasibility-search.js";
+import { type DivisibleSearch, ParallelSearch } from "./parallel-search.js";
 import { Tree } from "./tree.js";
 
 export interface Range {
@@ -17,6 +18,8 @@ export interface Range {
   readonly cutoff: number;
   /** A good point, if one is known. */
   readonly near: Float64Array | undefined;
+  /** If given, a long search is divided, and this many threads work on it. */
+  readonly threads?: number;
 }
 
 const MAX_CELL_VARIABLES = 12;
@@ -47,13 +50,18 @@ export async function openFeasibilitySearch(
   effort: number,
   clock: Clock,
 ): Promise<FeasibilitySearch | undefined> {
+  const { threads, ...objective } = range;
+  const divisible = <Root, Node>(search: DivisibleSearch<Root, Node>) =>
+    threads ? new ParallelSearch(search, threads) : search;
   const fewVariables = suitsCells(model, range);
   const cells =
     fewVariables && openCells({ ...model, program: withObjectiveRange(model.program, range.cutoff, range.floor) });
-  if (cells) return cells;
+  if (cells) return divisible(cells);
   const share = limitEffort(clock, effort);
-  const presolved = await presolveFully(await presolve(model, { ...range, clock: share }), share);
-  return presolved && ((fewVariables && openCells(presolved.model)) || Tree.open(presolved, clock));
+  const presolved = await presolveFully(await presolve(model, { ...objective, clock: share }), share);
+  if (!presolved) return undefined;
+  const closedCells = fewVariables && openCells(presolved.model);
+  return closedCells ? divisible(closedCells) : divisible(await Tree.open(presolved, clock));
 }
 
 /** Finds a solution in the range or proves that there is none, within `effort`. */

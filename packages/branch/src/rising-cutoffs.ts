@@ -1,19 +1,29 @@
-import type { Clock } from "@chancebound/core/internal";
+import type { Clock } from "@chancebound/core";
 import { cutoffFor, floorFor, highestLift, type ScenarioModel, scenarioShape } from "@chancebound/scenarios/internal";
 import { dimensionOf } from "./cells.js";
-import { refuteByGroups } from "./groups.js";
+import { ScenarioGroups } from "./groups.js";
 import { isConfirmed, type TreeHost } from "./host.js";
 import { failuresOf, type Range, refute } from "./refutation.js";
 import { Screen } from "./screen.js";
 
-/** A table is split once more scenarios than this may fail, into groups where at first about `GROUP_FAILURES` may. */
-const SPLIT_FAILURES = 80;
-const GROUP_FAILURES = 12;
+/** At first, a table is split into groups where about this many scenarios may fail. */
+const GROUP_FAILURES = 8;
 /** With fewer dimensions than this, cells beat groups. */
 const SPLIT_DIMENSION = 6;
+/** The share of the groups that is left once they can give no more, and the stride with which the larger ones start. */
+const FEWER_GROUPS = 0.75;
+const GROUP_STRIDE = 0.25;
+/** A cutoff that is too high for the groups moves this many times as far from the incumbent. */
+const RETREAT = 1.05;
 const MAX_STRIDE = 0.6;
 const MIN_STRIDE = 0.04;
 const MAX_SETBACKS = 20;
+
+/** A range to refute, and the bound that this proves. */
+interface Goal {
+  readonly range: Range;
+  readonly bound: number;
+}
 
 /** Raises the bound by refuting ever higher cutoffs, in strides that keep each proof a few times as dear as the last. */
 export class RisingCutoffs {
@@ -37,51 +47,75 @@ export class RisingCutoffs {
     const failures = model.tables.map(failuresOf);
     const most = Math.max(...failures);
     this.splitTable = failures.indexOf(most);
-    if (most > SPLIT_FAILURES && dimensionOf(model.program) >= SPLIT_DIMENSION)
-      this.groups = Math.round(most / GROUP_FAILURES);
+    if (dimensionOf(model.program) >= SPLIT_DIMENSION) this.groups = Math.max(1, Math.floor(most / GROUP_FAILURES));
     this.highestLift = highestLift(model);
     // Enough to presolve the model or each group, or else the first attempts are wasted.
     this.effort = 0.25 + Math.min(2, (1.5e-5 * scenarioShape(model).entries) / Math.sqrt(this.groups));
   }
 
   async attempt(clock: Clock): Promise<void> {
-    const { host, effort } = this;
-    const bound = host.bound();
-    const { cutoff, bound: reward } = this.nextGoal();
-    this.done = !(reward > bound && reward < Infinity) || this.setbacks > MAX_SETBACKS;
-    if (this.done) return;
-    const floor = floorFor(cutoff, this.highestLift, bound);
+    const goal = this.nextGoal();
+    this.done = !goal || this.setbacks > MAX_SETBACKS;
+    if (!goal || this.done) return;
     const start = clock.effort();
-    const verdict = await this.refute({ cutoff, floor, near: host.incumbent()?.x }, clock);
-    const used = clock.effort() - start;
+    const isOpen = this.groups > 1 ? await this.tryGroups(goal, clock) : await this.tryWhole(goal, clock);
+    if (isOpen) this.stride = Math.max(MIN_STRIDE, this.stride / 2);
+    this.effort = isOpen ? 1.6 * this.effort : Math.max(this.effort, 4 * (clock.effort() - start));
+  }
 
+  /** Returns whether the effort was too little to tell. */
+  private async tryWhole({ range, bound }: Goal, clock: Clock): Promise<boolean> {
+    const start = clock.effort();
+    const verdict = await refute(this.screened(range), range, this.effort, clock);
     if (verdict.status === "refuted") {
-      host.raiseBound(reward);
-      this.effort = this.groups > 1 ? 1.3 * effort : Math.max(effort, 4 * used);
-      if (used < effort / 3) this.stride = Math.min(MAX_STRIDE, 1.5 * this.stride);
+      this.host.raiseBound(bound);
+      if (clock.effort() - start < this.effort / 3) this.stride = Math.min(MAX_STRIDE, 1.5 * this.stride);
     } else if (verdict.status === "found") {
-      if (!(await isConfirmed(host, verdict.x, cutoff)) && !this.screen?.widen(verdict.x)) this.setbacks++;
-    } else if (verdict.status === "weak" && this.stride < 0.25) this.groups = Math.floor(this.groups / 2);
-    else {
-      if (verdict.status === "open") this.effort *= 1.6;
-      this.stride = Math.max(MIN_STRIDE, this.stride / 2);
+      if (!(await isConfirmed(this.host, verdict.x, range.cutoff)) && !this.screen?.widen(verdict.x)) this.setbacks++;
     }
+    return verdict.status === "open";
+  }
+
+  /** The same in groups. If the cutoff has to be lowered for them, they can give no more, and larger ones follow. */
+  private async tryGroups(first: Goal, clock: Clock): Promise<boolean> {
+    const groups = new ScenarioGroups(
+      this.screened(first.range),
+      this.splitTable,
+      this.groups,
+      first.range.near,
+      clock,
+    );
+    for (let goal: Goal | undefined = first; goal && this.stride >= MIN_STRIDE; goal = this.nextGoal()) {
+      const verdict = await groups.refute(goal.range, this.effort, clock);
+      if (verdict === "open") return true;
+      if (verdict === "refuted") {
+        this.host.raiseBound(goal.bound);
+        if (goal === first) return false;
+        break;
+      }
+      this.stride = 1 - (1 - this.stride) * RETREAT;
+    }
+    this.groups = Math.floor(FEWER_GROUPS * this.groups);
+    this.stride = GROUP_STRIDE;
+    return false;
   }
 
   /** Where one side of the bracket is missing, the other side's size stands in for the gap, and grows with each try. */
-  private nextGoal() {
-    const bound = this.host.bound();
-    const objective = this.host.incumbent()?.objective ?? Infinity;
-    const size = Math.abs(objective < Infinity ? objective : bound) || 1;
-    const low = bound > -Infinity ? bound : objective - size * 2 ** this.attempts++;
-    return cutoffFor(this.model.program, low + this.stride * (objective < Infinity ? objective - low : size));
+  private nextGoal(): Goal | undefined {
+    const { host } = this;
+    const known = host.bound();
+    const { x: near, objective = Infinity } = host.incumbent() ?? {};
+    const size = Math.abs(objective < Infinity ? objective : known) || 1;
+    const low = known > -Infinity ? known : objective - size * 2 ** this.attempts++;
+    const wanted = low + this.stride * (objective < Infinity ? objective - low : size);
+    const { cutoff, bound } = cutoffFor(this.model.program, wanted);
+    if (!(bound > known && bound < Infinity)) return undefined;
+    return { range: { cutoff, floor: floorFor(cutoff, this.highestLift, known), near, threads: host.threads }, bound };
   }
 
-  private async refute(range: Range, clock: Clock) {
-    const { model, effort, groups: count, splitTable: table } = this;
-    if (range.near) this.screen ??= new Screen(model);
-    const screened = (range.near && this.screen?.screened(range.near)) ?? model;
-    if (count === 1) return refute(screened, range, effort, clock);
-    return { status: await refuteByGroups(screened, { ...range, table, count, effort }, clock) };
+  private screened({ near }: Range): ScenarioModel {
+    if (!near) return this.model;
+    this.screen ??= new Screen(this.model);
+    return this.screen.screened(near);
   }
 }

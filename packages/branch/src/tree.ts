@@ -1,8 +1,9 @@
-import { type Clock, INTEGER_MARGIN, integerColumns } from "@chancebound/core/internal";
+import { type Clock, INTEGER_MARGIN, inSharedMemory, integerColumns, ownModule } from "@chancebound/core/internal";
 import { FAILED, HELD, HingeRelaxation, OPEN, type Presolved } from "@chancebound/scenarios/internal";
 import { DenseSimplex, type HingeLp, type Vertex } from "@chancebound/solver/internal";
-import type { FeasibilitySearch, Verdict } from "./feasibility-search.js";
-import { PairwiseBigMs } from "./pairwise-big-ms.js";
+import type { Verdict } from "./feasibility-search.js";
+import { measurePairs, type Pairs, PairwiseBigMs } from "./pairwise-big-ms.js";
+import { type DivisibleSearch, type Frontier, type SliceTask, sliceTask } from "./parallel-search.js";
 import { type Branch, PseudocostBranching, type Step } from "./pseudocosts.js";
 
 const RETRIES = 2;
@@ -25,11 +26,21 @@ interface Node {
   readonly share: number;
 }
 
+interface Root {
+  readonly presolved: Presolved;
+  readonly pairs: Pairs | undefined;
+}
+
+export const task: SliceTask<Root, Node> = sliceTask(ownModule(import.meta.url, "tree.js"), (root, frontier, clock) =>
+  Tree.resume(root, frontier, clock),
+);
+
 /** A depth-first search for any solution of a presolved model. Each branch holds or fails a scenario, or splits an integer. */
-export class Tree implements FeasibilitySearch {
+export class Tree implements DivisibleSearch<Root, Node> {
+  readonly task = task;
   progress = 0;
   private nodes = 0;
-  private readonly pending: Node[] = [{ share: 1 }];
+  private readonly pairs: PairwiseBigMs | undefined;
   private readonly lp: HingeLp;
   /** The same LP, if it is the kind that can return to a vertex. */
   private readonly dense: DenseSimplex | undefined;
@@ -41,14 +52,24 @@ export class Tree implements FeasibilitySearch {
   static async open(presolved: Presolved, clock: Clock): Promise<Tree> {
     const relaxation = await HingeRelaxation.open(presolved);
     const solvable = relaxation.solveFully(clock);
-    return new Tree(relaxation, solvable ? await PairwiseBigMs.open(relaxation, clock) : undefined);
+    const pairs = solvable ? await measurePairs(relaxation, clock) : undefined;
+    return new Tree({ presolved, pairs }, relaxation, [{ share: 1 }]);
+  }
+
+  static async resume(root: Root, { nodes, learned }: Frontier<Node>, clock: Clock): Promise<Tree> {
+    const tree = new Tree(root, await HingeRelaxation.open(root.presolved), [...nodes]);
+    tree.relaxation.solveFully(clock);
+    tree.branching.tallies.set(learned);
+    return tree;
   }
 
   private constructor(
+    private readonly start: Root,
     private readonly relaxation: HingeRelaxation,
-    private readonly pairs: PairwiseBigMs | undefined,
+    private readonly pending: Node[],
   ) {
     const { lower, upper, integer } = relaxation.host.model.program;
+    this.pairs = start.pairs && new PairwiseBigMs(relaxation, start.pairs);
     this.lp = relaxation.host.lp;
     this.dense = this.lp instanceof DenseSimplex ? this.lp : undefined;
     this.lower = lower.slice();
@@ -66,6 +87,20 @@ export class Tree implements FeasibilitySearch {
       if (visits % 8 === 0) await clock.breathe();
       if (clock.expired() && this.pending.length > 0) return { status: "open" };
     }
+  }
+
+  root(): Root {
+    const { presolved, pairs } = this.start;
+    return { presolved, pairs: pairs && { ...pairs, etas: inSharedMemory(pairs.etas) } };
+  }
+
+  /** A vertex means nothing to another LP, which may hold other rows. */
+  frontier(): Frontier<Node> {
+    const nodes = this.pending.map(({ from = this.snapshot(), ...node }) => ({
+      ...node,
+      from: { ...from, vertex: undefined },
+    }));
+    return { nodes, learned: this.branching.tallies };
   }
 
   lowerCutoff(cutoff: number): void {

@@ -1,4 +1,4 @@
-import { dot, limitEffort, objectiveStep, startClock } from "@chancebound/core/internal";
+import { dot, limitEffort, objectiveStep, seededRandom, startClock } from "@chancebound/core/internal";
 import {
   cutoffFor,
   highestLift,
@@ -12,8 +12,10 @@ import { expect, test } from "vitest";
 import { enumerate } from "../../scenarios/test/scenario-models.js";
 import { anyProblem, bigMProgram, shapedProblem, slackAround } from "../../scenarios/test/shaped-problems.js";
 import { Cells } from "../src/cells.js";
-import { refuteByGroups } from "../src/groups.js";
+import { deal } from "../src/dealing.js";
+import { ScenarioGroups } from "../src/groups.js";
 import { BranchAndBound, RisingCutoffs, reachTarget } from "../src/internal.js";
+import { ParallelSearch } from "../src/parallel-search.js";
 import { openFeasibilitySearch, refute } from "../src/refutation.js";
 import { Tree } from "../src/tree.js";
 
@@ -77,15 +79,55 @@ test("without a cutoff the tree refutes exactly the infeasible models", async ()
   }
 });
 
-test("groups never refute a cutoff that a solution meets, and often refute one far below", async () => {
+test("groups never refute a cutoff that a solution meets, whatever they proved before, and often one far below", async () => {
   let refuted = 0;
   for (const { seed, model, optimum, slack } of finite) {
-    const attempt = (cutoff, count) =>
-      refuteByGroups(model, { ...rangeAt(model, cutoff), table: 0, count, effort: 1 }, startClock());
-    for (const count of [2, 3]) expect(await attempt(optimum + slack, count), `seed ${seed}`).not.toBe("refuted");
-    if ((await attempt(optimum - 0.3 * Math.abs(optimum), 2)) === "refuted") refuted++;
+    for (const count of [2, 3]) {
+      const groups = new ScenarioGroups(model, 0, count, undefined, startClock());
+      const attempt = (cutoff) => groups.refute(rangeAt(model, cutoff), 1, startClock());
+      for (const share of [0.3, 0.05])
+        expect(await attempt(optimum + share * Math.abs(optimum) + slack)).not.toBe("refuted");
+      expect(await attempt(optimum + slack), `seed ${seed}`).not.toBe("refuted");
+      if ((await attempt(optimum - 0.3 * Math.abs(optimum))) === "refuted") refuted++;
+      expect(await attempt(optimum + slack), `seed ${seed}`).not.toBe("refuted");
+    }
   }
-  expect(refuted).toBeGreaterThan(finite.length / 2);
+  expect(refuted).toBeGreaterThan(finite.length);
+});
+
+test("dealing gives each scenario to one group, and spreads those that lean the same way", () => {
+  const random = seededRandom(1);
+  const leanings = Array.from({ length: 203 }, () => Number(random() < 0.5));
+  const count = leanings.length;
+  const coefficients = Float64Array.from(leanings.flatMap((leaning) => [leaning, 1 - leaning]));
+  const row = { columns: Int32Array.of(0, 1), coefficients, stride: 2, constants: Float64Array.from(leanings.keys()) };
+  const table = { count, weights: new Float64Array(count).fill(1), budget: 100 * count, rows: [row] };
+  const groups = deal(table, 4, new Float64Array(2), startClock());
+  expect(groups.flat().sort((a, b) => a - b)).toEqual([...leanings.keys()]);
+  const lefts = groups.map((picks) => picks.filter((s) => leanings[s]).length);
+  expect(Math.max(...lefts) - Math.min(...lefts)).toBeLessThanOrEqual(1);
+});
+
+test("a tree that is divided after its first node loses no solution", async () => {
+  let slices = 0;
+  for (const { seed, model, optimum, slack } of finite) {
+    const cutoff = optimum + 3e3 * slack;
+    const tree = await Tree.open(await presolve(model, { cutoff, clock: startClock() }), startClock());
+    const { task } = tree;
+    tree.task = { work: (...args) => ++slices && task.work(...args) };
+    const search = new ParallelSearch(tree, 1, 1e-9);
+    for (const lower of [cutoff, optimum + 100 * slack, optimum + slack]) {
+      search.lowerCutoff(lower);
+      const { x } = await search.advance(startClock());
+      expect(isSolution(model, x), `seed ${seed}`).toBe(true);
+      expect(dot(model.program.cost, x) + model.program.offset, `seed ${seed}`).toBeLessThan(lower + slack / 10);
+    }
+    search.lowerCutoff(optimum - slack);
+    expect(await search.advance(startClock()), `seed ${seed}`).toEqual({ status: "refuted" });
+    search.dispose();
+    expect(search.progress, `seed ${seed}`).toBeCloseTo(1, 9);
+  }
+  expect(slices).toBeGreaterThan(finite.length);
 });
 
 test("rising targets close in on the optimum from both sides", async () => {
@@ -118,6 +160,10 @@ test("cells agree with the tree where few variables meet many scenarios", async 
       const tree = await openFeasibilitySearch(model, rangeAt(model, cutoff), 1, startClock());
       const { status, x } = (await tree?.advance(startClock())) ?? { status: "refuted" };
       searched += Number(tree instanceof Cells);
+      if (tree instanceof Cells && round % 3 === 0) {
+        const divided = new ParallelSearch(new Cells(tree.root()), 1, 1e-9);
+        expect((await divided.advance(startClock())).status, `seed ${seed}`).toBe(status);
+      }
       tree?.dispose();
       if (status === "found") expect(isSolution(model, x), `seed ${seed}`).toBe(true);
       [refuted, reached] = status === "found" ? [refuted, cutoff] : [cutoff, reached];

@@ -40,4 +40,5 @@ export * from "./tolerances/linear.js";
 export * from "./tolerances/probability.js";
 export * from "./validate.js";
 export * from "./values.js";
+export * from "./workers/pool.js";
 export * from "./workers/task.js";

@@ -68,6 +68,8 @@ export function treeHost(search: TableSearch, method: string): TreeHost {
   let proposals = 0;
   return {
     ...search,
+    // The leader and the helper have a tree each.
+    threads: Math.max(1, Math.floor(search.settings.workers / 2)),
     raiseBound: (value) => search.raiseBound(value, method),
     async propose(x) {
       const { model, clock } = search;

@@ -50,8 +50,8 @@ export function prepareWorkers({ module }: { readonly module: string | undefined
 }
 
 export const startOnWorker: Starter<undefined> = ({ module }, original, input, receive) => {
-  const problem = packProblem(original);
-  if (!module || !problem || isBundled()) return undefined;
+  const problem = original && packProblem(original);
+  if (!module || (original && !problem) || isBundled()) return undefined;
   let worker: Worker | undefined;
   let heard = true;
   const ended = new Promise<void>((resolve, reject) => {

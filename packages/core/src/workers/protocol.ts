@@ -1,7 +1,7 @@
 import type { PackedProblem } from "./portable.js";
 
 export type ToWorker =
-  | { readonly type: "task"; readonly module: string; readonly problem: PackedProblem; readonly input: unknown }
+  | { readonly type: "task"; readonly module: string; readonly problem?: PackedProblem; readonly input: unknown }
   | { readonly type: "prepare"; readonly module: string }
   | { readonly type: "reply"; readonly reply: unknown };
 

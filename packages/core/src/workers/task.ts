@@ -8,13 +8,13 @@ export interface Channel<Message, Reply> {
   readonly signal: AbortSignal;
 }
 
-/** Work on a problem that can run on a worker. Its input, messages and replies are plain data. */
-export interface Task<Input, Message, Reply = never> {
+/** Work that can run on a worker, mostly on a problem. Its input, messages and replies are plain data. */
+export interface Task<Input, Message, Reply = never, Subject extends Problem | undefined = Problem> {
   /** The module that exports this as `task`, from `ownModule`. */
   readonly module: string | undefined;
   /** Loads what a run will need, on a worker that is started ahead of it. */
   prepare?(): Promise<unknown>;
-  run(problem: Problem, input: Input, channel: Channel<Message, Reply>): Promise<void>;
+  run(problem: Subject, input: Input, channel: Channel<Message, Reply>): Promise<void>;
 }
 
 /** The starter's handle on a task. */
@@ -28,9 +28,9 @@ export interface Running<Reply> {
   detach(): void;
 }
 
-export type Starter<Handle> = <Input, Message, Reply>(
-  task: Task<Input, Message, Reply>,
-  problem: Problem,
+export type Starter<Handle> = <Input, Message, Reply, Subject extends Problem | undefined>(
+  task: Task<Input, Message, Reply, Subject>,
+  problem: Subject,
   input: Input,
   receive: (message: Message) => void,
 ) => Running<Reply> | Handle;
