@@ -111,7 +111,7 @@ export function fromStart(effort: number): Method {
 /** Anneals a model of whole numbers again and again, each time for longer, until `patience` runs have gained nothing. */
 export const integerMoves = (effort: number, patience: number): Method => ({
   ...tableMethod("integer-moves", "restriction", effort, async (search, clock) => {
-    const moves = new IntegerMoves(search.model.program, search.model.tables[0]);
+    const moves = new IntegerMoves(search.model);
     for (let idle = 0, turn = FIRST_TURN; idle < patience && !clock.expired(); idle++) {
       const best = search.incumbent();
       if (!best) return;
