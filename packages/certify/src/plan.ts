@@ -1,5 +1,6 @@
 import { hasIntegers, type Problem } from "@chancebound/core/internal";
-import { whyNotLevels, whyNotScenarios } from "@chancebound/scenarios/internal";
+import { whyNotScenarios } from "@chancebound/scenarios/internal";
+import { hasManyLevelRows } from "./reformulations/factor.js";
 import type { Plan } from "./search/portfolio.js";
 
 /** Loads only the methods that the problem's kind needs. */
@@ -8,7 +9,7 @@ export async function planFor(problem: Problem): Promise<Plan> {
     return { opening: [], parallel: (await import("@chancebound/recourse/internal")).decompositionLists(problem) };
   if (problem.target) return (await import("./target/search.js")).targetPlan(problem, problem.target, planFor);
   if (problem.convex) return (await import("./convex/refine.js")).convexPlan(problem, planFor);
-  const isLevelled = whyNotLevels(problem) === undefined;
+  const isLevelled = hasManyLevelRows(problem);
   const onTables = problem.chance.map((constraint) => whyNotScenarios(problem, constraint) === undefined || isLevelled);
   const mayChoose = onTables.includes(true) && problem.sources.every(({ kind }) => kind === "laws");
   const asLaws = mayChoose && (await import("./laws/suits.js")).suitsLawMethods(problem);

@@ -11,12 +11,12 @@ import { unlinked } from "../src/tables/bounds.js";
 import { branchAndBound } from "../src/tables/exact.js";
 
 const solver = await loadSolver();
-const cases = Array.from({ length: 60 * Number(process.env.TEST_SCALE ?? 1) }, (_, seed) => {
-  const problem = levelProblem(seed);
+const cases = Array.from({ length: 100 * Number(process.env.TEST_SCALE ?? 1) }, (_, seed) => {
+  const problem = levelProblem(seed, [1, 1, 1, 2, 3][seed % 5]);
   return { seed, problem, optimum: enumerate(solver, scenarioModel(problem)) };
 });
 
-test("level curves, mixing inequalities and their MIP reach the optimum by enumeration, and never pass it", async () => {
+test("level surfaces, mixing inequalities and their MIP reach the optimum by enumeration, and never pass it", async () => {
   for (const { seed, problem, optimum } of cases) {
     // Without an incumbent there is no cutoff, and nothing hides a bound that is too high.
     const methods = seed % 2 ? [mixing("bound")] : [pricedChoice(0.01, 1), mixing(seed % 4 ? "bound" : "solutions")];
@@ -36,7 +36,7 @@ test("solve maps a factored model's plan back", async () => {
   }
 });
 
-test("the methods on level curves, and the bound without linking rows, pass checkMethod", async () => {
+test("the methods on level surfaces, and the bound without linking rows, pass checkMethod", async () => {
   for (const method of [mixing("bound"), pricedChoice(0.1, 1), unlinked(1, [branchAndBound(1)])]) {
     expect((await checkMethod(method, { models: 40 })).faults.map(({ message }) => message)).toEqual([]);
   }

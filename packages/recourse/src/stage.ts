@@ -17,7 +17,7 @@ import {
   type TableSource,
   visitTerms,
 } from "@chancebound/core/internal";
-import { variableUnits } from "@chancebound/solver/internal";
+import { inUnits, variableUnits } from "@chancebound/solver/internal";
 
 /** In place of a chance entry, for a row that holds in every scenario. */
 export const ALWAYS = -1;
@@ -81,14 +81,7 @@ export class Stage {
     this.firstComponent = sources.slice(0, later.source).reduce((sum, source) => sum + sourceWidth(source), 0);
     this.allowances = later.chance.map(({ risk }) => riskAllowance(risk));
     this.later = later.variables;
-    const { cost, lower, upper, rows, ...rest } = deterministicPart(firstStage(problem));
-    this.first = {
-      ...rest,
-      cost: cost.map((c, j) => c * units[j]),
-      lower: lower.map((side, j) => side / units[j]),
-      upper: upper.map((side, j) => side / units[j]),
-      rows: { ...rows, values: rows.values.map((value, e) => value * units[rows.indices[e]]) },
-    };
+    this.first = inUnits(deterministicPart(firstStage(problem)), units);
     this.cost = this.rowOf(later.cost, ALWAYS, senseSign(problem)).later;
     this.rows = [
       ...later.constraints.map((row) => this.rowOf(row, ALWAYS)),

@@ -6,7 +6,7 @@ import {
   SUM_MARGIN,
   withRows,
 } from "@chancebound/core/internal";
-import { impliedBox, largestMagnitude, powerOfTwoNear, variableUnits } from "@chancebound/solver/internal";
+import { impliedBox, inUnits, largestMagnitude, powerOfTwoNear, variableUnits } from "@chancebound/solver/internal";
 import {
   type Budget,
   type ScenarioModel,
@@ -71,17 +71,10 @@ export function scaleModel({ program, tables }: ScenarioModel): ScaledModel {
   const typicalRows = tables.map(({ rows }) => rows.map(typicalRow));
   const units = variableUnits(withRows(program, typicalRows.flat()));
   const rowUnits = typicalRows.map((rows) => rows.map((row) => rowUnit(row, units)));
-  const { rows } = program;
   return {
     units,
     rowUnits,
-    program: {
-      ...program,
-      cost: program.cost.map((cost, j) => cost * units[j]),
-      lower: program.lower.map((side, j) => side / units[j]),
-      upper: program.upper.map((side, j) => side / units[j]),
-      rows: { ...rows, values: rows.values.map((value, e) => value * units[rows.indices[e]]) },
-    },
+    program: inUnits(program, units),
     tables: tables.map((table, t) => ({
       ...table,
       rows: table.rows.map((row, r) => scaleRow(row, rowUnits[t][r], units)),

@@ -59,6 +59,38 @@ export function firstPastBudget(
   return undefined;
 }
 
+/**
+ * The same without sorting: the place of the value at which the weight passes the budget, counting from the highest. If
+ * it never does, that of the lowest.
+ */
+export function placePastBudget(
+  { weights, budget }: Pick<ScenarioTable, "weights" | "budget">,
+  scenarios: Int32Array,
+  values: Float64Array,
+): number {
+  const places = new Int32Array(values.length);
+  for (let at = 0; at < places.length; at++) places[at] = at;
+  for (let first = 0, end = places.length, spent = 0; ; ) {
+    const pivot = places[(first + end) >> 1];
+    // The higher values go to the front, the lower to the back, and the equal ones stay between.
+    let [high, low, higher, equal] = [first, end, 0, 0];
+    for (let at = first; at < low; ) {
+      const place = places[at];
+      if (values[place] < values[pivot]) {
+        places[at] = places[--low];
+        places[low] = place;
+      } else if (values[place] > values[pivot]) {
+        higher += weights[scenarios[place]];
+        places[at++] = places[high];
+        places[high++] = place;
+      } else equal += weights[scenarios[places[at++]]];
+    }
+    if (spent + higher > budget) end = high;
+    else if (spent + higher + equal > budget || low === end) return pivot;
+    else [first, spent] = [low, spent + higher + equal];
+  }
+}
+
 /** How many scenarios the budget reaches, counting along the order. */
 export function reachOf(table: Pick<ScenarioTable, "weights" | "budget">, order: Int32Array): number {
   const last = firstPastBudget(table, order);

@@ -1,26 +1,29 @@
 import { createProblem, seededRandom } from "@chancebound/core";
 
 /**
- * Joint rows u(x) + (Σ a·ξ)·v(x) + Σ b·ξ ≥ 0 on a few scenarios. Small whole numbers make ties common, and every other
+ * Joint rows u(x) + Σₖ (Σ a·ξ)·vₖ(x) + Σ b·ξ ≥ 0 on a few scenarios, of at most this rank. Small whole numbers make ties common, and every other
  * model has unequal weights.
  */
-export function levelProblem(seed) {
+export function levelProblem(seed, rank = 1) {
   const random = seededRandom(seed, 15);
   const whole = (least, most) => least + Math.floor(random() * (most - least + 1));
   const list = (count, make) => Array.from({ length: count }, (_, at) => make(at));
-  const [n, width, count, sidesOnly] = [whole(2, 4), 3, whole(5, 8), random() < 0.35];
+  const [n, width, count, sidesOnly] = [whole(2, 4), 2 + rank, whole(5, 8), random() < 0.35];
   const weights =
     seed % 2 ? Float64Array.from(list(count, () => whole(0, 3) + random() * (seed % 4 === 1))) : undefined;
   if (weights) weights[0]++;
   const total = weights?.reduce((sum, weight) => sum + weight);
   const row = () => {
-    const [v, a] = [list(n, () => whole(-1, 1)), list(width, () => (sidesOnly ? 0 : whole(-1, 2) / 2))];
+    const [vs, a] = [
+      list(rank, () => list(n, () => whole(-1, 1))),
+      list(width, () => (sidesOnly ? 0 : whole(-1, 2) / 2)),
+    ];
     return [
       { coefficient: whole(0, 6) },
       ...list(n, (variable) => ({ coefficient: whole(-1, 3), variable })),
       ...list(width, (component) => ({ coefficient: whole(-3, 2), component })),
       ...a.flatMap((factor, component) =>
-        v.map((entry, variable) => ({ coefficient: factor * entry, variable, component })),
+        vs[component % rank].map((entry, variable) => ({ coefficient: factor * entry, variable, component })),
       ),
     ];
   };

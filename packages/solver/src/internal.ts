@@ -12,4 +12,4 @@ export type { Emphasis } from "./linear/options.js";
 export { impliedBox, withImpliedFixings } from "./linear/propagation.js";
 export { openRegion, type Region } from "./linear/region.js";
 export { MIP_ASSUMPTION } from "./linear/runtime.js";
-export { largestMagnitude, powerOfTwoNear, variableUnits } from "./linear/scaling.js";
+export { inUnits, largestMagnitude, powerOfTwoNear, variableUnits } from "./linear/scaling.js";

@@ -94,7 +94,7 @@ async function branch(relaxation: MixingRelaxation, search: Search, tools: Tools
   for (let effort = FIRST_TURN[emphasis]; !clock.expired(); effort *= 2) {
     const start = search.incumbent()?.x;
     if (start) relaxation.takeIn(rowsShortAt(model, start));
-    const [rows, turn] = [relaxation.curves.size, limitEffort(clock, effort)];
+    const [rows, turn] = [relaxation.surfaces.size, limitEffort(clock, effort)];
     if (rows === 0) return;
     const { bound, x } = solveMixingMip(solver, relaxation, {
       clock: turn,
@@ -110,7 +110,7 @@ async function branch(relaxation: MixingRelaxation, search: Search, tools: Tools
       offer(search, heuristic.withIntegersOf(x, clock), "mip");
       relaxation.takeIn(rowsShortAt(model, x));
     }
-    if (!isCutShort && relaxation.curves.size === rows) return;
+    if (!isCutShort && relaxation.surfaces.size === rows) return;
     await clock.breathe();
   }
 }

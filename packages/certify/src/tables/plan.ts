@@ -8,7 +8,7 @@ import { hasIntegers, listOutcomes, type Problem } from "@chancebound/core/inter
 import { whyNotLevels } from "@chancebound/scenarios/internal";
 import { suitsDenseSimplex } from "@chancebound/solver/internal";
 import { mixing, pricedChoice } from "../levels/methods.js";
-import { FEW_ROWS } from "../reformulations/factor.js";
+import { hasManyLevelRows } from "../reformulations/factor.js";
 import type { Plan } from "../search/portfolio.js";
 import { adaptive, repeated, risingCutoffs } from "./adaptive.js";
 import { conflicts, lp, quantile, unlinked } from "./bounds.js";
@@ -50,8 +50,8 @@ export function tablePlan(problem: Problem): Plan {
   const dense = suitsDenseSimplex(shape);
   const structured = hasIntegers(problem.variables) && problem.constraints.names.length > FEW_CONSTRAINTS;
   const suitsLevels =
-    (rows.length > FEW_ROWS || (sidesOnly && (shape.variables > FEW_VARIABLES || structured))) &&
-    !whyNotLevels(problem);
+    hasManyLevelRows(problem) ||
+    (sidesOnly && (shape.variables > FEW_VARIABLES || structured) && !whyNotLevels(problem));
   const covers = !whyNotCovering(problem);
 
   const tiny = shape.rows <= TINY_ROWS ? [branchAndBound(0.01), enumeration(0.1)] : [];
@@ -72,7 +72,7 @@ export function tablePlan(problem: Problem): Plan {
       ]
     : [];
   if (suitsLevels) {
-    // The general methods follow, for a row that has no level curve because nothing bounds its v.
+    // The general methods follow, for a row that has no level surface because nothing bounds its v.
     const leader = [
       pricedChoice(0.3, 1),
       unlessSolved(pricedChoice(1, 1)),

@@ -12,20 +12,25 @@ import type { Found } from "../tables/reoptimize.js";
 /** For each table, 1 for the scenarios that are given up. */
 export type Failing = readonly Uint8Array[];
 
-/** One of the program's rows: a chance row at one slope, with the demand of one scenario. */
+/** One of the program's rows: a chance row at some slopes, with the demand of one scenario. */
 interface Line {
   readonly r: number;
   readonly position: number;
   scenario: number;
 }
 
+/** Which scenario a row must meet, given what each demands of it. −1 for none. */
+type Choice = (row: LevelRow, demands: Float64Array) => number;
+
 /** Rounds in which each row follows its own quantile, which moves with v. */
 const QUANTILE_ROUNDS = 4;
 
-function combined({ u, v }: LevelRow, slope: number): SparseVector {
+function combined({ u, vs, slopes }: LevelRow, scenario: number): SparseVector {
   const entries = new Map(Array.from(u.indices, (j, e) => [j, u.values[e]]));
-  for (let e = 0; e < v.indices.length; e++)
-    entries.set(v.indices[e], (entries.get(v.indices[e]) ?? 0) + slope * v.values[e]);
+  vs.forEach(({ indices, values }, k) => {
+    for (let e = 0; e < indices.length; e++)
+      entries.set(indices[e], (entries.get(indices[e]) ?? 0) + slopes[k][scenario] * values[e]);
+  });
   return { indices: [...entries.keys()], values: [...entries.values()] };
 }
 
@@ -45,9 +50,9 @@ export class HeldLp {
     this.x = start;
     this.prices = new Float64Array(model.rows.length);
     // Rows that are always there also tell the solver the variables' sizes.
-    const fixed = model.rows.flatMap((row, r) => (row.v.indices.length > 0 ? [] : r));
+    const fixed = model.rows.flatMap((row, r) => (row.vs.length > 0 ? [] : r));
     const first = model.program.rows.lower.length;
-    for (const [at, r] of fixed.entries()) this.lines.set(`${r} 0`, { r, position: first + at, scenario: 0 });
+    for (const [at, r] of fixed.entries()) this.lines.set(`${r} `, { r, position: first + at, scenario: 0 });
     this.lp = solver.open(
       withRows(
         model.program,
@@ -58,12 +63,10 @@ export class HeldLp {
 
   /** The best point that meets every scenario that is not given up. */
   solve(failing: Failing, options: LinearOptions & { clock: Clock }): Found | undefined {
-    const hardest = (row: LevelRow, v: number) => {
-      const [given, { demands, slopes }] = [failing[row.table], row];
+    const hardest: Choice = (row, demands) => {
+      const given = failing[row.table];
       let [worst, most] = [-1, -Infinity];
-      for (let s = 0; s < given.length; s++) {
-        if (!given[s] && demands[s] - slopes[s] * v > most) [worst, most] = [s, demands[s] - slopes[s] * v];
-      }
+      for (let s = 0; s < given.length; s++) if (!given[s] && demands[s] > most) [worst, most] = [s, demands[s]];
       return worst;
     };
     return this.generate(
@@ -77,8 +80,8 @@ export class HeldLp {
   /** Lets each row give up its own worst scenarios. That is no solution, but it gives first prices. */
   solveRowsAlone(clock: Clock): void {
     const { tables } = this.model;
-    const quantile = (row: LevelRow, v: number) =>
-      firstPastBudget(tables[row.table], ascendingOrder(demandsAt(row, v).map((demand) => -demand))) ?? -1;
+    const quantile: Choice = (row, demands) =>
+      firstPastBudget(tables[row.table], ascendingOrder(demands.map((demand) => -demand))) ?? -1;
     this.generate(quantile, () => true, QUANTILE_ROUNDS, { clock });
   }
 
@@ -92,7 +95,7 @@ export class HeldLp {
   }
 
   private generate(
-    pick: (row: LevelRow, v: number) => number,
+    pick: Choice,
     isStale: (line: Line) => boolean,
     rounds: number,
     options: LinearOptions & { clock: Clock },
@@ -101,7 +104,7 @@ export class HeldLp {
     const { clock } = options;
     for (const line of lines.values()) {
       const row = model.rows[line.r];
-      if (row.v.indices.length === 0) this.hold(line.r, pick(row, 0));
+      if (row.vs.length === 0) this.hold(line.r, pick(row, row.demands));
       else if (line.scenario >= 0 && isStale(line)) this.setLine(line, -1);
     }
     for (let round = 0; round < rounds && !clock.expired(); round++) {
@@ -116,17 +119,16 @@ export class HeldLp {
     return undefined;
   }
 
-  private holdBroken(pick: (row: LevelRow, v: number) => number, clock: Clock): number {
+  private holdBroken(pick: Choice, clock: Clock): number {
     let count = 0;
     this.model.rows.forEach((row, r) => {
-      if (row.v.indices.length === 0) return;
-      const { demands, slopes } = row;
-      const [u, v] = [sparseDot(row.u, this.x), sparseDot(row.v, this.x)];
-      clock.spend(4 * demands.length);
+      if (row.vs.length === 0) return;
+      const [u, demands] = [sparseDot(row.u, this.x), demandsAt(row, this.x)];
+      clock.spend(4 * demands.length * row.vs.length);
       let broken = false;
-      for (let s = 0; s < demands.length && !broken; s++) broken = demands[s] - slopes[s] * v - u > HOLDS;
-      const s = broken ? pick(row, v) : -1;
-      if (s >= 0 && demands[s] - slopes[s] * v - u > HOLDS && this.hold(r, s)) count++;
+      for (let s = 0; s < demands.length && !broken; s++) broken = demands[s] - u > HOLDS;
+      const s = broken ? pick(row, demands) : -1;
+      if (s >= 0 && demands[s] - u > HOLDS && this.hold(r, s)) count++;
     });
     return count;
   }
@@ -134,14 +136,13 @@ export class HeldLp {
   /** Returns whether that changed the program. */
   private hold(r: number, scenario: number): boolean {
     const row = this.model.rows[r];
-    const slope = row.slopes[scenario] ?? 0;
-    const key = `${r} ${row.v.indices.length > 0 ? slope : 0}`;
+    const key = `${r} ${row.slopes.map((slopes) => slopes[scenario])}`;
     const line = this.lines.get(key);
     if (line?.scenario === scenario) return false;
     if (line) this.setLine(line, scenario);
     else {
       this.lines.set(key, { r, position: this.lp.rowCount, scenario });
-      this.lp.addRows([{ ...combined(row, slope), lower: row.demands[scenario], upper: Infinity }]);
+      this.lp.addRows([{ ...combined(row, scenario), lower: row.demands[scenario], upper: Infinity }]);
     }
     return true;
   }

@@ -1,4 +1,4 @@
-import { type Random, sparseDot } from "@chancebound/core/internal";
+import type { Random } from "@chancebound/core/internal";
 import { ascendingOrder, demandsAt, type LevelModel, reachOf } from "@chancebound/scenarios/internal";
 import type { Failing } from "./held-lp.js";
 
@@ -53,7 +53,7 @@ export class PricedChoice {
     this.places = this.weights.map(() => []);
     this.rankings = rows.flatMap((row, r) => {
       if (!(prices[r] > 0)) return [];
-      const all = demandsAt(row, sparseDot(row.v, x));
+      const all = demandsAt(row, x);
       const order = ascendingOrder(all.map((demand) => -demand));
       const scenarios = order.subarray(0, reachOf(tables[row.table], order) + 1);
       const members = scenarios.map((s) => this.firsts[row.table] + s);

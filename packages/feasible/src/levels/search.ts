@@ -98,7 +98,7 @@ export class LevelSearch {
     const scores = this.model.tables.map(({ count }) => new Float64Array(count).fill(-Infinity));
     for (const row of this.model.rows) {
       const [u, worst] = [sparseDot(row.u, guide), scores[row.table]];
-      demandsAt(row, sparseDot(row.v, guide)).forEach((demand, s) => {
+      demandsAt(row, guide).forEach((demand, s) => {
         worst[s] = Math.max(worst[s], demand - u);
       });
       clock.spend(10 * worst.length);

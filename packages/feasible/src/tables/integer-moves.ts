@@ -1,4 +1,12 @@
-import { type ChanceRow, type Clock, dot, listOutcomes, type Problem, type Random, sparseDot } from "@chancebound/core/internal";
+import {
+  type ChanceRow,
+  type Clock,
+  dot,
+  listOutcomes,
+  type Problem,
+  type Random,
+  sparseDot,
+} from "@chancebound/core/internal";
 import { ascendingOrder, type ScenarioModel } from "@chancebound/scenarios/internal";
 import { FailureCount } from "./failure-count.js";
 import type { Found } from "./reoptimize.js";
@@ -7,11 +15,11 @@ import type { Found } from "./reoptimize.js";
 const MOST_ENTRIES = 2e6;
 /** Each variable is compared with every other. */
 const MOST_VARIABLES = 500;
-/** The starting temperature, as a share of a typical step's cost. */
-const HEAT = 0.2;
+/** Each run draws its starting temperature from this range, as a share of a typical step's cost. */
+const HEAT = { min: 0.03, max: 0.2 };
 const SWAP_SHARE = 0.7;
 /** The price of overspending a budget moves by this share at each step, up while it is overspent and down while not. */
-const PRICE_STEP = 1e-3;
+const PRICE_STEP = 3e-4;
 
 export function whyNotIntegerMoves(problem: Problem): string | undefined {
   const { variables, chance, constraints } = problem;
@@ -50,7 +58,10 @@ export class IntegerMoves {
   /** The best solution met on the way from a solution, within the clock's effort of `effort`. */
   anneal(start: Float64Array, effort: number, random: Random, clock: Clock): Found {
     const { failures, partners, x } = this;
-    const { program, tables: [table] } = this.model;
+    const {
+      program,
+      tables: [table],
+    } = this.model;
     const { cost, lower, upper } = program;
     const step = (j: number, by: number, k?: number) => {
       failures.step(j, by, k);
@@ -63,6 +74,7 @@ export class IntegerMoves {
     const typicalCost = cost.reduce((sum, c) => sum + Math.abs(c), 0) / cost.length;
     const typicalWeight = table.weights.reduce((sum, weight) => sum + weight) / table.count;
     const firstPrice = typicalCost / typicalWeight / 4;
+    const temperature = typicalCost * HEAT.min * (HEAT.max / HEAT.min) ** random();
     let price = firstPrice;
     let objective = dot(cost, x) + program.offset;
     let best = { x: start, objective };
@@ -73,7 +85,7 @@ export class IntegerMoves {
       const k = random() < SWAP_SHARE ? partners[j][Math.floor(random() ** 3 * partners[j].length)] : undefined;
       if (!fits(j, by) || (k !== undefined && !fits(k, -by))) continue;
       const rise = by * (cost[j] - (k === undefined ? 0 : cost[k]));
-      const allowed = -HEAT * typicalCost * (1 - failures.work / total) * Math.log(random()) + price * excess();
+      const allowed = -temperature * (1 - failures.work / total) * Math.log(random()) + price * excess();
       if (rise > allowed) continue;
       step(j, by, k);
       if (!failures.isInfeasible && rise + price * excess() <= allowed) objective += rise;

@@ -1,35 +1,37 @@
-import { LP_TOLERANCE } from "@chancebound/core/internal";
-import type { LevelCurve, LevelRow } from "@chancebound/scenarios/internal";
+import { dot, LP_TOLERANCE } from "@chancebound/core/internal";
+import type { LevelSurface } from "@chancebound/scenarios/internal";
 
 /** u + θ · v + Σ drops[i] · z[scenarios[i]] ≥ level, where z is 1 for a scenario that fails. */
 export interface MixingCut {
-  readonly theta: number;
+  readonly theta: readonly number[];
   readonly level: number;
   readonly scenarios: readonly number[];
   readonly drops: readonly number[];
 }
 
 /** Any of the scenarios give a valid cut, so those that would bring a tiny coefficient are passed over. */
-const LEAST_DROP = 1e-5;
+export const LEAST_DROP = 1e-5;
 
 /** A relaxation's point, as one row sees it. */
 export interface RowPoint {
   readonly u: number;
-  readonly v: number;
+  readonly v: readonly number[];
+  /** What each scenario demands of u at this v. */
+  readonly demands: Float64Array;
   readonly z: Float64Array;
 }
 
 export function violationOf({ theta, level, scenarios, drops }: MixingCut, { u, v, z }: RowPoint): number {
-  return scenarios.reduce((rest, s, i) => rest - drops[i] * z[s], level - u - theta * v);
+  return scenarios.reduce((rest, s, i) => rest - drops[i] * z[s], level - u - dot(theta, v));
 }
 
 /**
  * The most violated mixing inequality on w = u + θ · v (Günlük and Pochet 2001; Luedtke 2014). Where scenario s holds, w
  * is at least some hₛ. So with h₁ ≥ h₂ ≥ …, w + Σ (hᵢ − hᵢ₊₁) · zᵢ ≥ h₁, and the last h is the least w of any solution.
  */
-export function mixingCut(curve: LevelCurve, theta: number, z: Float64Array): MixingCut {
-  const floor = curve.least(theta);
-  const heights = Array.from(curve.scenarios, (s) => ({ s, height: z[s] < 1 ? curve.leastHolding(theta, s) : floor }));
+function mixingCut(surface: LevelSurface, theta: readonly number[], z: Float64Array): MixingCut {
+  const floor = surface.least(theta);
+  const heights = Array.from(surface.scenarios, (s) => ({ s, height: z[s] < 1 ? surface.least(theta, s) : floor }));
   const steps: typeof heights = [];
   for (const one of heights.sort((a, b) => b.height - a.height || z[a.s] - z[b.s])) {
     if (one.height < floor + LEAST_DROP) break;
@@ -50,19 +52,18 @@ export function mixingCut(curve: LevelCurve, theta: number, z: Float64Array): Mi
   };
 }
 
-/** Tries the directions of the hull's edge at the point, and of the scenarios that the point fails without paying. */
-export function candidateCuts(row: LevelRow, curve: LevelCurve, point: RowPoint, tries: number): MixingCut[] {
-  const { u, v, z } = point;
-  const edges = curve.hull();
-  const thetas = [(edges.find(({ end }) => end >= v) ?? edges[edges.length - 1]).theta];
-  if (row.v.indices.length > 0) {
-    const unpaid = (s: number) => (row.demands[s] - row.slopes[s] * v - u) * (1 - z[s]);
-    const worst = curve.scenarios.filter((s) => unpaid(s) > 0).sort((a, b) => unpaid(b) - unpaid(a));
+/** Tries the directions of the hull's face at the point, and of the scenarios that the point fails without paying. */
+export function candidateCuts(surface: LevelSurface, { u, v, demands, z }: RowPoint, tries: number): MixingCut[] {
+  const thetas = [surface.supportAt(v)];
+  if (surface.rank > 0) {
+    const unpaid = (s: number) => (demands[s] - u) * (1 - z[s]);
+    const worst = surface.scenarios.filter((s) => unpaid(s) > 0).sort((a, b) => unpaid(b) - unpaid(a));
     const total = worst.reduce((sum, s) => sum + unpaid(s), 0);
-    if (total > 0) thetas.push(worst.reduce((sum, s) => sum + (unpaid(s) / total) * row.slopes[s], 0));
-    for (const s of worst.subarray(0, tries)) thetas.push(row.slopes[s]);
+    const mean = (k: number) => worst.reduce((sum, s) => sum + (unpaid(s) / total) * surface.slopesOf(s)[k], 0);
+    if (total > 0) thetas.push(v.map((_, k) => mean(k)));
+    for (const s of worst.subarray(0, tries)) thetas.push(surface.slopesOf(s));
   }
-  return Array.from(new Set(thetas.map((theta) => (Math.abs(theta) < LEAST_DROP ? 0 : theta))), (theta) =>
-    mixingCut(curve, theta, z),
-  );
+  const cleaned = thetas.map((theta) => theta.map((entry) => (Math.abs(entry) < LEAST_DROP ? 0 : entry)));
+  const distinct = new Map(cleaned.map((theta) => [String(theta), theta]));
+  return Array.from(distinct.values(), (theta) => mixingCut(surface, theta, z));
 }

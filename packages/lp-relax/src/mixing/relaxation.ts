@@ -1,5 +1,11 @@
 import { type Clock, type Interval, LP_TOLERANCE, sparseDot } from "@chancebound/core/internal";
-import { ascendingOrder, LevelCurve, type LevelModel, objectiveRow } from "@chancebound/scenarios/internal";
+import {
+  ascendingOrder,
+  demandsAt,
+  type LevelModel,
+  LevelSurface,
+  objectiveRow,
+} from "@chancebound/scenarios/internal";
 import type { LinearModel, Solver } from "@chancebound/solver/internal";
 import { MixingColumns } from "./columns.js";
 import { candidateCuts, type MixingCut, type RowPoint, violationOf } from "./cuts.js";
@@ -19,7 +25,7 @@ const LEAST_VIOLATION = 1e-5;
 export class MixingRelaxation {
   readonly columns: MixingColumns;
   /** For the rows that are in. */
-  readonly curves = new Map<number, LevelCurve>();
+  readonly surfaces = new Map<number, LevelSurface>();
   /** After a solve. */
   point: Float64Array | undefined;
   /** For each of the LP's rows after the first few: the cut that it is, or else it is a definition. */
@@ -63,14 +69,17 @@ export class MixingRelaxation {
     this.point = x;
     this.dropIdle(duals);
     const pointOf = (r: number): RowPoint => {
-      const { u, v, table } = model.rows[r];
-      return { u: sparseDot(u, x), v: sparseDot(v, x), z: columns.flags(x, table) };
+      const row = model.rows[r];
+      const v = row.vs.map((form) => sparseDot(form, x));
+      return { u: sparseDot(row.u, x), v, demands: demandsAt(row, x), z: columns.flags(x, row.table) };
     };
     this.takeIn(this.brokenRows(pointOf));
-    const found = [...this.curves].flatMap(([r, curve]) => {
+    const found = [...this.surfaces].flatMap(([r, surface]) => {
       const point = pointOf(r);
-      const cuts = candidateCuts(model.rows[r], curve, point, DIRECTIONS);
-      clock.spend(curve.scenarios.length * (200 + 3 * curve.size) * (curve.size > 2 ? DIRECTIONS : 1));
+      const cuts = candidateCuts(surface, point, DIRECTIONS);
+      clock.spend(
+        surface.scenarios.length * (200 + 6 * surface.size * surface.rank) * (surface.rank > 0 ? DIRECTIONS : 1),
+      );
       return cuts.filter((cut) => violationOf(cut, point) > LEAST_VIOLATION).map((cut) => ({ r, cut, idle: 0 }));
     });
     lp.addRows(found.map(({ r, cut }) => columns.cut(r, cut)));
@@ -80,7 +89,7 @@ export class MixingRelaxation {
 
   /** Takes in chance rows, with the range that v has in the relaxation. */
   takeIn(rows: readonly number[]): void {
-    const fresh = rows.filter((r) => !this.curves.has(r) && !this.unbounded.has(r));
+    const fresh = rows.filter((r) => !this.surfaces.has(r) && !this.unbounded.has(r));
     const definitions = fresh.flatMap((r) => this.columns.definitions(r));
     this.lp.addRows(definitions);
     this.added.push(...definitions.map(() => undefined));
@@ -91,33 +100,35 @@ export class MixingRelaxation {
   tighten(rows: readonly number[]): void {
     const { lp, model, columns, clock } = this;
     const { offset } = model.program;
-    const ranges = new Map(rows.map((r) => [r, this.curves.get(r)?.range ?? { min: -Infinity, max: Infinity }]));
-    const varying = rows.filter((r) => model.rows[r].v.indices.length > 0);
+    const unknown = (r: number) => model.rows[r].vs.map(() => ({ min: -Infinity, max: Infinity }));
+    const ranges = new Map(
+      rows.map((r): [number, Interval[]] => [r, this.surfaces.get(r)?.ranges.slice() ?? unknown(r)]),
+    );
+    const varying = [...ranges].flatMap(([r, box]) => box.map((_, k) => ({ column: columns.v(r, k), box, k })));
     if (varying.length > 0) lp.setRowBounds(this.cutoffRow, -Infinity, this.cutoff - offset);
     for (const sign of [1, -1]) {
-      for (const r of varying) {
-        lp.setCost(this.cost.map((_, j) => (j === columns.v(r) ? sign : 0)));
+      for (const { column, box, k } of varying) {
+        lp.setCost(this.cost.map((_, j) => (j === column ? sign : 0)));
         const { bound } = lp.solve({ clock, algorithm: "primal-simplex" });
         const least = bound < Infinity ? bound - LP_TOLERANCE * (1 + Math.abs(bound)) : -Infinity;
-        const { min, max } = ranges.get(r) as Interval;
-        const range =
+        const { min, max } = box[k];
+        box[k] =
           sign > 0
             ? { min: Math.min(max, Math.max(min, least)), max }
             : { min, max: Math.max(min, Math.min(max, -least)) };
-        ranges.set(r, range);
-        lp.setBounds(columns.v(r), range.min, range.max);
+        lp.setBounds(column, box[k].min, box[k].max);
       }
     }
     if (varying.length > 0) {
       lp.setCost(this.cost, offset);
       lp.setRowBounds(this.cutoffRow, -Infinity, Infinity);
     }
-    for (const [r, range] of ranges) {
+    for (const [r, box] of ranges) {
       const row = model.rows[r];
-      const finite = row.v.indices.length > 0 ? range : { min: 0, max: 0 };
-      if (finite.max - finite.min < Infinity) this.curves.set(r, new LevelCurve(row, model.tables[row.table], finite));
+      if (box.every(({ min, max }) => max - min < Infinity))
+        this.surfaces.set(r, new LevelSurface(row, model.tables[row.table], box));
       else this.unbounded.add(r);
-      clock.spend(row.demands.length * (400 + 4 * (this.curves.get(r)?.size ?? 0)));
+      clock.spend(400 * row.demands.length + (this.surfaces.get(r)?.work ?? 0));
     }
   }
 
@@ -127,11 +138,11 @@ export class MixingRelaxation {
 
   /** The rows that are out, and fall shortest in scenarios that the point does not give up. */
   private brokenRows(pointOf: (r: number) => RowPoint): number[] {
-    const shortfalls = this.model.rows.map(({ demands, slopes }, r) => {
-      if (this.curves.has(r) || this.unbounded.has(r)) return 0;
-      const { u, v, z } = pointOf(r);
+    const shortfalls = this.model.rows.map((_, r) => {
+      if (this.surfaces.has(r) || this.unbounded.has(r)) return 0;
+      const { u, demands, z } = pointOf(r);
       let worst = 0;
-      for (let s = 0; s < z.length; s++) worst = Math.max(worst, (demands[s] - slopes[s] * v - u) * (1 - z[s]));
+      for (let s = 0; s < z.length; s++) worst = Math.max(worst, (demands[s] - u) * (1 - z[s]));
       this.clock.spend(4 * z.length);
       return -worst;
     });

@@ -12,6 +12,7 @@ import {
   type TableSource,
 } from "@chancebound/core/internal";
 import { largestMagnitude } from "@chancebound/solver/internal";
+import { HIGHEST_RANK } from "./model.js";
 
 /** Σ factors[j] · ξ[components[j]], scaled so that equal sums look the same whatever their sign and size. */
 interface Combination {
@@ -19,28 +20,48 @@ interface Combination {
   readonly column: number;
 }
 
-/** The multiples of one form that the row's multipliers are. Undefined if they span more than one direction. */
-function rankOne({ multipliers }: ChanceRow): { form: SparseVector; multiples: Float64Array } | undefined {
-  const { starts, indices, values } = multipliers;
-  const multiples = new Float64Array(starts.length - 1);
-  const first = multiples.findIndex((_, j) => starts[j + 1] > starts[j]);
-  if (first < 0) return { form: { indices: [], values: [] }, multiples };
-  const form = matrixRow(multipliers, first);
-  const entryOf = new Map(Array.from(form.indices, (variable, e) => [variable, e]));
-  const largest = largestMagnitude(form.values);
-  const pivot = form.indices[form.values.findIndex((value) => Math.abs(value) === largest)];
-  for (let j = first; j < multiples.length; j++) {
-    const at = indices.subarray(starts[j], starts[j + 1]).indexOf(pivot);
-    if (starts[j + 1] === starts[j]) continue;
-    if (at < 0 || starts[j + 1] - starts[j] !== form.indices.length) return undefined;
-    multiples[j] = values[starts[j] + at] / form.values[entryOf.get(pivot) ?? 0];
-    for (let e = starts[j], own = 0; e < starts[j + 1]; e++, own++) {
-      const expected =
-        multiples[j] * form.values[form.indices[own] === indices[e] ? own : (entryOf.get(indices[e]) ?? -1)];
-      if (!(Math.abs(values[e] - expected) <= SUM_MARGIN * Math.abs(expected))) return undefined;
-    }
+/** Some of a row's multipliers, as multiples of one form. */
+interface Direction {
+  readonly form: SparseVector;
+  /** For each random term, or 0 if it has another direction. */
+  readonly multiples: Float64Array;
+  readonly entryOf: ReadonlyMap<number, number>;
+  /** The variable with the form's largest entry. */
+  readonly pivot: number;
+}
+
+/** The multiple of the direction's form that a multiplier is. 0 if it is none. */
+function multipleOf({ form, entryOf, pivot }: Direction, { indices, values }: SparseVector): number {
+  const at = indices.length === form.indices.length ? Array.prototype.indexOf.call(indices, pivot) : -1;
+  if (at < 0) return 0;
+  const multiple = values[at] / form.values[entryOf.get(pivot) ?? 0];
+  for (let e = 0; e < indices.length; e++) {
+    const expected = multiple * form.values[form.indices[e] === indices[e] ? e : (entryOf.get(indices[e]) ?? -1)];
+    if (!(Math.abs(values[e] - expected) <= SUM_MARGIN * Math.abs(expected))) return 0;
   }
-  return { form, multiples };
+  return multiple;
+}
+
+/** The directions of a row's multipliers. Undefined if there are too many. */
+function directionsOf({ multipliers, components }: ChanceRow): Direction[] | undefined {
+  const directions: Direction[] = [];
+  for (let j = 0; j < components.length; j++) {
+    const form = matrixRow(multipliers, j);
+    const largest = largestMagnitude(form.values);
+    const isKnown = (direction: Direction) => {
+      direction.multiples[j] = multipleOf(direction, form);
+      return direction.multiples[j] !== 0;
+    };
+    if (largest === 0 || directions.some(isKnown)) continue;
+    if (directions.length === HIGHEST_RANK) return undefined;
+    directions.push({
+      form,
+      multiples: new Float64Array(components.length).with(j, 1),
+      entryOf: new Map(Array.from(form.indices, (variable, e) => [variable, e])),
+      pivot: form.indices[form.values.findIndex((value) => Math.abs(value) === largest)],
+    });
+  }
+  return directions;
 }
 
 /** A table of the distinct combinations of a constraint's random components. */
@@ -80,8 +101,8 @@ class Combinations {
 }
 
 /**
- * Writes each chance row whose multipliers are all multiples of one form v as u(x) + ω · v(x) + β ≥ 0. In a network with
- * participation factors, a row of hundreds of random terms then has two. Undefined unless every row is of that kind.
+ * Writes each chance row whose multipliers are all multiples of a few forms vₖ as u(x) + Σ ωₖ · vₖ(x) + β ≥ 0. In a network
+ * with participation factors, a row of hundreds of random terms then has two. Undefined unless every row is of that kind.
  */
 export function factorRows(problem: Problem): Problem | undefined {
   const sources: TableSource[] = [];
@@ -89,18 +110,18 @@ export function factorRows(problem: Problem): Problem | undefined {
   let first = 0;
   for (const constraint of problem.chance) {
     const outcomes = listOutcomes(problem, constraint);
-    const factored = outcomes ? constraint.rows.map(rankOne) : [undefined];
+    const factored = outcomes ? constraint.rows.map(directionsOf) : [undefined];
     if (!outcomes || !factored.every((one) => one !== undefined)) return undefined;
     const combinations = new Combinations(outcomes);
     const rows = constraint.rows.map((row, r): ChanceRow => {
-      const { form, multiples } = factored[r];
-      const slope = combinations.of(row.components, multiples);
+      const slopes = factored[r].map(({ form, multiples }) => {
+        const { column, scale } = combinations.of(row.components, multiples) as Combination;
+        return { column, form: { ...form, values: Array.from(form.values, (a) => a * scale) } };
+      });
       const side = combinations.of(row.components, row.offsets);
-      const columns = [...new Set([slope?.column, side?.column])].filter((column) => column !== undefined);
+      const columns = [...new Set([...slopes, ...(side ? [side] : [])].map(({ column }) => column))];
       const formOf = (column: number) =>
-        column === slope?.column
-          ? { ...form, values: Array.from(form.values, (a) => a * slope.scale) }
-          : { indices: [], values: [] };
+        slopes.find((slope) => slope.column === column)?.form ?? { indices: [], values: [] };
       return {
         ...row,
         components: Int32Array.from(columns, (column) => first + column),

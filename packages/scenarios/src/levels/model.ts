@@ -19,15 +19,18 @@ import { type Budget, budgetOf } from "../model.js";
 import { inWholeWeights } from "../scaling.js";
 import { spreadOf } from "../tables.js";
 
-/** A chance row of rank at most one. In scenario s it asks for u(x) + slopes[s] · v(x) ≥ demands[s]. */
+/** A chance row of low rank. In scenario s it asks for u(x) + Σₖ slopes[k][s] · vₖ(x) ≥ demands[s]. */
 export interface LevelRow {
   readonly table: number;
   readonly u: SparseVector;
   /** Empty if only the right-hand side is random. */
-  readonly v: SparseVector;
-  readonly slopes: Float64Array;
+  readonly vs: readonly SparseVector[];
+  readonly slopes: readonly Float64Array[];
   readonly demands: Float64Array;
 }
+
+/** Past this, the cells of a level surface are too coarse to give a bound. */
+export const HIGHEST_RANK = 8;
 
 /** A minimization whose chance rows are never written out over scenarios and variables at once. */
 export interface LevelModel {
@@ -36,13 +39,14 @@ export interface LevelModel {
   readonly rows: readonly LevelRow[];
 }
 
-const varyingTerms = ({ multipliers: { starts } }: ChanceRow) =>
+/** The random terms whose multipliers hold variables. */
+export const varyingTerms = ({ multipliers: { starts } }: ChanceRow) =>
   Array.from(starts.subarray(1).keys()).filter((j) => starts[j + 1] > starts[j]);
 
 /** Undefined if `levelModel` can take the problem. */
 export function whyNotLevels(problem: Problem): string | undefined {
-  const wide = problem.chance.flatMap(({ rows }) => rows).find((row) => varyingTerms(row).length > 1);
-  if (wide) return `"${wide.name}" has several random coefficients`;
+  const wide = problem.chance.flatMap(({ rows }) => rows).find((row) => varyingTerms(row).length > HIGHEST_RANK);
+  if (wide) return `"${wide.name}" has over ${HIGHEST_RANK} random coefficients`;
   return problem.chance.map((constraint) => whyNotTable(problem, constraint)).find(Boolean);
 }
 
@@ -52,24 +56,26 @@ const times = ({ indices, values }: SparseVector, factor: number) => ({
 });
 
 function levelRow(row: ChanceRow, table: number, outcomes: Outcomes, integer: Uint8Array): LevelRow {
-  const [varying] = varyingTerms(row);
+  const varying = varyingTerms(row);
   const columns = Array.from(row.components, (component) => outcomes.column(component));
   const sides = new Float64Array(outcomes.count).fill(row.fixed.constant);
   addColumns(sides, columns, row.offsets);
-  const slopes = new Float64Array(outcomes.count);
-  if (varying !== undefined) addColumns(slopes, [columns[varying]], Float64Array.of(1));
-  const v = varying === undefined ? { indices: [], values: [] } : matrixRow(row.multipliers, varying);
+  const rawSlopes = varying.map((j) => {
+    const slopes = new Float64Array(outcomes.count);
+    addColumns(slopes, [columns[j]], Float64Array.of(1));
+    return slopes;
+  });
   // A row that only takes whole values meets a demand when it meets the next whole number.
   const { indices, values } = row.fixed;
-  const isWhole = varying === undefined && values.every((a, e) => integer[indices[e]] && Number.isInteger(a));
+  const isWhole = varying.length === 0 && values.every((a, e) => integer[indices[e]] && Number.isInteger(a));
   const demands = sides.map((side) => (isWhole ? Math.ceil(-side - INTEGER_MARGIN * (1 + Math.abs(side))) : -side));
   const unit = isWhole ? 1 : powerOfTwoNear(Math.max(spreadOf(demands, 0), largestMagnitude(demands) / 1024));
-  const slopeUnit = powerOfTwoNear(largestMagnitude(slopes));
+  const slopeUnits = rawSlopes.map((slopes) => powerOfTwoNear(largestMagnitude(slopes)));
   return {
     table,
     u: times(row.fixed, 1 / unit),
-    v: times(v, slopeUnit / unit),
-    slopes: slopes.map((slope) => slope / slopeUnit),
+    vs: varying.map((j, k) => times(matrixRow(row.multipliers, j), slopeUnits[k] / unit)),
+    slopes: rawSlopes.map((slopes, k) => slopes.map((slope) => slope / slopeUnits[k])),
     demands: demands.map((demand, s) =>
       isWhole ? Math.max(demand, -sides[s] - ROW_TOLERANCE * Math.abs(sides[s])) : demand / unit,
     ),
@@ -89,16 +95,22 @@ export function levelModel(problem: Problem): LevelModel {
   return { program, tables: parts.map(({ table }) => table), rows: parts.flatMap(({ rows }) => rows) };
 }
 
-/** What the row demands of u in each scenario, at this v. */
-export function demandsAt({ slopes, demands }: LevelRow, v: number): Float64Array {
-  return v === 0 ? demands : demands.map((demand, s) => demand - slopes[s] * v);
+/** What the row demands of u in each scenario, at this point. Never write to it. */
+export function demandsAt({ vs, slopes, demands }: LevelRow, x: Float64Array): Float64Array {
+  if (vs.length === 0) return demands;
+  const rest = demands.slice();
+  vs.forEach((form, k) => {
+    const [v, slope] = [sparseDot(form, x), slopes[k]];
+    for (let s = 0; s < rest.length; s++) rest[s] -= slope[s] * v;
+  });
+  return rest;
 }
 
 /** The rows that fall short at x in some scenario, or nearly do. */
 export function rowsShortAt({ rows }: LevelModel, x: Float64Array): number[] {
   const isShort = (row: LevelRow) => {
     const u = sparseDot(row.u, x);
-    return demandsAt(row, sparseDot(row.v, x)).some((demand) => demand > u - FAILS);
+    return demandsAt(row, x).some((demand) => demand > u - FAILS);
   };
   return rows.flatMap((row, r) => (isShort(row) ? r : []));
 }

@@ -78,6 +78,18 @@ export function variableUnits({ rows, lower, upper, integer }: Omit<LinearProgra
   return exponents.map((exponent, j) => 2 ** Math.round(Math.min(exponent, most(j))));
 }
 
+/** The program in variables xⱼ / units[j]. */
+export function inUnits(program: LinearProgram, units: Float64Array): LinearProgram {
+  const { cost, lower, upper, rows } = program;
+  return {
+    ...program,
+    cost: cost.map((c, j) => c * units[j]),
+    lower: lower.map((side, j) => side / units[j]),
+    upper: upper.map((side, j) => side / units[j]),
+    rows: { ...rows, values: rows.values.map((value, e) => value * units[rows.indices[e]]) },
+  };
+}
+
 /** Divides each row in place by a power of two near its largest entry, and returns those. */
 export function normalizeRows({ starts, values, lower, upper }: LinearRows): Float64Array {
   return lower.map((_, i) => {
