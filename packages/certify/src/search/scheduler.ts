@@ -61,7 +61,7 @@ class Scheduler {
     await Promise.all(this.running.map((running) => running.stop()));
     if (over.signal.reason) throw over.signal.reason;
     timeline.efforts.fill(Infinity);
-    this.record(timeline.unheard());
+    this.record(timeline.settled());
     return this.bracket;
   }
 
@@ -101,9 +101,7 @@ class Scheduler {
   }
 
   private add(index: number, found: Finding): void {
-    const finding = this.session.observe(found);
-    this.timeline.add(index, finding);
-    if (index === 0) this.record([finding]);
+    this.timeline.add(index, this.session.observe(found));
   }
 
   private moveOn(): void {
@@ -112,14 +110,13 @@ class Scheduler {
     for (const index of waiting) {
       const news = timeline.newsFor(index);
       if (!news || !waiting.delete(index)) continue;
-      if (index === 0) this.record(news);
       this.running[index].reply(news);
     }
-    if (timeline.efforts[0] === Infinity) this.record(timeline.unheard());
+    this.record(timeline.settled());
     if (this.isClosed() || timeline.efforts.every((effort) => effort === Infinity)) over.abort(null);
   }
 
-  /** The bracket is what the leader knows, up to the first finding that closes the gap. */
+  /** The bracket takes the findings up to the first finding that closes the gap. */
   private record(findings: readonly Finding[]): void {
     for (const finding of findings) if (!this.isClosed()) this.bracket.record(finding);
   }

@@ -21,9 +21,12 @@ export class Timeline {
   private readonly entries: Entry[][];
   /** For each listener, how many of each job's findings it has been given. */
   private readonly given: number[][];
+  /** The same for the result. */
+  private readonly recorded: number[];
 
   constructor(jobs: number) {
     this.efforts = new Array(jobs).fill(0);
+    this.recorded = new Array(jobs).fill(0);
     this.entries = this.efforts.map(() => []);
     this.given = Array.from({ length: jobs }, () => new Array(jobs).fill(0));
   }
@@ -36,14 +39,21 @@ export class Timeline {
   newsFor(listener: number): Finding[] | undefined {
     const now = this.efforts[listener];
     if (this.efforts.some((effort, job) => job !== listener && dueAt(listener, effort) <= now)) return undefined;
-    return this.take(listener, (due, job) => job !== listener && due <= now);
+    const isDue = (due: number, job: number) => job !== listener && due <= now;
+    return this.take(this.given[listener], (effort) => dueAt(listener, effort), isDue);
   }
 
-  /** Once the leader has ended: what it has not heard, as far as no running job can still add something earlier. */
-  unheard(): Finding[] {
-    const horizons = this.efforts.map((effort) => dueAt(0, effort));
-    const isSettled = (due: number, job: number) => horizons.every((horizon, other) => other === job || due < horizon);
-    return this.take(0, (due, job) => job > 0 && isSettled(due, job));
+  /**
+   * The next findings for the result, as far as no running job can still add an earlier one. It follows the leader, and
+   * hears a helper even while HiGHS keeps the leader from asking. The longer lag spares it from waiting for that helper.
+   */
+  settled(): Finding[] {
+    const dueOf = (effort: number, job: number) => (job === 0 ? effort : dueAt(job, effort));
+    const horizons = this.efforts.map(dueOf);
+    // Of findings that are due together, the earlier job's comes first.
+    const isSettled = (due: number, job: number) =>
+      horizons.every((horizon, other) => other === job || due < horizon || (due === horizon && other > job));
+    return this.take(this.recorded, dueOf, isSettled);
   }
 
   /** What a job has found or heard. */
@@ -52,13 +62,16 @@ export class Timeline {
     return this.entries.flatMap((entries, job) => entries.slice(0, counts[job])).map(({ finding }) => finding);
   }
 
-  private take(listener: number, isDue: (due: number, job: number) => boolean): Finding[] {
-    const given = this.given[listener];
+  private take(
+    given: number[],
+    dueOf: (effort: number, job: number) => number,
+    isDue: (due: number, job: number) => boolean,
+  ): Finding[] {
     const taken: { finding: Finding; due: number }[] = [];
     this.entries.forEach((entries, job) => {
       for (; given[job] < entries.length; given[job]++) {
         const { finding, effort } = entries[given[job]];
-        const due = dueAt(listener, effort);
+        const due = dueOf(effort, job);
         if (!isDue(due, job)) break;
         taken.push({ finding, due });
       }
