@@ -1,4 +1,4 @@
-import { type Clock, INTEGER_MARGIN, inSharedMemory, integerColumns, ownModule } from "@chancebound/core/internal";
+import { type Clock, inSharedMemory, integerColumns, ownModule } from "@chancebound/core/internal";
 import { FAILED, HELD, HingeRelaxation, OPEN, type Presolved } from "@chancebound/scenarios/internal";
 import { DenseSimplex, type HingeLp, type Vertex } from "@chancebound/solver/internal";
 import type { Verdict } from "./feasibility-search.js";
@@ -136,7 +136,6 @@ export class Tree implements DivisibleSearch<Root, Node> {
   private split({ share }: Node, branch: Branch, clock: Clock): void {
     const { relaxation } = this;
     relaxation.holdByReducedCost();
-    this.fixByReducedCost();
     clock.spend(8000 + 20 * relaxation.bigMs.length);
     // The side that takes less room has the larger subtree, and is likelier to hold a solution.
     const upShare = Math.min(0.9, Math.max(0.1, branch.downGain / (branch.downGain + branch.upGain) || 0.5));
@@ -160,20 +159,6 @@ export class Tree implements DivisibleSearch<Root, Node> {
       relaxation.fail(index);
       pairs?.noteFailed(index, clock);
     } else if (relaxation.states[index] !== FAILED) relaxation.left.fill(-1);
-  }
-
-  /** A whole step away from its bound costs a variable's reduced cost, and the room limits the number of steps. */
-  private fixByReducedCost(): void {
-    const { dense, lower, upper } = this;
-    const { room } = this.relaxation;
-    if (!(dense && dense.bound > 0)) return;
-    for (const j of this.integers) {
-      const reduced = dense.reducedCosts[j];
-      const steps = Math.floor(room / Math.abs(reduced) + INTEGER_MARGIN);
-      if (!(steps < upper[j] - lower[j]) || !Number.isFinite(reduced > 0 ? lower[j] : upper[j])) continue;
-      if (reduced > 0) this.narrow(j, -Infinity, lower[j] + steps);
-      else this.narrow(j, upper[j] - steps, Infinity);
-    }
   }
 
   private narrow(j: number, atLeast: number, atMost: number): void {

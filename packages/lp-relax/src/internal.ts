@@ -1,6 +1,6 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
-export { conflictCover, findConflicts } from "./conflicts.js";
+export { conflictCover } from "./conflicts.js";
 export * from "./index.js";
 export { scenarioLpBound } from "./lp.js";
 export { solveScenarioMip } from "./mip.js";

@@ -14,11 +14,10 @@ import {
   type ScenarioRow,
   type ScenarioTable,
 } from "@chancebound/scenarios/internal";
-import type { Conflict } from "./conflicts.js";
 
 /** What an added variable or row stands for. */
 export interface Role {
-  readonly kind: "fails" | "below" | "holds" | "ladder" | "order" | "link" | "budget" | "conflict";
+  readonly kind: "fails" | "below" | "holds" | "ladder" | "order" | "link" | "budget";
   readonly table: number;
   readonly row?: number;
   readonly scenario?: number;
@@ -28,7 +27,6 @@ export interface Strengthening {
   readonly bigMs: ShortfallLimits;
   /** For each table, the scenarios that are known to fail. */
   readonly failed?: readonly Uint8Array[];
-  readonly conflicts?: readonly Conflict[];
 }
 
 export interface ScenarioMip {
@@ -124,13 +122,6 @@ export function scenarioMip(model: ScenarioModel, known: Strengthening): Scenari
     });
     for (let s = 0; s < table.count; s++) if (known.failed?.[t][s]) builder.flag(t, s);
   });
-  for (const { scenarios } of known.conflicts ?? []) {
-    const indices = scenarios.map(({ table, index }) => builder.flag(table, index));
-    builder.addRow(
-      { indices, values: indices.map(() => 1), lower: 1, upper: Infinity },
-      { kind: "conflict", table: 0 },
-    );
-  }
   model.tables.forEach(({ weights, budget }, table) => {
     const flags = builder.flags[table];
     const values = Array.from(flags.keys(), (s) => weights[s]);

@@ -4,7 +4,8 @@ import { loadSolver } from "@chancebound/solver/internal";
 import { expect, test } from "vitest";
 import { enumerate } from "../../scenarios/test/scenario-models.js";
 import { anyProblem, slackAround } from "../../scenarios/test/shaped-problems.js";
-import { conflictCover, findConflicts, mipBound, quantileBound } from "../src/internal.js";
+import { findConflicts } from "../src/conflicts.js";
+import { conflictCover, mipBound, quantileBound } from "../src/internal.js";
 
 const SCALE = Number(process.env.TEST_SCALE ?? 1);
 const solver = await loadSolver();

@@ -1,6 +1,5 @@
 import { hasIntegers, type Method, type Problem } from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver/internal";
-import { Cutsets } from "./master/cutsets.js";
 import { Master } from "./master/master.js";
 import { CutRounds } from "./master/rounds.js";
 import { costFloors, Separation } from "./master/separation.js";
@@ -40,7 +39,7 @@ export function decomposition({ planShare, searches }: DecompositionOptions): Me
           await separation.examine(
             master.relaxation.lower.map((_, j) => (j < start.length ? start[j] / stage.units[j] : 0)),
           );
-        const rounds = new CutRounds(stage, master, separation, new Cutsets(stage, master, shares), clock);
+        const rounds = new CutRounds(stage, master, separation, clock);
         const tree = new TreeSearch({ solver, stage, master, separation, rounds, plans, clock }, settings.gap);
         await branchAndCut(tree, planShare, (bound) => search.raiseBound(bound, NAME));
       } finally {

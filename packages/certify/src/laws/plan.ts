@@ -66,18 +66,6 @@ const unlessExact =
   (problem) =>
     whyNot(problem) ?? (whyNotExact(problem) ? undefined : "every chance constraint has an exact form");
 
-async function tune(state: LawState, name: string, start: Float64Array | undefined): Promise<void> {
-  const { problem, search, task } = state;
-  const { seed, gap } = search.settings;
-  const [judge, effort] = [await state.judge(name), state.effort(1 / 12, 3)];
-  // The room left for confirmation was judged against the gap of that time, so a much smaller gap reopens it.
-  const toBeat = search.incumbent() && state.gap > state.tuned.gap / 4 ? state.tuned.convergedAt : Infinity;
-  const options = { task, start, toBeat, judge, seed, gap, effort, clock: search.clock };
-  const { unbounded, convergedAt } = await tunePoint(problem, options);
-  state.tuned = { convergedAt, gap: state.gap };
-  if (unbounded) search.proveUnbounded(name);
-}
-
 async function restrict(state: LawState, name: string, { effort, gap }: { effort: number; gap?: number }) {
   const { problem, search, task } = state;
   const { status, x } = await certainPoint(problem, { task, gap, clock: limitEffort(search.clock, effort) });
@@ -171,10 +159,14 @@ const cones = step("moment", "relaxation", always, async ({ moments, search, con
   if (moments.optimum && !search.incumbent()) await confirm(moments.optimum, name, PLAIN_PROOF);
 });
 
-const tuned = step("tuned-cone", "restriction", whyNotTuned, (state, name) => {
+const tuned = step("tuned-cone", "restriction", whyNotTuned, async (state, name) => {
+  const { problem, search, task } = state;
+  const { seed, gap } = search.settings;
   // An even split is a poor start where few of many rows bind, and the relaxation shows which do.
-  if (state.problem.chance.some(({ rows }) => rows.length >= MANY_ROWS)) state.lastStart = state.moments.optimum;
-  return tune(state, name, state.lastStart);
+  const start = problem.chance.some(({ rows }) => rows.length >= MANY_ROWS) ? state.moments.optimum : undefined;
+  const [judge, effort] = [await state.judge(name), state.effort(1 / 12, 3)];
+  const { unbounded } = await tunePoint(problem, { task, start, judge, seed, gap, effort, clock: search.clock });
+  if (unbounded) search.proveUnbounded(name);
 });
 
 const certain = step("certain-restriction", "restriction", always, async (state, name) => {
@@ -183,16 +175,11 @@ const certain = step("certain-restriction", "restriction", always, async (state,
   await restrict(state, name, { effort: state.effort(1 / 6, 10) });
 });
 
-const tightened = step("moment", "relaxation", always, (state) => state.moments.tighten(state.effort(1 / 6, 10)));
-
-/** The feasible set need not be convex, and the relaxation's optimum may lie near a better part of it. */
-const retuned = step("tuned-cone", "restriction", whyNotTuned, async (state, name) => {
-  const { optimum } = state.moments;
-  if (!optimum || optimum === state.lastStart) return;
-  state.lastStart = optimum;
-  if (hasIntegers(state.problem.variables) || !state.search.incumbent())
-    await state.confirm(optimum, "moment", PLAIN_PROOF);
-  await tune(state, name, optimum);
+const tightened = step("moment", "relaxation", always, async (state, name) => {
+  const { problem, search, moments } = state;
+  await moments.tighten(state.effort(1 / 3, 20));
+  if (moments.optimum && (hasIntegers(problem.variables) || !search.incumbent()))
+    await state.confirm(moments.optimum, name, PLAIN_PROOF);
 });
 
 const bernstein = step("corollary-1", "relaxation", always, async (state) => {
@@ -224,9 +211,6 @@ export const lawMethods: readonly Method[] = [
   tuned,
   certain,
   tightened,
-  retuned,
-  tightened,
-  retuned,
   oracleTree(1 / 2, 60),
   bernstein,
   statistical,

@@ -18,10 +18,6 @@ export class LawState {
   readonly forms: ExactForms;
   /** What the restrictions work on. Undefined stands for the whole problem. */
   task: LawTask | undefined;
-  /** The least objective that tuning has converged to, and the gap when it last ran. */
-  tuned = { convergedAt: Infinity, gap: Infinity };
-  /** The relaxation's optimum that tuning last started from. */
-  lastStart: Float64Array | undefined;
   private momentSearch: MomentSearch | undefined;
   private oracleTree: OracleTree | undefined;
   /** Confirmations by sampling so far. */

@@ -1,7 +1,7 @@
 import { BranchAndBound, enumerateScenarios } from "@chancebound/branch/internal";
 import { oracleTreeMethod } from "@chancebound/combinatorial/internal";
 import { cutoffAbove, limitEffort, type Method } from "@chancebound/core/internal";
-import { findConflicts, solveScenarioMip } from "@chancebound/lp-relax/internal";
+import { solveScenarioMip } from "@chancebound/lp-relax/internal";
 import {
   hasRandomSidesOnly,
   presolve,
@@ -17,7 +17,6 @@ import { Polisher } from "./solutions.js";
 const FIRST_SLICE = 0.05;
 const LONGEST_SLICE = 2;
 const PRESOLVE_EFFORT = 3;
-const CONFLICT_EFFORT = 1;
 /** A proof that has come less far than this is unlikely to end, so most of the time goes to better solutions. */
 const HOPEFUL_PROGRESS = 1e-3;
 
@@ -52,17 +51,12 @@ export const mip = (effort: number): Method =>
     const share = limitEffort(clock, Math.min(PRESOLVE_EFFORT, effort / 4));
     const started = await presolve(model, { cutoff, near, clock: share });
     const known = (needsLimits && (await presolveFully(started, share))) || started;
-    const conflicts =
-      needsLimits && near
-        ? await findConflicts(model, cutoff, limitEffort(clock, Math.min(CONFLICT_EFFORT, effort / 10)))
-        : [];
 
     const { lower, upper } = needsLimits ? known.model.program : model.program;
     const { bound, x } = await solveScenarioMip(
       { ...model, program: { ...model.program, lower, upper } },
       {
         ...known,
-        conflicts,
         clock,
         gap: 0.9 * search.settings.gap,
         start: near,

@@ -31,7 +31,7 @@ export class Confirmation {
   }
 
   /** The least gain worth working for, near this objective. */
-  minorGain(objective: number): number {
+  private minorGain(objective: number): number {
     const size = Math.abs(objective);
     const minor = Math.min(MINOR.ofGap * (objective - this.options.judge.bracket().bound), MINOR.ofObjective * size);
     return Math.max((this.options.gap / 4) * size, minor, Number.MIN_VALUE);

@@ -29,8 +29,6 @@ export interface TuningOptions {
   readonly effort: number;
   /** By default, the whole problem. */
   readonly task?: LawTask;
-  /** What an earlier call returned as `convergedAt`. A point that settles no lower is not confirmed again. */
-  readonly toBeat?: number;
   /** Where to begin. It need not be feasible. */
   readonly start?: Float64Array;
 }

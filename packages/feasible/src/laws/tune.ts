@@ -6,13 +6,6 @@ import type { TuningOptions } from "./judge.js";
 import { LocalProblem } from "./local-problem.js";
 import { wholeTask } from "./task.js";
 
-export interface TuningOutcome {
-  /** Whether the problem was proved unbounded. */
-  readonly unbounded: boolean;
-  /** The least objective at which a point has converged, before room was made to confirm it. */
-  readonly convergedAt: number;
-}
-
 const MAX_INTEGER_ROUNDS = 8;
 
 /** Tunes the continuous variables alone. Returns whether a point was confirmed. */
@@ -71,27 +64,18 @@ export function whyNotTuned({ sources }: Problem): string | undefined {
  * quantile and that quantile's gradient at the current point, and the model is solved and refitted until the point
  * and the split of each joint risk settle. Points go to the judge.
  */
-export async function tunePoint(problem: Problem, options: TuningOptions): Promise<TuningOutcome> {
-  const { clock, seed, gap, effort, start, toBeat = Infinity, task = wholeTask(problem) } = options;
+export async function tunePoint(problem: Problem, options: TuningOptions): Promise<{ unbounded: boolean }> {
+  const { clock, seed, gap, effort, start, task = wholeTask(problem) } = options;
   const local = LocalProblem.of(problem, task, { clock, seed, gap, effort });
-  const outcome = { unbounded: false, convergedAt: toBeat };
-  if (!local) return outcome;
+  if (!local) return { unbounded: false };
   const confirmation = new Confirmation(problem, local, options);
   if (start) for (const { split } of local.tuned) split.adoptFrom(start);
   if (start && local.hasIntegers) await tuneKeepingIntegers(problem, local, confirmation, start, options);
   const descent = await descend(problem, local, { start, integers: "ignore", seed, clock });
-  if (!descent || descent.unbounded) return { ...outcome, unbounded: descent !== undefined && !local.hasIntegers };
-  if (descent.fallsShort) {
-    await confirmation.confirm(descent);
-    return outcome;
-  }
-  const ideal = local.objective(descent.x);
-  if (ideal < toBeat - confirmation.minorGain(ideal)) {
-    await (local.hasIntegers
-      ? tuneIntegers(problem, local, confirmation, descent, options)
-      : confirmation.confirm(descent));
-  }
-  return { ...outcome, convergedAt: Math.min(toBeat, ideal) };
+  if (!descent || descent.unbounded) return { unbounded: descent !== undefined && !local.hasIntegers };
+  if (local.hasIntegers && !descent.fallsShort) await tuneIntegers(problem, local, confirmation, descent, options);
+  else await confirmation.confirm(descent);
+  return { unbounded: false };
 }
 
 /** Keeps a point's whole numbers, and tunes the rest from it until the judge confirms it. */

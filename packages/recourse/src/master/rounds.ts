@@ -1,6 +1,5 @@
 import { type Clock, CUTTING_GAP } from "@chancebound/core/internal";
 import type { Stage } from "../stage.js";
-import type { Cutsets } from "./cutsets.js";
 import type { Master } from "./master.js";
 import { roundingCut } from "./rounding.js";
 import type { Separation } from "./separation.js";
@@ -11,7 +10,7 @@ const LEAST_DEPTH = 1e-3;
 const LEAST_ROUNDING_DEPTH = 0.02;
 const HIGHEST_RANK = 2;
 /** Below the root, a source of cuts is tried while it has had less than this share of the effort. */
-const SHARES = { rounding: 0.1, cutsets: 0.1, scenarios: 0.1 };
+const SHARES = { rounding: 0.1, scenarios: 0.1 };
 const FEW_SCENARIOS = 2;
 
 interface Round {
@@ -24,13 +23,12 @@ interface Round {
 
 /** Finds cuts at fractional points, from the cheapest source that has any. */
 export class CutRounds {
-  private readonly spent = { rounding: 0, cutsets: 0, scenarios: 0 };
+  private readonly spent = { rounding: 0, scenarios: 0 };
 
   constructor(
     private readonly stage: Stage,
     private readonly master: Master,
     private readonly separation: Separation,
-    private readonly cutsets: Cutsets,
     private readonly clock: Clock,
   ) {}
 
@@ -43,11 +41,10 @@ export class CutRounds {
     if (!triesAll && separate(isRoot)) return true;
     const sources = {
       rounding: () => this.round(point),
-      cutsets: () => this.cutsets.separate(point).then(() => this.round(point)),
       scenarios: () =>
         this.separation.examine(point, stage.hasCosts || (isRoot && hasWholeX) ? Infinity : FEW_SCENARIOS),
     };
-    for (const name of hasWholeX ? (["scenarios"] as const) : (["rounding", "cutsets", "scenarios"] as const)) {
+    for (const name of hasWholeX ? (["scenarios"] as const) : (["rounding", "scenarios"] as const)) {
       const before = clock.effort();
       if (!isRoot && spent[name] > SHARES[name] * before) continue;
       await sources[name]();

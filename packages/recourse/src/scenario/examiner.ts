@@ -20,7 +20,7 @@ export interface Answer {
 
 /** Answers orders, with one warm LP for each kind of question. */
 export class Examiner {
-  private readonly lps = new Map<string, ScenarioLp>();
+  private readonly lps = new Map<Question, ScenarioLp>();
 
   constructor(
     private readonly solver: Solver,
@@ -36,7 +36,7 @@ export class Examiner {
         if (status === "unbounded") return { status, cost };
         if (question === "floor") return { status: status === "infeasible" ? "fails" : "unknown", cost };
       }
-      const { status, bound, duals } = this.lp("violation", one.alone !== undefined).solve(one, clock);
+      const { status, bound, duals } = this.lp("violation").solve(one, clock);
       if (bound > 0 && duals) return { status: "fails", cost: Infinity, multipliers: duals };
       return question === "violation" && status === "optimal"
         ? { status: "holds", cost: 0 }
@@ -48,11 +48,9 @@ export class Examiner {
     for (const lp of this.lps.values()) lp.dispose();
   }
 
-  /** A row held alone has a basis far from that of a whole scenario. */
-  private lp(question: Question, isAlone = false): ScenarioLp {
-    const key = `${question}/${isAlone}`;
-    const lp = this.lps.get(key) ?? new ScenarioLp(this.solver, this.stage, question);
-    this.lps.set(key, lp);
+  private lp(question: Question): ScenarioLp {
+    const lp = this.lps.get(question) ?? new ScenarioLp(this.solver, this.stage, question);
+    this.lps.set(question, lp);
     return lp;
   }
 }

@@ -16,8 +16,6 @@ export interface Case {
   readonly scenario: number;
   /** For each chance entry, 1 if its rows are left out. */
   readonly dropped: readonly number[];
-  /** The position of the only chance row to hold. */
-  readonly alone?: number;
 }
 
 /** One side or both of a stage's row. */
@@ -68,12 +66,12 @@ export class ScenarioLp {
    * The outcome's point is y, and its duals follow the stage's rows. Each row is eased by `ease` times the size of its
    * terms without y. For `floor`, x must be 0.
    */
-  solve({ x, scenario, dropped, alone }: Case, clock: Clock, ease = 0): Outcome {
+  solve({ x, scenario, dropped }: Case, clock: Clock, ease = 0): Outcome {
     const { stage, rows, sides, firstRow, firstColumn } = this;
     const model = this.load(x, scenario);
-    rows.forEach(({ position, row, sign, equality }, i) => {
+    rows.forEach(({ row, sign, equality }, i) => {
       const [value, size] = stage.valueOf(row.first, x, scenario);
-      const isLeftOut = row.entry !== ALWAYS && (dropped[row.entry] || (alone ?? position) !== position);
+      const isLeftOut = row.entry !== ALWAYS && dropped[row.entry];
       const lower = isLeftOut ? -Infinity : -sign * value - ease * size;
       if (lower === sides[i]) return;
       sides[i] = lower;

@@ -4,7 +4,7 @@ import type { TreeSearch } from "./search.js";
 
 const MOST_NODES = 150;
 /** The nodes that go to a point whose x is fixed. */
-const FIXED_NODES = 10;
+export const FIXED_NODES = 10;
 /** Every so many searches start afresh with a dive. */
 const DIVE_PERIOD = 4;
 /** A point that so many of the most doubtful scenarios hold passes for a plan until its search ends. */

@@ -1,5 +1,5 @@
-import { hasIntegers } from "@chancebound/core/internal";
-import { fixing, Neighbourhoods } from "./neighbourhoods.js";
+import { integerColumns } from "@chancebound/core/internal";
+import { FIXED_NODES, fixing, Neighbourhoods } from "./neighbourhoods.js";
 import type { Pass } from "./node-solver.js";
 import type { TreeSearch } from "./search.js";
 
@@ -29,15 +29,19 @@ export async function branchAndCut(
     },
     tryPlan: tree.tryPlan,
   };
-  // Where the root's cuts take long, a plan comes first: by a dive, or by giving nothing up.
-  if (plans.value === Infinity && hasIntegers(stage.first)) await neighbourhoods.search();
-  else if (plans.value === Infinity && stage.scenarios.length > MANY_SCENARIOS) {
-    await tree.run(
-      fixing(tree.nodes.wholeColumns, () => 0),
-      { ...pass, close() {} },
-      () => false,
-    );
-  }
+  const tryFixed = (columns: readonly number[], valueAt: (column: number) => number) => {
+    let nodes = FIXED_NODES;
+    return tree.run(fixing(columns, valueAt), { ...pass, close() {} }, () => plans.value === Infinity && --nodes > 0);
+  };
+  // The root's cuts take long, so a plan comes first: by building everything, by a dive, or by giving nothing up.
+  const { upper } = stage.first;
+  const own = integerColumns(stage.first);
+  const isForPlans = planShare > 1 / 2 && own.every((j) => upper[j] < Infinity);
+  if (plans.value === Infinity && own.length > 0) {
+    if (isForPlans) await tryFixed(own, (j) => upper[j]);
+    await neighbourhoods.search();
+  } else if (plans.value === Infinity && stage.scenarios.length > MANY_SCENARIOS)
+    await tryFixed(tree.nodes.wholeColumns, () => 0);
   const open = await tree.run({ bound: -Infinity, limits: undefined, depth: 0 }, pass, async (least) => {
     const bound = Math.min(least, closed);
     // A bound that closes the gap would end the search before a waiting plan had its recheck.
