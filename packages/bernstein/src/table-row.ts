@@ -1,4 +1,12 @@
-import { type Affine, type Clock, type LinearRow, type Phi, sparseDot, withRows } from "@chancebound/core/internal";
+import {
+  type Affine,
+  type Clock,
+  type LinearRow,
+  type Phi,
+  ROUNDING,
+  sparseDot,
+  withRows,
+} from "@chancebound/core/internal";
 import { openFloors } from "@chancebound/probability/internal";
 import { type ScenarioTable, scenarioCoefficients } from "@chancebound/scenarios/internal";
 import type { ConvexBuilder, ConvexProgram, Expansion } from "@chancebound/solver/internal";
@@ -18,7 +26,7 @@ function rootFromLeft(f: (z: number) => Pick<Expansion, "value" | "slope">, from
   let z = from;
   for (let round = 0; round < NEWTON_STEPS; round++) {
     const { value, slope } = f(z);
-    if (!(value > 1e-14 && slope < 0)) return round === 0 ? -Infinity : z;
+    if (!(value > ROUNDING && slope < 0)) return round === 0 ? -Infinity : z;
     z -= value / slope;
   }
   return z;

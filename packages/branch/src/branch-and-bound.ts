@@ -6,6 +6,8 @@ import { isConfirmed, type TreeHost } from "./host.js";
 import { openFeasibilitySearch } from "./refutation.js";
 import { Screen } from "./screen.js";
 
+/** The cutoff backs away from an incumbent that rounding blurs, up to this share of it. */
+const WIDEST_MARGIN = 1e-3;
 /** In nominal seconds: easy models are closed to the finest gap, whatever gap was asked for. */
 const FINE_EFFORT = 0.3;
 const PRESOLVE_EFFORT = 2;
@@ -96,7 +98,7 @@ export class BranchAndBound {
   /** The tree's point was no solution: either the screen hid a scenario, or the cutoff is within rounding of one. */
   private recover(x: Float64Array): void {
     if (this.screen?.widen(x)) this.dispose();
-    else if (this.leastGap < 1e-3 && this.goal.cutoff < Infinity) {
+    else if (this.leastGap < WIDEST_MARGIN && this.goal.cutoff < Infinity) {
       this.leastGap *= 10;
       this.noise *= 10;
     } else this.done = true;

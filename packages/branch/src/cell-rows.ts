@@ -9,6 +9,9 @@ import {
 } from "@chancebound/core/internal";
 import type { ScenarioTable } from "@chancebound/scenarios/internal";
 
+/** An equality that keeps less of its squared length, once the others are projected out, depends on them. */
+const INDEPENDENT = 1e-6;
+
 /** lower ≤ values · x ≤ upper. */
 export interface DenseRow {
   readonly values: Float64Array;
@@ -75,7 +78,7 @@ export function orthogonalEqualities(rows: readonly DenseRow[], metric: Float64A
   for (const row of rows.filter(({ lower, upper }) => lower === upper)) {
     const values = row.values.slice();
     const side = flatten(values, row.lower, equalities, metric);
-    if (square(values) > 1e-6 * dot(row.values, row.values) * Math.max(...metric))
+    if (square(values) > INDEPENDENT * dot(row.values, row.values) * Math.max(...metric))
       equalities.push({ values, lower: side, upper: side });
   }
   return equalities;

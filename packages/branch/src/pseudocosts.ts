@@ -1,6 +1,13 @@
 import { type Box, NEARLY_WHOLE, ROUNDING } from "@chancebound/core/internal";
 import type { HingeRelaxation } from "@chancebound/scenarios/internal";
 
+/** Keeps a side without a gain from hiding the other in their product. */
+const LEAST_GAIN = 1e-6;
+/** Keeps a nearly whole value from making its gain per unit huge. */
+const LEAST_DISTANCE = 0.02;
+/** A scenario that falls short with a z below this has an infinite L. */
+const NO_USAGE = 1e-300;
+
 /** "Up" fails the scenario, or rounds the variable up. */
 export interface Branch {
   readonly kind: "scenario" | "integer";
@@ -79,8 +86,8 @@ export class PseudocostBranching {
       const downGain = Math.min(room, gains[0].expected(index) * distance(kind, value, false));
       const upGain = Math.min(room, gains[1].expected(index) * distance(kind, value, true));
       // Where L is infinite no branch takes room, and the largest shortfall decides.
-      const urge = kind === "scenario" && value < 1e-300 ? 1 + Math.tanh(host.worstShortfall(index)) : 1;
-      const score = (downGain + 1e-6 * urge) * (upGain + 1e-6);
+      const urge = kind === "scenario" && value < NO_USAGE ? 1 + Math.tanh(host.worstShortfall(index)) : 1;
+      const score = (downGain + LEAST_GAIN * urge) * (upGain + LEAST_GAIN);
       if (score <= bestScore) return;
       bestScore = score;
       best = { kind, index, value, downGain, upGain };
@@ -102,6 +109,6 @@ export class PseudocostBranching {
 }
 
 function distance(kind: Branch["kind"], value: number, up: boolean): number {
-  if (kind === "integer") return Math.max(0.02, up ? Math.ceil(value) - value : value - Math.floor(value));
-  return Math.max(0.02, up ? 1 - value : value);
+  if (kind === "integer") return Math.max(LEAST_DISTANCE, up ? Math.ceil(value) - value : value - Math.floor(value));
+  return Math.max(LEAST_DISTANCE, up ? 1 - value : value);
 }

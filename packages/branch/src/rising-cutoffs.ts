@@ -6,6 +6,8 @@ import { isConfirmed, type TreeHost } from "./host.js";
 import { failuresOf, type Range, refute } from "./refutation.js";
 import { Screen } from "./screen.js";
 
+/** In nominal seconds for each coefficient. */
+const PRESOLVE_EFFORT = 1.5e-5;
 /** At first, a table is split into groups where about this many scenarios may fail. */
 const GROUP_FAILURES = 8;
 /** With fewer dimensions than this, cells beat groups. */
@@ -50,7 +52,7 @@ export class RisingCutoffs {
     if (dimensionOf(model.program) >= SPLIT_DIMENSION) this.groups = Math.max(1, Math.floor(most / GROUP_FAILURES));
     this.highestLift = highestLift(model);
     // Enough to presolve the model or each group, or else the first attempts are wasted.
-    this.effort = 0.25 + Math.min(2, (1.5e-5 * scenarioShape(model).entries) / Math.sqrt(this.groups));
+    this.effort = 0.25 + Math.min(2, (PRESOLVE_EFFORT * scenarioShape(model).entries) / Math.sqrt(this.groups));
   }
 
   async attempt(clock: Clock): Promise<void> {

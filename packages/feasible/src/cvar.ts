@@ -17,6 +17,9 @@ import {
 } from "@chancebound/scenarios/internal";
 import type { Outcome } from "@chancebound/solver/internal";
 
+/** A right-hand side that varies by less than this share of its size counts as constant. */
+const LEAST_DEVIATION = 1e-6;
+
 export interface CvarOptions extends StopOptions {
   /** With whole-number variables: the relative gap at which the search stops. */
   readonly gap?: number;
@@ -45,7 +48,7 @@ function firstScale(table: ScenarioTable, { constants, coefficients }: ScenarioR
   const rootMeanSquare = (values: Float64Array) => Math.sqrt(dot(values, values) / values.length);
   const size = rootMeanSquare(constants);
   const deviation = spread(table, constants);
-  return (deviation > 1e-6 * size ? deviation : size) || rootMeanSquare(coefficients) || 1;
+  return (deviation > LEAST_DEVIATION * size ? deviation : size) || rootMeanSquare(coefficients) || 1;
 }
 
 function scalesAt(table: ScenarioTable, x: Float64Array, last: readonly number[]): number[] {

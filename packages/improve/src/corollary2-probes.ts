@@ -16,6 +16,9 @@ import {
   type Vertex,
 } from "@chancebound/solver/internal";
 
+/** Outside this range, the budget or the row is lost in the rounding of the other. */
+const PRICES = { min: 1e-9, max: 1e7 };
+
 /** Measures shortfalls within a relaxation whose limits the caller lowers in place. */
 export interface Probe {
   startRound(): void;
@@ -170,7 +173,7 @@ class LagrangianProbe implements Probe {
       if (low && high)
         price = crossing > low.price && crossing < high.price ? crossing : Math.sqrt(low.price * high.price);
       else price *= (1 + Math.min(stride, 9)) ** (low ? 1 : -1);
-      if (!(price > 1e-9 && price < 1e7)) break;
+      if (!(price > PRICES.min && price < PRICES.max)) break;
     }
     return best;
   }

@@ -3,6 +3,7 @@ import {
   type Clock,
   hasIntegers,
   NotApplicableError,
+  PROBABILITY_TIE,
   type Problem,
   requireOneStage,
   type StopOptions,
@@ -46,7 +47,7 @@ export function summedRisk({ chance }: Problem): number {
 export function whyNotStatistical(problem: Problem): string | undefined {
   if (problem.chance.length === 0) return "the model has no chance constraint";
   const risk = summedRisk(problem);
-  if (risk >= 1 - 1e-12)
+  if (risk >= 1 - PROBABILITY_TIE)
     return `the risks of the chance constraints sum to ${Number(risk.toPrecision(6))}, not below 1`;
   return whyNotSampled(problem);
 }

@@ -2,6 +2,7 @@ import {
   type ChanceRow,
   type Clock,
   deterministicPart,
+  HEURISTIC_GAP,
   hasIntegers,
   type LinearProgram,
   type LinearRow,
@@ -112,7 +113,7 @@ async function highsModel(
         model.addRows(rows);
       }
       held = rows;
-      return model.solve({ clock: limitEffort(clock, effortEach), gap: 1e-6, cutoff }).bound;
+      return model.solve({ clock: limitEffort(clock, effortEach), gap: HEURISTIC_GAP, cutoff }).bound;
     },
     dispose: () => model.dispose(),
   };

@@ -1,6 +1,8 @@
 import type { Place } from "../place.js";
 import { figure } from "../wording.js";
 
+/** Weights that miss a sum of 1 by less are scaled without a warning, and by less than the second are left alone. */
+const [SLIGHT_ROUNDING, FLOAT_NOISE] = [1e-3, 1e-12];
 /** A smaller sum is more likely to be of probabilities with a slip in them. */
 const LEAST_TOTAL_AMOUNT = 2;
 
@@ -9,7 +11,7 @@ function roundingRoom(weights: Float64Array): number {
   const fits = (digits: number) => weights.every((weight) => Number(weight.toFixed(digits)) === weight);
   const digits = [2, 3, 4, 5, 6].find(fits) ?? Infinity;
   const equal = weights.every((weight) => weight === weights[0]);
-  return Math.max(1e-3, Math.min(equal ? 0.025 : 0.005, (weights.length * 10 ** -digits) / 2)) + 1e-12;
+  return Math.max(SLIGHT_ROUNDING, Math.min(equal ? 0.025 : 0.005, (weights.length * 10 ** -digits) / 2)) + FLOAT_NOISE;
 }
 
 export function total(values: Float64Array): number {
@@ -27,7 +29,7 @@ export function probabilities(
   const sum = total(weights);
   const shown = Number(sum.toPrecision(6));
   if (sum === 0 || sum === Infinity) throw place.fault(`The weights sum to ${sum}.`);
-  if (Math.abs(sum - 1) <= 1e-12) return weights;
+  if (Math.abs(sum - 1) <= FLOAT_NOISE) return weights;
   const hasTotal = weights.includes(1) && Math.abs(sum - 2) <= roundingRoom(weights);
   if (weights.every(Number.isInteger)) place.warn(`The weights were read as counts out of ${figure(sum)}.`);
   else if (Math.abs(sum - 100) <= 0.1) place.warn("The weights were read as percentages.");
@@ -39,6 +41,7 @@ export function probabilities(
     throw place.fault(
       `The weights sum to ${shown}. They must be probabilities that sum to 1, or amounts such as counts or hours.`,
     );
-  } else if (Math.abs(sum - 1) > 1e-3) place.warn(`The weights sum to ${shown}, and were scaled to sum to 1.`);
+  } else if (Math.abs(sum - 1) > SLIGHT_ROUNDING)
+    place.warn(`The weights sum to ${shown}, and were scaled to sum to 1.`);
   return weights.map((weight) => weight / sum);
 }

@@ -4,6 +4,8 @@ import { Spelling } from "./numbers.js";
 import type { Sheet } from "./sheet.js";
 import type { Warn } from "./use.js";
 
+/** A total is often shown with fewer digits than its parts. */
+const TOTAL_ROUNDING = 1e-4;
 const TOTAL = /^((grand|sub)?-?totals?|totale|sum|summe|somme|gesamt|合計|合计):?$/;
 /** Words only add to the evidence. A total in any other language is known by its arithmetic. */
 const TOTAL_WORD =
@@ -29,7 +31,7 @@ export function mentionsTotal(text: string): boolean {
 function addsUp(sheet: Sheet, row: number, column: number): boolean {
   let sum = 0;
   for (let above = 0; above < row; above++) sum += sheet.value(above, column);
-  return Math.abs(sum - sheet.value(row, column)) <= 1e-4 * Math.abs(sum);
+  return Math.abs(sum - sheet.value(row, column)) <= TOTAL_ROUNDING * Math.abs(sum);
 }
 
 /** Drops totals and footnotes from the end of a sheet, unless the model lists such a name among its labels. */

@@ -142,7 +142,7 @@ export class LevelSurface {
     return heights;
   }
 
-  /** Tries the slopes of the scenario that sets the level at the centre, and the mean slopes of all, and keeps the plane that is higher there. */
+  /** Its plane has the slopes of the scenario that sets the level at the centre, or the mean of all if that is higher there. */
   private cellOf(ranges: readonly Interval[], scenarios: Int32Array): Cell {
     const { slopes } = this.row;
     const quantile = (heights: Float64Array) => placePastBudget(this.table, scenarios, heights);

@@ -3,6 +3,9 @@ import type { ScenarioModel } from "../model.js";
 import { ScenarioLp } from "../scenario-lp.js";
 import { rowInScenario, rowSlacks, scenarioShape } from "../tables.js";
 
+/** As a share of all, so that a table's emphasis can grow back. */
+const LEAST_EMPHASIS = 1e-3;
+
 /** What is known of every solution of a model: its box, each row's L, and scenarios that must fail. */
 export interface Presolved {
   readonly model: ScenarioModel;
@@ -192,7 +195,7 @@ export class HingeRelaxation {
     let total = 0;
     host.model.tables.forEach(({ budget }, t) => {
       const pressure = left[t] > 0 ? Math.min(used[t] / left[t], 3) : 1;
-      emphases[t] = Math.max(emphases[t] * Math.exp(Math.sqrt(step) * (pressure - 1)), 1e-3 / (budget || 1));
+      emphases[t] = Math.max(emphases[t] * Math.exp(Math.sqrt(step) * (pressure - 1)), LEAST_EMPHASIS / (budget || 1));
       total += emphases[t] * budget;
     });
     for (let t = 0; t < left.length && total > 0; t++) emphases[t] /= total;

@@ -9,6 +9,9 @@ import { Scratch } from "./scratch.js";
 import { type SideMoves, Sides } from "./sides.js";
 import { TermCurve } from "./term-curve.js";
 
+/** Errors are relative to their terms, or to this share of their natural size where those vanish. */
+const LEAST_SIZE = 1e-6;
+
 export interface Direction extends SideMoves {
   readonly dx: Float64Array;
   readonly p: Float64Array;
@@ -150,8 +153,8 @@ export class Iterate {
     const reduced = this.scratch.copy("reduced", program.cost);
     const parts = this.scratch.take("parts", n);
     const absorbed = this.scratch.take("absorbed", n).fill(0);
-    for (let j = 0; j < n; j++) parts[j] = Math.abs(reduced[j]) + (1e-6 * this.costUnit) / (n * this.units[j]);
-    const relative = (error: number, i: number) => Math.abs(error) / (size[i] + 1e-6 * naturalSize[i]);
+    for (let j = 0; j < n; j++) parts[j] = Math.abs(reduced[j]) + (LEAST_SIZE * this.costUnit) / (n * this.units[j]);
+    const relative = (error: number, i: number) => Math.abs(error) / (size[i] + LEAST_SIZE * naturalSize[i]);
     let primal = 0;
     let dual = 0;
     for (let s = 0; s < sides.count; s++) {
@@ -190,7 +193,7 @@ export class Iterate {
     }
     for (let i = 0; i < this.constraintCount; i++) {
       give[i] = this.equality[i]
-        ? (REGULARIZATION * (this.size[i] + 1e-6 * naturalSize[i]) ** 2) / costUnit
+        ? (REGULARIZATION * (this.size[i] + LEAST_SIZE * naturalSize[i]) ** 2) / costUnit
         : 1 / (stiffness[n + i] || 1e-100);
     }
     let row = this.constraintCount;

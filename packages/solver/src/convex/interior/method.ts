@@ -2,6 +2,12 @@ import { type Clock, dot } from "@chancebound/core/internal";
 import type { Prepared } from "../prepare.js";
 import { type Direction, Iterate } from "./iterate.js";
 
+/** A run that stalls still counts if its errors are below this. */
+const STALLED_FEASIBILITY = 1e-7;
+const LEAST_STEP = 1e-12;
+/** In natural units: what the barrier leaves of a 0. */
+const DUST = 1e-9;
+
 /** What the interior point suggests. Nothing in it is trusted. */
 export interface Proposal {
   readonly converged: boolean;
@@ -68,7 +74,7 @@ function landings(program: Prepared, iterate: Iterate): Float64Array[] {
     if (direction.slack[s] < -0.99 * sides.slack[s]) landed[sides.owner[s]] = sides.limit[s];
   }
   const clamp = (value: number, j: number) => Math.min(program.upper[j], Math.max(program.lower[j], value));
-  return [landed.map((value, j) => clamp(Math.abs(value) < 1e-9 * units[j] ? 0 : value, j)), landed.map(clamp)];
+  return [landed.map((value, j) => clamp(Math.abs(value) < DUST * units[j] ? 0 : value, j)), landed.map(clamp)];
 }
 
 async function converge(program: Prepared, iterate: Iterate, tolerance: number, clock: Clock): Promise<boolean> {
@@ -90,11 +96,11 @@ async function converge(program: Prepared, iterate: Iterate, tolerance: number, 
     sinceBest = distances.some((one, k) => one > 1 && one < 0.9 * best[k]) ? 0 : sinceBest + 1;
     for (const [k, one] of distances.entries()) if (one > 1) best[k] = Math.min(best[k], one);
     if (!Number.isFinite(distance) || sinceBest > (gap < enough ? 4 : 25))
-      return gap < enough && Math.max(primal, dual) < 1e-7;
+      return gap < enough && Math.max(primal, dual) < STALLED_FEASIBILITY;
     iterate.factor();
     const direction = chooseDirection(iterate, targets, enough / 4, gap < 1e4 * enough ? 3 : 2);
     const step = chooseStep(iterate, direction);
-    if (!(step > 1e-12)) return false;
+    if (!(step > LEAST_STEP)) return false;
     iterate.advance(direction, step);
     clock.spend(work);
     await clock.breathe();
