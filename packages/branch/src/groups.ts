@@ -11,7 +11,7 @@ const ADJUSTMENT = 0.08;
 /** Other groups can make up for about this many failed proofs, and one more for every few that went through. */
 const TOLERATED_FAILURES = 2;
 const PROOFS_PER_FAILURE = 3;
-/** One proof may take this many times its part of the effort. */
+/** One proof may take this many times its part of the effort. If even that is too little, it counts as so many failures. */
 const OVERDRAFT = 3;
 
 interface Proof {
@@ -75,7 +75,7 @@ export class ScenarioGroups {
     const parts = groups.map((group) => ({ group, aim: Math.max(group.fairShare, group.proven), hasFailed: false }));
     let owed = parts.reduce((sum, { group, aim }) => sum + (group.fairShare - aim), 0);
     const tally = { refuted: groups.filter(({ proven, fairShare }) => proven >= fairShare).length, found: 0, open: 0 };
-    const failure = () => (tally.found > tally.open ? "weak" : "open");
+    const failure = () => (tally.found > OVERDRAFT * tally.open ? "weak" : "open");
     const pool = new WorkerPool(task, threads);
     try {
       while (owed <= 0) {
@@ -93,7 +93,8 @@ export class ScenarioGroups {
             owed += part.aim - aim;
             Object.assign(part, { aim, hasFailed: true });
           }
-          if (tally.found + tally.open > TOLERATED_FAILURES + tally.refuted / PROOFS_PER_FAILURE) return failure();
+          const tolerated = TOLERATED_FAILURES + tally.refuted / PROOFS_PER_FAILURE;
+          if (tally.found + OVERDRAFT * tally.open > tolerated) return failure();
         }
         // The groups whose proofs came cheapest make up for the others.
         for (const part of parts.filter(({ hasFailed }) => !hasFailed).sort((a, b) => a.group.cost - b.group.cost)) {

@@ -59,10 +59,13 @@ export class RisingCutoffs {
     const goal = this.nextGoal();
     this.done = !goal || this.setbacks > MAX_SETBACKS;
     if (!goal || this.done) return;
-    const start = clock.effort();
-    const isOpen = this.groups > 1 ? await this.tryGroups(goal, clock) : await this.tryWhole(goal, clock);
-    if (isOpen) this.stride = Math.max(MIN_STRIDE, this.stride / 2);
-    this.effort = isOpen ? 1.6 * this.effort : Math.max(this.effort, 4 * (clock.effort() - start));
+    const [start, groups] = [clock.effort(), this.groups];
+    const isOpen = groups > 1 ? await this.tryGroups(goal, clock) : await this.tryWhole(goal, clock);
+    const used = clock.effort() - start;
+    // Groups may overdraw the effort, and then the same stride would be hopeless.
+    const shortening = isOpen ? 2 : this.groups === groups ? Math.max(1, used / this.effort) : 1;
+    this.stride = Math.max(MIN_STRIDE, this.stride / shortening);
+    this.effort = isOpen ? 1.6 * this.effort : Math.max(this.effort, 4 * used);
   }
 
   /** Returns whether the effort was too little to tell. */

@@ -13,6 +13,10 @@ export class Place {
     private readonly path: Path = [],
   ) {}
 
+  get isInList(): boolean {
+    return typeof this.path.at(-1) === "number";
+  }
+
   at(...steps: Path): Place {
     return new Place(this.locate, this.warnings, [...this.path, ...steps]);
   }

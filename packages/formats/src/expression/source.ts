@@ -43,7 +43,11 @@ export class Source {
       if (fault instanceof RangeError && /call stack/.test(fault.message)) {
         throw this.fault("This nests too deeply, with the definitions that it uses.", 0);
       }
-      throw fault instanceof ExpressionFault ? this.fault(fault.message, fault.at) : fault;
+      if (!(fault instanceof ExpressionFault)) throw fault;
+      const { text, place } = this;
+      const isCutOff = place.isInList && fault.at >= text.length && text.split(/[([]/).length > text.split(/[)\]]/).length;
+      const advice = isCutOff ? " Inside [ ], a comma ends a value: put expressions in quotes." : "";
+      throw this.fault(fault.message + advice, fault.at);
     }
   }
 
