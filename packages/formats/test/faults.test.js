@@ -123,7 +123,10 @@ describe("a faulty model is refused with place and cause", () => {
     ["variables:\n  x: {}\n  x: {}\nminimize: x", `m.yaml:3:3: The key "x" is given twice.`],
     ["variables:\n  x: {}\nminimise: xx", `m.yaml:3:1: minimize: Unknown name "xx". Did you mean "x"?`],
     ["variables:\n\tx: {}", "m.yaml:2:1: Tabs are not allowed as indentation. Indent with spaces."],
-    ["variables: {x: {}}\nminimize: x\nchance: {c: {risk: 0.1, require: [x >= max(1, 2)]}}", "Inside [ ], a comma ends"],
+    [
+      "variables: {x: {}}\nminimize: x\nchance: {c: {risk: 0.1, require: [x >= max(1, 2)]}}",
+      "Inside [ ], a comma ends",
+    ],
     ["variables: {x: {max: 0,5}}\nminimize: x", "a comma ends a value"],
     ["random: {d: {scenarios: [1,200, 1,500]}}", `"1,200" may be one number or several`],
     ["sets:\n  s:\n    - a\n    -\n", "This entry of the list is empty"],

@@ -45,7 +45,8 @@ export class Source {
       }
       if (!(fault instanceof ExpressionFault)) throw fault;
       const { text, place } = this;
-      const isCutOff = place.isInList && fault.at >= text.length && text.split(/[([]/).length > text.split(/[)\]]/).length;
+      const isCutOff =
+        place.isInList && fault.at >= text.length && text.split(/[([]/).length > text.split(/[)\]]/).length;
       const advice = isCutOff ? " Inside [ ], a comma ends a value: put expressions in quotes." : "";
       throw this.fault(fault.message + advice, fault.at);
     }
