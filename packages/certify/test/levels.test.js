@@ -36,6 +36,19 @@ test("solve maps a factored model's plan back", async () => {
   }
 });
 
+test("solve takes a large model of a higher rank to the level surfaces", async () => {
+  const methods = new Set();
+  for (const { seed, problem, optimum } of cases.filter(({ seed }) => seed % 5 === 3 && seed % 3 > 0).slice(0, 2)) {
+    // Copies of its rows leave the optimum as it is.
+    const copies = (rows) => Array.from({ length: 2400 }, (_, r) => ({ ...rows[r % rows.length], name: `copy ${r}` }));
+    const chance = problem.chance.map((one) => ({ ...one, rows: copies(one.rows) }));
+    const { solution, steps } = await solve({ ...problem, chance }, { workers: 1 });
+    expect([seed, solution?.objective ?? Infinity]).toEqual([seed, expect.closeTo(optimum, 2)]);
+    if (chance[0].rows[0].multipliers.indices.length > 0) for (const { method } of steps) methods.add(method);
+  }
+  expect(methods).toContain("mixing");
+});
+
 test("the methods on level surfaces, and the bound without linking rows, pass checkMethod", async () => {
   for (const method of [mixing("bound"), pricedChoice(0.1, 1), unlinked(1, [branchAndBound(1)])]) {
     expect((await checkMethod(method, { models: 40 })).faults.map(({ message }) => message)).toEqual([]);
