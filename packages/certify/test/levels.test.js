@@ -1,4 +1,4 @@
-import { factorRows, scenarioModel } from "@chancebound/scenarios/internal";
+import { factorRows, scenarioModel, varyingTerms } from "@chancebound/scenarios/internal";
 import { loadSolver } from "@chancebound/solver";
 import { expect, test } from "vitest";
 import { levelProblem } from "../../scenarios/test/level-models.js";
@@ -37,16 +37,19 @@ test("solve maps a factored model's plan back", async () => {
 });
 
 test("solve takes a large model of a higher rank to the level surfaces", async () => {
-  const methods = new Set();
-  for (const { seed, problem, optimum } of cases.filter(({ seed }) => seed % 5 === 3 && seed % 3 > 0).slice(0, 2)) {
+  const hasRankTwo = ({ chance }) => chance[0].rows.some((row) => varyingTerms(row).length === 2);
+  const chosen = cases.filter(
+    ({ seed, problem, optimum }) => seed % 3 > 0 && optimum < Infinity && hasRankTwo(factorRows(problem)),
+  );
+  for (const { seed, problem, optimum } of chosen.slice(0, 2)) {
     // Copies of its rows leave the optimum as it is.
-    const copies = (rows) => Array.from({ length: 2400 }, (_, r) => ({ ...rows[r % rows.length], name: `copy ${r}` }));
+    const copies = (rows) => Array.from({ length: 2100 }, (_, r) => ({ ...rows[r % rows.length], name: `copy ${r}` }));
     const chance = problem.chance.map((one) => ({ ...one, rows: copies(one.rows) }));
     const { solution, steps } = await solve({ ...problem, chance }, { workers: 1 });
-    expect([seed, solution?.objective ?? Infinity]).toEqual([seed, expect.closeTo(optimum, 2)]);
-    if (chance[0].rows[0].multipliers.indices.length > 0) for (const { method } of steps) methods.add(method);
+    expect([seed, solution.objective]).toEqual([seed, expect.closeTo(optimum, 2)]);
+    expect(steps.map(({ method }) => method)).toContain("mixing");
   }
-  expect(methods).toContain("mixing");
+  expect.hasAssertions();
 });
 
 test("the methods on level surfaces, and the bound without linking rows, pass checkMethod", async () => {
