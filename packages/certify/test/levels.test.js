@@ -41,10 +41,11 @@ test("solve takes a large model of a higher rank to the level surfaces", async (
   const chosen = cases.filter(
     ({ seed, problem, optimum }) => seed % 3 > 0 && optimum < Infinity && hasRankTwo(factorRows(problem)),
   );
-  for (const { seed, problem, optimum } of chosen.slice(0, 2)) {
-    // Copies of its rows leave the optimum as it is.
-    const copies = (rows) => Array.from({ length: 2100 }, (_, r) => ({ ...rows[r % rows.length], name: `copy ${r}` }));
-    const chance = problem.chance.map((one) => ({ ...one, rows: copies(one.rows) }));
+  for (const { seed, problem, optimum } of chosen.slice(0, 4)) {
+    // Rows that can never bind leave the optimum as it is.
+    const slack = ({ fixed, ...row }, r) => ({ ...row, name: `slack ${r}`, fixed: { ...fixed, constant: 1e4 } });
+    const padded = (rows) => [...rows, ...Array.from({ length: 2100 }, (_, r) => slack(rows[0], r))];
+    const chance = problem.chance.map((one) => ({ ...one, rows: padded(one.rows) }));
     const { solution, steps } = await solve({ ...problem, chance }, { workers: 1 });
     expect([seed, solution.objective]).toEqual([seed, expect.closeTo(optimum, 2)]);
     expect(steps.map(({ method }) => method)).toContain("mixing");
