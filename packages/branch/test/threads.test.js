@@ -3,6 +3,14 @@ import { createProblem, limitEffort, seededRandom, startClock } from "@chancebou
 import { prepareModel, scenarioModel } from "@chancebound/scenarios/internal";
 import { expect, test } from "vitest";
 
+/** Counted over all workers, since one that is idle serves the next search too. */
+let answers = 0;
+process.on("worker", (worker) =>
+  worker.on("message", ({ type }) => {
+    answers += Number(type === "message");
+  }),
+);
+
 /** The least 90% value at risk of a long-only portfolio. */
 function valueAtRisk(assets, scenarios) {
   const random = seededRandom(assets);
@@ -36,12 +44,9 @@ async function trace({ model, search, objective, effort }, threads) {
     },
     propose: async (point) => void events.push({ point, effort: clock.effort() }),
   };
-  let answers = 0;
-  const listen = (worker) => worker.on("message", ({ type }) => (answers += Number(type === "message")));
-  process.on("worker", listen);
+  const before = answers;
   events.push(await search(model, host, clock), clock.effort());
-  process.off("worker", listen);
-  return { events, answers };
+  return { events, answers: answers - before };
 }
 
 async function branch(model, host, clock) {
