@@ -46,6 +46,8 @@ async function trace({ model, search, objective, effort }, threads) {
   };
   const before = answers;
   events.push(await search(model, host, clock), clock.effort());
+  // The pool's own timer stops the workers whose orders were dropped. Until then they may still answer.
+  await new Promise((resume) => setTimeout(resume, 300));
   return { events, answers: answers - before };
 }
 
