@@ -33,7 +33,7 @@ export async function openOnDisk(path: string, shown = path): Promise<OpenFile> 
       try {
         for (;;) {
           const piece = new Uint8Array(Math.min(PIECE_BYTES, facts.size + 1));
-          const { bytesRead } = await handle.read(piece).catch(refuse);
+          const { bytesRead } = await handle.read(piece, 0, piece.length, null).catch(refuse);
           if (bytesRead === 0) return;
           yield piece.subarray(0, bytesRead);
         }
