@@ -34,6 +34,7 @@ export * from "./sampling.js";
 export * from "./search-tree.js";
 export * from "./stream.js";
 export * from "./text.js";
+export * from "./time-names.js";
 export * from "./tolerances/convex.js";
 export * from "./tolerances/expressions.js";
 export * from "./tolerances/linear.js";

@@ -101,12 +101,6 @@ describe("rows", () => {
   });
 });
 
-test("last says which set it was read on, unless every set has its index", async () => {
-  const warned = async (minimize) => (await changed({ minimize })).warnings.filter((note) => note.includes("last"));
-  expect(await warned("sum(y[last])")).toEqual([expect.stringContaining(`the last label of "site"`)]);
-  expect(await warned("sum(y[*, last])")).toEqual([]);
-});
-
 test("an initial value that nothing reads gets a warning", async () => {
   const { warnings } = await changed({ define: { v: { value: "cumsum(x)", initial: 20 }, w: "y[t - 1]" } });
   expect(warnings).toEqual([expect.stringMatching(/^define.v.initial: This has no effect/)]);

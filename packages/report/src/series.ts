@@ -1,6 +1,7 @@
 import {
   blockLabels,
   definitionSeries,
+  isTimeName,
   type Problem,
   pointFromValues,
   type Values,
@@ -40,8 +41,6 @@ export interface Series {
   readonly stride: number;
 }
 
-const TIME_NAME =
-  /^(t|time|(time)?(step|slot)|period|stage|minute|hour|day|date|week|month|quarter|season|year|shift|stunde|tag|woche|monat|jahr|heure|jour|mois|hora|d[ií]a|mes)e?s?\d?$/i;
 const TIME_LABEL =
   /^((19|20)\d\d([-/.]?\d\d?){0,2}([T ].*)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?:\d\d|(t|h|w|q|wk|week|day) ?\d+)$/i;
 const CALENDAR = /^(jan.*,feb.*,m[aä]r|mon.*,tue.*,wed|sun.*,mon.*,tue)/i;
@@ -49,7 +48,7 @@ const MOST = { points: 400, condensed: 80, lines: 6, bands: 4, categories: 40 };
 const [USUAL_TAIL, SMALLEST_TAIL, INNER_TAIL] = [0.05, 0.001, 0.25];
 
 function isTime({ name, labels }: Series["set"]): boolean {
-  const isNamed = TIME_NAME.test(name.replace(/[\s_-]/g, "")) || CALENDAR.test(labels.slice(0, 3).join());
+  const isNamed = isTimeName(name) || CALENDAR.test(labels.slice(0, 3).join());
   return labels.length >= 3 && (isNamed || labels.every((label) => TIME_LABEL.test(label)));
 }
 

@@ -7,6 +7,7 @@ import { compareLabels, compareNumbers, junction, negate } from "./conditions.js
 import { applyFunction, FUNCTIONS, POWER, requireData } from "./functions.js";
 import { indexed, type Surroundings } from "./indexes.js";
 import { constant, eachLabel } from "./leaves.js";
+import { requireOrder, requireTimeOrder } from "./order.js";
 import { parseExpression, parseRequirements } from "./parse.js";
 import type { Scope } from "./scope.js";
 import type { Source } from "./source.js";
@@ -219,6 +220,7 @@ class Binder implements Surroundings {
     const set = node.kind === "name" && node.indexes.length === 0 ? this.scope.findSet(node.word.text) : undefined;
     const label = set ? eachLabel(set) : this.any(node);
     if (!label.labelOf) throw this.source.at(node.at).fault("ord( ) takes the name of a set, or of a map into one.");
+    requireTimeOrder(label.labelOf, this.source.at(node.at));
     return createValue([label], { number: () => label.number() + 1 });
   }
 
@@ -255,7 +257,10 @@ class Binder implements Surroundings {
   private cumsum({ body: node, sets, maps, at }: Node<"sum" | "cumsum">): Value {
     const [body, spot] = [this.numeric(node), this.source.at(at)];
     const axes = sets.length > 0 ? sets.map((set) => this.axisIn(body, set)) : body.over;
-    if (axes.length === 1 && maps.length === 0) return runningTotal(body, axes[0], this.scope.store, this.name, spot);
+    if (axes.length === 1 && maps.length === 0) {
+      requireOrder(axes[0].set, spot);
+      return runningTotal(body, axes[0], this.scope.store, this.name, spot);
+    }
     const found = body.over.length > 0 ? `This runs over ${axisNames(body.over)}.` : "This runs over none.";
     throw spot.fault(`cumsum( ) runs along one set, as in cumsum(e, month). ${found}`);
   }
@@ -276,8 +281,10 @@ class Binder implements Surroundings {
     if (named?.isMap?.()) return undefined;
     const other = this.scope.findSet(text);
     if (other) return eachLabel(other);
-    if (!bare?.quoted && (text === "first" || text === "last"))
+    if (!bare?.quoted && (text === "first" || text === "last")) {
+      requireTimeOrder(set, spot);
       return constant(text === "first" ? 0 : set.size - 1, set);
+    }
     if (named && !bare?.quoted) return undefined;
     throw spot.fault(`${quote(text)} is no label of ${quote(set.name)}.${suggest(text, set.labels)}`);
   }

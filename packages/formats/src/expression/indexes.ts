@@ -4,6 +4,7 @@ import { type Axes, type Axis, atEntry, axisNames } from "./axis.js";
 import { requireData } from "./functions.js";
 import { constant, eachLabel } from "./leaves.js";
 import { type Index, lookUp } from "./lookup.js";
+import { isTime, requireOrder, requireReach, requireTimeOrder } from "./order.js";
 import type { Named, Scope } from "./scope.js";
 import type { Source, Spot } from "./source.js";
 import type { Word } from "./syntax.js";
@@ -104,6 +105,14 @@ function unknownLabel(label: string, set: LabelSet, over: Axes): string {
   return `${quote(label)} is no label of ${quote(set.name)}.${hint}`;
 }
 
+function unclearEnd(name: string, end: string, axis: Axis, unnamed: Axes, over: Axes): string {
+  const written = (meant: Axis) =>
+    `${name}[${over.map((one) => (one === meant ? end : "*")).join(", ")}] for ${quote(meant.set.name)}`;
+  const other = unnamed.find(({ set }) => isTime(set)) ?? unnamed[unnamed.length - 1];
+  const cause = `In this place, ${quote(end)} is a label of ${quote(axis.set.name)}, but ${quote(name)} runs over ${axisNames(over)}.`;
+  return `${cause} Write * for each set that stays: ${written(other)}, or ${written(axis)}.`;
+}
+
 function shifted(start: Value, offset: Value, axis: Axis, future: string | undefined, spot: Spot): Value {
   const wraps = start.labelOf?.cyclic;
   const value = createValue([start, offset], {
@@ -152,16 +161,19 @@ export function indexed(name: Word, named: Named, words: readonly Word[], around
       return { axis, label: constant(set.find(text)), shifted: false, spot };
     }
     const { start, offset } = formula;
-    if (typeof start === "string" && words.length < over.length) {
-      const advice = `Write * for each set that stays, in the order ${axisNames(over)}.`;
-      source.place.warn(
-        `In ${quote(name.text)}, ${start} was read as the ${start} label of ${quote(set.name)}. ${advice}`,
-      );
+    if (typeof start === "string") {
+      const unnamed = over.filter((other) => !axes.includes(other));
+      if (unnamed.length > 0 && !isTime(set)) throw spot.fault(unclearEnd(name.text, text, axis, unnamed, over));
+      if (unnamed.some((other) => isTime(other.set)))
+        source.place.warn(unclearEnd(name.text, text, axis, unnamed, over));
+      requireTimeOrder(set, spot);
     }
     const label = typeof start === "object" ? start : constant(start === "first" ? 0 : set.size - 1, set);
     if (!offset) return text === set.name ? [] : { axis, label, shifted: false, spot };
+    requireOrder(label.labelOf ?? set, spot);
     const future = sets[k] && named.isBeingDefined?.() ? name.text : undefined;
     const overruns = !label.labelOf?.cyclic;
+    if (overruns) requireReach(offset, set, source, at);
     const looksBack = overruns && !(offset.over.length === 0 && offset.number() >= 0);
     const initial = looksBack ? named.initial?.(axis) : undefined;
     const takesNoInitial = named.isDrawn ?? target.labelOf !== undefined;
