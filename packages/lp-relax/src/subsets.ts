@@ -17,7 +17,7 @@ export class SubsetLp {
   static async open(model: ScenarioModel, most: number, clock: Clock): Promise<SubsetLp> {
     const { program, tables } = model;
     const whole = scenarioShape(model);
-    const rows = program.rows.lower.length + most * Math.max(...tables.map((table) => table.rows.length));
+    const rows = program.rows.lower.length + most * Math.max(0, ...tables.map((table) => table.rows.length));
     const lp = await openHingeLp(program, { ...whole, rows, entries: (whole.entries * rows) / whole.rows });
     for (const row of unpackRows(program.rows)) lp.addRow(row);
     lp.setCost(program.cost);
