@@ -4,6 +4,7 @@ import { distance } from "fastest-levenshtein";
 const LONGEST_QUOTE = 60;
 
 export function quote(value: unknown): string {
+  if (Array.isArray(value) && value.length === 0) return "an empty list";
   if (typeof value === "object" && value !== null) return Symbol.iterator in value ? "a list" : "a map";
   if (typeof value !== "string") return value === null || value === undefined ? "nothing" : String(value);
   return `"${printable(value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}…` : value)}"`;

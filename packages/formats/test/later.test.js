@@ -156,9 +156,53 @@ describe("substitution", () => {
     expect(inChance + constraints.values.length + definitions.coefficients.length).toBeLessThan(30 * 4000);
   });
 
-  test("a quantity that the variable does not wait for is noted", async () => {
+  test("a quantity that the variable does not wait for is refused", async () => {
     const fixed = { constraints: { fixed: "ship = size - demand + rain" }, ...withShip({ after: "demand" }) };
-    expect((await defineModel(model(fixed))).warnings.join()).toMatch(/follow "rain" too/);
+    await expect(defineModel(model(fixed))).rejects.toThrow(/knowing "rain" too.*after: \[demand, rain\]/);
     expect((await defineModel(model({ ...fixed, ...withShip({ after: ["demand", "rain"] }) }))).warnings).toEqual([]);
+  });
+});
+
+describe("what a later variable sees", () => {
+  const TIED = "d1,d2\n10,0\n10,100\n20,0\n20,100";
+  const staged = (after, constraints, { table = TIED, ...more } = {}) =>
+    defineModel(
+      {
+        variables: { x: { min: 0 }, y1: { after: after[0], min: 0 }, y2: { after: after[1], min: 0 } },
+        random: { d1: { file: "d.csv" }, d2: { file: "d.csv" } },
+        minimize: "x + mean(y1 + 3 * y2)",
+        constraints,
+        ...more,
+      },
+      { files: { "d.csv": table } },
+    );
+  const both = ["d1", "d2"];
+  const linked = { first: "x + y1 >= d1", second: "x + y1 + y2 >= d1 + d2" };
+  const apart = { first: "x + y1 >= d1", second: "x + y2 >= d2" };
+
+  test.each([
+    ["a row", both, linked],
+    ["a row, beside a variable that names both", ["d1", both], linked],
+    ["a row, though no variable names it", ["d1", "d1"], linked],
+    ["a row, even where no two scenarios tie", both, linked, { table: "d1,d2\n10,0\n11,100\n20,0" }],
+    ["another variable", both, { ...apart, tie: "y1 + y2 <= 200" }],
+    ["a cost", both, apart, { minimize: "x + mean(d2 * y1 + y2)" }],
+    ["a chance entry", both, apart, { chance: { c: { require: ["y1 >= 15", "x >= d2"], risk: 0.5 } } }],
+    ["an equality", both, { first: "y1 = x - d1 + y2", second: "y2 = d2" }],
+  ])("a further column is refused when it comes through %s", async (_, after, constraints, more) => {
+    await expect(staged(after, constraints, more)).rejects.toThrow(/y1\.after: .*knowing "d2".*after: \[d1, d2\]/);
+  });
+
+  test.each([
+    ["it is named", [both, both], linked],
+    ["no row ties the variable to it", both, apart],
+    ["it cancels in the equalities", both, { first: "y1 = x + d1", second: "y1 + y2 = d1 + d2" }],
+  ])("a further column is no fault where %s", async (_, after, constraints) => {
+    expect((await staged(after, constraints)).warnings).toEqual([]);
+  });
+
+  test("a column that follows from the named one is noted", async () => {
+    const { later, warnings } = await staged(["d1", "d1"], linked, { table: "d1,d2\n10,0\n10,0\n20,100" });
+    expect([later.constraints.length, warnings[0]]).toEqual([2, expect.stringContaining("tells the scenarios apart")]);
   });
 });

@@ -225,6 +225,7 @@ export function randomModel(random, periods) {
     }
     if (kind === 6 && allowed.x) {
       const body = part({ x: true, xi: true });
+      if (!body.xi && body.over.length > 0) return body;
       const mean = (at, point) => {
         if (!averaged.has(point)) averaged.set(point, { ...point, xi: means });
         return body.at(at, averaged.get(point));

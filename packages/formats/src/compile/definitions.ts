@@ -27,6 +27,8 @@ const DEEPEST = 12;
 /** Up to this many combinations of labels, results list even the entries that are 0 for lack of any term. */
 const MOST_ZEROS = 10_000;
 
+const TRAITS = ["hasVariables", "random", "waits"] as const;
+
 /** An entry that must be worked out before the present one can be. */
 class Postponed {
   constructor(
@@ -128,12 +130,13 @@ export class Definition {
     return this.reader(this.declaredOver, this.assumed);
   }
 
-  private reader(over: Axes, { hasVariables, random }: Traits, support?: Support, body?: Value): Value {
+  private reader(over: Axes, { hasVariables, random, waits }: Traits, support?: Support, body?: Value): Value {
     const { rows } = this.context.names.store;
     return createValue([], {
       over,
       hasVariables,
       random,
+      waits,
       number: () => this.result(),
       write: (terms) => terms.pushRow(rows, this.result()),
       support: () => support,
@@ -151,9 +154,8 @@ export class Definition {
     const earlier = read.length;
     let body = this.bind();
     // What it was taken for shaped its own formula and those that it uses, so they are read again until that holds.
-    while (this.recursive && (body.hasVariables > this.assumed.hasVariables || body.random > this.assumed.random)) {
-      const { hasVariables, random } = this.assumed;
-      this.assumed = { hasVariables: hasVariables || body.hasVariables, random: random || body.random };
+    while (this.recursive && TRAITS.some((trait) => body[trait] && !this.assumed[trait])) {
+      for (const trait of TRAITS) if (body[trait]) this.assumed = { ...this.assumed, [trait]: true };
       for (const other of read.splice(earlier)) other.meaning = undefined;
       body = this.bind();
     }

@@ -3,6 +3,7 @@ import { takeConvexCosts } from "../convex/rows.js";
 import type { Sum } from "../convex/sums.js";
 import { axisNames } from "../expression/axis.js";
 import { bindExpression } from "../expression/bind.js";
+import { holds } from "../expression/conditions.js";
 import { ExpressionFault, Source } from "../expression/source.js";
 import { Terms } from "../expression/terms.js";
 import { requireAffordable } from "../expression/value.js";
@@ -28,7 +29,8 @@ export function compileObjective(
 
   const sense = model.minimize === undefined ? "maximize" : "minimize";
   const place = root.at(sense);
-  if (base && coefficients.some((cost) => cost !== 0)) {
+  const baseCosts = coefficients.filter((cost) => cost !== 0).length;
+  if (base && baseCosts > 0) {
     if (base.sense !== sense) throw place.fault(`This would add to the base's objective, which is to ${base.sense}.`);
     place.warn("This is added to the base's own objective.");
   }
@@ -47,6 +49,14 @@ export function compileObjective(
     throw new ExpressionFault("A coefficient here is infinite, or too large to compute.");
   });
   const convexCosts = takeConvexCosts(names.atoms, terms, sense);
+  const isRepeated = (variable: number, t: number) =>
+    variable !== NONE && holds(terms.coefficients[t], "=", coefficients[variable]);
+  if (baseCosts > 0 && terms.variables.subarray(0, terms.length).filter(isRepeated).length === baseCosts) {
+    const remedy = `Leave those terms out, and "${sense}" too if nothing is left.`;
+    throw place.fault(
+      `This repeats the base's own objective, to which it is added, so that would count twice. ${remedy}`,
+    );
+  }
   for (let t = 0; t < terms.length; t++) {
     if (terms.variables[t] === NONE) constant += terms.coefficients[t];
     else coefficients[terms.variables[t]] += terms.coefficients[t];

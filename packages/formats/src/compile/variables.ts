@@ -80,7 +80,7 @@ export function declareVariables(
     const over = (
       entry.where === undefined ? sets.resolve(entry.over, place) : sets.resolveSparse(entry.over, place)
     ).map(axisOf);
-    const value = decisions(over, () => layOut()[v]);
+    const value = decisions(over, () => layOut()[v], entry.after !== undefined);
     names.declare(name, place, { value: () => value, ...initialOf(entry.initial, () => over, place, names) });
     return { name, entry, place, over };
   });

@@ -75,7 +75,14 @@ function kindOf<Key extends string>(entry: unknown, kinds: readonly Key[], place
 }
 
 const ENTRY_CHECKS: Record<string, (entry: unknown, place: Place) => void> = {
-  sets: (entry, place) => requireShape(isMap(entry) ? schemas.setOptions : schemas.set, entry, place),
+  sets(entry, place) {
+    const labels = isMap(entry) ? entry.labels : entry;
+    if (labels === 0 || (Array.isArray(labels) && labels.length === 0)) {
+      const remedy = `Leave it out with all that runs over it, or keep one label and give its variables "where: 0 = 1".`;
+      throw place.fault(`This set is empty, and a set needs one or more labels. ${remedy}`);
+    }
+    requireShape(isMap(entry) ? schemas.setOptions : schemas.set, entry, place);
+  },
   variables: (entry, place) => requireShape(schemas.variable, entry ?? {}, place),
   data(entry, place) {
     if (!isMap(entry)) requireShape(schemas.dataFormula, entry, place);

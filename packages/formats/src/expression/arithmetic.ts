@@ -72,16 +72,21 @@ function productSupport(operands: readonly Value[]): Support | undefined {
   return jointSupport(operands, ([left, right]) => left * right);
 }
 
+/** Returns a test of whether the value is 0 at the present entry. */
+function vanishing(value: Value): () => boolean {
+  const scratch = new Terms();
+  return () => {
+    scratch.length = 0;
+    return !(attempt(() => value.write(scratch)) instanceof EntryFault) && scratch.length === 0;
+  };
+}
+
 /**
  * Reads a factor, which counts as 0 if it has no value where the other one vanishes. Once that has happened, the
  * other is asked first, as faults are slow.
  */
 function unlessVanishing(factor: Value, other: Value): () => number {
-  const scratch = new Terms();
-  const vanishes = () => {
-    scratch.length = 0;
-    return !(attempt(() => other.write(scratch)) instanceof EntryFault) && scratch.length === 0;
-  };
+  const vanishes = vanishing(other);
   let wary = false;
   return () => {
     if (wary && vanishes()) return 0;
@@ -141,7 +146,7 @@ function productWork(first: Value, second: Value, entries: number): number {
 /** Where one factor is 0, the other need not have a value: `(ord(t) > 1) * x[t - 1]` is 0 at the first label. */
 export function multiply(left: Value, right: Value, spot: Spot): Value {
   const [first, second] = isData(right) && !isData(left) ? [right, left] : [left, right];
-  const factor = unlessVanishing(first, second);
+  const [factor, secondVanishes] = [unlessVanishing(first, second), vanishing(second)];
   const value = createValue([left, right], {
     number() {
       const a = factor();
@@ -158,9 +163,14 @@ export function multiply(left: Value, right: Value, spot: Spot): Value {
         }
       : (terms) => {
           const from = terms.length;
-          left.write(terms);
+          const fault = attempt(() => first.write(terms));
+          if (fault instanceof EntryFault) {
+            terms.length = from;
+            if (!secondVanishes()) throw fault;
+          }
           const middle = terms.length;
-          right.write(terms);
+          if (middle === from) return;
+          second.write(terms);
           multiplyTerms(terms, from, middle, spot);
         },
     support: () => productSupport([left, right]),
@@ -169,16 +179,21 @@ export function multiply(left: Value, right: Value, spot: Spot): Value {
   return value;
 }
 
-/** An entry that a variable or a table leaves out stays 0, whatever divides it. */
-export function divide(left: Value, right: Value, spot: Spot): Value {
+/**
+ * An entry that a variable or a table leaves out stays 0, whatever divides it. So does one where `guard`, a factor of
+ * the numerator, is 0.
+ */
+export function divide(left: Value, right: Value, spot: Spot, guard?: Value): Value {
   if (!isData(right)) throw spot.fault("Only numbers and data can divide, not variables or random quantities.");
   const listed = () => (nonzeroEntries(left).over.length > 0 ? nonzeroEntries(left) : undefined);
+  const [vanishes, isGuarded] = [vanishing(left), guard && vanishing(guard)];
   const divisor = () => {
     const entries = listed();
     if (entries && findKey(entries.keys, keyOf(entries.over)) < 0) return 1;
-    const number = right.number();
-    if (number === 0) throw spot.entryFault(`This divides by zero${atEntry(right.over)}.`);
-    return number;
+    const number = attempt(right.number);
+    if (typeof number === "number" && number !== 0) return number;
+    if (number === 0 ? isGuarded?.() : vanishes()) return 1;
+    throw number || spot.entryFault(`This divides by zero${atEntry(right.over)}.`);
   };
   const value = createValue([left, right], {
     number() {

@@ -23,6 +23,8 @@ const UNARY = ["mean", "variance", "sd", "ord"];
 /** A long product is split at this many factors, so that working it out does not recurse deeply. */
 const LONGEST_PRODUCT = 16;
 
+const isCondition = ({ kind }: Expression) => ["compare", "and", "or", "not"].includes(kind);
+
 /** A requirement as `difference` ≥ 0, ≤ 0 or = 0. */
 export interface Relation {
   readonly difference: Value;
@@ -145,10 +147,16 @@ class Binder implements Surroundings {
       const [left, right] = this.broadcast(halves);
       return multiply(left, right, this.source.at(factors[middle].at));
     }
-    return factors.slice(1).reduce((before, { operator, value, at }) => {
-      const [left, right] = this.broadcast([before, this.numeric(value)]);
-      return (operator === "*" ? multiply : divide)(left, right, this.source.at(at));
-    }, this.numeric(factors[0].value));
+    let product = this.numeric(factors[0].value);
+    // A factor of 0 excuses a division by 0, but a numerator of 0 does not, unless it is a condition.
+    let guard = isCondition(factors[0].value) ? product : undefined;
+    for (const { operator, value, at } of factors.slice(1)) {
+      const [left, right] = this.broadcast([product, this.numeric(value)]);
+      const spot = this.source.at(at);
+      product = operator === "*" ? multiply(left, right, spot) : divide(left, right, spot, guard);
+      if (operator === "*") guard = isCondition(value) ? product : left;
+    }
+    return product;
   }
 
   private named({ word, indexes, at }: Node<"name">): Value {
@@ -209,11 +217,24 @@ class Binder implements Surroundings {
     this.allowsRandom = true;
     const body = this.numeric(node);
     this.allowsRandom = allowsRandom;
-    if (!body.random && !(body.hasVariables && this.scope.store.beforeMeans)) {
-      const meaning = name === "mean" ? "the expectation, not an average" : "the spread of a random quantity, not that";
-      this.source.place.warn(`${name}( ) is ${meaning} over a set, and nothing inside it is random.`);
+    if (body.random || body.waits) return body;
+    const meaning = name === "mean" ? "the expectation, not an average" : "the spread of a random quantity, not that";
+    const cause = `${name}( ) is ${meaning} over a set, and nothing inside it is random.`;
+    // Of one number, both readings agree.
+    if (body.over.length === 0) {
+      this.source.place.warn(cause);
+      return body;
     }
-    return body;
+    const average = `sum(e) / ${combinations(body.over)}`;
+    const formula =
+      name === "mean"
+        ? average
+        : `${name === "sd" ? "the root of " : ""}sum((e - ${average})^2) / ${combinations(body.over)}`;
+    // A definition that builds on itself is read again once it proves random, so only the use of this value is refused.
+    const refuse = () => {
+      throw this.source.at(node.at).fault(`${cause} For that over ${axisNames(body.over)}, write ${formula}.`);
+    };
+    return createValue([body], { number: refuse, write: refuse });
   }
 
   private ord(node: Expression): Value {

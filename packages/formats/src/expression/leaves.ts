@@ -42,11 +42,12 @@ export interface Columns {
 }
 
 /** The columns are asked for late, as conditions on data decide them. */
-export function decisions(over: Axes, place: () => Columns): Value {
+export function decisions(over: Axes, place: () => Columns, waits = false): Value {
   const columns = once(place);
   return createValue([], {
     over,
     hasVariables: true,
+    waits,
     write(terms) {
       const { first, keys } = columns();
       const k = keys ? findKey(keys, keyOf(over)) : keyOf(over);

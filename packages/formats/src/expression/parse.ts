@@ -20,11 +20,22 @@ const REQUIREMENTS = [
 ] as const;
 const COMPARATORS = [...REQUIREMENTS, ["!=", /!=|<>|≠/y], ["<", /</y], [">", />/y]] as const;
 
+const EITHER_OR_ADVICE =
+  " To require at least one of two rows, add a binary variable z, and write a >= b - M * z and c >= d - M * (1 - z)," +
+  " where M is the most by which a row can fall short. Under chance, z picks the same row for all scenarios.";
+
+function strictAdvice(operator: "<" | ">"): string {
+  const whole = `a ${operator}= b ${operator === ">" ? "+" : "-"} 1`;
+  const others = `Otherwise write ${operator}=, with the least margin that you need.`;
+  return ` A constraint cannot be strict. If both sides are whole numbers, such as counts, write ${whole}. ${others}`;
+}
+
 /** Tells the model's own names, which go before the words `and`, `or` and `not`. */
 export type IsName = (word: string) => boolean;
 
 class Parser {
   private depth = 0;
+  private isRow = false;
 
   constructor(
     private readonly text: string,
@@ -36,6 +47,7 @@ class Parser {
   }
 
   requirements(): Requirement[] {
+    this.isRow = true;
     const chain = this.chain(this.sum(), REQUIREMENTS);
     if (chain.length === 0) throw this.unexpected("<=, >= or =");
     const stray = chain.find(
@@ -140,6 +152,7 @@ class Parser {
     const number = this.take(NUMBER);
     if (number) {
       const [text, digits, exponent = 0, percent] = number;
+      this.requireNoNameIn(text, digits, at);
       const value = Number(`${digits}e${Number(exponent) - (percent ? 2 : 0)}`);
       if (!Number.isFinite(value)) throw new ExpressionFault("This number is too large.", at);
       return { kind: "number", at, value, text };
@@ -153,6 +166,20 @@ class Parser {
     do indexes.push(this.required(this.word(BARE_INDEX), "a label"));
     while (this.takeSymbol(","));
     return this.closed({ kind: "name", at, word, indexes }, "]");
+  }
+
+  /** `3 x` may be written `3x`, so beside a name `e1`, `3e1` has two readings. */
+  private requireNoNameIn(number: string, digits: string, at: number): void {
+    NAME.lastIndex = at + digits.length;
+    const name = /e/i.test(number) ? NAME.exec(this.text)?.[0] : undefined;
+    // Nobody writes 1e-6 for 1 * e - 6.
+    if (name === undefined || !this.isName(name.normalize()) || (digits === "1" && name.length === 1)) return;
+    const plain = Number(number.replace("%", "")).toLocaleString("en", {
+      useGrouping: false,
+      maximumSignificantDigits: 17,
+    });
+    const cause = `${quote(number)} is a number, but ${quote(name)} is also a name in this model.`;
+    throw new ExpressionFault(`${cause} Write ${digits} * ${name} for the product, or ${plain} for the number.`, at);
   }
 
   private call({ text, at }: Word): Expression {
@@ -223,9 +250,10 @@ class Parser {
     const rest = this.text.slice(at);
     const found = /^([\p{L}\p{N}_.]+|[<>=!]=?|.)/su.exec(rest)?.[0];
     let hint = "";
-    if (found === "<" || found === ">") hint = ` Strict comparisons do not exist in a constraint: write ${found}=.`;
+    if (found === "<" || found === ">") hint = strictAdvice(found);
     else if (found === "!=") hint = " A constraint cannot be !=. A condition on data stands in parentheses.";
-    else if (found === "and" || found === "or") hint = " List several comparisons. Only conditions on data combine.";
+    else if (/^(and\b|&&)/i.test(rest) && this.isRow) hint = " List the comparisons, and all of them must hold.";
+    else if (/^(or\b|\|\|)/i.test(rest) && this.isRow) hint = EITHER_OR_ADVICE;
     else if (found === "where" || found === "for") hint = " Write {require: …, where: …} to keep only some rows.";
     else if (found === "&" || found === "|" || found === "!") hint = ` Conditions combine by "and", "or" and "not".`;
     else if (/^,\d/.test(rest)) hint = " Write numbers with a decimal point and without separators.";

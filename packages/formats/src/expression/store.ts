@@ -117,7 +117,7 @@ export class Store {
       terms.length = from;
       return mean;
     };
-    return createValue([body], { random: false, number, write, support: body.support });
+    return createValue([body], { random: false, waits: false, number, write, support: body.support });
   }
 
   /** Replaces the terms from `from` on by their expectation. Returns the reason if there is none. */

@@ -19,6 +19,8 @@ export interface Support {
 export interface Traits {
   readonly hasVariables: boolean;
   readonly random: boolean;
+  /** Whether some of its variables are chosen once the scenario is known. */
+  readonly waits?: boolean;
 }
 
 /** An expression that is ready to be worked out, at the entry where its axes stand. */
@@ -54,6 +56,7 @@ export function createValue(operands: readonly Value[], own: Partial<Value>): Va
     over = jointAxes(operands.map((operand) => operand.over)),
     hasVariables = operands.some((operand) => operand.hasVariables),
     random = operands.some((operand) => operand.random),
+    waits = operands.some((operand) => operand.waits),
     labelOf,
     number = () => NaN,
     work = (entries: number) => operands.reduce((sum, operand) => sum + operand.work(entries), 0) || entries,
@@ -68,7 +71,7 @@ export function createValue(operands: readonly Value[], own: Partial<Value>): Va
     );
     return found instanceof EntryFault || Number.isNaN(found?.rest) ? undefined : found;
   });
-  return { over, hasVariables, random, labelOf, number, write, support, work };
+  return { over, hasVariables, random, waits, labelOf, number, write, support, work };
 }
 
 /** The support of a function that goes entry by entry. */

@@ -33,11 +33,15 @@ export function laterVariables(model: Model, root: Place): LaterVariable[] {
   });
 }
 
-/** The sources behind a random quantity. */
-export function sourcesOf(quantity: string, names: Names): Set<RandomSource> {
-  const [terms, locate] = [new Terms(), componentLocator(names)];
+/** The random components behind a random quantity. */
+export function componentsOf(quantity: string, names: Names): Set<number> {
+  const terms = new Terms();
   const value = names.names.get(quantity)?.value();
   if (value) moving(value.over, () => sweep(value.over, () => value.write(terms)));
-  const components = terms.components.subarray(0, terms.length).filter((component) => component >= 0);
-  return new Set(Array.from(components, (component) => locate(component).source));
+  return new Set(terms.components.subarray(0, terms.length).filter((component) => component >= 0));
+}
+
+export function sourcesOf(quantity: string, names: Names): Set<RandomSource> {
+  const locate = componentLocator(names);
+  return new Set(Array.from(componentsOf(quantity, names), (component) => locate(component).source));
 }

@@ -3,10 +3,10 @@ import {
   blockSize,
   type ChanceConstraint,
   type ChanceRow,
-  componentLocator,
   type DefinitionBlock,
   type LaterRow,
   type Problem,
+  seededRandom,
   visitTerms,
 } from "@chancebound/core/internal";
 import { chanceRow, rowsOf } from "../compile/chance.js";
@@ -17,6 +17,7 @@ import type { Reportable } from "../compile/reported.js";
 import type { LaterPass, RowContext } from "../compile/row-context.js";
 import { axisOf, keyOf } from "../expression/axis.js";
 import { ALL_ENTRIES, findKey } from "../expression/entries.js";
+import { Expander } from "../expression/expand.js";
 import { Source } from "../expression/source.js";
 import type { Store } from "../expression/store.js";
 import { Rows, Terms } from "../expression/terms.js";
@@ -24,9 +25,9 @@ import { createValue } from "../expression/value.js";
 import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
-import { quoteSome } from "../wording.js";
 import { inEveryOutcome, withCertainRows } from "./certain-rows.js";
 import { Elimination } from "./elimination.js";
+import { requireNoForesight } from "./foresight.js";
 import type { TwoStagePass } from "./two-stage.js";
 
 type Weighted = readonly (readonly [row: ChanceRow, weight: number])[];
@@ -80,7 +81,7 @@ export class SubstitutionPass implements LaterPass {
   declare({ names, sets }: Context): Reportable[] {
     const { declared, variables } = this.survey;
     this.rows = this.solve(names.store);
-    this.noteUnawaited();
+    requireNoForesight(declared, this.componentsSeen(names.store), names);
     let next = 0;
     return declared.map(({ name, entry, place }, v) => {
       const [first, block] = [next, variables.blocks[v]];
@@ -195,14 +196,20 @@ export class SubstitutionPass implements LaterPass {
     return rows;
   }
 
-  private noteUnawaited(): void {
-    const { survey } = this;
-    const locate = componentLocator(survey);
-    const awaited = new Set(survey.awaited.flatMap((sources) => [...sources]));
-    const used = new Set(this.pivotRows.flatMap(({ components }) => Array.from(components, (c) => locate(c).source)));
-    const others = [...used].filter((source) => !awaited.has(source)).map(({ name }) => name);
-    if (others.length === 0) return;
-    const note = `The equalities make the later variables follow ${quoteSome(others)} too. A list under "after" says so.`;
-    survey.declared[0].place.at("after").warn(note);
+  /** For each later variable, the random components in what it equals. */
+  private componentsSeen(store: Store): Set<number>[] {
+    const [expander, random] = [new Expander(store), seededRandom(0)];
+    let j = 0;
+    return this.survey.variables.blocks.map((block) => {
+      // One sum of all entries costs no more than their rows, and with random weights no component cancels in it.
+      const terms = new Terms();
+      for (const end = j + blockSize(block); j < end; j++) {
+        const from = terms.length;
+        terms.pushRow(store.rows, this.rows[j]);
+        terms.scale(from, 1 + random());
+      }
+      expander.expand(terms, true);
+      return new Set(terms.components.subarray(0, terms.length).filter((component) => component >= 0));
+    });
   }
 }

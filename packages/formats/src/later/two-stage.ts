@@ -15,6 +15,7 @@ import {
 import { chanceRow, rowsOf } from "../compile/chance.js";
 import type { Comparison } from "../compile/comparison.js";
 import type { Context, Item } from "../compile/context.js";
+import type { Names } from "../compile/names.js";
 import type { LaterPass } from "../compile/row-context.js";
 import { Expander } from "../expression/expand.js";
 import { ExpressionFault } from "../expression/source.js";
@@ -24,6 +25,7 @@ import { once } from "../expression/value.js";
 import type { Place } from "../place.js";
 import { quote, quoteSome } from "../wording.js";
 import { type LaterVariable, sourcesOf } from "./declared.js";
+import { componentsSeen, requireNoForesight } from "./foresight.js";
 
 /** Variables from this number on stand for the mean of a later variable, or of its product with a random component. */
 const FIRST_MEAN = FIRST_ATOM / 2;
@@ -43,7 +45,7 @@ export class TwoStagePass implements LaterPass {
   /** For each later variable, the sources that it waits for. */
   awaited: Set<RandomSource>[] = [];
   sources: readonly RandomSource[] = [];
-  private layout = (): { first: Variables; later: Variables } => {
+  private layout = (): { first: Variables; later: Variables; names: Names } => {
     throw new Error("Nothing is declared yet.");
   };
   private readonly means: [variable: number, component: number][] = [];
@@ -79,7 +81,11 @@ export class TwoStagePass implements LaterPass {
         integer: integer.slice(from, to),
         blocks: own,
       });
-      return { first: part(0, count, blocks.slice(0, cut)), later: part(count, lower.length, blocks.slice(cut)) };
+      return {
+        first: part(0, count, blocks.slice(0, cut)),
+        later: part(count, lower.length, blocks.slice(cut)),
+        names,
+      };
     });
     const [expander, inside] = [new Expander(names.store), new Terms()];
     names.store.beforeMeans = (terms, from) => {
@@ -142,7 +148,6 @@ export class TwoStagePass implements LaterPass {
 
   /** Refuses what a later stage cannot follow. */
   requireOneTable({ awaited }: TwoStagePass): void {
-    const [leader] = this.declared;
     const [table] = awaited[0];
     this.declared.forEach(({ name, after, place }, v) => {
       if ([...awaited[v]].some(({ kind }) => kind === "laws") || awaited[v].size === 0) {
@@ -158,19 +163,12 @@ export class TwoStagePass implements LaterPass {
           .at("after")
           .fault(`${cause} If all is known at once, put them in one table, or pair them by "with".`);
       }
-      if (after.some((one) => !leader.after.includes(one)) && v > 0) {
-        place
-          .at("after")
-          .warn(
-            `This is one table with ${quoteSome(leader.after)}, so ${quote(name)} and ${quote(leader.name)} are both chosen once all of its scenario is known.`,
-          );
-      }
     });
   }
 
   /** Moves the later variables, their costs and rows, and all chance constraints into the later stage. */
   split(problem: Problem, root: Place): Problem {
-    const { first, later: variables } = this.layout();
+    const { first, later: variables, names } = this.layout();
     const { objective, chance, definitions, sources } = problem;
     const constraints = this.comparisons.flatMap(({ rows }) => rows);
     const [table] = this.awaited[0];
@@ -193,12 +191,14 @@ export class TwoStagePass implements LaterPass {
       const cause = "The mean of a later variable ties the scenarios together, so it may stand only in the objective.";
       throw this.coupling.fault(`${cause} Give it a price there, or limit the variable in each scenario.`);
     }
+    const later = { source: sources.indexOf(table), variables, cost, constraints, chance };
+    requireNoForesight(this.declared, componentsSeen(later, this.firstCount), names);
     return {
       ...problem,
       variables: first,
       objective: { ...objective, coefficients: objective.coefficients.slice(0, this.firstCount) },
       chance: [],
-      later: { source: sources.indexOf(table), variables, cost, constraints, chance },
+      later,
       ...(definitions && { definitions: this.marked(definitions, root) }),
     };
   }
