@@ -75,6 +75,8 @@ export interface Distribution {
   quantile?(p: number): number;
   /** The greatest x with Pr[ξ ≥ x] ≥ p. With atoms this can differ from `quantile(1 - p)`. */
   upperQuantile?(p: number): number;
+  /** E[ξ − E ξ; ξ > x], where that has a closed form. Otherwise the tails are integrated. */
+  tailMoment?(x: number): number;
   sample?(random: Random): number;
   /** A faster route to many samples: turns uniform draws into draws of this law, in place. */
   readonly sampleFromUniforms?: BulkSampler;

@@ -9,6 +9,8 @@ interface Counting extends Omit<Invertible, "quantile" | "upperQuantile"> {
   readonly variance: number;
   /** Pr[k + 1] / Pr[k]. */
   ratio(k: number): number;
+  /** Pr[k], for k above 0. */
+  mass(k: number): number;
 }
 
 /** An outcome whose probability underflows is still possible, which matters at probability 1. */
@@ -21,7 +23,7 @@ const UNTABULATED_TAIL = 1e-9;
 const MOST_SUMMED_VARIANCE = 1e8;
 
 /** Completes a unimodal law on the whole numbers. Its `cdf` and `survival` are called only on those, below the last. */
-export function countingLaw({ ratio, ...known }: Counting): Distribution {
+export function countingLaw({ ratio, mass, ...known }: Counting): Distribution {
   const { support, mean, variance } = known;
   const tails = {
     cdf: (x: number) => (x < 0 ? 0 : x >= support.max ? 1 : known.cdf(Math.floor(x))),
@@ -58,6 +60,11 @@ export function countingLaw({ ratio, ...known }: Counting): Distribution {
     ...tails,
     quantile,
     upperQuantile,
+    // De Moivre's identity, which holds for the binomial, Poisson and negative binomial laws alike.
+    tailMoment(x) {
+      const next = Math.floor(x) + 1;
+      return next > 0 && x < support.max ? (variance / mean) * next * mass(next) : 0;
+    },
     atoms: isShort(support) ? lazy(() => atomsIn(support)) : undefined,
     sample(random) {
       const { first, cdfs } = table();

@@ -37,26 +37,31 @@ function tailIntegral(tail: (d: number) => number, end: number, scale: number, f
   };
 }
 
+function tailsFrom(mean: number, survival: (x: number) => number, moment: (b: number) => number): Tails {
+  return {
+    spread: 2 * moment(0),
+    beyond: (b) =>
+      Number.isFinite(b)
+        ? { probability: survival(mean + b), moment: moment(b) }
+        : { probability: Number(b < 0), moment: 0 },
+  };
+}
+
 function tabulate(law: Distribution): Tails | string {
   const { mean = NaN, support } = law;
   const [cdf, quantile] = [law.cdf?.bind(law), law.quantile?.bind(law)];
   if (!Number.isFinite(mean)) return "has no known, finite mean";
   if (!cdf || !quantile) return "has no known CDF";
   const survival = law.survival?.bind(law) ?? ((x: number) => 1 - cdf(x));
+  const tailMoment = law.tailMoment?.bind(law);
+  if (tailMoment) return tailsFrom(mean, survival, (b) => tailMoment(mean + b));
   const scale = quantile(0.9) - quantile(0.1) || 1;
   const isWhole = !law.continuous && Number.isInteger(quantile(0.5)) && cdf(quantile(0.5) + 0.5) === cdf(quantile(0.5));
   const steps = isWhole ? [Math.floor(mean) + 1 - mean, mean - Math.ceil(mean) + 1] : [];
   const above = tailIntegral((d) => survival(mean + d), support.max - mean, scale, steps[0]);
   const below = tailIntegral((d) => cdf(mean - d), mean - support.min, scale, steps[1]);
   if (!(Math.abs(above(0) - below(0)) <= TAIL_MISMATCH * scale)) return "has tails that cannot be integrated reliably";
-  return {
-    spread: above(0) + below(0),
-    beyond(b) {
-      if (!Number.isFinite(b)) return { probability: b < 0 ? 1 : 0, moment: 0 };
-      const probability = survival(mean + b);
-      return { probability, moment: b >= 0 ? above(b) + b * probability : below(-b) - b * cdf(mean + b) };
-    },
-  };
+  return tailsFrom(mean, survival, (b) => (b >= 0 ? above(b) + b * survival(mean + b) : below(-b) - b * cdf(mean + b)));
 }
 
 const known = new WeakMap<Distribution, Tails | string>();

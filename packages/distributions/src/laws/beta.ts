@@ -2,10 +2,11 @@ import type { Distribution, LogMgf } from "@chancebound/core";
 import { type Invertible, numericLogMgf } from "../complete.js";
 import { certainLaw } from "../finite.js";
 import { locationScale } from "../location-scale.js";
+import { betaTail } from "../numerics/incomplete-beta.js";
 import { relocated } from "../numerics/log-mgf.js";
 import { drawGamma, drawLogGamma } from "../numerics/samplers.js";
 import { clamp } from "../numerics/search.js";
-import { betaTail, betaTailInverse, gammaln } from "../numerics/special.js";
+import { betaTailInverse, gammaln } from "../numerics/special.js";
 import { readParameters, withRecipe } from "../parameters.js";
 
 const UNIT = { min: 0, max: 1 };

@@ -1,7 +1,8 @@
 import type { Distribution } from "@chancebound/core";
 import { countingLaw } from "../counting.js";
 import { certainLaw } from "../finite.js";
-import { betaTail } from "../numerics/special.js";
+import { betaTail } from "../numerics/incomplete-beta.js";
+import { binomialMass } from "../numerics/incomplete-gamma.js";
 import { readParameters, withRecipe } from "../parameters.js";
 
 function binomialLaw(trials: number, p: number): Distribution {
@@ -23,6 +24,7 @@ function binomialLaw(trials: number, p: number): Distribution {
     cdf: (k) => betaTail("upper", p, k + 1, trials - k),
     survival: (k) => betaTail("lower", p, k + 1, trials - k),
     ratio: (k) => ((trials - k) * p) / ((k + 1) * (1 - p)),
+    mass: (k) => binomialMass(k, trials - k, p, 1 - p),
   });
 }
 

@@ -1,8 +1,9 @@
 import { type Distribution, LAST_DIGITS } from "@chancebound/core/internal";
 import { countingLaw } from "../counting.js";
 import { certainLaw } from "../finite.js";
+import { betaTail } from "../numerics/incomplete-beta.js";
+import { binomialMass } from "../numerics/incomplete-gamma.js";
 import { OUTSIDE_DOMAIN } from "../numerics/log-mgf.js";
-import { betaTail } from "../numerics/special.js";
 import { readParameters, withRecipe } from "../parameters.js";
 import { poissonLaw } from "./poisson.js";
 
@@ -26,6 +27,7 @@ function negativeBinomialLaw(mean: number, variance: number): Distribution {
     cdf: (k) => (p < q ? betaTail("lower", p, r, k + 1) : betaTail("upper", q, k + 1, r)),
     survival: (k) => (p < q ? betaTail("upper", p, r, k + 1) : betaTail("lower", q, k + 1, r)),
     ratio: (k) => (q * (k + r)) / (k + 1),
+    mass: (k) => (r / (r + k)) * binomialMass(r, k, p, q),
   });
 }
 

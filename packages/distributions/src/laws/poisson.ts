@@ -1,7 +1,7 @@
 import type { Distribution } from "@chancebound/core";
 import { countingLaw } from "../counting.js";
 import { certainLaw } from "../finite.js";
-import { gammaTail } from "../numerics/incomplete-gamma.js";
+import { gammaDensity, gammaTail } from "../numerics/incomplete-gamma.js";
 import { readParameters, withRecipe } from "../parameters.js";
 
 export function poissonLaw(mean: number): Distribution {
@@ -14,6 +14,7 @@ export function poissonLaw(mean: number): Distribution {
     cdf: (k) => gammaTail("upper", mean, k + 1),
     survival: (k) => gammaTail("lower", mean, k + 1),
     ratio: (k) => mean / (k + 1),
+    mass: (k) => gammaDensity(mean, k + 1),
   });
 }
 

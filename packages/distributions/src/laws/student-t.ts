@@ -2,9 +2,10 @@ import type { Distribution } from "@chancebound/core";
 import type { Invertible } from "../complete.js";
 import { certainLaw } from "../finite.js";
 import { locationScale, mirrored } from "../location-scale.js";
+import { betaTail } from "../numerics/incomplete-beta.js";
 import { WHOLE_LINE } from "../numerics/log-mgf.js";
 import { drawGamma } from "../numerics/samplers.js";
-import { betaTail, betaTailInverse, gammaln } from "../numerics/special.js";
+import { betaTailInverse, gammaln } from "../numerics/special.js";
 import { readParameters, withRecipe } from "../parameters.js";
 import { standardNormal } from "./normal.js";
 

@@ -17,11 +17,9 @@ export const trigamma: (x: number) => number = stdlibTrigamma;
 
 export type Tail = "lower" | "upper";
 
-export function betaTail(tail: Tail, x: number, a: number, b: number): number {
-  const mass = stdlibBetainc(x, a, b, true, tail === "upper");
-  // For the arcsine law, the library loses digits of a mass near 1.
-  return mass < 0.999 ? mass : 1 - stdlibBetainc(x, a, b, true, tail !== "upper");
-}
+/** Wrong for very large shapes: use `betaTail`. */
+export const roughBetaTail = (tail: Tail, x: number, a: number, b: number): number =>
+  stdlibBetainc(x, a, b, true, tail === "upper");
 
 export const betaTailInverse = (tail: Tail, p: number, a: number, b: number): number =>
   stdlibBetaincinv(p, a, b, tail === "upper");
