@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, linkSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadSolver } from "../packages/solver/dist/index.js";
@@ -53,13 +53,33 @@ describe("solve", () => {
 
   test("explains an infeasible model, with exit code 0", async () => {
     save("small.yaml", depots("min: 0, max: 11"));
-    const { code, stdout, stderr } = await cli("solve small.yaml -o none.csv");
+    const { code, stdout, stderr } = await cli("solve small.yaml");
     expect(code).toBe(0);
     expect(stdout).toMatch(/^Infeasible\.[\s\S]*service can hold with probability at most 50%/);
-    expect([stderr, existsSync(join(cwd, "none.csv"))]).toEqual([
-      "warning: There is no plan, so none.csv was not written.\n",
-      false,
-    ]);
+    expect(stderr).toBe("");
+  });
+
+  test("without a plan, leaves an old CSV alone and exits with 3, but writes a JSON", async () => {
+    save("old.csv", "yesterday");
+    const { code, stderr } = await cli("solve small.yaml -o old.csv --report none.html");
+    expect([code, stderr]).toEqual([3, "warning: There is no plan, so old.csv was not written.\n"]);
+    expect([read("old.csv"), existsSync(join(cwd, "none.html"))]).toEqual(["yesterday", true]);
+    expect((await cli("solve small.yaml -o none.json")).code).toBe(0);
+    expect(JSON.parse(read("none.json")).status).toBe("infeasible");
+  });
+
+  test("says of a holdout only what holds for the other scenarios", async () => {
+    const { stdout } = await cli("solve depots.yaml --holdout 0.5");
+    expect(stdout).toMatch(/^Plan found\. This plan fits the scenarios that were not held out/);
+    expect((await cli("solve small.yaml --holdout 0.25")).stdout).toMatch(/^No plan\. .*The whole model may have one/);
+  });
+
+  test.runIf(existsSync("/dev/full"))("keeps the plan when standard output fails", async () => {
+    const { code, stderr } = await run("sh", ["-c", `node "$0" solve depots.yaml -o kept.csv >/dev/full`, CLI], {
+      cwd,
+    });
+    expect([code, stderr]).toEqual([2, "error: Standard output cannot be written: ENOSPC.\n"]);
+    expect(read("kept.csv")).toContain("stock[north],12");
   });
 
   test("keeps control characters off the terminal, and in the JSON's data", async () => {
@@ -87,30 +107,35 @@ describe("solve", () => {
     expect(read("typed.html")).toContain("<h1>Optimal</h1>");
   });
 
-  test("on a terminal shows a live line, and Ctrl-C prints the best result so far", async () => {
-    let state = 1;
-    const draw = () => {
-      state = (state * 48271) % 2147483647;
-      return (0.3 + state / 1.5e9).toFixed(4);
-    };
-    const row = (cell) => Array.from({ length: 60 }, cell).join();
-    save("hard.csv", [row((_, j) => `a${j}`), ...Array.from({ length: 1500 }, () => row(draw))].join("\n"));
-    save(
-      "hard.yaml",
-      "variables: {x: {over: j, min: 0}}\nrandom: {a: {over: j, file: hard.csv}}\nminimize: sum(x)\nchance: {c: {require: sum(a * x) >= 1, risk: 0.1}}",
-    );
-    const asTerminal = ["--import", "data:text/javascript,process.stderr.isTTY = true"];
-    const running = run("node", [...asTerminal, CLI, "solve", "hard.yaml", "--json", "--time-limit", "600"], {
-      cwd,
-      env: { TERM: "xterm" },
-    });
-    running.child.stderr.on("data", (line) => {
-      if (/bound \d\S* {2}best \d/.test(line) && !running.child.killed) running.child.kill("SIGINT");
-    });
-    const { code, stdout } = await running;
-    expect(code).toBe(0);
-    expect(JSON.parse(stdout)).toMatchObject({ status: "bracketed", stopped: "aborted" });
-  });
+  test.each(["SIGINT", "SIGTERM", "SIGHUP"])(
+    "shows a live line, and %s keeps the best result so far",
+    async (signal) => {
+      let state = 1;
+      const draw = () => {
+        state = (state * 48271) % 2147483647;
+        return (0.3 + state / 1.5e9).toFixed(4);
+      };
+      const row = (cell) => Array.from({ length: 60 }, cell).join();
+      save("hard.csv", [row((_, j) => `a${j}`), ...Array.from({ length: 1500 }, () => row(draw))].join("\n"));
+      save(
+        "hard.yaml",
+        "variables: {x: {over: j, min: 0}}\nrandom: {a: {over: j, file: hard.csv}}\nminimize: sum(x)\nchance: {c: {require: sum(a * x) >= 1, risk: 0.1}}",
+      );
+      const asTerminal = ["--import", "data:text/javascript,process.stderr.isTTY = true"];
+      const line = `solve hard.yaml --json --time-limit 600 -o ${signal}.json`;
+      const running = run("node", [...asTerminal, CLI, ...line.split(" ")], {
+        cwd,
+        env: { TERM: "xterm" },
+      });
+      running.child.stderr.on("data", (line) => {
+        if (/bound \d\S* {2}best \d/.test(line) && !running.child.killed) running.child.kill(signal);
+      });
+      const { code, stdout } = await running;
+      expect(code).toBe(0);
+      expect(JSON.parse(stdout)).toMatchObject({ status: "bracketed", stopped: "aborted" });
+      expect(read(`${signal}.json`)).toBe(stdout);
+    },
+  );
 });
 
 test("check rejects with exit code 3, unless the tolerance allows for rounding", async () => {
@@ -168,12 +193,41 @@ test.each([
   ["solve depots.yaml --output plan.txt", "must end in .json or .csv"],
   ["solve depots.yaml --report nowhere/a.html", "its folder does not exist"],
   ["solve depots.yaml --plugin days.csv", "The plugin days.csv failed to load"],
-  ["solve m.json --output m.json", "would replace the model"],
   ["bound depots.yaml", "--method"],
   ["bound law.yaml --method lp", "does not apply"],
   ["sweep depots.yaml --risk 5", "Expected a share"],
 ])("%s ends with exit code 2", async (line, message) => {
   expect(await cli(line)).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(message) });
+});
+
+describe("no output replaces an input", () => {
+  save("m.json", JSON.stringify({ base: "base.lp", data: { cost: { over: "depot", file: "cost.csv" } } }));
+  save("base.lp", "Minimize\n x\nSubject To\n x >= 1\nEnd\n");
+  save("cost.csv", "depot,cost\nnorth,1\n");
+  save("next.csv", read("days.csv"));
+  save("start.json", `{"stock": {"north": 30, "south": 9}}`);
+  symlinkSync("days.csv", join(cwd, "soft.csv"));
+  symlinkSync("days.csv", join(cwd, "soft.html"));
+  symlinkSync(".", join(cwd, "here"));
+  linkSync(join(cwd, "days.csv"), join(cwd, "hard-link.csv"));
+
+  test.each([
+    ["solve m.json -o", "m.json"],
+    ["solve m.json -o", "cost.csv"],
+    ["export m.json -o", "base.lp"],
+    ["solve depots.yaml -o", "days.csv"],
+    ["solve depots.yaml -o", "soft.csv"],
+    ["solve depots.yaml -o", "hard-link.csv"],
+    ["solve depots.yaml -o", "here/days.csv"],
+    ["sweep depots.yaml --risk 0.25 --report", "soft.html"],
+    ["solve depots.yaml --set demand=next.csv -o", "next.csv"],
+    ["solve depots.yaml --set demand=next.csv -o", "days.csv"],
+    ["solve depots.yaml --start start.json -o", "start.json"],
+  ])("%s %s", async (line, file) => {
+    const before = read(file);
+    const { code, stderr } = await cli(`${line} ${file}`);
+    expect([code, stderr, read(file)]).toEqual([2, expect.stringContaining(`${file} would replace`), before]);
+  });
 });
 
 describe("--set", () => {

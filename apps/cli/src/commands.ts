@@ -5,10 +5,10 @@ import type { Problem, Result, SweepResult } from "@chancebound/core";
 import { type ModelOptions, programText, readModel, readSolution, solutionCsv } from "@chancebound/formats";
 import { boundVerdict, countOf } from "@chancebound/report/internal";
 import { EXIT } from "./exit.js";
-import { type Destination, destination, userDirectory } from "./files.js";
+import { type Destination, destination, requireApart, userDirectory } from "./files.js";
 import { printCheck, printResult, printSweep } from "./print.js";
 import { watched } from "./progress.js";
-import { printableLines, warn } from "./terminal.js";
+import { print, printableLines, warn } from "./terminal.js";
 
 /** A command's flags: those of the command line itself, and the rest, which go to the library under the same names. */
 type Flags<Call extends (...args: never[]) => unknown, Position extends number = 1> = NonNullable<
@@ -21,8 +21,22 @@ type Flags<Call extends (...args: never[]) => unknown, Position extends number =
   readonly report?: string;
 };
 
-const load = (model: string, plugins?: readonly string[], set?: ModelOptions["set"]) =>
-  readModel(model, { plugins, set, directory: userDirectory() });
+interface Files extends Pick<Flags<typeof certify.solve>, "plugin" | "set" | "output" | "report"> {
+  readonly start?: string;
+}
+
+/** Reads the model, and makes sure that no output would replace what the command reads. */
+async function load(model: string, { plugin: plugins = [], set, output, report, start }: Files): Promise<Problem> {
+  const inputs = new Map([[model, "the model"], ...plugins.map((path) => [path, "a plugin"] as const)]);
+  if (start !== undefined) inputs.set(start, "the start");
+  const onFile = (path: string) => inputs.set(path, `${basename(path)}, which the model names`);
+  const problem = await readModel(model, { plugins, set, directory: userDirectory(), onFile });
+  await requireApart(
+    [output, report].filter((path) => path !== undefined),
+    inputs,
+  );
+  return problem;
+}
 
 const methodsOf = (plugins: readonly string[] = []) =>
   plugins.map((path) => pathToFileURL(resolve(userDirectory(), path)));
@@ -30,9 +44,27 @@ const methodsOf = (plugins: readonly string[] = []) =>
 /** The escapes of `printable` are JSON's own, so the data stay the same. */
 const toJson = (result: object) => `${printableLines(JSON.stringify(result, null, 2))}\n`;
 
-function show(result: object, warnings: readonly string[], json: boolean | undefined, text: () => string): void {
-  for (const warning of new Set(warnings)) warn(warning);
-  process.stdout.write(json ? toJson(result) : text());
+/** Files go first, as standard output may fail or block. A failure of any one costs none of the others. */
+async function show(
+  result: object,
+  warnings: readonly string[],
+  json: boolean | undefined,
+  text: () => string,
+  writers: readonly (() => Promise<void> | undefined)[] = [],
+): Promise<void> {
+  const printAll = () => {
+    for (const warning of new Set(warnings)) warn(warning);
+    return print(json ? toJson(result) : text());
+  };
+  const failures: unknown[] = [];
+  for (const write of [...writers, printAll]) {
+    try {
+      await write();
+    } catch (error) {
+      failures.push(error);
+    }
+  }
+  if (failures.length > 0) throw failures[0];
 }
 
 async function writeReport(
@@ -46,6 +78,7 @@ async function writeReport(
   await page.write(renderReport(result, problem, { title: basename(model), seed }));
 }
 
+/** Returns the exit code. */
 export async function solve(
   model: string,
   {
@@ -57,30 +90,36 @@ export async function solve(
     start,
     ...options
   }: Omit<Flags<typeof certify.solve>, "start"> & { start?: string },
-): Promise<void> {
-  const plan = output === undefined ? undefined : await destination(output, ["json", "csv"], model);
-  const page = report === undefined ? undefined : await destination(report, ["html"], model);
-  const problem = await load(model, plugin, set);
+): Promise<number> {
+  const plan = output === undefined ? undefined : await destination(output, ["json", "csv"]);
+  const page = report === undefined ? undefined : await destination(report, ["html"]);
+  const problem = await load(model, { plugin, set, output, report, start });
   const given = start === undefined ? undefined : await readSolution(start, problem, { directory: userDirectory() });
   const solved = await watched((watch) =>
     certify.solve(problem, { ...options, ...watch, methods: methodsOf(plugin), start: given?.x }),
   );
   const result = { ...solved, warnings: [...(given?.warnings ?? []), ...solved.warnings] };
-  show(result, result.warnings, json, () => printResult(result, problem));
-  if (plan?.format === "json") await plan.write(toJson(result));
-  else if (plan && result.solution)
-    await plan.write(solutionCsv(problem, result.solution.values, result.solution.later));
-  else if (plan) warn(`There is no plan, so ${output} was not written.`);
-  if (page) await writeReport(page, result, problem, model, options.seed);
+  const { solution } = result;
+  const lacksPlan = plan?.format === "csv" && !solution;
+  const warnings = [...result.warnings, ...(lacksPlan ? [`There is no plan, so ${output} was not written.`] : [])];
+  const writePlan = () => {
+    if (plan?.format === "json") return plan.write(toJson(result));
+    return solution ? plan?.write(solutionCsv(problem, solution.values, solution.later)) : undefined;
+  };
+  await show(result, warnings, json, () => printResult(result, problem), [
+    writePlan,
+    () => page && writeReport(page, result, problem, model, options.seed),
+  ]);
+  return lacksPlan ? EXIT.noPlan : EXIT.result;
 }
 
 export async function bound(
   model: string,
   { json, plugin, set, ...options }: Flags<typeof certify.bound>,
 ): Promise<void> {
-  const problem = await load(model, plugin, set);
+  const problem = await load(model, { plugin, set });
   const result = await watched((watch) => certify.bound(problem, { ...options, ...watch }));
-  show(result, result.warnings, json, () => printResult(result, problem, boundVerdict));
+  await show(result, result.warnings, json, () => printResult(result, problem, boundVerdict));
 }
 
 /** Returns the exit code. */
@@ -89,40 +128,40 @@ export async function check(
   solution: string,
   { json, plugin, set, ...options }: Flags<typeof certify.check, 2>,
 ): Promise<number> {
-  const problem = await load(model, plugin, set);
+  const problem = await load(model, { plugin, set });
   const { x, warnings } = await readSolution(solution, problem, { directory: userDirectory() });
   const judged = await watched((watch) =>
     certify.check(problem, x, { ...options, ...watch, methods: methodsOf(plugin) }),
   );
   const result = { ...judged, warnings: [...warnings, ...judged.warnings] };
-  show(result, result.warnings, json, () => printCheck(result));
-  return result.verdict === "infeasible" ? EXIT.rejected : EXIT.result;
+  await show(result, result.warnings, json, () => printCheck(result));
+  return result.verdict === "infeasible" ? EXIT.noPlan : EXIT.result;
 }
 
 export async function sweep(
   model: string,
   { json, plugin, set, report, risk, ...options }: Flags<typeof certify.solve> & { risk: number[] },
 ): Promise<void> {
-  const page = report === undefined ? undefined : await destination(report, ["html"], model);
-  const problem = await load(model, plugin, set);
+  const page = report === undefined ? undefined : await destination(report, ["html"]);
+  const problem = await load(model, { plugin, set, report });
   const result = await watched((watch) =>
     certify.sweep(problem, { ...options, ...watch, methods: methodsOf(plugin), risks: risk }),
   );
-  show(
+  await show(
     result,
     result.levels.flatMap(({ warnings }) => warnings),
     json,
     () => printSweep(result, problem),
+    [() => page && writeReport(page, result, problem, model, options.seed)],
   );
-  if (page) await writeReport(page, result, problem, model, options.seed);
 }
 
 export async function exportModel(
   model: string,
   { json, plugin, set, output, ...options }: Flags<typeof certify.strengthenedModel> & { output: string },
 ): Promise<void> {
-  const file = await destination(output, ["mps", "lp"], model);
-  const problem = await load(model, plugin, set);
+  const file = await destination(output, ["mps", "lp"]);
+  const problem = await load(model, { plugin, set, output });
   const { exact, warnings, ...named } = await watched((watch) =>
     certify.strengthenedModel(problem, { ...options, ...watch }),
   );
@@ -130,5 +169,5 @@ export async function exportModel(
   const summary = { file: output, variables: named.columnNames.length, rows: named.rowNames.length, exact, warnings };
   const meaning = exact ? "Its optimum is the model's." : "It is a relaxation: its optimum is a bound on the model's.";
   const size = `${countOf(summary.variables, "variable")} and ${countOf(summary.rows, "row")}`;
-  show(summary, warnings, json, () => `${printableLines(`Wrote ${output}, with ${size}. ${meaning}`)}\n`);
+  await show(summary, warnings, json, () => `${printableLines(`Wrote ${output}, with ${size}. ${meaning}`)}\n`);
 }

@@ -1,1 +1,1 @@
-export const EXIT = { result: 0, ownFault: 1, badInput: 2, rejected: 3 } as const;
+export const EXIT = { result: 0, ownFault: 1, badInput: 2, noPlan: 3 } as const;

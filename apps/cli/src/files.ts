@@ -21,20 +21,44 @@ function unwritable(path: string, error: unknown): unknown {
   return new InputError(`${path} cannot be written: ${cause}.`, { cause: error });
 }
 
+/** Where a path leads, through any links. The file itself need not exist. */
+async function located(path: string): Promise<string> {
+  const full = resolve(userDirectory(), path);
+  const inRealFolder = async () => join(await realpath(dirname(full)), basename(full));
+  return realpath(full)
+    .catch(inRealFolder)
+    .catch(() => full);
+}
+
+/** The same for all names of one file, hard links and other spellings included. */
+async function identity(path: string): Promise<string> {
+  const target = await located(path);
+  const facts = await stat(target, { bigint: true }).catch(() => undefined);
+  return facts?.ino ? `${facts.dev}:${facts.ino}` : target;
+}
+
+/** Refuses outputs that would replace an input, or each other. Each input comes with what it is to the user. */
+export async function requireApart(outputs: readonly string[], inputs: ReadonlyMap<string, string>): Promise<void> {
+  const roles = new Map<string, string>();
+  for (const [path, role] of outputs.length > 0 ? inputs : []) roles.set(await identity(path), role);
+  for (const path of outputs) {
+    const file = await identity(path);
+    if (roles.has(file))
+      throw new InputError(`Writing ${path} would replace ${roles.get(file)}. Give it another name.`);
+    roles.set(file, `the other output, ${path}`);
+  }
+}
+
 /** Checks a file to be written before any long work starts. Its ending picks the format. */
 export async function destination<Format extends string>(
   path: string,
   formats: readonly Format[],
-  model: string,
 ): Promise<Destination<Format>> {
   const format = formats.find((ending) => extname(path).toLowerCase() === `.${ending}`);
   if (!format) {
     throw new InputError(`The name ${path} must end in ${formats.map((ending) => `.${ending}`).join(" or ")}.`);
   }
-  const [target, source] = await Promise.all(
-    [path, model].map((given) => resolve(userDirectory(), given)).map((full) => realpath(full).catch(() => full)),
-  );
-  if (target === source) throw new InputError(`Writing ${path} would replace the model.`);
+  const target = await located(path);
   const existing = await stat(target).catch(() => undefined);
   if (existing && !existing.isFile()) throw new InputError(`${path} exists, and is not a file.`);
   await access(dirname(target), constants.W_OK).catch((error: unknown) => {

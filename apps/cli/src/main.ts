@@ -4,15 +4,10 @@ import { EXIT } from "./exit.js";
 import { createProgram } from "./program.js";
 import { complain } from "./terminal.js";
 
-/** A reader such as `head` may close the pipe early, which is no fault. */
-function ignoreClosedPipe(error: NodeJS.ErrnoException): void {
-  if (error.code !== "EPIPE") throw error;
-}
-
 /** Runs the command line, and returns its exit code. */
 export async function main(args: readonly string[]): Promise<number> {
-  process.stdout.on("error", ignoreClosedPipe);
-  process.stderr.on("error", ignoreClosedPipe);
+  // A terminal that has gone away must not end the run. `print` reports a result that could not be written.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   let code: number = EXIT.result;
   try {
     await createProgram((exit) => {

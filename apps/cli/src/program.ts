@@ -10,7 +10,7 @@ Exit codes:
   0  any result, even infeasible or unbounded
   1  a fault in chancebound
   2  bad input, or a method that does not apply
-  3  check rejects the solution`;
+  3  check rejects the plan, or solve has none to write to a .csv`;
 
 const examples = (...lines: string[]) => `\nExamples:\n${lines.map((line) => `  chancebound ${line}`).join("\n")}`;
 
@@ -65,7 +65,7 @@ export function createProgram(onExit: (code: number) => void): Command {
         "solve model.yaml --holdout 0.25 --report plan.html",
       ),
     )
-    .action(async (model, options) => (await commands()).solve(model, options));
+    .action(async (model, options) => onExit(await (await commands()).solve(model, options)));
 
   add("bound", "compute one method's bound")
     .addOption(new Option("--method <name>", "the method").choices(BOUND_METHODS).makeOptionMandatory())
@@ -88,7 +88,11 @@ export function createProgram(onExit: (code: number) => void): Command {
     .action(async (model, solution, options) => onExit(await (await commands()).check(model, solution, options)));
 
   withSearchOptions(add("sweep", "solve at several risk levels, to see what reliability costs"))
-    .requiredOption("--risk <levels>", "the risks to try for every chance constraint, such as 0.01,0.05,0.1", shares)
+    .requiredOption(
+      "--risk <levels>",
+      "the risks to try for every chance constraint below 100%, such as 0.01,0.05,0.1",
+      shares,
+    )
     .option("--report <file>", "write a self-contained HTML page")
     .addHelpText("after", examples("sweep model.yaml --risk 0.01,0.05,0.1 --report cost.html"))
     .action(async (model, options) => (await commands()).sweep(model, options));

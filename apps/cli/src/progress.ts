@@ -1,3 +1,4 @@
+import { constants } from "node:os";
 import type { Progress } from "@chancebound/core";
 import { formatGap, formatNumber } from "@chancebound/report/internal";
 import { isTerminal } from "./terminal.js";
@@ -6,7 +7,9 @@ const CLEAR_LINE = "\r\x1b[K";
 const REDRAW_MILLISECONDS = 100;
 /** npm passes a Ctrl-C on, so one keypress can arrive twice. */
 const ECHO_MILLISECONDS = 500;
-const INTERRUPTED = 130;
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+/** Shells report a process that a signal ended as this plus the signal's number. */
+const KILLED = 128;
 
 export interface Watch {
   readonly signal: AbortSignal;
@@ -19,7 +22,7 @@ function liveLine({ bound, objective, gap }: Omit<Progress, "seconds">, seconds:
   return `${bracket}  ${seconds.toFixed(1)} s  ${stopping ? "stopping" : "Ctrl-C stops here"}`;
 }
 
-/** Runs a search with a live line on a terminal. Ctrl-C asks it for its best result so far, and a second one quits. */
+/** Runs a search with a live line on a terminal. A signal to stop asks it for its best result so far, and a second one quits. */
 export async function watched<T>(search: (watch: Watch) => Promise<T>): Promise<T> {
   const { stderr } = process;
   const live = isTerminal(stderr);
@@ -34,14 +37,14 @@ export async function watched<T>(search: (watch: Watch) => Promise<T>): Promise<
     const line = liveLine(latest, (drawn - start) / 1000, controller.signal.aborted);
     stderr.write(`${CLEAR_LINE}${line.slice(0, (stderr.columns || 80) - 1)}`);
   };
-  const interrupt = () => {
-    if (performance.now() - interrupted > ECHO_MILLISECONDS) process.exit(INTERRUPTED);
+  const interrupt = (signal: NodeJS.Signals) => {
+    if (performance.now() - interrupted > ECHO_MILLISECONDS) process.exit(KILLED + constants.signals[signal]);
     interrupted = Math.min(interrupted, performance.now());
     controller.abort();
   };
   const ticker = live ? setInterval(draw, REDRAW_MILLISECONDS / 2) : undefined;
-  // The listener stays to the end, so that the echo of a Ctrl-C cannot cut off the result.
-  process.on("SIGINT", interrupt);
+  // The listeners stay to the end, so that the echo of a Ctrl-C cannot cut off the result.
+  for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
   try {
     return await search({
       signal: controller.signal,

@@ -1,4 +1,4 @@
-import { printable } from "@chancebound/core/internal";
+import { InputError, printable } from "@chancebound/core/internal";
 import picocolors from "picocolors";
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
@@ -17,6 +17,12 @@ export function colorsFor(stream: NodeJS.WriteStream): Colors {
 /** Text of several lines that may hold a user's words. */
 export function printableLines(text: string): string {
   return text.split("\n").map(printable).join("\n");
+}
+
+/** Writes to standard output. A reader such as `head` may close the pipe early, which is no fault. */
+export async function print(text: string): Promise<void> {
+  const error = await new Promise<NodeJS.ErrnoException | null | undefined>((done) => process.stdout.write(text, done));
+  if (error && error.code !== "EPIPE") throw new InputError(`Standard output cannot be written: ${error.code}.`);
 }
 
 export function complain(message: string): void {

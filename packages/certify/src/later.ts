@@ -15,6 +15,7 @@ import {
   type Values,
   withoutIntegers,
 } from "@chancebound/core/internal";
+import { missingRowsWarning } from "./missing-rows.js";
 import { modelWarnings } from "./result.js";
 import type { Bracket } from "./search/bracket.js";
 
@@ -107,11 +108,10 @@ export async function withLaterDecisions(
 
 export async function exportedForm(problem: Problem, method: "lp" | "mip", clock: Clock) {
   const { program, leftOut, ...names } = await (await recourse()).extensiveForm(problem, clock);
-  const note = `Rows such as "${leftOut[0]}" are left out, because nothing limits how far they can fall short. Bounds on their variables would.`;
   return {
     ...names,
     program: method === "mip" ? program : withoutIntegers(program),
     exact: leftOut.length === 0 && (method === "mip" || !hasIntegers(program)),
-    warnings: [...modelWarnings(problem), ...(leftOut.length > 0 ? [note] : [])],
+    warnings: [...modelWarnings(problem), ...leftOut.slice(0, 1).map((row) => missingRowsWarning(row, method, clock))],
   };
 }

@@ -35,9 +35,9 @@ async function solveAsGiven(problem: Problem, options: SolveOptions, start?: Flo
 export async function solve(given: Problem, options: SolveOptions = {}): Promise<Result> {
   const problem = checkArguments("solve", given, options, OPTIONS);
   const { holdout = 0, seed = 0, start } = options;
-  const split = holdout === 0 ? undefined : splitForHoldout(problem, holdout, seed);
-  const x = start && pointOf(problem, start, "The start");
-  const searched = split?.fitted ?? problem;
+  const split = holdout === 0 ? undefined : await splitForHoldout(given, holdout, seed);
+  const searched = split ? { ...split.fitted, warnings: problem.warnings } : problem;
+  const x = start && pointOf(searched, start, "The start");
   const result = restsOnSample(problem)
     ? await (await import("./samples/solve.js")).solveOnSample(searched, options, x)
     : await solveAsGiven(searched, options, x);

@@ -15,16 +15,20 @@ import { requireOption, type SearchOptions, settingsOf } from "./settings.js";
 
 /** The options of `sweep`. */
 export interface SweepOptions extends SearchOptions {
-  /** Each in turn replaces the risk of every chance constraint. The levels share the time limit. */
+  /** Each in turn replaces the risk of every chance constraint that may fail at all. The levels share the time limit. */
   readonly risks: readonly number[];
 }
 
 const OPTIONS: OptionNames<SweepOptions> = { ...SEARCH_OPTIONS, risks: true };
 
-function atRisk(solution: SolutionFinding | undefined, risk: number): Finding[] {
+/** A solution of a stricter level, with the levels that this problem requires. */
+function carriedTo(problem: Problem, solution: SolutionFinding | undefined): Finding[] {
   if (!solution?.evidence) return solution ? [solution] : [];
-  const required = requiredProbability(risk);
-  const reports = Object.entries(solution.evidence.chance).map(([name, report]) => [name, { ...report, required }]);
+  const levels = new Map(allChance(problem).map(({ name, risk }) => [name, requiredProbability(risk)]));
+  const reports = Object.entries(solution.evidence.chance).map(([name, report]) => [
+    name,
+    { ...report, required: levels.get(name) ?? report.required },
+  ]);
   return [{ ...solution, evidence: { ...solution.evidence, chance: Object.fromEntries(reports) } }];
 }
 
@@ -33,8 +37,9 @@ export async function sweep(given: Problem, options: SweepOptions): Promise<Swee
   const problem = checkArguments("sweep", given, options, OPTIONS);
   const { risks } = options;
   if (!Array.isArray(risks) || risks.length === 0) throw new InputError("A sweep needs at least one risk level.");
-  if (allChance(problem).every(({ always }) => always))
-    throw new InputError("A sweep needs a model with a chance constraint.");
+  if (allChance(problem).every(({ risk }) => risk === 0)) {
+    throw new InputError("A sweep needs a model with a chance constraint below 100%: those at 100% stay as they are.");
+  }
   for (const risk of risks) requireOption("A risk", risk, "at least 0 and below 1", (value) => value >= 0 && value < 1);
   const started = performance.now();
   const seconds = () => (performance.now() - started) / 1000;
@@ -49,7 +54,7 @@ export async function sweep(given: Problem, options: SweepOptions): Promise<Swee
   for (const risk of ascending) {
     const share = Math.max(0, timeLimit - seconds()) / (ascending.length - levels.length);
     const run = new Run(withRisk(problem, risk), { ...options, timeLimit: share });
-    const bracket = await run.search(atRisk(levels.at(-1)?.bracket.solution, risk));
+    const bracket = await run.search(carriedTo(run.problem, levels.at(-1)?.bracket.solution));
     const { bound } = bracket;
     for (const lower of levels) if (bound) lower.bracket.record({ ...bound, seconds: lower.seconds });
     levels.push({ risk, run, bracket, seconds: run.seconds, cut: run.clock.expired() });

@@ -171,3 +171,19 @@ describe("tables and laws together", () => {
     expect(solution.chance).toMatchObject({ output: { basis: "table" }, reserve: { basis: "formula" } });
   });
 });
+
+test("sweep leaves an entry at 100% as it is", async () => {
+  const never = { require: "stock >= demand - 3", probability: 1 };
+  const problem = await stock({ chance: { served: { require: "stock >= demand", risk: 0.1 }, never } });
+  const { levels } = await sweep(problem, { risks: [0, 0.1, 0.25, 0.5] });
+  expect(levels.map(({ solution }) => solution.values.stock)).toEqual([20, 18, 17, 17]);
+  expect(levels[3].solution.chance).toMatchObject({ served: { required: 0.5 }, never: { required: 1 } });
+  await expect(sweep(await stock({ chance: { never } }), { risks: [0.1] })).rejects.toThrow("below 100%");
+});
+
+test("a count of a billion costs what its normal limit says", async () => {
+  const random = { demand: { distribution: "poisson", mean: 1e9 } };
+  const problem = await stock({ random, chance: {}, minimize: "mean(abs(demand - stock))" });
+  const { solution } = await solve(problem, { gap: 1e-6 });
+  expect(solution.objective).toBeCloseTo(Math.sqrt(2e9 / Math.PI), 1);
+});

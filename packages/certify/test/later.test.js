@@ -288,7 +288,7 @@ describe("substituted variables", () => {
       random: { yield: { scenarios: [1, 2, 3, 4] } },
       minimize: "plant",
       constraints: { grown: "crop = yield * plant" },
-      chance: { enough: { require: "crop >= 10", risk: 0 } },
+      chance: { enough: { require: "crop >= 10", risk: 0.1 } },
     });
     const { levels } = await sweep(problem, { risks: [0, 0.75] });
     expect(levels.map(({ solution }) => solution.objective)).toEqual([expect.closeTo(10), expect.closeTo(6)]);

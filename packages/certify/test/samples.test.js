@@ -97,10 +97,48 @@ describe("one random number", () => {
     const crossed = await solve(await stocking(demands, { constraints: { a: "x <= 1", b: "x >= 2" } }), options);
     expect(crossed).toMatchObject({ status: "infeasible", infeasibility: { conflict: ["a", "b"] } });
   });
+});
 
-  test("failures that come in a spell draw a warning", async () => {
-    const seasonal = demands.map((value, day) => value + (day >= 80 && day < 120 ? 0.6 : 0));
-    expect((await solve(await stocking(seasonal), options)).warnings.join()).toMatch(/not independent/);
+describe("what the confidence does not allow for", () => {
+  const drifting = (rows) => {
+    let before = rows[0];
+    return rows.map((row) => {
+      before = row.map((value, j) => 0.8 * before[j] + 0.2 * value);
+      return before;
+    });
+  };
+  const seasonal = demands.map((value, day) => value + (day >= 80 && day < 120 ? 0.6 : 0));
+  const spell = demands.map((value, day) => (day >= 80 && day < 88 ? 5 + value : 1));
+
+  test.each([
+    ["a season", () => stocking(seasonal), /not independent/],
+    ["one bad spell", () => stocking(spell), /not independent/],
+    ["a memory", () => stocking(drifting(draws(200, 1)).flat()), /not independent/],
+    ["a memory in several columns", () => buying(drifting(draws(200, 3))), /not independent/],
+    ["an estimate under chance", () => stocking(demands, {}, { require: "x >= d - mean(d)" }), /mean or the like/],
+  ])("with %s there is a plan, and no claim on new data", async (_, make, cause) => {
+    const problem = await make();
+    const { solution, sampledBound, warnings } = await solve(problem, options);
+    const { basis, probability, atLeast } = solution.chance.enough;
+    expect([basis, atLeast, sampledBound]).toEqual(["table", probability, undefined]);
+    expect(warnings.find((warning) => warning.startsWith("Nothing is claimed"))).toMatch(cause);
+    const checked = await check(problem, solution.values, options);
+    expect([checked.verdict, checked.chance.enough.basis, checked.sampledBound]).toEqual([
+      "undecided",
+      "table",
+      undefined,
+    ]);
+  });
+
+  test("bound refuses rows that are not independent", async () => {
+    await expect(bound(await stocking(seasonal), { method: "quantile" })).rejects.toThrow("not independent");
+  });
+
+  test("a table that is sorted by size keeps its claim", async () => {
+    const [sorted, drawn] = [await stocking(descending), await stocking(demands)];
+    const { solution } = await solve(sorted, { ...options, gap: 0 });
+    expect(solution.chance.enough.basis).toBe("samples");
+    expect(solution.objective).toBeCloseTo((await solve(drawn, { ...options, gap: 0 })).solution.objective, 9);
   });
 });
 
@@ -179,7 +217,7 @@ test("what no sample can confirm is refused with the reason", async () => {
       "estimate",
     ],
     [
-      () => stocking(demands, { minimize: "mean(d) * x" }).then((problem) => solve(problem, { holdout: 0.2 })),
+      () => stocking(demands, { minimize: "mean(d) * x" }).then((problem) => solve({ ...problem }, { holdout: 0.2 })),
       "estimates",
     ],
   ];

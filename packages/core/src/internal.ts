@@ -26,6 +26,7 @@ export * from "./phi.js";
 export * from "./problem.js";
 export * from "./quadrature.js";
 export * from "./random.js";
+export * from "./recompile.js";
 export * from "./reformulation.js";
 export * from "./relaxation.js";
 export * from "./result.js";

@@ -7,11 +7,13 @@ export function allChance({ chance, later }: Pick<Problem, "chance" | "later">):
   return later ? [...chance, ...later.chance] : chance;
 }
 
-/** The problem with another risk for each of the user's chance constraints, or `only` for the one so named. */
+/** The problem with another risk for each chance constraint that has some, or `only` for the one so named. */
 export function withRisk(problem: Problem, risk: number, only?: string): Problem {
   const { chance, later } = problem;
   const changed = (all: readonly ChanceConstraint[]) =>
-    all.map((one) => (one.always || (only ?? one.name) !== one.name ? one : { ...one, risk }));
+    all.map((one) =>
+      one.always || (only === undefined ? one.risk === 0 : one.name !== only) ? one : { ...one, risk },
+    );
   return { ...problem, chance: changed(chance), ...(later && { later: { ...later, chance: changed(later.chance) } }) };
 }
 

@@ -92,6 +92,8 @@ export interface Result {
   /** Present when the run was cut short. */
   readonly stopped?: "time-limit" | "aborted";
   readonly infeasibility?: Infeasibility;
+  /** The share of the scenarios that was held out, if any. The objective, the bound and the gap are for the others. */
+  readonly holdout?: number;
   readonly warnings: readonly string[];
   /** Advice on a result that is right as it stands. */
   readonly hints?: readonly string[];

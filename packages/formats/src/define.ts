@@ -1,4 +1,4 @@
-import type { Problem } from "@chancebound/core";
+import { type Problem, type RowChoice, recompilers } from "@chancebound/core/internal";
 import type { PluginLaw } from "@chancebound/distributions";
 import { type CompileOptions, compileModel } from "./compile/compile.js";
 import { withEstimates } from "./compile/estimates.js";
@@ -6,7 +6,7 @@ import { type Files, fileAccess, memoryFile, type OpenFile } from "./files/acces
 import { readText } from "./files/decode.js";
 import { LIMITS } from "./limits.js";
 import type { DefinedOf, Model, TypedProblem, ValuesOf } from "./model.js";
-import { type FindFile, type Overrides, overridden } from "./overrides.js";
+import { type FindFile, namedFiles, type Overrides, overridden } from "./overrides.js";
 import type { Locate } from "./place.js";
 
 /** What a model needs beyond its own keys. */
@@ -22,6 +22,8 @@ export interface ModelOptions {
 export interface Reading extends CompileOptions {
   readonly set?: Overrides;
   readonly findFile?: FindFile;
+  /** Is told of each path that the model names, whether or not `set` replaces it. */
+  onFile?(path: string): void;
 }
 
 export function compileOptions({ files, laws = [], set }: ModelOptions): Reading {
@@ -32,11 +34,19 @@ export function compileOptions({ files, laws = [], set }: ModelOptions): Reading
   };
 }
 
-async function compile(given: unknown, { set, findFile, ...options }: Reading, locate?: Locate): Promise<Problem> {
+async function compile(
+  given: unknown,
+  { set, findFile, onFile, ...options }: Reading,
+  locate?: Locate,
+): Promise<Problem> {
   const { model, notes } = await overridden(given, set, findFile);
-  const compiled = (fittingOnly: boolean) => compileModel(model, { ...options, locate, fittingOnly });
-  const problem = await withEstimates(await compiled(false), () => compiled(true));
-  return notes.length > 0 ? { ...problem, warnings: [...notes, ...(problem.warnings ?? [])] } : problem;
+  for (const path of [given, model].flatMap(namedFiles)) onFile?.(path);
+  const onRows = (choice: RowChoice) =>
+    withEstimates((rows) => compileModel(model, { ...options, locate, rows }), choice);
+  const read = await onRows((table) => table);
+  const problem = { ...read, warnings: [...notes, ...(read.warnings ?? [])] };
+  recompilers.set(problem, onRows);
+  return problem;
 }
 
 /** Builds a problem from the keys of a model file, given as plain objects, arrays and typed arrays. */

@@ -4,7 +4,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { InputError, type Problem, printable } from "@chancebound/core/internal";
 import type { Plugin } from "./compile/laws.js";
 import { compileFile, compileOptions, type ModelOptions } from "./define.js";
-import { filesBeside, openOnDisk } from "./files/disk.js";
+import { filesBeside, openOnDisk, pathBeside } from "./files/disk.js";
 import { type GivenSolution, solutionFromFile } from "./solution.js";
 
 export * from "./index.js";
@@ -15,6 +15,8 @@ export interface ReadOptions extends Pick<ModelOptions, "laws" | "set"> {
   readonly plugins?: readonly string[];
   /** The folder that relative paths start from. The working directory if left out. */
   readonly directory?: string;
+  /** Is told the full path of each table and base that the model names, even of one that `set` replaces. */
+  onFile?(path: string): void;
 }
 
 async function importPlugin(path: string, directory: string): Promise<Plugin> {
@@ -30,7 +32,7 @@ async function importPlugin(path: string, directory: string): Promise<Plugin> {
 /** Reads a model file, in YAML or JSON, with the tables that it names. */
 export async function readModel(
   path: string | URL,
-  { plugins = [], laws, set, directory = "." }: ReadOptions = {},
+  { plugins = [], laws, set, directory = ".", onFile }: ReadOptions = {},
 ): Promise<Problem> {
   const shown = path instanceof URL ? fileURLToPath(path) : path;
   const file = await openOnDisk(resolve(directory, shown), shown);
@@ -47,7 +49,12 @@ export async function readModel(
     const isBeside = !(await exists(full)) && (await exists(resolve(folder, typed)));
     return isBeside || isAbsolute(typed) ? typed : relative(folder, full);
   };
-  return compileFile(file, { ...options, findFile, plugins: [...options.plugins, ...imported] });
+  return compileFile(file, {
+    ...options,
+    findFile,
+    onFile: (written) => onFile?.(resolve(directory, pathBeside(shown, written))),
+    plugins: [...options.plugins, ...imported],
+  });
 }
 
 /** Reads a file with a result's JSON, a JSON map of values, or a name,value table. */

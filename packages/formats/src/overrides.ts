@@ -32,6 +32,14 @@ const samePath = (a: unknown, b: unknown) =>
   typeof b === "string" &&
   new Set([a, b].map((path) => path.replace(/^\.[\\/]/, ""))).size === 1;
 
+/** The paths that a model names: its base, its tables and its matrices. */
+export function namedFiles(model: unknown): string[] {
+  if (!isMap(model)) return [];
+  const entries = [model.data, model.random].filter(isMap).flatMap(Object.values).filter(isMap);
+  const holders = [...entries, ...entries.flatMap(Object.values).filter(isMap)];
+  return [model.base, ...holders.map(({ file }) => file)].filter((path) => typeof path === "string");
+}
+
 /** Lists and maps come from a command line as text. */
 async function parsed(name: string, value: unknown): Promise<unknown> {
   if (typeof value !== "string" || !/^\s*([[{]|(true|false|\d{1,9})\s*$)/.test(value) || /^0\d/.test(value))

@@ -76,14 +76,23 @@ export function boundVerdict(result: Result): Verdict {
 /** Draws from named laws have no names to list. */
 const isOnSample = ({ basis, failing }: ChanceReport) => basis === "samples" && failing !== undefined;
 
+function heldOutMisses(chance: Record<string, ChanceReport>): string {
+  const missed = Object.keys(chance).filter((name) => (chance[name].holdout?.probability ?? 1) < chance[name].required);
+  return missed.length > 0 ? ` On those held out, it misses the level of ${listSome(missed, 3)}.` : "";
+}
+
 /** The whole result in a title and a sentence. */
-export function verdict({ status, sense, solution, bound, sampledBound, gap }: Result): Verdict {
+export function verdict({ status, sense, solution, bound, sampledBound, gap, holdout }: Result): Verdict {
   if (status === "infeasible") return { title: "Infeasible", sentence: "No plan can meet all the requirements." };
   if (status === "unbounded") {
     const sentence = `The objective can be made ever ${better(sense)}. A bound or a constraint is probably missing.`;
     return { title: "Unbounded", sentence };
   }
   if (!solution) {
+    if (holdout !== undefined) {
+      const sentence = "None was found for the scenarios that were not held out. The whole model may have one.";
+      return { title: "No plan", sentence };
+    }
     const best = bound ?? sampledBound;
     if (!best || !Number.isFinite(best.value)) {
       return { title: "No answer", sentence: "Neither a plan nor a bound was found." };
@@ -91,8 +100,18 @@ export function verdict({ status, sense, solution, bound, sampledBound, gap }: R
     return { title: "Bound only", sentence: `No plan was found, though one may exist. ${boundSentence(best, sense)}` };
   }
   const sampled = solution.confidence < 1 ? ` (${certainty(solution)})` : "";
-  const where = Object.values(solution.chance).some(isOnSample) ? " on new data" : "";
-  const plan = `This plan meets every requirement${where}${sampled} with an objective of ${formatNumber(solution.objective)}`;
+  const reports = Object.values(solution.chance);
+  const isConfirmed = reports.some(isOnSample);
+  // A plan from a sample that has no claim on new data has no bound either.
+  const isCountedOnly = !bound && reports.some(({ basis }) => basis === "table");
+  const where = isConfirmed ? " on new data" : isCountedOnly ? " on the scenarios given" : "";
+  const objective = formatNumber(solution.objective);
+  const plan = `This plan meets every requirement${where}${sampled} with an objective of ${objective}`;
+  if (holdout !== undefined && !isConfirmed) {
+    const fitted = `This plan fits the scenarios that were not held out${sampled}, with an objective of ${objective}`;
+    const best = status === "optimal" ? ", the best for them" : "";
+    return { title: "Plan found", sentence: `${fitted}${best}.${heldOutMisses(solution.chance)}` };
+  }
   if (!bound && sampledBound)
     return { title: "Plan found", sentence: `${plan}. ${boundSentence(sampledBound, sense)}` };
   if (!bound || gap === null) {

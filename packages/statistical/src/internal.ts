@@ -4,3 +4,4 @@ export { clusteringPValue } from "./clustering.js";
 export * from "./index.js";
 export { statisticalMethod } from "./method.js";
 export { confirmingFailures, confirmingRows, normalSpread, plausibleFailures } from "./sample-sizes.js";
+export { serialCorrelation } from "./serial-correlation.js";

@@ -3,6 +3,7 @@ import { plausibleFailures } from "@chancebound/statistical/internal";
 import { Run } from "../run.js";
 import { solutionFinding } from "../search/findings.js";
 import type { SearchOptions } from "../settings.js";
+import { whyDependent } from "./dependence.js";
 import { allowing, type SampledEntry, sampledEntries } from "./entries.js";
 import type { Candidate } from "./fitting.js";
 
@@ -52,6 +53,8 @@ export function boundedProblem(problem: Problem, confidence: number, isSampled: 
       `This model can have no bound: ${cause}. Without "sample", the bound is for the rows as they are.`,
     );
   }
+  const dependence = whyDependent(problem, entries);
+  if (dependence) throw new InputError(`No bound can be given for new data. ${dependence}`);
   // A method that samples takes half of the doubt.
   const doubt = (1 - confidence) / (isSampled ? 2 : 1);
   return { problem: admittingOptimum(problem, entries, doubt), confidence: 1 - doubt };

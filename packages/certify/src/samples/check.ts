@@ -6,7 +6,7 @@ import type { SearchOptions } from "../settings.js";
 import { searchSampledBound } from "./bound.js";
 import { type SampledEntry, sampledEntries } from "./entries.js";
 import { drawsFromLaws } from "./solve.js";
-import { clusterWarnings, estimateWarnings } from "./warnings.js";
+import { estimateWarnings, whyNotConfirmed } from "./warnings.js";
 
 type Report = CheckResult["chance"][string];
 
@@ -29,14 +29,20 @@ export async function checkOnSample(
   const doubt = (1 - settings.confidence) / (drawsFromLaws(problem) ? 2 : 1);
   const judged = await judge(1 - doubt);
   const reports = new Map(Object.entries(judged.chance));
-  for (const entry of entries) {
+  const obstacle = whyNotConfirmed(problem, entries, x);
+  const tested = obstacle ? [] : entries;
+  for (const entry of tested) {
     const { name } = entry.constraint;
     reports.set(name, onNewRows(judged.chance[name], entry, 1 - doubt / entries.length));
+  }
+  for (const [name, report] of obstacle ? reports : []) {
+    const isOpen = problem.estimates?.chance || entries.some(({ constraint }) => constraint.name === name);
+    if (isOpen && report.verdict === "met") reports.set(name, { ...report, verdict: "undecided" });
   }
   const violations = findViolations(problem, x, options.tolerance);
   const verdicts = Array.from(reports.values(), ({ verdict }) => verdict);
   const rejected = violations.length > 0 || verdicts.includes("missed");
-  const { sampledBound, warnings = [] } = rejected ? {} : await searchSampledBound(run, entries, options);
+  const { sampledBound, warnings = [] } = rejected || obstacle ? {} : await searchSampledBound(run, entries, options);
   const proviso =
     "The floors hold for a plan that was made without these rows. One that was fitted to them may fail more often on new data, unless solve confirmed it.";
   return {
@@ -44,7 +50,7 @@ export async function checkOnSample(
     verdict: rejected ? "infeasible" : verdicts.includes("undecided") ? "undecided" : "feasible",
     sense: problem.sense,
     objective: objectiveValue(problem, x) + 0,
-    confidence: entries.length > 0 || judged.confidence < 1 ? settings.confidence : 1,
+    confidence: tested.length > 0 || judged.confidence < 1 ? settings.confidence : 1,
     violations,
     chance: Object.fromEntries(reports),
     bound: null,
@@ -54,8 +60,8 @@ export async function checkOnSample(
     warnings: [
       ...modelWarnings(problem),
       ...estimateWarnings(problem),
-      ...(rejected || entries.length === 0 ? [] : [proviso]),
-      ...clusterWarnings(problem, entries, x),
+      ...(rejected || tested.length === 0 ? [] : [proviso]),
+      ...(obstacle ? [obstacle] : []),
       ...warnings,
     ],
   };

@@ -18,12 +18,15 @@ import { allowing, type SampledEntry, sampledEntries } from "./entries.js";
 import { type Confirmed, confirmOnHeldOutRows, unconfirmed } from "./held-out.js";
 import { marginsFor } from "./margins.js";
 import { MOST_FITS } from "./sequence.js";
-import { clusterWarnings, estimateWarnings } from "./warnings.js";
+import { estimateWarnings, whyNotConfirmed } from "./warnings.js";
 
 /** The share of the time limit for the plan, where a bound is to follow. */
 const PLAN_TIME = 0.5;
 /** The share of the time left for proving infeasibility. */
 const PROOF_TIME = 0.3;
+
+const UNUSED_START =
+  "The start was not used: if it was fitted to the sample's rows, they cannot confirm what comes of it.";
 
 /** Whether some chance constraint may have to be confirmed by drawing from laws. Those then take half of the doubt. */
 export const drawsFromLaws = (problem: Problem) => problem.chance.some((one) => whyNotTable(problem, one));
@@ -79,20 +82,6 @@ async function provedInfeasible(run: Run, entries: readonly SampledEntry[], opti
   return bracket.lower === Infinity ? { ...(await explained(inner, bracket)), seconds: run.seconds } : undefined;
 }
 
-function testWarnings({ estimates }: Problem, { method }: Design, start?: Float64Array): string[] {
-  const isHeldOut = method === "held-out-test";
-  const warnings = [];
-  if (estimates?.chance) {
-    warnings.push("A chance constraint holds such an estimate. The confidence does not allow for its error.");
-  }
-  if (start && isHeldOut) {
-    warnings.push(
-      "The start was not used: if it was fitted to the sample's rows, they cannot confirm what comes of it.",
-    );
-  }
-  return warnings;
-}
-
 /** `solve` for a problem whose levels are about the larger whole that its tables were drawn from. */
 export async function solveOnSample(
   problem: Problem,
@@ -116,22 +105,23 @@ export async function solveOnSample(
   if (infeasible) return infeasible;
 
   const bracket = new Bracket(plan ? [run.observe(plan)] : []);
-  const { sampledBound, warnings } = await searchSampledBound(run, entries, options, plan);
+  const obstacle = whyNotConfirmed(problem, entries, plan?.x);
+  const { sampledBound, warnings } = obstacle
+    ? { sampledBound: undefined, warnings: [obstacle] }
+    : await searchSampledBound(run, entries, options, plan);
   const found = run.result(bracket);
   const { solution, ...result } = options.later ? await withLaterDecisions(found, problem, bracket) : found;
   return {
     ...(wasCut && { stopped: "time-limit" }),
     ...result,
     ...(sampledBound && { sampledBound }),
-    solution: solution && confirmedAt(confidence, solution, entries),
+    solution: obstacle ? solution : solution && confirmedAt(confidence, solution, entries),
     warnings: [
       ...new Set([
         ...result.warnings,
         ...estimateWarnings(problem),
-        ...testWarnings(problem, design, start),
+        ...(start && isHeldOut ? [UNUSED_START] : []),
         ...confirmed.warnings,
-
-        ...(plan ? clusterWarnings(problem, entries, plan.x) : []),
         ...warnings,
       ]),
     ],

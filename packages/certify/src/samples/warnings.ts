@@ -1,28 +1,13 @@
 import type { Problem } from "@chancebound/core/internal";
-import { clusteringPValue } from "@chancebound/statistical/internal";
-import { type SampledEntry, slacksOn } from "./entries.js";
+import { whyDependent } from "./dependence.js";
+import type { SampledEntry } from "./entries.js";
 
-/** How often independent rows may draw the warning that they are not. */
-const FALSE_ALARMS = 0.002;
-
-/** The rows where the plan fails, and where it comes closest to that, up to the risk's share of all. */
-function worstRows(problem: Problem, { constraint, rows }: SampledEntry, x: Float64Array): number[] {
-  const { slacks, fails } = slacksOn(problem, constraint, x);
-  // Rows that tie at the limit are all left out, as picking among them by position would look like a cluster.
-  const limit = slacks.toSorted()[Math.floor(constraint.risk * rows)];
-  return Array.from(slacks.keys()).filter((s) => fails[s] || slacks[s] < limit);
-}
-
-export function clusterWarnings(problem: Problem, entries: readonly SampledEntry[], x: Float64Array): string[] {
-  const isClustered = (entry: SampledEntry) =>
-    clusteringPValue(worstRows(problem, entry, x), entry.rows) <= FALSE_ALARMS / entries.length;
-  const found = entries.find(isClustered);
-  if (!found) return [];
-  return [
-    `The rows where "${found.constraint.name}" fails, or nearly does, cluster in the order of "${found.table.name}". ` +
-      "Unless the table is sorted by size, its rows are not independent, and the confidence is overstated. " +
-      "Use rows that lie further apart in time, or model the season or the trend.",
-  ];
+/** The warning that takes the place of every claim about new data, where the confidence would not hold. */
+export function whyNotConfirmed(problem: Problem, entries: readonly SampledEntry[], x?: Float64Array) {
+  const cause = problem.estimates?.chance
+    ? "A chance constraint holds a mean or the like of the sample, whose error no test allows for. Give that figure as data."
+    : whyDependent(problem, entries, x);
+  return cause && `Nothing is claimed for new data. ${cause}`;
 }
 
 export function estimateWarnings({ estimates }: Problem): string[] {

@@ -4,6 +4,7 @@ import {
   limitEffort,
   listOutcomes,
   type Problem,
+  startClock,
   variableNames,
 } from "@chancebound/core/internal";
 import { type Role, scenarioMip } from "@chancebound/lp-relax/internal";
@@ -16,6 +17,7 @@ import {
   scenarioModel,
   whyNotScenarios,
 } from "@chancebound/scenarios/internal";
+import { missingRowsWarning } from "../missing-rows.js";
 import { modelWarnings } from "../result.js";
 import { Run } from "../run.js";
 import { runMethods } from "../search/run-methods.js";
@@ -46,7 +48,8 @@ export async function strengthen(
   const { upper: objective, solution } = await runMethods([alsoX(EFFORT), polish(EFFORT / 10, 2)], {
     problem,
     settings,
-    clock,
+    // The limits need their share of the time too.
+    clock: startClock({ timeLimit: clock.secondsLeft() / 2, signal: options.signal }),
   });
 
   const model = scenarioModel(problem);
@@ -69,10 +72,11 @@ export async function strengthen(
     return `${row === undefined ? name : rows[row].name}.${kind}${scenario === undefined ? "" : `[${outcomes[table]?.name(scenario)}]`}`;
   };
   const leftOut = problem.chance.filter((constraint) => !onTables.includes(constraint));
+  const unlimited = exact ? undefined : onTables[limits.findIndex((all) => all.includes(Infinity))];
   const warnings = [
     ...modelWarnings(problem),
     ...leftOut.map((constraint) => `"${constraint.name}" is left out: ${whyNotScenarios(problem, constraint)}.`),
-    ...(exact ? [] : ["Some scenario rows are left out, because nothing limits how far they can fall short."]),
+    ...(unlimited ? [missingRowsWarning(unlimited.name, method, clock)] : []),
   ];
   return {
     program: method === "mip" ? program : { ...program, integer: program.integer.map(() => 0) },

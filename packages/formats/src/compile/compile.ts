@@ -1,4 +1,5 @@
 import { type Problem, type Variables, validateProblem } from "@chancebound/core";
+import type { RowChoice } from "@chancebound/core/internal";
 import { withConvexTerms } from "../convex/rows.js";
 import { compileTarget } from "../convex/target.js";
 import { isMap, validateModel } from "../document/validate.js";
@@ -31,8 +32,8 @@ export interface CompileOptions {
   readonly open: FileAccess;
   readonly plugins: readonly Plugin[];
   readonly locate?: Locate;
-  /** Reads only the fitting rows of each sample. */
-  readonly fittingOnly?: boolean;
+  /** The rows to read of each table. All, if left out. */
+  readonly rows?: RowChoice;
 }
 
 const has = (entry: unknown, key: string) => isMap(entry) && entry[key] !== undefined;
@@ -122,7 +123,7 @@ function compileRows(
 /** Turns a model, as plain data, into a problem. */
 export async function compileModel(
   given: unknown,
-  { open, plugins, locate = () => undefined, fittingOnly }: CompileOptions,
+  { open, plugins, locate = () => undefined, rows }: CompileOptions,
 ): Promise<Problem> {
   const warnings: string[] = [];
   const root = new Place(locate, warnings);
@@ -144,7 +145,7 @@ export async function compileModel(
     const layOutVariables = once(declareVariables(itemsOf(own.variables, root.at("variables")), base, context));
     const workOutData = declareData(data, context);
     const definitions = declareDefinitions(itemsOf(model.define, root.at("define")), context);
-    addScenarios(random.filter(isFile), random.filter(isInline), context, fittingOnly);
+    addScenarios(random.filter(isFile), random.filter(isInline), context, rows);
     for (const addLaw of laws) addLaw(context);
     const substituted = later?.declare(context, layOutVariables) ?? [];
     workOutData();

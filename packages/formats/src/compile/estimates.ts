@@ -1,4 +1,14 @@
-import { type Estimates, InputError, isSample, type Problem } from "@chancebound/core/internal";
+import {
+  type Estimates,
+  fittingCount,
+  InputError,
+  isSample,
+  type Problem,
+  type RowChoice,
+  scenarioCount,
+  splitSample,
+  type TableSource,
+} from "@chancebound/core/internal";
 
 /** Compares plain data and typed arrays. Functions, as laws have, count as equal. */
 function isSame(a: unknown, b: unknown): boolean {
@@ -25,13 +35,18 @@ function estimatesBetween(whole: Problem, part: Problem): Estimates | undefined 
   return objective || constraints || chance ? { objective, constraints, chance, fitted: part } : undefined;
 }
 
+function fittingRows(table: TableSource): TableSource {
+  return table.sample ? { ...splitSample(table, fittingCount(scenarioCount(table))).fitting, sample: true } : table;
+}
+
 /**
  * Notes what the model estimates from its samples. That is whatever comes out differently from their fitting rows
  * alone, so no way of reading a table can be overlooked.
  */
-export async function withEstimates(problem: Problem, fromFittingRows: () => Promise<Problem>): Promise<Problem> {
+export async function withEstimates(compile: (rows: RowChoice) => Promise<Problem>, rows: RowChoice): Promise<Problem> {
+  const problem = await compile(rows);
   if (problem.later || !problem.sources.some(isSample)) return problem;
-  const part = await fromFittingRows().catch((error: unknown) => {
+  const part = await compile((table, position) => fittingRows(rows(table, position))).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(`With "sample", the model must also make sense for a part of the rows. ${error.message}`);
   });

@@ -1,4 +1,4 @@
-import { fittingCount, scenarioCount, splitSample, type TableSource } from "@chancebound/core/internal";
+import type { RowChoice, TableSource } from "@chancebound/core/internal";
 import { isOn } from "../document/validate.js";
 import { componentsFrom } from "../expression/quantity.js";
 import { entryCount } from "../labels.js";
@@ -22,12 +22,12 @@ function isSampled(members: readonly Member[], { weights }: TableSource): boolea
   throw yes.place.at("sample").fault(`A sample's rows are equally likely draws, so it takes no "weights". ${advice}`);
 }
 
-/** Adds one source for each group of quantities that move together. `fittingOnly` cuts each sample to its fitting rows. */
+/** Adds one source for each group of quantities that move together. */
 export function addScenarios(
   files: readonly Item<ScenarioFile>[],
   inline: readonly Item<InlineScenarios>[],
   context: Context,
-  fittingOnly = false,
+  choice: RowChoice = (table) => table,
 ): void {
   const { names } = context;
   const groups = groupsOf([
@@ -41,8 +41,7 @@ export function addScenarios(
     const table = joinedSource(families);
     notePrices(members, table);
     const sample = isSampled(members, table);
-    const kept = sample && fittingOnly ? splitSample(table, fittingCount(scenarioCount(table))).fitting : table;
-    let next = names.addSource(sample ? { ...kept, sample } : kept);
+    let next = names.addSource(choice(sample ? { ...table, sample } : table, names.sources.length));
     for (const { name, place, over } of members) {
       const first = next;
       names.add(name, place, () => componentsFrom(over, first));

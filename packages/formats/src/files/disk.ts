@@ -44,11 +44,15 @@ export async function openOnDisk(path: string, shown = path): Promise<OpenFile> 
   };
 }
 
-/** Opens the files that a model names, relative to the model's own path. Models written on Windows work too. */
+/** A path that a model names, which starts from the model's own. Models written on Windows work too. */
+export function pathBeside(model: string, written: string): string {
+  const path = written.replaceAll("\\", "/");
+  return isAbsolute(path) ? path : join(dirname(model), path);
+}
+
 export function filesBeside(model: string, directory: string): FileAccess {
   return (written) => {
-    const path = written.replaceAll("\\", "/");
-    const shown = isAbsolute(path) ? path : join(dirname(model), path);
+    const shown = pathBeside(model, written);
     return openOnDisk(resolve(directory, shown), shown);
   };
 }
