@@ -5,7 +5,7 @@ export { DenseMatrix, runRegisterLoop } from "./dense/matrix.js";
 export { DenseSimplex, type Vertex } from "./dense/simplex.js";
 export * from "./hinge-lp.js";
 export * from "./index.js";
-export { tightenBigMs } from "./integer/big-m.js";
+export { tightenBigMs, WorstCorner } from "./integer/big-m.js";
 export { cancels, proofOf } from "./linear/certificate.js";
 export { brokenRows, intoBox, ontoBounds } from "./linear/feasibility.js";
 export type { Emphasis } from "./linear/options.js";

@@ -15,41 +15,72 @@ import { impliedBox } from "../linear/propagation.js";
 
 const sum = (terms: Float64Array) => terms.reduce((total, term) => total + term, 0);
 
-/** Reads the row as sign · (values · x) ≤ limit. Undefined if no coefficient shrinks. */
+/** A row with one side, read as values · x ≤ limit, at the corner of a box where it is nearest to breaking. */
+export class WorstCorner {
+  /** The most that a step from the corner must free the row by. It is 0 if the corner meets the row. */
+  readonly reach: number;
+  private readonly sign: 1 | -1;
+  private readonly indices: number[];
+  private readonly values: Float64Array;
+  private readonly limit: number;
+  private readonly corner: Float64Array;
+  private readonly terms: Float64Array;
+  private readonly size: number;
+  /** The row's tolerance there. */
+  private readonly forgiven: number;
+
+  constructor(
+    private readonly row: LinearRow,
+    box: Box,
+  ) {
+    this.sign = row.lower === -Infinity ? 1 : -1;
+    this.indices = Array.from(row.indices);
+    this.values = Float64Array.from(row.values, (a) => this.sign * a);
+    this.limit = this.sign > 0 ? row.upper : -row.lower;
+    const { values, limit } = this;
+    this.corner = values.map((a, e) => (a === 0 ? 0 : this.sideOf(box, e)));
+    this.terms = values.map((a, e) => a * this.corner[e]);
+    this.size = sum(this.terms.map(Math.abs)) + Math.abs(limit);
+    const ofBigMs = bigMSize({ indices: this.indices.map((_, e) => e), values }, this.corner);
+    this.forgiven = allowedShortfall(this.size, ofBigMs, Math.abs(limit), ROW_TOLERANCE);
+    const excess = sum(this.terms) - limit;
+    // Where even the worst point meets the row, its excess is rounding, and must not become a coefficient.
+    this.reach = excess === Infinity || excess > this.forgiven ? excess + SUM_MARGIN * this.size : 0;
+  }
+
+  /** Whether entry e is an M on an integer, and more than twice as large as it need be. */
+  isOversized(e: number, reach: number, program: LinearProgram): boolean {
+    const side = this.corner[e];
+    const isAtOwnBound = Number.isInteger(side) && side === this.sideOf(program, e);
+    return reach > 0 && program.integer[this.indices[e]] === 1 && isAtOwnBound && Math.abs(this.values[e]) > 2 * reach;
+  }
+
+  /** The row with some entries shrunk to `reach`, which leaves it as it was at their corner. */
+  shrunk(shrinks: readonly boolean[], reach: number, { integer }: LinearProgram): LinearRow {
+    const { row, sign, limit, forgiven } = this;
+    const values = this.values.map((a, e) => (shrinks[e] ? Math.sign(a) * reach : a));
+    const removed = this.terms.filter((term, e) => shrinks[e] && term !== 0);
+    const added = values.map((a, e) => (shrinks[e] ? a * this.corner[e] : 0));
+    // The smaller row has a smaller tolerance, so its limit must allow for the rounding in the terms that left it. A
+    // continuous variable would use up all that is allowed, and the original row must still accept the result.
+    const isExact = removed.length === 0 || sum(removed) === limit || [limit, ...removed].every(Number.isInteger);
+    const allowance = this.indices.every((j) => integer[j]) ? forgiven : Math.min(forgiven / 2, ROUNDING * this.size);
+    const upper = limit - sum(removed) + sum(added) + (isExact ? 0 : allowance);
+    return sign > 0 ? { ...row, values, upper } : { ...row, values: values.map((a) => -a), lower: -upper };
+  }
+
+  private sideOf({ lower, upper }: Box, e: number): number {
+    return (this.values[e] > 0 ? upper : lower)[this.indices[e]];
+  }
+}
+
+/** Undefined if no coefficient shrinks. */
 function tightenRow(row: LinearRow, box: Box, program: LinearProgram): LinearRow | undefined {
-  const sign = row.lower === -Infinity ? 1 : row.upper === Infinity ? -1 : 0;
-  const indices = Array.from(row.indices);
-  if (sign === 0 || !indices.some((j) => program.integer[j])) return undefined;
-  const values = Float64Array.from(row.values, (a) => sign * a);
-  const limit = sign > 0 ? row.upper : -row.lower;
-  const worstIn = ({ lower, upper }: Box) => values.map((a, e) => (a === 0 ? 0 : (a > 0 ? upper : lower)[indices[e]]));
-  const [worst, givenWorst] = [worstIn(box), worstIn(program)];
-  const terms = values.map((a, e) => a * worst[e]);
-  const size = sum(terms.map(Math.abs)) + Math.abs(limit);
-  const ofBigMs = bigMSize({ indices: indices.map((_, e) => e), values }, worst);
-  const forgiven = allowedShortfall(size, ofBigMs, Math.abs(limit), ROW_TOLERANCE);
-  const excess = sum(terms) - limit;
-  // Where even the worst point meets the row, its excess is rounding, and must not become a coefficient.
-  if (!(excess > forgiven)) return undefined;
-
-  // A step from an integer's worst bound need not free the row by more than it can be broken.
-  const reach = excess + SUM_MARGIN * size;
-  const shrinks = (e: number) =>
-    program.integer[indices[e]] &&
-    worst[e] === givenWorst[e] &&
-    Number.isInteger(worst[e]) &&
-    Math.abs(values[e]) > 2 * reach;
-  if (!indices.some((_, e) => shrinks(e))) return undefined;
-  const shrunk = values.map((a, e) => (shrinks(e) ? Math.sign(a) * reach : a));
-  const removed = terms.filter((_, e) => shrinks(e) && terms[e] !== 0);
-  const added = shrunk.map((a, e) => (shrinks(e) ? a * worst[e] : 0));
-
-  // The smaller row has a smaller tolerance, so its limit must allow for the rounding in the terms that left it. A
-  // continuous variable would use up all that is allowed, and the original row must still accept the result.
-  const isExact = removed.length === 0 || sum(removed) === limit || [limit, ...removed].every(Number.isInteger);
-  const allowance = indices.every((j) => program.integer[j]) ? forgiven : Math.min(forgiven / 2, ROUNDING * size);
-  const upper = limit - sum(removed) + sum(added) + (isExact ? 0 : allowance);
-  return sign > 0 ? { ...row, values: shrunk, upper } : { ...row, values: shrunk.map((a) => -a), lower: -upper };
+  const hasOneSide = row.lower === -Infinity || row.upper === Infinity;
+  if (!hasOneSide || !Array.from(row.indices).some((j) => program.integer[j])) return undefined;
+  const worst = new WorstCorner(row, box);
+  const shrinks = Array.from(row.indices, (_, e) => worst.isOversized(e, worst.reach, program));
+  return shrinks.includes(true) ? worst.shrunk(shrinks, worst.reach, program) : undefined;
 }
 
 /**
