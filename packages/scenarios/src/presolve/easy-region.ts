@@ -1,4 +1,4 @@
-import { type LinearProgram, type LinearRow, unpackRows } from "@chancebound/core/internal";
+import { type LinearProgram, type LinearRow, ROUNDING, unpackRows } from "@chancebound/core/internal";
 
 /** A group is worth its cost only if a few of its variables can use up its room. */
 const MOST_FILLS = 6;
@@ -17,14 +17,18 @@ interface Group {
 function groupOf(program: LinearProgram, row: LinearRow, sign: number, positions: Map<number, number>) {
   let room = sign > 0 ? row.upper : -row.lower;
   let leastRoom = sign > 0 ? row.lower : -row.upper;
+  room += ROUNDING * Math.abs(room);
+  leastRoom -= ROUNDING * Math.abs(leastRoom);
   const parts: { member: number; base: number; step: number; cap: number }[] = [];
   for (let e = 0; e < row.indices.length; e++) {
     const [j, a] = [row.indices[e], sign * row.values[e]];
     if (a === 0) continue;
     const [base, far] = a > 0 ? [program.lower[j], program.upper[j]] : [program.upper[j], program.lower[j]];
     const member = positions.get(j);
-    room -= a * base;
-    leastRoom -= a * (member === undefined ? far : base);
+    const [least, most] = [a * base, a * (member === undefined ? far : base)];
+    // Divided by a small coefficient, the rounding in large terms would move a variable by more than its own.
+    room += ROUNDING * Math.abs(least) - least;
+    leastRoom -= ROUNDING * Math.abs(most) + most;
     if (member !== undefined) parts.push({ member, base, step: 1 / a, cap: a * (far - base) });
   }
   const reach = parts.reduce((sum, { cap }) => sum + Math.min(cap, room), 0);
