@@ -1,3 +1,5 @@
+import { ROUNDING, ROW_TOLERANCE } from "./tolerances/linear.js";
+
 /** `values[e]` is the entry at `indices[e]`. */
 export interface SparseVector {
   readonly indices: ArrayLike<number>;
@@ -122,6 +124,17 @@ export function unpackRows(rows: LinearRows): LinearRow[] {
 export function withRows(program: LinearProgram, rows: readonly LinearRow[]): LinearProgram {
   return rows.length === 0 ? program : { ...program, rows: packRows(unpackRows(program.rows).concat(rows)) };
 }
+
+/** The box with each integer's sides moved in to whole numbers, but not past one that they miss by rounding. */
+export function wholeBox({ lower, upper, integer }: Box & Pick<LinearProgram, "integer">): Box {
+  return {
+    lower: lower.map((side, j) => (integer[j] ? Math.ceil(side - wholeMargin(side)) + 0 : side)),
+    upper: upper.map((side, j) => (integer[j] ? Math.floor(side + wholeMargin(side)) : side)),
+  };
+}
+
+const wholeMargin = (side: number) =>
+  Number.isFinite(side) ? Math.min(0.25, ROW_TOLERANCE + ROUNDING * Math.abs(side)) : 0;
 
 export function hasIntegers(program: Pick<LinearProgram, "integer">): boolean {
   return program.integer.includes(1);

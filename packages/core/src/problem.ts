@@ -1,8 +1,7 @@
 import type { ConvexPart } from "./convex/terms.js";
 import type { Distribution, Interval } from "./distribution.js";
 import { InputError } from "./errors.js";
-import type { Affine, Box, LinearProgram, LinearRows, SparseMatrix } from "./linear.js";
-import { ROW_TOLERANCE } from "./tolerances/linear.js";
+import { type Affine, type Box, type LinearProgram, type LinearRows, type SparseMatrix, wholeBox } from "./linear.js";
 
 /** Which way the objective should go. */
 export type Sense = "minimize" | "maximize";
@@ -187,13 +186,11 @@ export function deterministicPart(problem: Problem): LinearProgram {
   requireOneStage(problem, "This method");
   requireLinear(problem, "This method");
   const sign = senseSign(problem);
-  const { lower, upper, integer } = problem.variables;
   return {
     cost: problem.objective.coefficients.map((c) => sign * c),
     offset: sign * problem.objective.constant,
-    lower: lower.map((value, j) => (integer[j] ? Math.ceil(value - ROW_TOLERANCE) + 0 : value)),
-    upper: upper.map((value, j) => (integer[j] ? Math.floor(value + ROW_TOLERANCE) : value)),
-    integer,
+    ...wholeBox(problem.variables),
+    integer: problem.variables.integer,
     rows: problem.constraints,
   };
 }

@@ -7,6 +7,7 @@ import {
   ROW_TOLERANCE,
   SearchTree,
   SUM_MARGIN,
+  wholeBox,
 } from "@chancebound/core/internal";
 import type { CertifiedLp } from "../linear/certified-lp.js";
 import { brokenRows, intoBox, verifiedPoint } from "../linear/feasibility.js";
@@ -33,9 +34,7 @@ export class CertifiedTree {
     private readonly options: MipOptions,
   ) {
     this.root = packProgram(lp);
-    const whole = (round: typeof Math.ceil) => (side: number, j: number) => (lp.integer[j] ? round(side) : side);
-    const box = { lower: lp.lower.map(whole(Math.ceil)), upper: lp.upper.map(whole(Math.floor)) };
-    this.tree = new SearchTree({ ...box, bound: -Infinity }, "best-first");
+    this.tree = new SearchTree({ ...wholeBox(lp), bound: -Infinity }, "best-first");
     this.objective = options.cutoff;
     this.round = boundRounding(this.root);
   }
