@@ -1,4 +1,5 @@
 import {
+  AffineSum,
   type Box,
   type ChanceConstraint,
   type Clock,
@@ -9,9 +10,11 @@ import {
   riskAllowance,
   type SparseMatrix,
   scenarioSlacks,
+  settleUp,
   sparse,
   sparseDot,
 } from "@chancebound/core/internal";
+import { multiplier } from "@chancebound/probability/internal";
 
 /** Beyond this many coefficients in all scenarios, a cut costs more than the nodes that it saves. */
 const MAX_ENTRIES = 4e6;
@@ -29,19 +32,15 @@ function expand({ rows }: ChanceConstraint, outcomes: Outcomes): ScenarioRows {
   const constants = new Float64Array(outcomes.count * rows.length);
   const vectors = Array.from(constants, (_, i) => {
     const [s, r] = [Math.floor(i / rows.length), i % rows.length];
-    const { fixed, multipliers, offsets } = rows[r];
-    const entries = new Map(Array.from(fixed.indices, (j, e) => [j, fixed.values[e]]));
-    constants[i] = fixed.constant;
+    const sum = new AffineSum();
+    sum.addMultiple(1, rows[r].fixed);
     columns[r].forEach(({ values, first, stride }, position) => {
       const value = values[first + s * stride];
-      if (value === 0) return;
-      constants[i] += value * offsets[position];
-      for (let e = multipliers.starts[position]; e < multipliers.starts[position + 1]; e++) {
-        const j = multipliers.indices[e];
-        entries.set(j, (entries.get(j) ?? 0) + value * multipliers.values[e]);
-      }
+      if (value !== 0) sum.addMultiple(value, multiplier(rows[r], position));
     });
-    return { indices: [...entries.keys()], values: [...entries.values()] };
+    const row = sum.settled(settleUp);
+    constants[i] = row.constant;
+    return row;
   });
   return { ...packMatrix(vectors), constants };
 }

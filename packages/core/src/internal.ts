@@ -2,6 +2,7 @@
 
 export * from "#threads";
 export * from "./bisect.js";
+export * from "./cancellation.js";
 export * from "./clock.js";
 export * from "./conditioning.js";
 export * from "./convex/evaluate.js";

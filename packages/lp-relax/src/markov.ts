@@ -6,21 +6,21 @@ import {
   InputError,
   type LinearRow,
   limitEffort,
-  matrixRow,
   NotApplicableError,
   type Problem,
   relaxationBound,
   rowLaws,
-  sparse,
   startClock,
   withRows,
 } from "@chancebound/core/internal";
 import {
-  asCost,
+  combine,
+  constantAffine,
   type Floors,
   multiplierRanges,
   openFloors,
   reachedShortfall,
+  rowAtOutcome,
   underEstimate,
 } from "@chancebound/probability/internal";
 import { markovRows, paperRelaxation, whyNotScenarios } from "@chancebound/scenarios/internal";
@@ -39,15 +39,12 @@ interface Setting {
 type Relaxed = { readonly row: LinearRow; readonly assumption?: string } | { readonly leftOut: string };
 
 /** E[g] ≥ −room. */
-function meanRow(row: ChanceRow, means: readonly number[], room: number, n: number): LinearRow {
-  const { cost: coefficients, offset } = asCost(row.fixed, n);
-  let constant = offset;
-  means.forEach((mean, j) => {
-    const { indices, values } = matrixRow(row.multipliers, j);
-    for (let e = 0; e < indices.length; e++) coefficients[indices[e]] += mean * values[e];
-    constant += mean * row.offsets[j];
-  });
-  return { ...sparse(coefficients), lower: -constant - room, upper: Infinity };
+function meanRow(row: ChanceRow, means: readonly number[], room: number): LinearRow {
+  const { constant, ...vector } = combine([
+    [1, rowAtOutcome(row, means)],
+    [1, constantAffine(room)],
+  ]);
+  return { ...vector, lower: -constant, upper: Infinity };
 }
 
 async function relaxOnLaws(row: ChanceRow, risk: number, { problem, floors, bigM, clock }: Setting): Promise<Relaxed> {
@@ -67,7 +64,7 @@ async function relaxOnLaws(row: ChanceRow, risk: number, { problem, floors, bigM
   if (limit === Infinity || (!floor && supports.some(({ min, max }) => max - min === Infinity))) {
     return { leftOut: `nothing limits how far "${row.name}" can fall short` };
   }
-  const relaxed = meanRow(row, means, risk * limit, floors.program.cost.length);
+  const relaxed = meanRow(row, means, risk * limit);
   if (!exceeds(derived)) return { row: relaxed };
   const reached = await reachedShortfall(row, { supports, ranges }, floors.program, clock);
   if (exceeds(reached)) {

@@ -6,6 +6,7 @@ import {
   leastOverBox,
   matrixRow,
   PROPORTIONAL,
+  settle,
   sparseDot,
 } from "@chancebound/core/internal";
 
@@ -42,8 +43,8 @@ export function combine(terms: Iterable<readonly [weight: number, affine: Affine
   const isKept = (_: number, place: number) => !(Math.abs(sums[place]) <= AFFINE_CANCELLATION * sizes[place]);
   return {
     indices: Int32Array.from(places.keys()).filter(isKept),
-    values: Float64Array.from(sums).filter(isKept),
-    constant: Math.abs(constant) < AFFINE_CANCELLATION * constantSize ? 0 : constant,
+    values: Float64Array.from(sums, (sum, place) => settle(sum, sizes[place])).filter(isKept),
+    constant: Math.abs(constant) < AFFINE_CANCELLATION * constantSize ? 0 : settle(constant, constantSize),
   };
 }
 

@@ -6,6 +6,7 @@ import {
   type Problem,
   type RowAtPoint,
   scenarioCount,
+  settle,
   type TableSource,
 } from "@chancebound/core/internal";
 import { discrete } from "@chancebound/distributions";
@@ -70,10 +71,13 @@ type Contribution = (value: number, position: number) => number;
 /** What a table's columns add up to in each scenario. */
 export function scenarioValues({ table, positions, columns }: TablePart, contribution: Contribution): Float64Array {
   return new Float64Array(scenarioCount(table)).map((_, s) => {
-    let sum = 0;
-    for (let k = 0; k < columns.length; k++)
-      sum += contribution(table.values[s * table.width + columns[k]], positions[k]);
-    return sum;
+    let [sum, size] = [0, 0];
+    for (let k = 0; k < columns.length; k++) {
+      const term = contribution(table.values[s * table.width + columns[k]], positions[k]);
+      sum += term;
+      size += Math.abs(term);
+    }
+    return settle(sum, size);
   });
 }
 

@@ -1,4 +1,6 @@
 import {
+  type Affine,
+  AffineSum,
   type Box,
   deterministicPart,
   dot,
@@ -10,9 +12,9 @@ import {
   type Problem,
   ProgramBuilder,
   riskAllowance,
-  type SparseVector,
   scenarioCount,
   senseSign,
+  settle,
   sourceWidth,
   type TableSource,
   visitTerms,
@@ -121,24 +123,21 @@ export class Stage {
       value += term;
       size += Math.abs(term);
     }
-    return [value, size];
+    return [settle(value, size), size];
   }
 
   /** Sums in one scenario as one function. Each list comes with the position of its first variable. */
-  affineAt(
-    scenario: number,
-    ...lists: (readonly [list: TermList, offset: number])[]
-  ): SparseVector & { constant: number } {
-    const sums = new Map<number, number>();
-    let constant = 0;
+  affineAt(scenario: number, ...lists: (readonly [list: TermList, offset: number])[]): Affine {
+    const sum = new AffineSum();
     for (const [{ coefficients, variables, columns }, offset] of lists) {
       coefficients.forEach((coefficient, t) => {
-        const [j, value] = [variables[t] + offset, coefficient * this.factor(columns[t], scenario)];
-        if (variables[t] === NONE) constant += value;
-        else if (value !== 0) sums.set(j, (sums.get(j) ?? 0) + value);
+        sum.add(
+          coefficient * this.factor(columns[t], scenario),
+          variables[t] === NONE ? undefined : variables[t] + offset,
+        );
       });
     }
-    return { indices: [...sums.keys()], values: [...sums.values()], constant };
+    return sum.settled();
   }
 
   /** A row in one scenario, over x and then a copy of y from `offset` on. */

@@ -8,6 +8,8 @@ import {
   type Outcomes,
   type Problem,
   riskAllowance,
+  settle,
+  settleUp,
   whyNotTable,
 } from "@chancebound/core/internal";
 
@@ -48,12 +50,52 @@ interface Scatter {
   readonly factors: number[];
 }
 
-function addScattered(values: Float64Array, scatter: Scatter, sums: Float64Array, stride: number): void {
-  const [sources, targets] = [Int32Array.from(scatter.sources), Int32Array.from(scatter.targets)];
-  const factors = Float64Array.from(scatter.factors);
-  for (let from = 0, to = 0; to < sums.length; from += scatter.step, to += stride) {
-    for (let e = 0; e < factors.length; e++) sums[to + targets[e]] += factors[e] * values[from + sources[e]];
+/** Each table's scatter, by its values. */
+type Scatters = Map<Float64Array, Scatter>;
+
+function addToScatters(scatters: Scatters, column: ReturnType<Outcomes["column"]>, target: number, factor: number) {
+  const scatter = scatters.get(column.values) ?? { step: column.stride, sources: [], targets: [], factors: [] };
+  scatters.set(column.values, scatter);
+  scatter.sources.push(column.first);
+  scatter.targets.push(target);
+  scatter.factors.push(factor);
+}
+
+/** For each scenario in turn, `shared` plus what the tables scatter onto it. */
+function scattered(shared: Float64Array, scatters: Scatters, count: number, finish: typeof settle): Float64Array {
+  const width = shared.length;
+  const [sums, sizes] = [new Float64Array(count * width), new Float64Array(width)];
+  const tables = Array.from(scatters, ([values, { step, sources, targets, factors }]) => ({
+    values,
+    step,
+    sources: Int32Array.from(sources),
+    targets: Int32Array.from(targets),
+    factors: Float64Array.from(factors),
+  }));
+  for (let s = 0, start = 0; s < count; s++, start += width) {
+    for (let j = 0; j < width; j++) {
+      sums[start + j] = shared[j];
+      sizes[j] = Math.abs(shared[j]);
+    }
+    for (const { values, step, sources, targets, factors } of tables) {
+      for (let e = 0; e < factors.length; e++) {
+        const term = factors[e] * values[s * step + sources[e]];
+        sums[start + targets[e]] += term;
+        sizes[targets[e]] += Math.abs(term);
+      }
+    }
+    for (let j = 0; j < width; j++) sums[start + j] = finish(sums[start + j], sizes[j]);
   }
+  return sums;
+}
+
+/** The row's value at x = 0 in each scenario. */
+export function scenarioConstants({ fixed, components, offsets }: ChanceRow, outcomes: Outcomes): Float64Array {
+  const scatters: Scatters = new Map();
+  offsets.forEach((offset, j) => {
+    if (offset !== 0) addToScatters(scatters, outcomes.column(components[j]), 0, offset);
+  });
+  return scattered(Float64Array.of(fixed.constant), scatters, outcomes.count, settleUp);
 }
 
 /** Whether the table is already the row's matrix, as in Σ ξⱼ xⱼ. It is then shared, so never write to coefficients. */
@@ -63,7 +105,6 @@ function isPlainCopy({ step, sources, targets, factors }: Scatter, stride: numbe
 }
 
 function writeOut(row: ChanceRow, outcomes: Outcomes): ScenarioRow {
-  const { count } = outcomes;
   const columns = columnsOf(row);
   const position = new Map(Array.from(columns, (variable, j) => [variable, j]));
   const stride = row.multipliers.indices.length > 0 ? columns.length : 0;
@@ -71,32 +112,21 @@ function writeOut(row: ChanceRow, outcomes: Outcomes): ScenarioRow {
   row.fixed.indices.forEach((variable, e) => {
     shared[position.get(variable) ?? 0] = row.fixed.values[e];
   });
-  const constants = new Float64Array(count).fill(row.fixed.constant);
-  const onVariables = new Map<Float64Array, Scatter>();
-  const onConstant = new Map<Float64Array, Scatter>();
-  row.components.forEach((component, j) => {
-    const { values, first, stride: step } = outcomes.column(component);
-    const note = (scatters: Map<Float64Array, Scatter>, target: number, factor: number) => {
-      const scatter = scatters.get(values) ?? { step, sources: [], targets: [], factors: [] };
-      scatters.set(values, scatter);
-      scatter.sources.push(first);
-      scatter.targets.push(target);
-      scatter.factors.push(factor);
-    };
-    const { starts, indices, values: factors } = row.multipliers;
-    for (let e = starts[j]; e < starts[j + 1]; e++) note(onVariables, position.get(indices[e]) ?? 0, factors[e]);
-    if (row.offsets[j] !== 0) note(onConstant, 0, row.offsets[j]);
-  });
-  for (const [values, scatter] of onConstant) addScattered(values, scatter, constants, 1);
+  const constants = scenarioConstants(row, outcomes);
   if (stride === 0) return { columns, coefficients: shared, stride, constants };
+  const onVariables: Scatters = new Map();
+  const { starts, indices, values: factors } = row.multipliers;
+  row.components.forEach((component, j) => {
+    if (starts[j] === starts[j + 1]) return;
+    const column = outcomes.column(component);
+    for (let e = starts[j]; e < starts[j + 1]; e++)
+      addToScatters(onVariables, column, position.get(indices[e]) ?? 0, factors[e]);
+  });
   const [[table, first]] = onVariables;
   if (onVariables.size === 1 && row.fixed.indices.length === 0 && isPlainCopy(first, stride)) {
     return { columns, coefficients: table, stride, constants };
   }
-  const coefficients = new Float64Array(count * stride);
-  for (let s = 0; s < count; s++) coefficients.set(shared, s * stride);
-  for (const [values, scatter] of onVariables) addScattered(values, scatter, coefficients, stride);
-  return { columns, coefficients, stride, constants };
+  return { columns, coefficients: scattered(shared, onVariables, outcomes.count, settle), stride, constants };
 }
 
 /** Undefined if `scenarioTable` can write the constraint out. */

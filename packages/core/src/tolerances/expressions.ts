@@ -8,3 +8,9 @@ export const LAST_DIGITS = 2 * Number.EPSILON;
 
 /** In elimination, what is left below this share of the terms that made it is 0. Pivots have magnified its rounding. */
 export const DEPENDENCE = 1e-10;
+
+/** A sum is taken for a decimal only among those that lie this many times its rounding apart, so seldom by chance. */
+export const DECIMAL_SPACING = 100;
+
+/** What a row may lose, as a share of its data, when an elimination that rounds takes the later variables out of it. */
+export const SUBSTITUTION_ROUNDING = 1e-12;

@@ -1,10 +1,10 @@
-import { InputError, NONE } from "@chancebound/core/internal";
+import { InputError, NONE, settle } from "@chancebound/core/internal";
 import { LIMITS } from "../limits.js";
 import { type Axes, atEntry, combinations, keyOf, moving, sweep } from "./axis.js";
 import { ALL_ENTRIES, findKey, intersection } from "./entries.js";
 import { attempt, EntryFault, type Spot } from "./source.js";
 import { FIRST_ATOM } from "./store.js";
-import { settle, Terms } from "./terms.js";
+import { Terms } from "./terms.js";
 import { createValue, isData, jointSupport, nonzeroEntries, type Support, type Value } from "./value.js";
 
 /** Refuses what arithmetic on data leaves undefined. Infinity may pass through, but may not arise. */

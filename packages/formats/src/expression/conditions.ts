@@ -1,9 +1,9 @@
+import { settle } from "@chancebound/core/internal";
 import { quote } from "../wording.js";
 import { Axis, jointAxes } from "./axis.js";
 import { ALL_ENTRIES, type Entries, extend, intersection, join, mapEntries, project } from "./entries.js";
 import { attempt, EntryFault, type Spot } from "./source.js";
 import type { Comparator } from "./syntax.js";
-import { settle } from "./terms.js";
 import { createValue, jointSupport, type Value } from "./value.js";
 
 const HOLDS: Record<Comparator, (difference: number) => boolean> = {

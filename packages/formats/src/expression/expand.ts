@@ -1,6 +1,6 @@
-import { largestFirst, NONE, reference } from "@chancebound/core/internal";
+import { largestFirst, NONE, reference, settleCoefficient } from "@chancebound/core/internal";
 import { PARTS, type Part, type Store } from "./store.js";
-import { type Rows, settle, type Terms } from "./terms.js";
+import type { Rows, Terms } from "./terms.js";
 
 /** Rows may always grow to this multiple of what they and their running totals take to state. */
 const GROWTH = 4;
@@ -101,7 +101,7 @@ export class Expander {
     for (const [row, weight] of seeds) reach(row, weight);
     const [reached, totals]: number[][] = [[], []];
     for (let row = waiting.pop(); row !== undefined; row = waiting.pop()) {
-      const weight = settle(weights[row], sizes[row]);
+      const weight = settleCoefficient(weights[row], sizes[row]);
       weights[row] = sizes[row] = 0;
       if (weight === 0) continue;
       reached.push(row);

@@ -1,4 +1,4 @@
-import { firstAtLeast } from "@chancebound/core/internal";
+import { firstAtLeast, settle } from "@chancebound/core/internal";
 import type { LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import { figure } from "../wording.js";
@@ -8,7 +8,7 @@ import { graphOf } from "./conditions.js";
 import { ALL_ENTRIES, type Entries, EntryTable, intersection, join, project, rename } from "./entries.js";
 import type { Spot } from "./source.js";
 import type { Store } from "./store.js";
-import { settle, Terms } from "./terms.js";
+import { Terms } from "./terms.js";
 import { createValue, isData, nonzeroEntries, once, type Value } from "./value.js";
 
 /** Past this many terms, a sum merges as it goes. */

@@ -1,15 +1,10 @@
-import { CANCELLATION, NONE } from "@chancebound/core/internal";
+import { NONE, settle, settleCoefficient } from "@chancebound/core/internal";
 import { LIMITS } from "../limits.js";
 import { figure } from "../wording.js";
 import { ExpressionFault } from "./source.js";
 
 /** Up to this many terms are sorted by insertion. */
 const SHORT = 24;
-
-/** 0.1 + 0.2 − 0.3 must vanish: as a coefficient, what rounding leaves of it would let a free variable meet any row. */
-export function settle(sum: number, summedSizes: number): number {
-  return Math.abs(sum) < CANCELLATION * summedSizes ? 0 : sum;
-}
 
 export function tooManyTerms(): ExpressionFault {
   return new ExpressionFault(`This expands past the limit of ${figure(LIMITS.terms)} terms.`);
@@ -130,7 +125,12 @@ export class Terms {
     }
     this.length = from;
     for (let t = from; t < from + distinct; t++) {
-      this.push(settle(coefficients[t], sizes[t - from]), variables[t], components[t]);
+      const isConstant = variables[t] === NONE && components[t] === NONE;
+      this.push(
+        (isConstant ? settle : settleCoefficient)(coefficients[t], sizes[t - from]),
+        variables[t],
+        components[t],
+      );
     }
   }
 

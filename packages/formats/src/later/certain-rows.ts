@@ -1,4 +1,5 @@
 import {
+  AffineSum,
   type ChanceRow,
   componentLocator,
   isSample,
@@ -10,6 +11,7 @@ import {
   SOLVE_MARGIN,
   type SparseVector,
   scenarioCount,
+  settleUp,
   sourceFinder,
   sparse,
   type TableSource,
@@ -114,21 +116,29 @@ export function inEveryOutcome(
   });
 }
 
-/** The least that the random part of a row can be, if no variable multiplies it. */
-function leastOffset(problem: Problem, { components, offsets }: ChanceRow): number {
+/** The terms weight · ξ[index] of one source, in the outcome where their sum is least. */
+function worstTerms(source: RandomSource, terms: readonly { index: number; weight: number }[]): number[] {
+  if (source.kind === "laws")
+    return terms.map(({ index, weight }) => weight * source.laws[index].support[weight > 0 ? "min" : "max"]);
+  const { values, width } = source;
+  let [worst, least] = [0, Infinity];
+  for (const s of possibleScenarios(source)) {
+    const total = terms.reduce((sum, { index, weight }) => sum + weight * values[s * width + index], 0);
+    if (total < least) [worst, least] = [s, total];
+  }
+  return terms.map(({ index, weight }) => weight * values[worst * width + index]);
+}
+
+/** The least that a row can be at x = 0, if no variable multiplies its random part. */
+function leastConstant(problem: Problem, { fixed, components, offsets }: ChanceRow): number {
   const weights = new Map(Array.from(components, (component, k) => [component, offsets[k]]));
-  let total = 0;
+  const least = new AffineSum();
+  least.add(fixed.constant);
   for (const [source, own] of bySource(problem, components)) {
     const terms = own.map(({ component, index }) => ({ index, weight: weights.get(component) ?? 0 }));
-    if (source.kind === "laws") {
-      for (const { index, weight } of terms) total += weight * source.laws[index].support[weight > 0 ? "min" : "max"];
-      continue;
-    }
-    const at = (s: number) =>
-      terms.reduce((sum, { index, weight }) => sum + weight * source.values[s * source.width + index], 0);
-    total += possibleScenarios(source).reduce((least, s) => Math.min(least, at(s)), Infinity);
+    for (const term of worstTerms(source, terms)) least.add(term);
   }
-  return total;
+  return least.settled(settleUp).constant;
 }
 
 /** Drops the equalities that the problem's own imply, as they do the sum of a network's balances. */
@@ -157,7 +167,7 @@ export function withCertainRows(
     const hopeless: string[] = [];
     const rows = constraint.rows.filter((row) => {
       if (row.multipliers.indices.length > 0) return true;
-      const [{ name, fixed }, lower] = [row, -row.fixed.constant - leastOffset(problem, row)];
+      const [{ name, fixed }, lower] = [row, -leastConstant(problem, row)];
       if (lower === Infinity) hopeless.push(name);
       added.push({
         ...(lower < Infinity ? { ...fixed, lower } : { indices: [], values: [], lower: 1 }),

@@ -18,6 +18,15 @@ export class Elimination {
   /** `uses` tells in how many rows a column stands. */
   constructor(private readonly uses: (column: number) => number = () => 0) {}
 
+  /** Whether solving with it only adds and subtracts whole multiples, as in a stock balance. */
+  get isExact(): boolean {
+    return this.pivots.every(
+      ({ column, entries, multiples }) =>
+        Math.abs(entries.get(column) ?? 0) === 1 &&
+        [...entries.values(), ...multiples.values()].every(Number.isInteger),
+    );
+  }
+
   /** Makes the row the next pivot row, unless it depends on the earlier ones. In that case, returns what is left of it. */
   add({ indices, values }: SparseVector): ReducedRow | undefined {
     const [entries, sizes, multiples] = [0, 0, 0].map(() => new Map<number, number>());

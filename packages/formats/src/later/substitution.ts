@@ -26,6 +26,7 @@ import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
 import { inEveryOutcome, withCertainRows } from "./certain-rows.js";
+import { withEasedRows } from "./easing.js";
 import { Elimination } from "./elimination.js";
 import { requireNoForesight } from "./foresight.js";
 import type { TwoStagePass } from "./two-stage.js";
@@ -148,8 +149,9 @@ export class SubstitutionPass implements LaterPass {
     const mark = (block: DefinitionBlock): DefinitionBlock =>
       survey.declared.some(({ name }) => name === block.name) ? { ...block, substituted: true } : block;
     const equalities = leftovers.flatMap((sum) => inEveryOutcome(sum, survey, survey.firstCount));
+    const eased = this.elimination.isExact ? problem : withEasedRows(problem);
     return {
-      ...withCertainRows(problem, equalities, (name, note) => places.get(name)?.warn(note)),
+      ...withCertainRows(eased, equalities, (name, note) => places.get(name)?.warn(note)),
       ...(definitions && { definitions: { ...definitions, blocks: definitions.blocks.map(mark) } }),
     };
   }

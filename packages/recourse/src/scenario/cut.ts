@@ -1,5 +1,14 @@
-import { type Box, NONE, type SparseVector, SUM_MARGIN, sparse } from "@chancebound/core/internal";
-import { cancels, proofOf } from "@chancebound/solver/internal";
+import {
+  type Box,
+  LAST_DIGITS,
+  NONE,
+  ROUNDING,
+  type SparseVector,
+  SUM_MARGIN,
+  settleUp,
+  sparse,
+} from "@chancebound/core/internal";
+import { cancels } from "@chancebound/solver/internal";
 import { ALWAYS, noTerms, pushTerm, type Stage, type TermList } from "../stage.js";
 
 /** α · x ≥ β, with the scenario's later cost added on the left of an optimality cut. β may be −∞. */
@@ -35,7 +44,7 @@ export class RowSum {
   private readonly randomFirst = noTerms();
   private readonly randomLater = noTerms();
   private steadyAlpha: SparseVector | undefined;
-  private steadyReach: number | undefined;
+  private steadyReach: [number, number] | undefined;
 
   /** With `lessCost`, the later cost is taken from w, which makes it an optimality cut. */
   constructor(
@@ -84,13 +93,14 @@ export class RowSum {
     const reach = this.steadyReach ?? this.reachAt(scenario);
     if (this.isSteady) this.steadyAlpha = alpha;
     if (this.isShared) this.steadyReach = reach;
-    let [constant, size] = [reach, 0];
+    let [constant, size] = reach;
     for (let c = 0; c < constants.values.length; c++) {
       const factor = stage.factor(c - 1, scenario);
       constant += constants.values[c] * factor;
       size += constants.sizes[c] * Math.abs(factor);
     }
-    return { alpha, beta: proofOf(-constant, size).bound };
+    // The terms that `cancels` drops are off by more than the last digits of the data.
+    return { alpha, beta: -settleUp(constant, (ROUNDING / LAST_DIGITS) * size) };
   }
 
   private sumsAt(steady: Sums, { coefficients, variables, columns }: TermList, scenario: number): Sums {
@@ -105,19 +115,19 @@ export class RowSum {
     return sparse(values.map((value, j) => (cancels(value, sizes[j]) ? 0 : value)));
   }
 
-  /** The most that w · y can be. */
-  private reachAt(scenario: number): number {
+  /** The most that w · y can be, and the summed magnitude of its terms. */
+  private reachAt(scenario: number): [number, number] {
     const { values, sizes } = this.sumsAt(this.later, this.randomLater, scenario);
     const { lower, upper } = this.stage.later;
     let [reach, size] = [0, 0];
     for (let j = 0; j < values.length; j++) {
       if (cancels(values[j], sizes[j])) continue;
       const side = values[j] > 0 ? upper[j] : lower[j];
-      if (!Number.isFinite(side)) return Infinity;
+      if (!Number.isFinite(side)) return [Infinity, 0];
       reach += values[j] * side;
       size += sizes[j] * Math.abs(side);
     }
-    return -proofOf(-reach, size).bound;
+    return [reach, size];
   }
 }
 

@@ -15,7 +15,7 @@ import {
   whyNotTable,
 } from "@chancebound/core/internal";
 import { impliedBox, largestMagnitude, powerOfTwoNear } from "@chancebound/solver/internal";
-import { type Budget, budgetOf } from "../model.js";
+import { type Budget, budgetOf, scenarioConstants } from "../model.js";
 import { inWholeWeights } from "../scaling.js";
 import { spreadOf } from "../tables.js";
 
@@ -57,12 +57,10 @@ const times = ({ indices, values }: SparseVector, factor: number) => ({
 
 function levelRow(row: ChanceRow, table: number, outcomes: Outcomes, integer: Uint8Array): LevelRow {
   const varying = varyingTerms(row);
-  const columns = Array.from(row.components, (component) => outcomes.column(component));
-  const sides = new Float64Array(outcomes.count).fill(row.fixed.constant);
-  addColumns(sides, columns, row.offsets);
+  const sides = scenarioConstants(row, outcomes);
   const rawSlopes = varying.map((j) => {
     const slopes = new Float64Array(outcomes.count);
-    addColumns(slopes, [columns[j]], Float64Array.of(1));
+    addColumns(slopes, [outcomes.column(row.components[j])], Float64Array.of(1));
     return slopes;
   });
   // A row that only takes whole values meets a demand when it meets the next whole number.
