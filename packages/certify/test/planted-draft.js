@@ -2,10 +2,12 @@ import { seededRandom } from "@chancebound/core";
 import { drawInto, evaluate, holdingProbability, sourcesOf, sum } from "./planted-probability.js";
 
 /** Sums and products of short decimals are short decimals, so rounding restores what they are on paper. */
-export const onPaper = (value) => Number(value.toFixed(Math.abs(value) < 1e5 ? 9 : 6)) + 0;
+export const onPaper = (value) => Number(value.toFixed(6)) + 0;
 
 /** All that the planted plan may miss a row by: the last digits of a double. */
-export const PLANTED_TOLERANCE = 1e-14;
+export const PLANTED_TOLERANCE = 1e-15;
+
+export const BINARY = { min: 0, max: 1, integer: true };
 
 export const negated = (terms) => terms.map(([coefficient, ...names]) => [-coefficient, ...names]);
 
@@ -26,6 +28,10 @@ export class Draft {
   constructor(seed) {
     this.random = seededRandom(seed);
     this.digits = this.pick([0, 1, 1, 1, 2, 3]);
+    // Where the plan is 0, a row's data must cancel among themselves, and their rounding is all that is left.
+    this.zeroShare = this.pick([0, 0, 0, 0.5, 1]);
+    /** Added to both sides of rows, as an epoch is to times. */
+    this.shift = this.pick([0, 0, 0, 0, 0, 0, 1000, 1e6]);
   }
 
   odds = (probability) => this.random() < probability;
@@ -55,7 +61,17 @@ export class Draft {
   addVariables(count, integerShare = this.pick([0, 0.5, 1])) {
     return times(count, () => {
       const integer = this.odds(integerShare);
+      if (integer && this.odds(0.25)) return this.addVariable(BINARY, Number(this.odds(0.6)));
       const step = (most) => (integer ? this.whole(1, most) : this.decimal(most, 1));
+      if (this.odds(this.zeroShare)) {
+        const [min, max] = this.pick([
+          [0, step(9)],
+          [0, step(9)],
+          [-step(9), 0],
+          [0, 0],
+        ]);
+        return this.addVariable({ min, max, integer }, 0);
+      }
       const min = this.odds(0.8) ? 0 : this.pick([-1, 1]) * step(5);
       const width = step(this.pick([1, 1, 3, 10, 50, 1000]));
       const offset = this.pick([0, width, Math.min(width, step(3)), Math.min(width, step(Math.ceil(width)))]);
@@ -69,15 +85,24 @@ export class Draft {
     return this.some(names, least, most).map((name) => [coefficient(), name]);
   }
 
-  addRow(terms, { equality = false, slack = equality ? 0 : this.slack() } = {}) {
+  addRow(given, { equality = false, slack = equality ? 0 : this.slack() } = {}) {
+    const terms = this.shift ? [...given, [onPaper(this.shift + this.decimal(9))]] : given;
     this.constraints.push({ terms: [...terms, [onPaper(slack - evaluate(terms, this.plan))]], equality });
     if (slack === 0) this.binding.push(equality && this.odds(0.5) ? negated(terms) : terms);
   }
 
+  /** Adds a big-M on one of the binaries, if there are any. The plan leaves the row in force. */
+  withBigM(terms) {
+    const switches = this.variables.filter(({ min, max, integer }) => integer && min === 0 && max === 1);
+    if (switches.length === 0) return terms;
+    const { name } = this.pick(switches);
+    const bigM = this.pick([100, 2500.5, 1e4, 1e6, 7654321.1]) * (this.plan[name] === 1 ? -1 : 1);
+    return [...terms.filter((term) => term.length > 2 || term[1] !== name), [bigM, name]];
+  }
+
   /** Inequalities, equalities, rows that only the worst corner of the box meets exactly, and big-M rows. */
   addRows(count, names) {
-    const variables = this.variables.filter(({ name }) => names.includes(name));
-    const switches = variables.filter(({ min, max, integer }) => integer && min === 0 && max === 1);
+    const { variables } = this;
     for (let r = 0; r < count; r++) {
       const terms = this.odds(0.5) ? this.form(names, 1, 6) : negated(this.form(names, 1, 6));
       const kind = this.pick(["plain", "plain", "plain", "equality", "corner", "big-M"]);
@@ -85,11 +110,7 @@ export class Draft {
         const worst = ([a, name]) => a * variables.find((one) => one.name === name)[a > 0 ? "min" : "max"];
         const toCorner = onPaper(evaluate(terms, this.plan) - sum(terms.map(worst)));
         this.addRow(terms, { slack: Math.max(0, toCorner - this.pick([0, 0, this.decimal(1)])) });
-      } else if (kind === "big-M" && switches.length > 0) {
-        const { name } = this.pick(switches);
-        const bigM = this.pick([100, 2500.5, 1e4, 1e6]) * (this.plan[name] === 1 ? -1 : 1);
-        this.addRow([...terms.filter((term) => term[1] !== name), [bigM, name]]);
-      } else this.addRow(terms, { equality: kind === "equality" });
+      } else this.addRow(kind === "big-M" ? this.withBigM(terms) : terms, { equality: kind === "equality" });
     }
   }
 

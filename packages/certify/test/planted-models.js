@@ -1,9 +1,7 @@
-import { Draft, negated, onPaper, times } from "./planted-draft.js";
+import { BINARY, Draft, negated, onPaper, times } from "./planted-draft.js";
 import { bernoulli, binomial, CONTINUOUS_LAWS, discrete, poisson } from "./planted-laws.js";
 import { evaluate, setOutcome, sum } from "./planted-probability.js";
 import { sumText } from "./planted-text.js";
-
-const BINARY = { min: 0, max: 1, integer: true };
 
 /** Variables, and a few ordinary rows on them. */
 function base(draft, least, most, integerShare) {
@@ -12,12 +10,12 @@ function base(draft, least, most, integerShare) {
   return names;
 }
 
-// Each of these returns a function that gives a new random quantity's name.
+// Each of these returns a function that gives a new random quantity's name, and adds a shift to listed outcomes.
 
 function columns(draft, least, most) {
   const table = draft.addTable(draft.whole(least, most));
   const kind = draft.pick(["decimal", "decimal", "signed"]);
-  return () => draft.addTiedColumn(table, () => draft[kind](9));
+  return (shift = 0) => draft.addTiedColumn(table, () => onPaper(shift + draft[kind](9)));
 }
 
 function continuous(draft, kinds = draft.some(Object.keys(CONTINUOUS_LAWS), 1, 2)) {
@@ -26,32 +24,49 @@ function continuous(draft, kinds = draft.some(Object.keys(CONTINUOUS_LAWS), 1, 2
 
 function finite(draft) {
   const p = () => draft.pick([0.05, 0.1, 0.2, 0.25, 0.5, 0.7, 0.9]);
-  const listed = (count) =>
+  const listed = (count, shift) =>
     discrete(
-      times(count, (k) => onPaper(3 * k + draft.decimal(2))),
+      times(count, (k) => onPaper(shift + 3 * k + draft.decimal(2))),
       draft.weights(count),
     );
   const laws = [
     () => bernoulli(p()),
     () => binomial(draft.whole(2, 6), p()),
-    () => listed(draft.whole(2, 5)),
+    (shift) => listed(draft.whole(2, 5), shift),
     () => poisson(draft.decimal(4)),
   ];
   const kinds = draft.some(laws, 1, 2);
-  return () => draft.addLaw(draft.pick(kinds)());
+  return (shift = 0) => draft.addLaw(draft.pick(kinds)(shift));
 }
 
 // The shapes of chance rows, without their constants.
 
-const randomSide = (draft, names, quantity) => [...draft.form(names), [draft.pick([-1, -1, 1, -0.3]), quantity()]];
+const randomSide = (draft, names, quantity) => [
+  ...draft.form(names),
+  ...times(draft.pick([1, 1, 1, 2]), () => [draft.pick([-1, -1, 1, -0.3]), quantity(draft.shift)]),
+];
 
 const randomCoefficients = (draft, names, quantity) => [
   ...draft.some(names, 1, 3).map((name) => [draft.pick([1, 1, -1, 0.7]), name, quantity()]),
   ...draft.form(names, 0, 2),
-  ...(draft.odds(0.3) ? [[-1, quantity()]] : []),
+  ...(draft.odds(0.3) ? [[-1, quantity(draft.shift)]] : []),
 ];
 
-const anyShape = (draft, ...rest) => draft.pick([randomSide, randomCoefficients])(draft, ...rest);
+/** A price less a cost that it just covers in one outcome. */
+function randomMargins(draft, names, quantity) {
+  return draft.some(names, 1, 2).flatMap((name) => {
+    const [share, price] = [draft.pick([0.7, -0.3, 1.1]), quantity()];
+    const source = draft.sources.find((one) => one.names.includes(price));
+    const cost = source.outcomes ? draft.pick(source.outcomes)[source.names.indexOf(price)] : draft.decimal(9);
+    return [
+      [share, name, price],
+      [onPaper(-share * cost), name],
+    ];
+  });
+}
+
+const anyShape = (draft, ...rest) =>
+  draft.pick([randomSide, randomSide, randomCoefficients, randomMargins])(draft, ...rest);
 
 /** Each of `rank` quantities multiplies a whole form. */
 const lowRank = (rank) => (draft, names, quantity) => [
@@ -61,13 +76,16 @@ const lowRank = (rank) => (draft, names, quantity) => [
 
 function addEntries(draft, names, quantity, shape, { entries = draft.pick([1, 1, 2, 3]), rows = [1, 3] } = {}) {
   const used = [];
-  const oldOrNew = () => {
+  const oldOrNew = (shift) => {
+    if (shift) return quantity(shift);
     if (used.length > 0 && draft.odds(0.15)) return draft.pick(used);
     used.push(quantity());
     return used.at(-1);
   };
   for (let entry = 0; entry < entries; entry++) {
-    const shapes = times(draft.whole(...rows), () => shape(draft, names, oldOrNew));
+    const shapes = times(draft.whole(...rows), () => shape(draft, names, oldOrNew)).map((terms) =>
+      draft.odds(0.15) ? draft.withBigM(terms) : terms,
+    );
     draft.addChance(draft.withLimits(shapes), rows[0] > 1 || undefined);
   }
 }
@@ -163,7 +181,15 @@ const later = (areFixed, most) => (draft) => {
     limited(draft.form(decided.names, areFixed ? variables.length : 1, 3), () => 0),
   );
   const inequalities = times(draft.whole(0, 2), () => limited(onLater(), draft.slack));
-  const constraints = [...equalities, ...inequalities].map((terms, r) => ({ terms, equality: r < equalities.length }));
+  // A row that an equality implies, in which everything cancels once the later variables are substituted.
+  const multiple = draft.signed(3);
+  const implied = draft
+    .some(equalities, 0, 1)
+    .map((terms) => terms.map(([a, ...rest]) => [onPaper(multiple * a), ...rest]));
+  const constraints = [...equalities, ...inequalities, ...implied].map((terms, r) => ({
+    terms,
+    equality: r < equalities.length,
+  }));
   for (let entry = draft.whole(1, 2); entry > 0; entry--) {
     const givenUp = table.outcomes.map((_, s) => s > 0 && draft.odds(0.25));
     const slackIn = (s) => (givenUp[s] ? -draft.decimal(30) : draft.slack());
@@ -237,9 +263,10 @@ function wide(draft) {
 
 /** For each family: its share of the seeds, the seconds that cap a solve, and what builds it and may return its cost. */
 export const FAMILIES = {
-  integers: [130, 1, integers],
+  integers: [125, 1, integers],
   "random sides": [80, 1, simple([1, 8], table(2, 12), randomSide)],
-  "random coefficients": [80, 1, simple([1, 6], table(2, 12), randomCoefficients)],
+  "random margins": [20, 1, simple([1, 3], table(2, 8), randomMargins)],
+  "random coefficients": [60, 1, simple([1, 6], table(2, 12), randomCoefficients)],
   "long tables": [10, 0.3, simple([2, 10], table(30, 200), anyShape)],
   "many sides": [10, 0.3, simple([4, 16], table(10, 80), randomSide, MANY_ROWS)],
   "rank one": [5, 0.3, simple([4, 12], table(10, 80), lowRank(1), MANY_ROWS)],
@@ -248,6 +275,7 @@ export const FAMILIES = {
   covering: [25, 0.3, covering],
   packing: [15, 0.3, packing],
   "finite laws": [20, 0.1, simple([1, 4], finite, anyShape, ONE_ENTRY)],
+  "finite laws with many outcomes": [5, 0.1, simple([2, 5], finite, randomSide, { entries: 1, rows: [4, 6] })],
   "normal laws": [20, 0.1, simple([1, 5], (draft) => continuous(draft, ["normal"]), anyShape, { rows: [1, 1] })],
   "laws as sides": [15, 0.1, simple([1, 5], continuous, randomSide)],
   "laws as coefficients": [5, 0.2, simple([1, 4], continuous, randomCoefficients, ONE_ENTRY)],

@@ -1,11 +1,13 @@
 import { defineModel } from "@chancebound/formats";
 import { expect, test } from "vitest";
-import { solve } from "../src/index.js";
+import { bound, solve } from "../src/index.js";
 
 // Models whose best plan meets a row, a bound or a risk exactly. Each optimum was worked out on paper.
 
 const binary = { type: "binary" };
 const upTo = (max) => ({ type: "integer", min: 0, max });
+const named = (values) => Object.fromEntries(values.map((value, s) => [`day${s}`, value]));
+const paired = (a, b) => ({ a: { scenarios: named(a) }, b: { scenarios: named(b), with: "a" } });
 const fleet = (loads, probability) => ({
   variables: { vans: upTo(3), trucks: upTo(3) },
   random: { load: { scenarios: loads } },
@@ -36,6 +38,55 @@ const optima = {
       constraints: { budget: "7654321.1 a + 1234567.2 b + 0.1 c <= 8888888.5" },
     },
   ],
+  "a shift of both sides": [
+    0.2,
+    { variables: { x: { min: 0, max: 0.2 } }, minimize: "x", constraints: { late: "x + 100000000.1 >= 100000000.3" } },
+  ],
+  "a shift in a table": [
+    0.2,
+    {
+      variables: { x: { min: 0, max: 0.2 } },
+      random: { due: { scenarios: [1e8 + 0.2, 100000000.4, 1e8 + 9] } },
+      minimize: "x",
+      chance: { early: { require: "x + 100000000.2 >= due", probability: 0.6 } },
+    },
+  ],
+  "random sides that cancel": [
+    0,
+    {
+      variables: { x: { min: 0, max: 0 } },
+      random: paired([0.1, 0.1, 5], [0.2, 0.2, 5]),
+      minimize: "x",
+      chance: { met: { require: "x >= a + b - 0.3", probability: 0.6 } },
+    },
+  ],
+  "a random coefficient that cancels": [
+    5,
+    {
+      variables: { x: { min: 0, max: 5 } },
+      random: { price: { scenarios: [3, 4, 1] } },
+      maximize: "x",
+      chance: { pays: { require: "0.7 * price * x >= 2.1 * x", probability: 0.6 } },
+    },
+  ],
+  "a big-M in a chance row": [
+    9,
+    {
+      variables: { on: binary, n: upTo(1) },
+      random: { load: { scenarios: [1000.02, 1001.45, 1008.9] } },
+      maximize: "10 on - n",
+      chance: { fits: { require: "7654321.1 on - 2.37 n - load <= 7653318.71", probability: 1 } },
+    },
+  ],
+  "later decisions that equalities put at their bounds": [
+    1.5,
+    {
+      variables: { x: { min: 1.5, max: 25 }, y: { min: 0, max: 6.4, after: "a" }, z: { min: 0, after: "a" } },
+      random: paired([5557.8, 9.5, 1736], [4404, 7.6, 1375.6]),
+      minimize: "x",
+      constraints: { one: "867 y + 5 z = a", two: "687 y + 4 z = b", implied: "260.1 y + 1.5 z >= 0.3 a" },
+    },
+  ],
   "a big-M whose limit has lost its last digits": [
     13,
     {
@@ -57,4 +108,38 @@ test("a budget that just covers everything does not make up for too heavy a load
   const { status, infeasibility } = await solve(await defineModel(fleet([20, 25, 31, 35, 37], "100%")), { workers: 1 });
   expect(status).toBe("infeasible");
   expect(infeasibility.conflict).not.toContain("budget");
+});
+
+const bounds = {
+  "L, where an equality with large terms pins a variable with a small one": [
+    "mip",
+    6254.28,
+    {
+      variables: { x: { min: 0, max: 601.2 }, n: upTo(9) },
+      random: {
+        lost: { distribution: "binomial", trials: 4, p: 0.2 },
+        price: { distribution: "discrete", values: [0.3, 4] },
+      },
+      maximize: "10.15 x + 50.7 n",
+      constraints: { sum: "0.2 n + 3.9 x = 2345.28", least: "0.7 x >= 420.64" },
+      chance: { pays: { require: "price * x - lost * n - 50.3 n >= 29.46", probability: 0.7048 } },
+    },
+  ],
+  "a quantile of columns that cancel": [
+    "moment",
+    0,
+    {
+      variables: { n: upTo(1) },
+      random: paired([2.4, 2.4, 0], [21.6, 21.6, 5]),
+      minimize: "n",
+      chance: { met: { require: "9 a - 17 n >= b", probability: 0.6 } },
+    },
+  ],
+  "no chance constraint": ["quantile", 2, { variables: { x: { min: 2 } }, minimize: "x" }],
+};
+
+test.each(Object.entries(bounds))("one method's bound: %s", async (_, [method, optimum, model]) => {
+  const result = await bound(await defineModel(model), { method, workers: 1 });
+  expect(result.status).toBe("bound-only");
+  expect(result.bound.value).toBeCloseTo(optimum, 4);
 });
