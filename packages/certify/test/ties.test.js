@@ -52,12 +52,12 @@ const optima = {
     },
   ],
   "random sides that cancel": [
-    0,
+    0.2,
     {
-      variables: { x: { min: 0, max: 0 } },
-      random: paired([0.1, 0.1, 5], [0.2, 0.2, 5]),
+      variables: { x: { min: 0, max: 0.2 } },
+      random: paired([100000000.4, 100000000.4, 1e8 + 5], [100000000.2, 100000000.2, 1e8]),
       minimize: "x",
-      chance: { met: { require: "x >= a + b - 0.3", probability: 0.6 } },
+      chance: { met: { require: "x >= a - b", probability: 0.6 } },
     },
   ],
   "a random coefficient that cancels": [
@@ -70,12 +70,12 @@ const optima = {
     },
   ],
   "a big-M in a chance row": [
-    9,
+    -1010,
     {
-      variables: { on: binary, n: upTo(1) },
+      variables: { on: binary, x: { min: 0, max: 2.37 } },
       random: { load: { scenarios: [1000.02, 1001.45, 1008.9] } },
-      maximize: "10 on - n",
-      chance: { fits: { require: "7654321.1 on - 2.37 n - load <= 7653318.71", probability: 1 } },
+      minimize: "1000 x - 3380 on",
+      chance: { fits: { require: "7654321.1 on - x - load <= 7653318.71", probability: 1 } },
     },
   ],
   "later decisions that equalities put at their bounds": [
@@ -100,7 +100,7 @@ const optima = {
 test.each(Object.entries(optima))("%s", async (_, [optimum, model]) => {
   const { status, solution, bound } = await solve(await defineModel(model), { workers: 1 });
   expect(status).toBe("optimal");
-  expect(solution.objective).toBeCloseTo(optimum, 4);
+  expect(solution.objective).toBeCloseTo(optimum, 8);
   expect(Math.abs(bound.value - optimum)).toBeLessThanOrEqual(1e-4 * Math.abs(optimum));
 });
 

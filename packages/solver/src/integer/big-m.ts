@@ -6,9 +6,9 @@ import {
   type LinearRow,
   MIP_RANGE,
   packRows,
-  ROUNDING,
   ROW_TOLERANCE,
   SUM_MARGIN,
+  settleUp,
   unpackRows,
 } from "@chancebound/core/internal";
 import { impliedBox } from "../linear/propagation.js";
@@ -61,11 +61,11 @@ export class WorstCorner {
     const values = this.values.map((a, e) => (shrinks[e] ? Math.sign(a) * reach : a));
     const removed = this.terms.filter((term, e) => shrinks[e] && term !== 0);
     const added = values.map((a, e) => (shrinks[e] ? a * this.corner[e] : 0));
-    // The smaller row has a smaller tolerance, so its limit must allow for the rounding in the terms that left it. A
-    // continuous variable would use up all that is allowed, and the original row must still accept the result.
-    const isExact = removed.length === 0 || sum(removed) === limit || [limit, ...removed].every(Number.isInteger);
-    const allowance = this.indices.every((j) => integer[j]) ? forgiven : Math.min(forgiven / 2, ROUNDING * this.size);
-    const upper = limit - sum(removed) + sum(added) + (isExact ? 0 : allowance);
+    const rest = settleUp(limit - sum(removed), Math.abs(limit) + sum(removed.map(Math.abs)));
+    // The smaller row has a smaller tolerance. Whole numbers get back what they lose, but a continuous variable would
+    // use it all up.
+    const isExact = removed.length === 0 || [limit, ...this.values].every(Number.isInteger);
+    const upper = rest + sum(added) + (!isExact && this.indices.every((j) => integer[j]) ? forgiven : 0);
     return sign > 0 ? { ...row, values, upper } : { ...row, values: values.map((a) => -a), lower: -upper };
   }
 
