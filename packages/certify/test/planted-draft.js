@@ -151,10 +151,13 @@ export class Draft {
   /** Gives each row the constant with which the plan meets it exactly in the worst of a few outcomes. */
   withLimits(rows) {
     const sources = sourcesOf(rows, this.sources);
+    // The ends of bounded laws are decimals too, so a row can hold for certain with nothing to spare.
+    const isAtEnds = sources.every(({ cdf, ends }) => !cdf || ends) && this.odds(0.5);
+    const listed = (source) => (isAtEnds && source.ends ? { ...source, draw: () => this.pick(source.ends) } : source);
     const draws = times(this.pick([2, 5, 12]) * Math.ceil(Math.sqrt(rows.length)), () =>
-      drawInto({ ...this.plan }, sources, this.random),
+      drawInto({ ...this.plan }, sources.map(listed), this.random),
     );
-    const isContinuous = sources.some(({ cdf }) => cdf);
+    const isContinuous = !isAtEnds && sources.some(({ cdf }) => cdf);
     return rows.map((terms) => {
       const worst = draws.reduce((a, b) => (evaluate(terms, b) < evaluate(terms, a) ? b : a));
       const fixedAt = ([a, ...names]) => [
@@ -173,8 +176,10 @@ export class Draft {
     const risk = Number(Math.max(0, 1 - least).toFixed(15));
     if (risk > 1e-3) return risk;
     // Rounding is a large share of a smaller risk, and hides the far tail of a law.
-    const isListed = sourcesOf(rows, this.sources).every(({ outcomes, isEndless }) => outcomes && !isEndless);
-    return isListed && risk < 1e-14 ? 0 : 1e-3;
+    const isBounded = sourcesOf(rows, this.sources).every(
+      ({ outcomes, isEndless, ends }) => ends || (outcomes && !isEndless),
+    );
+    return isBounded && risk < 1e-14 ? 0 : 1e-3;
   }
 
   /** Most entries allow exactly the risk that the plan takes. */

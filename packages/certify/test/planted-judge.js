@@ -9,6 +9,9 @@ const CROSSING = 1e-6;
 /** A bound or plan that rests on sampling is then false too seldom to be met with. */
 const CONFIDENCE = 1 - 1e-7;
 
+/** A method that is cut short still gives a bound. */
+const BOUND_SECONDS = 0.05;
+
 const QUICK_METHODS = ["markov", "lp", "quantile", "moment", "mip"];
 /** The quick methods are drawn twice as often. */
 const BOUND_OPTIONS = [
@@ -108,7 +111,7 @@ export async function tryModel({ defineModel, solve, bound }, model) {
   const { faults, best } = judge(model, result, assessPlanted(model));
   for (const method of problem.later ? [] : model.some(BOUND_OPTIONS, BOUND_OPTIONS.length)) {
     try {
-      const bounded = await bound(problem, { ...options, ...method, timeLimit: Math.min(0.1, model.timeLimit) });
+      const bounded = await bound(problem, { ...options, ...method, timeLimit: BOUND_SECONDS });
       faults.push(...judge(model, bounded, best).faults.map((fault) => `${JSON.stringify(method)}: ${fault}`));
       return { faults, status: result.status, method: method.method };
     } catch (error) {

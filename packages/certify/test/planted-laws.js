@@ -13,6 +13,7 @@ export function normalCdf(z) {
 
 const clamp = (p) => Math.min(1, Math.max(0, p));
 const gauss = (random) => Math.sqrt(-2 * Math.log(random())) * Math.cos(2 * Math.PI * random());
+const ends = (centre, below, above) => [centre - below, centre + above].map((end) => Number(end.toFixed(6)));
 const logit = (p) => Math.log(p / (1 - p));
 
 const shifted = (spec, location, scale, cdf, draw) => ({
@@ -26,16 +27,17 @@ const withScale = (distribution, cdf, draw) => (location, scale) =>
 
 export const CONTINUOUS_LAWS = {
   normal: (mean, sd) => shifted({ distribution: "normal", mean, sd }, mean, sd, normalCdf, gauss),
-  uniform: (min, width) =>
-    shifted({ distribution: "uniform", min, max: min + width }, min, width, clamp, (random) => random()),
-  triangular: (mode, half) =>
-    shifted(
-      { distribution: "triangular", min: mode - half, mode, max: mode + half },
-      mode,
-      half,
-      (z) => (z < 0 ? clamp(1 + z) ** 2 / 2 : 1 - clamp(1 - z) ** 2 / 2),
-      (random) => random() - random(),
-    ),
+  uniform: (min, width) => {
+    const [, max] = ends(min, 0, width);
+    const spec = { distribution: "uniform", min, max };
+    return { ...shifted(spec, min, width, clamp, (random) => random()), ends: [min, max] };
+  },
+  triangular: (mode, half) => {
+    const [min, max] = ends(mode, half, half);
+    const cdf = (z) => (z < 0 ? clamp(1 + z) ** 2 / 2 : 1 - clamp(1 - z) ** 2 / 2);
+    const spec = { distribution: "triangular", min, mode, max };
+    return { ...shifted(spec, mode, half, cdf, (random) => random() - random()), ends: [min, max] };
+  },
   logistic: withScale(
     "logistic",
     (z) => 1 / (1 + Math.exp(-z)),
