@@ -19,6 +19,7 @@ export * from "./heap.js";
 export * from "./hull.js";
 export * from "./later.js";
 export * from "./linear.js";
+export * from "./mean-value.js";
 export * from "./method.js";
 export * from "./objective.js";
 export * from "./objective-step.js";

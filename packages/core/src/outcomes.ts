@@ -1,5 +1,5 @@
 import type { Atoms } from "./distribution.js";
-import { allowedShortfall, bigMSize, rowAtPoint } from "./evaluate.js";
+import { RowTotal, rowTotals } from "./evaluate.js";
 import { packMatrix } from "./linear.js";
 import { type ChanceConstraint, componentLocator, type Problem, scenarioCount, type TableSource } from "./problem.js";
 import type { ChanceReport } from "./result.js";
@@ -135,27 +135,25 @@ export function scenarioSlacks(
   const slacks = new Float64Array(count).fill(Infinity);
   const fails = new Uint8Array(count);
   for (const row of constraint.rows) {
-    const { constant, constantSize, slopes, slopeSizes } = rowAtPoint(row, x);
-    const ofBigMs = bigMSize(row.fixed, x);
-    const used = Int32Array.from(slopes.keys()).filter((j) => slopeSizes[j] > 0);
+    const { constant, slopes } = rowTotals(row, x, tolerance);
+    const used = Int32Array.from(slopes.keys()).filter((j) => slopes[j].toleratedSize > 0);
     const columns = Array.from(used, (j) => outcomes.column(row.components[j]));
-    const slack = new Float64Array(count).fill(constant);
+    const slack = new Float64Array(count).fill(constant.value);
     addColumns(
       slack,
       columns,
-      Float64Array.from(used, (j) => slopes[j]),
+      Float64Array.from(used, (j) => slopes[j].value),
     );
     for (let s = 0; s < count; s++) {
       slacks[s] = Math.min(slacks[s], slack[s]);
       if (slack[s] >= 0 || fails[s]) continue;
-      const sizeOf = (factors: Float64Array, rest: number) =>
-        columns.reduce(
-          (sum, { values, first, stride }, e) => sum + Math.abs(factors[used[e]] * values[first + s * stride]),
-          rest,
-        );
-      const ofConstants = ofBigMs && sizeOf(row.offsets, Math.abs(row.fixed.constant));
-      if (!(-slack[s] <= allowedShortfall(sizeOf(slopeSizes, constantSize), ofBigMs, ofConstants, tolerance)))
-        fails[s] = 1;
+      const total = new RowTotal(tolerance);
+      total.addMultiple(1, constant);
+      for (let e = 0; e < columns.length; e++) {
+        const { values, first, stride } = columns[e];
+        total.addMultiple(values[first + s * stride], slopes[used[e]]);
+      }
+      if (!(-slack[s] <= total.allowance)) fails[s] = 1;
     }
   }
   return { slacks, fails };

@@ -8,6 +8,7 @@ import {
   type RowAtPoint,
   riskAllowance,
   rowAtPoint,
+  SPREAD_TOLERANCE,
 } from "@chancebound/core/internal";
 import { sumLaw } from "./choose.js";
 import { inTime } from "./deadline.js";
@@ -16,6 +17,7 @@ import { sumMoments } from "./merge.js";
 import { correlations, fitNormals } from "./normals/fit.js";
 import { independentGroups, isActive, type Part, rowParts, type Sources, type Summand, summandOf } from "./parts.js";
 import { MANY_ROWS } from "./screen.js";
+import { typicalMoments } from "./spread.js";
 import { type Accuracy, type Bracket, exactly } from "./sum-law.js";
 import { walkRisk } from "./walk/grid.js";
 import { levelsOf, walkOf } from "./walk/walk.js";
@@ -115,7 +117,7 @@ function narrowForNormals(group: readonly Failure[], risks: readonly Risk[], kno
 function riskAsWalk(group: readonly Failure[], accuracy: Accuracy): Risk | undefined {
   const walk = walkOf(group.map(({ at, parts }) => ({ parts, summands: parts.map((part) => summandOf(part, at)) })));
   // Where a row is on the edge its random terms are as large as its constant, and are forgiven as much.
-  const margins = group.map(({ at, threshold }) => at.tolerance * Math.abs(at.constant) - threshold);
+  const margins = group.map(({ at, threshold }) => at.tolerance * at.constantSize - threshold);
   const found =
     walk &&
     walk.limits[0].step < walk.steps.length - 1 &&
@@ -170,6 +172,21 @@ function overlapRisk(group: readonly Failure[], risks: readonly Risk[]): Risk {
   return narrowForNormals(group, risks, { low, estimate, high, computed: false });
 }
 
+/**
+ * A row with a density has no ties to forgive, and a tolerance would only be counted into its probability. It keeps
+ * what a solver needs to land on a quantile.
+ */
+function withoutTies(failure: Failure): Failure {
+  const { at, parts, summands } = failure;
+  const spreadOf = ({ law, slope }: Summand) => (law.continuous && Math.abs(slope) * typicalMoments(law).sd) || 0;
+  const spread = summands.reduce((most, summand) => Math.max(most, spreadOf(summand)), 0);
+  const forgiven = at.tolerance * at.constantSize;
+  if (at.tolerance !== ROW_TOLERANCE || !(spread > forgiven)) return failure;
+  const kept = Math.min(forgiven, SPREAD_TOLERANCE * spread + Number.EPSILON * Math.abs(at.constant));
+  const exact = parts.map((part) => summandOf(part, at));
+  return { at: { ...at, tolerance: 0 }, parts, summands: exact, threshold: -at.constant - kept };
+}
+
 /** The probability that at least one of the rows fails. `accuracy.risk` is the level that it will be held against. */
 export function riskOfRows(
   problem: Sources,
@@ -186,7 +203,7 @@ export function riskOfRows(
     if (summands.length === 0 || !Number.isFinite(at.slopes.reduce((sum, slope) => sum + slope, threshold))) {
       return { ...exactly(1), computed: true };
     }
-    failures.push({ at, parts, summands, threshold });
+    failures.push(withoutTies({ at, parts, summands, threshold }));
   }
   const groups = independentGroups(failures, ({ parts }) => parts);
   return merge(
@@ -202,6 +219,6 @@ export function riskAt(
   x: Float64Array,
   { points = 2 ** 15, tolerance = ROW_TOLERANCE, clock }: RiskOptions = {},
 ): Risk {
-  const atPoint = rows.map((row) => ({ ...rowAtPoint(row, x), tolerance }));
+  const atPoint = rows.map((row) => ({ ...rowAtPoint(row, x, tolerance), tolerance }));
   return riskOfRows(problem, atPoint, { risk, points, clock });
 }

@@ -12,6 +12,7 @@ import {
   NONE,
   type Problem,
   ROW_TOLERANCE,
+  RowTotal,
   requiredProbability,
   riskAllowance,
   SOLVE_MARGIN,
@@ -82,12 +83,12 @@ class Rechecker {
       );
       const noise = SUM_MARGIN * largestMagnitude(y);
       const holds = (row: LaterRow) => {
-        const [value, size, weight] = this.evaluate(row, point, scenario);
-        return (row.equality ? Math.abs(value) : -value) <= tolerance * size + noise * weight;
+        const [{ value, allowance }, weight] = this.evaluate(row, point, scenario);
+        return (row.equality ? Math.abs(value) : -value) <= allowance + noise * weight;
       };
       if (!later.constraints.every(holds) || !later.chance.every(({ rows }, e) => dropped[e] || rows.every(holds)))
         continue;
-      const [cost, size] = this.evaluate(later.cost, point, scenario);
+      const [{ value: cost, toleratedSize: size }] = this.evaluate(later.cost, point, scenario);
       return { point, size, cost: status === "unbounded" ? -Infinity : senseSign(this.stage.problem) * cost };
     }
     return undefined;
@@ -121,18 +122,18 @@ class Rechecker {
     this.lp.dispose();
   }
 
-  /** The row's value, the summed magnitude of its terms, and its largest coefficient of a later variable. */
-  private evaluate(row: LaterRow, point: Float64Array, scenario: number): [number, number, number] {
+  /** The row's terms added up, and its largest coefficient of a later variable. */
+  private evaluate(row: LaterRow, point: Float64Array, scenario: number): [RowTotal, number] {
     const outcome = this.outcome(scenario);
-    let [value, size, weight] = [0, 0, 0];
+    const total = new RowTotal(this.tolerance);
+    let weight = 0;
     visitTerms(row, (given, j, component) => {
       const coefficient = component === NONE ? given : given * outcome(component);
-      const term = j === NONE ? coefficient : coefficient * point[j];
-      value += term;
-      size += Math.abs(term);
+      if (j === NONE) total.addConstant(coefficient);
+      else total.addTerm(coefficient, point[j]);
       if (j >= this.x.length) weight = Math.max(weight, Math.abs(coefficient));
     });
-    return [value, size, weight];
+    return [total, weight];
   }
 }
 

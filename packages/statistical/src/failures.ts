@@ -67,7 +67,7 @@ export function failureCounter(problem: Problem, { x, tolerance, samples, unitSi
   const rowCount = problem.chance.reduce((sum, { rows }) => sum + rows.length, 0);
   const block = new Float64Array(Math.min(LONGEST_BLOCK, 4 * Math.ceil(MOST_SLACKS / rowCount / 4)));
   const groups = problem.chance.map(({ rows }) =>
-    rows.map((row) => ({ row, at: rowAtPoint(row, x), slacks: new Float64Array(block.length) })),
+    rows.map((row) => ({ row, at: rowAtPoint(row, x, tolerance), slacks: new Float64Array(block.length) })),
   );
   const rows = groups.flat();
   const { components, draw } = createSampler(

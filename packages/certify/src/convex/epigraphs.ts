@@ -13,7 +13,7 @@ import {
   type MaximumTerm,
   type Problem,
   ProgramBuilder,
-  type Reformulation,
+  type Rewrite,
   termValue,
   UNDERRATED,
   whyNotTable,
@@ -292,11 +292,8 @@ function usedColumns({ objective, constraints, chance }: Problem): Uint8Array {
 }
 
 /** Writes out terms that have finitely many pieces, if the model has no others. */
-export const exactEpigraphs: Reformulation = {
-  name: "epigraphs",
-  rewrite(problem) {
-    if (problem.target || !problem.convex) return undefined;
-    const { isExact, skeleton, toOriginal, lift } = new Epigraphs(problem);
-    return isExact ? { model: skeleton, relation: "equivalent", toOriginal, fromOriginal: lift } : undefined;
-  },
-};
+export function exactEpigraphs(problem: Problem): Rewrite | undefined {
+  if (problem.target || !problem.convex) return undefined;
+  const { isExact, skeleton, toOriginal, lift } = new Epigraphs(problem);
+  return isExact ? { model: skeleton, relation: "equivalent", toOriginal, fromOriginal: lift } : undefined;
+}

@@ -1,15 +1,19 @@
-import { deterministicPart, hasIntegers, isLinear, type Reformulation, samePoint } from "@chancebound/core/internal";
+import {
+  deterministicPart,
+  hasIntegers,
+  isLinear,
+  type Problem,
+  type Rewrite,
+  samePoint,
+} from "@chancebound/core/internal";
 import { tightenBigMs } from "@chancebound/solver/internal";
 
 /** Shrinks a user's M, as in x ≤ M y, to what the rest of the model lets the row reach. */
-export const bigMTightening: Reformulation = {
-  name: "big-M tightening",
-  rewrite(problem) {
-    if (!isLinear(problem) || !hasIntegers(problem.variables)) return undefined;
-    const program = deterministicPart(problem);
-    const { rows } = tightenBigMs(program);
-    if (rows === program.rows) return undefined;
-    const model = { ...problem, constraints: { ...rows, names: problem.constraints.names } };
-    return { model, relation: "equivalent", toOriginal: samePoint, fromOriginal: samePoint };
-  },
-};
+export function bigMTightening(problem: Problem): Rewrite | undefined {
+  if (!isLinear(problem) || !hasIntegers(problem.variables)) return undefined;
+  const program = deterministicPart(problem);
+  const { rows } = tightenBigMs(program);
+  if (rows === program.rows) return undefined;
+  const model = { ...problem, constraints: { ...rows, names: problem.constraints.names } };
+  return { model, relation: "equivalent", toOriginal: samePoint, fromOriginal: samePoint };
+}

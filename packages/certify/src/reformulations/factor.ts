@@ -1,4 +1,4 @@
-import { isLinear, listOutcomes, type Problem, type Reformulation, samePoint } from "@chancebound/core/internal";
+import { isLinear, listOutcomes, type Problem, type Rewrite, samePoint } from "@chancebound/core/internal";
 import { factorRows, varyingTerms, whyNotLevels } from "@chancebound/scenarios/internal";
 
 /** Up to this many rows, the methods that write every scenario out do better. */
@@ -21,14 +21,11 @@ export function hasManyLevelRows(problem: Problem): boolean {
 }
 
 /** Merges a row's random terms into a few where it can, for the methods on level surfaces. */
-export const factoring: Reformulation = {
-  name: "factoring",
-  rewrite(problem) {
-    if (!isLinear(problem)) return undefined;
-    const rows = problem.chance.flatMap((constraint) => constraint.rows);
-    const isWorthIt = rows.length > FEW_ROWS && rows.some(({ multipliers }) => multipliers.indices.length > 0);
-    const model = isWorthIt && problem.sources.some(({ kind }) => kind === "table") && factorRows(problem);
-    if (!model || !hasManyLevelRows(model)) return undefined;
-    return { model, relation: "equivalent", toOriginal: samePoint, fromOriginal: samePoint };
-  },
-};
+export function factoring(problem: Problem): Rewrite | undefined {
+  if (!isLinear(problem)) return undefined;
+  const rows = problem.chance.flatMap((constraint) => constraint.rows);
+  const isWorthIt = rows.length > FEW_ROWS && rows.some(({ multipliers }) => multipliers.indices.length > 0);
+  const model = isWorthIt && problem.sources.some(({ kind }) => kind === "table") && factorRows(problem);
+  if (!model || !hasManyLevelRows(model)) return undefined;
+  return { model, relation: "equivalent", toOriginal: samePoint, fromOriginal: samePoint };
+}

@@ -13,7 +13,7 @@ const OPENING_EFFORT = 0.5;
 
 /** The problem after the reformulations that leave its points as they are. */
 export function simplified(problem: Problem): Problem {
-  return [bigMTightening, factoring].reduce((model, one) => one.rewrite(model)?.model ?? model, problem);
+  return [bigMTightening, factoring].reduce((model, one) => one(model)?.model ?? model, problem);
 }
 
 /**

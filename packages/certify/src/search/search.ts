@@ -1,16 +1,20 @@
-import { type Reformulation, type Rewrite, searchThrough } from "@chancebound/core/internal";
+import { type Clock, type Problem, type Rewrite, searchThrough } from "@chancebound/core/internal";
 import { exactEpigraphs } from "../convex/epigraphs.js";
 import { planFor } from "../plan.js";
 import { bigMTightening } from "../reformulations/big-m.js";
 import { factoring } from "../reformulations/factor.js";
+import { movedOrigin } from "../reformulations/origin.js";
 import { Bracket } from "./bracket.js";
 import { type Finding, report, solutionFinding } from "./findings.js";
 import type { Job } from "./job.js";
 import { openSearch, runMethods } from "./run-methods.js";
 import { runJobs, type Session } from "./scheduler.js";
 
+/** Turns some problems into others that the methods solve better. Undefined if it does not apply. */
+type Reformulation = (problem: Problem, clock: Clock) => Rewrite | undefined | Promise<Rewrite | undefined>;
+
 /** Tried in this order. Each sees the problem as those before it have left it. */
-const REFORMULATIONS: readonly Reformulation[] = [exactEpigraphs, bigMTightening, factoring];
+const REFORMULATIONS: readonly Reformulation[] = [exactEpigraphs, movedOrigin, bigMTightening, factoring];
 
 /** Runs the plan for a problem that needs no more rewriting. */
 async function followPlan(session: Session): Promise<Bracket> {
@@ -54,9 +58,9 @@ async function searchRewritten(
 }
 
 /** Applies the reformulations that fit, and then the built-in methods. */
-export function searchProblem(session: Session, reformulations = REFORMULATIONS): Promise<Bracket> {
+export async function searchProblem(session: Session, reformulations = REFORMULATIONS): Promise<Bracket> {
   for (const [position, reformulation] of reformulations.entries()) {
-    const rewrite = reformulation.rewrite(session.problem);
+    const rewrite = await reformulation(session.problem, session.clock);
     if (rewrite)
       return searchRewritten(rewrite, session, (inner) => searchProblem(inner, reformulations.slice(position + 1)));
   }

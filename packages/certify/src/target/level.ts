@@ -1,39 +1,28 @@
 import {
   type ChanceRow,
-  type ComponentPlace,
-  componentLocator,
-  componentMean,
   deterministicPart,
-  lengthOf,
   listOutcomes,
+  MeanValues,
   type Problem,
   ProgramBuilder,
   REFUTING_MARGIN,
   riskAllowance,
   rowAtPoint,
-  scenarioCount,
   type Target,
   whyNotTable,
   withProgram,
 } from "@chancebound/core/internal";
-import { combine, typicalMoments, variableAffine } from "@chancebound/probability/internal";
+import { combine, variableAffine } from "@chancebound/probability/internal";
 import { withoutTerms } from "../convex/epigraphs.js";
 
 /** The margin is sought within this range, in units of each row's spread. */
 const MARGIN = { min: -1, max: 10 };
 
-function componentSpread({ source, index }: ComponentPlace): number {
-  if (source.kind === "laws") return typicalMoments(source.laws[index]).sd || 1;
-  const [mean, count] = [componentMean({ source, index }), scenarioCount(source)];
-  const column = Float64Array.from({ length: count }, (_, s) => source.values[s * source.width + index] - mean);
-  return lengthOf(column) / Math.sqrt(count);
-}
-
 /** The question whether some plan meets the objective's rows with a given probability, as an ordinary problem. */
 export class LevelProblems {
   /** The problem without that objective. */
   readonly rest: Problem;
-  private readonly spreads = new Map<number, number>();
+  private readonly means: MeanValues;
   /** A continuous margin would keep the methods for whole numbers from applying. */
   private readonly hasMargin: boolean;
   readonly isOnTable: boolean;
@@ -44,6 +33,7 @@ export class LevelProblems {
   ) {
     const { target: _, ...rest } = problem;
     this.rest = rest;
+    this.means = new MeanValues(problem);
     this.hasMargin = problem.variables.integer.includes(0);
     this.isOnTable = whyNotTable(problem, { ...target, risk: 0 }) === undefined;
   }
@@ -92,13 +82,7 @@ export class LevelProblems {
 
   /** Roughly the row's standard deviation, at x or else where each multiplier's variables are 1. */
   private spreadOf(row: ChanceRow, x: Float64Array = this.problem.variables.lower.map(() => 1)): number {
-    const { spreads } = this;
-    const locate = componentLocator(this.problem);
-    for (const one of row.components) if (!spreads.has(one)) spreads.set(one, componentSpread(locate(one)));
     const { slopes } = rowAtPoint(row, x);
-    const spread = lengthOf(slopes.map((slope, j) => slope * (spreads.get(row.components[j]) ?? 0)));
-    return (
-      spread || (slopes.length > 0 ? lengthOf(Float64Array.from(row.components, (one) => spreads.get(one) ?? 0)) : 0)
-    );
+    return this.means.spread(row, slopes) || this.means.spread(row, slopes.fill(1)) || Number(slopes.length > 0);
   }
 }

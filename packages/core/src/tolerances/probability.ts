@@ -9,6 +9,8 @@ export const PROPORTIONAL = 1e-13;
 /** A probability that ties with a level, as 1 − 0.8 does with 0.2, meets it. Half of what `riskAllowance` forgives. */
 export const PROBABILITY_TIE = 5e-12;
 
+/** A row with a density has no ties to forgive, so its tolerance is at most this share of its spread. */
+export const SPREAD_TOLERANCE = 1e-7;
 /** Absolute. The tail that an exact sum leaves out of an endless law, far below any risk that can be asked for. */
 export const UNLISTED_TAIL = 1e-30;
 

@@ -7,6 +7,9 @@ import type { ConvexSearch } from "./search.js";
 import { measure, tangent } from "./tangent.js";
 import { convexUnits } from "./units.js";
 
+/** In lengths of a ray. A square that is faint beside the costs bends only far out, and here it still fits a double. */
+const FARTHEST = 1e150;
+
 function climbs(cut: LinearRow, ray: Float64Array): boolean {
   const parts = Float64Array.from(cut.values, (a, e) => a * ray[cut.indices[e]]);
   return sparseDot(cut, ray) > 10 * SUM_MARGIN * largestMagnitude(parts);
@@ -20,7 +23,7 @@ export function blockingTouch(
   units: Float64Array,
 ): Float64Array | undefined {
   const length = largestMagnitude(units.map((unit, j) => ray[j] / Math.max(unit, Math.abs(x[j]))));
-  for (let distance = 1; distance < 1e19; distance *= distance < 1e3 ? 4 : 1e3) {
+  for (let distance = 1; distance < FARTHEST; distance *= distance < 1e3 ? 4 : 1e3) {
     const far = x.map((value, j) => value + (distance / length) * ray[j]);
     const { value, touch } = measure(constraint, far, inside);
     if (touch && value > 0 && climbs(tangent(program, constraint, touch), ray)) return touch;

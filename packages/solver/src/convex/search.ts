@@ -1,4 +1,12 @@
-import { CONVEX_TOLERANCE, CUTTING_GAP, dot, matrixRow, ROW_TOLERANCE, SUM_MARGIN } from "@chancebound/core/internal";
+import {
+  CONVEX_TOLERANCE,
+  CUTTING_GAP,
+  dot,
+  ROW_TOLERANCE,
+  rowExcess,
+  SUM_MARGIN,
+  unpackRows,
+} from "@chancebound/core/internal";
 import type { Prepared } from "./prepare.js";
 import type { ConvexOptions, ConvexOutcome, ConvexProgram } from "./program.js";
 import { type Measure, measure } from "./tangent.js";
@@ -61,11 +69,6 @@ export class ConvexSearch {
     const tolerance = this.settings.feasible ? ROW_TOLERANCE / 2 : CONVEX_TOLERANCE;
     if (!x.every((value, j) => value >= lower[j] && value <= upper[j] && (!integer[j] || Number.isInteger(value))))
       return false;
-    return rows.lower.every((below, i) => {
-      const { indices, values } = matrixRow(rows, i);
-      const activity = values.reduce((sum, a, e) => sum + a * x[indices[e]], 0);
-      const size = values.reduce((sum, a, e) => sum + Math.abs(a * x[indices[e]]), Math.abs(activity));
-      return Math.max(below - activity, activity - rows.upper[i]) <= tolerance * size;
-    });
+    return unpackRows(rows).every((row) => rowExcess(row, x, tolerance) === 0);
   }
 }

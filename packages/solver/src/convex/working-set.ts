@@ -1,4 +1,5 @@
 import { type Clock, type LinearRow, unpackRows } from "@chancebound/core/internal";
+import { largestMagnitude, NO_BOUND } from "../linear/scaling.js";
 import { entryCount, isDense } from "./forms.js";
 import { interiorPoint, type Proposal } from "./interior/method.js";
 import { type Prepared, restrict } from "./prepare.js";
@@ -59,7 +60,8 @@ export async function propose(program: Prepared, tolerance: number, clock: Clock
     if (kept.length === 0) return undefined;
     const sizes = Float64Array.from(kept, (j) => units[j] * START_SIZES[attempt]);
     const proposal = await interiorPoint(restrict(program, kept, held), sizes, tolerance, clock);
-    if (!proposal) return lead;
+    // On an unbounded program the iterate runs off, and a point or a tangent out there is past what an LP can hold.
+    if (!proposal || (!proposal.converged && largestMagnitude(proposal.points[0]) > NO_BOUND)) return lead;
     const points = proposal.points.map((point) => {
       const whole = held.slice();
       for (let place = 0; place < kept.length; place++) whole[kept[place]] = point[place];
