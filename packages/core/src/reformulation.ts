@@ -14,13 +14,6 @@ export interface Rewrite<Model = Problem> {
   readonly fromOriginal?: (x: Float64Array) => Float64Array;
 }
 
-/** A way to turn some problems into others that the methods solve better. */
-export interface Reformulation<Model = Problem> {
-  readonly name: string;
-  /** Undefined if it does not apply. */
-  rewrite(problem: Problem): Rewrite<Model> | undefined;
-}
-
 export const samePoint = (x: Float64Array): Float64Array => x;
 
 /**

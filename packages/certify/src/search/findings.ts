@@ -79,8 +79,11 @@ export function solutionFinding(
   if (!(value < toBeat) || !recheck(problem, x, evidence)) return undefined;
   const { coefficients } = problem.objective;
   const noise = 0.999 * LEAST_GAP * Math.min(1, (largestMagnitude(coefficients) || 1) * (largestMagnitude(x) || 1));
-  const terms = x.reduce((sum, entry, j) => sum + Math.abs(coefficients[j] * entry), 0);
-  const crossing = noise + CROSSING * Math.max(Math.abs(value), terms / 100);
+  const laterCost = Math.abs(evidence?.later?.cost ?? 0);
+  const terms = x.reduce((sum, entry, j) => sum + Math.abs(coefficients[j] * entry), laterCost);
+  // At a plan that is 0 but for the solver's tolerance, its own terms say nothing of the rounding.
+  const least = 0.999 * LEAST_GAP * Math.min(1, largestMagnitude(coefficients) || 1);
+  const crossing = least + CROSSING * Math.max(Math.abs(value), terms / 100, laterCost);
   return { kind: "solution", method, value, x, noise, crossing, evidence };
 }
 

@@ -1,12 +1,10 @@
 import {
-  allowedShortfall,
   type Box,
-  bigMSize,
   type LinearProgram,
   type LinearRow,
   MIP_RANGE,
   packRows,
-  ROW_TOLERANCE,
+  RowTotal,
   SUM_MARGIN,
   settleUp,
   unpackRows,
@@ -41,8 +39,9 @@ export class WorstCorner {
     this.corner = values.map((a, e) => (a === 0 ? 0 : this.sideOf(box, e)));
     this.terms = values.map((a, e) => a * this.corner[e]);
     this.size = sum(this.terms.map(Math.abs)) + Math.abs(limit);
-    const ofBigMs = bigMSize({ indices: this.indices.map((_, e) => e), values }, this.corner);
-    this.forgiven = allowedShortfall(this.size, ofBigMs, Math.abs(limit), ROW_TOLERANCE);
+    const total = new RowTotal().addConstant(limit);
+    for (const [e, a] of values.entries()) total.addTerm(a, this.corner[e]);
+    this.forgiven = total.allowance;
     const excess = sum(this.terms) - limit;
     // Where even the worst point meets the row, its excess is rounding, and must not become a coefficient.
     this.reach = excess === Infinity || excess > this.forgiven ? excess + SUM_MARGIN * this.size : 0;
