@@ -45,7 +45,12 @@ describe.each([100, 1705978956, 1705978956000])("with times counted from %i", (o
   });
 
   test("an ordinary row that is one unit short is broken", async () => {
-    const problem = createProblem({ objective: [0, 1], constraints: [{ coefficients: [-1, 1], lower: 10 }] });
+    const problem = createProblem({
+      objective: [0, 1],
+      constraints: [{ coefficients: [-1, 1], lower: 10 }],
+      sources: [],
+      chance: [],
+    });
     const verdictAt = async (length) =>
       (await check(problem, Float64Array.of(origin, origin + length), { timeLimit: 0 })).verdict;
     expect([await verdictAt(9), await verdictAt(10)]).toEqual(["infeasible", "feasible"]);

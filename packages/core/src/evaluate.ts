@@ -2,7 +2,7 @@ import { completePoint, variableSizes } from "./definitions.js";
 import { type Affine, type LinearRow, matrixRow } from "./linear.js";
 import type { ChanceRow, Problem } from "./problem.js";
 import type { Violation } from "./result.js";
-import { CONSTANT_ROUNDING, LARGE_VALUE, LEAST_BIG_M, ROW_TOLERANCE } from "./tolerances/linear.js";
+import { CONSTANT_ROUNDING, LARGE_VALUE, LARGE_VALUE_SHARE, LEAST_BIG_M, ROW_TOLERANCE } from "./tolerances/linear.js";
 import { variableNames } from "./values.js";
 
 /** A chance row at a fixed x: g = constant + slopes · ξ[components]. The tolerance is a share of the sizes. */
@@ -37,7 +37,7 @@ export class RowTotal {
     // In x ≤ M (1 − y) at y = 1, M cancels exactly.
     else if (value !== 1 || Math.abs(coefficient) < LEAST_BIG_M) {
       const isExact = Number.isInteger(value) && magnitude === Math.abs(value);
-      const counted = Math.min(magnitude, Math.max(LARGE_VALUE, isExact ? 0 : magnitude / LARGE_VALUE));
+      const counted = Math.min(magnitude, Math.max(LARGE_VALUE, isExact ? 0 : LARGE_VALUE_SHARE * magnitude));
       this.variableSize += Math.abs(coefficient) * counted;
     }
   }

@@ -14,13 +14,15 @@ export const SOLVE_MARGIN = 1e-11;
 
 // What a solution is held to.
 
-/** A row holds when it would if each variable moved by this share of its value. `toleratedSize` has the details. */
+/** A row holds when it would if each variable moved by this share of its value. `RowTotal` has the details. */
 export const ROW_TOLERANCE = 1e-9;
 /**
- * A value counts towards that tolerance up to this size, and a continuous one beyond it only by its inverse as a share.
- * A time in Unix seconds is large by its origin alone, and must not be forgiven whole seconds for that.
+ * A value counts towards that tolerance up to this size. A time in Unix seconds is large by its origin alone, and must not
+ * be forgiven whole seconds for that.
  */
-export const LARGE_VALUE = 1e3;
+export const LARGE_VALUE = 1e6;
+/** A larger value that is not whole still counts by this share of itself, for the digits that a linear solve loses. */
+export const LARGE_VALUE_SHARE = 1e-3;
 /** Constants are exact, so they are forgiven only what their sum loses to rounding. */
 export const CONSTANT_ROUNDING = 4 * Number.EPSILON;
 /** From here on a binary's coefficient counts as a big-M, which must not widen that tolerance. */
