@@ -69,6 +69,16 @@ const optima = {
       chance: { pays: { require: "0.7 * price * x >= 2.1 * x", probability: 0.6 } },
     },
   ],
+  // All of both holds with the probability 0.9³ · exp(−0.1), which is 0.66.
+  "a law whose best outcome just breaks even": [
+    8,
+    {
+      variables: { n: upTo(5), m: upTo(3) },
+      random: { sold: { distribution: "binomial", trials: 3, p: 0.9 }, lost: { distribution: "poisson", mean: 0.1 } },
+      maximize: "n + m",
+      chance: { pays: { require: "0.7 * sold * n - lost * m >= 2.1 n", probability: 0.6 } },
+    },
+  ],
   "a big-M in a chance row": [
     -1010,
     {

@@ -23,12 +23,14 @@ export function settle(sum: number, size: number): number {
   return onPaper(sum, size) ?? sum;
 }
 
-/** The same for a coefficient. It may have come through a chain of definitions, each of which rounded it. */
+export const settledSum = (a: number, b: number): number => settle(a + b, Math.abs(a) + Math.abs(b));
+
+/** `settle` for a coefficient. It may have come through a chain of definitions, each of which rounded it. */
 export function settleCoefficient(sum: number, size: number): number {
   return Math.abs(sum) <= SUM_MARGIN * size && !Number.isInteger(sum) ? 0 : settle(sum, size);
 }
 
-/** The same for the constant of a row "… ≥ 0", which is rounded up if it is no short decimal. */
+/** `settle` for the constant of a row "… ≥ 0", which is rounded up if it is no short decimal. */
 export function settleUp(sum: number, size: number): number {
   return onPaper(sum, size) ?? sum + LAST_DIGITS * size;
 }

@@ -1,4 +1,4 @@
-import { columnRange, type Interval, matrixRow } from "@chancebound/core/internal";
+import { columnRange, type Interval, matrixRow, settledSum } from "@chancebound/core/internal";
 import type { LawRow } from "./row.js";
 
 /** Which ways of moving a variable can turn an outcome in which a constraint holds into one in which it fails. */
@@ -17,7 +17,7 @@ export function gainsOf({ row, parts }: LawRow): Map<number, Interval> {
     factor.indices.forEach((j, e) => {
       const { min, max } = gains.get(j) ?? { min: 0, max: 0 };
       const ends = [range.min, range.max].map((end) => factor.values[e] * end || 0);
-      gains.set(j, { min: min + Math.min(...ends), max: max + Math.max(...ends) });
+      gains.set(j, { min: settledSum(min, Math.min(...ends)), max: settledSum(max, Math.max(...ends)) });
     });
   };
   for (const part of parts) {

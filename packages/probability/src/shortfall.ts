@@ -7,8 +7,10 @@ import {
   leastOverBox,
   matrixRow,
   rowAtPoint,
+  settledSum,
 } from "@chancebound/core/internal";
 import { loadSolver, openRegion } from "@chancebound/solver/internal";
+import { constantAffine, plus, rowAtOutcome } from "./affine.js";
 
 const WITNESS_ROUNDS = 4;
 
@@ -34,7 +36,7 @@ export async function openFloors(program: LinearProgram, clock: Clock): Promise<
       const byIntervals = leastOverBox(form, program);
       const byLp = region && form.indices.length > 0 && !clock.expired() ? region.least(form) : -Infinity;
       // Where S is empty any floor will do, and a finite one keeps the arithmetic plain.
-      return Math.max(byIntervals, byLp === Infinity ? 0 : byLp) + form.constant;
+      return settledSum(Math.max(byIntervals, byLp === Infinity ? 0 : byLp), form.constant);
     },
     dispose: () => region?.dispose(),
   };
@@ -54,23 +56,6 @@ export function multiplierRanges({ multipliers, offsets }: ChanceRow, floors: Fl
       max: -floors.least({ indices, values: values.map((value) => -value), constant: -constant }),
     };
   });
-}
-
-/** g₀ + Σ weights[j]·gⱼ + shift. */
-function combination({ fixed, multipliers, offsets }: ChanceRow, weights: ArrayLike<number>, shift = 0): Affine {
-  const { starts, indices, values } = multipliers;
-  const all = new Int32Array(fixed.indices.length + indices.length);
-  all.set(indices);
-  all.set(fixed.indices, indices.length);
-  const named = all.sort().filter((variable, e) => variable !== all[e - 1]);
-  const sums = new Float64Array(1 + (named.at(-1) ?? 0));
-  for (let e = 0; e < fixed.indices.length; e++) sums[fixed.indices[e]] = fixed.values[e];
-  let constant = fixed.constant + shift;
-  for (let j = 0; j < offsets.length; j++) {
-    constant += weights[j] * offsets[j];
-    for (let e = starts[j]; e < starts[j + 1]; e++) sums[indices[e]] += weights[j] * values[e];
-  }
-  return { indices: named, values: new Float64Array(named.length).map((_, e) => sums[named[e]]), constant };
 }
 
 /** A line under min(a·u, b·u) for u in the range. That function is concave, so its chord is the best such line. */
@@ -95,7 +80,7 @@ export function underEstimate(row: ChanceRow, supports: readonly Interval[], ran
     slopes[j] = slope;
     shift += intercept;
   }
-  return combination(row, slopes, shift);
+  return plus(rowAtOutcome(row, slopes), shift, constantAffine(1));
 }
 
 /** A shortfall that some x in S and some ξ in the supports truly reach, found by improving each in turn. */
@@ -111,7 +96,7 @@ export async function reachedShortfall(
   for (const side of ["min", "max"] as const) {
     let outcome = worstFor(ranges.map((range) => range[side] || range.min + range.max));
     for (let round = 0; round < WITNESS_ROUNDS; round++) {
-      const form = combination(row, outcome);
+      const form = rowAtOutcome(row, outcome);
       const { status, x } = (await loadSolver()).solve({ ...program, ...asCost(form, program.cost.length) }, { clock });
       if (status === "unbounded") return Infinity;
       if (!x) break;

@@ -5,7 +5,7 @@ import {
   firstPassing,
   PROBABILITY_TIE,
   riskAllowance,
-  settle,
+  settledSum,
   UNLISTED_TAIL,
 } from "@chancebound/core/internal";
 import { discrete } from "@chancebound/distributions";
@@ -55,9 +55,6 @@ type Term = Summand & { readonly law: Invertible };
 
 export const exactly = (value: number): Bracket => ({ low: value, estimate: value, high: value });
 
-const plusMultiple = (shift: number, slope: number, value: number) =>
-  settle(shift + slope * value, Math.abs(shift) + Math.abs(slope * value));
-
 /** The law of shift + slope · ξ. */
 function oneTerm(law: Invertible, slope: number, shift = 0): SumLaw {
   const edge = (risk: number) => {
@@ -70,7 +67,7 @@ function oneTerm(law: Invertible, slope: number, shift = 0): SumLaw {
     atoms(tail) {
       const atoms = atomsInBulk(law, tail);
       if (!atoms) return undefined;
-      const values = atoms.values.map((value) => plusMultiple(shift, slope, value));
+      const values = atoms.values.map((value) => settledSum(shift, slope * value));
       return slope > 0
         ? { values, weights: atoms.weights }
         : { values: values.reverse(), weights: atoms.weights.toReversed() };
@@ -80,7 +77,7 @@ function oneTerm(law: Invertible, slope: number, shift = 0): SumLaw {
       return exactly(slope > 0 ? massBelow(law, value) : law.survival(value));
     },
     quantile(risk) {
-      const value = plusMultiple(shift, slope, edge(risk));
+      const value = settledSum(shift, slope * edge(risk));
       // A density with a gap has a whole interval of quantiles.
       const mayHaveGap = law.continuous && !law.logConcave && law.mode === undefined;
       return {
@@ -102,7 +99,7 @@ function listed(summands: readonly Term[], mostPairs: number): Invertible | unde
     const next = new Map<number, number>();
     for (const [sum, weight] of sums) {
       atoms.values.forEach((value, k) => {
-        const outcome = plusMultiple(sum, slope, value);
+        const outcome = settledSum(sum, slope * value);
         next.set(outcome, (next.get(outcome) ?? 0) + weight * atoms.weights[k]);
       });
     }
