@@ -4,9 +4,6 @@ import { drawInto, evaluate, holdingProbability, sourcesOf, sum } from "./plante
 /** Sums and products of short decimals are short decimals, so rounding restores what they are on paper. */
 export const onPaper = (value) => Number(value.toFixed(6)) + 0;
 
-/** All that the planted plan may miss a row by: the last digits of a double. */
-export const PLANTED_TOLERANCE = 1e-15;
-
 export const BINARY = { min: 0, max: 1, integer: true };
 
 export const negated = (terms) => terms.map(([coefficient, ...names]) => [-coefficient, ...names]);
@@ -172,7 +169,7 @@ export class Draft {
 
   /** The risk that the plan takes with these rows. */
   riskOf(rows) {
-    const [least] = holdingProbability(rows, this.sources, this.plan, PLANTED_TOLERANCE);
+    const [least] = holdingProbability(rows, this.sources, this.plan, 0);
     const risk = Number(Math.max(0, 1 - least).toFixed(15));
     if (risk > 1e-3) return risk;
     // Rounding is a large share of a smaller risk, and hides the far tail of a law.

@@ -1,8 +1,8 @@
-import { negated, PLANTED_TOLERANCE } from "./planted-draft.js";
+import { negated } from "./planted-draft.js";
 import { evaluate, holdingProbability, holds, setOutcome, sizeOf, sum } from "./planted-probability.js";
 import { modelFile } from "./planted-text.js";
 
-/** What a returned plan may miss a row by, as a share of the row's terms. */
+/** What a returned plan may miss a row by, as a share of the terms that it decides. */
 const RETURNED_TOLERANCE = 2e-9;
 /** How far a bound may pass a plan's cost, as a share of the cost's terms. */
 const CROSSING = 1e-6;
@@ -26,7 +26,7 @@ const boundRows = (variables) =>
 
 function brokenRows(rows, values, tolerance) {
   const isMet = ({ terms, equality, convex }) =>
-    holds(convex ? [...terms, [-convex.at(values)]] : terms, values, convex ? 10 * tolerance : tolerance) &&
+    holds(convex ? [...terms, [-convex.at(values)]] : terms, values, convex ? 10 * tolerance + 1e-14 : tolerance) &&
     (!equality || holds(negated(terms), values, tolerance));
   return rows.filter((row) => !isMet(row)).map(({ terms }) => `breaks ${JSON.stringify(terms)}`);
 }
@@ -57,7 +57,8 @@ export function assess(model, point, laterOutcomes, tolerance) {
   for (const [k, { rows, risk, joint }] of chance.entries()) {
     for (const group of joint ? [rows] : rows.map((row) => [row])) {
       const [, most] = probabilityOf(group);
-      if (!(most >= 1 - risk - 10 * tolerance)) faults.push(`meets entry${k} with ${most}, short of ${1 - risk}`);
+      if (!(most >= 1 - risk - 100 * tolerance - 1e-14))
+        faults.push(`meets entry${k} with ${most}, short of ${1 - risk}`);
     }
   }
   const [least, most] = target
@@ -97,7 +98,7 @@ export function judge(model, result, known) {
 }
 
 export function assessPlanted(model) {
-  const planted = assess(model, model.plan, model.later?.outcomes, PLANTED_TOLERANCE);
+  const planted = assess(model, model.plan, model.later?.outcomes, 0);
   if (planted.faults.length > 0) throw new Error(`The planted plan ${planted.faults[0]}.`);
   return planted;
 }

@@ -4,6 +4,7 @@ import { normalCdf } from "./planted-laws.js";
 // A term is [coefficient, ...names], and a row is a list of terms whose sum must be at least 0. A source has `names`,
 // and either `outcomes` and `weights`, or a `cdf` and a way to `draw`. Values are kept in an object, by name.
 
+const ROUNDING = 1e-15;
 const DRAWS = 4000;
 /** Rows that take more outcomes than this to list are simulated. */
 const MOST_OUTCOMES = 20_000;
@@ -24,7 +25,15 @@ export const evaluate = (terms, values) => terms.reduce((total, term) => total +
 
 export const sizeOf = (terms, values) => terms.reduce((total, term) => total + Math.abs(termValue(term, values)), 0);
 
-export const holds = (row, values, tolerance) => evaluate(row, values) >= -tolerance * (1 + sizeOf(row, values));
+const isDecision = (name) => /^[xy]/.test(name);
+
+/** The tolerance is a share of the terms that hold a decision. Data are forgiven only their rounding. */
+export function holds(row, values, tolerance) {
+  const value = evaluate(row, values);
+  if (value >= 0) return true;
+  const decided = row.filter((term) => term.some(isDecision));
+  return -value <= tolerance * (1 + sizeOf(decided, values)) + ROUNDING * sizeOf(row, values);
+}
 
 export function setOutcome(values, { names, outcomes }, s) {
   for (const [k, name] of names.entries()) values[name] = outcomes[s][k];
@@ -66,10 +75,10 @@ function independentGroups(rows, sources, values) {
   return groups;
 }
 
-/** The row as constant + slopes · laws, with its tolerance in the constant. */
+/** The row as constant + slopes · laws, where a tolerance forgives the rounding of the constant. */
 function affine(row, laws, values, tolerance) {
   for (const law of laws) values[law.names[0]] = 0;
-  const constant = evaluate(row, values) + tolerance * sizeOf(row, values);
+  const constant = evaluate(row, values) + Math.min(tolerance, ROUNDING) * sizeOf(row, values);
   const slopeOf = ({ names: [name] }) => {
     values[name] = 1;
     return evaluate(
@@ -85,7 +94,7 @@ function closedForm(rows, laws, values, tolerance) {
   let [least, most] = [-Infinity, Infinity];
   for (const row of rows) {
     const { constant, slopes } = affine(row, laws, values, tolerance);
-    if (slopes.every((slope) => Math.abs(slope) < tolerance)) {
+    if (slopes.every((slope) => Math.abs(slope) <= tolerance)) {
       if (!holds(row, values, tolerance)) return 0;
     } else if (laws.length > 1) {
       const mean = constant + sum(laws.map(({ spec }, k) => slopes[k] * spec.mean));
