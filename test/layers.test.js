@@ -21,6 +21,7 @@ const LAYERS = [
   ["scenarios", "probability"],
   METHODS,
   ["certify"],
+  ["tables"],
   ["formats", "report"],
   ["cli"],
 ];

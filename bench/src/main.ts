@@ -24,6 +24,7 @@ const MODULES: Record<string, string> = {
   scenarios: "./growth.js",
   variables: "./growth.js",
   csv: "./growth.js",
+  receipts: "./history.js",
   repeats: "./growth.js",
   year: "./language.js",
   network: "./language.js",

@@ -1,9 +1,18 @@
 import { basename, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import * as certify from "@chancebound/certify";
-import type { Problem, Result, SweepResult } from "@chancebound/core";
-import { type ModelOptions, programText, readModel, readSolution, solutionCsv } from "@chancebound/formats";
+import { InputError, type Problem, type Result, type SweepResult } from "@chancebound/core";
+import {
+  type ModelOptions,
+  programText,
+  readModel,
+  readSolution,
+  type ScenarioData,
+  scenarioCsv,
+  solutionCsv,
+} from "@chancebound/formats";
 import { boundVerdict, countOf } from "@chancebound/report/internal";
+import { printTables, summarize } from "./data.js";
 import { EXIT } from "./exit.js";
 import { type Destination, destination, requireApart, userDirectory } from "./files.js";
 import { printCheck, printResult, printSweep } from "./print.js";
@@ -26,11 +35,15 @@ interface Files extends Pick<Flags<typeof certify.solve>, "plugin" | "set" | "ou
 }
 
 /** Reads the model, and makes sure that no output would replace what the command reads. */
-async function load(model: string, { plugin: plugins = [], set, output, report, start }: Files): Promise<Problem> {
+async function load(
+  model: string,
+  { plugin: plugins = [], set, output, report, start }: Files,
+  onTable?: ModelOptions["onTable"],
+): Promise<Problem> {
   const inputs = new Map([[model, "the model"], ...plugins.map((path) => [path, "a plugin"] as const)]);
   if (start !== undefined) inputs.set(start, "the start");
   const onFile = (path: string) => inputs.set(path, `${basename(path)}, which the model names`);
-  const problem = await readModel(model, { plugins, set, directory: userDirectory(), onFile });
+  const problem = await readModel(model, { plugins, set, directory: userDirectory(), onFile, onTable });
   await requireApart(
     [output, report].filter((path) => path !== undefined),
     inputs,
@@ -154,6 +167,22 @@ export async function sweep(
     () => printSweep(result, problem),
     [() => page && writeReport(page, result, problem, model, options.seed)],
   );
+}
+
+export async function data(
+  model: string,
+  { json, plugin, set, output }: Files & { readonly json?: boolean },
+): Promise<void> {
+  const file = output === undefined ? undefined : await destination(output, ["csv"]);
+  const read: ScenarioData[] = [];
+  const { warnings = [] } = await load(model, { plugin, set, output }, (table) => read.push(table));
+  if (file && read.length === 0) throw new InputError(`The model has no table of scenarios to write to ${output}.`);
+  const tables = read.map(summarize);
+  // The text lists these under their table.
+  const isListed = (warning: string) =>
+    !json && tables.some(({ leftOut }) => leftOut.some((note) => warning.endsWith(note)));
+  const others = warnings.filter((warning) => !isListed(warning));
+  await show({ tables, warnings }, others, json, () => printTables(tables), [() => file?.write(scenarioCsv(read))]);
 }
 
 export async function exportModel(

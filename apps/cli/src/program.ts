@@ -97,6 +97,11 @@ export function createProgram(onExit: (code: number) => void): Command {
     .addHelpText("after", examples("sweep model.yaml --risk 0.01,0.05,0.1 --report cost.html"))
     .action(async (model, options) => (await commands()).sweep(model, options));
 
+  add("data", "show the scenarios that the model reads, without solving")
+    .option("-o, --output <file>", "write the scenarios as .csv")
+    .addHelpText("after", examples("data model.yaml", "data model.yaml -o scenarios.csv"))
+    .action(async (model, options) => (await commands()).data(model, options));
+
   add("export", "write the strengthened scenario model, for another solver")
     .addOption(
       new Option("--method <name>", "mip is the exact model, and lp its relaxation")

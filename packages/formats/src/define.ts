@@ -1,13 +1,13 @@
 import { type Problem, type RowChoice, recompilers } from "@chancebound/core/internal";
 import type { PluginLaw } from "@chancebound/distributions";
+import { type Files, fileAccess, memoryFile, type OpenFile, readText } from "@chancebound/tables/internal";
 import { type CompileOptions, compileModel } from "./compile/compile.js";
 import { withEstimates } from "./compile/estimates.js";
-import { type Files, fileAccess, memoryFile, type OpenFile } from "./files/access.js";
-import { readText } from "./files/decode.js";
 import { LIMITS } from "./limits.js";
 import type { DefinedOf, Model, TypedProblem, ValuesOf } from "./model.js";
 import { type FindFile, namedFiles, type Overrides, overridden } from "./overrides.js";
 import type { Locate } from "./place.js";
+import type { ScenarioData } from "./scenarios/data.js";
 
 /** What a model needs beyond its own keys. */
 export interface ModelOptions {
@@ -17,6 +17,8 @@ export interface ModelOptions {
   readonly laws?: readonly PluginLaw[];
   /** Values and files that stand in for the model's own, as `--set` gives them: `{ budget: 500, demand: "may.csv" }`. */
   readonly set?: Overrides;
+  /** Is given each table of scenarios as the model sees it, with what was left out. */
+  readonly onTable?: (table: ScenarioData) => void;
 }
 
 export interface Reading extends CompileOptions {
@@ -26,24 +28,27 @@ export interface Reading extends CompileOptions {
   onFile?(path: string): void;
 }
 
-export function compileOptions({ files, laws = [], set }: ModelOptions): Reading {
+export function compileOptions({ files, laws = [], set, onTable }: ModelOptions): Reading {
   return {
     open: fileAccess(files),
     plugins: laws.length > 0 ? [{ module: { default: laws }, name: `The option "laws"` }] : [],
     set,
+    onTable,
   };
 }
 
 async function compile(
   given: unknown,
-  { set, findFile, onFile, ...options }: Reading,
+  { set, findFile, onFile, onTable, ...options }: Reading,
   locate?: Locate,
 ): Promise<Problem> {
   const { model, notes } = await overridden(given, set, findFile);
   for (const path of [given, model].flatMap(namedFiles)) onFile?.(path);
-  const onRows = (choice: RowChoice) =>
-    withEstimates((rows) => compileModel(model, { ...options, locate, rows }), choice);
-  const read = await onRows((table) => table);
+  const allRows: RowChoice = (table) => table;
+  const compileOn = (rows: RowChoice) =>
+    compileModel(model, { ...options, locate, rows, onTable: rows === allRows ? onTable : undefined });
+  const onRows = (choice: RowChoice) => withEstimates(compileOn, choice);
+  const read = await onRows(allRows);
   const problem = { ...read, warnings: [...notes, ...(read.warnings ?? [])] };
   recompilers.set(problem, onRows);
   return problem;

@@ -1,9 +1,9 @@
 import type { LabelledValues, Problem, Values } from "@chancebound/core";
 import type { Label, Numbers, Over } from "./model-values.js";
-import type { DataFile, InlineScenarios, ScenarioFile, TableFile } from "./tables/keys.js";
+import type { DataFile, InlineScenarios, ScenarioFile, TableFile } from "./table-keys.js";
 
 export type * from "./model-values.js";
-export type * from "./tables/keys.js";
+export type * from "./table-keys.js";
 
 export interface SetOptions {
   /** A list, or a count. From a table if left out. */

@@ -4,13 +4,13 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { InputError, type Problem, printable } from "@chancebound/core/internal";
 import type { Plugin } from "./compile/laws.js";
 import { compileFile, compileOptions, type ModelOptions } from "./define.js";
-import { filesBeside, openOnDisk, pathBeside } from "./files/disk.js";
+import { filesBeside, openOnDisk, pathBeside } from "./disk.js";
 import { type GivenSolution, solutionFromFile } from "./solution.js";
 
 export * from "./index.js";
 
 /** What a model on disk needs beyond its own keys. */
-export interface ReadOptions extends Pick<ModelOptions, "laws" | "set"> {
+export interface ReadOptions extends Pick<ModelOptions, "laws" | "set" | "onTable"> {
   /** Paths of ES modules that add laws. They run as code. */
   readonly plugins?: readonly string[];
   /** The folder that relative paths start from. The working directory if left out. */
@@ -32,11 +32,11 @@ async function importPlugin(path: string, directory: string): Promise<Plugin> {
 /** Reads a model file, in YAML or JSON, with the tables that it names. */
 export async function readModel(
   path: string | URL,
-  { plugins = [], laws, set, directory = ".", onFile }: ReadOptions = {},
+  { plugins = [], laws, set, onTable, directory = ".", onFile }: ReadOptions = {},
 ): Promise<Problem> {
   const shown = path instanceof URL ? fileURLToPath(path) : path;
   const file = await openOnDisk(resolve(directory, shown), shown);
-  const options = compileOptions({ files: filesBeside(shown, directory), laws, set });
+  const options = compileOptions({ files: filesBeside(shown, directory), laws, set, onTable });
   const imported = await Promise.all(plugins.map((plugin) => importPlugin(plugin, directory)));
   // A file that is set is sought where it was typed, and then beside the model.
   const findFile = async (typed: string) => {

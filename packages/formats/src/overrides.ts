@@ -15,15 +15,28 @@ type Entry = Readonly<Record<string, unknown>>;
 
 const SECTIONS = ["data", "random", "variables", "chance"] as const;
 const MATRICES = ["covariance", "correlation"];
-const TABLE_FILE = /\.(csv|tsv|tab|txt|dat|xlsx|gz)$/i;
+/** An entry has only one key of each list. */
+const RIVAL_KEYS = [
+  ["probability", "risk"],
+  ["file", "records"],
+];
+const TABLE_FILE = /\.(csv|tsv|tab|txt|dat|xlsx|parquet|gz)$/i;
 /** What says where an entry's numbers are, and how they are written. */
-const FILE_KEYS = "file sheet delimiter decimal encoding table totals column columns na scenario transform".split(" ");
+const FILE_KEYS = [
+  "file records sheet delimiter decimal encoding table totals header dates zone transpose select column columns na",
+  "scenario every aggregate period transform span window stride",
+].flatMap((keys) => keys.split(" "));
 
 const without = (entry: Entry, keys: readonly string[]): Entry =>
   Object.fromEntries(Object.entries(entry).filter(([key]) => !keys.includes(key)));
 
 const withFile = (entry: Entry, file: string): Entry => ({
-  ...without(entry, ["values", "scenarios", ...(/\.(csv|tsv)(\.gz)?$/i.test(file) ? ["sheet"] : [])]),
+  ...without(entry, [
+    "values",
+    "scenarios",
+    "records",
+    ...(/\.(csv|tsv|parquet)(\.gz)?$/i.test(file) ? ["sheet"] : []),
+  ]),
   file,
 });
 
@@ -31,6 +44,9 @@ const samePath = (a: unknown, b: unknown) =>
   typeof a === "string" &&
   typeof b === "string" &&
   new Set([a, b].map((path) => path.replace(/^\.[\\/]/, ""))).size === 1;
+
+const sameTable = (a: Entry, b: Entry) =>
+  samePath(a.file, b.file) || (a.records !== undefined && a.records === b.records);
 
 /** The paths that a model names: its base, its tables and its matrices. */
 export function namedFiles(model: unknown): string[] {
@@ -108,7 +124,7 @@ class Revision {
     await this.setEntry(random, name, value, "scenarios");
     const { file } = Object(random.get(name));
     const left = [...random].filter(
-      ([other, entry]) => !Object.hasOwn(this.overrides, other) && samePath(Object(entry).file, old.file),
+      ([other, entry]) => !Object.hasOwn(this.overrides, other) && sameTable(Object(entry), old),
     );
     if (left.length === 0 || samePath(file, old.file)) return;
     const others = quoteSome(left.map(([other]) => other));
@@ -124,7 +140,7 @@ class Revision {
     if (!isMap(old)) throw new InputError(`${quote(name)} has no keys, so set ${quote(name)} itself.`);
     const isMatrixFile = MATRICES.includes(key) && typeof value === "string" && TABLE_FILE.test(value);
     const given = isMatrixFile ? { file: await this.findFile(value) } : await parsed(`${name}.${key}`, value);
-    const rivals = ["probability", "risk"].includes(key) ? ["probability", "risk"] : [];
+    const rivals = RIVAL_KEYS.find((keys) => keys.includes(key)) ?? [];
     section.set(name, { ...without(old, rivals), [key]: given });
   }
 

@@ -11,17 +11,23 @@ import {
   type VariableBlock,
   variableNames,
 } from "@chancebound/core/internal";
+import {
+  Values as CellValues,
+  decimalMark,
+  delimiterOf,
+  looksNumeric,
+  memoryFile,
+  type OpenFile,
+  readDelimited,
+  readText,
+  SheetBuilder,
+} from "@chancebound/tables/internal";
 import { isList, plainNumber } from "./compile/numbers.js";
+import { byteOrderMark, csvCell, FORMULA_START } from "./csv.js";
 import { isMap } from "./document/validate.js";
-import { memoryFile, type OpenFile } from "./files/access.js";
-import { readText } from "./files/decode.js";
 import { indexedName, LabelSet } from "./labels.js";
 import { LIMITS } from "./limits.js";
 import { portableNames } from "./programs/names.js";
-import { decimalMark, sheetNumbers } from "./tables/decimal.js";
-import { readDelimited } from "./tables/delimited.js";
-import { looksNumeric } from "./tables/numbers.js";
-import { Sheet } from "./tables/sheet.js";
 import { counted, quote, quoteSome, suggest } from "./wording.js";
 
 /** A value for each of a problem's variables, in their order. */
@@ -37,14 +43,6 @@ interface Assignment {
   readonly where: string;
 }
 
-/** A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe leads it. */
-const FORMULA_START = /^'*[=+\-@\t\r]/;
-
-function csvCell(text: string): string {
-  const inert = FORMULA_START.test(text) ? `'${text}` : text;
-  return /^[\p{L}\p{N}_.[\]-]+$/u.test(inert) ? inert : `"${inert.replaceAll('"', '""')}"`;
-}
-
 function flattened(name: string, labels: readonly string[], values: LabelledValues): [string, number][] {
   if (typeof values === "number") return [[indexedName(name, labels), values]];
   return Object.entries(values).flatMap(([label, inner]) => flattened(name, [...labels, label], inner));
@@ -54,7 +52,7 @@ function flattened(name: string, labels: readonly string[], values: LabelledValu
 export function solutionCsv(problem: Problem, values: Values, later?: Solution["later"]): string {
   const x = pointFromValues(problem, values);
   const line = (name: string, value: number, scenario = "") =>
-    `${csvCell(printable(name))},${value}${later ? `,${scenario}` : ""}\n`;
+    `${csvCell(name)},${value}${later ? `,${scenario}` : ""}\n`;
   const lines = [
     later ? "name,value,scenario\n" : "name,value\n",
     ...variableNames(problem)
@@ -62,29 +60,30 @@ export function solutionCsv(problem: Problem, values: Values, later?: Solution["
       .map((name, j) => line(name, x[j])),
   ];
   for (const { scenario, values: own } of later ?? []) {
-    const cell = csvCell(printable(scenario));
+    const cell = csvCell(scenario);
     for (const [name, value] of Object.entries(own).flatMap(([name, inner]) => flattened(name, [], inner)))
       lines.push(line(name, value, cell));
   }
-  const text = lines.join("");
-  // Without a byte-order mark, Excel takes UTF-8 for a local code page.
-  return /[^\n -~]/.test(text) ? `\ufeff${text}` : text;
+  return byteOrderMark(lines) + lines.join("");
 }
 
 async function csvAssignments(text: string, name: string, warn: (note: string) => void): Promise<Assignment[]> {
-  const sheet = new Sheet(name, { expected: new Set(), keys: new Set() }, ["name", "value"]);
+  const delimiter = await delimiterOf([text], name);
+  const builder = new SheetBuilder({ name, delimiter }, { header: ["name", "value"] });
   let [started, hasScenarios] = [false, false];
-  sheet.delimiter = await readDelimited([text], name, undefined, (row, line) => {
+  await readDelimited([text], name, delimiter, (row, line) => {
     const cells = row.map(String);
     // People leave out the quotes around ship[a,b].
     while (cells.length > 2 && /\[[^\]]*$/.test(cells[0])) cells.splice(0, 2, `${cells[0]},${cells[1]}`);
     started ||= cells.length > 1 && looksNumeric(cells[1]);
     if (!started) hasScenarios = cells[2] === "scenario";
-    else if (!hasScenarios) sheet.addRow(cells, line);
-    else if (!cells[2]) sheet.addRow(cells.slice(0, 2), line);
+    else if (!hasScenarios) builder.addRow(cells, line);
+    else if (!cells[2]) builder.addRow(cells.slice(0, 2), line);
   });
   if (!started) throw new InputError(`${name} holds no solution. Expected JSON, or rows of name,value.`);
-  const numbers = sheetNumbers(sheet.finish().requireFit(), decimalMark(sheet, [1], warn));
+  const sheet = builder.finish();
+  builder.requireFit(sheet);
+  const numbers = new CellValues(sheet, decimalMark(sheet, [1], warn));
   return Array.from({ length: sheet.rowCount }, (_, row) => {
     const value = numbers.at(row, 1);
     if (!Number.isFinite(value)) throw new InputError(numbers.fault(row, 1));

@@ -1,6 +1,6 @@
+import { fileAccess } from "@chancebound/tables/internal";
 import { describe, expect, test } from "vitest";
 import { Sets } from "../src/compile/sets.js";
-import { fileAccess } from "../src/files/access.js";
 import { Place } from "../src/place.js";
 import { Tables } from "../src/tables/tables.js";
 import { refusal } from "./helpers.js";

@@ -1,8 +1,7 @@
 import { gzipSync } from "node:zlib";
+import { memoryFile, readText } from "@chancebound/tables/internal";
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
-import { memoryFile } from "../src/files/access.js";
-import { readText } from "../src/files/decode.js";
 import { defineModel } from "../src/index.js";
 import { costs, refusal, workbook } from "./helpers.js";
 import { csv, day, dice, readColumn, readRandom, readWide } from "./table-helpers.js";
@@ -51,20 +50,18 @@ describe("a second table", () => {
         [55, 60, 9, 2],
       ],
     ],
-  ])("with %s is left out, unless it is picked", async (_, second, rows) => {
+  ])("with %s is refused until one is picked", async (_, second, rows) => {
     const table = FIRST + second;
-    expect(await readWide(table, { missing: "skip" })).toMatchObject({
-      rows: ROWS,
-      notes: expect.stringContaining("second table"),
-    });
+    expect(await refusal(readWide(table, { missing: "skip" }))).toContain("A second table starts here");
     expect(await readWide(table, { table: 1 })).toMatchObject({ rows: ROWS, notes: "" });
     expect(await readWide(table, { table: 2 })).toMatchObject({ rows, notes: "" });
     expect(await refusal(readWide(table, { table: 3 }))).toContain("holds only 2 tables");
   });
 
   test("shows by its first cell, if its header holds numbers", async () => {
-    const { rows } = await readWide(`${FIRST}\nBy year\ndate,2023,2024\nmean,50,60\nmax,70,80`, { missing: "skip" });
-    expect(rows).toEqual(ROWS);
+    const table = `${FIRST}\nBy year\ndate,2023,2024\nmean,50,60\nmax,70,80`;
+    expect(await refusal(readWide(table, { missing: "skip" }))).toContain("A second table starts here");
+    expect((await readWide(table, { table: 1 })).rows).toEqual(ROWS);
   });
 
   test("with the same header after a gap could be more of the first", async () => {
@@ -154,15 +151,24 @@ describe("a workbook's faulty cells", () => {
   test.each([
     [`<c r="A3" t="e"><f>1/0</f><v>#DIV/0!</v></c>`, `"#DIV/0!" is no number, but the error of a formula`],
     [`<c t="e" r="A3"><v>#N/A</v></c>`, `"#N/A" is no number`],
-    [`<c r="A3"><f>A2*2</f><v></v></c>`, "The formula has no saved value"],
-    [`<c r="A3"><f>A2*2</f><v/></c>`, "The formula has no saved value"],
-    [`<c r="A3" t="str"><f t="shared" si="0"/></c>`, "The formula has no saved value"],
   ])("%s", async (xml, cause) => {
     expect(await refusal(readColumn(withCell(xml)))).toContain(`row 3, column "d": ${cause}`);
     expect(await readColumn(withCell(xml), { missing: "skip" })).toMatchObject({
       rows: [[1], [3]],
       notes: expect.stringContaining(cause),
     });
+  });
+
+  test.each([
+    `<c r="A3"><f>A2*2</f><v></v></c>`,
+    `<c r="A3"><f>A2*2</f><v/></c>`,
+    `<c r="A3" t="str"><f t="shared" si="0"/></c>`,
+  ])("%s has a value, so it is never skipped", async (xml) => {
+    for (const keys of [{}, { missing: "skip" }]) {
+      expect(await refusal(readColumn(withCell(xml), keys))).toContain(
+        `row 3, column "d": The formula has no saved value`,
+      );
+    }
   });
 
   test("do not include a formula with its value", async () => {
@@ -175,9 +181,9 @@ describe("codes for a missing value", () => {
     csv([["date", "flow"], ...[12.5, 30, ...odd, 18, 25.5, 41].map((value, k) => [day(k), value])]);
 
   test.each([-999999, -9999, -99.99, -99, 9999.9, 99999, -32768, 1e20, -1])(
-    "%d is noted, and na drops it",
+    "%d is refused, and na drops it",
     async (code) => {
-      expect((await readColumn(flows(code))).notes).toContain(
+      expect(await refusal(readColumn(flows(code)))).toContain(
         `row 4, column "flow": ${code} is far from the other values`,
       );
       expect((await readColumn(flows(code), { na: [] })).notes).toBe("");
@@ -188,8 +194,8 @@ describe("codes for a missing value", () => {
     },
   );
 
-  test("a column of nothing else is noted", async () => {
-    expect((await readWide("k,a,b\nx,12,-9999\ny,17,-9999")).notes).toContain(`"na: -9999"`);
+  test("a column of nothing else is refused", async () => {
+    expect(await refusal(readWide("k,a,b\nx,12,-9999\ny,17,-9999"))).toContain(`"na: -9999"`);
   });
 
   test("values that only look like codes pass", async () => {
@@ -202,7 +208,7 @@ describe("codes for a missing value", () => {
       csv([["k", "a", "b"], ...[-99, 340, 410, 450, most].map((value, k) => [`s${k}`, value, other + 700 * k * k])]);
     expect((await readWide(table(-118, 4088))).notes).toBe("");
     for (const text of [table(118, 4088), table(-118, 500)])
-      expect((await readWide(text)).notes).toContain(`"na: -99"`);
+      expect(await refusal(readWide(text))).toContain(`"na: -99"`);
   });
 
   test("na matches a number however it is written, and text", async () => {
@@ -225,9 +231,9 @@ describe("columns that are no values", () => {
     ["HHMM", (k) => (100 * k) % 2400],
     ["Tag", (k) => 45_293 + k + 2 * Math.floor(k / 5)],
     ["FY", (k) => 2010 + Math.floor(k / 4)],
-  ])("%s is noted, and scenario takes it", async (header, hour) => {
+  ])("%s is refused, and scenario takes it", async (header, hour) => {
     const table = hourly(header, hour);
-    expect((await readWide(table)).notes).toContain(`"${header}" of t counts like hours or days`);
+    expect(await refusal(readWide(table))).toContain(`"${header}": This column counts like hours or days`);
     const { rows, notes } = await readWide(table, { scenario: header });
     expect([rows[0].length, notes]).toEqual([2, ""]);
   });
@@ -240,10 +246,13 @@ describe("columns that are no values", () => {
     ["Todennäköisyys", [0.6, 0.35, 0.05]],
     ["chance", ["60%", "35%", "5%"]],
     ["weight", [12, 7, 1]],
-  ])("%s is noted unless it is used", async (header, [p, q, r]) => {
+  ])("%s is refused unless it is used", async (header, [p, q, r]) => {
     const table = `case,${header},d\nlow,${p},100\nmid,${q},210\nhigh,${r},400`;
-    expect((await readColumn(table, { column: "d" })).notes).toContain(`give weights: "${header}"`);
-    expect((await readWide(table)).notes).toContain(`give weights: "${header}"`);
+    expect(await refusal(readColumn(table, { column: "d" }))).toContain(`give weights: "${header}"`);
+    expect(await refusal(readWide(table))).toContain(`give weights: "${header}"`);
+    expect(await readColumn(table, { column: "d", weights: "equal", sample: true })).toMatchObject({
+      weights: undefined,
+    });
     expect((await readColumn(table, { weights: header })).weights).toEqual(
       [0.6, 0.35, 0.05].map((one) => expect.closeTo(one, 12)),
     );
@@ -329,7 +338,7 @@ test("repeated MPS entries are refused, unless all readers that take them agree"
   expect((await base("", " B r 12\n")).warnings).toEqual([expect.stringContaining("read once")]);
 });
 
-test("prices under the name of a return are noted, unless they are transformed or named otherwise", async () => {
+test("prices under the name of a return are refused, unless they are transformed or named otherwise", async () => {
   const random = dice(3);
   const gross = Array.from({ length: 60 }, () => 0.98 + random(0, 40) / 1000);
   let price = 100;
@@ -342,7 +351,9 @@ test("prices under the name of a return are noted, unless they are transformed o
     const model = { variables: { x: {} }, minimize: "x", random: { [name]: { file: "a.csv", ...keys } } };
     return (await defineModel(model, { files })).warnings.join();
   };
-  expect(await notes("daily_return", prices)).toContain("look like prices");
+  expect(await refusal(notes("daily_return", prices))).toContain("look like prices");
+  expect(await refusal(notes("daily_return", prices.slice(0, 8)))).toContain("look like prices");
+  expect(await notes("daily_return", prices, { transform: "none", sample: true })).toBe("");
   expect(await notes("daily_return", prices, { transform: "returns" })).toBe("");
   expect([await notes("daily_return", gross), await notes("demand", prices)]).toEqual(["", ""]);
 });

@@ -27,12 +27,16 @@ export function columnsByLabel({ sources: [{ values, width }], variables }) {
   return Object.fromEntries(labels.map((label, k) => [label, [...values.filter((_, cell) => cell % width === k)]]));
 }
 
-/** A minimal xlsx file. A Date becomes a date cell, and null an empty one. */
-export function workbook(sheets) {
+/**
+ * A minimal xlsx file. A Date becomes a date cell, null an empty one, and `{ xml }` a cell with these attributes and
+ * contents. `edits` has pairs of a text in its parts and what replaces it.
+ */
+export function workbook(sheets, edits = []) {
   const main = `xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"`;
   const relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
   const cell = (value, at) => {
     if (value === null) return "";
+    if (value.xml) return `<c r="${at}" ${value.xml}</c>`;
     if (value instanceof Date) return `<c r="${at}" s="1"><v>${value / 86_400_000 + 25_569}</v></c>`;
     return typeof value === "number"
       ? `<c r="${at}"><v>${value}</v></c>`
@@ -53,5 +57,12 @@ export function workbook(sheets) {
     parts[`xl/worksheets/sheet${k + 1}.xml`] =
       `<worksheet ${main}><sheetData>${rows.map(row).join("")}</sheetData></worksheet>`;
   });
-  return zipSync(Object.fromEntries(Object.entries(parts).map(([path, xml]) => [path, strToU8(xml)])));
+  return zipSync(
+    Object.fromEntries(
+      Object.entries(parts).map(([path, xml]) => [
+        path,
+        strToU8(edits.reduce((text, edit) => text.replaceAll(...edit), xml)),
+      ]),
+    ),
+  );
 }

@@ -55,7 +55,9 @@ describe("transform", () => {
     expect((await readColumn(hours, { transform: "changes", scenario: ["date", "hour"] })).rows.flat()).toEqual([
       10, -11, 99,
     ]);
-    expect((await readColumn(table([..."zyxw"]), { transform: "changes" })).rows.flat()).toEqual([10, -11, 99]);
+    expect((await readColumn(table([..."zyxw"], undefined, "k"), { transform: "changes" })).rows.flat()).toEqual([
+      10, -11, 99,
+    ]);
   });
 
   test("a skipped row takes both of its steps", async () => {
@@ -113,7 +115,8 @@ describe("with", () => {
   ])("pairs dates %s", async (_, b) => {
     const { rows, notes, problem } = await pair(b);
     expect([rows, notes, problem.sources.length]).toEqual([PAIRED, "", 1]);
-    expect((await pair(b, { with: undefined })).notes).toContain(`give "with: a"`);
+    expect(await refusal(pair(b, { with: undefined }))).toContain(`give "with: a"`);
+    expect((await pair(b, { with: undefined, independent: true })).problem.sources).toHaveLength(2);
   });
 
   test("unpaired scenarios count as missing, on either side", async () => {
@@ -158,7 +161,7 @@ describe("with", () => {
     });
   });
 
-  test("tables with other names, or only an index, raise no warning", async () => {
+  test("tables with other names, or only an index, are independent", async () => {
     expect((await pair("day,b\n2023-05-01,1\n2023-05-02,5", { with: undefined })).notes).toBe("");
     const [a, b] = [",a\n0,5\n1,7\n2,3", ",b\n0,1\n1,9\n2,4"];
     expect((await readRandom({ a: { file: "a" }, b: { file: "b" } }, { a, b })).notes).toBe("");

@@ -77,7 +77,7 @@ describe("one table in many spellings", () => {
     const notes = async (...given) => (await scenarios(...given)).warnings.join();
     expect(await notes(PLAIN)).toBe("");
     expect(await notes(spellings["a total"])).toContain(`row 5: "Total" was left out`);
-    expect(await notes(`${PLAIN}Max,1,1\n`)).toContain(`row 5: "Max" was read as data`);
+    expect(await notes(`${PLAIN}Max,1,1\n`)).toContain(`row 5: "Max" was left out`);
     expect(await notes(spellings.remarks)).toContain(`not used: "note"`);
     expect(await notes(spellings["row numbers"])).toContain(`"k" of t.csv was read as row numbers`);
     expect(await notes(PLAIN, {}, { s: ["b"] })).toContain(`not used: "Zürich"`);
@@ -142,7 +142,7 @@ describe("a doubtful table is refused", () => {
     ["0.5,0.7\n0.1,0.2", {}, "holds numbers, where a header belongs"],
     ["a,a\n1,2", {}, `"a" occurs twice`],
     [`a,b\n"1,2\n3,4`, {}, "row 2: A quote opens here and never closes"],
-    ["day,a\nMon,1\nSubtotal,5\nTue,2", {}, "row 3: This row is a total"],
+    ["day,a\nMon,1\nSubtotal,5\nTue,2", {}, `row 3: "Subtotal" is a total by its name`],
     ["a,b\n", {}, "no rows below it"],
     ["", {}, "t.csv is empty"],
     ["a,b\n1,", { missing: "skip", columns: ["a", "b"] }, "Every scenario"],
@@ -208,7 +208,11 @@ describe("layouts", () => {
   test("quantities from one file move together, and those from two do not", async () => {
     const table = "day,price,a,b\nMon,9,1,2\nTue,8,3,4";
     const sources = await random(
-      { d: { over: "s", file: "t" }, p: { file: "t", column: "price" }, q: { file: "u", column: "price" } },
+      {
+        d: { over: "s", file: "t" },
+        p: { file: "t", column: "price" },
+        q: { file: "u", column: "price", independent: true },
+      },
       table,
     );
     expect(sources.map(({ values }) => [...values])).toEqual([

@@ -1,5 +1,4 @@
-import type { FileAccess } from "../files/access.js";
-import { readText } from "../files/decode.js";
+import { type FileAccess, readText } from "@chancebound/tables/internal";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
 import type { NamedProgram } from "../programs/program.js";

@@ -1,14 +1,15 @@
 import { type Problem, type Variables, validateProblem } from "@chancebound/core";
 import type { RowChoice } from "@chancebound/core/internal";
+import type { FileAccess } from "@chancebound/tables/internal";
 import { withConvexTerms } from "../convex/rows.js";
 import { compileTarget } from "../convex/target.js";
 import { isMap, validateModel } from "../document/validate.js";
 import { Expander } from "../expression/expand.js";
 import { once } from "../expression/value.js";
-import type { FileAccess } from "../files/access.js";
 import type { DataItem, Model, NamedLaw, RandomItem } from "../model.js";
 import { type Locate, Place } from "../place.js";
-import type { InlineScenarios, ScenarioFile, TableSelection } from "../tables/keys.js";
+import type { ScenarioData } from "../scenarios/data.js";
+import type { InlineScenarios, ScenarioFile, TableSelection } from "../table-keys.js";
 import { Tables, type TableUse } from "../tables/tables.js";
 import { Auxiliaries } from "./auxiliary.js";
 import { type Base, readBase } from "./base.js";
@@ -34,12 +35,14 @@ export interface CompileOptions {
   readonly locate?: Locate;
   /** The rows to read of each table. All, if left out. */
   readonly rows?: RowChoice;
+  readonly onTable?: (table: ScenarioData) => void;
 }
 
 const has = (entry: unknown, key: string) => isMap(entry) && entry[key] !== undefined;
 const isLaw = (item: Item<unknown>): item is Item<NamedLaw> => has(item.entry, "distribution");
 const isInline = (item: Item<unknown>): item is Item<InlineScenarios> => has(item.entry, "scenarios");
-const isFile = (item: Item<unknown>): item is Item<ScenarioFile> => has(item.entry, "file");
+const isFile = (item: Item<unknown>): item is Item<ScenarioFile> =>
+  has(item.entry, "file") || has(item.entry, "records");
 
 /** Every table that the model reads, in the order in which it names them. */
 function tableUses(model: Model, data: readonly Item<DataItem>[], random: readonly Item<RandomItem>[]): TableUse[] {
@@ -123,7 +126,7 @@ function compileRows(
 /** Turns a model, as plain data, into a problem. */
 export async function compileModel(
   given: unknown,
-  { open, plugins, locate = () => undefined, rows }: CompileOptions,
+  { open, plugins, locate = () => undefined, rows, onTable }: CompileOptions,
 ): Promise<Problem> {
   const warnings: string[] = [];
   const root = new Place(locate, warnings);
@@ -138,6 +141,7 @@ export async function compileModel(
   sets.requireLabels();
   const base = model.base === undefined ? undefined : await readBase(model.base, open, root.at("base"));
   let unusedInitials: Iterable<Place> = [];
+  let describeTables = (): ScenarioData[] => [];
   const pass = (own: Model, later?: LaterPass): Problem => {
     const names = new Names(sets);
     const context: Context = { sets, names, tables };
@@ -145,7 +149,7 @@ export async function compileModel(
     const layOutVariables = once(declareVariables(itemsOf(own.variables, root.at("variables")), base, context));
     const workOutData = declareData(data, context);
     const definitions = declareDefinitions(itemsOf(model.define, root.at("define")), context);
-    addScenarios(random.filter(isFile), random.filter(isInline), context, rows);
+    describeTables = addScenarios(random.filter(isFile), random.filter(isInline), context, rows);
     for (const addLaw of laws) addLaw(context);
     const substituted = later?.declare(context, layOutVariables) ?? [];
     workOutData();
@@ -161,6 +165,7 @@ export async function compileModel(
   };
   const waits = Object.values(model.variables ?? {}).some((variable) => has(variable, "after"));
   const problem = waits ? (await import("../later/compile.js")).compileLater(model, pass, root) : pass(model);
+  if (onTable) for (const table of describeTables()) onTable(table);
   for (const place of unusedInitials) {
     place.warn("This has no effect: only a lag such as [t - 1] reads it, on a set that is not cyclic.");
   }

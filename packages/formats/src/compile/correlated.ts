@@ -5,7 +5,7 @@ import { entryCount, entryLabels, LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { NamedLaw } from "../model.js";
 import type { Place } from "../place.js";
-import type { TableFile } from "../tables/keys.js";
+import type { TableFile } from "../table-keys.js";
 import { figure, quote } from "../wording.js";
 import type { Context, Item } from "./context.js";
 import { type Factor, factorize } from "./factor.js";

@@ -6,10 +6,11 @@ import {
   lawsFromPlugin,
   normal,
 } from "@chancebound/distributions";
+import { foldLabel } from "@chancebound/tables/internal";
 import { lawSchema } from "../document/schema.js";
 import { requireShape } from "../document/validate.js";
 import { componentsFrom } from "../expression/quantity.js";
-import { entryCount, entryLabels, foldLabel, indexedName, type LabelSet } from "../labels.js";
+import { entryCount, entryLabels, indexedName, type LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { NamedLaw } from "../model.js";
 import { counted, figure, quote, suggest } from "../wording.js";

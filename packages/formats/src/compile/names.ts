@@ -71,8 +71,8 @@ export class Names implements Scope {
   /** Counts numbers that the model spreads out, so that many large items cannot add up to exhaust memory. */
   reserve(entries: number, place: Place): void {
     this.entries += entries;
-    if (this.entries > LIMITS.tableCells) {
-      throw place.fault(`The model is past the limit of ${figure(LIMITS.tableCells)} numbers.`);
+    if (this.entries > LIMITS.numbers) {
+      throw place.fault(`The model is past the limit of ${figure(LIMITS.numbers)} numbers.`);
     }
   }
 

@@ -1,13 +1,15 @@
 import type { RowChoice, TableSource } from "@chancebound/core/internal";
 import { isOn } from "../document/validate.js";
 import { componentsFrom } from "../expression/quantity.js";
-import { entryCount } from "../labels.js";
-import { notePrices } from "../scenarios/levels.js";
+import { entryCount, entryLabels, indexedName } from "../labels.js";
+import type { ScenarioData } from "../scenarios/data.js";
+import { groupsOf, requireIndependence } from "../scenarios/groups.js";
 import { fileMember, inlineMember, type Member } from "../scenarios/member.js";
-import { groupsOf, noteNamesakes } from "../scenarios/pairing.js";
+import { requireNoPrices } from "../scenarios/prices.js";
+import { shapeOf } from "../scenarios/runs.js";
 import { joinedSource } from "../scenarios/source.js";
-import type { InlineScenarios, ScenarioFile } from "../tables/keys.js";
-import { quote } from "../wording.js";
+import type { InlineScenarios, ScenarioFile } from "../table-keys.js";
+import { counted, quote } from "../wording.js";
 import type { Context, Item } from "./context.js";
 
 /** Quantities that move together share their rows, so what one says of them goes for all. */
@@ -16,37 +18,54 @@ function isSampled(members: readonly Member[], { weights }: TableSource): boolea
     members.find(({ entry }) => entry.sample !== undefined && isOn(entry.sample) === wanted),
   );
   if (!yes) return false;
+  const place = yes.place.at("sample");
   if (no) throw no.place.at("sample").fault(`This shares its rows with ${quote(yes.name)}, which are a sample.`);
+  const { length, overlaps } = shapeOf(members);
+  if (overlaps) {
+    throw place.fault(
+      `Runs of ${counted(length, "row")} that overlap are no independent draws. Give "stride: ${length}" or more.`,
+    );
+  }
   if (!weights) return true;
   const advice = "If the weights count how often each row was seen, list each draw in a row of its own.";
-  throw yes.place.at("sample").fault(`A sample's rows are equally likely draws, so it takes no "weights". ${advice}`);
+  throw place.fault(`A sample's rows are equally likely draws, so it takes no "weights". ${advice}`);
 }
 
-/** Adds one source for each group of quantities that move together. */
+const columnsOf = ({ name, over }: Member) =>
+  Array.from({ length: entryCount(over) }, (_, entry) => indexedName(name, entryLabels(over, entry)));
+
+/** Adds one source for each group of quantities that move together, and returns a way to describe them. */
 export function addScenarios(
   files: readonly Item<ScenarioFile>[],
   inline: readonly Item<InlineScenarios>[],
   context: Context,
   choice: RowChoice = (table) => table,
-): void {
+): () => ScenarioData[] {
   const { names } = context;
   const groups = groupsOf([
     ...files.map((item) => fileMember(item, context)),
     ...inline.map((item) => inlineMember(item, context)),
   ]);
-  for (const families of groups) {
-    const members = families.flat();
-    const rows = Math.max(...members.map(({ count }) => count));
-    for (const { file, over, place } of members) if (file) names.reserve(rows * entryCount(over), place);
-    const table = joinedSource(families);
-    notePrices(members, table);
+  const added = groups.map((group) => {
+    const members = group.flat();
+    const { table, leftOut } = joinedSource(group, (count) => {
+      for (const { layout, over, place } of members) if (layout) names.reserve(count * entryCount(over), place);
+    });
+    requireNoPrices(members, table);
     const sample = isSampled(members, table);
-    let next = names.addSource(choice(sample ? { ...table, sample } : table, names.sources.length));
+    const source = sample ? { ...table, sample } : table;
+    let next = names.addSource(choice(source, names.sources.length));
     for (const { name, place, over } of members) {
       const first = next;
       names.add(name, place, () => componentsFrom(over, first));
       next += entryCount(over);
     }
-  }
-  noteNamesakes(groups);
+    return { source, members, leftOut };
+  });
+  requireIndependence(
+    groups,
+    added.map(({ source }) => source.weights),
+  );
+  return () =>
+    added.map(({ source, members, leftOut }) => ({ ...source, columns: members.flatMap(columnsOf), leftOut }));
 }

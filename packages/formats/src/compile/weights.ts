@@ -31,9 +31,12 @@ export function probabilities(
   if (sum === 0 || sum === Infinity) throw place.fault(`The weights sum to ${sum}.`);
   if (Math.abs(sum - 1) <= FLOAT_NOISE) return weights;
   const hasTotal = weights.includes(1) && Math.abs(sum - 2) <= roundingRoom(weights);
+  // Where most weights are shares that leave room for the others, those have a slip in them.
+  const shares = weights.filter((weight) => weight > 0 && weight < 1);
+  const hasSlip = 2 * shares.length > weights.length && total(shares) < 1 && !weights.includes(1);
   if (weights.every(Number.isInteger)) place.warn(`The weights were read as counts out of ${figure(sum)}.`);
   else if (Math.abs(sum - 100) <= 0.1) place.warn("The weights were read as percentages.");
-  else if (sum >= LEAST_TOTAL_AMOUNT && !hasTotal)
+  else if (sum >= LEAST_TOTAL_AMOUNT && !hasTotal && !hasSlip)
     place.warn(`The weights were read as amounts, such as hours, out of ${shown}.`);
   else if (hasTotal)
     throw place.fault(`${where(weights.indexOf(1))} is 1, the total of the other weights. Leave it out.`);

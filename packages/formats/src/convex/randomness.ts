@@ -59,8 +59,8 @@ function inEachScenario(sum: Sum, outcomes: Outcomes): ScenarioForm {
   const columns = Int32Array.from(new Set(sum.map(({ variable }) => variable))).filter((j) => j !== NONE);
   const positions = new Map(Array.from(columns.sort(), (variable, e) => [variable, e]));
   const stride = randomPart(sum).some(({ variable }) => variable !== NONE) ? columns.length : 0;
-  if (count * stride > LIMITS.tableCells) {
-    throw new Obstacle(`Over its scenarios, this is past the limit of ${figure(LIMITS.tableCells)} numbers.`);
+  if (count * stride > LIMITS.numbers) {
+    throw new Obstacle(`Over its scenarios, this is past the limit of ${figure(LIMITS.numbers)} numbers.`);
   }
   const [coefficients, constants] = [new Float64Array(stride * count || columns.length), new Float64Array(count)];
   const ones = { values: [1], first: 0, stride: 0 };

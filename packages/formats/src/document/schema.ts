@@ -1,5 +1,12 @@
 import { about, choice, keys, labels, numbers, oneOrMore, onOrOff, over, type Schema, text } from "./shapes.js";
-import { dataFileKeys, inlineScenarioKeys, scenarioFileKeys, tableFileKeys } from "./table-schema.js";
+import {
+  dataFileKeys,
+  inlineScenarioKeys,
+  period,
+  scenarioFileKeys,
+  tableFileKeys,
+  withRecords,
+} from "./table-schema.js";
 import * as z from "./zod.js";
 
 export type { Schema };
@@ -47,8 +54,11 @@ export const schemas = {
     initial,
   }),
   dataFile: keys({ ...dataFileKeys, initial }),
+  dataRecords: keys({ ...withRecords(dataFileKeys), initial }),
   matrixFile: keys(tableFileKeys),
   scenarioFile: keys(scenarioFileKeys),
+  scenarioRecords: keys(withRecords(scenarioFileKeys)),
+  period,
   inlineScenarios: keys(inlineScenarioKeys),
   formula,
   definition: keys({

@@ -1,6 +1,8 @@
 import type { Model } from "../model.js";
 import type { Place } from "../place.js";
+import type { ScenarioFile } from "../table-keys.js";
 import { quote, suggest } from "../wording.js";
+import { requireHistory } from "./history.js";
 import { findMismatch, modelSchema, type Schema, schemas } from "./schema.js";
 
 const BRITISH = new Map([
@@ -28,6 +30,9 @@ const SYNONYMS = new Map(
     like: "alias",
     each: "per foreach",
     delimiter: "separator sep",
+    every: "resample frequency freq",
+    aggregate: "agg",
+    zone: "timezone tz",
   }).flatMap(([key, words]) => words.split(" ").map((word) => [word, key])),
 );
 
@@ -71,8 +76,11 @@ function kindOf<Key extends string>(entry: unknown, kinds: readonly Key[], place
   const names = (keys: readonly string[], joiner: string) => keys.map(quote).join(joiner);
   if (present.length > 1) throw place.at(present[1]).fault(`Give only one of ${names(present, " and ")}.`);
   const hints = Object.keys(isMap(entry) ? entry : {}).map((key) => suggest(key, kinds));
-  throw place.fault(`This needs the key ${names(kinds, " or ")}.${hints.find((hint) => hint.endsWith("?")) ?? ""}`);
+  const usual = kinds.filter((key) => key !== "records");
+  throw place.fault(`This needs the key ${names(usual, " or ")}.${hints.find((hint) => hint.endsWith("?")) ?? ""}`);
 }
+
+const DATA_SCHEMAS = { values: schemas.dataValues, file: schemas.dataFile, records: schemas.dataRecords };
 
 const ENTRY_CHECKS: Record<string, (entry: unknown, place: Place) => void> = {
   sets(entry, place) {
@@ -86,13 +94,16 @@ const ENTRY_CHECKS: Record<string, (entry: unknown, place: Place) => void> = {
   variables: (entry, place) => requireShape(schemas.variable, entry ?? {}, place),
   data(entry, place) {
     if (!isMap(entry)) requireShape(schemas.dataFormula, entry, place);
-    else if (kindOf(entry, ["values", "file"], place) === "file") requireShape(schemas.dataFile, entry, place);
-    else requireShape(schemas.dataValues, entry, place);
+    else requireShape(DATA_SCHEMAS[kindOf(entry, ["values", "file", "records"], place)], entry, place);
   },
   random(entry, place) {
     // A law's parameters are checked once the law is known.
-    const kind = kindOf(entry, ["distribution", "file", "scenarios"], place);
-    if (kind === "file") requireShape(schemas.scenarioFile, entry, place);
+    const kind = kindOf(entry, ["distribution", "file", "records", "scenarios"], place);
+    if (kind === "file" || kind === "records") {
+      requireShape(schemas.period, Object(entry).period ?? {}, place.at("period"));
+      requireShape(kind === "file" ? schemas.scenarioFile : schemas.scenarioRecords, entry, place);
+      requireHistory(entry as ScenarioFile, place);
+    }
     if (kind === "scenarios") requireShape(schemas.inlineScenarios, entry, place);
   },
   define: (entry, place) => requireShape(isMap(entry) ? schemas.definition : schemas.formula, entry, place),

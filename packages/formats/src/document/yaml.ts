@@ -27,6 +27,11 @@ const ADVICE: Readonly<Record<string, string>> = {
   BLOCK_AS_IMPLICIT_KEY: " Check the indentation here and on the next line.",
 };
 
+/** A number with a comma of its own, in a list whose other commas are followed by a space. */
+const COMMA_NUMBER = /(?:\[\s*|,\s+)([-+]?\d{1,3}(?:,\d{3})+(?:\.\d+)?|[-+]?\d+(?:\.\d{3})*,\d+)\s*(?:,\s|\])/;
+/** In a list without any spaces, 1,000 still shows by its zeros. */
+const ZERO_GROUP = /[[,]\s*([-+]?[1-9]\d?,0\d\d)(?![\d:-])/;
+
 /** Text becomes a number only if it is that number's own spelling, so that labels such as 007 and 1.10 survive. */
 function scalarValue({ value, type }: Scalar): unknown {
   const text = String(value ?? "");
@@ -111,9 +116,11 @@ class YamlReader {
   private list(node: YAMLSeq): unknown[] {
     const [from, to] = node.range ?? [0, 0];
     const isFlat = node.flow && node.items.every(isScalar);
-    const split = isFlat && /(?:\[|, +)(-?\d{1,3}(?:,\d{3})+|-?\d+,\d+)(?:, |\])/.exec(this.text.slice(from, to));
-    if (split && /\d, /.test(split.input)) {
-      const advice = "Write numbers without separators and with a decimal point, and a space after each comma.";
+    const text = isFlat ? this.text.slice(from, to) : "";
+    const split = (/\d,\s/.test(text) && COMMA_NUMBER.exec(text)) || ZERO_GROUP.exec(text);
+    if (split) {
+      const advice =
+        "Write numbers without a comma for thousands and with a decimal point, and a space after each comma.";
       throw this.fault(node, `${quote(split[1])} may be one number or several. ${advice}`);
     }
     const empty = node.items.find((item): item is Scalar => isScalar(item) && item.type === "PLAIN" && !item.source);

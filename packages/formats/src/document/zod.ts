@@ -13,6 +13,7 @@ export {
   optional,
   positive,
   record,
+  refine,
   regex,
   strictObject,
   string,

@@ -1,6 +1,6 @@
 import { isTimeName } from "@chancebound/core/internal";
+import { readDates } from "@chancebound/tables/internal";
 import type { LabelSet } from "../labels.js";
-import { readDates } from "../tables/dates.js";
 
 // The order that a set's labels have of their own, as numbers, dates, months or weekdays.
 

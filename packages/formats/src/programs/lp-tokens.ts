@@ -29,19 +29,42 @@ const TOKEN = new RegExp(
 );
 const KINDS = ["label", "number", "sign", "comparator", "name"] as const;
 
+/**
+ * A backslash starts a comment that ends with its line. Some writers close a \* comment with *\, even on a later line.
+ * It is taken to do so only if no other comment starts in between.
+ */
+const COMMENT = /\\\*[^\\]*?(?<!\\)\*\\|\\.*/g;
+
+/** The keyword that starts a line, unless it is the name of a variable there. */
+function sectionAt(code: string, draft: Draft, current: string, previous: Token | undefined, indent: number) {
+  const [section, pattern] = SECTIONS.find(([, own]) => own.test(code)) ?? [];
+  const start = pattern?.exec(code)?.[0];
+  if (section === undefined || start === undefined) return undefined;
+  const word = start.trim();
+  const takesSign = current === "" || section === "rows";
+  if (previous?.kind === "sign" || (!takesSign && /^\s*[+-]/.test(code.slice(start.length)) && section !== "bounds"))
+    return undefined;
+  const found = { section, length: start.length, indent: start.length - word.length };
+  if (!draft.columns.has(word)) return found;
+  if (found.indent > indent) return undefined;
+  if (current !== "integers" && current !== "binaries") return found;
+  throw draft.fault(
+    `${quote(word)} may be a variable, or the start of a section. Indent it if it is the variable, and if not, write it in capitals.`,
+  );
+}
+
 export function* lpTokens(text: string, draft: Draft): Generator<Token, undefined> {
   let line = 0;
-  let inComment = false;
-  for (const whole of eachLine(text)) {
+  let current = { section: "", indent: 0 };
+  let previous: Token | undefined;
+  for (const code of eachLine(text.replace(COMMENT, (comment) => comment.replace(/.+/g, " ")))) {
     line++;
-    const code: string = `${inComment ? "\\*" : ""}${whole}`.replace(/\\\*.*?\*\\/g, " ");
-    inComment = /^[^\\]*\\\*/.test(code) && (inComment || text.includes("*\\"));
-    let rest = code.split("\\", 1)[0];
-    for (const [section, pattern] of SECTIONS) {
-      if (!pattern.test(rest)) continue;
-      yield { kind: "section", text: section, line };
-      rest = rest.replace(pattern, "");
-      break;
+    const start = sectionAt(code, draft, current.section, previous, current.indent);
+    const rest = code.slice(start?.length);
+    if (start) {
+      current = start;
+      previous = { kind: "section", text: start.section, line };
+      yield previous;
     }
     for (let at = 0; ; ) {
       TOKEN.lastIndex = at;
@@ -55,7 +78,8 @@ export function* lpTokens(text: string, draft: Draft): Generator<Token, undefine
         throw draft.fault(`${quote(groups.other)} has no meaning here in the CPLEX-LP format.${hint}`);
       }
       const infinite = kind === "name" && /^inf(inity)?$/i.test(groups.name);
-      yield infinite ? { kind: "number", text: "Infinity", line } : { kind, text: groups[kind], line };
+      previous = infinite ? { kind: "number", text: "Infinity", line } : { kind, text: groups[kind], line };
+      yield previous;
     }
   }
 }

@@ -80,7 +80,13 @@ class LpReader {
     const before = this.leadingLimit();
     const column = this.variable();
     const isFree = !before && this.peek()?.text.toLowerCase() === "free" && this.take("name");
-    Object.assign(column, isFree ? { lower: -Infinity, upper: Infinity } : this.limits(before));
+    const bounds = isFree ? { lower: -Infinity, upper: Infinity } : this.limits(before);
+    const isReplaced = (key: keyof Sides) =>
+      Number.isFinite(column[key]) && (bounds[key] ?? column[key]) !== column[key];
+    const side = (["lower", "upper"] as const).find(isReplaced);
+    if (side)
+      throw this.draft.fault(`The ${side} bound of ${quote(column.name)} is given twice. Leave only the value meant.`);
+    Object.assign(column, bounds);
   }
 
   private leadingLimit(): Sides | undefined {

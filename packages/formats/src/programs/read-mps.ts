@@ -52,11 +52,12 @@ class MpsReader {
 
   read(text: string): Draft {
     const { draft } = this;
-    for (const line of eachLine(text)) {
+    for (const whole of eachLine(text)) {
       draft.line++;
       // PuLP records the sense only in a comment.
-      if (/^\*SENSE:Max/.test(line)) draft.sense = "maximize";
-      if (line.trim() === "" || line.startsWith("*")) continue;
+      if (/^\*SENSE:Max/.test(whole)) draft.sense = "maximize";
+      if (whole.trim() === "" || whole.startsWith("*")) continue;
+      const line = this.withoutComment(whole);
       const words = line.trim().split(/\s+/);
       const keyword = /^\S/.test(line) ? words[0].toUpperCase() : "";
       if (BEYOND_LINEAR.test(keyword)) {
@@ -70,6 +71,13 @@ class MpsReader {
       }
     }
     throw draft.fault("The file ends without ENDATA, so it may be cut short.");
+  }
+
+  /** A $ starts a comment where a row's name could stand, unless a row or a column has that name. */
+  private withoutComment(line: string): string {
+    const words = line.includes("$") && /^\s/.test(line) ? [...line.matchAll(/\S+/g)] : [];
+    const isName = (word: string) => this.rows.has(word) || this.draft.columns.has(word);
+    return line.slice(0, words.slice(2).find(([word]) => word.startsWith("$") && !isName(word))?.index);
   }
 
   private fields(line: string, words: string[]): string[] {
@@ -153,7 +161,12 @@ class MpsReader {
     const [name, value] = fields.slice(hasVector ? 1 : 0);
     const column = draft.columns.get(name);
     if (!column) throw draft.fault(`There is no column ${quote(name)}.${suggest(name, draft.columns.keys())}`);
-    Object.assign(column, valued ? valued(this.number(value)) : PLAIN_BOUNDS.get(type));
+    const bounds = valued ? valued(this.number(value)) : PLAIN_BOUNDS.get(type);
+    const side = (["lower", "upper"] as const).find(
+      (key) => (bounds?.[key] ?? column[key]) !== (column[key] ?? bounds?.[key]),
+    );
+    if (side) throw draft.fault(`The ${side} bound of ${quote(name)} is given twice. ${READERS_DISAGREE}`);
+    Object.assign(column, bounds);
   }
 
   private requireOneVector(name: string): void {

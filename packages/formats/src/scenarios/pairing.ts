@@ -1,140 +1,75 @@
-import { LabelSet } from "../labels.js";
-import { readDates } from "../tables/dates.js";
-import { counted, quote, suggest } from "../wording.js";
+import { holdsWholeDays, LabelList, type Timeline } from "@chancebound/tables/internal";
+import { quote } from "../wording.js";
 import type { Member } from "./member.js";
 
-// Which quantities move together, and which of their rows belong to one scenario.
+// Which rows of two tables belong to one scenario. Dates match however they are written.
 
-/** Quantities that share their rows. The first speaks for all. */
-export type Family = readonly Member[];
-
-/** Pairing every two of more tables or rows than this would cost more than its warning is worth. */
-const [MOST_COMPARED_TABLES, MOST_COMPARED_ROWS] = [30, 200_000];
-
-function requireSameScenarios([lead, ...others]: Family): void {
-  for (const { count, scenarioNames: ours, file, place } of others) {
-    const rule = `Quantities from one file move together, but ${quote(lead.name)} has`;
-    const isApart = file?.sheet !== lead.file?.sheet;
-    const remedy = isApart ? ` To pair them by name, give "with: ${lead.name}".` : "";
-    if (count !== lead.count) {
-      throw place.fault(`${rule} ${counted(lead.count, "scenario")} and this has ${count}.${remedy}`);
-    }
-    if (!isApart) continue;
-    const theirs = lead.scenarioNames;
-    const differs = ours && theirs ? ours.findIndex((name, s) => name !== theirs[s]) : -1;
-    if (differs >= 0) {
-      const [own, other] = [ours?.[differs], theirs?.[differs]].map(quote);
-      throw place.fault(`${rule} the scenario ${other} where this has ${own}.${remedy}`);
-    }
-    place.warn(`This moves together with ${quote(lead.name)}, row by row, as both sheets are in one file.`);
-  }
+/** One way to pair two tables: a text for each row of either, which is the same for partners. */
+interface Match {
+  readonly keys: readonly [ours: readonly string[], theirs: readonly string[]];
+  /** For each of our rows, their row or -1. */
+  readonly rows: Int32Array;
+  readonly count: number;
+  /** Only one of the tables says how far its clock is from UTC. */
+  readonly lacksZone?: boolean;
 }
 
-function partnerOf({ name, entry, place }: Member, members: readonly Member[]): Member | undefined {
-  if (entry.with === undefined) return undefined;
-  const others = members.filter((other) => other.name !== name);
-  const partner = others.find((other) => other.name.normalize() === entry.with?.normalize());
-  if (partner) return partner;
-  const hint = suggest(
-    entry.with,
-    others.map((other) => other.name),
-  );
-  throw place.at("with").fault(`${quote(entry.with)} is no other quantity with a table of scenarios.${hint}`);
+function matchOf(ours: readonly string[], theirs: readonly string[], isExact: boolean): Match {
+  const list = new LabelList(theirs);
+  const rows = Int32Array.from(ours, (key) => (isExact ? list.findExactly(key) : list.find(key)));
+  return { keys: [ours, theirs], rows, count: rows.reduce((count, row) => count + Number(row >= 0), 0) };
 }
 
-/** Sorts quantities into independent groups, each of the families that `with` ties together. */
-export function groupsOf(members: readonly Member[]): Family[][] {
-  const pairedSheets = new Set(members.filter(({ entry }) => entry.with !== undefined).map(({ file }) => file?.sheet));
-  const families = new Map<unknown, Member[]>();
-  const familyOf = new Map<Member, Family>();
-  for (const member of members) {
-    const { file } = member;
-    const key = !file ? member : pairedSheets.has(file.sheet) ? file.sheet : file.identity;
-    const family = families.get(key) ?? [];
-    family.push(member);
-    families.set(key, family);
-    familyOf.set(member, family);
-  }
-  const groupOf = new Map<Family | undefined, Family[]>();
-  for (const family of families.values()) {
-    requireSameScenarios(family);
-    groupOf.set(family, [family]);
-  }
-  for (const member of members.filter(({ entry }) => entry.with !== undefined)) {
-    const [theirs, ours] = [partnerOf(member, members), member].map(
-      (one) => groupOf.get(one && familyOf.get(one)) ?? [],
-    );
-    if (ours === theirs) continue;
-    theirs.push(...ours);
-    for (const family of ours) groupOf.set(family, theirs);
-  }
-  return [...new Set(groupOf.values())];
-}
-
-/** The names with their dates in one spelling, for each way to read them. */
-function datedNames(member: Member): string[][] {
-  const [lead, ...others] = member.nameParts();
-  const whole = readDates(member.scenarioNames ?? []).map((times) => Array.from(times, String));
-  if (whole.length > 0 || others.length === 0) return whole;
-  const finer = (s: number) => others.map(({ cells }) => cells[s].replace(/^0+(?=\d)/, ""));
-  return readDates(lead.cells).map((times) => Array.from(times, (time, s) => [time, ...finer(s)].join("/")));
-}
-
-const pairedCount = (rows: Int32Array) => rows.reduce((count, row) => count + Number(row >= 0), 0);
-
-/** For each scenario of `lead`, the one of `other` with the same name, or -1. Dates match however they are written. */
-function partnerRows(lead: Member, other: Member): Int32Array {
-  const match = (ours: readonly string[], theirs: readonly string[]) => {
-    const set = new LabelSet("scenarios", theirs);
-    return Int32Array.from(ours, (name) => set.find(name));
+/** The ways to pair the rows, with the one that pairs the most first. */
+function matches(lead: Member, other: Member): Match[] {
+  const byTime = (ours: Timeline, theirs: Timeline): Match => {
+    // Each exchange stamps a day with its own midnight.
+    const areDays = holdsWholeDays(ours) && holdsWholeDays(theirs);
+    const inUtc = !areDays && ours.offsets !== undefined && theirs.offsets !== undefined;
+    const lacksZone = !areDays && !inUtc && (ours.offsets ?? theirs.offsets) !== undefined;
+    return { ...matchOf(lead.nameTimes.keys(ours, inUtc), other.nameTimes.keys(theirs, inUtc), true), lacksZone };
   };
-  const asWritten = match(lead.scenarioNames ?? [], other.scenarioNames ?? []);
-  if (pairedCount(asWritten) === Math.min(lead.count, other.count)) return asWritten;
-  const theirs = datedNames(other);
-  return (theirs.length > 0 ? datedNames(lead) : [])
-    .flatMap((ours) => theirs.map((names) => match(ours, names)))
-    .reduce((best, rows) => (pairedCount(rows) > pairedCount(best) ? rows : best), asWritten);
-}
-
-function requireNames({ scenarioNames, origin, place, file }: Member): void {
-  const remedy = file ? `List the columns that name them under "scenario".` : "Give them as a map by name.";
-  if (!scenarioNames)
-    throw place.fault(`"with" pairs scenarios by name, but there are no names in ${origin}. ${remedy}`);
-  const repeated = new LabelSet("scenarios", scenarioNames).repeated();
-  if (repeated === undefined) return;
-  throw place.fault(`"with" pairs scenarios by name, but ${origin} has ${quote(repeated)} twice. ${remedy}`);
-}
-
-/** For each scenario of `lead`, its row in `other` or -1. */
-export function pairRows(lead: Member, other: Member): Int32Array {
-  for (const member of [lead, other]) requireNames(member);
-  const rows = partnerRows(lead, other);
-  const paired = rows.filter((row) => row >= 0);
-  if (paired.length > 0 && new Set(paired).size === paired.length) return rows;
-  const [ours, theirs] = [other, lead].map(
-    ({ origin, scenarioNames }) => `${origin}, such as ${quote(scenarioNames?.[0])}`,
+  const dated = lead.nameTimes.readings.flatMap((ours) =>
+    other.nameTimes.readings.map((theirs) => byTime(ours, theirs)),
   );
-  throw other.place.fault(`The names in ${ours}, do not pair one to one with those in ${theirs}.`);
+  if (dated.some(({ count }) => count > 0)) return dated.sort((a, b) => b.count - a.count);
+  return [matchOf(lead.rowNames ?? [], other.rowNames ?? [], false)];
 }
 
-/** Notes independent tables whose scenarios have the same names, as observations of the same days do. */
-export function noteNamesakes(groups: readonly Family[][]): void {
-  const isNamed = (member: Member) =>
-    member.scenarioNames !== undefined &&
-    member.count > 1 &&
-    member.count <= MOST_COMPARED_ROWS &&
-    member.nameParts().some(({ header, cells }) => header !== "" || !/^[01]$/.test(cells[0]));
-  const leads = groups
-    .slice(0, groups.length > 1 ? MOST_COMPARED_TABLES : 0)
-    .map(([[lead]]) => lead)
-    .filter(isNamed);
-  for (const [k, ours] of leads.entries()) {
-    const isNamesake = (other: Member) => pairedCount(partnerRows(other, ours)) > Math.min(other.count, ours.count) / 2;
-    const namesake = leads.slice(0, k).find(isNamesake);
-    if (!namesake) continue;
-    ours.place.warn(
-      `These scenarios have the same names as those of ${quote(namesake.name)}, but are taken as independent of them. ` +
-        `If they move together, give "with: ${namesake.name}".`,
-    );
+/** How many of the rows of `lead` have a name that `other` has too. */
+export function sharedCount(lead: Member, other: Member): number {
+  const [{ keys, count }] = matches(lead, other);
+  const theirs = new Set(keys[1]);
+  return Math.max(count, keys[0].filter((key) => theirs.has(key)).length);
+}
+
+function requireNames({ rowNames, origin, place, layout }: Member, keys: readonly string[] | undefined): void {
+  const rule = "Tables that move together are paired by name";
+  const remedy = layout ? `List the columns that name them under "scenario".` : "Give them as a map by name.";
+  if (!rowNames || !keys) throw place.fault(`${rule}, but there are no names in ${origin}. ${remedy}`);
+  const repeated = new LabelList(keys).repeated();
+  if (repeated === undefined) return;
+  const other = layout ? ` Or combine such rows with "aggregate".` : "";
+  throw place.fault(`${rule}, but ${origin} has ${quote(rowNames[keys.indexOf(repeated)])} twice. ${remedy}${other}`);
+}
+
+/** For each row of `lead`, its row in `other` or -1. */
+export function pairRows(lead: Member, other: Member): Int32Array {
+  const [{ keys, rows, count, lacksZone }, ...rivals] = matches(lead, other);
+  requireNames(lead, keys[0]);
+  requireNames(other, keys[1]);
+  const [ours, theirs] = [other, lead].map(({ origin, rowNames }) => `${origin}, such as ${quote(rowNames?.[0])}`);
+  if (lacksZone) {
+    const [bare, stamped] = other.nameTimes.readings[0].offsets ? [lead, other] : [other, lead];
+    const cause = `The times in ${stamped.origin} have an offset from UTC, but those in ${bare.origin} have none.`;
+    throw bare.place.fault(`${cause} Say which clock they follow, as with "zone: UTC" or "zone: Europe/Berlin".`);
   }
+  if (rivals.some((rival) => rival.count === count && rival.rows.some((row, k) => row !== rows[k]))) {
+    const isSame = (name: string, k: number) => rows[k] < 0 || other.rowNames?.[rows[k]] === name;
+    const remedy = `Say which comes first, with "dates: dmy" or "dates: mdy".`;
+    if (!lead.rowNames?.every(isSame))
+      throw other.place.fault(`The dates in ${ours}, pair in several ways with those in ${theirs}. ${remedy}`);
+  }
+  if (count > 0 && new Set(rows.filter((row) => row >= 0)).size === count) return rows;
+  throw other.place.fault(`The names in ${ours}, do not pair one to one with those in ${theirs}.`);
 }

@@ -1,30 +1,29 @@
 import { InputError } from "@chancebound/core";
-import { requireEntries, setNames } from "../compile/sets.js";
-import { entryCount, foldLabel, type LabelSet } from "../labels.js";
+import { isTimeName } from "@chancebound/core/internal";
+import {
+  counts,
+  findColumn,
+  foldLabel,
+  hasNamingHeader,
+  holdsDates,
+  holdsText,
+  isUnnamed,
+  listed,
+  looksLikeDate,
+  meansScenario,
+  type Sheet,
+  tellApart,
+  withoutTotals,
+} from "@chancebound/tables/internal";
+import { requireEntries } from "../compile/sets.js";
+import { entryCount, type LabelSet } from "../labels.js";
 import { quote, quoteSome } from "../wording.js";
-import { findColumn, holdsText } from "./columns.js";
-import type { TableFormat } from "./keys.js";
-import { noteClock, scenarioKeys, scenarioNames } from "./naming.js";
+import { type LabelColumn, labelColumn, numberedRows, withoutRespellings } from "./label-columns.js";
+import { periodColumns, requireNoClock, scenarioKeys, scenarioNames } from "./naming.js";
 import { type Axis, Roles } from "./roles.js";
-import type { Sheet } from "./sheet.js";
-import { withoutTotals } from "./totals.js";
-import { listed, type TableUse, weightColumnName } from "./use.js";
-
-/** The model's sets, to which a table adds those that have no labels yet. */
-export interface KnownSets {
-  find(name: string): LabelSet | undefined;
-  define(name: string, labels: readonly string[], origin: string): LabelSet;
-}
-
-/** A sheet, with what all the entries that read from it say. */
-export interface SharedSheet {
-  readonly sheet: Sheet;
-  readonly format: TableFormat;
-  /** The columns that any quantity of the model picks by name. */
-  readonly claimed: ReadonlySet<number>;
-  /** Some of its cells are labels, as in a list of arcs, whose rows need no names. */
-  readonly holdsMaps: boolean;
-}
+import type { Reader } from "./select.js";
+import type { KnownSets } from "./shared.js";
+import { type TableUse, tableSets, weightColumnName } from "./use.js";
 
 /**
  * What each column is to one quantity. The last set runs across the header, unless one column holds all values. Every
@@ -33,9 +32,9 @@ export interface SharedSheet {
 export interface Arrangement {
   readonly down: readonly LabelSet[];
   readonly over: readonly LabelSet[];
-  /** For each set that runs down, its label in each row. The column is -1 where the rows' order gives the labels. */
-  readonly keys: readonly { readonly column: number; readonly labels: readonly string[] }[];
-  /** -1 for a label that has no column, and takes the default. */
+  /** The labels of each set that runs down. */
+  readonly keys: readonly LabelColumn[];
+  /** -1 for a label that has no column, and takes the default. A count of rows has none at all. */
   readonly valueColumns: readonly number[];
   readonly nameColumns: readonly number[];
   readonly weightColumn?: number;
@@ -43,19 +42,12 @@ export interface Arrangement {
   readonly leftOver: readonly number[];
 }
 
-export function labelsIn(sheet: Sheet, column: number): string[] {
-  return Array.from({ length: sheet.rowCount }, (_, row) => {
-    const text = sheet.text(row, column);
-    if (text === "") throw new InputError(`${sheet.where(row, column)}: The cell is empty, where a label belongs.`);
-    return text;
-  });
-}
-
 /** The columns that `column` picks from a stacked header, with the other level as their header. */
 function stackedPick(sheet: Sheet, { selection }: TableUse, last: Axis | undefined) {
   const wanted = foldLabel(String(selection.column ?? ""));
-  for (const [level, names] of wanted === "" ? [] : sheet.levels.entries()) {
-    const header = sheet.levels[1 - level];
+  const { levels = [] } = sheet.heading;
+  for (const [level, names] of wanted === "" ? [] : levels.entries()) {
+    const header = levels[1 - level];
     const columns = [...names.keys()].filter((k) => foldLabel(names[k]) === wanted && header[k] !== "");
     if (columns.length === 0) continue;
     // One name above its unit is a plain column, and the set has a column of its own.
@@ -65,35 +57,84 @@ function stackedPick(sheet: Sheet, { selection }: TableUse, last: Axis | undefin
   return undefined;
 }
 
-function axesOf({ kind, selection }: TableUse, sets: KnownSets): Axis[] {
-  const axes = setNames(selection.over).map((name): Axis => ({ name, known: sets.find(name) }));
+function axesOf(use: TableUse, sets: KnownSets): Axis[] {
+  const axes = tableSets(use).map((name): Axis => ({ name, known: sets.find(name) }));
   if (new Set(axes.map(({ name }) => name)).size < axes.length) {
     throw new InputError("A quantity runs over each set once.");
   }
-  if (kind === "matrix" && axes.length !== 1) {
+  if (use.kind === "matrix" && axes.length !== 1) {
     throw new InputError(`A matrix in a file needs exactly one set in "over".`);
   }
   return axes;
 }
 
-function isInOneColumn(sheet: Sheet, { kind, owner, selection }: TableUse, axes: readonly Axis[]): boolean {
-  if (selection.column !== undefined || axes.length === 0 || (kind === "data" && axes.length === 1)) return true;
-  return !selection.columns && [owner.name, axes[axes.length - 1].name].every((name) => findColumn(sheet, name) >= 0);
+const headsColumns = ({ header }: Sheet, { known }: Axis) => known && header.some((name) => known.find(name) >= 0);
+
+/** Whether one column holds all values, so that every set runs down. */
+function isInOneColumn(roles: Roles, { kind, owner, selection }: TableUse, axes: readonly Axis[]): boolean {
+  const { sheet } = roles;
+  const last = axes.at(-1);
+  if (selection.column !== undefined || !last || selection.aggregate === "count") return true;
+  if (kind === "data" && axes.length === 1) return true;
+  if (selection.columns) return false;
+  if ([owner.name, last.name].every((name) => findColumn(sheet, name) >= 0)) return true;
+  const headed = axes.map(({ name }) => findColumn(sheet, name));
+  const isNaming = (column: number) => hasNamingHeader(sheet, column) || holdsDates(sheet, column);
+  const numeric = roles.numeric.filter((column) => !headed.includes(column) && !isNaming(column));
+  if (numeric.length !== 1 || headsColumns(sheet, last)) return false;
+  // A row has a name, and a label for each set. With one column too few, the last set is across, with a single label.
+  const others = roles.open.filter(
+    (column) => column !== numeric[0] && !(isUnnamed(sheet, column) && counts(sheet, column)),
+  );
+  const labels = others.filter(
+    (column) => headed.includes(column) || (holdsText(sheet, column) && !holdsDates(sheet, column)),
+  );
+  const hasRoom = others.length >= axes.length + (kind === "scenarios" ? 1 : 0);
+  return (
+    hasRoom &&
+    (!headed.includes(-1) ||
+      (labels.length >= axes.length - (kind === "data" ? 1 : 0) && !tellApart(sheet, [others[0]])))
+  );
+}
+
+/** Refuses a table that has the last set down its side, where that belongs across the header. */
+function requireAcross(sheet: Sheet, { kind, selection }: TableUse, across: Axis, isOnlySet: boolean): void {
+  if (headsColumns(sheet, across) || selection.columns || selection.transpose !== undefined) return;
+  const isDown = findColumn(sheet, across.name) >= 0;
+  if (isDown && !isOnlySet) {
+    const rule = `the last set of "over" runs across the header. Swap the sets, or give "column" or "transpose: true"`;
+    throw new InputError(`${sheet.name} has ${quote(across.name)} down a column, but ${rule}.`);
+  }
+  const dates = sheet.header.filter(looksLikeDate);
+  const hasNamesDown = holdsText(sheet, 0) && !holdsDates(sheet, 0) && !hasNamingHeader(sheet, 0);
+  const seemsTurned = 2 * dates.length > sheet.header.length && hasNamesDown && !isTimeName(across.name);
+  if (kind !== "scenarios" || !(isDown || seemsTurned)) return;
+  const cause = isDown
+    ? `has ${quote(across.name)} down a column`
+    : `has dates across its header, but ${quote(across.name)} is no time`;
+  const remedy = isDown
+    ? `If one column holds the values, name it with "column".`
+    : `If they are its labels, give "transpose: false".`;
+  throw new InputError(
+    `${sheet.name} ${cause}. If the scenarios run across the header, give "transpose: true". ${remedy}`,
+  );
 }
 
 /** A square table, whose rows follow the order of its header unless a first column has their labels. */
-function arrangeMatrix({ sheet }: SharedSheet, sets: KnownSets, axis: Axis, roles: Roles): Arrangement {
+function arrangeMatrix(roles: Roles, sets: KnownSets, axis: Axis): Arrangement {
+  const { sheet } = roles;
   const isBare = roles.open.length === sheet.rowCount && !holdsText(sheet, 0) && findColumn(sheet, axis.name) < 0;
   const hasRowLabels = !isBare || sheet.header[0] === "" || (axis.known?.find(sheet.header[0]) ?? 0) < 0;
-  const column = hasRowLabels ? (roles.headedBy(axis) ?? roles.labels(axis, 1)) : -1;
-  const labels = hasRowLabels ? labelsIn(sheet, column) : roles.open.map((k) => sheet.header[k]);
-  const set = axis.known ?? sets.define(axis.name, [...new Set(labels)], sheet.name);
+  const key = hasRowLabels
+    ? labelColumn(sheet, roles.headedBy(axis) ?? roles.labels(axis, 1))
+    : numberedRows(roles.open.map((k) => sheet.header[k]));
+  const set = axis.known ?? sets.define(axis.name, key.labels, sheet.name);
   requireEntries([set, set]);
   const valueColumns = roles.across(set);
   return {
     down: [set],
     over: [set, set],
-    keys: [{ column, labels }],
+    keys: [key],
     valueColumns,
     nameColumns: [],
     leftOver: roles.open,
@@ -101,72 +142,96 @@ function arrangeMatrix({ sheet }: SharedSheet, sets: KnownSets, axis: Axis, role
 }
 
 /** The columns whose headers become the labels of a set. */
-function labelledColumns({ sheet, format }: SharedSheet, use: TableUse, roles: Roles): readonly number[] {
+function labelledColumns({ home, use }: Reader, roles: Roles, names: readonly number[]): readonly number[] {
+  const { sheet } = roles;
   const candidates = roles.rest(use.selection.in !== undefined);
-  if (sheet.isJoined) {
-    const choices = quoteSome([...new Set(candidates.map((column) => sheet.levels[0][column]))]);
+  const { isJoined, levels = [] } = sheet.heading;
+  if (isJoined) {
+    const choices = quoteSome([...new Set(candidates.map((column) => levels[0][column]))]);
     throw new InputError(`${sheet.name} has a header of two rows. Pick one of ${choices} with "column".`);
   }
-  const columns = withoutTotals(sheet, candidates, format, use.owner.place.warn);
+  const columns = withoutTotals(sheet, candidates, home.format, roles.warn);
   roles.requireHeaders(columns);
-  if (use.kind === "scenarios") noteClock(roles, columns);
-  return columns;
+  if (use.kind === "scenarios") requireNoClock(roles, columns, names);
+  const id = columns.find((column) => meansScenario(sheet, column));
+  if (id === undefined) return columns;
+  throw new InputError(
+    `${sheet.where(-1, id)}: This column seems to number the rows. List the ones that hold values under "columns".`,
+  );
+}
+
+/** Takes the columns that name the scenarios. `headed` has the column of each set that runs down, if it has one so far. */
+function nameScenarios(
+  roles: Roles,
+  { selection }: TableUse,
+  given: number[] | undefined,
+  headed: readonly (number | undefined)[],
+  spare: number,
+  isLong: boolean,
+): number[] {
+  if (selection.every && !given?.length) return periodColumns(roles);
+  if (headed.length === 0)
+    return scenarioNames(roles, spare, given, { isSingle: isLong, combines: selection.aggregate !== undefined });
+  if (given?.length) return given;
+  return selection.aggregate && roles.open.some((column) => holdsDates(roles.sheet, column))
+    ? periodColumns(roles)
+    : scenarioKeys(roles, headed, spare);
 }
 
 /** Gives the columns their roles: first those that the model names, then the rest. Sets without labels get them here. */
-export function arrange(shared: SharedSheet, sets: KnownSets, use: TableUse): Arrangement {
-  const { sheet } = shared;
+export function arrange(reader: Reader, sets: KnownSets): Arrangement {
+  const { home, sheet, use } = reader;
   const { kind, owner, selection } = use;
-  const roles = new Roles(sheet, shared.claimed, owner.place.warn);
+  const roles = new Roles(reader);
   const all = axesOf(use, sets);
-  if (kind === "matrix") return arrangeMatrix(shared, sets, all[0], roles);
+  if (kind === "matrix") return arrangeMatrix(roles, sets, all[0]);
 
   const picked = stackedPick(sheet, use, all.at(-1));
-  const isLong = picked ? all.length === 0 : isInOneColumn(sheet, use, all);
-  const [axes, across] = isLong ? [all] : [all.slice(0, -1), all.at(-1)];
+  const isLong = picked ? all.length === 0 : isInOneColumn(roles, use, all);
+  const axes = isLong ? all : all.slice(0, -1);
+  const across = isLong ? undefined : all.at(-1);
   if (isLong && selection.columns) {
     throw new InputError(`"columns" picks labels across the header. Here one "column" holds the values.`);
   }
   const weights = weightColumnName(selection);
   const weightColumn = weights === undefined ? undefined : roles.named(weights);
-  let nameColumns = listed(selection.scenario).map((header) => roles.named(header));
+  const given =
+    selection.scenario === undefined ? undefined : listed(selection.scenario).map((header) => roles.named(header));
   const headed = axes.map((axis) => roles.headedBy(axis));
   const ownName = [owner.name, ...listed(selection.in)].find((name) => isLong && findColumn(sheet, name) >= 0);
   const single = selection.column ?? ownName;
   let values: readonly number[] | undefined = picked
     ? roles.picked(picked, selection.columns, isLong)
     : (single === undefined ? selection.columns : [single])?.map((header) => roles.named(header));
+  if (selection.aggregate === "count") values = [];
   const unheaded = axes.filter((_, d) => headed[d] === undefined);
-  if (across && unheaded.length > 0 && findColumn(sheet, across.name) >= 0) {
-    const rule = `the last set of "over" runs across the header. Swap the sets, or give "column"`;
-    throw new InputError(`${sheet.name} has ${quote(across.name)} down a column, but ${rule}.`);
-  }
+  if (across && !picked && (axes.length === 0 || unheaded.length > 0))
+    requireAcross(sheet, use, across, axes.length === 0);
   const isSparse = selection.default !== undefined;
   // With labels down the side, the header above them may look like a label too, so they take their columns first.
   if (across?.known && axes.length === 0) values = roles.across(across.known, values, isSparse);
 
   const spare = values ? 0 : 1;
-  if (kind === "scenarios" && axes.length === 0) nameColumns = scenarioNames(roles, spare, nameColumns);
-  if (kind === "scenarios" && axes.length > 0 && nameColumns.length === 0) {
-    nameColumns = scenarioKeys(roles, headed, spare);
-  }
-  const isNumbered = shared.holdsMaps && axes.length === 1 && unheaded.length === 1 && !roles.hasRowNames();
-  const keys = axes
-    .map((axis, d) => headed[d] ?? (isNumbered ? -1 : roles.labels(axis, spare)))
-    .map((column) => ({
-      column,
-      labels:
-        column < 0 ? Array.from({ length: sheet.rowCount }, (_, row) => String(row + 1)) : labelsIn(sheet, column),
-    }));
-  const down = axes.map((axis, d) => axis.known ?? sets.define(axis.name, [...new Set(keys[d].labels)], sheet.name));
+  const nameColumns = kind === "scenarios" ? nameScenarios(roles, use, given, headed, spare, isLong) : [];
+  const isNumbered = home.holdsMaps && axes.length === 1 && unheaded.length === 1 && !roles.hasRowNames();
+  const keys = axes.map((axis, d) =>
+    isNumbered
+      ? numberedRows(Array.from({ length: sheet.rowCount }, (_, row) => String(row + 1)))
+      : labelColumn(sheet, headed[d] ?? roles.labels(axis, spare)),
+  );
+  const labelsOf = ({ labels }: LabelColumn) =>
+    selection.aggregate || selection.missing === "zero" ? withoutRespellings(labels, sheet.name, roles.warn) : labels;
+  const down = axes.map((axis, d) => axis.known ?? sets.define(axis.name, labelsOf(keys[d]), sheet.name));
 
   const known = across && sets.find(across.name);
   if (known && axes.length > 0) values = roles.across(known, values, isSparse);
   const valueColumns =
-    values ?? (across ? labelledColumns(shared, use, roles) : [roles.single(owner.name, selection.in !== undefined)]);
+    values ??
+    (across ? labelledColumns(reader, roles, nameColumns) : [roles.single(owner.name, selection.in !== undefined)]);
   const headers = () => valueColumns.map((column) => roles.header[column]);
   const over = across ? [...down, known ?? sets.define(across.name, headers(), sheet.name)] : down;
   if (!isSparse || entryCount(over) > Number.MAX_SAFE_INTEGER) requireEntries(over);
-  const leftOver = across && !selection.columns && !picked ? roles.open : [];
+  const leftOver =
+    across && !selection.columns && !picked ? roles.open.filter((column) => !reader.filters.has(column)) : [];
   return { down, over, keys, valueColumns, nameColumns, weightColumn, leftOver };
 }

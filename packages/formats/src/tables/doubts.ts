@@ -1,109 +1,140 @@
-import { foldLabel } from "../labels.js";
-import { quote } from "../wording.js";
-import { allColumns } from "./columns.js";
-import type { Numbers } from "./decimal.js";
-import type { Layout } from "./layout.js";
-import type { Sheet } from "./sheet.js";
-import type { TableUse } from "./use.js";
+import { InputError } from "@chancebound/core";
+import {
+  allColumns,
+  foldLabel,
+  holdsDates,
+  holdsText,
+  movesOneWay,
+  TOO_MANY_FOR_CHANCE,
+  type Values,
+} from "@chancebound/tables/internal";
+import { entryLabels } from "../labels.js";
+import { counted, figure, quote } from "../wording.js";
+import type { Arranged } from "./entries.js";
+import type { Grouping } from "./grouping.js";
 
-// Warnings about tables that read without fault, but perhaps not as their author meant.
+// Refuses tables of scenarios that read without fault, but perhaps not as their author meant.
 
-/** What instruments and databases write for no value: runs of 9, 8 or 7, and the ends of machine integers. */
-const CODE =
-  /^-?(9{2,}(\.9+)?|9\.9{2,}|8{4,}|7{4,}|999\.25|3276[78]|65535|214748364[78]|[\d.]+e\+(2[1-9]|3\d)|10{20})$|^-[19]$/;
-const PROBABILITY_HEADER =
-  /^(p|pr|probs?|probabilit\p{L}+|probabilidade?|likelihood|weights?|wahrscheinlichkeit)(\(%\)|%)?$/u;
+/** A random quantity's place in its sheet. */
+interface Laid {
+  readonly table: Arranged;
+  readonly values: Values;
+  readonly grouping: Grouping;
+  readonly height: number;
+  rowOf(scenario: number, entry: number): number;
+}
+
+const PROBABILITY_HEADER = /^(probs?\.?|probabilit\p{L}+|probabilidade?|likelihood|wahrscheinlichkeit)(\(%\)|%)?$/u;
+/** These may head other values too, such as a price or a load's weight. */
+const WEIGHT_HEADER =
+  /^(p|pr|weights?|chance|share|percent|pct|%|(rel(ative|\.)?)?freq(uency|\.)?|occurrences|häufigkeit|fréquence|frecuencia)(\(%\)|%)?$/u;
+const COUNT_HEADER =
+  /^(n|counts?|times|cases|observations|obs|(no\.?of|numberof|#)?(hours|days|weeks|months|years)|anzahl|tage)$/u;
 /** How far rounded probabilities may sum from 1. */
 const ROUNDED_SUM = 0.011;
-const FEWEST_ORDINARY = 4;
+/** A label with numbers in no more than this share of the scenarios is an exception, such as a day's 25th hour. */
+const RARE_SHARE = 0.05;
 
-const isCode = (value: number) => (value < 0 || value > 99.5) && CODE.test(String(value));
-
-/** Whether a code lies far from ordinary values that run from `least` to `most`. `signed` tables have negative ones. */
-function isFar(code: number, least: number, most: number, signed: boolean): boolean {
-  const range = most - least;
-  if (code > 0) return code - most > 2 * range;
-  const standsApart = least - code > Math.max(5, range / 3);
-  // -1 and -9 are ordinary values too, wherever the others come near them.
-  if (code >= -9) return least > 0 && standsApart;
-  return least >= 0 ? standsApart || !signed : least - code > range;
-}
-
-/** The row of a cell that is written like a code, and lies far from the column's other values. */
-function findCode(
-  sheet: Sheet,
-  numbers: Numbers,
-  column: number,
-  [low, high]: number[],
-  signed: boolean,
-): number | undefined {
-  let suspects = [low, high].filter(isCode);
-  let [least, most, ordinary] = [Infinity, -Infinity, 0];
-  const firstRows = new Map<number, number>();
-  for (let row = sheet.rowCount - 1; row >= 0 && suspects.length > 0; row--) {
-    const value = numbers.at(row, column);
-    if (suspects.includes(value)) firstRows.set(value, row);
-    else if (value >= least && value <= most) ordinary++;
-    else if (Number.isFinite(value) && !(Math.abs(value) > 90 && isCode(value))) {
-      [least, most, ordinary] = [Math.min(least, value), Math.max(most, value), ordinary + 1];
-      suspects = suspects.filter((code) => isFar(code, least, most, signed));
-    }
-  }
-  return firstRows.get(suspects.find((code) => ordinary >= FEWEST_ORDINARY || code <= -999) ?? NaN);
-}
-
-export function noteCodes(sheet: Sheet, valueColumns: readonly number[], numbers: Numbers, use: TableUse): void {
-  const { kind, owner, selection } = use;
-  if (selection.na !== undefined && [selection.na].flat().length === 0) return;
-  const columns = valueColumns.filter((column) => column >= 0);
-  const [low, high] = [Infinity, -Infinity].map((start) => new Float64Array(columns.length).fill(start));
-  for (let row = 0; row < sheet.rowCount; row++) {
-    for (let k = 0; k < columns.length; k++) {
-      const value = numbers.at(row, columns[k]);
-      if (value < low[k]) low[k] = value;
-      if (value > high[k]) high[k] = value;
-    }
-  }
-  const signed = low.some((value) => value < 0 && !isCode(value));
-  for (const [k, column] of columns.entries()) {
-    // Among data, a run of nines is the usual way to write a prohibitive cost or no limit.
-    const row = findCode(sheet, numbers, column, [low[k], kind === "data" ? 0 : high[k]], signed);
-    if (row === undefined) continue;
-    const code = numbers.at(row, column);
-    const remedy = `If it stands for a missing value, give "na: ${code}", and if not, "na: []".`;
-    owner.place.warn(
-      `${sheet.where(row, column)}: ${code} is far from the other values, but was read as one. ${remedy}`,
-    );
-    return;
-  }
-}
-
-/** Notes a column that looks like the scenarios' probabilities, in a table that is read as equally likely. */
-export function noteProbabilities(layout: Layout, named: ReadonlySet<number>, { owner }: TableUse): void {
-  const { sheet, count, arrangement } = layout;
-  const keys = [...arrangement.nameColumns, ...arrangement.keys.map(({ column }) => column)];
-  const values = new Set(arrangement.valueColumns);
-  const isProbability = (column: number) => {
-    const cell = (scenario: number) => layout.numbers.at(layout.firstRow(scenario), column);
-    const isHeaded = PROBABILITY_HEADER.test(foldLabel(sheet.header[column]));
-    let [sum, varies] = [0, false];
-    for (let s = 0; s < count; s++) {
+/** Refuses a column that looks like the scenarios' probabilities or counts, in a table that is read as equally likely. */
+export function requireNoWeights({ table, values, grouping, rowOf }: Laid): void {
+  const { sheet, arrangement, home, filters, use } = table;
+  if (use.selection.aggregate) return;
+  const keys = [...arrangement.nameColumns, ...arrangement.keys.map(({ column }) => column), ...filters.keys()];
+  const read = new Set(arrangement.valueColumns);
+  const isDated = arrangement.nameColumns.some((column) => holdsDates(sheet, column));
+  const isWeights = (column: number) => {
+    const header = foldLabel(sheet.header[column]);
+    const isNamed = PROBABILITY_HEADER.test(header);
+    const mayBe = isNamed || WEIGHT_HEADER.test(header);
+    // A table of frequencies lists each value once, in order.
+    const isCount =
+      COUNT_HEADER.test(header) &&
+      grouping.count > 2 &&
+      arrangement.valueColumns.some((own) => own !== column && movesOneWay(sheet, own));
+    const cell = (scenario: number) => values.at(Math.max(0, rowOf(scenario, 0)), column);
+    let sum = 0;
+    let varies = false;
+    for (let s = 0; s < grouping.count; s++) {
       sum += cell(s);
       varies ||= cell(s) !== cell(0);
-      if (!(cell(s) >= 0) || (!isHeaded && sum > 101)) return false;
+      if (!(cell(s) >= 0) || (!mayBe && !isCount && sum > 101)) return false;
     }
-    if (!varies) return false;
-    // A column of real values sums to 100 often enough, and "p" may be a price.
-    const isWhole = (whole: number) => Math.abs(sum / whole - 1) <= (isHeaded ? ROUNDED_SUM : ROUNDED_SUM / 10);
-    return (
-      isWhole(1) || (isWhole(100) && (isHeaded || !values.has(column))) || (isHeaded && sheet.header[column].length > 2)
-    );
+    const sumsTo = (whole: number) => Math.abs(sum / whole - 1) <= (mayBe ? ROUNDED_SUM : ROUNDED_SUM / 10);
+    // A column of real values sums to 100 often enough, and dated rows are observations, each seen once.
+    const isTold = isNamed || (!isDated && ((mayBe && header.length > 2) || isCount));
+    return varies && (isTold || sumsTo(1) || (sumsTo(100) && (mayBe || !(isDated || read.has(column)))));
   };
-  const column = allColumns(sheet).find((one) => !named.has(one) && !keys.includes(one) && isProbability(one));
-  if (column === undefined || (values.has(column) && values.size === 1)) return;
-  const fate = values.has(column) ? "was read as values" : "is not used";
-  owner.place.warn(
-    `The column ${sheet.columnName(column)} of ${sheet.name} looks like each scenario's probability, but ${fate}, ` +
-      `and all are equally likely. To use it, give weights: ${quote(sheet.header[column])}.`,
+  const isOpen = (column: number) =>
+    !home.claimed.has(column) && !keys.includes(column) && !(read.has(column) && read.size === 1);
+  const isLabel = (column: number) => read.has(column) && table.isListed(arrangement.over[arrangement.over.length - 1]);
+  const column = allColumns(sheet).find((one) => isOpen(one) && !isLabel(one) && isWeights(one));
+  if (column === undefined) return;
+  const remedy = `To use it, give weights: ${quote(sheet.header[column])}. If all are equally likely, give "weights: equal".`;
+  throw new InputError(
+    `${sheet.where(-1, column)}: This column looks like each scenario's probability or count. ${remedy}`,
   );
+}
+
+/** Whether most dates follow one another by the same step, as in a series and unlike in a list of events. */
+function isSeries(clock: Float64Array): boolean {
+  const times = Float64Array.from(new Set(clock)).sort();
+  const steps = times
+    .subarray(1)
+    .map((time, k) => time - times[k])
+    .sort();
+  return steps.length >= TOO_MANY_FOR_CHANCE && steps[Math.floor(0.7 * steps.length)] <= 1.2 * steps[0];
+}
+
+/** Refuses a name that has several rows, if the model or the rest of the table says that it has one. */
+export function requireOneRowEach({ table, grouping }: Laid, rows: Int32Array): void {
+  const { sheet, use } = table;
+  const { nameColumns } = table.arrangement;
+  const isDated = nameColumns.some((column) => holdsDates(sheet, column));
+  const isGiven =
+    use.selection.scenario !== undefined && (isDated || nameColumns.some((column) => holdsText(sheet, column)));
+  const { names, nameTimes } = grouping;
+  if (!names || !(isGiven || isDated)) return;
+  const firstRows = new Map<string, number>();
+  let again = Array.from(rows).filter((row) => firstRows.has(names[row]) || !firstRows.set(names[row], row));
+  if (again.length === 0) return;
+  const earlier = (row: number) => firstRows.get(names[row]) ?? row;
+  const [timeline] = nameTimes.readings;
+  const compare = timeline && nameTimes.comparison(timeline);
+  // An hour comes twice when the clocks go back.
+  if (compare) again = again.filter((row) => compare(row, earlier(row)) === 0);
+  if (again.length === 0) return;
+  const isCopy = (row: number) =>
+    sheet.header.every((name, k) => name === "" || sheet.text(row, k) === sheet.text(earlier(row), k));
+  const isException = timeline && again.length <= rows.length / 8 && isSeries(timeline.clock);
+  const cause = `${sheet.where(again[0])}: ${quote(names[again[0]])} has a row already, at ${sheet.where(earlier(again[0]))}.`;
+  if (isGiven || (timeline && (again.every(isCopy) || isException))) {
+    throw new InputError(
+      `${cause} Remove the duplicate, combine such rows with "aggregate", or make each a scenario with "scenario: []".`,
+    );
+  }
+  if (timeline)
+    use.owner.place.warn(
+      `${cause} Each row is a scenario of its own. To combine the rows of a date, give "aggregate".`,
+    );
+}
+
+/** Refuses a label that the model does not list and that nearly no scenario has, as skipping would leave only those. */
+export function requireCommonLabels({ table, values, height, rowOf }: Laid, scenarios: Int32Array): void {
+  const { over, valueColumns } = table.arrangement;
+  const few = Math.max(scenarios.length > 4 ? 2 : 1, RARE_SHARE * scenarios.length);
+  if (over.every(table.isListed) || 2 * few >= scenarios.length) return;
+  const width = Math.max(1, valueColumns.length);
+  for (let entry = 0; entry < height * width; entry++) {
+    let count = 0;
+    for (let k = 0; k < scenarios.length && count <= few; k++) {
+      const row = rowOf(scenarios[k], Math.floor(entry / width));
+      if (row >= 0 && (valueColumns.length === 0 || !Number.isNaN(values.at(row, valueColumns[entry % width]))))
+        count++;
+    }
+    if (count > few || count === 0) continue;
+    const share = `${figure(count)} of ${counted(scenarios.length, "scenario")}`;
+    const label = quote(entryLabels(over, entry).join(", "));
+    const cause = `${table.sheet.name} has ${label} in only ${share}, so all the others would be skipped.`;
+    throw new InputError(`${cause} List the labels to read under "sets".`);
+  }
 }

@@ -1,22 +1,20 @@
 import { InputError } from "@chancebound/core";
-import type { Arrangement } from "./arrangement.js";
-import type { Numbers } from "./decimal.js";
-import { eachEntry } from "./entries.js";
-import type { Sheet } from "./sheet.js";
-import type { Warn } from "./use.js";
+import type { Values } from "@chancebound/tables/internal";
+import { type Arranged, eachEntry } from "./entries.js";
 
 /**
  * The cells of a symmetric matrix, row after row. One triangle is enough. Missing cells on the diagonal are NaN, as a
  * correlation needs none.
  */
-export function symmetricMatrix(sheet: Sheet, arrangement: Arrangement, numbers: Numbers, warn: Warn): Float64Array {
+export function symmetricMatrix(table: Arranged, numbers: Values): Float64Array {
+  const { arrangement } = table;
   const n = arrangement.valueColumns.length;
   const matrix = new Float64Array(n * n);
   const rows = new Int32Array(n);
-  eachEntry(sheet, arrangement, false, warn, (entry, row, column) => {
+  eachEntry(table, (entry, row, column) => {
     matrix[entry] = numbers.at(row, column);
     rows[Math.floor(entry / n)] = row;
-    if (!Number.isFinite(matrix[entry]) && !numbers.isMissing(row, column)) {
+    if (!Number.isFinite(matrix[entry]) && numbers.lack(row, column) !== "none") {
       throw new InputError(numbers.fault(row, column));
     }
   });

@@ -1,26 +1,29 @@
 import { InputError } from "@chancebound/core";
-import { describeSet, foldLabel, LabelSet } from "../labels.js";
-import type { Label } from "../model-values.js";
-import { quote, quoteSome, suggest } from "../wording.js";
 import {
   allColumns,
+  areConsecutive,
   delimiterAdvice,
+  evenlySpread,
   findColumn,
   hasNamingHeader,
   holdsCodes,
+  holdsDates,
   holdsRemarks,
   holdsText,
   isRowIndex,
   isUnnamed,
+  looksNumeric,
   requireColumn,
+  type Sheet,
   tellApart,
-} from "./columns.js";
-import { areConsecutive } from "./header.js";
-import { looksNumeric } from "./numbers.js";
-import type { Sheet } from "./sheet.js";
-import type { Warn } from "./use.js";
+  type Warn,
+} from "@chancebound/tables/internal";
+import { describeSet, LabelSet } from "../labels.js";
+import type { Label } from "../model-values.js";
+import { quote, quoteSome, suggest } from "../wording.js";
+import type { Reader } from "./select.js";
 
-const RARELY_A_LABEL = /^(prob|probability|probabilities|weights?)$/;
+const SAMPLED_LABELS = 500;
 
 /** A set that a table runs over. It has no labels yet if this table is to supply them. */
 export interface Axis {
@@ -30,25 +33,35 @@ export interface Axis {
 
 /** Hands out a sheet's columns to their roles: values, labels, or the names of scenarios. */
 export class Roles {
+  readonly sheet: Sheet;
+  readonly warn: Warn;
   /** What heads each column. Of a stacked header, the level that the model has not picked from. */
   header: readonly string[];
   private readonly free: Set<number>;
   /** Whether the header holds a name that the model gives, which shows that it is a header. */
   private foundByName = false;
 
-  /** The model gives the `claimed` columns a role by name, for this quantity or another one. */
-  constructor(
-    readonly sheet: Sheet,
-    private readonly claimed: ReadonlySet<number>,
-    readonly warn: Warn,
-  ) {
-    this.header = sheet.header;
-    this.free = new Set(allColumns(sheet));
+  constructor(private readonly reader: Reader) {
+    this.sheet = reader.sheet;
+    this.warn = reader.use.owner.place.warn;
+    this.header = this.sheet.header;
+    this.free = new Set(allColumns(this.sheet));
   }
 
-  /** The columns that have no role so far. */
+  /** The columns that have no role so far, for this quantity or another one. */
   get open(): number[] {
-    return [...this.free].filter((column) => !this.claimed.has(column) && !this.sheet.totalColumns.has(column));
+    const { home, filters } = this.reader;
+    const isOpen = (column: number) => !home.claimed.has(column) && !this.sheet.totalColumns.has(column);
+    // A column that selects several values may hold a set's labels too.
+    return [...this.free].filter((column) => isOpen(column) && filters.get(column) !== 1);
+  }
+
+  /** The open columns that hold numbers. */
+  get numeric(): number[] {
+    const { sheet } = this;
+    const holdsOther = (column: number) =>
+      holdsText(sheet, column) || holdsRemarks(sheet, column) || isRowIndex(sheet, column);
+    return this.open.filter((column) => !holdsOther(column) && !this.reader.filters.has(column));
   }
 
   take(column: number): number {
@@ -104,8 +117,18 @@ export class Roles {
         `${sheet.name} needs a column with the labels of ${quote(name)}, before its values.${delimiterAdvice(sheet)}`,
       );
     }
-    const fits = (column: number) => known !== undefined && known.find(sheet.text(0, column)) >= 0;
+    const rows = evenlySpread(sheet.rowCount, SAMPLED_LABELS);
+    const fits = (column: number) =>
+      known !== undefined &&
+      (holdsText(sheet, column) ? rows : [0]).some((row) => known.find(sheet.text(row, column)) >= 0);
     const texts = open.filter((column) => holdsText(sheet, column));
+    // Rows that are combined may repeat any column's labels, so no fault would show a wrong guess.
+    const rivals = [texts.filter(fits), texts, open].find(({ length }) => length > 0) ?? [];
+    if (this.reader.use.selection.aggregate && rivals.length > 1 + (rivals === open ? spare : 0)) {
+      const headers = quoteSome(rivals.map((column) => sheet.header[column]));
+      const remedy = `Name the set after its column, or list its labels under "sets".`;
+      throw new InputError(`${sheet.where(-1)}: Any of ${headers} may hold the labels of ${quote(name)}. ${remedy}`);
+    }
     const [first] = open;
     // Labels come first. Only where that column cannot hold them are the columns in another order.
     const leads = fits(first) || (!texts.some(fits) && (texts[0] === first || holdsCodes(sheet, first)));
@@ -127,14 +150,22 @@ export class Roles {
       columns[k] = this.take(column);
     }
     const missing = set.labels.filter((_, k) => columns[k] < 0);
-    if (missing.length === 0 || (isSparse && missing.length < set.size)) return columns;
+    if (missing.length === 0) return columns;
+    if (isSparse && missing.length < set.size) {
+      const stranger = this.numeric.find((column) => candidates.includes(column));
+      if (stranger === undefined) return columns;
+      const cause = `This is no label of ${describeSet(set)}, and ${quoteSome(missing, 3)} has no column, so it may be misspelt.`;
+      throw new InputError(
+        `${sheet.where(-1, stranger)}: ${cause} If it is not, list the ones to read under "columns".`,
+      );
+    }
 
     const hint = suggest(
       missing[0],
       [...new Set([...candidates, ...this.open])].filter((k) => !columns.includes(k)).map((k) => this.header[k]),
     );
     const stacked =
-      sheet.isJoined && this.header === sheet.header ? ` Pick a part of its two-row header with "column".` : "";
+      sheet.heading.isJoined && this.header === sheet.header ? ` Pick a part of its two-row header with "column".` : "";
     throw new InputError(
       `${sheet.where(-1)}: There is no column for ${quoteSome(missing)} of ${describeSet(set)}.${stacked || hint}${delimiterAdvice(sheet)}`,
     );
@@ -143,7 +174,9 @@ export class Roles {
   /** Takes all the open columns that can hold values, which are labels if `ofLabels`. */
   rest(ofLabels: boolean): number[] {
     const { sheet } = this;
-    const open = this.open.filter((column) => ofLabels || !holdsRemarks(sheet, column));
+    const open = this.open.filter(
+      (column) => !this.reader.filters.has(column) && (ofLabels || !holdsRemarks(sheet, column)),
+    );
     if (open.length === 0) throw new InputError(`${sheet.name} has no column of values.${delimiterAdvice(sheet)}`);
     return open.map((column) => this.take(column));
   }
@@ -160,26 +193,22 @@ export class Roles {
     const isHeader =
       this.foundByName || countsUp || sheet.header.some((_, k) => hasNamingHeader(sheet, k)) || isUnnamed(sheet, 0);
     if (!isHeader && headers.every(looksNumeric)) {
-      const advice = `Add a header. If these are labels, list them under "sets" or "columns".`;
+      const advice = `Add a header, or give "header". If these are labels, list them under "sets" or "columns".`;
       throw new InputError(`${sheet.where(-1)}: This row holds numbers, where a header belongs. ${advice}`);
     }
-    const odd = open.find(
-      (column) => hasNamingHeader(sheet, column) || RARELY_A_LABEL.test(foldLabel(sheet.header[column])),
+    const dated = open.find(
+      (column) => holdsText(sheet, column) && holdsDates(sheet, column) && !Number.isNaN(sheet.value(0, column)),
     );
-    if (odd !== undefined) {
-      this.warn(
-        `The column ${sheet.columnName(odd)} of ${sheet.name} was read as values. If it is not, give "weights", "scenario" or "columns".`,
-      );
+    if (dated !== undefined) {
+      const remedy = `If it names the scenarios, list it under "scenario", and if it holds durations, give "columns".`;
+      throw new InputError(`${sheet.where(-1, dated)}: This column holds times of day. ${remedy}`);
     }
   }
 
   /** The one column of values, or of labels if `ofLabels`, that is left. */
   single(quantity: string, ofLabels: boolean): number {
     const { sheet } = this;
-    const open = this.open.filter(
-      (column) =>
-        (ofLabels || !(holdsText(sheet, column) || holdsRemarks(sheet, column))) && !isRowIndex(sheet, column),
-    );
+    const open = ofLabels ? this.open.filter((column) => !isRowIndex(sheet, column)) : this.numeric;
     if (open.length !== 1) {
       const headers = quoteSome(sheet.header.filter((header) => header !== ""));
       throw new InputError(
@@ -188,7 +217,7 @@ export class Roles {
     }
     if (looksNumeric(sheet.header[open[0]])) {
       throw new InputError(
-        `${sheet.where(-1)}: This row holds a number, where a header belongs. Add one, or name it with "column".`,
+        `${sheet.where(-1)}: This row holds a number, where a header belongs. Add one, give "header", or name it with "column".`,
       );
     }
     return this.take(open[0]);

@@ -1,25 +1,62 @@
-import { setNames } from "../compile/sets.js";
-import type { FileAccess, OpenFile } from "../files/access.js";
+import {
+  Calendar,
+  type FileAccess,
+  fileSource,
+  findColumn,
+  foldLabel,
+  listed,
+  type OpenFile,
+  type Records,
+  readSheet,
+  recordSource,
+  type Sheet,
+  type TableFormat,
+} from "@chancebound/tables/internal";
+import { isOn } from "../document/validate.js";
+import type { LabelSet } from "../labels.js";
 import { quote } from "../wording.js";
-import type { KnownSets, SharedSheet } from "./arrangement.js";
-import { findColumn } from "./columns.js";
-import type { TableFormat } from "./keys.js";
-import { readSheet } from "./read.js";
-import { dropTotals } from "./totals.js";
-import { listed, type TableUse, weightColumnName } from "./use.js";
+import { type TableUse, tableSets, weightColumnName } from "./use.js";
 
-/** A sheet, with all the entries that read from it. */
-export interface UsedSheet extends SharedSheet {
-  readonly identity: string;
-  readonly uses: readonly TableUse[];
+/** The model's sets, to which a table adds those that have no labels yet. */
+export interface KnownSets {
+  find(name: string): LabelSet | undefined;
+  define(name: string, labels: readonly string[], origin: string): LabelSet;
 }
+
+/** A sheet, with what all the entries that read from it say. */
+export interface SharedSheet {
+  readonly sheet: Sheet;
+  /** The same for all sheets of one file, or of one object with records. */
+  readonly identity: string | Records;
+  readonly format: TableFormat;
+  readonly calendar: Calendar;
+  readonly uses: readonly TableUse[];
+  /** The columns that any quantity of the model picks by name. */
+  readonly claimed: ReadonlySet<number>;
+  /** Some of its cells are labels, as in a list of arcs, whose rows need no names. */
+  readonly holdsMaps: boolean;
+}
+
+const FORMAT_KEYS = [
+  "sheet",
+  "delimiter",
+  "decimal",
+  "encoding",
+  "table",
+  "totals",
+  "header",
+  "dates",
+  "zone",
+] as const;
 
 const pickedNames = ({ selection }: TableUse) =>
   [selection.column, selection.columns, selection.scenario, weightColumnName(selection)].flatMap(listed);
 
+const isTransposed = ({ selection }: TableUse) => isOn(selection.transpose ?? false);
+
 /** One entry's word on how the sheet is written holds for all. */
 function commonFormat(uses: readonly TableUse[]): TableFormat {
-  const settings = (["sheet", "delimiter", "decimal", "encoding", "table", "totals"] as const).map((key) => {
+  const settings = FORMAT_KEYS.map((key) => {
     const [first, ...others] = uses.filter(({ selection }) => selection[key] !== undefined);
     const rival = others.find(({ selection }) => String(selection[key]) !== String(first.selection[key]));
     if (rival) {
@@ -30,46 +67,82 @@ function commonFormat(uses: readonly TableUse[]): TableFormat {
   return Object.fromEntries(settings);
 }
 
-async function readFor(file: OpenFile, uses: readonly TableUse[], sets: KnownSets): Promise<UsedSheet> {
-  const { place } = uses[0].owner;
-  const format = commonFormat(uses);
-  const maps = uses.filter(({ selection }) => selection.in !== undefined);
-  const axes = uses.flatMap(({ selection }) => setNames(selection.over));
+/** What the model leads the reader to expect of a sheet. */
+function expectations(uses: readonly TableUse[], sets: KnownSets) {
+  const axes = uses.flatMap(tableSets);
+  const selections = uses.flatMap(({ selection }) => Object.entries(selection.select ?? {}));
   const keys = [
     ...axes,
+    ...selections.map(([column]) => column),
     ...uses.flatMap(({ selection }) => listed(selection.scenario)),
-    ...maps.flatMap(({ owner, selection }) => listed(selection.column ?? [owner.name, selection.in ?? ""])),
+    ...uses.flatMap(({ owner, selection }) =>
+      selection.in ? listed(selection.column ?? [owner.name, selection.in]) : [],
+    ),
   ];
-  const lastSet = ({ selection }: TableUse) => sets.find(setNames(selection.over).at(-1) ?? "");
+  const lastSet = (use: TableUse) => sets.find(tableSets(use).at(-1) ?? "");
   const headerLabels = uses.flatMap(
     (use) => (use.kind === "scenarios" && use.selection.column === undefined && lastSet(use)?.labels) || [],
   );
-  const expected = [...keys, ...uses.flatMap(pickedNames), ...headerLabels];
-  const isMatrix = uses.every(({ kind }) => kind === "matrix");
-  const request = { ...format, keys, expected, matrixOver: isMatrix ? lastSet(uses[0]) : undefined };
-  const sheet = await place.guard(() => readSheet(file, request, place.warn));
-  const isLabel = (text: string) => axes.some((name) => (sets.find(name)?.find(text) ?? -1) >= 0);
-  const totals = format.totals ?? (isMatrix ? "none" : undefined);
-  place.guard(() => dropTotals(sheet, { ...format, totals }, isLabel, place.warn));
+  const selected = new Set(
+    selections.flatMap(([, values]) => [values].flat().map((value) => foldLabel(String(value)))),
+  );
+  const across = uses.flatMap((use) =>
+    use.kind === "scenarios" || tableSets(use).length > 1 ? tableSets(use).slice(-1) : [],
+  );
+  return {
+    keys,
+    expected: [...keys, ...uses.flatMap(pickedNames), ...headerLabels],
+    matrixLabels: uses.every(({ kind }) => kind === "matrix") ? lastSet(uses[0]) : undefined,
+    transpose: isTransposed(uses[0]) ? { across } : undefined,
+    isLabel: (text: string) =>
+      selected.has(foldLabel(text)) || axes.some((name) => (sets.find(name)?.find(text) ?? -1) >= 0),
+  };
+}
 
+interface Table {
+  readonly identity: string | Records;
+  readonly file?: OpenFile;
+  readonly uses: TableUse[];
+}
+
+async function readFor({ identity, file, uses }: Table, sets: KnownSets): Promise<SharedSheet> {
+  const { name, place } = uses[0].owner;
+  const format = commonFormat(uses);
+  const totals = format.totals ?? (uses.every(({ kind }) => kind === "matrix") ? "none" : undefined);
+  const [sheet, calendar] = await Promise.all([
+    place.guard(async () => {
+      const source = file
+        ? await fileSource(file, format, place.warn)
+        : recordSource(identity as Records, `the records of ${quote(name)}`);
+      return readSheet(source, { ...format, totals, ...expectations(uses, sets) }, place.warn);
+    }),
+    Calendar.load(),
+  ]);
+  const holdsMaps = uses.some(({ selection }) => selection.in !== undefined);
   const goByName = uses.filter(
-    ({ selection }) => selection.column === undefined && (maps.length > 0 || setNames(selection.over).length === 0),
+    (use) => use.selection.column === undefined && (holdsMaps || tableSets(use).length === 0),
   );
   const picked = [...uses.flatMap(pickedNames), ...goByName.map(({ owner }) => owner.name)];
   const claimed = new Set(picked.map((header) => findColumn(sheet, header)));
-  return { identity: file.identity, sheet, format, uses, claimed, holdsMaps: maps.length > 0 };
+  return { sheet, identity, format, calendar, uses, claimed, holdsMaps };
 }
 
 /** Reads each sheet once, however many entries use it. */
-export async function readSheets(uses: readonly TableUse[], sets: KnownSets, open: FileAccess): Promise<UsedSheet[]> {
-  const groups = new Map<string, { file: OpenFile; uses: TableUse[] }>();
+export async function readSheets(uses: readonly TableUse[], sets: KnownSets, open: FileAccess): Promise<SharedSheet[]> {
+  const partOf = (use: TableUse) => {
+    const { sheet, table = 1 } = use.selection;
+    return JSON.stringify([sheet, table === "all" ? 1 : table, isTransposed(use)]);
+  };
+  const tables: Table[] = [];
   for (const use of uses) {
-    const { file: path, sheet, table = 1 } = use.selection;
-    const file = await use.owner.place.at("file").guard(() => open(path));
-    const key = JSON.stringify([file.identity, sheet, table === "all" ? 1 : table]);
-    if (!groups.get(key)?.uses.push(use)) groups.set(key, { file, uses: [use] });
+    const { file: path = "", records } = use.selection;
+    const file = records ? undefined : await use.owner.place.at("file").guard(() => open(path));
+    const identity = records ?? file?.identity ?? path;
+    const same = tables.find((table) => table.identity === identity && partOf(table.uses[0]) === partOf(use));
+    if (same) same.uses.push(use);
+    else tables.push({ identity, file, uses: [use] });
   }
-  const sheets: UsedSheet[] = [];
-  for (const { file, uses: own } of groups.values()) sheets.push(await readFor(file, own, sets));
+  const sheets: SharedSheet[] = [];
+  for (const table of tables) sheets.push(await readFor(table, sets));
   return sheets;
 }

@@ -1,8 +1,7 @@
+import { setNames } from "../compile/sets.js";
 import type { Label } from "../model-values.js";
 import type { Place } from "../place.js";
-import type { DataFile, ScenarioFile } from "./keys.js";
-
-export type Warn = (note: string) => void;
+import type { DataFile, ScenarioFile } from "../table-keys.js";
 
 /** The entry of a model that a table is read for. */
 export interface Owner {
@@ -17,11 +16,16 @@ export interface TableUse {
   readonly selection: DataFile & ScenarioFile;
 }
 
-/** The texts of a key that takes one label or a list of them. */
-export function listed(given: Label | readonly Label[] | undefined): string[] {
-  return [given ?? []].flat().map((label) => String(label).normalize());
+export function weightColumnName({ weights }: ScenarioFile): Label | undefined {
+  return typeof weights === "object" || weights === "equal" ? undefined : weights;
 }
 
-export function weightColumnName({ weights }: ScenarioFile): Label | undefined {
-  return typeof weights === "object" ? undefined : weights;
+/** The sets whose labels are in the table. That of a window counts rows instead. */
+export function tableSets({ selection }: TableUse): string[] {
+  return setNames(selection.over).filter((name) => name !== setNames(selection.window)[0]);
+}
+
+/** `na: []` says that no value is a code or a slip, however far it lies from the others. */
+export function takesAllAsWritten({ na }: Pick<ScenarioFile, "na">): boolean {
+  return Array.isArray(na) && na.length === 0;
 }

@@ -1,0 +1,1 @@
+export type { Records } from "./sources/records.js";

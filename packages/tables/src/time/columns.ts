@@ -1,0 +1,23 @@
+import { isTimeName } from "@chancebound/core/internal";
+import { fitsCalendar, holdsCalendar, holdsDates } from "../cells/columns.js";
+import type { Sheet } from "../cells/sheet.js";
+import { isHourHeader, isTimeOfDay } from "./timeline.js";
+
+/** Of these columns, those that together give each row's time. `rivals` are further columns with dates. */
+export function timeColumns(sheet: Sheet, columns: readonly number[]): { times: number[]; rivals: number[] } {
+  const dated = columns.filter((column) => holdsDates(sheet, column));
+  const clocks = dated.filter((column) => isTimeOfDay(sheet.text(0, column)));
+  const [date, ...rivals] = dated.filter((column) => !clocks.includes(column));
+  const hours = clocks.length > 0 ? [clocks[0]] : columns.filter((column) => isHourHeader(sheet.header[column]));
+  if (date !== undefined) return { times: [date, ...hours], rivals };
+  const isPart = (column: number) => isTimeName(sheet.header[column]) || (column === 0 && holdsCalendar(sheet, column));
+  return { times: columns.filter((column) => isPart(column) || hours.includes(column)), rivals };
+}
+
+/** The columns that spell out a date, as "Year", "Month" and "Day" do. Alone, such a header may stand above values. */
+export function dateParts(sheet: Sheet, columns: readonly number[]): number[] {
+  const parts = columns.filter((column) => fitsCalendar(sheet, column));
+  const hasYear = parts.some((column) => sheet.value(0, column) > 1000);
+  const hasMonth = columns.some((column) => /^(month|week|quarter)$/i.test(sheet.header[column]));
+  return hasYear && hasMonth ? parts : [];
+}
