@@ -25,6 +25,26 @@ const LAYERS = [
   ["formats", "report"],
   ["cli"],
 ];
+/** The same for the folders of a package. Its own files stand in the first layer if they are listed, and else in the last. */
+const FOLDERS = {
+  tables: [
+    ["format.ts", "labels.ts", "limits.ts", "wording.ts"],
+    ["files", "dates"],
+    ["cells"],
+    ["sources", "time"],
+    ["structure"],
+    ["totals"],
+  ],
+  formats: [
+    ["csv.ts", "labels.ts", "limits.ts", "model.ts", "model-values.ts", "place.ts", "table-keys.ts", "wording.ts"],
+    ["document", "programs"],
+    ["values", "expression"],
+    ["tables", "convex"],
+    ["scenarios", "binding"],
+    ["compile"],
+    ["later"],
+  ],
+};
 const IMPORT = /(?:from|import\()\s*"([^"]+)"/g;
 
 const layerOf = (name) => LAYERS.findIndex((layer) => layer.includes(name));
@@ -50,6 +70,26 @@ function upwardImports(imports) {
   });
 }
 
+function upwardFolderImports(imports) {
+  return [...imports].flatMap(([file, targets]) => {
+    const layers = FOLDERS[file.split("/")[1]];
+    const partOf = (path) => path.split("/")[3].replace(/\.js$/, ".ts");
+    const rankOf = (part) => {
+      const rank = layers.findIndex((layer) => layer.includes(part));
+      return rank < 0 && part.endsWith(".ts") ? layers.length : rank;
+    };
+    const own = partOf(file);
+    if (!layers) return [];
+    if (rankOf(own) < 0) return `${file} is in no layer`;
+    const isAllowed = (part) =>
+      part === own || rankOf(part) < rankOf(own) || (rankOf(part) === rankOf(own) && own.endsWith(".ts"));
+    const parts = targets
+      .filter((target) => target.startsWith("."))
+      .map((target) => partOf(join(dirname(file), target)));
+    return parts.filter((part) => !isAllowed(part)).map((part) => `${file} imports ${part}`);
+  });
+}
+
 function cycles(imports) {
   const done = new Set();
   const visit = (file, path) => {
@@ -69,6 +109,10 @@ test("no import goes up a layer, or from one method package to another", () => {
   expect(upwardImports(readImports())).toEqual([]);
 });
 
+test("no import goes up between the folders of formats or tables", () => {
+  expect(upwardFolderImports(readImports())).toEqual([]);
+});
+
 test("no import closes a cycle", () => {
   expect(cycles(readImports())).toEqual([]);
 });
@@ -84,6 +128,7 @@ test("the checks see what they are meant to", () => {
     ["packages/solver/src/a.ts", ["@chancebound/scenarios/internal", "./b.js"]],
     ["packages/solver/src/b.ts", ["./a.js", "@chancebound/core"]],
     ["packages/branch/src/c.ts", ["@chancebound/improve"]],
+    ["packages/formats/src/tables/d.ts", ["../compile/e.js", "../convex/f.js", "../define.js", "../labels.js"]],
   ]);
-  expect([upwardImports(imports).length, cycles(imports).length]).toEqual([2, 1]);
+  expect([upwardImports, cycles, upwardFolderImports].map((check) => check(imports).length)).toEqual([2, 1, 3]);
 });

@@ -1,8 +1,8 @@
 import { type Problem, type RowChoice, recompilers } from "@chancebound/core/internal";
 import type { PluginLaw } from "@chancebound/distributions";
 import { type Files, fileAccess, memoryFile, type OpenFile, readText } from "@chancebound/tables/internal";
-import { type CompileOptions, compileModel } from "./compile/compile.js";
 import { withEstimates } from "./compile/estimates.js";
+import { type CompileOptions, compileModel } from "./compile.js";
 import { LIMITS } from "./limits.js";
 import type { DefinedOf, Model, TypedProblem, ValuesOf } from "./model.js";
 import { type FindFile, namedFiles, type Overrides, overridden } from "./overrides.js";

@@ -22,12 +22,12 @@ import {
   readText,
   SheetBuilder,
 } from "@chancebound/tables/internal";
-import { isList, plainNumber } from "./compile/numbers.js";
 import { byteOrderMark, csvCell, FORMULA_START } from "./csv.js";
 import { isMap } from "./document/validate.js";
 import { indexedName, LabelSet } from "./labels.js";
 import { LIMITS } from "./limits.js";
 import { portableNames } from "./programs/names.js";
+import { isList, plainNumber } from "./values/numbers.js";
 import { counted, quote, quoteSome, suggest } from "./wording.js";
 
 /** A value for each of a problem's variables, in their order. */

@@ -1,8 +1,8 @@
 import { fileAccess } from "@chancebound/tables/internal";
 import { describe, expect, test } from "vitest";
-import { Sets } from "../src/compile/sets.js";
 import { Place } from "../src/place.js";
 import { Tables } from "../src/tables/tables.js";
+import { Sets } from "../src/values/sets.js";
 import { refusal } from "./helpers.js";
 import { csv } from "./table-helpers.js";
 

@@ -1,6 +1,7 @@
-import type { DateOrder } from "./time/dates.js";
-
 export type DecimalMark = "." | ",";
+
+/** The order of day, month and year. */
+export type DateOrder = "dmy" | "mdy" | "ymd";
 
 type Name = string | number;
 

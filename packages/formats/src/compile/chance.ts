@@ -6,6 +6,7 @@ import type { Rows } from "../expression/terms.js";
 import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { ChanceEntry } from "../model.js";
+import { setNames } from "../values/sets.js";
 import { quote } from "../wording.js";
 import type { Comparison } from "./comparison.js";
 import { Comparisons, type Section } from "./comparisons.js";
@@ -13,7 +14,6 @@ import type { Item } from "./context.js";
 import { givenNumbers } from "./given.js";
 import type { Names } from "./names.js";
 import type { RowContext } from "./row-context.js";
-import { setNames } from "./sets.js";
 
 /** Methods recognise structure in rows over the model's own variables, which is worth many terms. */
 export const CHANCE_SECTION: Section = { random: true, mostRows: LIMITS.chanceRows, allowance: 2_000_000 };

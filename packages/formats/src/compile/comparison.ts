@@ -1,6 +1,6 @@
+import type { Relation } from "../binding/bind.js";
 import type { Atoms } from "../convex/atoms.js";
 import type { Axes } from "../expression/axis.js";
-import type { Relation } from "../expression/bind.js";
 import type { Source } from "../expression/source.js";
 import type { Rows } from "../expression/terms.js";
 

@@ -1,7 +1,7 @@
 import { NONE } from "@chancebound/core/internal";
+import { bindRelations, type Relation } from "../binding/bind.js";
 import { convexRows } from "../convex/rows.js";
 import { type Axes, atEntry, entryNamer, jointAxes, keyOf, moveTo } from "../expression/axis.js";
-import { bindRelations, type Relation } from "../expression/bind.js";
 import { holds } from "../expression/conditions.js";
 import { ALL_ENTRIES, type Entries } from "../expression/entries.js";
 import { Source } from "../expression/source.js";

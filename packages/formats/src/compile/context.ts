@@ -1,7 +1,7 @@
 import type { Place } from "../place.js";
 import type { Tables } from "../tables/tables.js";
+import type { Sets } from "../values/sets.js";
 import type { Names } from "./names.js";
-import type { Sets } from "./sets.js";
 
 /** What the steps of compiling one model share. */
 export interface Context {

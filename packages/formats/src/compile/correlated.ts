@@ -6,10 +6,10 @@ import { LIMITS } from "../limits.js";
 import type { NamedLaw } from "../model.js";
 import type { Place } from "../place.js";
 import type { TableFile } from "../table-keys.js";
+import { plainNumber, spread } from "../values/numbers.js";
 import { figure, quote } from "../wording.js";
 import type { Context, Item } from "./context.js";
 import { type Factor, factorize } from "./factor.js";
-import { plainNumber, spread } from "./numbers.js";
 import { loadAlgebra, nearestCorrelation } from "./semidefinite.js";
 
 /** On the scale of correlations, what arithmetic can leave, and what writing a matrix with few digits can. */

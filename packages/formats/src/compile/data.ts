@@ -1,6 +1,6 @@
+import { bindAny, bindData } from "../binding/bind.js";
 import { isMap } from "../document/validate.js";
 import { type Axes, axisOf, combinations } from "../expression/axis.js";
-import { bindAny, bindData } from "../expression/bind.js";
 import { mapEntries } from "../expression/entries.js";
 import { denseData, sparseData } from "../expression/leaves.js";
 import { Source } from "../expression/source.js";
@@ -9,12 +9,12 @@ import { describeSet, entryCount, type LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { DataItem, DataValues } from "../model.js";
 import type { Place } from "../place.js";
+import { eachLabelled, isList, plainNumber, requireLength, spread } from "../values/numbers.js";
+import { type Sets, setNames } from "../values/sets.js";
 import { quote, quoteSome, suggest } from "../wording.js";
 import type { Context, Item } from "./context.js";
 import { givenNumbers, initialOf } from "./given.js";
 import { allNumbers, type Names } from "./names.js";
-import { eachLabelled, isList, plainNumber, requireLength, spread } from "./numbers.js";
-import { type Sets, setNames } from "./sets.js";
 
 const hasValues = (item: Item<DataItem>): item is Item<DataValues> => isMap(item.entry) && "values" in item.entry;
 

@@ -1,5 +1,5 @@
+import { bindExpression } from "../binding/bind.js";
 import { type Axes, atEntry, axisOf, combinations, keyOf, moveTo, moving } from "../expression/axis.js";
-import { bindExpression } from "../expression/bind.js";
 import { ALL_ENTRIES, type Entries, EntryTable, findKey, intersection } from "../expression/entries.js";
 import { Source } from "../expression/source.js";
 import type { Owner } from "../expression/store.js";

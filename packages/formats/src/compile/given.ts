@@ -1,17 +1,17 @@
+import { bindData, bindExpression } from "../binding/bind.js";
+import type { Named } from "../binding/scope.js";
 import { isMap } from "../document/validate.js";
 import { type Axes, type Axis, axisNames, combinations, without } from "../expression/axis.js";
-import { bindData, bindExpression } from "../expression/bind.js";
 import { constant, denseData, sparseData } from "../expression/leaves.js";
-import type { Named } from "../expression/scope.js";
 import { Source } from "../expression/source.js";
 import { createValue, isData, type Value } from "../expression/value.js";
 import { entryCount, type LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
+import { eachLabelled, fill, plainNumber } from "../values/numbers.js";
+import { requireEntries } from "../values/sets.js";
 import { quote } from "../wording.js";
 import type { Names } from "./names.js";
-import { eachLabelled, fill, plainNumber } from "./numbers.js";
-import { requireEntries } from "./sets.js";
 
 // Values from what a model's keys are given: numbers, lists, maps, formulas and conditions.
 

@@ -13,11 +13,11 @@ import { componentsFrom } from "../expression/quantity.js";
 import { entryCount, entryLabels, indexedName, type LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { NamedLaw } from "../model.js";
+import { numberList, spread } from "../values/numbers.js";
+import { probabilities } from "../values/weights.js";
 import { counted, figure, quote, suggest } from "../wording.js";
 import type { Context, Item } from "./context.js";
 import { correlatedNormals, tieKey } from "./correlated.js";
-import { numberList, spread } from "./numbers.js";
-import { probabilities } from "./weights.js";
 
 /** An imported module that adds laws, and its name for messages. */
 export interface Plugin {

@@ -1,20 +1,20 @@
 import { componentLocator, componentMean, type RandomSource, sourceWidth } from "@chancebound/core/internal";
+import { bindData } from "../binding/bind.js";
+import type { Named, Scope } from "../binding/scope.js";
 import { Atoms } from "../convex/atoms.js";
 import { combinations, moving, sweep } from "../expression/axis.js";
-import { bindData } from "../expression/bind.js";
 import { ALL_ENTRIES } from "../expression/entries.js";
 import { randomQuantity } from "../expression/leaves.js";
 import type { Quantity } from "../expression/quantity.js";
-import type { Named, Scope } from "../expression/scope.js";
 import { Source } from "../expression/source.js";
 import { FIRST_ATOM, Store } from "../expression/store.js";
 import { listEntries, once, requireAffordable, type Value } from "../expression/value.js";
 import type { LabelSet } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
+import type { Formulas } from "../values/numbers.js";
+import type { Sets } from "../values/sets.js";
 import { figure, quote } from "../wording.js";
-import type { Formulas } from "./numbers.js";
-import type { Sets } from "./sets.js";
 
 /** Every entry of a value that is data. */
 export function allNumbers(value: Value): Float64Array {

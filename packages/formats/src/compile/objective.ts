@@ -1,8 +1,8 @@
 import { NONE, type Problem, senseSign } from "@chancebound/core/internal";
+import { bindExpression } from "../binding/bind.js";
 import { takeConvexCosts } from "../convex/rows.js";
 import type { Sum } from "../convex/sums.js";
 import { axisNames } from "../expression/axis.js";
-import { bindExpression } from "../expression/bind.js";
 import { holds } from "../expression/conditions.js";
 import { ExpressionFault, Source } from "../expression/source.js";
 import { Terms } from "../expression/terms.js";

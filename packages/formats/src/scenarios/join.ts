@@ -1,4 +1,4 @@
-import { total } from "../compile/weights.js";
+import { total } from "../values/weights.js";
 import { counted, quote } from "../wording.js";
 import type { Group } from "./groups.js";
 import { type Member, sharedKey } from "./member.js";

@@ -1,12 +1,12 @@
 import { RowTimes } from "@chancebound/tables/internal";
-import { type Formulas, isList, numberList, spread } from "../compile/numbers.js";
-import { type Sets, setNames } from "../compile/sets.js";
 import { isMap } from "../document/validate.js";
 import { entryCount, LabelSet } from "../labels.js";
 import type { Place } from "../place.js";
 import type { InlineScenarios, ScenarioFile, Transform } from "../table-keys.js";
 import type { Layout } from "../tables/layout.js";
 import type { Tables } from "../tables/tables.js";
+import { type Formulas, isList, numberList, spread } from "../values/numbers.js";
+import { type Sets, setNames } from "../values/sets.js";
 import { counted, quote } from "../wording.js";
 
 export interface GivenWeights {

@@ -1,6 +1,6 @@
 import { findColumn } from "@chancebound/tables/internal";
-import { probabilities, total } from "../compile/weights.js";
 import { requireNoWeights } from "../tables/doubts.js";
+import { probabilities, total } from "../values/weights.js";
 import type { GivenWeights, Member } from "./member.js";
 
 /** Shares of weight that differ by less than this are the same share, written with other digits. */

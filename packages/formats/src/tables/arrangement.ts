@@ -15,8 +15,8 @@ import {
   tellApart,
   withoutTotals,
 } from "@chancebound/tables/internal";
-import { requireEntries } from "../compile/sets.js";
 import { entryCount, type LabelSet } from "../labels.js";
+import { requireEntries } from "../values/sets.js";
 import { quote, quoteSome } from "../wording.js";
 import { type LabelColumn, labelColumn, numberedRows, withoutRespellings } from "./label-columns.js";
 import { periodColumns, requireNoClock, scenarioKeys, scenarioNames } from "./naming.js";

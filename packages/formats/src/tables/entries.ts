@@ -1,7 +1,7 @@
 import { InputError } from "@chancebound/core";
 import { type Reading, readCell, requirePlausible, type Sheet, type Values } from "@chancebound/tables/internal";
-import { plainNumber } from "../compile/numbers.js";
 import { describeSet, entryCount, entryLabels, type LabelSet } from "../labels.js";
+import { plainNumber } from "../values/numbers.js";
 import { quote, quoteSome, suggest } from "../wording.js";
 import type { Arrangement } from "./arrangement.js";
 import type { Reader } from "./select.js";

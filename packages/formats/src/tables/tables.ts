@@ -9,9 +9,9 @@ import {
   listed,
   Values,
 } from "@chancebound/tables/internal";
-import type { Field } from "../compile/numbers.js";
-import { requireEntries, setNames } from "../compile/sets.js";
 import { describeSet, entryCount, LabelSet } from "../labels.js";
+import type { Field } from "../values/numbers.js";
+import { requireEntries, setNames } from "../values/sets.js";
 import { quote, quoteSome } from "../wording.js";
 import { arrange } from "./arrangement.js";
 import { type Arranged, defaultNumber, eachEntry, listedNumbers, unknownLabel } from "./entries.js";

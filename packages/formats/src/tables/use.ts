@@ -1,7 +1,7 @@
-import { setNames } from "../compile/sets.js";
 import type { Label } from "../model-values.js";
 import type { Place } from "../place.js";
 import type { DataFile, ScenarioFile } from "../table-keys.js";
+import { setNames } from "../values/sets.js";
 
 /** The entry of a model that a table is read for. */
 export interface Owner {

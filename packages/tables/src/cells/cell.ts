@@ -1,4 +1,4 @@
-import { DAY, type Stamp } from "../time/stamps.js";
+import { DAY, type Stamp } from "../dates/stamps.js";
 
 /** What a workbook shows as 01:30. Its formulas take it as a share of a day. */
 export interface TimeOfDay {

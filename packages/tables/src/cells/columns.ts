@@ -1,6 +1,6 @@
 import { InputError } from "@chancebound/core";
+import { isCompactDate, isNumberedTime, isSerialDate, looksLikeDate } from "../dates/spellings.js";
 import { foldLabel } from "../labels.js";
-import { isCompactDate, isNumberedTime, isSerialDate, looksLikeDate } from "../time/dates.js";
 import { quote, suggest } from "../wording.js";
 import { Spelling, standsForNumber } from "./numbers.js";
 import type { Sheet } from "./sheet.js";

@@ -1,6 +1,6 @@
 import { InputError } from "@chancebound/core";
+import { isoStamp, type Stamp, stampText } from "../dates/stamps.js";
 import { TABLE_LIMITS } from "../limits.js";
-import { isoStamp, type Stamp, stampText } from "../time/stamps.js";
 import { figure } from "../wording.js";
 import { type Cell, timeOfDayText } from "./cell.js";
 import { type Reading, readCell, readPlain, Spelling } from "./numbers.js";

@@ -3,9 +3,9 @@ import { type FileMetaData, parquetMetadata, parquetScan, parquetSchema, type Sc
 import { compressors } from "hyparquet-compressors";
 import type { Cell } from "../cells/cell.js";
 import { requireWithin } from "../cells/store.js";
+import { DAY, stampOf } from "../dates/stamps.js";
 import { type OpenFile, readBytes } from "../files/access.js";
 import { TABLE_LIMITS } from "../limits.js";
-import { DAY, stampOf } from "../time/stamps.js";
 import { cellOf } from "./records.js";
 import type { Source } from "./source.js";
 

@@ -1,6 +1,6 @@
 import { InputError } from "@chancebound/core";
 import type { Cell } from "../cells/cell.js";
-import { dayStart, stampOf, timeOfDay } from "../time/stamps.js";
+import { dayStart, stampOf, timeOfDay } from "../dates/stamps.js";
 import { counted, quote } from "../wording.js";
 import type { Source } from "./source.js";
 

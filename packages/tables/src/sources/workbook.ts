@@ -1,11 +1,11 @@
 import { InputError } from "@chancebound/core";
 import type { Cell } from "../cells/cell.js";
 import { looksNumeric, UNSAVED_FORMULA } from "../cells/numbers.js";
+import { serialClock } from "../dates/spellings.js";
+import { isoStamp, stampOf } from "../dates/stamps.js";
 import { type OpenFile, readBytes } from "../files/access.js";
 import { LabelList } from "../labels.js";
 import { TABLE_LIMITS } from "../limits.js";
-import { serialClock } from "../time/dates.js";
-import { isoStamp, stampOf } from "../time/stamps.js";
 import { figure, quote, quoteSome, suggest } from "../wording.js";
 import type { Source } from "./source.js";
 import { type Display, isTrue, WorkbookParts } from "./workbook-parts.js";

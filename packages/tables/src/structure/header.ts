@@ -1,6 +1,6 @@
 import { looksNumeric, standsForNumber } from "../cells/numbers.js";
+import { looksLikeDate } from "../dates/spellings.js";
 import { foldLabel } from "../labels.js";
-import { looksLikeDate } from "../time/dates.js";
 
 export interface Row {
   readonly cells: readonly (string | number)[];

@@ -1,7 +1,7 @@
 import { Spelling } from "../cells/numbers.js";
 import type { Sheet } from "../cells/sheet.js";
+import { isWholeDate, looksLikeDate } from "../dates/spellings.js";
 import type { Warn } from "../format.js";
-import { isWholeDate, looksLikeDate } from "../time/dates.js";
 import { quote } from "../wording.js";
 
 /** What starts a note, an entry of a legend, or a sentence. */

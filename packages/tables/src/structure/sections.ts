@@ -1,9 +1,9 @@
 import { InputError } from "@chancebound/core";
 import { looksNumeric, Spelling, standsForNumber } from "../cells/numbers.js";
 import type { Sheet } from "../cells/sheet.js";
+import { looksLikeDate } from "../dates/spellings.js";
 import type { Warn } from "../format.js";
 import { foldLabel } from "../labels.js";
-import { looksLikeDate } from "../time/dates.js";
 import { leaveOut } from "./notes.js";
 
 // Tables that stand one below the other in a sheet.

@@ -1,7 +1,7 @@
 import { looksNumeric, standsForNumber } from "../cells/numbers.js";
 import type { Header } from "../cells/sheet.js";
+import { looksLikeDate } from "../dates/spellings.js";
 import { foldLabel } from "../labels.js";
-import { looksLikeDate } from "../time/dates.js";
 import type { Row } from "./header.js";
 
 // A header of two rows: fields above tickers, say, or names above their units.

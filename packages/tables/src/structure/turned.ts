@@ -1,8 +1,8 @@
 import { holdsText } from "../cells/columns.js";
 import type { Sheet } from "../cells/sheet.js";
+import { looksLikeDate } from "../dates/spellings.js";
 import { foldLabel } from "../labels.js";
 import type { Source } from "../sources/source.js";
-import { looksLikeDate } from "../time/dates.js";
 
 const MOST_LABEL_COLUMNS = 6;
 

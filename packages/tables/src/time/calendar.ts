@@ -1,8 +1,8 @@
 import { InputError } from "@chancebound/core";
 import type { Temporal } from "temporal-polyfill";
+import type { DateUnit } from "../dates/spellings.js";
+import { DAY, HOUR, MINUTE } from "../dates/stamps.js";
 import { quote } from "../wording.js";
-import type { DateUnit } from "./dates.js";
-import { DAY, HOUR, MINUTE } from "./stamps.js";
 
 export type TimeUnit = "hour" | "day" | DateUnit;
 

@@ -1,5 +1,5 @@
-import { splitTime } from "./dates.js";
-import { monthNumber } from "./months.js";
+import { monthNumber } from "../dates/months.js";
+import { splitTime } from "../dates/spellings.js";
 import { type Column, textAt } from "./readings.js";
 import { isTimeOfDay } from "./timeline.js";
 

@@ -1,15 +1,8 @@
 import type { Cell } from "../cells/cell.js";
 import { shown } from "../cells/store.js";
-import {
-  type DateFields,
-  type DateOrder,
-  type DateUnit,
-  dateFields,
-  isCompactDate,
-  splitTime,
-  startOf,
-} from "./dates.js";
-import { DAY, isInUtc, stampText } from "./stamps.js";
+import { type DateFields, type DateUnit, dateFields, isCompactDate, splitTime, startOf } from "../dates/spellings.js";
+import { DAY, isInUtc, stampText } from "../dates/stamps.js";
+import type { DateOrder } from "../format.js";
 
 // A column of dates has one reading. These are the readings that fit all of its cells.
 

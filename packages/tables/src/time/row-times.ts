@@ -1,11 +1,11 @@
 import { InputError } from "@chancebound/core";
 import { isTimeName } from "@chancebound/core/internal";
+import { isWholeDate, looksLikeDate } from "../dates/spellings.js";
+import { timeOfDay } from "../dates/stamps.js";
 import { foldLabel } from "../labels.js";
 import { quote } from "../wording.js";
 import { countersIn, directionOf } from "./counters.js";
-import { isWholeDate, looksLikeDate } from "./dates.js";
 import { type Column, takeApart, textAt } from "./readings.js";
-import { timeOfDay } from "./stamps.js";
 import { dateColumn, repeatedHours, type TimeFormat, type Timeline, timelines } from "./timeline.js";
 
 const ISO_ADVICE = "Write the dates as 2024-01-31.";

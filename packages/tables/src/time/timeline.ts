@@ -1,9 +1,10 @@
+import { monthNumber } from "../dates/months.js";
+import { isCompactDate, isWholeDate, looksLikeDate, splitTime } from "../dates/spellings.js";
+import { DAY, HOUR, MINUTE, timeOfDay } from "../dates/stamps.js";
+import type { DateOrder } from "../format.js";
 import { foldLabel } from "../labels.js";
 import type { Calendar, TimeUnit } from "./calendar.js";
-import { type DateOrder, isCompactDate, isWholeDate, looksLikeDate, splitTime } from "./dates.js";
-import { monthNumber } from "./months.js";
 import { type Column, dateReadings, isMonotone, takeApart, textAt, type Written } from "./readings.js";
-import { DAY, HOUR, MINUTE, timeOfDay } from "./stamps.js";
 
 // Puts each row's time together from the columns that name it: a date, or a year, month and day; then a time or an hour.
 

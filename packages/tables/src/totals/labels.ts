@@ -1,6 +1,6 @@
 import { evenlySpread } from "../cells/columns.js";
+import { looksLikeDate } from "../dates/spellings.js";
 import { foldLabel } from "../labels.js";
-import { looksLikeDate } from "../time/dates.js";
 import { Mark } from "./sums.js";
 
 // What a label says for its row or column being a total, or another summary of the others.

@@ -1,13 +1,13 @@
 import type { Problem } from "@chancebound/core/internal";
-import type { Base } from "../compile/base.js";
-import { CHANCE_SECTION, rowsOf } from "../compile/chance.js";
-import type { Comparison } from "../compile/comparison.js";
-import { Comparisons } from "../compile/comparisons.js";
-import type { RowContext } from "../compile/row-context.js";
 import { parseExpression } from "../expression/parse.js";
 import { Source } from "../expression/source.js";
 import type { Model } from "../model.js";
 import type { Place } from "../place.js";
+import type { Base } from "./base.js";
+import { CHANCE_SECTION, rowsOf } from "./chance.js";
+import type { Comparison } from "./comparison.js";
+import { Comparisons } from "./comparisons.js";
+import type { RowContext } from "./row-context.js";
 
 const CALL = /^\s*probability\s*\(/i;
 

@@ -1,33 +1,33 @@
 import { type Problem, type Variables, validateProblem } from "@chancebound/core";
 import type { RowChoice } from "@chancebound/core/internal";
 import type { FileAccess } from "@chancebound/tables/internal";
-import { withConvexTerms } from "../convex/rows.js";
-import { compileTarget } from "../convex/target.js";
-import { isMap, validateModel } from "../document/validate.js";
-import { Expander } from "../expression/expand.js";
-import { once } from "../expression/value.js";
-import type { DataItem, Model, NamedLaw, RandomItem } from "../model.js";
-import { type Locate, Place } from "../place.js";
-import type { ScenarioData } from "../scenarios/data.js";
-import type { InlineScenarios, ScenarioFile, TableSelection } from "../table-keys.js";
-import { Tables, type TableUse } from "../tables/tables.js";
-import { Auxiliaries } from "./auxiliary.js";
-import { type Base, readBase } from "./base.js";
-import { compileChance } from "./chance.js";
-import { compileConstraints, joinConstraints } from "./constraints.js";
-import { type Context, type Item, itemsOf } from "./context.js";
-import { matrixFile, prepareMatrices } from "./correlated.js";
-import { adoptLabels, declareData } from "./data.js";
-import { declareDefinitions } from "./definitions.js";
-import type { Plugin } from "./laws.js";
-import { Names } from "./names.js";
-import { compileObjective } from "./objective.js";
-import { RandomTotals } from "./random-totals.js";
-import { packDefinitions, type Reportable, Reported } from "./reported.js";
-import type { LaterPass } from "./row-context.js";
-import { addScenarios } from "./scenarios.js";
-import { Sets } from "./sets.js";
-import { declareVariables } from "./variables.js";
+import { Auxiliaries } from "./compile/auxiliary.js";
+import { type Base, readBase } from "./compile/base.js";
+import { compileChance } from "./compile/chance.js";
+import { compileConstraints, joinConstraints } from "./compile/constraints.js";
+import { type Context, type Item, itemsOf } from "./compile/context.js";
+import { matrixFile, prepareMatrices } from "./compile/correlated.js";
+import { adoptLabels, declareData } from "./compile/data.js";
+import { declareDefinitions } from "./compile/definitions.js";
+import type { Plugin } from "./compile/laws.js";
+import { Names } from "./compile/names.js";
+import { compileObjective } from "./compile/objective.js";
+import { RandomTotals } from "./compile/random-totals.js";
+import { packDefinitions, type Reportable, Reported } from "./compile/reported.js";
+import type { LaterPass } from "./compile/row-context.js";
+import { addScenarios } from "./compile/scenarios.js";
+import { compileTarget } from "./compile/target.js";
+import { declareVariables } from "./compile/variables.js";
+import { withConvexTerms } from "./convex/rows.js";
+import { isMap, validateModel } from "./document/validate.js";
+import { Expander } from "./expression/expand.js";
+import { once } from "./expression/value.js";
+import type { DataItem, Model, NamedLaw, RandomItem } from "./model.js";
+import { type Locate, Place } from "./place.js";
+import type { ScenarioData } from "./scenarios/data.js";
+import type { InlineScenarios, ScenarioFile, TableSelection } from "./table-keys.js";
+import { Tables, type TableUse } from "./tables/tables.js";
+import { Sets } from "./values/sets.js";
 
 export interface CompileOptions {
   readonly open: FileAccess;
@@ -68,7 +68,7 @@ async function lawSteps(
   plugins: readonly Plugin[],
 ): Promise<((context: Context) => void)[]> {
   if (items.length === 0 && plugins.length === 0) return [];
-  const { addLaw, availableLaws, lawOf } = await import("./laws.js");
+  const { addLaw, availableLaws, lawOf } = await import("./compile/laws.js");
   const laws = availableLaws(plugins);
   await prepareMatrices(items);
   return items.map((item) => addLaw.bind(undefined, lawOf(item, laws), item));
@@ -164,7 +164,7 @@ export async function compileModel(
     );
   };
   const waits = Object.values(model.variables ?? {}).some((variable) => has(variable, "after"));
-  const problem = waits ? (await import("../later/compile.js")).compileLater(model, pass, root) : pass(model);
+  const problem = waits ? (await import("./later/compile.js")).compileLater(model, pass, root) : pass(model);
   if (onTable) for (const table of describeTables()) onTable(table);
   for (const place of unusedInitials) {
     place.warn("This has no effect: only a lag such as [t - 1] reads it, on a set that is not cyclic.");

@@ -1,19 +1,19 @@
 import { dispersion, extremum, power } from "../convex/functions.js";
+import { add, divide, multiply } from "../expression/arithmetic.js";
+import { type Axis, axisNames, combinations, jointAxes } from "../expression/axis.js";
+import { compareLabels, compareNumbers, junction, negate } from "../expression/conditions.js";
+import { applyFunction, FUNCTIONS, POWER, requireData } from "../expression/functions.js";
+import { constant, eachLabel } from "../expression/leaves.js";
+import { requireOrder, requireTimeOrder } from "../expression/order.js";
+import { parseExpression, parseRequirements } from "../expression/parse.js";
+import type { Source } from "../expression/source.js";
+import { type Grouping, runningTotal, sum } from "../expression/sums.js";
+import type { Comparison, Expression, Node, Requirement, Word } from "../expression/syntax.js";
+import { createValue, isData, type Value } from "../expression/value.js";
 import { indexedName, type LabelSet } from "../labels.js";
 import { counted, quote, suggest } from "../wording.js";
-import { add, divide, multiply } from "./arithmetic.js";
-import { type Axis, axisNames, combinations, jointAxes } from "./axis.js";
-import { compareLabels, compareNumbers, junction, negate } from "./conditions.js";
-import { applyFunction, FUNCTIONS, POWER, requireData } from "./functions.js";
 import { indexed, type Surroundings } from "./indexes.js";
-import { constant, eachLabel } from "./leaves.js";
-import { requireOrder, requireTimeOrder } from "./order.js";
-import { parseExpression, parseRequirements } from "./parse.js";
 import type { Scope } from "./scope.js";
-import type { Source } from "./source.js";
-import { type Grouping, runningTotal, sum } from "./sums.js";
-import type { Comparison, Expression, Node, Requirement, Word } from "./syntax.js";
-import { createValue, isData, type Value } from "./value.js";
 
 const INFINITY = /^(inf|infinity|∞)$/i;
 

@@ -1,14 +1,14 @@
+import { type Axes, type Axis, atEntry, axisNames } from "../expression/axis.js";
+import { requireData } from "../expression/functions.js";
+import { constant, eachLabel } from "../expression/leaves.js";
+import { type Index, lookUp } from "../expression/lookup.js";
+import { isTime, requireOrder, requireReach, requireTimeOrder } from "../expression/order.js";
+import type { Source, Spot } from "../expression/source.js";
+import type { Word } from "../expression/syntax.js";
+import { createValue, type Value } from "../expression/value.js";
 import type { LabelSet } from "../labels.js";
 import { counted, quote, suggest } from "../wording.js";
-import { type Axes, type Axis, atEntry, axisNames } from "./axis.js";
-import { requireData } from "./functions.js";
-import { constant, eachLabel } from "./leaves.js";
-import { type Index, lookUp } from "./lookup.js";
-import { isTime, requireOrder, requireReach, requireTimeOrder } from "./order.js";
 import type { Named, Scope } from "./scope.js";
-import type { Source, Spot } from "./source.js";
-import type { Word } from "./syntax.js";
-import { createValue, type Value } from "./value.js";
 
 /** What reading an index needs from the expression around it. */
 export interface Surroundings {

@@ -1,10 +1,8 @@
+import type { DateOrder } from "../format.js";
 import { monthNumber } from "./months.js";
 import { DAY, dayStart, HOUR, MINUTE, timeOfDay } from "./stamps.js";
 
 // The ways in which one cell may write a date or a time. Which way holds is for its whole column to say.
-
-/** The order of day, month and year. */
-export type DateOrder = "dmy" | "mdy" | "ymd";
 
 /** What a date stands for, if it is longer than a day. */
 export type DateUnit = "week" | "month" | "quarter" | "year";

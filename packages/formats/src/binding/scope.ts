@@ -1,8 +1,8 @@
 import type { Atoms } from "../convex/atoms.js";
+import type { Axis } from "../expression/axis.js";
+import type { Store } from "../expression/store.js";
+import type { Value } from "../expression/value.js";
 import type { LabelSet } from "../labels.js";
-import type { Axis } from "./axis.js";
-import type { Store } from "./store.js";
-import type { Value } from "./value.js";
 
 /** A variable, a data item, a random quantity or a definition. */
 export interface Named {
