@@ -30,6 +30,12 @@ const EMPHASES = {
  */
 export function solveInHighs(highs: Highs, program: LinearProgram, options: MipOptions): Outcome | undefined {
   if (hasHugeInteger(program)) return UNSOLVED;
+  const outcome = run(highs, program, options, "choose");
+  // Where the rows leave only a sliver, presolve can lose it to its own rounding.
+  return outcome?.status === "infeasible" ? run(highs, program, options, "off") : outcome;
+}
+
+function run(highs: Highs, program: LinearProgram, options: MipOptions, presolve: string): Outcome | undefined {
   const { clock, gap, start, cutoff, onSolution, onBound } = options;
   const { modelStatus, callbackType, solutionStatus } = highs.constants;
   const costs = costsOf(program.rows.values.length, program.rows.lower.length + program.cost.length);
@@ -42,6 +48,7 @@ export function solveInHighs(highs: Highs, program: LinearProgram, options: MipO
     clock.spend(MIP_OVERHEAD ** 2 * costs.run);
     if (start) model.setSolution({ colValue: start });
     const settings = {
+      presolve,
       mip_rel_gap: gap,
       objective_bound: Math.min(cutoff, Number.MAX_VALUE),
       ...(options.emphasis && EMPHASES[options.emphasis]),
