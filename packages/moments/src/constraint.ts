@@ -158,8 +158,9 @@ export function relaxConstraint(
   };
   const random = subjects.filter(({ parts }) => parts.length > 0);
   const connected = independentGroups(random, ({ parts }) => parts);
-  // A product of probabilities may meet the level exactly, and must not miss it by rounding.
-  const risk = random.length > 1 ? riskAllowance(constraint.risk) * (1 - PROBABILITY_TIE) : constraint.risk;
+  // A plan may meet the level exactly, and must not miss it by rounding. Past ½, though, a row's cone is no longer convex.
+  const forgiven = riskAllowance(constraint.risk) * (1 - PROBABILITY_TIE);
+  const risk = random.length > 1 || constraint.risk !== 0.5 ? forgiven : constraint.risk;
   const budget = costOf(risk);
   const settled: SettledGroup[] = [];
   const groups: Group[] = [];
