@@ -1,13 +1,4 @@
-import {
-  type Box,
-  LAST_DIGITS,
-  NONE,
-  ROUNDING,
-  type SparseVector,
-  SUM_MARGIN,
-  settleUp,
-  sparse,
-} from "@chancebound/core/internal";
+import { type Box, NONE, ROUNDING, type SparseVector, SUM_MARGIN, sparse } from "@chancebound/core/internal";
 import { cancels } from "@chancebound/solver/internal";
 import { ALWAYS, noTerms, pushTerm, type Stage, type TermList } from "../stage.js";
 
@@ -99,8 +90,9 @@ export class RowSum {
       constant += constants.values[c] * factor;
       size += constants.sizes[c] * Math.abs(factor);
     }
-    // The terms that `cancels` drops are off by more than the last digits of the data.
-    return { alpha, beta: -settleUp(constant, (ROUNDING / LAST_DIGITS) * size) };
+    // The data, and the terms that `cancels` drops, are off by this much. It shows only where the terms cancel.
+    const rounding = ROUNDING * size;
+    return { alpha, beta: -constant - (rounding > SUM_MARGIN * Math.abs(constant) ? rounding : 0) };
   }
 
   private sumsAt(steady: Sums, { coefficients, variables, columns }: TermList, scenario: number): Sums {
