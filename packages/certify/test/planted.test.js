@@ -8,7 +8,9 @@ import { modelFile } from "./planted-text.js";
 
 const FIRST = Number(process.env.TEST_FIRST_SEED ?? 0);
 const COUNT = Math.ceil(ROUND * Number(process.env.TEST_SCALE ?? 1));
-const SEEDS = times(COUNT, (k) => FIRST + k);
+/** Rows that leave a sliver, which HiGHS's presolve loses, and a cut whose terms nearly cancel. */
+const HARD_SEEDS = [49551, 64465];
+const SEEDS = [...times(COUNT, (k) => FIRST + k), ...HARD_SEEDS];
 
 const seedsOf = (family, seeds = SEEDS) => seeds.filter((seed) => familyOf(seed) === family);
 

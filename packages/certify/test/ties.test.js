@@ -1,6 +1,6 @@
 import { defineModel } from "@chancebound/formats";
 import { expect, test } from "vitest";
-import { bound, solve } from "../src/index.js";
+import { bound, check, solve } from "../src/index.js";
 
 // Models whose best plan meets a row, a bound or a risk exactly. Each optimum was worked out on paper.
 
@@ -79,6 +79,16 @@ const optima = {
       chance: { pays: { require: "0.7 * sold * n - lost * m >= 2.1 n", probability: 0.6 } },
     },
   ],
+  // 0.983728678147534 is Φ((6 − 1.22) / √5).
+  "a normal row that uses its risk exactly": [
+    0,
+    {
+      variables: { n: { type: "integer", min: -3, max: 0 } },
+      random: { a: { distribution: "normal", mean: 1, sd: 1 }, b: { distribution: "normal", mean: 7, sd: 2 } },
+      minimize: "-7 n",
+      chance: { met: { require: "7 n - a + b >= 1.22", probability: 0.983728678147534 } },
+    },
+  ],
   "a big-M in a chance row": [
     -1010,
     {
@@ -152,4 +162,26 @@ test.each(Object.entries(bounds))("one method's bound: %s", async (_, [method, o
   const result = await bound(await defineModel(model), { method, workers: 1 });
   expect(result.status).toBe("bound-only");
   expect(result.bound.value).toBeCloseTo(optimum, 4);
+});
+
+test("a binary that passes for 0 opens no row, on a law or in a later stage", async () => {
+  const variables = { on: binary, x: { min: 0 } };
+  const onLaw = await defineModel({
+    variables,
+    random: { d: { distribution: "normal", mean: 10, sd: 1 } },
+    minimize: "x + 100 on",
+    chance: { met: { require: "x + 1e10 * on >= d", probability: 0.5 } },
+  });
+  const later = await defineModel({
+    variables: { ...variables, y: { min: 0, after: "d" } },
+    random: { d: { scenarios: [10, 10, 20] } },
+    minimize: "x + 100 on",
+    constraints: { supply: "y <= x + 1e10 * on" },
+    chance: { met: { require: "y >= d", probability: 0.5 } },
+  });
+  for (const problem of [onLaw, later]) {
+    const verdictOn = async (x) => (await check(problem, { on: 5e-10, x }, { workers: 1 })).verdict;
+    expect(await verdictOn(6)).toBe("infeasible");
+    expect(await verdictOn(10)).toBe("feasible");
+  }
 });

@@ -136,6 +136,13 @@ export function wholeBox({ lower, upper, integer }: Box & Pick<LinearProgram, "i
 const wholeMargin = (side: number) =>
   Number.isFinite(side) ? Math.min(0.25, ROW_TOLERANCE + ROUNDING * Math.abs(side)) : 0;
 
+/** The point that a solution is kept as. A binary of 1e-10 is 0 there, and opens no row such as x ≤ 1e12 y. */
+export function onWholeNumbers({ integer }: Pick<LinearProgram, "integer">, x: Float64Array): Float64Array {
+  return x.map((value, j) =>
+    integer[j] && Math.abs(value - Math.round(value)) <= ROW_TOLERANCE ? Math.round(value) : value,
+  );
+}
+
 export function hasIntegers(program: Pick<LinearProgram, "integer">): boolean {
   return program.integer.includes(1);
 }

@@ -10,6 +10,7 @@ import {
   type LaterRow,
   type LaterStage,
   NONE,
+  onWholeNumbers,
   type Problem,
   ROW_TOLERANCE,
   RowTotal,
@@ -146,10 +147,11 @@ const MOST_VIOLATIONS = 10;
  */
 export async function recheckLater(
   problem: Problem,
-  x: Float64Array,
+  point: Float64Array,
   planned: Uint8Array,
   { clock = startClock(), tolerance = ROW_TOLERANCE, visit }: RecheckOptions = {},
 ): Promise<LaterVerdict> {
+  const x = onWholeNumbers(problem.variables, point);
   const { later, definitions } = problem;
   if (!later) throw new RangeError("The problem has no later stage.");
   const checker = new Rechecker(await loadSolver(), problem, later, x, clock, tolerance);

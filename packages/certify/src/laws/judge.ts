@@ -4,6 +4,7 @@ import {
   type Clock,
   type Evidence,
   NARROW_BRACKET,
+  onWholeNumbers,
   type Problem,
   requiredProbability,
   riskAllowance,
@@ -84,7 +85,8 @@ async function bracketRisk(problem: Problem, constraint: ChanceConstraint, x: Fl
  * How likely x is to meet chance constraints on named laws. Closed forms, convolution and inequalities come first,
  * and are certain. Only what they leave open is sampled, and only then is the confidence below 1.
  */
-export async function judgeLaws(problem: Problem, x: Float64Array, options: JudgeOptions): Promise<Judgement> {
+export async function judgeLaws(problem: Problem, point: Float64Array, options: JudgeOptions): Promise<Judgement> {
+  const x = onWholeNumbers(problem.variables, point);
   const { constraints = problem.chance, proof, clock } = options;
   const reports = new Map<string, Report>();
   const ceilings = new Map<string, number>();
