@@ -80,6 +80,17 @@ describe("header and transpose", () => {
     ]);
   });
 
+  test("transpose takes labels that are numbers, and select picks among its labels", async () => {
+    const table = "s,2024-01,2024-02\n101,1,5\n205,7,3";
+    expect((await readWide(table, { transpose: true })).rows).toEqual([
+      [1, 7],
+      [5, 3],
+    ]);
+    expect(
+      await values("item,2024-01,2024-02\nbolt,1,5\nnut,7,3", { transpose: true, select: { item: "nut" } }),
+    ).toEqual([7, 3]);
+  });
+
   test("transpose and select serve under data", async () => {
     expect(costs(await data("s", { transpose: true }, "s,P,Q\nc,1,2\ne,3,4"))).toEqual({ "x[P]": 1, "x[Q]": 2 });
     expect(costs(await data(["r", "s"], { transpose: true }, "s,P,Q\na,1,2"))).toEqual({ "x[P,a]": 1, "x[Q,a]": 2 });
@@ -144,6 +155,27 @@ describe("every and aggregate", () => {
     expect([await values(table, keys), await values(table, { ...keys, zone: "Europe/Berlin" })]).toEqual([[3], [1, 2]]);
   });
 
+  test("till lines are no totals, whatever they add up to or are called", async () => {
+    const lines = Array.from({ length: 24 }, (_, k) => [["Total Care", "Tea"][k % 2], day(k >> 2), k === 23 ? 46 : 2]);
+    for (const order of [
+      [0, 1, 2],
+      [1, 0, 2],
+    ]) {
+      const table = csv([["s", "date", "qty"], ...lines].map((line) => order.map((k) => line[k])));
+      const { rows, notes } = await readWide(table, { every: "day", aggregate: "count" });
+      expect([rows, notes]).toEqual([new Array(6).fill([2, 2]), ""]);
+    }
+  });
+
+  test("a column of codes is not summed as one more label", async () => {
+    const table = csv([["date", "art", "qty"], ...[0, 0, 1, 1].map((d, k) => [day(d), 101 + (k % 2), 3])]);
+    expect(await refusal(readWide(table, { every: "day", aggregate: "sum" }))).toContain(`with "column"`);
+    expect((await readWide(table, { every: "day", aggregate: "sum", column: "qty" })).rows).toEqual([
+      [3, 3],
+      [3, 3],
+    ]);
+  });
+
   test("aggregate alone combines the rows of one name", async () => {
     expect(await values("order,d\nB7,1\nA2,2\nB7,4", { aggregate: "sum" })).toEqual([5, 2]);
   });
@@ -153,7 +185,11 @@ describe("every and aggregate", () => {
     [days(5, 1), { every: "week", aggregate: "sum" }, "no whole week"],
     ["k,d\na,1\nb,2", { every: "day", aggregate: "sum" }, "needs dates"],
     ["month,d\n2024-01,1\n2024-02,2", { every: "week", aggregate: "sum" }, "are months"],
-    [`${days(30)}\n1970-01-01,4`, { every: "day", aggregate: "sum", missing: "zero" }, "row 32: This date lies"],
+    [
+      `${days(30)}\n1970-01-01,4`,
+      { every: "day", aggregate: "sum", missing: "zero" },
+      `row 32, column "date": This date lies`,
+    ],
     [`sold,paid,d\n${day(0)},${day(4)},1`, { every: "day", aggregate: "sum" }, "all hold dates"],
     [`date,d\n${day(1)},1\n${day(0)},2\n${day(0)},3`, { every: "day", aggregate: "last" }, "the last is unknown"],
     [`date,d\n${day(0)},1\n${day(2)},2`, { every: "day", aggregate: "count" }, `no row in the day "${day(1)}"`],
@@ -171,6 +207,10 @@ describe("period", () => {
   test("takes a month, a time or a Date as an end", async () => {
     expect(await values(days(70), { period: { from: "2024-02", to: "2024-02" } })).toHaveLength(29);
     expect(await values(days(9), { period: { from: `${day(6)} 12:00`, to: new Date(day(7)) } })).toEqual([8]);
+  });
+
+  test("counts events that share a date as they stand", async () => {
+    expect(await values(`date,d\n${day(0)},1\n${day(1)},2\n${day(1)},4`, { period: { last: 2 } })).toEqual([2, 4]);
   });
 
   test("holds for the tables that move with this one", async () => {
@@ -280,6 +320,23 @@ describe("records and Parquet", () => {
     );
     expect((await readWide(table, STEPS)).rows).toEqual(EXPECTED.rows);
     expect(await refusal(readWide(table.subarray(0, -9)))).toContain("damaged Parquet");
+  });
+
+  test("Parquet's times are in the zone that its data frame had", async () => {
+    const data = [21, 22, 23].map((hour) => new Date(Date.UTC(2024, 5, 1, hour)));
+    const time = {
+      name: "time",
+      type: "INT64",
+      logical_type: { type: "TIMESTAMP", isAdjustedToUTC: true, unit: "MILLIS" },
+      converted_type: "TIMESTAMP_MILLIS",
+    };
+    const counts = (kvMetadata) =>
+      values(parquet([{ name: "time", data }], { schema: [{ name: "root", num_children: 1 }, time], kvMetadata }), {
+        every: "day",
+        aggregate: "count",
+      });
+    expect(await counts()).toEqual([3]);
+    expect(await counts([{ key: "ARROW:schema", value: btoa("\r\0\0\0Europe/Berlin\0") }])).toEqual([1, 2]);
   });
 
   test("Parquet's short floats and nulls", async () => {

@@ -69,6 +69,12 @@ describe("rows are put in order of time", () => {
     "statistical months": ["period", (k) => `${2020 + Math.floor(k / 12)}M${two((k % 12) + 1)}`],
     "ISO weeks": ["week", (k) => `${2023 + Math.floor((k + 30) / 52)}-W${two(((k + 30) % 52) + 1)}`],
     "years of two digits": ["Date", (k) => `12/31/${two((60 + k) % 100)}`],
+    "nanoseconds since 1970": ["ts", (k) => `${+dateAt(k)}000000`],
+    "serial numbers under any header": ["Handelstag", (k) => 45_000 + k],
+    "years and weeks in digits": ["Week", (k) => 202_001 + k],
+    "split years": ["FY", (k) => `${1980 + k}/${two((81 + k) % 100)}`],
+    "short quarters": ["period", (k) => `${(k % 4) + 1}Q${10 + (k >> 2)}`],
+    "times with a point": ["time", (k) => hour(k).replace(/(\d+)-(\d+)-(\d+) (\d+):/, "$3.$2.$1 $4.")],
     "compact times": ["time", (k) => hour(k).replace(/[-:]/g, "").replace(" ", ":")],
     "ranges of time": ["MTU", (k) => `${hour(k)} - ${hour(k + 1)} (CET)`],
     "ranges of hours": ["date,slot", (k) => `${hour(k).replace(" ", ",")}-${hour(k + 1).slice(11)}`],
@@ -87,6 +93,7 @@ describe("rows are put in order of time", () => {
     ["days without a year", "day", local("en-US", { month: "short", day: "numeric" })],
     ["days and months in digits", "day", (k) => `${iso(k).slice(8)}.${iso(k).slice(5, 7)}.`],
     ["times of day", "time", (k) => `${two(k % 24)}:00`],
+    ["weekdays", "day", (k) => new Date(day(k)).toUTCString().slice(0, 3)],
     ["numbered weeks", "week", (k) => `W${((k + 30) % 52) + 1}`],
     ["midnight at the end of its day", "date,time", (k) => `${day(Math.floor(k / 24))},${two((k + 1) % 24)}:00`],
   ])("%s show which way the file runs", async (_, header, name) => {
@@ -121,6 +128,8 @@ describe("rows are put in order of time", () => {
     [["2024-01-03", "", "2024-01-01"], "The date is missing"],
     [["13/01/2024", "01/14/2024", "15/01/2024"], "several ways"],
     [["2024-01-03 10:00+01:00", "2024-01-03 09:00", "2024-01-03 08:00+01:00"], `"zone"`],
+    [["AAA", "AAA", "BBB", "BBB"], "two rows"],
+    [list(9, (k) => (k === 4 ? "2042-01-05" : day(k))), "days from the rest"],
     [["Mar", "Jan", "Feb", "Jun", "May"], `"scenario: []"`],
   ])("%j are refused, unless the model takes them as they stand", async (names, message) => {
     const table = csv([["when", "v"], ...names.map((name, k) => [name, k * k])]);
@@ -189,6 +198,27 @@ describe("a date with several rows", () => {
     expect(await values(table(rows), { scenario: [] })).toHaveLength(rows.length);
   });
 
+  test("several series are refused, side by side in time or one after the other", async () => {
+    const tickers = (dateOf, tickerOf) =>
+      csv([["date", "ticker", "d"], ...list(8, (k) => [day(dateOf(k)), "AB"[tickerOf(k)], 10 + k])]);
+    expect(
+      await refusal(
+        readColumn(
+          tickers(
+            (k) => k >> 1,
+            (k) => k % 2,
+          ),
+        ),
+      ),
+    ).toContain(`"select"`);
+    const joined = tickers(
+      (k) => k,
+      (k) => k >> 2,
+    );
+    expect(await refusal(readColumn(joined, { transform: "changes" }))).toContain("Another series");
+    expect(await values(joined, { transform: "changes", select: { ticker: "B" } })).toEqual([1, 1, 1]);
+  });
+
   test("events are scenarios, unless the model says that a date is one", async () => {
     const events = table(list(30, (k) => [day(Math.floor(k / 3)), 10 + k]));
     expect(await values(events)).toHaveLength(30);
@@ -211,6 +241,8 @@ describe("numbers", () => {
     ["R$ 12.5", 12.5],
     ["₹12.5", 12.5],
     ["12.5 €", 12.5],
+    ["CHF 1'234.50", 1234.5],
+    [" -   ", 0],
   ])("%s", async (cell, value) => {
     expect(await values(dated(["0.5", cell, "0.25"]), { missing: "skip" })).toEqual([0.5, value, 0.25]);
   });
@@ -255,7 +287,8 @@ describe("numbers", () => {
     expect(await values(dated(["813", "611,120", "740,200"], "date,d,e"), { column: "d" })).toEqual([813, 611, 740]);
   });
 
-  test("a percentage without its sign is refused", async () => {
+  test("a percentage without its sign is refused, and so is a second currency", async () => {
+    expect(await refusal(readColumn(dated(["$5", "€7", "$6"])))).toContain("is in €");
     expect(await refusal(readColumn(dated(["5%", "7", "6%"])))).toContain("has no % sign");
     expect(await values(dated(["5%", "0.07", "0"]))).toEqual([0.05, 0.07, 0]);
   });
@@ -267,11 +300,12 @@ describe("numbers", () => {
       [515, 5.1],
       [515, 510, 512],
       [0.52, 0.51],
+      [1.31, 1.3],
     ]) {
       expect(await refusal(readColumn(prices(...odd), keys))).toContain(`row 6, column "d": The value jumps`);
       expect(await values(prices(...odd), { ...keys, na: [] })).toHaveLength(3 + odd.length);
     }
-    expect((await values(prices(1.3, 1.4), keys))[3]).toBeCloseTo(-0.75, 12);
+    expect((await values(prices(1.56, 1.6), keys))[3]).toBeCloseTo(-0.7, 12);
   });
 
   test.each(["[900, 1,200.50, 1,500.25]", "[1.200,50, 900]", "[900,1,000,1,050]", "[900,\n      1,200, 700]"])(
@@ -353,6 +387,22 @@ describe("totals and summaries", () => {
     "d\n1\n2\n3",
   ])("%j has none", async (table) => expect(await readColumn(table)).toMatchObject({ rows: { length: 3 }, notes: "" }));
 
+  test.each([
+    ["a year among months", csv([["", "d"], ...list(12, (k) => [202_001 + k, roll(1, 9)]), [], [2020, 70]])],
+    ["a bare number below a gap", `d\n${column(0).join("\n")}\n\n9000`],
+    [
+      "a large last row named All",
+      named(
+        NAMES.codes,
+        summary("All", (parts) => sum(parts.slice(2))),
+      ),
+    ],
+    [
+      "a large last column named Annual",
+      csv([["k", ..."abcde", "Annual"], ...PARTS.map((row, k) => [day(k), ...row, sum(row) + 99 + k])]),
+    ],
+  ])("%s is refused", async (_, table) => expect(await refusal(readWide(table))).toContain(`"totals`));
+
   test("a doubtful row does no harm where it is not read", async () => {
     const model = (sets) => ({
       sets,
@@ -386,11 +436,20 @@ describe("what stands around a table", () => {
     ["a legend in two columns", `date,a,b\n${body()}\n\nLegend\na,air\nb,sun`],
     ["a note with a date", `date,a,b\n${body()}\nExported on 5 March 2024 at 10:15`],
     ["dashes for units", `date,a,b\n,-,-\n${body()}`],
+    ["formats for units", `date,a,b\nyyyy-mm-dd,1000 t,-\n${body()}`],
+    ["details of the export", `Report,Sales\nYear,2024\nBy,Finance\n\ndate,a,b\n${body()}`],
     ["a rule below the header", `date,a,b\n----,--,--\n${body()}`],
     ["no header above the row names", `"a"\t"b"\n${body("\t")}`],
     ["none above them, with commas", `a,b\n${body()}`],
     ["quotes over two lines", `date,a,b,note\n${body().replace("20\n", `20,"one\ntwo"\n`)}`],
   ])("%s", async (_, table) => expect((await readWide(table, { missing: "skip" })).rows).toEqual(ROWS));
+
+  test("tables side by side are read as one only if their dates agree", async () => {
+    const table = (shift) =>
+      csv([["date", "a", "", "date", "b"], ...ROWS.map(([a, b], k) => [day(k), a, "", day(k + shift), b])]);
+    expect((await readWide(table(0))).rows).toEqual(ROWS);
+    expect(await refusal(readWide(table(1)))).toContain("A second table");
+  });
 
   test("a row with its numbers is no note", async () => {
     expect(await refusal(readWide(`date,a,b\n${body()}\n\nThe storm of last year,90,800`))).toContain("totals");

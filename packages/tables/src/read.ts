@@ -8,7 +8,7 @@ import { type Hints, SheetBuilder } from "./structure/builder.js";
 import { dropNotes } from "./structure/notes.js";
 import { repeatOuterLabels, requireUnsplit } from "./structure/rows.js";
 import { keepFirstTable } from "./structure/sections.js";
-import { turned } from "./structure/turned.js";
+import { type Turning, turned } from "./structure/turned.js";
 import { dropTotals } from "./totals/rows.js";
 import { counted } from "./wording.js";
 
@@ -19,8 +19,8 @@ export interface SheetRequest extends TableFormat {
   readonly keys?: readonly string[];
   /** The labels of a square matrix, which may come without a header. */
   readonly matrixLabels?: LabelList;
-  /** Swaps rows and columns. A first cell with one of these names heads the labels that then run across. */
-  readonly transpose?: { readonly across: readonly string[] };
+  /** Swaps rows and columns. */
+  readonly transpose?: Turning;
   /** Whether the model names this label, which is then neither a total nor a note. */
   isLabel?(text: string): boolean;
 }
@@ -74,7 +74,7 @@ export async function readSheet(source: Source, request: SheetRequest, warn: War
   repeatOuterLabels(sheet);
   if (transpose) {
     const { leftOut } = sheet;
-    const other = turned(sheet, transpose.across);
+    const other = turned(sheet, transpose);
     sheet = Object.assign((await build(other, { keys: hints.keys, header: other.header })).sheet, { leftOut });
   }
   if (sheet.rowCount === 0) throw new InputError(`${sheet.name} has a header, but no rows below it.`);

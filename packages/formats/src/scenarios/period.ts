@@ -48,7 +48,10 @@ export function rowsIn(
   const wanted = first ?? last;
   if (wanted !== undefined) {
     if (wanted > count) warn(`"period" asks for ${counted(wanted, "row")}, but there are only ${count}.`);
-    return first === undefined ? times.inOrder(all).slice(-wanted) : times.inOrder(all).slice(0, first);
+    // Events may share a date.
+    const ordered = times.runsForward() ? all : times.inOrder(all);
+    const kept = first === undefined ? ordered.slice(-wanted) : ordered.slice(0, first);
+    return isOrdered ? times.inOrder(kept) : kept;
   }
   const rows =
     period && (period.from ?? period.to) !== undefined

@@ -6,7 +6,7 @@ import type { Member } from "./member.js";
 
 // Refuses prices that are taken for returns, and prices that would give a return which nobody got.
 
-const RETURN_NAME = /(^|[_\s])(rets?|returns?|gains?|renditen?|rendements?)($|[_\s])|[a-z]Returns?$/i;
+const RETURN_NAME = /(^|[_\s])(rets?|returns?|gains?|renditen?|rendements?)($|[_\s])|[a-z]Returns?$|^r$/i;
 const PRICE_HEADER = /close|price|kurs|^nav$/i;
 const FEWEST_ROWS = 20;
 const FEWEST_DATED_ROWS = 5;
@@ -18,6 +18,9 @@ const CALM_STEP = 0.05;
 /** A price that changes by this factor, and by this many of its usual steps, has changed its unit. */
 const JUMP = 8;
 const USUAL_STEPS = 10;
+/** So has one that changes by a whole factor from this one on, give or take a day's move. Prices do halve. */
+const LEAST_SPLIT = 3;
+const DAYS_MOVE = 0.025;
 
 function arePrices(values: Float64Array, isDated: boolean): boolean {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -71,12 +74,13 @@ export function requireNoJump(
   for (let k = 1; k < count; k++) {
     for (let column = 0; column < width; column++) {
       const factor = factorAt(k, column);
-      if (!(factor >= JUMP) || isWild[column]) continue;
+      const isSplit = Math.round(factor) >= LEAST_SPLIT && Math.abs(factor / Math.round(factor) - 1) < DAYS_MOVE;
+      if (!(factor >= JUMP || isSplit) || isWild[column]) continue;
       const sizes = new Float64Array(count - 1)
         .map((_, own) => Math.log(factorAt(own + 1, column)))
         .filter(Number.isFinite)
         .sort();
-      isWild[column] = Number(Math.log(JUMP) < USUAL_STEPS * sizes[(sizes.length - 1) >> 1]);
+      isWild[column] = Number(Math.log(Math.min(JUMP, factor)) < USUAL_STEPS * sizes[(sizes.length - 1) >> 1]);
       if (isWild[column]) continue;
       const cause = `The value jumps from ${valueAt(k - 1, column)} to ${valueAt(k, column)}, as after a split or a change of unit.`;
       throw place.fault(`${where(k, column)}: ${cause} Correct it, or confirm all values with "na: []".`);

@@ -126,7 +126,10 @@ export class Runs {
       else if (end - first === wanted) this.anchors.push(anchor);
       else {
         const gap = `The ${unit} of ${name} has ${counted(end - first, "row")} in ${lead.origin}, but a run has ${wanted}.`;
-        join.refuseOrSkip(lead, gap, `Drop such ${unit}s with "missing: skip".`);
+        const other = isWindow
+          ? ""
+          : ` For a step from each ${unit}'s end to the next, give "every" and "aggregate: last".`;
+        join.refuseOrSkip(lead, gap, `Drop such ${unit}s with "missing: skip".${other}`);
         this.misfits.push(name);
       }
     }

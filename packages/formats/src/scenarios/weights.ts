@@ -5,7 +5,7 @@ import type { GivenWeights, Member } from "./member.js";
 
 /** Shares of weight that differ by less than this are the same share, written with other digits. */
 const SAME_SHARE = 1e-9;
-const SHARE_HEADER = /%|percent|pct|prozent|^prob|wahrscheinlich/i;
+const SHARE_HEADER = /%|percent|pct|prozent|^prob|^share$|^anteil$|wahrscheinlich/i;
 const ROUNDED_SUM = 0.025;
 
 /** A column that is headed "percent" or "probability" is not scaled as counts are, since a row of it may be lost. */

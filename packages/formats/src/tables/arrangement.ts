@@ -19,11 +19,15 @@ import { entryCount, type LabelSet } from "../labels.js";
 import { requireEntries } from "../values/sets.js";
 import { quote, quoteSome } from "../wording.js";
 import { type LabelColumn, labelColumn, numberedRows, withoutRespellings } from "./label-columns.js";
-import { periodColumns, requireNoClock, scenarioKeys, scenarioNames } from "./naming.js";
+import { periodColumns, requireNoClock, requireOneTable, scenarioKeys, scenarioNames } from "./naming.js";
 import { type Axis, Roles } from "./roles.js";
 import type { Reader } from "./select.js";
 import type { KnownSets } from "./shared.js";
 import { type TableUse, tableSets, weightColumnName } from "./use.js";
+
+const ID_HEADER = /[\s_.-]([Ii][Dd]|[Nn][or]\.?|[Nn]umber|[Cc]ode|[Kk]ey)$|\p{Ll}I[Dd]$/u;
+const QUANTITY_HEADER = /^(qty|quantity|amount|units|value|menge|anzahl)$/i;
+const CODE_HEADER = /^(store|shop|branch|till|site|item|product|sku|customer|region)$/i;
 
 /**
  * What each column is to one quantity. The last set runs across the header, unless one column holds all values. Every
@@ -81,7 +85,10 @@ function isInOneColumn(roles: Roles, { kind, owner, selection }: TableUse, axes:
   const headed = axes.map(({ name }) => findColumn(sheet, name));
   const isNaming = (column: number) => hasNamingHeader(sheet, column) || holdsDates(sheet, column);
   const numeric = roles.numeric.filter((column) => !headed.includes(column) && !isNaming(column));
-  if (numeric.length !== 1 || headsColumns(sheet, last)) return false;
+  if (headsColumns(sheet, last)) return false;
+  const hasNames = !headed.includes(0) || roles.open.some((column) => holdsDates(sheet, column));
+  if (kind === "scenarios" && !headed.includes(-1) && hasNames) return true;
+  if (numeric.length !== 1) return false;
   // A row has a name, and a label for each set. With one column too few, the last set is across, with a single label.
   const others = roles.open.filter(
     (column) => column !== numeric[0] && !(isUnnamed(sheet, column) && counts(sheet, column)),
@@ -141,6 +148,15 @@ function arrangeMatrix(roles: Roles, sets: KnownSets, axis: Axis): Arrangement {
   };
 }
 
+/** A column such as every till line or order line has: its quantity, or one of a few codes. */
+function isLineField(sheet: Sheet, column: number): boolean {
+  const header = sheet.header[column];
+  return (
+    QUANTITY_HEADER.test(header) ||
+    (CODE_HEADER.test(header) && 10 * sheet.distinct([column]).firstRows.length < sheet.rowCount)
+  );
+}
+
 /** The columns whose headers become the labels of a set. */
 function labelledColumns({ home, use }: Reader, roles: Roles, names: readonly number[]): readonly number[] {
   const { sheet } = roles;
@@ -153,11 +169,17 @@ function labelledColumns({ home, use }: Reader, roles: Roles, names: readonly nu
   const columns = withoutTotals(sheet, candidates, home.format, roles.warn);
   roles.requireHeaders(columns);
   if (use.kind === "scenarios") requireNoClock(roles, columns, names);
-  const id = columns.find((column) => meansScenario(sheet, column));
-  if (id === undefined) return columns;
-  throw new InputError(
-    `${sheet.where(-1, id)}: This column seems to number the rows. List the ones that hold values under "columns".`,
-  );
+  const id = columns.find((column) => meansScenario(sheet, column) || ID_HEADER.test(sheet.header[column]));
+  if (id !== undefined) {
+    throw new InputError(
+      `${sheet.where(-1, id)}: This column seems to hold codes. List the ones that hold values under "columns".`,
+    );
+  }
+  // Once rows are combined, no repeated date shows that a column of codes was taken for values.
+  const field = use.selection.aggregate && columns.find((column) => isLineField(sheet, column));
+  if (field === undefined) return columns;
+  const remedy = `Name the one column of values with "column", or list those that are labels under "columns".`;
+  throw new InputError(`${sheet.where(-1, field)}: This column does not seem to be a label of the last set. ${remedy}`);
 }
 
 /** Takes the columns that name the scenarios. `headed` has the column of each set that runs down, if it has one so far. */
@@ -228,6 +250,7 @@ export function arrange(reader: Reader, sets: KnownSets): Arrangement {
   const valueColumns =
     values ??
     (across ? labelledColumns(reader, roles, nameColumns) : [roles.single(owner.name, selection.in !== undefined)]);
+  if (!given) requireOneTable(roles, nameColumns, valueColumns);
   const headers = () => valueColumns.map((column) => roles.header[column]);
   const over = across ? [...down, known ?? sets.define(across.name, headers(), sheet.name)] : down;
   if (!isSparse || entryCount(over) > Number.MAX_SAFE_INTEGER) requireEntries(over);

@@ -1,11 +1,13 @@
-import { InputError } from "@chancebound/core";
+import { InputError, isTimeName } from "@chancebound/core/internal";
 import {
   allColumns,
+  evenlySpread,
   foldLabel,
   holdsDates,
   holdsText,
   movesOneWay,
   TOO_MANY_FOR_CHANCE,
+  tellApart,
   type Values,
 } from "@chancebound/tables/internal";
 import { entryLabels } from "../labels.js";
@@ -30,6 +32,10 @@ const WEIGHT_HEADER =
   /^(p|pr|weights?|chance|share|percent|pct|%|(rel(ative|\.)?)?freq(uency|\.)?|occurrences|häufigkeit|fréquence|frecuencia)(\(%\)|%)?$/u;
 const COUNT_HEADER =
   /^(n|counts?|times|cases|observations|obs|(no\.?of|numberof|#)?(hours|days|weeks|months|years)|anzahl|tage)$/u;
+const SERIES_HEADER = /^(ticker|symbol|isin|asset|stock|fund|store|item|product|sku|station|site|series)$/i;
+const LABEL_COLUMNS = 6;
+/** The share of all pairs of a date and a label that a table of series has a row for. */
+const FULL_SHARE = 0.8;
 /** How far rounded probabilities may sum from 1. */
 const ROUNDED_SUM = 0.011;
 /** A label with numbers in no more than this share of the scenarios is an exception, such as a day's 25th hour. */
@@ -42,13 +48,19 @@ export function requireNoWeights({ table, values, grouping, rowOf }: Laid): void
   const keys = [...arrangement.nameColumns, ...arrangement.keys.map(({ column }) => column), ...filters.keys()];
   const read = new Set(arrangement.valueColumns);
   const isDated = arrangement.nameColumns.some((column) => holdsDates(sheet, column));
+  const isOnlyOther = (column: number) =>
+    sheet.header.length === 2 &&
+    column === 1 &&
+    !read.has(column) &&
+    grouping.count > 3 &&
+    evenlySpread(sheet.rowCount, 200).every((row) => Number.isInteger(values.at(row, column)));
   const isWeights = (column: number) => {
     const header = foldLabel(sheet.header[column]);
     const isNamed = PROBABILITY_HEADER.test(header);
     const mayBe = isNamed || WEIGHT_HEADER.test(header);
     // A table of frequencies lists each value once, in order.
     const isCount =
-      COUNT_HEADER.test(header) &&
+      (COUNT_HEADER.test(header) || isOnlyOther(column)) &&
       grouping.count > 2 &&
       arrangement.valueColumns.some((own) => own !== column && movesOneWay(sheet, own));
     const cell = (scenario: number) => values.at(Math.max(0, rowOf(scenario, 0)), column);
@@ -85,6 +97,35 @@ function isSeries(clock: Float64Array): boolean {
   return steps.length >= TOO_MANY_FOR_CHANCE && steps[Math.floor(0.7 * steps.length)] <= 1.2 * steps[0];
 }
 
+/** A column whose few labels each have a row on nearly every date, so that the table holds several series. */
+function seriesColumn({ sheet, arrangement: { nameColumns } }: Arranged, rows: Int32Array): number | undefined {
+  const read = sheet.subset(rows);
+  const dates = read.distinct(nameColumns).firstRows.length;
+  const fills = (column: number) => {
+    const labels = read.distinct([column]).firstRows.length;
+    return (
+      dates > 2 && labels > 1 && rows.length >= FULL_SHARE * dates * labels && tellApart(read, [...nameColumns, column])
+    );
+  };
+  return allColumns(sheet)
+    .slice(0, LABEL_COLUMNS)
+    .find((column) => !nameColumns.includes(column) && !isTimeName(sheet.header[column]) && fills(column));
+}
+
+/** Refuses runs down a table that holds one series after another, as one ticker's prices after another's. */
+export function requireOneSeries({ sheet, arrangement, use }: Arranged, rows: Int32Array): void {
+  const { transform = "none", window, scenario } = use.selection;
+  if ((transform === "none" && window === undefined) || scenario !== undefined) return;
+  const isSeries = (column: number) =>
+    SERIES_HEADER.test(sheet.header[column]) && !arrangement.valueColumns.includes(column) && holdsText(sheet, column);
+  for (const column of allColumns(sheet).filter(isSeries)) {
+    const change = rows.find((row) => sheet.text(row, column) !== sheet.text(rows[0], column));
+    if (change === undefined || 2 * sheet.subset(rows).distinct([column]).firstRows.length > rows.length) continue;
+    const remedy = `Pick one with "select", or give it a set in "over". If they are one series, name its time under "scenario".`;
+    throw new InputError(`${sheet.where(change, column)}: Another series seems to start here. ${remedy}`);
+  }
+}
+
 /** Refuses a name that has several rows, if the model or the rest of the table says that it has one. */
 export function requireOneRowEach({ table, grouping }: Laid, rows: Int32Array): void {
   const { sheet, use } = table;
@@ -103,6 +144,13 @@ export function requireOneRowEach({ table, grouping }: Laid, rows: Int32Array): 
   // An hour comes twice when the clocks go back.
   if (compare) again = again.filter((row) => compare(row, earlier(row)) === 0);
   if (again.length === 0) return;
+  const series = isGiven ? undefined : seriesColumn(table, rows);
+  if (series !== undefined) {
+    const remedy = `Pick one with "select", give it a set in "over", combine them with "aggregate", or list it under "scenario".`;
+    throw new InputError(
+      `${sheet.where(-1, series)}: Each date has several rows, one for each of this column's labels. ${remedy}`,
+    );
+  }
   const isCopy = (row: number) =>
     sheet.header.every((name, k) => name === "" || sheet.text(row, k) === sheet.text(earlier(row), k));
   const isException = timeline && again.length <= rows.length / 8 && isSeries(timeline.clock);

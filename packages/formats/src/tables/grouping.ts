@@ -3,6 +3,7 @@ import {
   allColumns,
   type Column,
   DAY,
+  holdsDates,
   holdsWholeDays,
   RowTimes,
   type Sheet,
@@ -37,7 +38,6 @@ type Every = NonNullable<History["every"]>;
 const MOST_PERIODS = 5_000_000;
 /** The length of a period's name, which is its start. */
 const NAME_LENGTHS = { hour: 16, day: 10, week: 10, month: 7 };
-const YEAR = 366 * DAY;
 
 /** The times in some columns of some rows of a sheet. */
 export function rowTimes(
@@ -89,38 +89,18 @@ function byName(table: Arranged, isShared: boolean): Grouping {
   const dated = datedColumns(table);
   const isDatedElsewhere =
     dated.some((column) => !nameColumns.includes(column)) && String(use.selection.scenario) !== "";
-  const others = isDatedElsewhere ? rowTimes(table, sheet, dated, firstRows) : undefined;
-  const times = others?.readings.length && nameTimes.readings.length === 0 ? others : nameTimes;
+  const others =
+    isDatedElsewhere && nameTimes.readings.length === 0 ? rowTimes(table, sheet, dated, firstRows) : undefined;
+  const tellsMore = !names || dated.some((column) => holdsDates(sheet, column)) || others?.readings.length;
+  const times = others && tellsMore ? others : nameTimes;
   return { count, names, scenarioOf: ids, nameTimes, times, leftOut: [] };
-}
-
-/** One mistyped date, or a placeholder such as 1970-01-01, would add years of periods without data. */
-function requireNoStrayDate(sheet: Sheet, { clock }: Timeline, first: number, last: number): void {
-  const middle = (first + last) / 2;
-  let early = 0;
-  let before = first;
-  let after = last;
-  for (const time of clock) {
-    early += Number(time < middle);
-    if (time < middle) before = Math.max(before, time);
-    else after = Math.min(after, time);
-  }
-  const fewer = Math.min(early, clock.length - early);
-  if (
-    after - before < Math.max(YEAR, (last - first) / 2) ||
-    fewer > Math.max(1, clock.length / 100) ||
-    clock.length < 8
-  )
-    return;
-  const row = clock.indexOf(fewer === early ? first : last);
-  const cause = `This date lies ${counted(Math.round((after - before) / DAY), "day")} from the rest.`;
-  throw new InputError(`${sheet.where(row)}: ${cause} Correct it, or give the dates to read with "period".`);
 }
 
 function byPeriod(table: Arranged, every: Every): Grouping {
   const { home, sheet, homeRows, use } = table;
   const { calendar } = home;
-  const timeline = rowTimes(table, home.sheet, table.arrangement.nameColumns).timeline("every");
+  const lineTimes = rowTimes(table, home.sheet, table.arrangement.nameColumns);
+  const timeline = lineTimes.timeline("every");
   const { clock, unit } = timeline;
   const [other] = timeline.others;
   if (other && use.selection.scenario !== undefined) {
@@ -140,7 +120,8 @@ function byPeriod(table: Arranged, every: Every): Grouping {
     first = Math.min(first, timeOf(row));
     last = Math.max(last, timeOf(row));
   }
-  if (use.selection.period === undefined) requireNoStrayDate(home.sheet, timeline, first, last);
+  // One stray date would add years of periods without data.
+  if (use.selection.period === undefined) lineTimes.requireNoStray(timeline);
 
   const starts = [calendar.startOf(first, every)];
   while (starts[starts.length - 1] <= last) {

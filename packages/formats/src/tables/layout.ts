@@ -3,7 +3,7 @@ import { evenlySpread, holdsDates, requirePlausible, type Values } from "@chance
 import { entryCount } from "../labels.js";
 import type { Aggregate } from "../table-keys.js";
 import { quote } from "../wording.js";
-import { requireCommonLabels, requireOneRowEach } from "./doubts.js";
+import { requireCommonLabels, requireOneRowEach, requireOneSeries } from "./doubts.js";
 import { type Arranged, missingRow, RowEntries } from "./entries.js";
 import { datedColumns, type Grouping, groupRows, rowTimes } from "./grouping.js";
 import { takesAllAsWritten } from "./use.js";
@@ -69,9 +69,13 @@ export class Layout {
       const repeated = rows.find((row) => this.next[row] >= 0);
       const advice = ` If several columns name a scenario, list them under "scenario". To combine such rows, give "aggregate".`;
       if (repeated !== undefined) throw this.entries.repetition(this.next[repeated], repeated, advice);
-      if (arrangement.down.length === 0) requireOneRowEach(this, rows);
+      if (arrangement.down.length === 0) {
+        requireOneRowEach(this, rows);
+        requireOneSeries(this.table, rows);
+      }
     }
-    if (!takesAllAsWritten(use.selection)) requirePlausible(this.values, rows, arrangement.valueColumns, false);
+    if (!takesAllAsWritten(use.selection))
+      requirePlausible(this.values, rows, arrangement.valueColumns, use.selection.na !== undefined);
     if (use.selection.missing === "skip") requireCommonLabels(this, scenarios);
   }
 

@@ -3,7 +3,9 @@ import {
   counts,
   dateParts,
   delimiterAdvice,
+  evenlySpread,
   fitsCalendar,
+  foldLabel,
   hasNamingHeader,
   holdsCalendar,
   holdsCodes,
@@ -135,7 +137,7 @@ export function scenarioNames(
   const clock = roles.open.filter(isClock).slice(0, times.length > 0 ? 1 : 0);
   const isWhole = holdsText(sheet, name) || times.length < 2;
   const choices = [isWhole ? [name] : [], times, [...times, ...clock], parts].filter(({ length }) => length > 0);
-  const chosen = choices.find((columns) => tellApart(sheet, columns)) ?? choices[choices.length - 1];
+  const chosen = choices.find((columns) => tellApart(sheet, columns)) ?? [...parts, ...clock];
   return chosen.map((column) => roles.take(column));
 }
 
@@ -150,6 +152,26 @@ function numbersRows(roles: Roles, column: number, spare: number): boolean {
     `The column ${sheet.columnName(0)} of ${sheet.name} was read as row numbers. If it holds values, give "columns".`,
   );
   return true;
+}
+
+/** Refuses a second column of dates, other than the first's, that starts a table of its own beside it. */
+export function requireOneTable({ sheet }: Roles, names: readonly number[], values: readonly number[]): void {
+  const date = names.find((column) => holdsDates(sheet, column));
+  if (date === undefined) return;
+  const stem = (column: number) => foldLabel(sheet.header[column]).replace(/[\d.]+$/, "");
+  const rightmost = values.reduce((a, b) => Math.max(a, b), 0);
+  const differs = (column: number) =>
+    evenlySpread(sheet.rowCount, 200).some((row) => sheet.text(row, column) !== sheet.text(row, date));
+  const startsTable = (column: number) =>
+    column > date + 1 &&
+    column < rightmost &&
+    (stem(column) === stem(date) || sheet.header[column - 1] === "") &&
+    holdsDates(sheet, column) &&
+    differs(column);
+  const second = [...sheet.header.keys()].find(startsTable);
+  if (second === undefined) return;
+  const remedy = `Save each table as a sheet or a file of its own, or say under "scenario" which dates count.`;
+  throw new InputError(`${sheet.where(-1, second)}: A second table seems to start here, with other dates. ${remedy}`);
 }
 
 /** Refuses a column that counts like hours or years, among those that are to hold a scenario's values. */

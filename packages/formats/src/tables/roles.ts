@@ -191,7 +191,11 @@ export class Roles {
     const headers = open.map((column) => sheet.header[column]);
     const countsUp = areConsecutive(headers) && headers.length > (Number(headers[0]) <= 1 ? 1 : 2);
     const isHeader =
-      this.foundByName || countsUp || sheet.header.some((_, k) => hasNamingHeader(sheet, k)) || isUnnamed(sheet, 0);
+      this.foundByName ||
+      sheet.line(-1) === 0 ||
+      countsUp ||
+      sheet.header.some((_, k) => hasNamingHeader(sheet, k)) ||
+      isUnnamed(sheet, 0);
     if (!isHeader && headers.every(looksNumeric)) {
       const advice = `Add a header, or give "header". If these are labels, list them under "sets" or "columns".`;
       throw new InputError(`${sheet.where(-1)}: This row holds numbers, where a header belongs. ${advice}`);

@@ -93,7 +93,7 @@ function expectations(uses: readonly TableUse[], sets: KnownSets) {
     keys,
     expected: [...keys, ...uses.flatMap(pickedNames), ...headerLabels],
     matrixLabels: uses.every(({ kind }) => kind === "matrix") ? lastSet(uses[0]) : undefined,
-    transpose: isTransposed(uses[0]) ? { across } : undefined,
+    transpose: isTransposed(uses[0]) ? { across, kept: selections.map(([column]) => column) } : undefined,
     isLabel: (text: string) =>
       selected.has(foldLabel(text)) || axes.some((name) => (sets.find(name)?.find(text) ?? -1) >= 0),
   };
@@ -131,7 +131,11 @@ async function readFor({ identity, file, uses }: Table, sets: KnownSets): Promis
 export async function readSheets(uses: readonly TableUse[], sets: KnownSets, open: FileAccess): Promise<SharedSheet[]> {
   const partOf = (use: TableUse) => {
     const { sheet, table = 1 } = use.selection;
-    return JSON.stringify([sheet, table === "all" ? 1 : table, isTransposed(use)]);
+    return JSON.stringify([
+      sheet,
+      table === "all" ? 1 : table,
+      isTransposed(use) && Object.keys(use.selection.select ?? {}),
+    ]);
   };
   const tables: Table[] = [];
   for (const use of uses) {

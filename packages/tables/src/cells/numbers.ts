@@ -16,19 +16,21 @@ export type Spelling = (typeof Spelling)[keyof typeof Spelling];
 export interface Reading {
   value: number;
   spelling: Spelling;
-  isPercent?: boolean;
+  /** A % or a currency, if the number has one. */
+  unit?: string;
 }
 
 const POWERS_OF_TEN = Array.from({ length: 16 }, (_, k) => Number(`1e${k}`));
-/** A sign such as €, or one with letters before it, as in R$. */
-const CURRENCY = /(?:\p{Lu}{1,2}(?=\$))?\p{Sc}/u;
+/** A sign such as € or R$, or a common code that stands apart from the number. */
+const CURRENCY =
+  /(?:\p{Lu}{1,2}(?=\$))?\p{Sc}|(?<!\S)(?:USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|SEK|NOK|DKK|PLN|CZK|INR|kr\.?|zł|Kč)(?!\S)/u;
 const DRESSED = /^([+-]?)\s*([\d.,][\d.,'’\s]*?)(?:[eE]([+-]?\d{1,3}))?\s?(%?)$/;
 const SPACED_GROUPS = /^\d{1,3}(['’\s]\d{3})+([.,]\d*)?$/;
 const EITHER = /^[1-9]\d{0,2}[.,]\d{3}$/;
 const WITH_POINT = /^(\d*|[1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?$/;
 const WITH_COMMA = /^(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?$/;
 /** Spares most labels the slower patterns. */
-const WORD_OR_DATE = /^[a-z](?!.?\$)|^\d+[-/:]\d/i;
+const WORD_OR_DATE = /^[a-z](?!.?\$|..?\s)|^\d+[-/:]\d/i;
 const LONGEST_NUMBER = 400;
 
 /** Digits with at most a minus and a point, as nearly every cell of a large table is. */
@@ -48,7 +50,7 @@ export function readPlain(text: string, into: Reading): boolean {
   // Up to 15 digits, both operands are exact, so the quotient is rounded correctly.
   into.value = count > 15 ? Number(text) : (first ? -digits : digits) / POWERS_OF_TEN[decimals];
   const grouped = decimals === 3 && point > first && point <= first + 3 && text[first] !== "0";
-  into.isPercent = false;
+  into.unit = undefined;
   into.spelling = point < 0 ? Spelling.neutral : grouped ? Spelling.pointOrThousands : Spelling.point;
   return true;
 }
@@ -79,7 +81,7 @@ function readDressed(text: string, into: Reading): boolean {
   else if (!WITH_COMMA.test(body)) return false;
   else [into.spelling, plain] = [Spelling.comma, body.replaceAll(".", "").replace(",", ".")];
   into.value = Number(`${sign}${plain}e${Number(exponent ?? 0) - (suffix === "%" ? 2 : 0)}`);
-  into.isPercent = suffix === "%";
+  into.unit = suffix || CURRENCY.exec(ascii)?.[0];
   return Number.isFinite(into.value);
 }
 
@@ -87,7 +89,7 @@ function readDressed(text: string, into: Reading): boolean {
 export function readCell(text: string, into: Reading): void {
   if (readPlain(text, into) || (text.length <= LONGEST_NUMBER && readDressed(text, into))) return;
   into.value = NaN;
-  into.isPercent = false;
+  into.unit = undefined;
   into.spelling = text === "" ? Spelling.empty : Spelling.text;
 }
 

@@ -28,10 +28,11 @@ interface Range {
   /** The size of the largest percentage, and of the largest other number. */
   percent: number;
   bare: number;
+  unit?: string;
 }
 
 function rangesOf(values: Values, rows: Int32Array, columns: readonly number[]): Range[] {
-  const ranges = columns.map(() => ({ low: Infinity, high: -Infinity, percent: 0, bare: 0 }));
+  const ranges = columns.map((): Range => ({ low: Infinity, high: -Infinity, percent: 0, bare: 0 }));
   for (const row of rows) {
     for (let k = 0; k < columns.length; k++) {
       const value = values.at(row, columns[k]);
@@ -39,8 +40,14 @@ function rangesOf(values: Values, rows: Int32Array, columns: readonly number[]):
       if (!Number.isFinite(value)) continue;
       if (value < range.low) range.low = value;
       if (value > range.high) range.high = value;
-      if (values.sheet.isPercent(row, columns[k])) range.percent = Math.max(range.percent, Math.abs(value));
+      const unit = values.sheet.unit(row, columns[k]);
+      if (unit === "%") range.percent = Math.max(range.percent, Math.abs(value));
       else range.bare = Math.max(range.bare, Math.abs(value));
+      if (unit === undefined) continue;
+      range.unit ??= unit;
+      if (unit === range.unit) continue;
+      const cause = `This number is in ${unit}, but others in its column are in ${range.unit}.`;
+      throw new InputError(`${values.sheet.where(row, columns[k])}: ${cause} Convert it, or confirm with "na: []".`);
     }
   }
   return ranges;
@@ -67,8 +74,8 @@ function findCode(values: Values, rows: Int32Array, column: number, extremes: nu
 }
 
 /**
- * Refuses what looks like a code for a missing value, and a percentage without its sign. With `allowsNines`, a large
- * run of nines is a value, as it is for a prohibitive cost.
+ * Refuses what looks like a code for a missing value, a percentage without its sign, and a second currency. With
+ * `allowsNines`, a large run of nines is a value, as it is for a prohibitive cost.
  */
 export function requirePlausible(
   values: Values,

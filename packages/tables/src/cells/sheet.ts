@@ -116,8 +116,9 @@ export class Sheet {
     return this.cells.isStamp(this.at(row, column));
   }
 
-  isPercent(row: number, column: number): boolean {
-    return this.cells.isPercent(this.at(row, column));
+  /** The % or the currency of a number. */
+  unit(row: number, column: number): string | undefined {
+    return this.cells.unit(this.at(row, column));
   }
 
   distinct(columns: readonly number[]): Distinct {

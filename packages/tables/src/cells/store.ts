@@ -15,7 +15,9 @@ const MOST_SHARED_TEXTS = 1 << 17;
 const SPELLING = 7;
 /** The cell's number is a position in the list of texts. */
 const HAS_TEXT = 8;
-const IS_PERCENT = 16;
+/** Three bits give the position of a number's unit in the list of units. */
+const UNIT_SHIFT = 4;
+const MOST_UNITS = 8;
 const IS_STAMP = 128;
 const FORM_SHIFT = 3;
 
@@ -32,7 +34,8 @@ export class CellStore {
   private readonly textValues: number[] = [];
   private readonly textKinds: number[] = [];
   private readonly sharedTexts: Map<string, number>[] = [];
-  private readonly reading: Reading = { value: NaN, spelling: Spelling.empty, isPercent: false };
+  private readonly reading: Reading = { value: NaN, spelling: Spelling.empty };
+  private readonly units: (string | undefined)[] = [undefined];
   private lastStamp = { clock: NaN, kind: 0, text: "" };
 
   /** A column that `mayHoldLabels` keeps the spelling of numbers such as 007 and 1.10. */
@@ -64,8 +67,8 @@ export class CellStore {
     return this.kind(cell) & SPELLING;
   }
 
-  isPercent(cell: number): boolean {
-    return (this.kind(cell) & (IS_STAMP | IS_PERCENT)) === IS_PERCENT;
+  unit(cell: number): string | undefined {
+    return this.isStamp(cell) ? undefined : this.units[this.kind(cell) >> UNIT_SHIFT];
   }
 
   isStamp(cell: number): boolean {
@@ -148,7 +151,7 @@ export class CellStore {
     const { reading } = this;
     const known = this.sharedTexts[column]?.get(text);
     if (known === undefined) readCell(text, reading);
-    const kind = reading.spelling | (reading.isPercent ? IS_PERCENT : 0);
+    const kind = reading.spelling | (known === undefined ? this.unitPosition(reading.unit) << UNIT_SHIFT : 0);
     if (known !== undefined) this.addKept(known);
     else if (reading.spelling !== Spelling.text && !this.mayHoldLabels[column]) this.add(reading.value, kind);
     else {
@@ -161,6 +164,11 @@ export class CellStore {
       this.sharedTexts[column].set(own, position);
       this.addKept(position);
     }
+  }
+
+  private unitPosition(unit: string | undefined): number {
+    if (!this.units.includes(unit) && this.units.length < MOST_UNITS) this.units.push(unit);
+    return this.units.includes(unit) ? this.units.indexOf(unit) : MOST_UNITS - 1;
   }
 
   private keep(text: string, value: number, kind: number): number {

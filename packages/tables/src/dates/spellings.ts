@@ -1,5 +1,5 @@
 import type { DateOrder } from "../format.js";
-import { monthNumber } from "./months.js";
+import { monthNumber } from "./names.js";
 import { DAY, dayStart, HOUR, MINUTE, timeOfDay } from "./stamps.js";
 
 // The ways in which one cell may write a date or a time. Which way holds is for its whole column to say.
@@ -38,6 +38,9 @@ const TIME =
 /** What follows the start of a range, as in 08:00-09:00. An offset from UTC comes after seconds or a T. */
 const RANGE_END =
   /(?<=:\d.*)(\s+(-|to|bis)\s+|\s*–\s*)\d.*|(?<=(^|\s)\d\d?:\d\d)-\d\d?:\d\d$|(\s(-|–|to|bis)\s|\/(?=\d{4}-))(?!\d\d?:).*\d{4}.*/;
+/** The hour of 31.01.2024 09.30 or 9h30. */
+const DOTTED_TIME = /((?<=\d{4}[ ,T]+)\d\d?|^\d\d?(?=h))[.h](?=\d\d$)/;
+const SHORT_QUARTER = /^(?:([1-4])Q|Q([1-4])\W)'?(\d\d|\d{4})$/;
 const YEAR = /^(?:FY ?)?((?:1[6-9]|2[01])\d\d)$/;
 const PART_OF_YEAR = /^(?:(\d{4})\W?(Q|W|M|KW|CW|week)\W?(\d\d?)|(Q|W|KW|CW|week)\W?(\d\d?)\W+(\d{4}))$/i;
 const ZONE_HOURS = new Map(
@@ -49,7 +52,12 @@ const SERIAL_1970 = 25_569;
 const SERIAL_2060 = 58_441;
 
 export function looksLikeDate(text: string): boolean {
-  if (DATE.test(text) || PART_OF_YEAR.test(text) || (text.length > 10 && COMPACT_TIME.test(text) && /\D/.test(text)))
+  if (
+    DATE.test(text) ||
+    PART_OF_YEAR.test(text) ||
+    SHORT_QUARTER.test(text) ||
+    (text.length > 10 && COMPACT_TIME.test(text) && /\D/.test(text))
+  )
     return true;
   return WORDED_DATE.test(text) && (text.match(/\p{L}+/gu) ?? []).some(monthNumber);
 }
@@ -72,13 +80,15 @@ export function serialClock(serial: number): number {
   return Math.abs(clock - second) < 10 || Math.abs(clock - MINUTE * Math.round(clock / MINUTE)) < 500 ? second : clock;
 }
 
-/** A spreadsheet's number for a time, or the seconds or milliseconds since 1970, which are in UTC. */
+/** A spreadsheet's number for a time, or the seconds since 1970 or their thousandths and so on, which are in UTC. */
 function numberedTime(text: string): WrittenTime | undefined {
   const isSerial = /^\d{5}([.,]\d+)?$/.test(text);
-  if (!isSerial && !/^(\d{9,10}(\.\d+)?|\d{12,13})$/.test(text)) return undefined;
+  if (!isSerial && !/^(\d{9,10}(\.\d+)?|\d{12,13}|\d{16}|\d{19})$/.test(text)) return undefined;
   const value = Number(text.replace(",", "."));
   if (isSerial && !isSerialDate(Math.floor(value))) return undefined;
-  const clock = isSerial ? serialClock(value) : value < 1e10 ? Math.round(1000 * value) : value;
+  const clock = isSerial
+    ? serialClock(value)
+    : Math.round(value < 1e10 ? 1000 * value : value / 10 ** Math.max(0, text.length - 13));
   return { date: new Date(clock).toISOString().slice(0, 10), time: timeOfDay(clock), offset: isSerial ? undefined : 0 };
 }
 
@@ -95,7 +105,7 @@ export function splitTime(whole: string): WrittenTime {
     return { date, time: duration(Number(hour), minute, second), offset: zone ? 0 : undefined };
   }
   const text = /[ –]\D|-\d\d?:|\/\d{4}-|–|- /.test(whole) ? whole.replace(RANGE_END, "") : whole;
-  const match = TIME.exec(text);
+  const match = TIME.exec(text.replace(DOTTED_TIME, "$1:"));
   if (!match) return numberedTime(text) ?? { date: text };
   const [, hour, minute, second, half, zone = "", shift, year = ""] = match;
   const hours = half ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hour);
@@ -126,6 +136,8 @@ export function dateFields(text: string, order: DateOrder): DateFields | undefin
   if (compact) return fields(compact[1], compact[2], compact[3]);
   const part = PART_OF_YEAR.exec(text);
   if (part) return partOfYear(part);
+  const quarter = SHORT_QUARTER.exec(text);
+  if (quarter) return { year: quarter[3], month: 3 * Number(quarter[1] ?? quarter[2]) - 2, day: 1, unit: "quarter" };
   const year = YEAR.exec(text)?.[1];
   if (year) return { year, month: 1, day: 1, unit: "year" };
 

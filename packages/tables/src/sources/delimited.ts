@@ -11,6 +11,8 @@ const SAMPLE_CHARACTERS = 1 << 20;
 /** The rows of a slice this small are stored before the garbage collector has to move them. */
 const SLICE_CHARACTERS = 1 << 16;
 const DECLARED_DELIMITER = /^"?sep=(.)"?[^\S\n]*$/i;
+/** Only its padding tells the 0 of a spreadsheet's accounting format from a dash for a missing value. */
+const ACCOUNTING_ZERO = " -   ";
 const QUOTED = `"[^"]*(?:""[^"]*)*"?`;
 
 type Pieces = AsyncIterable<string> | Iterable<string>;
@@ -85,8 +87,10 @@ export async function readDelimited(text: Pieces, name: string, delimiter: strin
       const cause = `A quote closes before its cell ends. Inside quotes, write a quote as "".`;
       throw new InputError(`${name}, row ${line + 1 + (errors[0].row ?? 0)}: ${cause}`);
     }
+    const hasDashes = input.includes(ACCOUNTING_ZERO);
     const hasQuotes = input.includes('"');
-    for (const cells of data) {
+    for (const row of data) {
+      const cells = hasDashes ? row.map((cell) => (cell === ACCOUNTING_ZERO ? "0" : cell)) : row;
       for (let k = 0; k < cells.length; k++) cells[k] = (hasQuotes ? cells[k].replaceAll("\n", " ") : cells[k]).trim();
       sink(cells, ++line);
     }

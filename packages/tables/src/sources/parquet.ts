@@ -9,6 +9,10 @@ import { TABLE_LIMITS } from "../limits.js";
 import { cellOf } from "./records.js";
 import type { Source } from "./source.js";
 
+/** Arrow ends a text with a zero byte, and puts its length in four bytes before it. */
+const ZONE =
+  /\0{3}((?:Africa|America|Antarctica|Asia|Atlantic|Australia|Canada|Etc|Europe|Indian|Pacific|US)\/[\w/+-]+|[+-]\d\d:\d\d)\0/;
+const INDEX_NAME = /^__index_level_\d+__$/;
 const UNITS_IN_A_DAY = { MILLIS: DAY, MICROS: 1e3 * DAY, NANOS: 1e6 * DAY };
 /** Times come as milliseconds, which spares a `Date` for each. */
 const PARSERS = {
@@ -34,9 +38,10 @@ function converterFor({ type, converted_type: older, logical_type: logical }: Sc
   return type === "FLOAT" ? unlessMissing((value) => cellOf(widened(value))) : cellOf;
 }
 
-/** Parquet holds instants in UTC. A data frame notes the zone that it showed them in. */
+/** Parquet holds instants in UTC. Data frames note the zone that they showed them in, within Arrow's binary schema. */
 function zoneOf({ key_value_metadata: notes }: FileMetaData): string | undefined {
-  return /"timezone":\s*"([^"]+)"/.exec(notes?.find(({ key }) => key === "pandas")?.value ?? "")?.[1];
+  const schema = atob(notes?.find(({ key }) => key === "ARROW:schema")?.value ?? "");
+  return ZONE.exec(schema)?.[1];
 }
 
 export async function parquetSource(file: OpenFile): Promise<Source> {
@@ -50,19 +55,18 @@ export async function parquetSource(file: OpenFile): Promise<Source> {
     }
   };
   const metadata = await attempt(() => parquetMetadata(buffer));
-  const columns = await attempt(() => parquetSchema(metadata).children.map(({ element }) => element));
+  const stored = await attempt(() => parquetSchema(metadata).children.map(({ element }) => element));
+  // A data frame stores its unnamed index last.
+  const columns = [true, false].flatMap((isIndex) =>
+    stored.filter((column) => INDEX_NAME.test(column.name) === isIndex),
+  );
   requireWithin(name, Number(metadata.num_rows), TABLE_LIMITS.rows, "rows");
   requireWithin(name, Number(metadata.num_rows) * columns.length, TABLE_LIMITS.cells, "cells");
   const converters = columns.map(converterFor);
   return {
     name,
-    zone: zoneOf(metadata),
-    header: columns.map((column) =>
-      column.name
-        .replace(/^__index_level_\d+__$/, "")
-        .trim()
-        .normalize(),
-    ),
+    zone: await attempt(() => zoneOf(metadata)),
+    header: columns.map((column) => column.name.replace(INDEX_NAME, "").trim().normalize()),
     async read(sink) {
       const scan = await attempt(() => parquetScan({ file: buffer, metadata, compressors, parsers: PARSERS }));
       for (const range of scan.ranges) {

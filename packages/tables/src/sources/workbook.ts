@@ -139,7 +139,9 @@ function readGrid(book: Book, path: string): Grid {
 function repeatMergedLabels({ rows, merges }: Grid): void {
   for (const [{ row: top, column }, last] of merges) {
     const label = rows[top]?.[column];
-    if (label === undefined || last.column > column || (typeof label !== "object" && looksNumeric(label))) continue;
+    // The first column of several holds labels, even if they are years or codes.
+    const isValue = typeof label !== "object" && looksNumeric(label ?? "") && (column > 0 || rows[top].length === 1);
+    if (label === undefined || last.column > column || isValue) continue;
     for (const cells of rows.slice(top + 1, last.row + 1)) if (cells) cells[column] = label;
   }
 }

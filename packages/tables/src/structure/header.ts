@@ -24,6 +24,9 @@ function isPreamble(row: Row, below: readonly Row[]): boolean {
   if (looksNumeric(first)) return false;
   const alone = first !== "" && others.every((cell) => cell === "");
   if (alone && width > 2) return true;
+  // Names with their values, apart from a wider table, are details of the export.
+  const wider = filledCount(row) === 2 && width === 3 ? below.findIndex((other) => filledCount(other) === width) : -1;
+  if (wider >= 0 && isWords(below[wider]) && below[wider].line > (below[wider - 1] ?? row).line + 1) return true;
   const header = below.find((other) => filledCount(other) >= Math.max(1, width - 1) && other.cells.length >= width);
   if (!header) return false;
   if (alone && width === 2) return isWords(header) || header !== next || next.line > row.line + 1 || isCounting(header);

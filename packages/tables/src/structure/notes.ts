@@ -37,13 +37,14 @@ export function dropNotes(sheet: Sheet, isLabel: (text: string) => boolean, warn
     startsWithWords(row) && !isLabel(sheet.text(row, 0)) && (numbersIn(row).length === 0 || isSplitSentence(row));
   const standsAlone = (row: number) => columns.every((k) => k === 0 || sheet.spelling(row, k) === Spelling.empty);
   const isNote = (row: number) => columns.length > 1 && (areWordsOdd || (standsAlone(row) && isWorded(row)));
+  const isPhrase = (row: number) => columns.length > 1 && standsAlone(row) && /\S \S+ \S/.test(sheet.text(row, 0));
   const followsGap = (row: number) =>
     sheet.line(row) - sheet.line(row - 1) > (row > 1 ? sheet.line(1) - sheet.line(0) : 1);
 
   // A gap sets a whole block of notes apart. Without one, each row must be a note.
   let top = rowCount;
   for (let row = rowCount - 1; row >= Math.max(1, rowCount - MOST_NOTES) && mayBeNote(row); row--) {
-    if (followsGap(row) ? isWorded(row) || isNote(row) : top === row + 1 && isNote(row)) top = row;
+    if (followsGap(row) ? isWorded(row) || isNote(row) || isPhrase(row) : top === row + 1 && isNote(row)) top = row;
   }
   if (top === rowCount) return;
   const what = top < rowCount - 1 ? "and the rows below it were left out, as notes" : "was left out, as a footnote";

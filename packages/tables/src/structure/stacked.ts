@@ -28,6 +28,10 @@ function isLowerLevel(upper: string[], lower: string[], body: readonly string[][
   const cells = filled(numeric.map((column) => lower[column])).filter((cell) => !isDash(cell));
   const spans = repeats(unmerged(upper, lower));
   const [next] = body.find((row) => row.some(looksNumeric)) ?? body[0];
+  // A row with neither a date nor a number, above rows that have both, holds units or formats.
+  const dated = body[0].findIndex(looksLikeDate);
+  const hasUnits = numeric.some((column) => isWord(lower[column]) || (dated === 0 && isDash(lower[column])));
+  if (dated >= 0 && hasUnits && !looksLikeDate(lower[dated] ?? "") && !lower.some(looksNumeric)) return true;
   // A dash stands for no unit, or rules off the header. A row of missing values would have a name, as the next one has.
   if (cells.length === 0)
     return !looksNumeric(next) && next !== "" && lower.every((text) => text === "" || isDash(text));

@@ -6,6 +6,13 @@ import type { Source } from "../sources/source.js";
 
 const MOST_LABEL_COLUMNS = 6;
 
+export interface Turning {
+  /** A first cell with one of these names heads the labels that then run across. */
+  readonly across: readonly string[];
+  /** The columns with these names stay columns, so that rows can be selected by them. */
+  readonly kept: readonly string[];
+}
+
 /** The header with both of its levels, as a year above each month. */
 function fullHeader({ header, heading: { levels } }: Sheet): readonly string[] {
   return levels ? header.map((_, k) => [...new Set(levels.map((level) => level[k]))].join(" ").trim()) : header;
@@ -56,12 +63,13 @@ function melted(sheet: Sheet, labelCount: number): Source {
 }
 
 /** A sheet whose scenarios run across its header, with them running down. */
-export function turned(sheet: Sheet, across: readonly string[]): Source {
+export function turned(sheet: Sheet, { across, kept }: Turning): Source {
   const isLabelColumn = (name: string, column: number) =>
-    across.map(foldLabel).includes(foldLabel(name)) || (!looksLikeDate(name) && holdsText(sheet, column));
+    [...across, ...kept].map(foldLabel).includes(foldLabel(name)) || (!looksLikeDate(name) && holdsText(sheet, column));
   const labelCount = sheet.header.slice(0, -1).slice(0, MOST_LABEL_COLUMNS).findLastIndex(isLabelColumn) + 1;
+  const selectsLabels = kept.some((name) => sheet.columns.find(name) === 0) && holdsText(sheet, 0);
   return {
     delimiter: sheet.origin.delimiter,
-    ...(labelCount > 1 ? melted(sheet, labelCount) : flipped(sheet, across)),
+    ...(labelCount > 1 || selectsLabels ? melted(sheet, labelCount) : flipped(sheet, across)),
   };
 }

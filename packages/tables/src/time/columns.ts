@@ -1,7 +1,11 @@
 import { isTimeName } from "@chancebound/core/internal";
-import { fitsCalendar, holdsCalendar, holdsDates } from "../cells/columns.js";
+import { everyRow, fitsCalendar, holdsCalendar, holdsDates, movesOneWay } from "../cells/columns.js";
 import type { Sheet } from "../cells/sheet.js";
 import { isHourHeader, isTimeOfDay } from "./timeline.js";
+
+/** The first column has whole numbers that only rise or only fall. */
+const countsRows = (sheet: Sheet) =>
+  sheet.rowCount > 3 && movesOneWay(sheet, 0) && everyRow(sheet, (row) => Number.isInteger(sheet.value(row, 0)));
 
 /** Of these columns, those that together give each row's time. `rivals` are further columns with dates. */
 export function timeColumns(sheet: Sheet, columns: readonly number[]): { times: number[]; rivals: number[] } {
@@ -10,7 +14,8 @@ export function timeColumns(sheet: Sheet, columns: readonly number[]): { times: 
   const [date, ...rivals] = dated.filter((column) => !clocks.includes(column));
   const hours = clocks.length > 0 ? [clocks[0]] : columns.filter((column) => isHourHeader(sheet.header[column]));
   if (date !== undefined) return { times: [date, ...hours], rivals };
-  const isPart = (column: number) => isTimeName(sheet.header[column]) || (column === 0 && holdsCalendar(sheet, column));
+  const isPart = (column: number) =>
+    isTimeName(sheet.header[column]) || (column === 0 && (holdsCalendar(sheet, 0) || countsRows(sheet)));
   return { times: columns.filter((column) => isPart(column) || hours.includes(column)), rivals };
 }
 

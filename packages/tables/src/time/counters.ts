@@ -1,9 +1,9 @@
-import { monthNumber } from "../dates/months.js";
+import { monthNumber, weekdayNumber } from "../dates/names.js";
 import { splitTime } from "../dates/spellings.js";
-import { type Column, textAt } from "./readings.js";
+import { type Column, rangeOf, textAt } from "./readings.js";
 import { isTimeOfDay } from "./timeline.js";
 
-// Rows without full dates may still show which way they run: by a number, a time of day, or a day without its year.
+// Rows without full dates may still show which way they run: by a number, a time of day, a weekday, or a day without its year.
 
 const DAYS_IN_A_MONTH = 31;
 
@@ -20,6 +20,7 @@ function dayOfYear(text: string, isMonthFirst: boolean): number {
 
 const COUNTERS: readonly ((text: string) => number)[] = [
   (text) => (isTimeOfDay(text) ? (splitTime(text).time ?? NaN) : NaN),
+  (text) => weekdayNumber(text) || NaN,
   ...[false, true].map((isMonthFirst) => (text: string) => {
     const { date, time = 0 } = splitTime(text);
     return /^-?\d+(\.\d+)?$/.test(date) ? NaN : 1e8 * dayOfYear(date, isMonthFirst) + time;
@@ -45,7 +46,7 @@ export function countersIn(column: Column): Float64Array[] {
 
 /** 1 if the positions rise from row to row, -1 if they fall, and else 0. They may start over, as hours do. */
 export function directionOf(keys: Float64Array): number {
-  const range = keys.reduce((a, b) => Math.max(a, b)) - keys.reduce((a, b) => Math.min(a, b));
+  const range = rangeOf(keys);
   const steps = keys.subarray(1).map((key, row) => key - keys[row]);
   const runs = (sign: number) =>
     steps.every((step) => sign * step > 0 || sign * step < -range / 2) &&

@@ -108,13 +108,27 @@ function reading(fields: readonly (DateFields | undefined)[]): DateReading[] {
   return mayBeDays && !areMonths ? [] : [{ starts, unit: fields[0].unit }];
 }
 
-const spanOf = ({ starts }: DateReading) =>
-  starts.reduce((a, b) => Math.max(a, b)) - starts.reduce((a, b) => Math.min(a, b));
+/** The least and the largest of some numbers. */
+export function extent(values: Float64Array): [least: number, most: number] {
+  let least = Infinity;
+  let most = -Infinity;
+  for (let k = 0; k < values.length; k++) {
+    least = Math.min(least, values[k]);
+    most = Math.max(most, values[k]);
+  }
+  return [least, most];
+}
+
+export function rangeOf(values: Float64Array): number {
+  const [least, most] = extent(values);
+  return most - least;
+}
 
 /** No step is much longer than the shortest, as none is among days with weekends, or among months. */
 function isGapless({ starts }: DateReading): boolean {
   const steps = starts.subarray(1).map((start, k) => Math.abs(start - starts[k]));
-  return steps.reduce((a, b) => Math.max(a, b), 0) <= 5 * steps.reduce((a, b) => Math.min(a, b), Infinity);
+  const [shortest, longest] = extent(steps);
+  return longest <= 5 * shortest;
 }
 
 /** Those that pass the test, or all if none does. */
@@ -142,10 +156,20 @@ function withSwapUndone(dates: readonly string[], order: DateOrder, plain: DateR
   return isSorted && fields.some((own) => own && own.day > 12) ? [plain, undone] : [plain];
 }
 
+/** A year such as 2023/24, which runs into the next. */
+function isSplitYear(text: string): boolean {
+  const [, first, second] = /^(\d{4})[/–-](?:\d\d)?(\d\d)$/.exec(text) ?? [];
+  return (Number(first) + 1) % 100 === Number(second);
+}
+
 /** The ways to read all of these dates: none, one, or several where 01/02/2024 may be in either month. */
 export function dateReadings(written: readonly string[], given?: DateOrder): DateReading[] {
   const arePairs = written.every((date) => /^\d{6}$/.test(date)) && !written.every(isCompactDate);
-  const dates = arePairs ? written.map((date) => date.replace(/(..)(..)/, "$1-$2-")) : written;
+  const dates = arePairs
+    ? written.map((date) => date.replace(/(..)(..)/, "$1-$2-"))
+    : written.length > 1 && written.every(isSplitYear)
+      ? written.map((date) => date.slice(0, 4))
+      : written;
   const under = (order: DateOrder) =>
     dateFields(dates[0], order) ? reading(dates.map((date) => dateFields(date, order))) : [];
   if (given) return under(given);
@@ -161,7 +185,8 @@ export function dateReadings(written: readonly string[], given?: DateOrder): Dat
   // A year of two digits seldom comes first, so that reading needs evidence: an order, or a far shorter span.
   const yearFirst = under("ymd").filter(
     (one) =>
-      arePairs || usual.every((other) => (isSorted(one) && !isSorted(other)) || 20 * spanOf(one) < spanOf(other)),
+      arePairs ||
+      usual.every((other) => (isSorted(one) && !isSorted(other)) || 20 * rangeOf(one.starts) < rangeOf(other.starts)),
   );
   const all = [...usual, ...yearFirst];
   const distinct = all.filter(

@@ -1,13 +1,15 @@
 import { InputError } from "@chancebound/core";
 import { isTimeName } from "@chancebound/core/internal";
+import { isNamingHeader, TOO_MANY_FOR_CHANCE } from "../cells/columns.js";
 import { isWholeDate, looksLikeDate } from "../dates/spellings.js";
-import { timeOfDay } from "../dates/stamps.js";
+import { DAY, timeOfDay } from "../dates/stamps.js";
 import { foldLabel } from "../labels.js";
-import { quote } from "../wording.js";
+import { counted, quote } from "../wording.js";
 import { countersIn, directionOf } from "./counters.js";
-import { type Column, takeApart, textAt } from "./readings.js";
+import { type Column, extent, isMonotone, takeApart, textAt } from "./readings.js";
 import { dateColumn, repeatedHours, type TimeFormat, type Timeline, timelines } from "./timeline.js";
 
+const STRAY_DAYS = 300;
 const ISO_ADVICE = "Write the dates as 2024-01-31.";
 
 /** Names a row in messages. */
@@ -48,7 +50,39 @@ export class RowTimes {
     const order = this.sorted(timeline, rows);
     const rival = rivals.find((other) => this.sorted(other, rows).some((row, k) => row !== order[k]));
     if (rival) throw this.ambiguity(timeline, rival);
+    // A mistyped year would move its row to one end, unless it stands there already.
+    if (!isMonotone(order)) this.requireNoStray(timeline, rows);
     return order;
+  }
+
+  /** Whether no row is earlier than the one above it. */
+  runsForward(): boolean {
+    const rises = (timeline: Timeline) => {
+      const compare = this.comparison(timeline);
+      return timeline.clock.every((_, row) => row === 0 || compare(row, row - 1) >= 0);
+    };
+    return this.readings.length > 0 && this.readings.every(rises);
+  }
+
+  /** Refuses a date that lies far from nearly all others, as a mistyped one or a placeholder such as 1970-01-01 does. */
+  requireNoStray({ clock }: Timeline, rows?: Int32Array): void {
+    const times = rows ? Float64Array.from(rows, (row) => clock[row]) : clock;
+    const [first, last] = extent(times);
+    const middle = (first + last) / 2;
+    let early = 0;
+    let before = first;
+    let after = last;
+    for (let k = 0; k < times.length; k++) {
+      early += Number(times[k] < middle);
+      if (times[k] < middle) before = Math.max(before, times[k]);
+      else after = Math.min(after, times[k]);
+    }
+    const strays = Math.min(early, times.length - early);
+    const areFew = times.length >= TOO_MANY_FOR_CHANCE && strays <= Math.max(1, times.length / 100);
+    if (!areFew || after - before < Math.max(STRAY_DAYS * DAY, (last - first) / 2)) return;
+    const cause = `This date lies ${counted(Math.round((after - before) / DAY), "day")} from the rest.`;
+    const where = this.where(clock.indexOf(strays === early ? first : last));
+    throw new InputError(`${where}: ${cause} Correct it, or give the dates to read with "period".`);
   }
 
   /** Negative if the first row is the earlier one, and 0 if both have the same time. */
@@ -86,9 +120,19 @@ export class RowTimes {
     return order;
   }
 
+  /** Words that recur, as tickers do, name several series and not the rows of one. */
+  private requireDistinct(rows: Int32Array): void {
+    const seen = new Map<string, number>();
+    for (const row of this.columns.length > 0 ? rows : []) {
+      const earlier = seen.get(this.nameOf(row));
+      if (earlier !== undefined) throw this.repetition(row, earlier);
+      seen.set(this.nameOf(row), row);
+    }
+  }
+
   private repetition(row: number, earlier: number): InputError {
     const cause = `There are two rows for ${quote(this.nameOf(row))}, here and at ${this.where(earlier)}, and their order is unknown.`;
-    const remedy = `Remove one, combine them with "aggregate", tell them apart with "select" or "over", or list all the columns of the time under "scenario".`;
+    const remedy = `Remove one, combine them with "aggregate", tell them apart with "select" or "over", or list all the columns of the time under "scenario". "scenario: []" takes the rows as they stand.`;
     return new InputError(`${this.where(row)}: ${cause} ${remedy}`);
   }
 
@@ -99,6 +143,7 @@ export class RowTimes {
     if (counters.length === 0) {
       const fault = this.unreadable();
       if (fault) throw fault;
+      this.requireDistinct(rows);
       return rows;
     }
     // Later columns count within the first, as hours do within days.
@@ -109,10 +154,13 @@ export class RowTimes {
         return outer.map((key, row) => key * size + inner[row]);
       }, keys);
     const directions = new Set(lead.map((keys) => directionOf(position(keys))).filter(Boolean));
-    if (directions.size === 1) return directions.has(1) ? rows : rows.toReversed();
+    // Small numbers that fall under some other header may be a countdown.
+    const [{ header }] = named;
+    const tellsTime = isTimeName(header) || isNamingHeader(header) || !/^-?\d{1,3}$/.test(textAt(named[0], 0));
+    if (directions.size === 1 && directions.has(1)) return rows;
+    if (directions.size === 1 && tellsTime) return rows.toReversed();
     const areNumbers = /^\D*\d+$/.test(textAt(named[0], 0)) && !looksLikeDate(textAt(named[0], 0));
-    if (areNumbers && isTimeName(named[0].header))
-      return this.sorted({ clock: position(lead[0]), finer: [], others: [] }, rows);
+    if (areNumbers && isTimeName(header)) return this.sorted({ clock: position(lead[0]), finer: [], others: [] }, rows);
     const remedy = `Give them dates with a year, or confirm their order as it stands with "scenario: []".`;
     throw new InputError(
       `${this.where(0)}: The names from ${quote(this.nameOf(0))} on do not put the rows in order. ${remedy}`,

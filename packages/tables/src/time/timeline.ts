@@ -1,4 +1,4 @@
-import { monthNumber } from "../dates/months.js";
+import { monthNumber } from "../dates/names.js";
 import { isCompactDate, isWholeDate, looksLikeDate, splitTime } from "../dates/spellings.js";
 import { DAY, HOUR, MINUTE, timeOfDay } from "../dates/stamps.js";
 import type { DateOrder } from "../format.js";
@@ -67,7 +67,10 @@ export function dateColumn(columns: readonly Column[]): { dates: Column; parts: 
   if (whole) return { dates: whole, parts: [whole] };
   const year = columns.find((column) => holds(column, isYear) && isYear(textAt(column, 0)));
   if (!year) {
-    const numbered = columns.find((column) => holds(column, isWholeDate) || /date|datum/i.test(column.header));
+    const numbered = columns.find(
+      (column) =>
+        holds(column, (text) => isWholeDate(text) || /^\d{4}\W\d\d/.test(text)) || /date|datum/i.test(column.header),
+    );
     return numbered && { dates: numbered, parts: [numbered] };
   }
   const month = headed(columns, "month") ?? columns.find((column) => holds(column, (text) => monthNumber(text) > 0));

@@ -5,7 +5,7 @@ import type { Sheet } from "../cells/sheet.js";
 import { Values } from "../cells/values.js";
 import type { TableFormat, Warn } from "../format.js";
 import { leaveOut } from "../structure/notes.js";
-import { isStatisticOf, labelJudge, mean, statisticNamed } from "./labels.js";
+import { isLikeTotal, isStatisticOf, labelJudge, mean, statisticNamed } from "./labels.js";
 import { COMPARED_ROWS, KEEP_ADVICE } from "./rows.js";
 import { findSums, Mark } from "./sums.js";
 
@@ -27,7 +27,7 @@ export function withoutTotals(
   const statisticOf = (column: number) => statisticNamed(sheet.header[column]);
 
   const unnamed = columns.filter((column) => !statisticOf(column));
-  const summaries = unnamed.length < FEWEST_PARTS ? [] : columns.filter(statisticOf);
+  const summaries = unnamed.length < 2 ? [] : columns.filter(statisticOf);
   const lines = summaries.length > 0 ? unnamed : columns;
   const marks = lines.map(markOf);
   const sums = findSums({
@@ -55,7 +55,10 @@ export function withoutTotals(
   found.push(...summaries.filter(summarizes), ...[parts[0], parts[parts.length - 1]].filter(isUnnamedMean));
 
   const doubts = [
-    ...summaries,
+    ...(unnamed.length < FEWEST_PARTS ? [] : summaries),
+    ...[parts[0], parts[parts.length - 1]].filter((k) =>
+      rows.every((row) => isLikeTotal(sheet.header[k], values.at(row, k), othersIn(row, k))),
+    ),
     ...sums.doubts.map((line) => lines[line]),
     ...parts.filter((k) => markOf(k) === Mark.totalWord),
   ];

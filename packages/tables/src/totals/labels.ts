@@ -1,5 +1,5 @@
 import { evenlySpread } from "../cells/columns.js";
-import { looksLikeDate } from "../dates/spellings.js";
+import { isCompactDate, looksLikeDate } from "../dates/spellings.js";
 import { foldLabel } from "../labels.js";
 import { Mark } from "./sums.js";
 
@@ -11,6 +11,8 @@ const TOTAL = /^((grand|sub)?-?totals?|totale|sum|summe|somme|gesamt|合計|合�
 /** Words only add to the evidence. A total in any other language is known by its arithmetic. */
 const TOTAL_WORD =
   /(?<!\p{L})((grand|sub)?-?tota(a?l[es]?|ux)|summ?[ae]?|somm[ae]|soma|(ins)?gesamt\p{L}*|\p{L}*(summe|ergebnis)|razem|celkem|toplam|yhteensä|итого?|всего)(?!\p{L})|[合小总總総][計计]|[합총소]계/iu;
+/** These may be ordinary labels too. */
+const WHOLE_WORD = /^(all( \p{L}+)?|overall|combined|system|annual|ann|year(ly)?|ytd|fy|jahr|alle)$/iu;
 /** A summary is often shown with fewer digits than its parts. */
 const ROUNDING = 0.006;
 
@@ -63,6 +65,14 @@ export function isStatisticOf(statistic: Statistic, value: number, all: readonly
   return parts.length > 0 && statistic(parts).some((own) => Math.abs(own - value) <= tolerance + 1e-9 * Math.abs(own));
 }
 
+export const isDate = (text: string): boolean => looksLikeDate(text) || isCompactDate(text);
+
+/** Whether a line with a label such as "All" or "Annual" is about as large as its parts together. */
+export function isLikeTotal(label: string, value: number, all: readonly number[]): boolean {
+  const parts = all.filter(Number.isFinite);
+  return WHOLE_WORD.test(label) && parts.length > 3 && value > sum(parts) / 2 && parts.every((part) => part < value);
+}
+
 export interface LabelJudge {
   readonly areDates: boolean;
   mark(label: string): number;
@@ -72,7 +82,7 @@ export interface LabelJudge {
 export function labelJudge(count: number, label: (line: number) => string): LabelJudge {
   const sample = evenlySpread(count, SAMPLED_LABELS).map((line) => label(line).slice(0, LONGEST_FORM));
   const isMost = (some: readonly string[]) => some.length >= 2 && some.length > sample.length / 2;
-  const areDates = isMost(sample.filter(looksLikeDate));
+  const areDates = isMost(sample.filter(isDate));
   const formOf = (text: string) => (areDates ? text.replace(/\p{L}+\.?/gu, "a") : text).replace(/\d+/g, "9");
   const forms = sample.map(formOf);
   const usual = [...new Set(forms)].find((form) => form.includes("9") && isMost(forms.filter((one) => one === form)));
@@ -87,7 +97,8 @@ export function labelJudge(count: number, label: (line: number) => string): Labe
   const mark = (text: string) => {
     if (text === "") return isFilled ? Mark.empty : Mark.plain;
     if (!allMentionTotal && mentionsTotal(text)) return Mark.totalWord;
-    if ((usual !== undefined && pattern.test(text)) || (areDates && looksLikeDate(text))) return Mark.regular;
+    const isUsual = usual !== undefined && !(areDates && usual === "9") && pattern.test(text);
+    if (isUsual || (areDates && isDate(text))) return Mark.regular;
     if (areDates || usual === "9") return Mark.foreign;
     return usual === undefined ? Mark.plain : Mark.unlikeOthers;
   };

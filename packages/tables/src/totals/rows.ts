@@ -17,7 +17,7 @@ import { listed, type TableFormat, type Warn } from "../format.js";
 import { foldLabel } from "../labels.js";
 import { leaveOut } from "../structure/notes.js";
 import { counted, quote, quoteSome } from "../wording.js";
-import { isStatisticOf, labelJudge, meansTotal, mentionsTotal, statisticNamed } from "./labels.js";
+import { isDate, isLikeTotal, isStatisticOf, labelJudge, meansTotal, mentionsTotal, statisticNamed } from "./labels.js";
 import { findSums, LONG_TABLE, Mark } from "./sums.js";
 
 // Leaves out the rows that are totals beyond doubt. One that may be a total is refused if it is read.
@@ -90,7 +90,7 @@ class RowTotals {
   /** The last rows, if they are named "Mean", "Max" or the like. One that is so vouches for the others. */
   dropSummaries(): void {
     const { sheet, valueColumns, values } = this;
-    const nameOf = (row: number) => sheet.text(row, this.labelColumns[0] ?? 0);
+    const { nameOf } = this;
     const isSummary = (row: number) =>
       (statisticNamed(nameOf(row)) || meansTotal(nameOf(row))) && !this.isLabel(nameOf(row));
     let top = sheet.rowCount;
@@ -122,15 +122,15 @@ class RowTotals {
       at: (row, k) => values.at(row, valueColumns[k]),
       mark: (row) => marks[row],
     });
-    for (const row of doubts) this.doubt(row, "equals the sum of rows above it");
+    // One line with a date and ordinary labels may match the sum of the others by chance.
+    const isOrdinary = (row: number) =>
+      marks[row] < Mark.foreign && this.labelColumns.some((column) => isDate(sheet.text(row, column)));
+    for (const row of doubts.filter((one) => !isOrdinary(one))) this.doubt(row, "equals the sum of rows above it");
     marks.forEach((mark, row) => {
-      if (mark < Mark.foreign || valueColumns.every((column) => Number.isNaN(values.at(row, column)))) return;
-      if (mark === Mark.totalWord) this.doubt(row, "is a total by its name, but does not add up");
-      else if (this.isDated ? mark === Mark.foreign || row === marks.length - 1 : this.isLargestLast(row)) {
-        this.doubt(row, "is not named like the others");
-      }
+      const cause = mark === Mark.regular ? undefined : this.suspicion(row, mark);
+      if (cause && valueColumns.some((column) => !Number.isNaN(values.at(row, column)))) this.doubt(row, cause);
     });
-    if (totals.length > 0) this.drop(totals, "a total");
+    if (totals.length > 1 || !totals.every(isOrdinary)) this.drop(totals, "a total");
   }
 
   private drop(rows: readonly number[], kind: string): void {
@@ -148,13 +148,26 @@ class RowTotals {
     this.sheet.doubt(row, `${this.describe(row)} ${cause}. ${remedy}`);
   }
 
-  /** The last row, if it is over twice the size of any other, as a total that is out of date would be. */
-  private isLargestLast(row: number): boolean {
-    const { sheet, values } = this;
-    const isLargest = (column: number) =>
-      evenlySpread(row, LONG_TABLE).every((above) => !(2 * values.at(above, column) >= values.at(row, column)));
-    return row === sheet.rowCount - 1 && row > FEW_ROWS && this.valueColumns.every(isLargest);
+  /** Why a row that does not add up may be a total all the same, as one that is out of date is. */
+  private suspicion(row: number, mark: number): string | undefined {
+    const { sheet, values, valueColumns, nameOf } = this;
+    const isLast = row === sheet.rowCount - 1;
+    if (mark === Mark.totalWord) return "is a total by its name, but does not add up";
+    if (mark >= Mark.unlikeOthers && statisticNamed(nameOf(row))) return "is named like a summary of the other rows";
+    if (this.isDated && (mark === Mark.foreign || (isLast && mark > Mark.foreign)))
+      return "is not named like the others";
+    if (!isLast || row <= FEW_ROWS) return undefined;
+    const isLargest = (column: number) => {
+      const value = values.at(row, column);
+      const parts = evenlySpread(row, LONG_TABLE).map((above) => values.at(above, column));
+      return (
+        isLikeTotal(nameOf(row), value, parts) || (mark >= Mark.foreign && !parts.some((part) => 2 * part >= value))
+      );
+    };
+    return valueColumns.every(isLargest) ? "stands apart from the other rows, and is far larger" : undefined;
   }
+
+  private readonly nameOf = (row: number) => this.sheet.text(row, this.labelColumns[0] ?? 0);
 
   private judge(column: number) {
     return labelJudge(this.sheet.rowCount, (row) => this.sheet.text(row, column));
@@ -177,16 +190,16 @@ class RowTotals {
     const { sheet, isLabel } = this;
     const { mark, areDates } = this.judge(column);
     const judged = new Map<string, number>();
+    let rowsOf: Map<string, number[]> | undefined;
+    const recurs = (text: string) => {
+      rowsOf ??= this.recurringLabels(column);
+      return (rowsOf.get(text)?.length ?? 0) > FEW_ROWS;
+    };
     const judge = (text: string) => {
       if (mark(text) === Mark.regular || isLabel(text)) return Mark.regular;
-      // Later columns may hold any labels, such as the ends of arcs or "Total Care", so only the bare word counts.
-      return isFirst
-        ? mark(text)
-        : meansTotal(text)
-          ? Mark.totalWord
-          : mentionsTotal(text)
-            ? Mark.unlikeOthers
-            : Mark.plain;
+      // Later columns may hold any labels, such as the ends of arcs, and a product may be called "Total Care".
+      if (meansTotal(text) || (isFirst && !(mentionsTotal(text) && recurs(text)))) return mark(text);
+      return mentionsTotal(text) ? Mark.unlikeOthers : Mark.plain;
     };
     return (row) => {
       if (areDates && sheet.isStamp(row, column)) return Mark.regular;
@@ -204,11 +217,13 @@ class RowTotals {
   private marks(): { marks: Int8Array; areInOrder: boolean } {
     const { sheet, labelColumns } = this;
     const [first, ...others] = labelColumns.map((column, k) => this.marker(column, k === 0));
-    // Without labels, a total shows by a word or a gap in the first column.
+    // Without labels, a total shows by a word or an empty cell in the first column, or by a blank row above it.
     const unlabelled = (row: number) => {
       const lead = sheet.spelling(row, 0);
       if (lead === Spelling.text) return mentionsTotal(sheet.text(row, 0)) ? Mark.totalWord : Mark.foreign;
-      return lead === Spelling.empty ? Mark.unlikeOthers : Mark.plain;
+      const standsApart =
+        row > 1 && row === sheet.rowCount - 1 && sheet.line(row) - sheet.line(row - 1) > sheet.line(1) - sheet.line(0);
+      return standsApart ? Mark.foreign : lead === Spelling.empty ? Mark.unlikeOthers : Mark.plain;
     };
     const marks = new Int8Array(sheet.rowCount);
     let areInOrder = true;
