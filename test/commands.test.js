@@ -23,6 +23,35 @@ save(
   depots().replace("over: depot, file: days.csv", "distribution: exponential, mean: 9").replace("over: depot, ", ""),
 );
 
+describe("data", () => {
+  const model = (random) => `variables: {x: {}}\nminimize: x\nrandom: ${JSON.stringify(random)}`;
+
+  test("says what was read and left out, and writes the scenarios", async () => {
+    save(
+      "lines.csv",
+      "date,item,qty\n2024-01-01,=A1,2\n2024-01-01,=A1,3\n2024-01-03,=A1,1\n2024-01-04,=A1,9\nTotal,,15\n",
+    );
+    const keys = { every: "day", aggregate: "sum", missing: "zero", period: { first: 3 } };
+    save("lines.yaml", model({ d: { over: "item", file: "lines.csv", ...keys } }));
+    const { code, stdout, stderr } = await cli("data lines.yaml -o scenarios.csv");
+    expect([code, stderr]).toEqual([0, ""]);
+    expect(stdout).toMatch(/^d: 3 scenarios, from 2024-01-01 to 2024-01-03\.[\s\S]*d\[=A1\] +0 +2 +5\n/);
+    expect(stdout).toMatch(/Left out\n.*"Total".*\n.*"period" leaves out 1 row/);
+    expect(read("scenarios.csv")).toBe(`scenario,"d[=A1]"\n2024-01-01,5\n2024-01-02,0\n2024-01-03,1\n`);
+    expect(await cli("data lines.yaml -o lines.csv")).toMatchObject({ code: 2 });
+  });
+
+  test("weighs the mean, and writes independent tables one below the other", async () => {
+    save(
+      "two.yaml",
+      model({ a: { scenarios: { "=low": -1, high: 3 }, weights: [0.25, 0.75] }, b: { scenarios: [7] } }),
+    );
+    const { tables } = await json("data two.yaml -o two.csv");
+    expect(tables[0]).toMatchObject({ count: 2, first: "=low", columns: [{ name: "a", min: -1, mean: 2, max: 3 }] });
+    expect(read("two.csv")).toBe(`table,scenario,probability,a,b\na,"'=low",0.25,-1,\na,high,0.75,3,\nb,1,1,,7\n`);
+  });
+});
+
 describe("solve", () => {
   test("prints the plan, its reliability and the bound in words", async () => {
     const { code, stdout, stderr } = await cli("solve depots.yaml");

@@ -42,7 +42,7 @@ export { type Records, recordSource } from "./sources/records.js";
 export { SheetBuilder } from "./structure/builder.js";
 export { areConsecutive } from "./structure/header.js";
 export { Calendar } from "./time/calendar.js";
-export { dateParts, timeColumns } from "./time/columns.js";
+export { dateParts, tellsHours, timeColumns } from "./time/columns.js";
 export { type Column, readDates } from "./time/readings.js";
 export { holdsWholeDays, RowTimes } from "./time/row-times.js";
 export { isHourHeader, type TimeFormat, type Timeline, timeInDate } from "./time/timeline.js";

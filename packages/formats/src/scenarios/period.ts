@@ -2,15 +2,16 @@ import { InputError } from "@chancebound/core";
 import { DAY, RowTimes, stampOf, stampText, type Timeline, timeInDate } from "@chancebound/tables/internal";
 import type { Period } from "../table-keys.js";
 import type { Layout } from "../tables/layout.js";
+import { calendarOf } from "../tables/shared.js";
 import { counted, quote } from "../wording.js";
 
 /** Where a date or a time of the model starts, and where it ends. */
 function endsOf(given: NonNullable<Period["from"]>, layout: Layout): { start: number; end: number; offset?: number } {
-  const { format, calendar } = layout.table.home;
+  const { home } = layout.table;
   const stamp = given instanceof Date && !Number.isNaN(+given) ? stampOf(+given) : undefined;
   const text = stamp ? stampText(stamp.clock, stamp.form) : String(given);
   const column = { header: "date", count: 1, cell: () => text };
-  const { readings } = new RowTimes([column], { dates: format.dates }, () => "");
+  const { readings } = new RowTimes([column], { dates: home.format.dates }, () => "");
   if (readings.length !== 1 || /^\d{1,3}$|^\d{5}$/.test(text)) {
     throw new InputError(`Expected a date such as 2024-01-31, but found ${quote(text)}.`);
   }
@@ -18,7 +19,7 @@ function endsOf(given: NonNullable<Period["from"]>, layout: Layout): { start: nu
   const [start] = clock;
   return {
     start,
-    end: text.includes(":") ? start + 1 : unit ? calendar.after(start, unit) : start + DAY,
+    end: text.includes(":") ? start + 1 : unit ? calendarOf(home).after(start, unit) : start + DAY,
     offset: offsets?.[0],
   };
 }
@@ -29,7 +30,7 @@ function between({ from, to }: Period, layout: Layout, timeline: Timeline): (row
   const shift = (row: number, offset: number | undefined) =>
     offsets && offset !== undefined ? offset - offsets[row] : 0;
   const end = (row: number) =>
-    unit ? layout.table.home.calendar.after(clock[row], unit) : timeInDate(timeline, row) + 1;
+    unit ? calendarOf(layout.table.home).after(clock[row], unit) : timeInDate(timeline, row) + 1;
   return (row) =>
     (!lower || timeInDate(timeline, row) + shift(row, lower.offset) >= lower.start) &&
     (!upper || end(row) + shift(row, upper.offset) <= upper.end);

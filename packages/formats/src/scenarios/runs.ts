@@ -1,6 +1,7 @@
 import { DAY, stampText, timeInDate } from "@chancebound/tables/internal";
 import { entryCount } from "../labels.js";
 import type { Transform } from "../table-keys.js";
+import { calendarOf } from "../tables/shared.js";
 import { counted } from "../wording.js";
 import type { Join, Part } from "./join.js";
 import { type Member, sharedKey } from "./member.js";
@@ -106,7 +107,7 @@ export class Runs {
     const startOfDay = new Map<number, number>();
     const periodOf = (row: number) => {
       const day = Math.floor(timeInDate(timeline, row) / DAY) * DAY;
-      const start = startOfDay.get(day) ?? layout.table.home.calendar.startOf(day, unit);
+      const start = startOfDay.get(day) ?? calendarOf(layout.table.home).startOf(day, unit);
       startOfDay.set(day, start);
       return start;
     };

@@ -18,6 +18,7 @@ import type { History } from "../table-keys.js";
 import { counted, figure, quote } from "../wording.js";
 import type { Arranged } from "./entries.js";
 import { labelColumn } from "./label-columns.js";
+import { calendarOf } from "./shared.js";
 
 // Which rows of a sheet make up each scenario: one row, the rows of one name, or those of one period.
 
@@ -98,7 +99,7 @@ function byName(table: Arranged, isShared: boolean): Grouping {
 
 function byPeriod(table: Arranged, every: Every): Grouping {
   const { home, sheet, homeRows, use } = table;
-  const { calendar } = home;
+  const calendar = calendarOf(home);
   const lineTimes = rowTimes(table, home.sheet, table.arrangement.nameColumns);
   const timeline = lineTimes.timeline("every");
   const { clock, unit } = timeline;

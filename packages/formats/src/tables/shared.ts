@@ -11,6 +11,7 @@ import {
   recordSource,
   type Sheet,
   type TableFormat,
+  tellsHours,
 } from "@chancebound/tables/internal";
 import { isOn } from "../document/validate.js";
 import type { LabelSet } from "../labels.js";
@@ -29,7 +30,8 @@ export interface SharedSheet {
   /** The same for all sheets of one file, or of one object with records. */
   readonly identity: string | Records;
   readonly format: TableFormat;
-  readonly calendar: Calendar;
+  /** Only where the keys of a history, or a change of the clock, may need it. */
+  readonly calendar?: Calendar;
   readonly uses: readonly TableUse[];
   /** The columns that any quantity of the model picks by name. */
   readonly claimed: ReadonlySet<number>;
@@ -48,6 +50,11 @@ const FORMAT_KEYS = [
   "dates",
   "zone",
 ] as const;
+
+export function calendarOf({ calendar, sheet }: SharedSheet): Calendar {
+  if (!calendar) throw new RangeError(`No calendar was loaded for ${sheet.name}.`);
+  return calendar;
+}
 
 const pickedNames = ({ selection }: TableUse) =>
   [selection.column, selection.columns, selection.scenario, weightColumnName(selection)].flatMap(listed);
@@ -105,19 +112,21 @@ interface Table {
   readonly uses: TableUse[];
 }
 
-async function readFor({ identity, file, uses }: Table, sets: KnownSets): Promise<SharedSheet> {
+async function readFor(
+  { identity, file, uses }: Table,
+  sets: KnownSets,
+  needsCalendar: (sheet: Sheet) => boolean,
+): Promise<SharedSheet> {
   const { name, place } = uses[0].owner;
   const format = commonFormat(uses);
   const totals = format.totals ?? (uses.every(({ kind }) => kind === "matrix") ? "none" : undefined);
-  const [sheet, calendar] = await Promise.all([
-    place.guard(async () => {
-      const source = file
-        ? await fileSource(file, format, place.warn)
-        : recordSource(identity as Records, `the records of ${quote(name)}`);
-      return readSheet(source, { ...format, totals, ...expectations(uses, sets) }, place.warn);
-    }),
-    Calendar.load(),
-  ]);
+  const sheet = await place.guard(async () => {
+    const source = file
+      ? await fileSource(file, format, place.warn)
+      : recordSource(identity as Records, `the records of ${quote(name)}`);
+    return readSheet(source, { ...format, totals, ...expectations(uses, sets) }, place.warn);
+  });
+  const calendar = needsCalendar(sheet) ? await Calendar.load() : undefined;
   const holdsMaps = uses.some(({ selection }) => selection.in !== undefined);
   const goByName = uses.filter(
     (use) => use.selection.column === undefined && (holdsMaps || tableSets(use).length === 0),
@@ -146,7 +155,12 @@ export async function readSheets(uses: readonly TableUse[], sets: KnownSets, ope
     if (same) same.uses.push(use);
     else tables.push({ identity, file, uses: [use] });
   }
+  // A period or a stride holds for the tables that move with the one that gives it.
+  const countsTime = uses.some(({ selection: { every, period, stride, zone } }) => every ?? period ?? stride ?? zone);
+  const hasScenarios = uses.some(({ kind }) => kind === "scenarios");
+  const needsCalendar = (sheet: Sheet) =>
+    hasScenarios && (countsTime || sheet.origin.zone !== undefined || tellsHours(sheet));
   const sheets: SharedSheet[] = [];
-  for (const table of tables) sheets.push(await readFor(table, sets));
+  for (const table of tables) sheets.push(await readFor(table, sets, needsCalendar));
   return sheets;
 }

@@ -22,35 +22,35 @@ function isFar(code: number, least: number, most: number, signed: boolean): bool
   return least >= 0 ? standsApart || !signed : least - code > range;
 }
 
-interface Range {
-  low: number;
-  high: number;
-  /** The size of the largest percentage, and of the largest other number. */
-  percent: number;
-  bare: number;
-  unit?: string;
-}
-
-function rangesOf(values: Values, rows: Int32Array, columns: readonly number[]): Range[] {
-  const ranges = columns.map((): Range => ({ low: Infinity, high: -Infinity, percent: 0, bare: 0 }));
-  for (const row of rows) {
+/** The least and the largest number of each column. */
+function extremesOf(values: Values, rows: Int32Array, columns: readonly number[]): [Float64Array, Float64Array] {
+  const low = new Float64Array(columns.length).fill(Infinity);
+  const high = new Float64Array(columns.length).fill(-Infinity);
+  for (let i = 0; i < rows.length; i++) {
     for (let k = 0; k < columns.length; k++) {
-      const value = values.at(row, columns[k]);
-      const range = ranges[k];
-      if (!Number.isFinite(value)) continue;
-      if (value < range.low) range.low = value;
-      if (value > range.high) range.high = value;
-      const unit = values.sheet.unit(row, columns[k]);
-      if (unit === "%") range.percent = Math.max(range.percent, Math.abs(value));
-      else range.bare = Math.max(range.bare, Math.abs(value));
-      if (unit === undefined) continue;
-      range.unit ??= unit;
-      if (unit === range.unit) continue;
-      const cause = `This number is in ${unit}, but others in its column are in ${range.unit}.`;
-      throw new InputError(`${values.sheet.where(row, columns[k])}: ${cause} Convert it, or confirm with "na: []".`);
+      const value = values.at(rows[i], columns[k]);
+      if (value < low[k]) low[k] = value;
+      if (value > high[k] && value < Infinity) high[k] = value;
     }
   }
-  return ranges;
+  return [low, high];
+}
+
+function requireOneUnit(values: Values, rows: Int32Array, column: number): void {
+  const { sheet } = values;
+  const fault = (row: number, cause: string) =>
+    new InputError(`${sheet.where(row, column)}: ${cause}, or confirm it with "na: []".`);
+  const marked = rows.filter((row) => sheet.unit(row, column) !== undefined);
+  if (marked.length === 0) return;
+  const unit = sheet.unit(marked[0], column);
+  const other = marked.find((row) => sheet.unit(row, column) !== unit);
+  if (other !== undefined)
+    throw fault(other, `This number is in ${sheet.unit(other, column)}, but others are in ${unit}. Convert it`);
+  const size = (row: number) => Math.abs(values.at(row, column));
+  const limit = marked.reduce((most, row) => Math.max(most, BARE_PERCENTAGE * size(row) || 0), 1);
+  const bare = unit === "%" ? rows.find((row) => size(row) > limit && size(row) < Infinity) : undefined;
+  if (bare !== undefined)
+    throw fault(bare, `${values.at(bare, column)} has no % sign, but others in its column have one. Add it`);
 }
 
 /** The one of the `extremes` that is written like a code, and lies far from the column's other values. */
@@ -83,20 +83,14 @@ export function requirePlausible(
   columns: readonly number[],
   allowsNines: boolean,
 ): void {
-  const ranges = rangesOf(values, rows, columns);
-  const signed = ranges.some(({ low }) => low < 0 && !isCode(low));
-  for (const [k, { low, high, percent, bare }] of ranges.entries()) {
-    const column = columns[k];
-    const where = (isFound: (value: number) => boolean) =>
-      values.sheet.where(rows.find((row) => isFound(values.at(row, column))) ?? 0, column);
-    const code = findCode(values, rows, column, allowsNines ? [low] : [low, high], signed);
-    if (code !== undefined) {
-      const remedy = `If it stands for a missing value, give "na: ${code}", and if not, "na: []".`;
-      throw new InputError(`${where((value) => value === code)}: ${code} is far from the other values. ${remedy}`);
-    }
-    if (percent > 0 && bare > Math.max(1, BARE_PERCENTAGE * percent)) {
-      const cause = `${bare} has no % sign, but other cells of the column have one. Add it, or confirm with "na: []".`;
-      throw new InputError(`${where((value) => Math.abs(value) === bare)}: ${cause}`);
-    }
+  const [low, high] = extremesOf(values, rows, columns);
+  const signed = low.some((value) => value < 0 && !isCode(value));
+  for (const [k, column] of columns.entries()) {
+    if (values.sheet.hasUnits) requireOneUnit(values, rows, column);
+    const code = findCode(values, rows, column, allowsNines ? [low[k]] : [low[k], high[k]], signed);
+    if (code === undefined) continue;
+    const where = values.sheet.where(rows.find((row) => values.at(row, column) === code) ?? 0, column);
+    const remedy = `If it stands for a missing value, give "na: ${code}", and if not, "na: []".`;
+    throw new InputError(`${where}: ${code} is far from the other values. ${remedy}`);
   }
 }

@@ -116,6 +116,10 @@ export class Sheet {
     return this.cells.isStamp(this.at(row, column));
   }
 
+  get hasUnits(): boolean {
+    return this.cells.hasUnits;
+  }
+
   /** The % or the currency of a number. */
   unit(row: number, column: number): string | undefined {
     return this.cells.unit(this.at(row, column));

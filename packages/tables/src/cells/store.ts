@@ -67,6 +67,10 @@ export class CellStore {
     return this.kind(cell) & SPELLING;
   }
 
+  get hasUnits(): boolean {
+    return this.units.length > 1;
+  }
+
   unit(cell: number): string | undefined {
     return this.isStamp(cell) ? undefined : this.units[this.kind(cell) >> UNIT_SHIFT];
   }

@@ -31,9 +31,16 @@ export function stampOf(clock: number, inUtc = false): Stamp {
 
 export const isInUtc = ({ form }: Stamp): boolean => form >= IN_UTC;
 
+const TWO_DIGITS = Array.from({ length: 60 }, (_, k) => String(k).padStart(2, "0"));
+
+/** Several times faster than `toISOString`, which counts where each row is named by its date. */
 export function stampText(clock: number, form: number): string {
-  const text = new Date(clock).toISOString().slice(0, LENGTHS[form & 3]);
-  return `${form & WITH_T ? text : text.replace("T", " ")}${form & IN_UTC ? "Z" : ""}`;
+  const at = new Date(clock);
+  const date = `${at.getUTCFullYear()}-${TWO_DIGITS[at.getUTCMonth() + 1]}-${TWO_DIGITS[at.getUTCDate()]}`;
+  if (form === 0) return date;
+  const time = [at.getUTCHours(), at.getUTCMinutes(), at.getUTCSeconds()].map((part) => TWO_DIGITS[part]).join(":");
+  const text = `${date}${form & WITH_T ? "T" : " "}${time}.${String(at.getUTCMilliseconds()).padStart(3, "0")}`;
+  return text.slice(0, LENGTHS[form & 3]) + (form & IN_UTC ? "Z" : "");
 }
 
 /** The stamp that is written as exactly this text, if there is one. Long histories have millions of such cells. */

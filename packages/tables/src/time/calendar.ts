@@ -27,7 +27,7 @@ const QUARTER_HOUR = 15 * MINUTE;
 export class Calendar {
   private constructor(private readonly temporal: typeof Temporal) {}
 
-  /** The library loads only for models that read a table. */
+  /** The library takes longer to load than a small table to read, so it loads on demand. */
   static async load(): Promise<Calendar> {
     return new Calendar((await import("temporal-polyfill")).Temporal);
   }

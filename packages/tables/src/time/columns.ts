@@ -1,6 +1,7 @@
 import { isTimeName } from "@chancebound/core/internal";
-import { everyRow, fitsCalendar, holdsCalendar, holdsDates, movesOneWay } from "../cells/columns.js";
+import { evenlySpread, everyRow, fitsCalendar, holdsCalendar, holdsDates, movesOneWay } from "../cells/columns.js";
 import type { Sheet } from "../cells/sheet.js";
+import { splitTime } from "../dates/spellings.js";
 import { isHourHeader, isTimeOfDay } from "./timeline.js";
 
 /** The first column has whole numbers that only rise or only fall. */
@@ -25,4 +26,12 @@ export function dateParts(sheet: Sheet, columns: readonly number[]): number[] {
   const hasYear = parts.some((column) => sheet.value(0, column) > 1000);
   const hasMonth = columns.some((column) => /^(month|week|quarter)$/i.test(sheet.header[column]));
   return hasYear && hasMonth ? parts : [];
+}
+
+/** Whether the rows have times within their days. */
+export function tellsHours(sheet: Sheet): boolean {
+  const { times } = timeColumns(sheet, [...sheet.header.keys()]);
+  const hasTime = (column: number) =>
+    evenlySpread(sheet.rowCount, 9).some((row) => splitTime(sheet.text(row, column)).time);
+  return times.some((column) => isHourHeader(sheet.header[column]) || hasTime(column));
 }
