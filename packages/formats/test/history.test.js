@@ -91,6 +91,21 @@ describe("header and transpose", () => {
     ).toEqual([7, 3]);
   });
 
+  test.each(["s,2024-01,2024-02,note\nbolt,1,5,new\nnut,7,3,", "2024-01,2024-02,s\n1,5,bolt\n7,3,nut"])(
+    "transpose finds the labels in %j",
+    async (table) => {
+      expect((await readWide(table, { transpose: true })).rows).toEqual([
+        [1, 7],
+        [5, 3],
+      ]);
+    },
+  );
+
+  test("transpose needs labels for more than one row", async () => {
+    expect(await values("2024-01,2024-02\n1,5", { transpose: true })).toEqual([1, 5]);
+    expect(await refusal(readWide("2024-01,2024-02\n1,5\n7,3", { transpose: true }))).toContain("needs a first column");
+  });
+
   test("transpose and select serve under data", async () => {
     expect(costs(await data("s", { transpose: true }, "s,P,Q\nc,1,2\ne,3,4"))).toEqual({ "x[P]": 1, "x[Q]": 2 });
     expect(costs(await data(["r", "s"], { transpose: true }, "s,P,Q\na,1,2"))).toEqual({ "x[P,a]": 1, "x[Q,a]": 2 });

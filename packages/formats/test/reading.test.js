@@ -438,6 +438,10 @@ describe("what stands around a table", () => {
     ["dashes for units", `date,a,b\n,-,-\n${body()}`],
     ["formats for units", `date,a,b\nyyyy-mm-dd,1000 t,-\n${body()}`],
     ["details of the export", `Report,Sales\nYear,2024\nBy,Finance\n\ndate,a,b\n${body()}`],
+    [
+      "empty columns at the left",
+      `Title,,\n\ndate,a,b\n,MW,MW\n${body()}\nTotal,8,95\nSource: the ledger`.replace(/^/gm, ",,"),
+    ],
     ["a rule below the header", `date,a,b\n----,--,--\n${body()}`],
     ["no header above the row names", `"a"\t"b"\n${body("\t")}`],
     ["none above them, with commas", `a,b\n${body()}`],

@@ -2,6 +2,7 @@ import { InputError } from "@chancebound/core";
 import { LabelList } from "../labels.js";
 import { quote } from "../wording.js";
 import type { Cell } from "./cell.js";
+import { Spelling } from "./numbers.js";
 import type { CellStore } from "./store.js";
 
 /** What a source says of its table, besides the cells. */
@@ -49,18 +50,22 @@ export class Sheet {
   private doubts = new Map<number, string>();
   private readonly width: number;
 
-  /** `lines` has each stored row's number in the file, and `rows` the stored rows that belong to this sheet. */
+  /**
+   * `lines` has each stored row's number in the file. The sheet has these `rows` of them, without a `margin` of columns
+   * at their left.
+   */
   constructor(
     readonly origin: Origin,
     readonly heading: Header,
     private readonly cells: CellStore,
     private readonly lines: readonly number[],
     private rows: Int32Array = new Int32Array(lines.length).map((_, row) => row),
+    private readonly margin = 0,
   ) {
     this.name = origin.name;
     this.header = heading.names;
     this.columns = new LabelList(heading.names);
-    this.width = heading.names.length;
+    this.width = margin + heading.names.length;
   }
 
   get rowCount(): number {
@@ -70,8 +75,23 @@ export class Sheet {
   /** A sheet with only these rows. */
   subset(rows: Int32Array): Sheet {
     const stored = rows.map((row) => this.rows[row]);
-    const subset = new Sheet(this.origin, this.heading, this.cells, this.lines, stored);
+    const subset = new Sheet(this.origin, this.heading, this.cells, this.lines, stored, this.margin);
     return Object.assign(subset, { totalColumns: this.totalColumns, leftOut: this.leftOut, doubts: this.doubts });
+  }
+
+  /** The sheet without the empty columns at its left, where a spreadsheet's table often has some. */
+  withoutMargin(): Sheet {
+    const isEmpty = (name: string, column: number) =>
+      name === "" && this.rows.every((_, row) => this.spelling(row, column) === Spelling.empty);
+    const margin = this.header.findIndex((name, column) => !isEmpty(name, column));
+    if (margin <= 0) return this;
+    const { names, levels } = this.heading;
+    const heading = {
+      ...this.heading,
+      names: names.slice(margin),
+      levels: levels?.map((level) => level.slice(margin)),
+    };
+    return new Sheet(this.origin, heading, this.cells, this.lines, this.rows, this.margin + margin);
   }
 
   dropRows(isDropped: (row: number) => boolean): void {
@@ -109,6 +129,11 @@ export class Sheet {
 
   cell(row: number, column: number): Cell {
     return this.cells.cell(this.at(row, column));
+  }
+
+  /** Whether a merged cell of a workbook covers this one. */
+  isMerged(row: number, column: number): boolean {
+    return this.origin.isMerged?.(this.line(row), this.margin + column) ?? false;
   }
 
   /** Whether the cell is known to hold a date. Other text may hold one too. */
@@ -156,10 +181,10 @@ export class Sheet {
   }
 
   columnName(column: number): string {
-    return this.header[column] === "" ? String(column + 1) : quote(this.header[column]);
+    return this.header[column] === "" ? String(this.margin + column + 1) : quote(this.header[column]);
   }
 
   private at(row: number, column: number): number {
-    return this.rows[row] * this.width + column;
+    return this.rows[row] * this.width + this.margin + column;
   }
 }

@@ -69,7 +69,7 @@ export class Values {
 
   private isMerged(row: number, column: number): boolean {
     const { sheet } = this;
-    return sheet.text(row, column) === "" && (sheet.origin.isMerged?.(sheet.line(row), column) ?? false);
+    return sheet.text(row, column) === "" && sheet.isMerged(row, column);
   }
 
   private cause(row: number, column: number): string {

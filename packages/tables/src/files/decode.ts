@@ -11,7 +11,11 @@ export const CODE_PAGE = "windows-1252";
 /** The form of Unicode that a file is in, or else the code page. */
 export async function encodingOf(file: OpenFile): Promise<string> {
   const [{ analyse }, start] = await Promise.all([import("chardet"), firstBytes(file)]);
-  return analyse(start.subarray(0, SAMPLE_BYTES)).find(({ name }) => name.startsWith("UTF"))?.name ?? CODE_PAGE;
+  const matches = analyse(start.subarray(0, SAMPLE_BYTES));
+  return (
+    matches.find(({ name, confidence }) => name === "UTF-8" || (name.startsWith("UTF") && confidence >= 50))?.name ??
+    CODE_PAGE
+  );
 }
 
 /** The file's text, in pieces. */

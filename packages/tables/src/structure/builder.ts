@@ -76,7 +76,7 @@ export class SheetBuilder {
   finish(): Sheet {
     if (!this.table && this.waiting.length === 0) throw new InputError(`${this.origin.name} is empty.`);
     const { heading, cells } = this.table ?? this.settleHeader();
-    return new Sheet(this.origin, heading, cells, this.lines);
+    return new Sheet(this.origin, heading, cells, this.lines).withoutMargin();
   }
 
   /** Refuses a row that is still in the sheet and has more cells than the header. */
@@ -95,8 +95,11 @@ export class SheetBuilder {
     const { heading, body } = this.headerAmong(
       this.waiting.map(({ cells, line }) => ({ cells: cells.map(shown), line })),
     );
+    const firstNamed = heading.names.findIndex((name) => name !== "");
     const mayHoldLabels = heading.names.map(
-      (name, column) => column < LEADING_LABEL_COLUMNS || (this.hints.keys?.has(foldLabel(name)) ?? false),
+      (name, column) =>
+        column - Math.max(0, firstNamed - 1) < LEADING_LABEL_COLUMNS ||
+        (this.hints.keys?.has(foldLabel(name)) ?? false),
     );
     this.table = { heading, cells: new CellStore(this.origin.name, mayHoldLabels) };
     for (const { cells, line } of this.waiting.slice(body)) this.store(this.table, cells, line);
@@ -114,12 +117,16 @@ export class SheetBuilder {
     if (matrixLabels && isBareMatrix(rows[0], matrixLabels)) {
       return { heading: { names: matrixLabels.labels, line: rows[0].line }, body: 0 };
     }
-    const corner = rows.map(({ cells, line }) => ({ cells: cells.slice(0, TELLING_COLUMNS), line }));
+    // Titles and names of rows are known by standing first, so empty columns at the left are set aside.
+    const margin = Math.min(...rows.map(({ cells }) => cells.findIndex((cell) => cell !== "")));
+    const inner = rows.map(({ cells, line }) => ({ cells: cells.slice(margin), line }));
+    const corner = inner.map(({ cells, line }) => ({ cells: cells.slice(0, TELLING_COLUMNS), line }));
     const { position, followsTable } = findHeader(corner, expected, isPicked);
-    const { last, ...heading } = stackedHeader(rows, position, expected);
+    const { last, names, levels, ...heading } = stackedHeader(inner, position, expected);
     this.followsTable = followsTable;
-    const isShort = !heading.levels && hasRowNames(heading.names, rows.slice(last + 1), this.origin.delimiter);
-    return { heading: isShort ? { ...heading, names: ["", ...heading.names] } : heading, body: last + 1 };
+    const isShort = !levels && hasRowNames(names, inner.slice(last + 1), this.origin.delimiter);
+    const padded = (level: readonly string[]) => [...new Array<string>(margin + Number(isShort)).fill(""), ...level];
+    return { heading: { ...heading, names: padded(names), levels: levels?.map(padded) }, body: last + 1 };
   }
 
   private store(table: { heading: Header; cells: CellStore }, cells: readonly Cell[], line: number): void {

@@ -1,13 +1,12 @@
-import { holdsText } from "../cells/columns.js";
+import { InputError } from "@chancebound/core";
+import { allColumns, holdsRemarks, holdsText } from "../cells/columns.js";
 import type { Sheet } from "../cells/sheet.js";
 import { looksLikeDate } from "../dates/spellings.js";
 import { foldLabel } from "../labels.js";
 import type { Source } from "../sources/source.js";
 
-const MOST_LABEL_COLUMNS = 6;
-
 export interface Turning {
-  /** A first cell with one of these names heads the labels that then run across. */
+  /** A column with one of these names holds the labels that then run across. */
   readonly across: readonly string[];
   /** The columns with these names stay columns, so that rows can be selected by them. */
   readonly kept: readonly string[];
@@ -18,43 +17,40 @@ function fullHeader({ header, heading: { levels } }: Sheet): readonly string[] {
   return levels ? header.map((_, k) => [...new Set(levels.map((level) => level[k]))].join(" ").trim()) : header;
 }
 
-/** Each column becomes a row, below a header that is made of the first column. */
-function flipped(sheet: Sheet, across: readonly string[]): Source {
+/** Each column of values becomes a row, below a header that is made of the column of labels. */
+function flipped(sheet: Sheet, label: number, values: readonly number[], corner: string): Source {
   const names = fullHeader(sheet);
   const rows = Array.from({ length: sheet.rowCount }, (_, row) => row);
-  const corner = across.map(foldLabel).includes(foldLabel(names[0])) ? "" : names[0];
   return {
     name: sheet.name,
-    header: [corner, ...rows.map((row) => sheet.text(row, 0))],
-    isMerged: (line, column) => sheet.origin.isMerged?.(sheet.line(column - 1), line - 1) ?? false,
+    header: [corner, ...rows.map((row) => sheet.text(row, label))],
+    isMerged: (line, column) => sheet.isMerged(column - 1, line - 1),
     where(line, column) {
-      if (line === 0) return sheet.where((column ?? 0) - 1, 0);
-      return column === undefined
-        ? `${sheet.name}, column ${sheet.columnName(line - 1)}`
-        : sheet.where(column - 1, line - 1);
+      if (line === 0) return sheet.where((column ?? 0) - 1, label);
+      if (column === undefined) return `${sheet.name}, column ${sheet.columnName(line - 1)}`;
+      return sheet.where(column - 1, line - 1);
     },
     async read(sink) {
-      for (let k = 1; k < names.length; k++) sink([names[k], ...rows.map((row) => sheet.cell(row, k))], k + 1);
+      for (const k of values) sink([names[k], ...rows.map((row) => sheet.cell(row, k))], k + 1);
     },
   };
 }
 
 /** Each value gets a row, with its column's name and its row's labels. */
-function melted(sheet: Sheet, labelCount: number): Source {
+function melted(sheet: Sheet, labels: readonly number[], values: readonly number[]): Source {
   const names = fullHeader(sheet);
-  const labels = [...names.keys()].slice(0, labelCount);
   const { rowCount } = sheet;
-  const cellAt = (line: number) => [(line - 1) % rowCount, labelCount + Math.floor((line - 1) / rowCount)] as const;
+  const cellAt = (line: number) => [(line - 1) % rowCount, values[Math.floor((line - 1) / rowCount)]] as const;
   return {
     name: sheet.name,
-    header: ["scenario", ...sheet.header.slice(0, labelCount), "value"],
-    isMerged: (line) => sheet.origin.isMerged?.(sheet.line(cellAt(line)[0]), cellAt(line)[1]) ?? false,
+    header: ["scenario", ...labels.map((column) => sheet.header[column]), "value"],
+    isMerged: (line) => sheet.isMerged(...cellAt(line)),
     where(line, column = 0) {
       const [row, own] = cellAt(line);
-      return line === 0 ? sheet.where(-1) : sheet.where(row, column > 0 && column <= labelCount ? column - 1 : own);
+      return line === 0 ? sheet.where(-1) : sheet.where(row, labels[column - 1] ?? own);
     },
     async read(sink) {
-      for (let line = 1; line <= rowCount * (names.length - labelCount); line++) {
+      for (let line = 1; line <= rowCount * values.length; line++) {
         const [row, column] = cellAt(line);
         sink([names[column], ...labels.map((k) => sheet.cell(row, k)), sheet.cell(row, column)], line);
       }
@@ -64,12 +60,22 @@ function melted(sheet: Sheet, labelCount: number): Source {
 
 /** A sheet whose scenarios run across its header, with them running down. */
 export function turned(sheet: Sheet, { across, kept }: Turning): Source {
-  const isLabelColumn = (name: string, column: number) =>
-    [...across, ...kept].map(foldLabel).includes(foldLabel(name)) || (!looksLikeDate(name) && holdsText(sheet, column));
-  const labelCount = sheet.header.slice(0, -1).slice(0, MOST_LABEL_COLUMNS).findLastIndex(isLabelColumn) + 1;
-  const selectsLabels = kept.some((name) => sheet.columns.find(name) === 0) && holdsText(sheet, 0);
-  return {
-    delimiter: sheet.origin.delimiter,
-    ...(labelCount > 1 || selectsLabels ? melted(sheet, labelCount) : flipped(sheet, across)),
-  };
+  const { header, origin } = sheet;
+  const isAmong = (names: readonly string[], column: number) =>
+    names.map(foldLabel).includes(foldLabel(header[column]));
+  const holdsWords = (column: number) => holdsText(sheet, column) || holdsRemarks(sheet, column);
+  const isLabel = (column: number) =>
+    isAmong([...across, ...kept], column) || (!looksLikeDate(header[column]) && (column === 0 || holdsWords(column)));
+  const columns = allColumns(sheet);
+  const labels = columns.filter(isLabel);
+  const values = columns.filter((column) => !labels.includes(column));
+  if (labels.length === 0 && sheet.rowCount > 1) {
+    throw new InputError(`${sheet.name} needs a first column that says what each row holds.`);
+  }
+  const [label] = labels;
+  const flips = labels.length === 1 && !(isAmong(kept, label) && holdsWords(label));
+  const source = flips
+    ? flipped(sheet, label, values, isAmong(across, label) ? "" : header[label])
+    : melted(sheet, labels, values);
+  return { delimiter: origin.delimiter, ...source };
 }
