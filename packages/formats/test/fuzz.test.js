@@ -185,6 +185,41 @@ test("tables, in every layout", async () => {
   );
 });
 
+test("tables, under the keys of a history", async () => {
+  const tables = fc.oneof(
+    damaged("time,s,a\n2024-01-01 10:00,x,1\n2024-01-01 11:00,y,2\n2024-01-02 10:00,x,3\n2024-01-09 00:00,y,4\n"),
+    damaged("Tag;Stunde;a\n27.10.24;1;1,5\n27.10.24;2;2\n27.10.24;2;3\n28.10.24;3;4\n"),
+    damaged("s,Jan 2024,Feb 2024,Mar 2024\nx,1,2,3\ny,4,5,6\n"),
+  );
+  const choices = {
+    over: ["s", "w", ["w", "s"]],
+    header: [["time", "s", "a"]],
+    transpose: [true],
+    select: [{ s: "x" }],
+    every: ["day", "week", "month"],
+    aggregate: ["count", "last", "sum"],
+    missing: ["zero", "skip"],
+    period: [{ last: 2 }, { from: "2024-01-02" }],
+    transform: ["returns"],
+    window: ["w"],
+    stride: [2, "day"],
+    zone: ["Europe/Berlin"],
+    scenario: [[], "time"],
+  };
+  const sometimes = (values) =>
+    fc.oneof({ arbitrary: fc.constant(undefined), weight: 2 }, { arbitrary: fc.constantFrom(...values), weight: 1 });
+  const keys = fc.record(Object.fromEntries(Object.entries(choices).map(([key, values]) => [key, sometimes(values)])));
+  await fuzz(
+    fc.tuple(tables, keys),
+    ([t, entry]) =>
+      defineModel(
+        { sets: { w: 2 }, variables: { x: {} }, random: { d: { file: "t", ...entry } }, minimize: "x" },
+        { files: { t } },
+      ),
+    3000,
+  );
+});
+
 test("workbooks", async () => {
   const bytes = workbook({
     One: [

@@ -63,7 +63,10 @@ export class Layout {
     const { count, scenarioOf } = this.grouping;
     const isRead = new Uint8Array(count);
     for (const s of scenarios) isRead[s] = 1;
-    const rows = scenarioOf.map((s, row) => (this.slotOf(row) >= 0 && isRead[s] ? row : -1)).filter((row) => row >= 0);
+    const all = new Int32Array(scenarioOf.length);
+    let size = 0;
+    for (let row = 0; row < all.length; row++) if (this.slotOf(row) >= 0 && isRead[scenarioOf[row]]) all[size++] = row;
+    const rows = all.subarray(0, size);
     sheet.requireCertain(rows);
     if (!use.selection.aggregate) {
       const repeated = rows.find((row) => this.next[row] >= 0);

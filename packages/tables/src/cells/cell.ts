@@ -1,3 +1,4 @@
+import type { TimeInHour } from "../dates/hours.js";
 import { DAY, type Stamp } from "../dates/stamps.js";
 
 /** What a workbook shows as 01:30. Its formulas take it as a share of a day. */
@@ -6,7 +7,7 @@ export interface TimeOfDay {
 }
 
 /** A cell as its source gives it. Text is trimmed, and "" is an empty cell. */
-export type Cell = string | number | Stamp | TimeOfDay;
+export type Cell = string | number | Stamp | TimeInHour | TimeOfDay;
 
 /** Takes a source's rows one by one, each with its number in the file. */
 export type RowSink = (cells: readonly Cell[], line: number) => void;

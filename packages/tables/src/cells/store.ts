@@ -1,4 +1,5 @@
 import { InputError } from "@chancebound/core";
+import { HourTable, timeInHourText } from "../dates/hours.js";
 import { isoStamp, type Stamp, stampText } from "../dates/stamps.js";
 import { TABLE_LIMITS } from "../limits.js";
 import { figure } from "../wording.js";
@@ -20,6 +21,8 @@ const UNIT_SHIFT = 4;
 const MOST_UNITS = 8;
 const IS_STAMP = 128;
 const FORM_SHIFT = 3;
+/** A date and time that is not in ISO 8601. No stamp has this form, which is that of a T without a time. */
+const IN_HOUR = IS_STAMP | (4 << FORM_SHIFT) | Spelling.text;
 
 export function requireWithin(name: string, count: number, limit: number, what: string): void {
   if (count > limit) throw new InputError(`${name} is past the limit of ${figure(limit)} ${what}.`);
@@ -36,6 +39,7 @@ export class CellStore {
   private readonly sharedTexts: Map<string, number>[] = [];
   private readonly reading: Reading = { value: NaN, spelling: Spelling.empty };
   private readonly units: (string | undefined)[] = [undefined];
+  private readonly hours = new HourTable();
   private lastStamp = { clock: NaN, kind: 0, text: "" };
 
   /** A column that `mayHoldLabels` keeps the spelling of numbers such as 007 and 1.10. */
@@ -52,6 +56,7 @@ export class CellStore {
       if (typeof cell === "string") this.addText(cell, column);
       else if (typeof cell === "number") this.add(cell, Spelling.neutral);
       else if ("clock" in cell) this.addStamp(cell);
+      else if ("hour" in cell) this.addText(timeInHourText(cell), column);
       else this.addKept(this.keep(timeOfDayText(cell), cell.dayShare, Spelling.text));
     }
   }
@@ -82,6 +87,7 @@ export class CellStore {
   text(cell: number): string {
     const kind = this.kind(cell);
     const number = this.number(cell);
+    if (kind === IN_HOUR) return timeInHourText(this.hours.decode(number));
     if (kind & IS_STAMP) {
       if (number !== this.lastStamp.clock || kind !== this.lastStamp.kind) {
         this.lastStamp = { clock: number, kind, text: stampText(number, (kind - IS_STAMP) >> FORM_SHIFT) };
@@ -98,6 +104,7 @@ export class CellStore {
   /** The cell in a form that reads the same when it is added again. */
   cell(cell: number): Cell {
     const kind = this.kind(cell);
+    if (kind === IN_HOUR) return this.hours.decode(this.number(cell));
     if (kind & IS_STAMP) return { clock: this.number(cell), form: (kind - IS_STAMP) >> FORM_SHIFT };
     if (kind === Spelling.neutral) return this.number(cell);
     const isTimeOfDay = this.spelling(cell) === Spelling.text && !Number.isNaN(this.value(cell));
@@ -146,7 +153,9 @@ export class CellStore {
       this.add(reading.value, reading.spelling);
     } else {
       const stamp = isoStamp(text);
+      const inHour = stamp ? NaN : this.hours.encode(text);
       if (stamp) this.addStamp(stamp);
+      else if (inHour >= 0) this.add(inHour, IN_HOUR);
       else this.addOther(text, column);
     }
   }
@@ -186,5 +195,6 @@ export class CellStore {
 /** A cell as the number or the text that it shows. */
 export function shown(cell: Cell): string | number {
   if (typeof cell !== "object") return cell;
+  if ("hour" in cell) return timeInHourText(cell);
   return "clock" in cell ? stampText(cell.clock, cell.form) : timeOfDayText(cell);
 }

@@ -1,6 +1,15 @@
 import type { Cell } from "../cells/cell.js";
 import { shown } from "../cells/store.js";
-import { type DateFields, type DateUnit, dateFields, isCompactDate, splitTime, startOf } from "../dates/spellings.js";
+import type { HourText } from "../dates/hours.js";
+import {
+  type DateFields,
+  type DateUnit,
+  dateFields,
+  isCompactDate,
+  splitTime,
+  startOf,
+  type WrittenTime,
+} from "../dates/spellings.js";
 import { DAY, isInUtc, stampText } from "../dates/stamps.js";
 import type { DateOrder } from "../format.js";
 
@@ -36,6 +45,7 @@ export interface DateReading {
 const CENTURY_PIVOT = 50;
 /** So many dates do not fall into order by accident. */
 const TELLING_COUNT = 6;
+const MOST_PARSED = 1 << 18;
 
 export const textAt = (column: Column, row: number): string => String(shown(column.cell(row)));
 
@@ -47,7 +57,7 @@ export function takeApart(column: Column): Written {
   const times = new Float64Array(count);
   let offsets: Float64Array | undefined;
   let hasTimes = false;
-  let last = { text: "", written: splitTime("") };
+  const parsed = new Map<HourText | string, WrittenTime>();
   for (let row = 0; row < count; row++) {
     const cell = column.cell(row);
     let date: string | number;
@@ -57,10 +67,15 @@ export function takeApart(column: Column): Written {
       times[row] = cell.clock - date * DAY;
       offset = isInUtc(cell) ? 0 : undefined;
     } else {
-      const text = String(shown(cell));
-      if (text !== last.text) last = { text, written: splitTime(text) };
-      ({ date, offset } = last.written);
-      times[row] = last.written.time ?? 0;
+      const inHour = typeof cell === "object" && "hour" in cell ? cell : undefined;
+      const key = inHour?.hour ?? String(shown(cell));
+      let written = parsed.get(key);
+      if (!written) {
+        written = splitTime(String(shown(inHour ? { ...inHour, seconds: 0 } : cell)));
+        if (parsed.size < MOST_PARSED) parsed.set(key, written);
+      }
+      ({ date, offset } = written);
+      times[row] = (written.time ?? 0) + 1000 * (inHour?.seconds ?? 0);
     }
     hasTimes ||= times[row] !== 0;
     if (offset !== undefined) {
