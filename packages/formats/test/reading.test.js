@@ -95,6 +95,8 @@ describe("rows are put in order of time", () => {
     ["times of day", "time", (k) => `${two(k % 24)}:00`],
     ["weekdays", "day", (k) => new Date(day(k)).toUTCString().slice(0, 3)],
     ["numbered weeks", "week", (k) => `W${((k + 30) % 52) + 1}`],
+    ["hour 0 at the end of its day", "date,hour", (k) => `${day(Math.floor(k / 24))},${(k + 1) % 24}`],
+    ["0000 at the end of its day", "date,time", (k) => `${day(Math.floor(k / 24))},${two((k + 1) % 24)}00`],
     ["midnight at the end of its day", "date,time", (k) => `${day(Math.floor(k / 24))},${two((k + 1) % 24)}:00`],
   ])("%s show which way the file runs", async (_, header, name) => {
     expect(await changes(header, name)).toEqual(STEPS);
@@ -326,6 +328,10 @@ describe("weights", () => {
 
   test.each(["frequency", "count", "weight"])("but not the %s of dated observations", async (header) => {
     expect(await values(dated(["100,5", "150,10", "200,17"], `date,d,${header}`))).toEqual([100, 150, 200]);
+  });
+
+  test("equal makes no label of a column of probabilities", async () => {
+    expect((await readWide("k,probability,a\nlow,0.3,1\nhigh,0.7,5", { weights: "equal" })).rows).toEqual([[1], [5]]);
   });
 
   test("shares with a slip are refused, and amounts are not", async () => {

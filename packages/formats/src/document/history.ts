@@ -12,8 +12,9 @@ export function requireHistory(
       .at("every")
       .fault(`Say with "aggregate" how to combine the rows of each ${every}: sum, mean, min, max, count or last.`);
   }
-  if (span !== undefined && !hasSteps)
+  if (span !== undefined && !hasSteps) {
     throw place.at("span").fault(`This is the length of a step, so it needs a "transform".`);
+  }
   if (stride !== undefined && !hasSteps && window === undefined) {
     throw place
       .at("stride")

@@ -42,8 +42,9 @@ function sectionAt(code: string, draft: Draft, current: string, previous: Token 
   if (section === undefined || start === undefined) return undefined;
   const word = start.trim();
   const takesSign = current === "" || section === "rows";
-  if (previous?.kind === "sign" || (!takesSign && /^\s*[+-]/.test(code.slice(start.length)) && section !== "bounds"))
+  if (previous?.kind === "sign" || (!takesSign && /^\s*[+-]/.test(code.slice(start.length)) && section !== "bounds")) {
     return undefined;
+  }
   const found = { section, length: start.length, indent: start.length - word.length };
   if (!draft.columns.has(word)) return found;
   if (found.indent > indent) return undefined;

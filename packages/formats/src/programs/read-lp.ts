@@ -84,8 +84,9 @@ class LpReader {
     const isReplaced = (key: keyof Sides) =>
       Number.isFinite(column[key]) && (bounds[key] ?? column[key]) !== column[key];
     const side = (["lower", "upper"] as const).find(isReplaced);
-    if (side)
+    if (side) {
       throw this.draft.fault(`The ${side} bound of ${quote(column.name)} is given twice. Leave only the value meant.`);
+    }
     Object.assign(column, bounds);
   }
 

@@ -59,8 +59,9 @@ export class Join {
       ? (period?.place ?? place).guard(() => rowsIn(layout, period?.value, makesRuns(lead), place.warn))
       : own;
     this.leftOut = members.flatMap((member) => member.layout?.leftOut ?? []);
-    if (this.order.length < count)
+    if (this.order.length < count) {
       this.leftOut.push(`"period" leaves out ${counted(count - this.order.length, "row")} of ${lead.origin}.`);
+    }
 
     let offset = 0;
     for (const family of group) {
@@ -129,8 +130,9 @@ export class Join {
     const counts = (row: number) => !paired.has(row) && (!hasPeriod || (position(row) > first && position(row) < last));
     const names = other.rowNames ?? [];
     const extra = [...names.keys()].filter(counts);
-    for (const row of extra)
+    for (const row of extra) {
       if (!this.lacksPartner(other, names[row], other, this.lead)) this.unpaired.push(names[row]);
+    }
     return extra;
   }
 }

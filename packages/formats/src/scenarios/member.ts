@@ -128,7 +128,8 @@ export function sharedKey<Key extends "period" | "stride" | "every">(members: re
   const [giver, ...others] = members.filter(({ entry }) => entry[key] !== undefined);
   const written = (member: Member) => JSON.stringify(member.entry[key], ["from", "to", "first", "last"]);
   const rival = others.find((other) => written(other) !== written(giver));
-  if (rival)
+  if (rival) {
     throw rival.place.at(key).fault(`This moves together with ${quote(giver.name)}, which has another "${key}".`);
+  }
   return giver && { value: giver.entry[key] as NonNullable<Member["entry"][Key]>, place: giver.place.at(key) };
 }

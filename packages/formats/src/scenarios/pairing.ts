@@ -67,8 +67,9 @@ export function pairRows(lead: Member, other: Member): Int32Array {
   if (rivals.some((rival) => rival.count === count && rival.rows.some((row, k) => row !== rows[k]))) {
     const isSame = (name: string, k: number) => rows[k] < 0 || other.rowNames?.[rows[k]] === name;
     const remedy = `Say which comes first, with "dates: dmy" or "dates: mdy".`;
-    if (!lead.rowNames?.every(isSame))
+    if (!lead.rowNames?.every(isSame)) {
       throw other.place.fault(`The dates in ${ours}, pair in several ways with those in ${theirs}. ${remedy}`);
+    }
   }
   if (count > 0 && new Set(rows.filter((row) => row >= 0)).size === count) return rows;
   throw other.place.fault(`The names in ${ours}, do not pair one to one with those in ${theirs}.`);

@@ -122,9 +122,9 @@ export class Runs {
       const name = stampText(period, 0);
       const anchor = isWindow ? first : end - 1;
       if (cut.has(period)) join.leftOut.push(`"period" holds only a part of the ${unit} of ${name}.`);
-      else if (end - first === wanted && anchor < back)
+      else if (end - first === wanted && anchor < back) {
         join.leftOut.push(`The ${unit} of ${name} has no row before it for its first step.`);
-      else if (end - first === wanted) this.anchors.push(anchor);
+      } else if (end - first === wanted) this.anchors.push(anchor);
       else {
         const gap = `The ${unit} of ${name} has ${counted(end - first, "row")} in ${lead.origin}, but a run has ${wanted}.`;
         const other = isWindow

@@ -54,8 +54,9 @@ export function sharedWeights(
       return ours.some((weight, s) => Math.abs(weight * scale - theirs[s]) > SAME_SHARE);
     }) ??
     (first && equal);
-  if (rival)
+  if (rival) {
     throw rival.place.fault("Quantities that move together share their scenarios, so their weights must agree.");
+  }
   for (const { member } of first || equal ? [] : parts) {
     const { layout } = member;
     if (layout) member.place.guard(() => requireNoWeights(layout));

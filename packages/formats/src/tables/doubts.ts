@@ -12,6 +12,7 @@ import {
 } from "@chancebound/tables/internal";
 import { entryLabels } from "../labels.js";
 import { counted, figure, quote } from "../wording.js";
+import { meansProbability } from "./across.js";
 import type { Arranged } from "./entries.js";
 import type { Grouping } from "./grouping.js";
 
@@ -26,7 +27,6 @@ interface Laid {
   rowOf(scenario: number, entry: number): number;
 }
 
-const PROBABILITY_HEADER = /^(probs?\.?|probabilit\p{L}+|probabilidade?|likelihood|wahrscheinlichkeit)(\(%\)|%)?$/u;
 /** These may head other values too, such as a price or a load's weight. */
 const WEIGHT_HEADER =
   /^(p|pr|weights?|chance|share|percent|pct|%|(rel(ative|\.)?)?freq(uency|\.)?|occurrences|häufigkeit|fréquence|frecuencia)(\(%\)|%)?$/u;
@@ -56,7 +56,7 @@ export function requireNoWeights({ table, values, grouping, rowOf }: Laid): void
     evenlySpread(sheet.rowCount, 200).every((row) => Number.isInteger(values.at(row, column)));
   const isWeights = (column: number) => {
     const header = foldLabel(sheet.header[column]);
-    const isNamed = PROBABILITY_HEADER.test(header);
+    const isNamed = meansProbability(header);
     const mayBe = isNamed || WEIGHT_HEADER.test(header);
     // A table of frequencies lists each value once, in order.
     const isCount =
@@ -160,10 +160,11 @@ export function requireOneRowEach({ table, grouping }: Laid, rows: Int32Array): 
       `${cause} Remove the duplicate, combine such rows with "aggregate", or make each a scenario with "scenario: []".`,
     );
   }
-  if (timeline)
+  if (timeline) {
     use.owner.place.warn(
       `${cause} Each row is a scenario of its own. To combine the rows of a date, give "aggregate".`,
     );
+  }
 }
 
 /** Refuses a label that the model does not list and that nearly no scenario has, as skipping would leave only those. */
@@ -176,8 +177,9 @@ export function requireCommonLabels({ table, values, height, rowOf }: Laid, scen
     let count = 0;
     for (let k = 0; k < scenarios.length && count <= few; k++) {
       const row = rowOf(scenarios[k], Math.floor(entry / width));
-      if (row >= 0 && (valueColumns.length === 0 || !Number.isNaN(values.at(row, valueColumns[entry % width]))))
+      if (row >= 0 && (valueColumns.length === 0 || !Number.isNaN(values.at(row, valueColumns[entry % width])))) {
         count++;
+      }
     }
     if (count > few || count === 0) continue;
     const share = `${figure(count)} of ${counted(scenarios.length, "scenario")}`;

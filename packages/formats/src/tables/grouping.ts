@@ -109,8 +109,9 @@ function byPeriod(table: Arranged, every: Every): Grouping {
       `"every" makes a scenario of each ${every}, so ${quote(other.header)} cannot name one. Use "select" or "over" for it.`,
     );
   }
-  if (unit && unit !== every)
+  if (unit && unit !== every) {
     throw new InputError(`The rows of ${sheet.name} are ${unit}s, which do not make up ${every}s.`);
+  }
   if (every === "hour" && holdsWholeDays(timeline)) {
     throw new InputError(`The dates of ${sheet.name} have no time of day. List its column under "scenario" too.`);
   }

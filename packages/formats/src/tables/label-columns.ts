@@ -17,8 +17,9 @@ export function labelColumn(sheet: Sheet, column: number): LabelColumn {
   const { ids, firstRows } = sheet.distinct([column]);
   const labels = firstRows.map((row) => sheet.text(row, column));
   const empty = labels.indexOf("");
-  if (empty >= 0)
+  if (empty >= 0) {
     throw new InputError(`${sheet.where(firstRows[empty], column)}: The cell is empty, where a label belongs.`);
+  }
   return { column, labels, firstRows, ids };
 }
 

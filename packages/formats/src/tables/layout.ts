@@ -77,8 +77,9 @@ export class Layout {
         requireOneSeries(this.table, rows);
       }
     }
-    if (!takesAllAsWritten(use.selection))
+    if (!takesAllAsWritten(use.selection)) {
       requirePlausible(this.values, rows, arrangement.valueColumns, use.selection.na !== undefined);
+    }
     if (use.selection.missing === "skip") requireCommonLabels(this, scenarios);
   }
 

@@ -50,8 +50,9 @@ export function periodColumns(roles: Roles): number[] {
   }
   for (const column of roles.open) {
     const isIndex = column === 0 && isUnnamed(sheet, 0);
-    if (isIndex || rivals.includes(column) || (!holdsText(sheet, column) && isNamingColumn(sheet, column)))
+    if (isIndex || rivals.includes(column) || (!holdsText(sheet, column) && isNamingColumn(sheet, column))) {
       roles.take(column);
+    }
   }
   return times.map((column) => roles.take(column));
 }

@@ -117,8 +117,9 @@ function unusedColumns({ sheet, uses }: SharedSheet, own: readonly Arranged[]): 
   const headers = (columns: Iterable<number>) =>
     quoteSome([...columns].filter(isUnused).map((column) => sheet.header[column]));
   const unmatched = headers(new Set(own.flatMap(({ arrangement }) => arrangement.leftOver)));
-  if (unmatched)
+  if (unmatched) {
     uses[0].owner.place.warn(`${sheet.name} has columns that match no label and are not used: ${unmatched}.`);
+  }
   const all = headers(sheet.header.keys());
   return all ? [`The model reads no values from ${all} in ${sheet.name}.`] : [];
 }

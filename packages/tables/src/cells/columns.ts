@@ -105,15 +105,17 @@ export function holdsCodes(sheet: Sheet, column: number): boolean {
   );
 }
 
-/** Whole numbers that go up in even steps, and may stand still or start over, as hours and years do. */
+/** Whole numbers that go up or down in even steps, and may stand still or start over, as hours and years do. */
 export function keepsTime(sheet: Sheet, column: number, fewestSteps: number): boolean {
   const steps = new Map<number, number>();
   const isWhole = everyRow(sheet, (row) => {
     const step = row > 0 ? sheet.value(row, column) - sheet.value(row - 1, column) : 0;
     if (step !== 0) steps.set(step, (steps.get(step) ?? 0) + 1);
-    return Number.isInteger(sheet.value(row, column)) && steps.size <= TOO_MANY_FOR_CHANCE;
+    return (
+      Number.isInteger(sheet.value(row, column)) && sheet.value(row, column) >= 0 && steps.size <= TOO_MANY_FOR_CHANCE
+    );
   });
-  const even = Math.max(...CLOCK_STEPS.map((step) => steps.get(step) ?? 0));
+  const even = Math.max(...CLOCK_STEPS.flatMap((step) => [steps.get(step) ?? 0, steps.get(-step) ?? 0]));
   const others = [...steps.values()].reduce((sum, count) => sum + count, -even);
   return isWhole && even >= fewestSteps && even >= Math.min(fewestSteps, 2) * others;
 }

@@ -44,13 +44,15 @@ function requireOneUnit(values: Values, rows: Int32Array, column: number): void 
   if (marked.length === 0) return;
   const unit = sheet.unit(marked[0], column);
   const other = marked.find((row) => sheet.unit(row, column) !== unit);
-  if (other !== undefined)
+  if (other !== undefined) {
     throw fault(other, `This number is in ${sheet.unit(other, column)}, but others are in ${unit}. Convert it`);
+  }
   const size = (row: number) => Math.abs(values.at(row, column));
   const limit = marked.reduce((most, row) => Math.max(most, BARE_PERCENTAGE * size(row) || 0), 1);
   const bare = unit === "%" ? rows.find((row) => size(row) > limit && size(row) < Infinity) : undefined;
-  if (bare !== undefined)
+  if (bare !== undefined) {
     throw fault(bare, `${values.at(bare, column)} has no % sign, but others in its column have one. Add it`);
+  }
 }
 
 /** The one of the `extremes` that is written like a code, and lies far from the column's other values. */

@@ -86,8 +86,9 @@ export class Values {
     if (this.sheet.spelling(row, column) !== Spelling.text) {
       return `${quote(text)} is no number with the decimal mark "${this.mark}"`;
     }
-    if (/^\d+:\d\d(:\d\d)?$/.test(text))
+    if (/^\d+:\d\d(:\d\d)?$/.test(text)) {
       return `${quote(text)} is no number. Write a duration in one unit, such as minutes`;
+    }
     return `${quote(text)} is no number${/^#\p{Lu}.*[!?A]$/u.test(text) ? ", but the error of a formula" : ""}`;
   }
 }

@@ -24,20 +24,30 @@ export interface DateFields {
 }
 
 const ENGLISH_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)";
-const DATE = new RegExp(
-  String.raw`^\d{1,4}([-/.]) ?\d{1,2}\1 ?\d{1,4}|^\d{4}[-/]\d\d$|^\d\d?/\d{4}$|^\d{4}[年년]|\d:\d\d|^\d\d?(st|nd|rd|th)?.?${ENGLISH_MONTH}(?![a-z])|^${ENGLISH_MONTH}\.?[ '-]?\d\d?$`,
-  "iu",
-);
+/** What marks a text as a date or a time, even if it cannot be read. */
+const DATE_SIGNS = [
+  /^\d{1,4}([-/.]) ?\d{1,2}\1 ?\d{1,4}/, // 31.01.2024
+  /^\d{4}[-/]\d\d$|^\d\d?\/\d{4}$/, // 2024-01
+  /^\d{4}[年년]/,
+  /\d:\d\d/,
+  /^(19|20)\d{6}[T_ -]\d{2,6}Z?$/, // 20240131T0930
+  new RegExp(String.raw`^\d\d?(st|nd|rd|th)?.?${ENGLISH_MONTH}(?![a-z])`, "i"), // 31-Jan
+  new RegExp(String.raw`^${ENGLISH_MONTH}\.?[ '-]?\d\d?$`, "i"), // Jan 31
+];
 /** A word beside a year, or between a day and a year. It may be a month in any language. */
 const WORDED_DATE =
   /\p{L}{3}\W{0,2}(de |\d\d?\p{L}{0,2}\W{1,2})?(19|20)\d\d(?!\d)|^(19|20)\d\d\W{0,2}\p{L}{3}|^\d\d?\W{0,2}\p{L}{3,}\W{0,2}\d\d(?!\d)/u;
 const COMPACT_DATE = /^((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?$/;
 const COMPACT_TIME = /^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)[:T_ -]?([01]\d|2[0-4])(?:([0-5]\d)([0-5]\d)?)?(Z?)$/;
+/** The hour, minute and second; AM or PM; a zone's name and its offset; a remark in brackets; and a year that comes last. */
 const TIME =
   /(?:^|[T\s,_-]+|(?<=\d{4}):)(\d\d?)(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?=\s*[ap]m$))\s*(?:([ap])\.?\s?m\b\.?)?\s*([a-z]{1,4})?\s*([+-]\d\d?:?(?:\d\d)?)?(?:\s*[([].*[)\]])?( \d{4})?$/i;
-/** What follows the start of a range, as in 08:00-09:00. An offset from UTC comes after seconds or a T. */
-const RANGE_END =
-  /(?<=:\d.*)(\s+(-|to|bis)\s+|\s*–\s*)\d.*|(?<=(^|\s)\d\d?:\d\d)-\d\d?:\d\d$|(\s(-|–|to|bis)\s|\/(?=\d{4}-))(?!\d\d?:).*\d{4}.*/;
+/** What follows the start of a range. */
+const RANGE_ENDS = [
+  /(?<=:\d.*)(\s+(-|to|bis)\s+|\s*–\s*)\d.*/, // 08:00 - 09:00
+  /(?<=(^|\s)\d\d?:\d\d)-\d\d?:\d\d$/, // 08:00-09:00. An offset from UTC comes after seconds or a T.
+  /(\s(-|–|to|bis)\s|\/(?=\d{4}-))(?!\d\d?:).*\d{4}.*/, // 2024-01-01/2024-01-07
+];
 /** The hour of 31.01.2024 09.30 or 9h30. */
 const DOTTED_TIME = /((?<=\d{4}[ ,T]+)\d\d?|^\d\d?(?=h))[.h](?=\d\d$)/;
 const SHORT_QUARTER = /^(?:([1-4])Q|Q([1-4])\W)'?(\d\d|\d{4})$/;
@@ -48,17 +58,13 @@ const ZONE_HOURS = new Map(
     Object.entries({ EST: -5, EDT: -4, CST: -6, CDT: -5, MST: -7, MDT: -6, PST: -8, PDT: -7 }),
   ),
 );
+const LONGEST_DATE = 100;
 const SERIAL_1970 = 25_569;
 const SERIAL_2060 = 58_441;
 
 export function looksLikeDate(text: string): boolean {
-  if (
-    DATE.test(text) ||
-    PART_OF_YEAR.test(text) ||
-    SHORT_QUARTER.test(text) ||
-    (text.length > 10 && COMPACT_TIME.test(text) && /\D/.test(text))
-  )
-    return true;
+  if (!/\d/.test(text)) return false;
+  if (DATE_SIGNS.some((sign) => sign.test(text)) || PART_OF_YEAR.test(text) || SHORT_QUARTER.test(text)) return true;
   return WORDED_DATE.test(text) && (text.match(/\p{L}+/gu) ?? []).some(monthNumber);
 }
 
@@ -99,12 +105,13 @@ const duration = (hours: number, minutes = "0", seconds = "0") =>
 
 /** Splits a cell into its date and its time. A range stands for its start. */
 export function splitTime(whole: string): WrittenTime {
+  if (whole.length > LONGEST_DATE) return { date: "?" };
   const compact = COMPACT_TIME.exec(whole);
   if (compact) {
     const [, date, hour, minute, second, zone] = compact;
     return { date, time: duration(Number(hour), minute, second), offset: zone ? 0 : undefined };
   }
-  const text = /[ –]\D|-\d\d?:|\/\d{4}-|–|- /.test(whole) ? whole.replace(RANGE_END, "") : whole;
+  const text = RANGE_ENDS.reduce((start, end) => start.replace(end, ""), whole);
   const match = TIME.exec(text.replace(DOTTED_TIME, "$1:"));
   if (!match) return numberedTime(text) ?? { date: text };
   const [, hour, minute, second, half, zone = "", shift, year = ""] = match;

@@ -33,8 +33,9 @@ function isLowerLevel(upper: string[], lower: string[], body: readonly string[][
   const hasUnits = numeric.some((column) => isWord(lower[column]) || (dated === 0 && isDash(lower[column])));
   if (dated >= 0 && hasUnits && !looksLikeDate(lower[dated] ?? "") && !lower.some(looksNumeric)) return true;
   // A dash stands for no unit, or rules off the header. A row of missing values would have a name, as the next one has.
-  if (cells.length === 0)
+  if (cells.length === 0) {
     return !looksNumeric(next) && next !== "" && lower.every((text) => text === "" || isDash(text));
+  }
   if (looksLikeDate(lower[0]) || looksNumeric(lower[0])) return false;
   if (!cells.every(isWord)) {
     // Hours or years below each field.
@@ -81,8 +82,9 @@ export function stackedHeader(
   const isIndexName = (name: string, column: number) =>
     name === "" || (isWord(name) && !looksLikeDate(name) && (column === 0 || !looksNumeric(next[column] ?? "")));
   const hasIndexRow = next.length > 0 && index.every(isIndexName) && filled(index).length < lower.length;
-  for (const [column, name] of hasIndexRow ? index.slice(0, names.length).entries() : [])
+  for (const [column, name] of hasIndexRow ? index.slice(0, names.length).entries() : []) {
     names[column] = name || names[column];
+  }
   return {
     line: rows[first].line,
     last: first + (hasIndexRow ? 2 : 1),

@@ -177,14 +177,17 @@ function isSplitYear(text: string): boolean {
   return (Number(first) + 1) % 100 === Number(second);
 }
 
+/** Spellings that only a whole column tells from others: 240131 from the month 202401, and 2011/12 from December. */
+function respelled(dates: readonly string[]): { dates: readonly string[]; arePairs?: boolean } {
+  if (dates.every((date) => /^\d{6}$/.test(date)) && !dates.every(isCompactDate)) {
+    return { dates: dates.map((date) => date.replace(/(..)(..)/, "$1-$2-")), arePairs: true };
+  }
+  return { dates: dates.length > 1 && dates.every(isSplitYear) ? dates.map((date) => date.slice(0, 4)) : dates };
+}
+
 /** The ways to read all of these dates: none, one, or several where 01/02/2024 may be in either month. */
 export function dateReadings(written: readonly string[], given?: DateOrder): DateReading[] {
-  const arePairs = written.every((date) => /^\d{6}$/.test(date)) && !written.every(isCompactDate);
-  const dates = arePairs
-    ? written.map((date) => date.replace(/(..)(..)/, "$1-$2-"))
-    : written.length > 1 && written.every(isSplitYear)
-      ? written.map((date) => date.slice(0, 4))
-      : written;
+  const { dates, arePairs } = respelled(written);
   const under = (order: DateOrder) =>
     dateFields(dates[0], order) ? reading(dates.map((date) => dateFields(date, order))) : [];
   if (given) return under(given);

@@ -7,7 +7,8 @@ import { foldLabel } from "../labels.js";
 import { counted, quote } from "../wording.js";
 import { countersIn, directionOf } from "./counters.js";
 import { type Column, extent, isMonotone, takeApart, textAt } from "./readings.js";
-import { dateColumn, repeatedHours, type TimeFormat, type Timeline, timelines } from "./timeline.js";
+import { repeatedHours } from "./repeated-hours.js";
+import { dateColumn, type TimeFormat, type Timeline, timelines } from "./timeline.js";
 
 const STRAY_DAYS = 300;
 const ISO_ADVICE = "Write the dates as 2024-01-31.";
@@ -194,8 +195,9 @@ export class RowTimes {
       );
     }
     const bare = offsets?.findIndex(Number.isNaN) ?? -1;
-    if (bare >= 0)
+    if (bare >= 0) {
       return new InputError(`${this.where(bare)}: This time has no offset from UTC, but others have. Give its "zone".`);
+    }
     const cause = this.format.dates ? `do not all fit "dates: ${this.format.dates}"` : "are written in several ways";
     return new InputError(`${this.where(0)}: The dates ${cause}, so the rows cannot be put in order. ${ISO_ADVICE}`);
   }

@@ -5,6 +5,7 @@ import type { DateOrder } from "../format.js";
 import { foldLabel } from "../labels.js";
 import type { Calendar, TimeUnit } from "./calendar.js";
 import { type Column, dateReadings, isMonotone, takeApart, textAt, type Written } from "./readings.js";
+import { repeatedHours } from "./repeated-hours.js";
 
 // Puts each row's time together from the columns that name it: a date, or a year, month and day; then a time or an hour.
 
@@ -38,6 +39,7 @@ const HEADERS = {
   week: /^(week|wk|isoweek|kw|woche|semaine|semana)$/,
   quarter: /^(quarter|qtr|quartal|trimestre)$/,
   hour: /^(hour|hr|hh?|he|hour(ending|beginning|ofday)|stunde|heure|hora|ora|uur)$/,
+  time: /^(time|hhmm|zeit|uhrzeit)$/,
   minute: /^(minute|min)$/,
 };
 
@@ -82,9 +84,7 @@ export function dateColumn(columns: readonly Column[]): { dates: Column; parts: 
   const within = month ?? week ?? quarter;
   const letter = week ? "W" : quarter ? "Q" : "";
   const cell = (row: number) =>
-    [digits(year, row), ...(within ? [letter + digits(within, row)] : []), ...(day ? [digits(day, row)] : [])].join(
-      "-",
-    );
+    `${digits(year, row)}${within ? `-${letter}${digits(within, row)}` : ""}${day ? `-${digits(day, row)}` : ""}`;
   return { dates: { ...year, cell }, parts: [year, within, day].filter((part) => part !== undefined) };
 }
 
@@ -100,37 +100,6 @@ function midnightEndsDays(dateOf: Int32Array, times: Float64Array): boolean {
     count++;
   }
   return count > 0 && !times.includes(DAY);
-}
-
-/** The rows of an hour that comes twice because the clocks go back: for each, the hour's first time and which pass it is in. */
-export function repeatedHours(
-  clock: Float64Array,
-  calendar?: Calendar,
-): Map<number, { start: number; isSecond: boolean }> {
-  const found = new Map<number, { start: number; isSecond: boolean }>();
-  const rowsAt = new Map<number, number[]>();
-  clock.forEach((time, row) => {
-    const isNight = timeOfDay(time) <= 3 * HOUR || timeOfDay(time) >= 23 * HOUR;
-    if (isNight && !rowsAt.get(time)?.push(row)) rowsAt.set(time, [row]);
-  });
-  const nights = new Map<number, number[][]>();
-  for (const [time, rows] of rowsAt) {
-    const day = Math.floor(time / DAY);
-    if (rows.length > 1 && !nights.get(day)?.push(rows)) nights.set(day, [rows]);
-  }
-  for (const pairs of nights.values()) {
-    const rows = pairs.flat().sort((a, b) => a - b);
-    const start = rows.reduce((least, row) => Math.min(least, clock[row]), Infinity);
-    const [top, bottom] = [rows[0], rows[rows.length - 1]];
-    // The row before them or after them tells which way the file runs.
-    const step = [clock[top] - clock[top - 1], clock[bottom + 1] - clock[bottom]].find((one) => Math.abs(one) <= HOUR);
-    const isOneHour = bottom - top < rows.length && rows.every((row) => clock[row] < start + HOUR);
-    if (!step || !isOneHour || pairs.some(({ length }) => length > 2) || !calendar?.goesBackOn(start)) continue;
-    for (const pair of pairs) {
-      for (const [k, row] of pair.entries()) found.set(row, { start, isSecond: k === (step > 0 ? 1 : 0) });
-    }
-  }
-  return found;
 }
 
 /** Moves the times that have an offset to the zone's clock, and gives the zone's offset to the others. */
@@ -150,20 +119,33 @@ function inZone(timeline: Timeline, zone: string, calendar: Calendar): Timeline 
   };
 }
 
+/** Times such as 930 and 2400. */
+const isHoursAndMinutes = (numbers: Float64Array) =>
+  numbers.some((time) => time >= 100) && numbers.every((time) => time >= 0 && time <= 2400 && time % 100 < 60);
+
 /** The time of day that other columns give to a date without one, and the columns that are left. */
 function timesBeside(written: Written, columns: readonly Column[]) {
   const timed = written.hasTimes ? undefined : columns.find((column) => holds(column, isTimeOfDay));
   const own = timed && takeApart(timed);
-  if (own?.dates.length === 1) return { ...own, rest: columns.filter((column) => column !== timed), isCounted: false };
+  if (own?.dates.length === 1) return { ...own, rest: columns.filter((column) => column !== timed) };
   const [hours, minutes] = (["hour", "minute"] as const).map((part) => {
-    const column = written.hasTimes ? undefined : headed(columns, part);
+    const column = written.hasTimes
+      ? undefined
+      : (headed(columns, part) ?? (part === "hour" ? headed(columns, "time") : undefined));
     return column && numbersIn(column);
   });
-  if (!hours || hours.some((hour) => hour < 0 || hour > 25)) return { ...written, rest: columns, isCounted: false };
+  if (hours && isHoursAndMinutes(hours)) {
+    return {
+      times: hours.map((time) => Math.floor(time / 100) * HOUR + (time % 100) * MINUTE),
+      offsets: undefined,
+      rest: columns,
+    };
+  }
+  if (!hours || hours.some((hour) => hour < 0 || hour > 25)) return { ...written, rest: columns };
   // Hours from 1 to 24 are named by their end. They stay among the columns, to tell a 25th hour from the 24th.
   const first = !hours.includes(0) && hours.includes(24) ? 1 : 0;
   const times = hours.map((hour, row) => Math.min(hour - first, 23) * HOUR + (minutes?.[row] ?? 0) * MINUTE);
-  return { times, offsets: undefined, rest: columns, isCounted: true };
+  return { times, offsets: undefined, rest: columns };
 }
 
 /** The ways to read the rows' times. There is none if they have no dates. */
@@ -173,7 +155,7 @@ export function timelines(columns: readonly Column[], { dates: order, zone, cale
   const written = takeApart(found.dates);
   const readings = dateReadings(written.dates, order);
   if (readings.length === 0) return [];
-  const { times, offsets, rest, isCounted } = timesBeside(
+  const { times, offsets, rest } = timesBeside(
     written,
     columns.filter((column) => !found.parts.includes(column)),
   );
@@ -183,7 +165,7 @@ export function timelines(columns: readonly Column[], { dates: order, zone, cale
   const others = rest.filter((_, k) => !numbers[k]);
   return readings.map(({ starts, unit, isSwapped }) => {
     const asWritten = times.map((time, row) => starts[written.dateOf[row]] + time);
-    const shifts = !isCounted && !isMonotone(asWritten) && midnightEndsDays(written.dateOf, times);
+    const shifts = !isMonotone(asWritten) && midnightEndsDays(written.dateOf, times);
     const clock = shifts ? asWritten.map((time, row) => time + (times[row] === 0 ? DAY : 0)) : asWritten;
     const endsDays = shifts || (times.includes(DAY) && !times.includes(0));
     const timeline = { clock, offsets, unit, endsDays, finer, others, isSwapped };

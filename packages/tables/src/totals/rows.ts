@@ -154,8 +154,9 @@ class RowTotals {
     const isLast = row === sheet.rowCount - 1;
     if (mark === Mark.totalWord) return "is a total by its name, but does not add up";
     if (mark >= Mark.unlikeOthers && statisticNamed(nameOf(row))) return "is named like a summary of the other rows";
-    if (this.isDated && (mark === Mark.foreign || (isLast && mark > Mark.foreign)))
+    if (this.isDated && (mark === Mark.foreign || (isLast && mark > Mark.foreign))) {
       return "is not named like the others";
+    }
     if (!isLast || row <= FEW_ROWS) return undefined;
     const isLargest = (column: number) => {
       const value = values.at(row, column);

@@ -165,8 +165,9 @@ class Search {
   /** In a series such as 1, 1, 2, 4, 8 the line before is such a sum too. */
   private isGrowth(order: Int32Array, position: number, parts: number): boolean {
     const { lines } = this;
-    if (position < 3 || parts < 2 || parts > LONGEST_GROWTH || lines.mark(order[position]) >= Mark.foreign)
+    if (position < 3 || parts < 2 || parts > LONGEST_GROWTH || lines.mark(order[position]) >= Mark.foreign) {
       return false;
+    }
     const before = order.subarray(Math.max(0, position - 1 - parts), position - 1);
     const addsUp = (k: number) => {
       const value = lines.at(order[position - 1], k);
