@@ -1,4 +1,4 @@
-import { type Clock, dot, SUM_MARGIN, sparseDot, unpackRows } from "@chancebound/core/internal";
+import { BUDGET_MARGIN, type Clock, dot, SUM_MARGIN, sparseDot, unpackRows } from "@chancebound/core/internal";
 import {
   expandScenarioProgram,
   rowInScenario,
@@ -128,8 +128,9 @@ class LagrangianProbe implements Probe {
 
   shortfall(_: number, s: number): number {
     const { simplex, table, prices, vertices } = this;
-    const allowance = table.budget - table.weights[s];
-    if (allowance < 0) return 0;
+    if (table.weights[s] > table.budget) return 0;
+    // Where the other scenarios use the budget up exactly, a high price would magnify their rounding.
+    const allowance = (1 + BUDGET_MARGIN) * table.budget - table.weights[s];
     simplex.setPenalty(this.firstRow + this.last, this.penalty(this.last));
     simplex.setPenalty(this.firstRow + s, 0);
     if (vertices?.[s]) simplex.restore(vertices[s]);
