@@ -8,8 +8,8 @@ import { modelFile } from "./planted-text.js";
 
 const FIRST = Number(process.env.TEST_FIRST_SEED ?? 0);
 const COUNT = Math.ceil(ROUND * Number(process.env.TEST_SCALE ?? 1));
-/** Rows that leave a sliver, which HiGHS's presolve loses, and a cut whose terms nearly cancel. */
-const HARD_SEEDS = [49551, 64465];
+/** A sliver that HiGHS's presolve loses, a cut whose terms nearly cancel, an L that is used up, and a touchy substitution. */
+const HARD_SEEDS = [49551, 64465, 92785, 97968];
 const SEEDS = [...times(COUNT, (k) => FIRST + k), ...HARD_SEEDS];
 
 const seedsOf = (family, seeds = SEEDS) => seeds.filter((seed) => familyOf(seed) === family);

@@ -13,4 +13,4 @@ export const DEPENDENCE = 1e-10;
 export const DECIMAL_SPACING = 100;
 
 /** What a row may lose, as a share of its data, when an elimination that rounds takes the later variables out of it. */
-export const SUBSTITUTION_ROUNDING = 1e-12;
+export const SUBSTITUTION_ROUNDING = 1e-13;
