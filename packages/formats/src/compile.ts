@@ -1,6 +1,6 @@
 import { type Problem, type Variables, validateProblem } from "@chancebound/core";
 import type { RowChoice } from "@chancebound/core/internal";
-import type { FileAccess } from "@chancebound/tables/internal";
+import type { FileAccess, Sheet } from "@chancebound/tables/internal";
 import { Auxiliaries } from "./compile/auxiliary.js";
 import { type Base, readBase } from "./compile/base.js";
 import { compileChance } from "./compile/chance.js";
@@ -35,6 +35,8 @@ export interface CompileOptions {
   readonly locate?: Locate;
   /** The rows to read of each table. All, if left out. */
   readonly rows?: RowChoice;
+  /** Keeps the sheets that are read, to spare another compilation of the same model that work. */
+  readonly sheets?: Sheet[];
   readonly onTable?: (table: ScenarioData) => void;
 }
 
@@ -126,7 +128,7 @@ function compileRows(
 /** Turns a model, as plain data, into a problem. */
 export async function compileModel(
   given: unknown,
-  { open, plugins, locate = () => undefined, rows, onTable }: CompileOptions,
+  { open, plugins, locate = () => undefined, rows, sheets, onTable }: CompileOptions,
 ): Promise<Problem> {
   const warnings: string[] = [];
   const root = new Place(locate, warnings);
@@ -136,7 +138,7 @@ export async function compileModel(
   const laws = await lawSteps(random.filter(isLaw), plugins);
 
   const sets = new Sets(model.sets, root.at("sets"));
-  const tables = await Tables.load(tableUses(model, data, random), sets, open);
+  const tables = await Tables.load(tableUses(model, data, random), sets, open, sheets);
   adoptLabels(data, sets);
   sets.requireLabels();
   const base = model.base === undefined ? undefined : await readBase(model.base, open, root.at("base"));

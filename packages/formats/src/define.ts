@@ -45,9 +45,13 @@ async function compile(
   const { model, notes } = await overridden(given, set, findFile);
   for (const path of [given, model].flatMap(namedFiles)) onFile?.(path);
   const allRows: RowChoice = (table) => table;
-  const compileOn = (rows: RowChoice) =>
-    compileModel(model, { ...options, locate, rows, onTable: rows === allRows ? onTable : undefined });
-  const onRows = (choice: RowChoice) => withEstimates(compileOn, choice);
+  const onRows = (choice: RowChoice) => {
+    const shared = { ...options, locate, sheets: [] };
+    return withEstimates(
+      (rows) => compileModel(model, { ...shared, rows, onTable: rows === allRows ? onTable : undefined }),
+      choice,
+    );
+  };
   const read = await onRows(allRows);
   const problem = { ...read, warnings: [...notes, ...(read.warnings ?? [])] };
   recompilers.set(problem, onRows);

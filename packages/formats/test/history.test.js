@@ -361,6 +361,25 @@ describe("records and Parquet", () => {
   });
 });
 
+test("a sample's file is read no more often than any other", async () => {
+  const readings = async (sample) => {
+    let count = 0;
+    const bytes = new TextEncoder().encode(days(40));
+    const read = () => {
+      count++;
+      return [bytes];
+    };
+    await readRandom({ d: { file: "t", sample } }, async (name) => ({
+      name,
+      identity: name,
+      size: bytes.length,
+      read,
+    }));
+    return count;
+  };
+  expect(await readings(true)).toBe(await readings(false));
+});
+
 test("onTable gives the scenarios, and what was left out", async () => {
   const tables = [];
   const random = { d: { file: "t", every: "week", aggregate: "sum", period: { last: 1 } } };

@@ -112,32 +112,34 @@ interface Table {
   readonly uses: TableUse[];
 }
 
-async function readFor(
-  { identity, file, uses }: Table,
-  sets: KnownSets,
-  needsCalendar: (sheet: Sheet) => boolean,
-): Promise<SharedSheet> {
+function readFor({ identity, file, uses }: Table, format: TableFormat, sets: KnownSets): Promise<Sheet> {
   const { name, place } = uses[0].owner;
-  const format = commonFormat(uses);
   const totals = format.totals ?? (uses.every(({ kind }) => kind === "matrix") ? "none" : undefined);
-  const sheet = await place.guard(async () => {
+  return place.guard(async () => {
     const source = file
       ? await fileSource(file, format, place.warn)
       : recordSource(identity as Records, `the records of ${quote(name)}`);
     return readSheet(source, { ...format, totals, ...expectations(uses, sets) }, place.warn);
   });
-  const calendar = needsCalendar(sheet) ? await Calendar.load() : undefined;
+}
+
+function claimsOn(sheet: Sheet, uses: readonly TableUse[]): Pick<SharedSheet, "claimed" | "holdsMaps"> {
   const holdsMaps = uses.some(({ selection }) => selection.in !== undefined);
   const goByName = uses.filter(
     (use) => use.selection.column === undefined && (holdsMaps || tableSets(use).length === 0),
   );
   const picked = [...uses.flatMap(pickedNames), ...goByName.map(({ owner }) => owner.name)];
   const claimed = new Set(picked.map((header) => findColumn(sheet, header)));
-  return { sheet, identity, format, calendar, uses, claimed, holdsMaps };
+  return { claimed, holdsMaps };
 }
 
-/** Reads each sheet once, however many entries use it. */
-export async function readSheets(uses: readonly TableUse[], sets: KnownSets, open: FileAccess): Promise<SharedSheet[]> {
+/** Reads each sheet once, however many entries use it. `read` keeps them for the next time that this model is compiled. */
+export async function readSheets(
+  uses: readonly TableUse[],
+  sets: KnownSets,
+  open: FileAccess,
+  read: Sheet[] = [],
+): Promise<SharedSheet[]> {
   const partOf = (use: TableUse) => {
     const { sheet, table = 1 } = use.selection;
     return JSON.stringify([
@@ -161,6 +163,19 @@ export async function readSheets(uses: readonly TableUse[], sets: KnownSets, ope
   const needsCalendar = (sheet: Sheet) =>
     hasScenarios && (countsTime || sheet.origin.zone !== undefined || tellsHours(sheet));
   const sheets: SharedSheet[] = [];
-  for (const table of tables) sheets.push(await readFor(table, sets, needsCalendar));
+  for (const [k, table] of tables.entries()) {
+    const format = commonFormat(table.uses);
+    read[k] ??= await readFor(table, format, sets);
+    const sheet = read[k];
+    const calendar = needsCalendar(sheet) ? await Calendar.load() : undefined;
+    sheets.push({
+      sheet,
+      identity: table.identity,
+      format,
+      calendar,
+      uses: table.uses,
+      ...claimsOn(sheet, table.uses),
+    });
+  }
   return sheets;
 }

@@ -7,6 +7,7 @@ import {
   holdsRemarks,
   holdsText,
   listed,
+  type Sheet,
   Values,
 } from "@chancebound/tables/internal";
 import { describeSet, entryCount, LabelSet } from "../labels.js";
@@ -138,8 +139,8 @@ export class Tables {
 
   private constructor(private readonly sets: KnownSets) {}
 
-  static async load(uses: readonly TableUse[], sets: KnownSets, open: FileAccess): Promise<Tables> {
-    const sheets = await readSheets(uses, sets, open);
+  static async load(uses: readonly TableUse[], sets: KnownSets, open: FileAccess, read?: Sheet[]): Promise<Tables> {
+    const sheets = await readSheets(uses, sets, open, read);
     const arranged = arranging(uses, sets);
     // A choice of columns is the plainest word on a set's labels, so it goes first.
     const rank = ({ use }: Reader) => uses.indexOf(use) + (use.selection.columns ? 0 : uses.length);
