@@ -183,9 +183,15 @@ importers:
       '@chancebound/improve':
         specifier: workspace:*
         version: link:../improve
+      '@chancebound/levels':
+        specifier: workspace:*
+        version: link:../levels
       '@chancebound/lp-relax':
         specifier: workspace:*
         version: link:../lp-relax
+      '@chancebound/mip':
+        specifier: workspace:*
+        version: link:../mip
       '@chancebound/moments':
         specifier: workspace:*
         version: link:../moments
@@ -223,6 +229,9 @@ importers:
       '@chancebound/core':
         specifier: workspace:*
         version: link:../core
+      '@chancebound/mip':
+        specifier: workspace:*
+        version: link:../mip
       '@chancebound/probability':
         specifier: workspace:*
         version: link:../probability
@@ -239,6 +248,9 @@ importers:
       pure-rand:
         specifier: ^8.4.2
         version: 8.4.2
+      tinyqueue:
+        specifier: 3.0.0
+        version: 3.0.0
 
   packages/distributions:
     dependencies:
@@ -285,6 +297,9 @@ importers:
       '@chancebound/distributions':
         specifier: workspace:*
         version: link:../distributions
+      '@chancebound/levels':
+        specifier: workspace:*
+        version: link:../levels
       '@chancebound/probability':
         specifier: workspace:*
         version: link:../probability
@@ -354,11 +369,32 @@ importers:
         specifier: workspace:*
         version: link:../lp-relax
 
+  packages/levels:
+    dependencies:
+      '@chancebound/core':
+        specifier: workspace:*
+        version: link:../core
+      '@chancebound/mip':
+        specifier: workspace:*
+        version: link:../mip
+      '@chancebound/scenarios':
+        specifier: workspace:*
+        version: link:../scenarios
+      '@chancebound/solver':
+        specifier: workspace:*
+        version: link:../solver
+      tinyqueue:
+        specifier: 3.0.0
+        version: 3.0.0
+
   packages/lp-relax:
     dependencies:
       '@chancebound/core':
         specifier: workspace:*
         version: link:../core
+      '@chancebound/mip':
+        specifier: workspace:*
+        version: link:../mip
       '@chancebound/probability':
         specifier: workspace:*
         version: link:../probability
@@ -373,11 +409,23 @@ importers:
         specifier: workspace:*
         version: link:../distributions
 
+  packages/mip:
+    dependencies:
+      '@chancebound/core':
+        specifier: workspace:*
+        version: link:../core
+      '@chancebound/solver':
+        specifier: workspace:*
+        version: link:../solver
+
   packages/moments:
     dependencies:
       '@chancebound/core':
         specifier: workspace:*
         version: link:../core
+      '@chancebound/mip':
+        specifier: workspace:*
+        version: link:../mip
       '@chancebound/probability':
         specifier: workspace:*
         version: link:../probability
@@ -409,6 +457,9 @@ importers:
       '@chancebound/core':
         specifier: workspace:*
         version: link:../core
+      '@chancebound/mip':
+        specifier: workspace:*
+        version: link:../mip
       '@chancebound/solver':
         specifier: workspace:*
         version: link:../solver
@@ -3112,6 +3163,9 @@ packages:
   tinyglobby@0.2.17:
     resolution: {integrity: sha512-wXR/dYpcqKmfWpEdZjiKJOwCNFndD0DMnrW/cYjVGttEkBfVgcLFHoNrlj47mjOVic9yyNu65alsgF4NQyTa2g==}
     engines: {node: '>=12.0.0'}
+
+  tinyqueue@3.0.0:
+    resolution: {integrity: sha512-gRa9gwYU3ECmQYv3lslts5hxuIa90veaEcxDYuu3QGOIAEM2mOZkVHp48ANJuu1CURtRdHKUBY5Lm1tHV+sD4g==}
 
   tinyrainbow@3.2.1:
     resolution: {integrity: sha512-r3yUlyWK2Y942xGPwo7OOb0Qsb6/XtFfcyZxbCbvHjhg5BsyjbWwaWIrubnOprzT22aJQo5JgC4ChRlg6AscgA==}
@@ -6105,6 +6159,8 @@ snapshots:
     dependencies:
       fdir: 6.5.0(picomatch@4.0.7)
       picomatch: 4.0.7
+
+  tinyqueue@3.0.0: {}
 
   tinyrainbow@3.2.1: {}
 

@@ -18,7 +18,8 @@ const METHODS = [
 const LAYERS = [
   ["core"],
   ["solver", "distributions"],
-  ["scenarios", "probability"],
+  ["mip", "scenarios", "probability"],
+  ["levels"],
   METHODS,
   ["certify"],
   ["tables"],

@@ -110,6 +110,21 @@ function printFooter(
   return page.toString();
 }
 
+function printSearch(page: Page, { recognised, methods }: NonNullable<Result["search"]>): void {
+  page.heading("Recognised");
+  for (const { subject, facts } of recognised) page.paragraph(`${subject}: ${facts.join("; ")}`, 2);
+  page.heading("Methods");
+  const gain = (count: number, amount: number) =>
+    count > 0 ? [String(count), amount > 0 ? formatNumber(amount) : "first"] : ["", ""];
+  const rows = methods.map(({ name, effort, plans, planGain, bounds, boundGain }) => [
+    name,
+    effort.toFixed(2),
+    ...gain(plans, planGain),
+    ...gain(bounds, boundGain),
+  ]);
+  page.table([["", "Effort", "Plans", "Gain", "Bounds", "Gain"], ...rows], { alignRight: true });
+}
+
 export function printResult(result: Result, problem: Problem, judge = verdict): string {
   const { status, solution, bound, sampledBound, infeasibility } = result;
   const page = new Page();
@@ -125,6 +140,7 @@ export function printResult(result: Result, problem: Problem, judge = verdict): 
     printValues(page, "Definitions", ...definedValues(problem, solution.defined), "--json lists them all.");
     printRequirements(page, solution.chance, solution.confidence);
   }
+  if (result.search) printSearch(page, result.search);
   const credited = bound ?? sampledBound;
   return printFooter(page, caveats(result, problem), result.seconds, [
     solution && `plan by ${solution.method}`,

@@ -55,6 +55,7 @@ export function createProgram(onExit: (code: number) => void): Command {
     .option("-o, --output <file>", "write the plan as .json or .csv")
     .option("--later", "add each scenario's later decisions to --output and --json")
     .option("--report <file>", "write a self-contained HTML page")
+    .option("--verbose", "also say what was recognised in each entry, and what each method gained for its effort")
     .addHelpText(
       "after",
       examples(

@@ -16,9 +16,8 @@ import {
   withRisk,
 } from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver";
-import { planFor } from "./plan.js";
-import { leadMethods } from "./search/portfolio.js";
-import { runMethods } from "./search/run-methods.js";
+import { solveHere } from "./schedule/catalogue.js";
+import { isOfKind, LEAD } from "./search/nested.js";
 import type { Settings } from "./settings.js";
 
 /** In nominal seconds: for one proof, and for each of the two searches. */
@@ -57,9 +56,11 @@ function keeping(problem: Problem, names: ReadonlySet<string>): Problem {
 }
 
 async function isProvedInfeasible(problem: Problem, settings: Settings, clock: Clock): Promise<boolean> {
-  const methods = leadMethods(await planFor(problem)).filter(({ kind }) => kind === "relaxation" || kind === "exact");
   const known = [{ kind: "bound", method: "", value: 0 }] as const;
-  const { lower } = await runMethods(methods, { problem, settings, known, clock: limitEffort(clock, PROOF_EFFORT) });
+  const { lower } = await solveHere(
+    { problem, settings, known, clock: limitEffort(clock, PROOF_EFFORT) },
+    { threads: LEAD, accepts: isOfKind("relaxation", "exact") },
+  );
   return lower === Infinity;
 }
 

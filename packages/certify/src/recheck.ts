@@ -10,22 +10,40 @@ import {
   requiredProbability,
   riskAllowance,
 } from "@chancebound/core/internal";
-import { riskAt } from "@chancebound/probability/internal";
+import { type Risk, riskAt, riskCeiling, rowParts } from "@chancebound/probability/internal";
 import { type JudgedEvidence, reportOn } from "./laws/judge.js";
+
+/** With fewer random terms in a row, its lattice is as quick as the inequalities. */
+const MANY_PARTS = 4;
 
 const own = <Value>(record: Record<string, Value> | undefined, name: string) =>
   record && Object.hasOwn(record, name) ? record[name] : undefined;
 
+/** Spares the lattices where inequalities put the risk below the last digit of any report. */
+function negligibleRisk(problem: Problem, { rows, risk }: ChanceConstraint, x: Float64Array): Risk | undefined {
+  let high = 0;
+  for (const row of rows) {
+    const parts = rowParts(problem, row);
+    if (parts.length < MANY_PARTS || parts.every((part) => part.kind === "law" && part.law.normal)) return undefined;
+    high += riskCeiling(row, parts, x);
+    if (!(high < Number.EPSILON * risk)) return undefined;
+  }
+  return { low: 0, estimate: 0, high, computed: false };
+}
+
 /** A method's own report counts if it reaches the level and computation does not refute it. */
 function judgeOnLaws(problem: Problem, constraint: ChanceConstraint, x: Float64Array, claimed?: ChanceReport) {
-  const { verdict, ...report } = reportOn(constraint, riskAt(problem, constraint, x));
+  const { verdict, ...report } = reportOn(
+    constraint,
+    negligibleRisk(problem, constraint, x) ?? riskAt(problem, constraint, x),
+  );
   if (verdict !== "undecided") return verdict === "met" ? report : undefined;
   const required = requiredProbability(constraint.risk);
   const isShown = claimed && claimed.atLeast >= required && constraint.risk >= LEAST_REPORTED_RISK;
   return isShown ? { ...claimed, required } : undefined;
 }
 
-function judge(problem: Problem, constraint: ChanceConstraint, x: Float64Array, evidence?: JudgedEvidence) {
+export function judge(problem: Problem, constraint: ChanceConstraint, x: Float64Array, evidence?: JudgedEvidence) {
   const claimed = own(evidence?.chance, constraint.name);
   const judgedRisk = own(evidence?.risks, constraint.name);
   if (judgedRisk !== undefined) return judgedRisk <= riskAllowance(constraint.risk) ? claimed : undefined;

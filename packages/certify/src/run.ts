@@ -6,6 +6,7 @@ import type { Finding } from "./search/findings.js";
 import { task } from "./search/job.js";
 import type { Session } from "./search/scheduler.js";
 import { searchProblem } from "./search/search.js";
+import { Trace } from "./search/trace.js";
 import { type SearchOptions, type Settings, settingsOf } from "./settings.js";
 import { withStart } from "./start.js";
 
@@ -19,6 +20,7 @@ const tableCells = ({ sources }: Problem) =>
 export class Run {
   readonly settings: Settings;
   readonly clock: Clock;
+  private readonly trace: Trace | undefined;
   private readonly started = performance.now();
   private readonly live = new Bracket();
   /** Aborted with the error, if the user's `onProgress` throws one. */
@@ -29,8 +31,9 @@ export class Run {
 
   constructor(
     readonly problem: Problem,
-    private readonly options: SearchOptions,
+    private readonly options: SearchOptions & { readonly verbose?: boolean },
   ) {
+    this.trace = options.verbose ? new Trace() : undefined;
     this.settings = settingsOf(options);
     const { signal, onProgress } = options;
     // A joined signal stays in memory until the event loop turns, which a loop of small solves never lets it.
@@ -50,6 +53,7 @@ export class Run {
     const { lower, upper } = live;
     live.record(dated);
     if (live.lower === lower && live.upper === upper) return dated;
+    this.trace?.credit(live.lower - lower, upper - live.upper);
     const [bound, objective] = [live.lower, live.upper].map((value) =>
       Number.isFinite(value) ? forUser(problem, value) : null,
     );
@@ -62,8 +66,8 @@ export class Run {
   };
 
   session(known: readonly Finding[] = []): Session {
-    const { problem, settings, clock, signal, observe } = this;
-    return { problem, settings, clock, signal, observe, known: known.map(observe) };
+    const { problem, settings, clock, signal, observe, trace } = this;
+    return { problem, settings, clock, signal, observe, trace, known: known.map(observe) };
   }
 
   /** Tries the start, then the user's methods, then the built-in ones. */
@@ -87,6 +91,7 @@ export class Run {
       ...result,
       warnings: [...result.warnings, ...(endedOpen ? scalingWarnings(this.problem) : [])],
       seconds: this.seconds,
+      ...(this.trace && { search: this.trace.report() }),
       ...(cut && { stopped: this.signal.aborted ? "aborted" : "time-limit" }),
     };
   }

@@ -15,9 +15,17 @@ export interface SolveOptions extends SearchOptions {
   readonly holdout?: number;
   /** Also lists the later decisions of each scenario, as `solution.later`. */
   readonly later?: boolean;
+  /** Also reports what was recognised in each entry and what each method gained, as `search`. */
+  readonly verbose?: boolean;
 }
 
-const OPTIONS: OptionNames<SolveOptions> = { ...SEARCH_OPTIONS, holdout: true, later: true, start: true };
+const OPTIONS: OptionNames<SolveOptions> = {
+  ...SEARCH_OPTIONS,
+  holdout: true,
+  later: true,
+  start: true,
+  verbose: true,
+};
 
 async function solveAsGiven(problem: Problem, options: SolveOptions, start?: Float64Array): Promise<Result> {
   const run = new Run(problem, options);

@@ -4,10 +4,10 @@ import { describe, expect, test } from "vitest";
 import greedyRemoval from "../../../examples/composition/greedy-removal.js";
 import { smallSolve } from "../../../examples/composition/small-solver.js";
 import { check, checkMethod, solve } from "../src/index.js";
-import { lawMethods } from "../src/laws/plan.js";
+import { lawCatalogue } from "../src/laws/catalogue.js";
 import { Run } from "../src/run.js";
 import { runMethods } from "../src/search/run-methods.js";
-import { tablePlan } from "../src/tables/plan.js";
+import { builtIn } from "./built-in.js";
 import { valueAtRisk } from "./problems.js";
 
 const stocking = (source, risk) =>
@@ -136,13 +136,46 @@ describe("checkMethod", () => {
     ).toBe("unbounded");
   });
 
-  const { opening, parallel } = tablePlan(valueAtRisk({ assets: 2, days: 10 }));
-  const builtIn = new Map([...opening, ...parallel.flat(), ...lawMethods].map((method) => [method.name, method]));
-  test.each([...builtIn.keys()])("passes the built-in %s method", async (name) => {
-    expect(builtIn.get(name).handles).toBeDefined();
-    const { faults } = await checkMethod(builtIn.get(name), { models: 16 });
-    expect(faults.map(({ message }) => message)).toEqual([]);
-  });
+  const onTables = [
+    "also-x",
+    "all-held",
+    "margin",
+    "safest-bounds",
+    "hold-worst",
+    "cvar",
+    "polish",
+    "integer-moves",
+    "ray",
+  ];
+  const bounds = [
+    "quantile",
+    "lp",
+    "conflict-cover",
+    "unlinked",
+    "branch",
+    "mip",
+    "enumeration",
+    "oracle-tree",
+    "set-listing",
+  ];
+  const onLaws = [
+    "oracle-tree",
+    "certain-restriction",
+    "exact",
+    "moment",
+    "tuned-cone",
+    "corollary-1",
+    "statistical",
+    "ray",
+  ];
+  test.each([...[...onTables, ...bounds].map((name) => [name, "tables"]), ...onLaws.map((name) => [name, "laws"])])(
+    "passes the built-in %s method for %s",
+    async (name, family) => {
+      const method = builtIn((one) => one.name === name, family === "laws" ? lawCatalogue : undefined);
+      const { faults } = await checkMethod(method, { models: 16 });
+      expect(faults.map(({ message }) => message)).toEqual([]);
+    },
+  );
 });
 
 describe("the packages compose", () => {

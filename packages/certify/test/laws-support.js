@@ -1,7 +1,7 @@
 import { createProblem } from "@chancebound/core/internal";
 import { normal } from "@chancebound/distributions";
 import { expect } from "vitest";
-import { lawMethods } from "../src/laws/plan.js";
+import { lawMethods } from "./built-in.js";
 import { runBare } from "./laws-models.js";
 
 const unit = normal({ mean: 0, sd: 1 });
@@ -33,7 +33,7 @@ export const stock = (laws, risk, rest) =>
 /** The methods, unchecked by the scheduler, must bracket the optimum this closely. */
 export async function expectBracket(problem, optimum, gap, effort = 3) {
   const { bound, incumbent } = await runBare(
-    lawMethods.filter(({ kind }) => kind !== "sampled"),
+    lawMethods(({ kind }) => kind !== "sampled"),
     problem,
     { effort },
   );

@@ -1,11 +1,12 @@
 import { createProblem, seededRandom } from "@chancebound/core";
 import * as laws from "@chancebound/distributions";
 import { describe, expect, test } from "vitest";
-import { lawMethods } from "../src/laws/plan.js";
+import { lawCatalogue } from "../src/laws/catalogue.js";
+import { lawMethods } from "./built-in.js";
 import { runBare } from "./laws-models.js";
 import { model, term } from "./laws-support.js";
 
-const runningSums = lawMethods.filter(({ name }) => name === "running-sums");
+const runningSums = lawMethods(({ name }) => name === "running-sums");
 const DRAWS = 60_000;
 
 /** Row t reads xₜ ≥ Σ weights[t][i] · ξᵢ. */
@@ -85,13 +86,17 @@ describe("the bound never passes a simulated optimum, and no plan misses its lev
 
 test("rows that are not running sums are not taken for them", () => {
   const own = Array(6).fill(laws.gamma({ shape: 2, scale: 1 }));
-  const whyNot = (weights, terms = own) =>
-    runningSums[0].whyNot(stockUp(terms, weights, 0.1, { objective: weights.map(() => 1) }));
-  expect(whyNot(triangle(6))).toBeUndefined();
-  expect(whyNot(triangle(6, (t, i) => 0.9 ** (t - i)).reverse())).toBeUndefined();
-  expect(whyNot(triangle(6, (t, i) => (t - i < 2 ? 1 : 0)))).toMatch("running sums");
-  expect(whyNot(triangle(6, (t, i) => (t === 4 && i === 1 ? 1.001 : 1)))).toMatch("running sums");
-  expect(whyNot(triangle(6), own.with(2, laws.poisson({ mean: 2 })))).toMatch("running sums");
+  const applies = (weights, terms = own) => {
+    const methods = lawCatalogue(stockUp(terms, weights, 0.1, { objective: weights.map(() => 1) }), { settings: {} })(
+      "opening",
+    );
+    return methods.find(({ name }) => name === "running-sums").isWanted();
+  };
+  expect(applies(triangle(6))).toBe(true);
+  expect(applies(triangle(6, (t, i) => 0.9 ** (t - i)).reverse())).toBe(true);
+  expect(applies(triangle(6, (t, i) => (t - i < 2 ? 1 : 0)))).toBe(false);
+  expect(applies(triangle(6, (t, i) => (t === 4 && i === 1 ? 1.001 : 1)))).toBe(false);
+  expect(applies(triangle(6), own.with(2, laws.poisson({ mean: 2 })))).toBe(false);
 });
 
 test("Poisson demands match enumeration, with and without a set-up", async () => {

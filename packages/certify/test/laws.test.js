@@ -14,7 +14,7 @@ import { momentBound } from "@chancebound/moments";
 import { describe, expect, test } from "vitest";
 import { check, solve } from "../src/index.js";
 import { judgeLaws } from "../src/laws/judge.js";
-import { lawMethods } from "../src/laws/plan.js";
+import { lawMethods } from "./built-in.js";
 import { randomModel, runBare } from "./laws-models.js";
 import { covering, expectBracket, model, options, stock, term, z } from "./laws-support.js";
 
@@ -132,7 +132,7 @@ describe("what cannot be computed", () => {
   const drawn = defineDistribution({ name: "drawn", sample: (random) => 0.5 + random() });
 
   test("a law with only a sampler gets a solution at the confidence asked for", async () => {
-    const restrictions = lawMethods.filter(({ kind }) => kind === "restriction");
+    const restrictions = lawMethods(({ kind }) => kind === "restriction");
     const { objective, evidence } = (await runBare(restrictions, covering(drawn, 2, 0.08), { timeLimit: 1 })).incumbent;
     // The mean of two such draws has a triangular law, whose 8% quantile is 0.7.
     expect(objective).toBeGreaterThan(1 / 0.7);
@@ -171,7 +171,7 @@ describe("verdicts", () => {
 
   test("whole numbers can be unbounded too", async () => {
     const problem = covering(gamma({ shape: 4, scale: 0.25 }), 3, 0.05, { objective: [-1, -1, -1], integer: true });
-    expect((await runBare(lawMethods, problem)).unbounded).toBe(true);
+    expect((await runBare(lawMethods(), problem)).unbounded).toBe(true);
   });
 
   test("check accepts a point just inside the level, and rejects one just outside", async () => {
@@ -202,7 +202,7 @@ describe("verdicts", () => {
 });
 
 test("on random mixes of laws, signs, scales and risks, no feasible point is cut off and no solution misses", async () => {
-  const methods = lawMethods.filter(({ kind }) => kind !== "sampled");
+  const methods = lawMethods(({ kind }) => kind !== "sampled");
   let solved = 0;
   for (let seed = 0; seed < 30; seed++) {
     const { problem, planted, size, misses } = randomModel(seed, { spread: seed % 2 ? 6 : 0 });

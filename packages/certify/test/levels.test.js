@@ -1,14 +1,24 @@
-import { factorRows, scenarioModel, varyingTerms } from "@chancebound/scenarios/internal";
+import { limitEffort } from "@chancebound/core/internal";
+import { factorRows, LevelMethods, varyingTerms, whyNotLevels } from "@chancebound/levels/internal";
+import { scenarioModel } from "@chancebound/scenarios/internal";
 import { loadSolver } from "@chancebound/solver";
 import { expect, test } from "vitest";
-import { levelProblem } from "../../scenarios/test/level-models.js";
+import { levelProblem } from "../../levels/test/level-models.js";
 import { enumerate } from "../../scenarios/test/scenario-models.js";
 import { checkMethod, solve } from "../src/index.js";
-import { mixing, pricedChoice } from "../src/levels/methods.js";
 import { Run } from "../src/run.js";
 import { runMethods } from "../src/search/run-methods.js";
-import { unlinked } from "../src/tables/bounds.js";
-import { branchAndBound } from "../src/tables/exact.js";
+import { builtIn } from "./built-in.js";
+
+const onLevels = (name, run) => ({
+  name,
+  kind: "exact",
+  whyNot: whyNotLevels,
+  run: (problem, search) => run(new LevelMethods(problem, search), search.clock),
+});
+const mixing = (emphasis) => onLevels("mixing", (methods, clock) => methods.mixing(emphasis, clock));
+const pricedChoice = (effort, patience) =>
+  onLevels("priced-choice", (methods, clock) => methods.pricedChoice(patience, limitEffort(clock, effort)));
 
 const solver = await loadSolver();
 const cases = Array.from({ length: 100 * Number(process.env.TEST_SCALE ?? 1) }, (_, seed) => {
@@ -54,7 +64,7 @@ test("solve takes a large model of a higher rank to the level surfaces", async (
 });
 
 test("the methods on level surfaces, and the bound without linking rows, pass checkMethod", async () => {
-  for (const method of [mixing("bound"), pricedChoice(0.1, 1), unlinked(1, [branchAndBound(1)])]) {
+  for (const method of [mixing("bound"), pricedChoice(0.1, 1), builtIn(({ name }) => name === "unlinked")]) {
     expect((await checkMethod(method, { models: 40 })).faults.map(({ message }) => message)).toEqual([]);
   }
 });

@@ -9,10 +9,11 @@ import { runJobs } from "../dist/search/scheduler.js";
 import { bound, solve, strengthenedModel } from "../src/index.js";
 import { Run } from "../src/run.js";
 import { runMethods } from "../src/search/run-methods.js";
-import { adaptive, risingCutoffs } from "../src/tables/adaptive.js";
 import { conflicts, lp, quantile } from "../src/tables/bounds.js";
 import { branchAndBound, mip } from "../src/tables/exact.js";
-import { alsoX, cvar } from "../src/tables/solutions.js";
+import { inTurn } from "../src/tables/method.js";
+import { alsoX, cvar } from "../src/tables/plans.js";
+import { builtIn } from "./built-in.js";
 import { holdsWithProbability, valueAtRisk } from "./problems.js";
 
 const solver = await loadSolver();
@@ -46,17 +47,17 @@ describe("against enumeration", () => {
 
   // CVaR leaves a poor incumbent, so that a bound which passes the optimum is not hidden by the solution.
   const methods = {
-    quantile: quantile(1),
-    lp: lp(1),
-    conflicts: conflicts(1),
-    risingCutoffs: adaptive(risingCutoffs),
-    branch: branchAndBound(1),
-    mip: mip(5),
+    quantile: inTurn([quantile, 1]),
+    lp: inTurn([lp, 1]),
+    conflicts: inTurn([conflicts, 1]),
+    risingCutoffs: builtIn(({ name, kind }) => name === "branch" && kind === "relaxation"),
+    branch: inTurn([branchAndBound, 1]),
+    mip: inTurn([mip, 5]),
   };
   test.each(Object.keys(methods))("%s alone never passes the optimum", async (name) => {
     for (const { seed, problem, optimum, slack } of cases.slice(0, 40)) {
       const { settings, clock } = new Run(problem, {});
-      const first = seed % 2 === 0 ? [cvar(1), quantile(1)] : [];
+      const first = seed % 2 === 0 ? [inTurn([cvar, 1], [quantile, 1])] : [];
       const { bound, upper } = await runMethods([...first, methods[name]], { problem, settings, clock });
       expect(bound?.value ?? -Infinity, `seed ${seed}`).toBeLessThanOrEqual(optimum + slack);
       expect(upper, `seed ${seed}`).toBeGreaterThanOrEqual(optimum - slack);
@@ -100,7 +101,7 @@ describe("past the opening", () => {
       const run = new Run(problem, { workers, timeLimit: Infinity });
       return run.result(
         await runJobs(
-          [0, 1].map((list) => ({ name: "plan", list })),
+          ["leader", "helper"].map((name) => ({ name })),
           run.session(),
         ),
       );
@@ -113,7 +114,7 @@ describe("past the opening", () => {
     ).toContain("quantile");
     expect(summary(inline)).toEqual(summary(threaded));
     const { settings, clock } = new Run(problem, {});
-    const heuristic = await runMethods([alsoX(1)], { problem, settings, clock });
+    const heuristic = await runMethods([inTurn([alsoX, 1])], { problem, settings, clock });
     expect(threaded.bound.value).toBeLessThanOrEqual(heuristic.upper);
   });
 

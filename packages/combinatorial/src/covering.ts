@@ -1,8 +1,7 @@
 import { type Interval, limitEffort, type Method, type Problem } from "@chancebound/core/internal";
 import { gainsOf, type LawRow, lawRows } from "@chancebound/probability/internal";
 import { oracleTreeMethod, plainTask } from "./methods.js";
-import { boundedProgram } from "./task.js";
-import { OracleTree, whyNotOracleTree } from "./tree.js";
+import { OracleSearch, whyNotOracleTree } from "./oracle-search.js";
 
 /** The share of the gap that the first cutoff closes. */
 const FIRST_STRIDE = 0.3;
@@ -30,18 +29,6 @@ export function whyNotCovering(problem: Problem): string | undefined {
   );
 }
 
-/** Offers the plan that takes all it can. It is poor, but comes at once, and others improve it. */
-export const upperCornerMethod: Method = {
-  name: "upper-corner",
-  kind: "restriction",
-  handles: oracleTreeMethod.handles,
-  whyNot: whyNotCovering,
-  async run(problem, search) {
-    const { upper } = boundedProgram(problem);
-    if (upper.every(Number.isFinite)) search.offer(upper, "upper-corner");
-  },
-};
-
 /**
  * Raises the bound of a covering problem by refuting ever higher cutoffs. A depth-first tree proves little until it ends,
  * and ends much sooner below a lower cutoff. It gives up if even the first is dear.
@@ -57,7 +44,7 @@ export const coveringCutoffsMethod: Method = {
       const [before, start] = [search.bound(), clock.effort()];
       const turn = lastCost > 0 ? clock : limitEffort(clock, FIRST_EFFORT);
       // A cutoff just short of the incumbent would cost nearly as much as the whole proof.
-      await new OracleTree(task, 1.5 * stride < gap() ? before + stride : Infinity).run(turn);
+      await new OracleSearch(task, { target: 1.5 * stride < gap() ? before + stride : Infinity }).run(turn);
       if (turn.expired() || !(search.bound() > before)) return;
       // The cost of a proof grows exponentially with its cutoff.
       const cost = clock.effort() - start;

@@ -1,9 +1,9 @@
 import { type LinearRow, sparseDot } from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver/internal";
 import { decompose } from "./blocks.js";
-import { randomSizes } from "./branching.js";
 import { feasibilityOracle } from "./oracle.js";
 import { canHold } from "./patterns.js";
+import { randomSizes } from "./sizes.js";
 import { boundedProgram, type IntegerTask } from "./task.js";
 
 export const FIRST_FIT = "first-fit";
@@ -30,12 +30,12 @@ export async function firstFit({ problem, search, confirm }: IntegerTask): Promi
       if (loweringHurts) x[j] = program.upper[j];
     }
   }
-  const sizes = randomSizes(problem);
+  const sizes = randomSizes(problem, problem.chance);
   const choicesOf = ({ indices, values }: LinearRow) =>
     Array.from(indices).filter((j, e) => values[e] > 0 && loads.has(j) && x[j] < program.upper[j]);
   const items = decomposition.linking.map((row) => ({
     row,
-    size: Math.max(0, ...choicesOf(row).map((j) => sizes[j])),
+    size: Math.max(0, ...choicesOf(row).map((j) => sizes.get(j) ?? 0)),
   }));
   const isOpen = (j: number) => !loads.has(j) || x[j] < program.upper[j];
   const used = new Set<(typeof bins)[number]>();

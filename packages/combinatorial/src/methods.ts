@@ -1,8 +1,8 @@
 import { LINEAR_FEATURES, limitEffort, type Method, type Problem, type Search } from "@chancebound/core/internal";
 import { firstFit } from "./first-fit.js";
 import { listSets, SET_LISTING, whyNotSetListing } from "./listing.js";
+import { ORACLE_TREE, OracleSearch, whyNotOracleTree } from "./oracle-search.js";
 import type { IntegerTask } from "./task.js";
-import { ORACLE_TREE, OracleTree, whyNotOracleTree } from "./tree.js";
 
 /** Nominal seconds: a share of the time limit, up to a ceiling. */
 const LISTING_EFFORT = { share: 1 / 2, most: 60 };
@@ -41,5 +41,5 @@ export const oracleTreeMethod: Method = {
   kind: "exact",
   handles: LINEAR_FEATURES,
   whyNot: whyNotOracleTree,
-  run: (problem, search) => new OracleTree(plainTask(problem, search)).run(search.clock),
+  run: (problem, search) => new OracleSearch(plainTask(problem, search)).run(search.clock),
 };

@@ -1,6 +1,6 @@
 import { type Clock, type Problem, senseSign } from "@chancebound/core/internal";
+import { OracleSearch } from "./oracle-search.js";
 import type { IntegerTask } from "./task.js";
-import { OracleTree } from "./tree.js";
 
 /** The problem of changing as few as can be of the integers that the start has at a bound. Cost only breaks ties. */
 function nearestTo(problem: Problem, start: Float64Array): Problem {
@@ -15,7 +15,7 @@ function nearestTo(problem: Problem, start: Float64Array): Problem {
 /** Dives for a solution near a point that is none. */
 export async function repairByDiving(task: IntegerTask, start: Float64Array, clock: Clock): Promise<void> {
   let isRepaired = false;
-  const tree = new OracleTree({
+  const tree = new OracleSearch({
     problem: nearestTo(task.problem, start),
     // Neither the incumbent nor the bounds of the two objectives bear on each other.
     search: { ...task.search, incumbent: () => undefined, raiseBound: () => {} },

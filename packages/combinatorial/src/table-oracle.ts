@@ -108,10 +108,10 @@ class CoverageCuts {
     const { path } = this;
     const { starts, indices, values, constants } = this.matrix;
     const isBelow = (known: Shortfalls) =>
-      known.corner === corner || (this.isCovering && known.corner.every((side, j) => side <= corner[j]));
+      known.corner.every((side, j) => (this.isCovering ? side <= corner[j] : side === corner[j]));
     while (path.length > 0 && !isBelow(path[path.length - 1])) path.pop();
     const last = path.at(-1);
-    if (last?.corner === corner) return last;
+    if (last?.corner.every((side, j) => side === corner[j])) return last;
     const found = { corner, rows: [] as number[], deficits: [] as number[] };
     for (const i of last?.rows ?? constants.keys()) {
       let [deficit, size] = [-constants[i], Math.abs(constants[i])];

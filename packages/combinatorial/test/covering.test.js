@@ -1,6 +1,6 @@
 import { createProblem, dot, seededRandom, startClock } from "@chancebound/core/internal";
 import { expect, test } from "vitest";
-import { coveringCutoffsMethod, upperCornerMethod, whyNotCovering } from "../src/internal.js";
+import { coveringCutoffsMethod, whyNotCovering } from "../src/internal.js";
 import { term } from "./support.js";
 
 const [SITES, TARGETS, SCENARIOS] = [9, 3, 12];
@@ -52,7 +52,8 @@ test("from the upper corner, rising cutoffs reach the optimum by enumeration, an
         return holds(x);
       },
     };
-    for (const method of [upperCornerMethod, coveringCutoffsMethod]) await method.run(problem, search);
+    search.offer(new Float64Array(SITES).fill(1));
+    await coveringCutoffsMethod.run(problem, search);
     expect([seed, bound, best.objective]).toEqual([seed, optimum, optimum]);
     climbs += raises > 1;
   }

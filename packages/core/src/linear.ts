@@ -88,6 +88,11 @@ export function boxBoundsCost(program: Box & { readonly cost: Float64Array }): b
   return leastOverBox(sparse(program.cost), program) > -Infinity;
 }
 
+/** Whether the row's coefficients and its lower side are all finite. */
+export function isFiniteRow({ values, lower }: LinearRow): boolean {
+  return Number.isFinite(Array.from(values).reduce((sum, value) => sum + Math.abs(value), lower));
+}
+
 /** A view of one row, without a copy. */
 export function matrixRow({ starts, indices, values }: SparseMatrix, row: number): Omit<Affine, "constant"> {
   return {
@@ -167,6 +172,10 @@ export class ProgramBuilder {
     this.integer = Array.from(base.integer);
     this.rows = unpackRows(base.rows);
     this.offset = base.offset;
+  }
+
+  get columnCount(): number {
+    return this.cost.length;
   }
 
   /** Returns the new variable's index. */

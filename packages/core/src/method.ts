@@ -7,6 +7,8 @@ import type { Bound, ChanceReport } from "./result.js";
 export interface Incumbent {
   readonly x: Float64Array;
   readonly objective: number;
+  /** The method that found it. */
+  readonly method?: string;
 }
 
 /** What solving each scenario's later problem showed about a plan. */

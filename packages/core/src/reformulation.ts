@@ -9,6 +9,10 @@ export interface Rewrite<Model = Problem> {
   readonly relation: "equivalent" | "relaxation" | "restriction";
   /** What its bounds rest on, beyond the model. */
   readonly assumptions?: readonly string[];
+  /** It leaves out the solutions beyond this objective, so no bound may pass it. */
+  readonly cutoff?: number;
+  /** Its chance rows differ from the original's at the same point, so evidence about them does not carry over. */
+  readonly easesChanceRows?: boolean;
   toOriginal(x: Float64Array): Float64Array;
   /** Undefined if the original's points do not carry over. */
   readonly fromOriginal?: (x: Float64Array) => Float64Array;
@@ -33,10 +37,13 @@ export function searchThrough(rewrite: Rewrite<unknown>, search: Search): Search
     raiseBound(value, method, { point, assumptions: own = [] } = {}) {
       const assumptions = [...new Set([...own, ...(rewrite.assumptions ?? [])])];
       if (relation !== "restriction")
-        search.raiseBound(value, method, { assumptions, point: point && toOriginal(point) });
+        search.raiseBound(Math.min(value, rewrite.cutoff ?? Infinity), method, {
+          assumptions,
+          point: point && toOriginal(point),
+        });
     },
     raiseSampledBound: (bound) => (relation === "restriction" ? undefined : search.raiseSampledBound(bound)),
-    offer: (x, method, evidence) => search.offer(toOriginal(x), method, evidence),
+    offer: (x, method, evidence) => search.offer(toOriginal(x), method, rewrite.easesChanceRows ? undefined : evidence),
     proveUnbounded: (method) => (relation === "relaxation" ? undefined : search.proveUnbounded(method)),
   };
 }

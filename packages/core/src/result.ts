@@ -76,6 +76,26 @@ export interface Infeasibility {
   readonly reachable?: Record<string, number>;
 }
 
+/** What one method took and gave. The gains are in the objective's units, and leave out the first plan and bound. */
+export interface MethodReport {
+  readonly name: string;
+  /** A count of operations, in nominal seconds of 10⁹. */
+  readonly effort: number;
+  /** How often it improved the plan. */
+  readonly plans: number;
+  readonly planGain: number;
+  /** How often it improved the bound. */
+  readonly bounds: number;
+  readonly boundGain: number;
+}
+
+/** How a search went. Its words and figures are for reading, and may change in any release. */
+export interface SearchReport {
+  /** What was found in each chance entry, and in the model as a whole. */
+  readonly recognised: readonly { readonly subject: string; readonly facts: readonly string[] }[];
+  readonly methods: readonly MethodReport[];
+}
+
 /** The bracket around the optimum: a solution, a bound and the gap between them. */
 export interface Result {
   /** The version of this layout. */
@@ -97,6 +117,8 @@ export interface Result {
   readonly warnings: readonly string[];
   /** Advice on a result that is right as it stands. */
   readonly hints?: readonly string[];
+  /** Present with the option `verbose`. */
+  readonly search?: SearchReport;
 }
 
 /** The bracket so far, in the user's sense. */

@@ -1,4 +1,4 @@
-import { Heap } from "./heap.js";
+import TinyQueue from "tinyqueue";
 
 /** The bookkeeping of branch and bound: the nodes that are open, and the least bound of those that are closed. */
 export class SearchTree<Node extends { readonly bound: number }> {
@@ -6,8 +6,9 @@ export class SearchTree<Node extends { readonly bound: number }> {
   /** These go before any that wait, the last first. */
   private readonly stack: Node[];
   /** The least bound goes first, and of equal ones the latest. */
-  private readonly waiting = new Heap<{ readonly node: Node; readonly arrival: number }>(
-    (one, other) => (one.node.bound - other.node.bound || other.arrival - one.arrival) < 0,
+  private readonly waiting = new TinyQueue<{ readonly node: Node; readonly arrival: number }>(
+    [],
+    (one, other) => one.node.bound - other.node.bound || other.arrival - one.arrival,
   );
   private arrivals = 0;
 
@@ -20,11 +21,11 @@ export class SearchTree<Node extends { readonly bound: number }> {
 
   /** During a visit, this and `bound` leave out the node itself. */
   get openCount(): number {
-    return this.stack.length + this.waiting.size;
+    return this.stack.length + this.waiting.length;
   }
 
   get bound(): number {
-    const rest = Math.min(this.closedBound, this.waiting.top?.node.bound ?? Infinity);
+    const rest = Math.min(this.closedBound, this.waiting.peek()?.node.bound ?? Infinity);
     return this.stack.reduce((least, { bound }) => Math.min(least, bound), rest);
   }
 

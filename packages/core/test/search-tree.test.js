@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { smallestFirst } from "../src/heap.js";
+import { smallestFirst } from "../src/queues.js";
 import { seededRandom } from "../src/random.js";
 import { SearchTree } from "../src/search-tree.js";
 

@@ -1,7 +1,7 @@
 import { seededRandom } from "@chancebound/core";
 import { rowSlacks, scenarioModel } from "@chancebound/scenarios/internal";
 import { expect, test } from "vitest";
-import { levelProblem } from "../../scenarios/test/level-models.js";
+import { levelProblem } from "../../levels/test/level-models.js";
 import { FailureCount } from "../src/tables/failure-count.js";
 
 test("after any steps and trades, the count agrees with a fresh look at every scenario", () => {

@@ -36,11 +36,13 @@ export interface ScenarioMip {
   readonly exact: boolean;
   readonly variableRoles: readonly Role[];
   readonly rowRoles: readonly Role[];
+  /** For each table, the variable that says whether a scenario fails, if it can. */
+  readonly flags: readonly ReadonlyMap<number, number>[];
   /** Extends a solution of the model by the added variables. */
   extend(x: Float64Array): Float64Array;
 }
 
-export const atLeast = (first: number, second: number): LinearRow => ({
+const atLeast = (first: number, second: number): LinearRow => ({
   indices: [first, second],
   values: [1, -1],
   lower: 0,
@@ -48,18 +50,16 @@ export const atLeast = (first: number, second: number): LinearRow => ({
 });
 
 class MipBuilder {
-  readonly program: ProgramBuilder;
   readonly variableRoles: Role[] = [];
   readonly rowRoles: Role[] = [];
-  /** For each table, the variable that says whether a scenario fails, if it can. */
   readonly flags: Map<number, number>[];
   exact = true;
 
   constructor(
-    { program, tables }: ScenarioModel,
+    { tables }: ScenarioModel,
     private readonly known: Strengthening,
+    readonly program: ProgramBuilder,
   ) {
-    this.program = new ProgramBuilder(program);
     this.flags = tables.map(() => new Map());
   }
 
@@ -112,9 +112,13 @@ class MipBuilder {
   }
 }
 
-/** The mixed-integer form of a scenario model. */
-export function scenarioMip(model: ScenarioModel, known: Strengthening): ScenarioMip {
-  const builder = new MipBuilder(model, known);
+/** The mixed-integer form of a scenario model. A given builder must begin with the model's own variables. */
+export function scenarioMip(
+  model: ScenarioModel,
+  known: Strengthening,
+  base = new ProgramBuilder(model.program),
+): ScenarioMip {
+  const builder = new MipBuilder(model, known, base);
   model.tables.forEach((table, t) => {
     table.rows.forEach((row, r) => {
       if (row.stride > 0) builder.addBigM(t, table, r);
@@ -131,9 +135,10 @@ export function scenarioMip(model: ScenarioModel, known: Strengthening): Scenari
         { kind: "budget", table },
       );
   });
-  const { exact, variableRoles, rowRoles } = builder;
+  const { exact, variableRoles, rowRoles, flags } = builder;
   return {
     program: builder.program.build(),
+    flags,
     exact,
     variableRoles,
     rowRoles,

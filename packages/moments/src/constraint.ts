@@ -22,8 +22,8 @@ import {
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { costOf } from "./joint/curve.js";
 import { type Group, type Written, writeGroup } from "./joint/group.js";
+import { RiskBudget } from "./joint/risk-budget.js";
 import { type SettledGroup, settle } from "./joint/settled.js";
-import { Spending } from "./joint/spending.js";
 import { GeneralRow } from "./rows/general-row.js";
 import { pivotRow } from "./rows/pivot-row.js";
 import type { RowRelaxation } from "./rows/relaxation.js";
@@ -62,7 +62,7 @@ function certainty(subjects: readonly LawRow[]): ConstraintRelaxation {
     write(builder) {
       const known = subjects.filter((subject) => lawsOf(subject).every((law) => !Number.isNaN(reachedEnds(law).min)));
       for (const subject of known) requireWorstCase(builder, subject, reachedEnds);
-      return { review: () => ({}), hasRanges: false, narrow: async () => relaxation };
+      return { refineAt: () => ({}), hasRanges: false, narrow: async () => relaxation };
     },
   };
   return relaxation;
@@ -103,23 +103,23 @@ function sharing(layout: Layout, given: readonly Group[]): ConstraintRelaxation 
     assumptions: groups.flatMap(({ rows }) => rows.flatMap(({ assumptions }) => assumptions)),
     write(builder) {
       for (const { row } of certain) builder.addNonNegative(row.fixed);
-      const spending = competes ? new Spending(costOf(risk)) : undefined;
-      const written = groups.map((group) => writeGroup(builder, group, risk, spending));
-      if (spending) for (const group of settled) group.write(builder, spending);
-      spending?.write(builder);
+      const riskBudget = competes ? new RiskBudget(costOf(risk)) : undefined;
+      const written = groups.map((group) => writeGroup(builder, group, risk, riskBudget));
+      if (riskBudget) for (const group of settled) group.write(builder, riskBudget);
+      riskBudget?.write(builder);
       return {
         hasRanges: written.some(({ hasRanges }) => hasRanges),
-        review(inquiry) {
-          const reviews = written.map((one) => one.review(inquiry));
-          if (reviews.some(({ tightened }) => tightened)) {
+        refineAt(probe) {
+          const refinements = written.map((one) => one.refineAt(probe));
+          if (refinements.some(({ tightened }) => tightened)) {
             return {
               tightened: sharing(
                 layout,
-                groups.map((group, g) => reviews[g].tightened ?? group),
+                groups.map((group, g) => refinements[g].tightened ?? group),
               ),
             };
           }
-          const splits = reviews.flatMap(({ split }, g) =>
+          const splits = refinements.flatMap(({ split }, g) =>
             split
               ? {
                   urgency: split.urgency / risk,
@@ -184,7 +184,7 @@ export function relaxConstraint(
     if (needsCuts && walks) {
       const cost = makeCost();
       walks.push(cost);
-      settled.push({ exact: cost.isTight, write: (builder, spending) => cost.write(builder, spending) });
+      settled.push({ exact: cost.isTight, write: (builder, riskBudget) => cost.write(builder, riskBudget) });
     } else if (isOpposed) {
       for (const row of rows) add([row], settleRows([row]));
       isSplit = true;

@@ -114,16 +114,16 @@ export class MomentSearch {
     const x = pointOf(outcome);
     if (bound >= (incumbent?.objective ?? Infinity)) return this.tree.close(bound);
     if (clock.expired()) return [{ ...node, bound }];
-    const reviews = x ? written.map((one) => one.review({ x, inside: incumbent?.x, clock })) : [];
+    const refinements = x ? written.map((one) => one.refineAt({ x, inside: incumbent?.x, clock })) : [];
     if (x && bound <= this.tree.bound) this.optimum = x.slice(0, this.base.cost.length);
     const isCut =
-      (x && !node.continuous && this.addCovers(x, node, clock)) || reviews.some(({ tightened }) => tightened);
+      (x && !node.continuous && this.addCovers(x, node, clock)) || refinements.some(({ tightened }) => tightened);
     if (clock.expired() && !isCut) return [{ ...node, bound }];
     const staysContinuous = node.continuous && (!hasIntegers(whole) || ++this.continuousRounds < CONTINUOUS_ROUNDS);
     const next = (constraints: Node["constraints"], continuous = staysContinuous) => [
       { bound, constraints, continuous },
     ];
-    if (isCut) return next(node.constraints.map((one, c) => reviews[c].tightened ?? one));
+    if (isCut) return next(node.constraints.map((one, c) => refinements[c].tightened ?? one));
     const gap = (incumbent?.objective ?? Infinity) - bound;
     const canNarrow = incumbent && this.tree.openCount === 0 && written.some(({ hasRanges }) => hasRanges);
     if (canNarrow && gap < (1 - LEAST_PROGRESS) * this.narrowedAt) {
@@ -134,9 +134,9 @@ export class MomentSearch {
       return next(constraints);
     }
     if (node.continuous && hasIntegers(whole)) return next(node.constraints, false);
-    const urgencies = reviews.map(({ split }) => split?.urgency ?? 0);
+    const urgencies = refinements.map(({ split }) => split?.urgency ?? 0);
     const c = urgencies.indexOf(Math.max(LEAST_URGENCY, ...urgencies));
-    const parts = reviews[c]?.split?.parts();
+    const parts = refinements[c]?.split?.parts();
     return parts?.flatMap((part) => next(node.constraints.with(c, part))) ?? this.tree.close(bound);
   }
 

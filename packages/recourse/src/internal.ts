@@ -1,9 +1,11 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
 export { extensiveForm } from "./extensive.js";
+export { LaterHandler } from "./handler.js";
 export * from "./index.js";
 export { judgePlan } from "./judge.js";
-export { decompositionLists } from "./method.js";
+export { decomposition } from "./method.js";
 export { isSolution, type LaterVerdict, recheckLater } from "./recheck.js";
 export { Shares } from "./scenario/shares.js";
+export { costFloors } from "./separation.js";
 export { Stage } from "./stage.js";

@@ -1,13 +1,12 @@
-import { hasIntegers, type Method, type Problem } from "@chancebound/core/internal";
+import type { Method } from "@chancebound/core/internal";
+import { BranchAndCut, Engine, type Host } from "@chancebound/mip/internal";
 import { loadSolver } from "@chancebound/solver/internal";
-import { Master } from "./master/master.js";
-import { CutRounds } from "./master/rounds.js";
-import { costFloors, Separation } from "./master/separation.js";
+import { withTightenedBigMs } from "./big-m.js";
+import { LaterHandler } from "./handler.js";
+import { Plans } from "./plans.js";
 import { Shares } from "./scenario/shares.js";
+import { costFloors } from "./separation.js";
 import { scaledStage } from "./stage.js";
-import { Plans } from "./tree/plans.js";
-import { TreeSearch } from "./tree/search.js";
-import { branchAndCut } from "./tree/tree.js";
 
 const NAME = "decomposition";
 
@@ -26,24 +25,36 @@ export function decomposition({ planShare, searches }: DecompositionOptions): Me
     whyNot: ({ later }) => (later ? undefined : "no decision waits for the scenario"),
     async run(problem, search) {
       const { clock, settings } = search;
-      const [solver, stage] = [await loadSolver(), scaledStage(problem)];
+      const solver = await loadSolver();
+      const stage = scaledStage(withTightenedBigMs(problem));
       const shares = new Shares(solver, stage, clock, Math.max(1, Math.floor(settings.workers / searches)));
-      let master: Master | undefined;
+      const plans = new Plans(stage, search, NAME);
+      let handler: LaterHandler | undefined;
       try {
         const floors = stage.hasCosts ? await costFloors(stage, shares) : undefined;
         if (floors?.free.includes(Infinity)) return search.raiseBound(Infinity, NAME);
-        master = new Master(solver, stage, clock, floors);
-        const [separation, plans] = [new Separation(stage, master, shares, clock), new Plans(stage, search, NAME)];
+        handler = new LaterHandler({ solver, stage, shares, plans, clock, floors });
+        const { master } = handler;
+        const host: Host = {
+          clock,
+          gap: settings.gap,
+          objective: () => plans.value,
+          point: () => plans.point,
+          offer: (x, objective) => plans.propose(x, master.givenUpAt(x), objective),
+          raiseBound: (bound, assumptions) => search.raiseBound(bound, NAME, { assumptions }),
+          catchUp: (isLast) => plans.passOn(isLast),
+        };
+        const engine = await Engine.open(stage.first, [handler], host, { units: stage.units.map(() => 1) });
+        engine.pool.add(master.floorCuts());
         const { start } = settings;
         if (start)
-          await separation.examine(
-            master.relaxation.lower.map((_, j) => (j < start.length ? start[j] / stage.units[j] : 0)),
+          await engine.enforce(
+            engine.units.map((_, j) => (j < start.length ? start[j] / stage.units[j] : 0)),
+            engine.rootNode,
           );
-        const rounds = new CutRounds(stage, master, separation, clock);
-        const tree = new TreeSearch({ solver, stage, master, separation, rounds, plans, clock }, settings.gap);
-        await branchAndCut(tree, planShare, (bound) => search.raiseBound(bound, NAME));
+        await new BranchAndCut(engine, planShare).run();
       } finally {
-        master?.dispose();
+        handler?.master.dispose();
         await shares.dispose();
       }
     },
@@ -52,9 +63,3 @@ export function decomposition({ planShare, searches }: DecompositionOptions): Me
 
 /** Branch and cut over the first decisions and the scenarios to give up, with an LP for each scenario's later choice. */
 export const decompositionMethod: Method = decomposition({ planShare: 0.2, searches: 1 });
-
-/** With whole first decisions, good plans are a search of their own, which then runs beside the one for the bound. */
-export function decompositionLists({ variables }: Problem): Method[][] {
-  if (!hasIntegers(variables)) return [[decompositionMethod]];
-  return [0.05, 0.85].map((planShare) => [decomposition({ planShare, searches: 2 })]);
-}

@@ -3,7 +3,6 @@ import {
   AffineSum,
   type Box,
   deterministicPart,
-  dot,
   firstStage,
   type LaterRow,
   type LinearProgram,
@@ -93,11 +92,6 @@ export class Stage {
 
   get hasCosts(): boolean {
     return this.cost.coefficients.length > 0;
-  }
-
-  /** The objective without the later costs. The point may go on beyond x. */
-  firstCost(point: Float64Array): number {
-    return dot(this.first.cost, point) + this.first.offset;
   }
 
   /** Where a plan's `givenUp` has this entry and scenario. */

@@ -1,9 +1,6 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
 export * from "./cutoff.js";
-export * from "./levels/factor.js";
-export * from "./levels/model.js";
-export * from "./levels/surface.js";
 export * from "./model.js";
 export { intervalBigMs, shortfallLimits } from "./presolve/intervals.js";
 export { pairCost, pairwiseShortfall } from "./presolve/pairwise.js";

@@ -23,14 +23,14 @@ export type HingeLp = Pick<
   | "dispose"
 >;
 
-/** The same through HiGHS, with a slack variable for each row that was there at the first solve. */
-class SparseHingeLp implements HingeLp {
+/** The same through HiGHS. With `hasHinges`, each row that is there at the first solve gets a slack variable. */
+export class SparseHingeLp implements HingeLp {
   readonly x: Float64Array;
   bound = -Infinity;
   private readonly box: Box;
   private readonly cost: Float64Array;
-  private readonly rows: LinearRow[] = [];
-  private readonly penalties: number[] = [];
+  private rows: LinearRow[] = [];
+  private penalties: number[] = [];
   private readonly staleRows = new Set<number>();
   private model: LinearModel | undefined;
   private slackCount = 0;
@@ -40,6 +40,7 @@ class SparseHingeLp implements HingeLp {
   constructor(
     private readonly solver: Solver,
     { lower, upper }: Box,
+    private readonly hasHinges = true,
   ) {
     this.box = { lower: lower.slice(), upper: upper.slice() };
     this.x = new Float64Array(lower.length);
@@ -47,16 +48,22 @@ class SparseHingeLp implements HingeLp {
   }
 
   addRow(row: LinearRow, penalty = Infinity): number {
-    this.model?.addRows([row]);
     this.penalties.push(penalty);
     return this.rows.push(row) - 1;
   }
 
   /** Only for rows that were added after the first solve. */
   truncateRows(count: number): void {
-    this.model?.deleteRows(Array.from(this.rows.keys()).slice(count));
-    this.rows.length = count;
-    this.penalties.length = count;
+    this.deleteRows(Array.from(this.rows.keys()).slice(count));
+  }
+
+  /** Takes ascending positions, of rows without a slack variable. */
+  deleteRows(positions: readonly number[]): void {
+    const gone = new Set(positions);
+    this.model?.deleteRows(positions.filter((i) => i < (this.model?.rowCount ?? 0)));
+    this.rows = this.rows.filter((_, i) => !gone.has(i));
+    this.penalties = this.penalties.filter((_, i) => !gone.has(i));
+    this.duals = this.duals?.filter((_, i) => !gone.has(i));
   }
 
   moveTo(point: ArrayLike<number>): void {
@@ -76,7 +83,7 @@ class SparseHingeLp implements HingeLp {
   setRowBounds(i: number, lower: number, upper: number): void {
     if (lower === this.rows[i].lower && upper === this.rows[i].upper) return;
     this.rows[i] = { ...this.rows[i], lower, upper };
-    this.model?.setRowBounds(i, lower, upper);
+    if (this.model && i < this.model.rowCount) this.model.setRowBounds(i, lower, upper);
   }
 
   setPenalty(i: number, penalty: number): void {
@@ -99,14 +106,20 @@ class SparseHingeLp implements HingeLp {
   solve(clock?: Clock): Outcome["status"] {
     const n = this.x.length;
     this.model ??= this.open();
+    // HiGHS rebuilds its matrix on each call, so new rows go in together.
+    const added = this.rows.slice(this.model.rowCount);
+    this.model.addRows(added);
     const cost = new Float64Array(n + this.slackCount);
     cost.set(this.cost);
     for (let i = 0; i < this.slackCount; i++) cost[n + i] = this.penalties[i] < Infinity ? this.penalties[i] : 0;
     for (const i of this.staleRows) if (i < this.slackCount) this.model.setBounds(n + i, 0, this.slackRoom(i));
     this.staleRows.clear();
-    if (cost.some((c, j) => c !== this.passedCost[j])) this.model.setCost(cost);
+    const hasNewCost = cost.some((c, j) => c !== this.passedCost[j]);
+    // A new cost leaves the last vertex feasible.
+    const algorithm = hasNewCost && !this.hasHinges && this.passedCost.length > 0 ? "primal-simplex" : "simplex";
+    if (hasNewCost) this.model.setCost(cost);
     this.passedCost = cost;
-    const { status, bound, x, duals } = this.model.solve({ clock });
+    const { status, bound, x, duals } = this.model.solve({ clock, algorithm });
     if (x) this.x.set(x.subarray(0, n));
     this.bound = bound;
     this.duals = duals;
@@ -124,8 +137,8 @@ class SparseHingeLp implements HingeLp {
   private open(): LinearModel {
     const { box, rows } = this;
     const n = this.x.length;
-    this.slackCount = rows.length;
-    const all = new Float64Array(n + rows.length);
+    this.slackCount = this.hasHinges ? rows.length : 0;
+    const all = new Float64Array(n + this.slackCount);
     const withSlack = (row: LinearRow, i: number) => ({
       ...row,
       indices: [...Array.from(row.indices), n + i],
@@ -137,7 +150,7 @@ class SparseHingeLp implements HingeLp {
       lower: all.map((_, j) => (j < n ? box.lower[j] : 0)),
       upper: all.map((_, j) => (j < n ? box.upper[j] : this.slackRoom(j - n))),
       integer: new Uint8Array(all.length),
-      rows: packRows(rows.map(withSlack)),
+      rows: packRows(this.hasHinges ? rows.map(withSlack) : rows),
     };
     return this.solver.open(program, { scale: false });
   }
@@ -157,10 +170,5 @@ export function suitsDenseSimplex({ variables, rows, entries }: HingeShape): boo
 
 /** An empty hinge program with room for the shape's rows. Variables should have sizes near 1. */
 export async function openHingeLp(box: Box, shape: HingeShape): Promise<HingeLp> {
-  return suitsDenseSimplex(shape) ? new DenseSimplex(box, shape.rows) : hingeLp(await loadSolver(), box, shape);
-}
-
-/** The same, for a caller that has the solver already. */
-export function hingeLp(solver: Solver, box: Box, shape: HingeShape): HingeLp {
-  return suitsDenseSimplex(shape) ? new DenseSimplex(box, shape.rows) : new SparseHingeLp(solver, box);
+  return suitsDenseSimplex(shape) ? new DenseSimplex(box, shape.rows) : new SparseHingeLp(await loadSolver(), box);
 }

@@ -3,26 +3,19 @@ import {
   CUTTING_GAP,
   findViolations,
   INTEGER_MARGIN,
-  limitEffort,
   type Problem,
   ROUNDING,
   type Search,
   senseSign,
 } from "@chancebound/core/internal";
+import { hasSafeRay } from "@chancebound/feasible/internal";
 import { ignoreOutOfTime } from "@chancebound/probability/internal";
 import { recheck } from "../recheck.js";
 import type { Bracket } from "../search/bracket.js";
 import { type Finding, report, type SolutionFinding } from "../search/findings.js";
-import {
-  evidenceForSeries,
-  nestedPlan,
-  type Planner,
-  type Stage,
-  settingsForAttempt,
-  simplified,
-} from "../search/nested.js";
-import type { Plan } from "../search/portfolio.js";
-import { runMethods } from "../search/run-methods.js";
+import type { Selection } from "../search/nested.js";
+import { cutoffFinding, evidenceForSeries, isOfKind, settingsForAttempt, simplified } from "../search/nested.js";
+import type { Context } from "../search/run-methods.js";
 import { Epigraphs } from "./epigraphs.js";
 import { ConvexPolisher } from "./polish.js";
 
@@ -35,12 +28,15 @@ const REACH = { step: 100, most: 1e10 };
 /** The last so many solutions of a round get tangents. */
 const TOUCHED_SOLUTIONS = 3;
 
+/** Runs the methods for linear problems, or those that are accepted. */
+type SolveLinear = (context: Context, accepts?: Selection["accepts"]) => Promise<Bracket>;
+
 /**
  * Outer approximation (Duran and Grossmann 1986). In each round the linear methods search the problem with tangents in
  * place of its convex terms. Their bounds hold as they are. Their solutions are judged at their true value, polished,
  * and given tangents, so that the next round cannot underrate them.
  */
-class Refinement {
+class OuterApproximation {
   private readonly epigraphs: Epigraphs;
   private readonly polisher: ConvexPolisher;
   /** The variables of convex terms that stand in chance rows. */
@@ -51,7 +47,7 @@ class Refinement {
   constructor(
     private readonly problem: Problem,
     private readonly search: Search,
-    private readonly stage: Stage,
+    private readonly solve: SolveLinear,
     private readonly clock: Clock,
   ) {
     this.epigraphs = new Epigraphs(problem);
@@ -77,6 +73,8 @@ class Refinement {
       const { bracket, isCut } = await this.round(boundsMayRise);
       const { solution, bound, unbounded } = bracket;
       if (unbounded && epigraphs.isExact) return search.proveUnbounded("convex");
+      if (unbounded && search.incumbent() && (await hasSafeRay(this.problem, clock)))
+        return search.proveUnbounded("ray");
       if (unbounded) epigraphs.reach *= REACH.step;
       if (epigraphs.reach > REACH.most) return;
       const isLoose = bound?.point !== undefined && this.misleads(bound.point, MATERIAL_SHARE);
@@ -144,18 +142,17 @@ class Refinement {
   private async round(withBounds: boolean): Promise<{ bracket: Bracket; isCut: boolean }> {
     const { epigraphs, search, clock } = this;
     const context = this.contextFor(epigraphs.linearized());
-    const methods = (await this.stage(context.problem)).filter(({ kind }) => withBounds || kind === "restriction");
+
     const began = clock.effort();
     const found: SolutionFinding[] = [];
-    let [polished, told, end] = [0, Infinity, Infinity];
+    let polished = 0;
+    let told = Infinity;
+    let end = Infinity;
     const news = (): Finding[] => {
       const { x, objective = Infinity } = search.incumbent() ?? {};
       if (!x || objective >= told) return [];
       told = objective;
-      // It is only a cutoff in there, so it needs no second judgement.
-      return [
-        { kind: "solution", method: "convex", value: objective, x: epigraphs.lift(x), noise: 0, crossing: Infinity },
-      ];
+      return [cutoffFinding(epigraphs.lift(x), objective, "convex")];
     };
     const polishLatest = async () => {
       if (polished === found.length) return;
@@ -167,24 +164,27 @@ class Refinement {
       end = Math.min(end, 2 * clock.effort() - began + GRACE_EFFORT);
       return clock.effort() >= end;
     };
-    const bracket = await runMethods(methods, {
-      ...context,
-      known: news(),
-      clock: { ...clock, expired: () => clock.expired() || isCut() },
-      listen: async () => {
-        if (2 * this.polishEffort <= clock.effort()) await polishLatest();
-        return news();
+    const bracket = await this.solve(
+      {
+        ...context,
+        known: news(),
+        clock: { ...clock, expired: () => clock.expired() || isCut() },
+        listen: async () => {
+          if (2 * this.polishEffort <= clock.effort()) await polishLatest();
+          return news();
+        },
+        publish: (finding) => {
+          if (finding.kind === "solution") {
+            found.push(finding);
+            this.offer(finding);
+          } else if (finding.kind === "bound") {
+            const assumptions = [...new Set([...(finding.assumptions ?? []), ...epigraphs.assumptions])];
+            search.raiseBound(finding.value, finding.method, { assumptions });
+          } else if (finding.kind !== "unbounded") report(search, finding);
+        },
       },
-      publish: (finding) => {
-        if (finding.kind === "solution") {
-          found.push(finding);
-          this.offer(finding);
-        } else if (finding.kind === "bound") {
-          const assumptions = [...new Set([...(finding.assumptions ?? []), ...epigraphs.assumptions])];
-          search.raiseBound(finding.value, finding.method, { assumptions });
-        } else if (finding.kind !== "unbounded") report(search, finding);
-      },
-    });
+      withBounds ? undefined : isOfKind("restriction"),
+    );
     const wasCut = isCut();
     for (const { x } of found.slice(-TOUCHED_SOLUTIONS, -1)) epigraphs.touch(x);
     await polishLatest();
@@ -194,22 +194,18 @@ class Refinement {
   /** Tangents close in on a convex constraint from outside. Raised by their error at y, they give a point inside. */
   private async roundWithMargins(y: Float64Array): Promise<void> {
     const context = this.contextFor(this.epigraphs.linearized(this.epigraphs.errorsAt(y)));
-    const methods = (await this.stage(context.problem)).filter(
-      ({ kind }) => kind !== "relaxation" && kind !== "sampled",
-    );
+
     const publish = (finding: Finding) => finding.kind === "solution" && this.offer(finding);
-    await runMethods(methods, { ...context, clock: this.clock, publish });
+    await this.solve({ ...context, clock: this.clock, publish }, isOfKind("restriction", "exact"));
   }
 }
 
-/** The plan for a problem with convex terms. */
-export function convexPlan(problem: Problem, planFor: Planner): Promise<Plan> {
-  return nestedPlan(new Epigraphs(problem).linearized(), planFor, (stage, effort) => ({
-    name: "convex",
-    kind: "exact",
-    handles: ["tables", "laws", "integers", "convex"],
-    whyNot: () => undefined,
-    run: (own, search) =>
-      new Refinement(own, search, stage, limitEffort(search.clock, effort)).run().catch(ignoreOutOfTime),
-  }));
+/** Searches a problem with convex terms. */
+export function approximateFromOutside(
+  problem: Problem,
+  search: Search,
+  solve: SolveLinear,
+  clock: Clock,
+): Promise<void> {
+  return new OuterApproximation(problem, search, solve, clock).run().catch(ignoreOutOfTime);
 }

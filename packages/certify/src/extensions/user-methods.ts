@@ -1,8 +1,8 @@
 import { InputError, limitEffort, startClock } from "@chancebound/core/internal";
-import { planFor } from "../plan.js";
+import { solveHere } from "../schedule/catalogue.js";
 import { Bracket } from "../search/bracket.js";
 import type { Finding } from "../search/findings.js";
-import { leadMethods } from "../search/portfolio.js";
+import { LEAD } from "../search/nested.js";
 import { runMethods } from "../search/run-methods.js";
 import { runJobs, type Session } from "../search/scheduler.js";
 import type { SearchOptions } from "../settings.js";
@@ -32,15 +32,20 @@ export async function runUserMethods(methods: readonly GivenMethod[], session: S
   for (const method of methods) {
     if (bracket.isClosed(settings.gap)) break;
     const turn = { ...session, clock, known: [...bracket.history] };
-    if (isMethod(method)) await runMethods([guarded(method)], { ...turn, publish, outsiders: true });
+    if (isMethod(method))
+      await runMethods([guarded(method)], {
+        ...turn,
+        publish,
+        outsiders: true,
+        announce: session.trace?.meter(clock).announce,
+      });
     else if ((await importMethods(String(method))).length > 0) {
       bracket = await runJobs([{ name: "plugin", module: String(method) }], turn);
     }
   }
   if (bracket.lower === Infinity && bracket.bound?.outsider) {
-    const methods = leadMethods(await planFor(problem));
     const check = { problem, settings, publish, clock: limitEffort(session.clock, SECOND_OPINION_EFFORT) };
-    await runMethods(methods, check);
+    await solveHere(check, { threads: LEAD });
   }
   return bracket;
 }

@@ -1,4 +1,4 @@
-import { OracleTree } from "@chancebound/combinatorial/internal";
+import { OracleSearch } from "@chancebound/combinatorial/internal";
 import { findViolations, type Problem, relativeGap, type Search } from "@chancebound/core";
 import type { Judge, LawTask, Proof } from "@chancebound/feasible/internal";
 import { type ExactForms, exactForms, MomentSearch } from "@chancebound/moments/internal";
@@ -19,7 +19,7 @@ export class LawState {
   /** What the restrictions work on. Undefined stands for the whole problem. */
   task: LawTask | undefined;
   private momentSearch: MomentSearch | undefined;
-  private oracleTree: OracleTree | undefined;
+  private oracleTree: OracleSearch | undefined;
   /** Confirmations by sampling so far. */
   private attempts = 0;
 
@@ -36,8 +36,8 @@ export class LawState {
     return this.momentSearch;
   }
 
-  get tree(): OracleTree {
-    this.oracleTree ??= new OracleTree(this);
+  get tree(): OracleSearch {
+    this.oracleTree ??= new OracleSearch(this);
     return this.oracleTree;
   }
 
@@ -71,7 +71,7 @@ export class LawState {
     return {
       bracket: () => ({ objective: search.incumbent()?.objective ?? Infinity, bound: search.bound() }),
       confirmableRisk: ({ risk }, samples) =>
-        confirmableRisk({ risk, samples, confidence: 1 - this.nextDoubt() / this.problem.chance.length }),
+        confirmableRisk({ risk, samples, confidence: 1 - this.nextError() / this.problem.chance.length }),
       confirm: (x, proof) => this.confirm(x, method, proof),
     };
   }
@@ -82,7 +82,7 @@ export class LawState {
     const judged = await judgeLaws(problem, x, {
       ...search.settings,
       clock: search.clock,
-      confidence: 1 - this.nextDoubt(),
+      confidence: 1 - this.nextError(),
       proof: { ...proof, attempt: this.attempts + 1 },
     });
     const isSampled = judged.confidence < 1;
@@ -107,17 +107,7 @@ export class LawState {
   }
 
   /** Attempt k, counted from 0, takes 3 / ((k + 3)(k + 4)) of what the confidence leaves. These parts sum to 1. */
-  private nextDoubt(): number {
+  private nextError(): number {
     return (3 * (1 - this.search.settings.confidence)) / ((this.attempts + 3) * (this.attempts + 4));
   }
-}
-
-const states = new WeakMap<Search, LawState>();
-
-export function lawStateOf(problem: Problem, search: Search): LawState {
-  const known = states.get(search);
-  if (known?.problem === problem) return known;
-  const state = new LawState(problem, search);
-  states.set(search, state);
-  return state;
 }

@@ -10,6 +10,7 @@ import {
   withoutIntegers,
   withProgram,
 } from "@chancebound/core/internal";
+import { cheapestValues } from "./unused.js";
 
 /**
  * The problem without its integers and the rows that link them to the rest, such as a limit on the number of stocks.
@@ -17,7 +18,7 @@ import {
  */
 export function withoutLinkingRows(problem: Problem): Rewrite | undefined {
   const program = deterministicPart(problem);
-  const { integer, cost, lower, upper } = program;
+  const { integer, lower, upper } = program;
   const hasInteger = ({ indices }: Pick<SparseVector, "indices">) => Array.from(indices).some((j) => integer[j]);
   const chanceRows = problem.chance.flatMap(({ rows }) => rows);
   if (
@@ -25,9 +26,7 @@ export function withoutLinkingRows(problem: Problem): Rewrite | undefined {
     chanceRows.some(({ fixed, multipliers }) => hasInteger(fixed) || hasInteger(multipliers))
   )
     return undefined;
-  const cheapest = cost.map((c, j) =>
-    c > 0 ? lower[j] : c < 0 ? upper[j] : Math.min(upper[j], Math.max(lower[j], 0)),
-  );
+  const cheapest = cheapestValues(program);
   if (cheapest.some((value, j) => integer[j] && !Number.isFinite(value))) return undefined;
   const fix = (side: number, j: number) => (integer[j] ? cheapest[j] : side);
   const rows = packRows(unpackRows(program.rows).filter((row) => !hasInteger(row)));

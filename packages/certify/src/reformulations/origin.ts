@@ -3,6 +3,7 @@ import {
   type Clock,
   deterministicPart,
   dot,
+  isFiniteRow,
   isLinear,
   limitEffort,
   MeanValues,
@@ -63,9 +64,7 @@ export async function movedOrigin(problem: Problem, clock: Clock): Promise<Rewri
     offsets.reduce((sum, offset, k) => sum + (offset && offset * means.of(components[k]).centre), fixed.constant);
   if (!(largestMagnitude([...sides, ...rows.map(randomSide)]) > FAR)) return undefined;
 
-  const meanRows = rows
-    .map((row) => means.row(row))
-    .filter(({ lower, values }) => Number.isFinite(lower + largestMagnitude(values)));
+  const meanRows = rows.map((row) => means.row(row)).filter(isFiniteRow);
   const { x } = (await loadSolver()).solve(withRows(program, meanRows), { clock: limitEffort(clock, EFFORT) });
   const origin = x?.map((value) => (Math.abs(value) > FAR ? Math.round(value) : 0));
   if (!x || !origin?.some(Boolean)) return undefined;

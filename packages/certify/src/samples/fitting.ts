@@ -15,8 +15,8 @@ import { normalSpread } from "@chancebound/statistical/internal";
 import { Run } from "../run.js";
 import { runMethods, whyNotRun } from "../search/run-methods.js";
 import type { SearchOptions } from "../settings.js";
-import { tableMethod } from "../tables/method.js";
-import { alsoX, polish } from "../tables/solutions.js";
+import { inTurn } from "../tables/method.js";
+import { alsoX, polish } from "../tables/plans.js";
 import { slacksOn } from "./entries.js";
 import { freedom } from "./hint.js";
 
@@ -38,10 +38,17 @@ const SEARCH_TIME = { share: 0.2, most: 2 };
 const FITTING_GAP = 1e-3;
 
 const cvarAlone = (effort: number) =>
-  tableMethod("cvar", "restriction", effort, async (search, clock) => {
-    const { x } = await cvarPoint(search.model, { clock, gap: FITTING_GAP });
-    if (x) search.offer(x, "cvar");
-  });
+  inTurn([
+    {
+      name: "cvar",
+      kind: "restriction",
+      async run(search, clock) {
+        const { x } = await cvarPoint(search.model, { clock, gap: FITTING_GAP });
+        if (x) search.offer(x, "cvar");
+      },
+    },
+    effort,
+  ]);
 
 /** The row with each component's distance from its mean multiplied by `spread`. */
 function widened(row: ChanceRow, spread: number, meanOf: (component: number) => number): ChanceRow {
@@ -113,7 +120,7 @@ export class Fitter {
 
   /** A good plan for the rows as they are, at this load. Unlike CVaR, it can give up rare disasters altogether. */
   empirical(load: number): Promise<Candidate | undefined> {
-    const methods = [alsoX(SEARCH_EFFORT), polish(SEARCH_EFFORT / 10, 1)];
+    const methods = [inTurn([alsoX, SEARCH_EFFORT], [polish(1), SEARCH_EFFORT / 10])];
     return this.solve(methods, ({ constraint, risk }) => ({ ...constraint, risk: load * risk }));
   }
 

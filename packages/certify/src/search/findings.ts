@@ -8,8 +8,8 @@ import {
   judgeOnTable,
   LEAST_GAP,
   listOutcomes,
+  onWholeNumbers,
   type Problem,
-  ROW_TOLERANCE,
   requiredProbability,
   type Search,
   senseSign,
@@ -70,11 +70,7 @@ export function solutionFinding(
 ): SolutionFinding | undefined {
   const { integer } = problem.variables;
   if (point.length !== integer.length && point.length !== decisionCount(problem)) return undefined;
-  const isWhole = (value: number, j: number) => integer[j] && Math.abs(value - Math.round(value)) <= ROW_TOLERANCE;
-  const x = completePoint(
-    problem,
-    Float64Array.from(point, (value, j) => (isWhole(value, j) ? Math.round(value) : value)),
-  );
+  const x = completePoint(problem, onWholeNumbers(problem.variables, point));
   const value = senseSign(problem) * objectiveOf(problem, x, evidence);
   if (!(value < toBeat) || !recheck(problem, x, evidence)) return undefined;
   const { coefficients } = problem.objective;

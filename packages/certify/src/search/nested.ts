@@ -1,57 +1,65 @@
-import type { Evidence, Method, Problem, Search } from "@chancebound/core/internal";
+import {
+  type Evidence,
+  type Method,
+  type Problem,
+  type Rewrite,
+  type Search,
+  searchThrough,
+} from "@chancebound/core/internal";
 import { bigMTightening } from "../reformulations/big-m.js";
 import { factoring } from "../reformulations/factor.js";
-import { leadMethods, type Plan } from "./portfolio.js";
+import type { ScheduledMethod, Thread } from "../schedule/schedule.js";
+import type { Bracket } from "./bracket.js";
+import { type Finding, report } from "./findings.js";
+import type { Context } from "./run-methods.js";
 
-/** The methods that one thread runs on a problem. */
-export type Stage = (problem: Problem) => Promise<readonly Method[]>;
+/** Which of the built-in methods to run. */
+export interface Selection {
+  /** The opening runs first, and the others' methods share one schedule. */
+  readonly threads: readonly Thread[];
+  readonly accepts?: (method: ScheduledMethod) => boolean;
+}
 
-export type Planner = (problem: Problem) => Promise<Plan>;
+/** Runs built-in methods on a problem, in this thread. Methods that solve simpler problems are given it. */
+export type Solve = (context: Context, selection: Selection) => Promise<Bracket>;
 
-/** In nominal seconds, for the caller's thread when workers follow. */
-const OPENING_EFFORT = 0.5;
+/** What a single thread runs. */
+export const LEAD: readonly Thread[] = ["opening", "leader"];
+
+export const isOfKind =
+  (...kinds: Method["kind"][]) =>
+  ({ kind }: ScheduledMethod): boolean =>
+    kinds.includes(kind);
 
 /** The problem after the reformulations that leave its points as they are. */
 export function simplified(problem: Problem): Problem {
   return [bigMTightening, factoring].reduce((model, one) => one(model)?.model ?? model, problem);
 }
 
-/**
- * A plan whose methods each solve a series of simpler problems, of which `typical` is one. Each thread gives them the
- * methods that it would run on such a problem alone.
- */
-export async function nestedPlan(
-  typical: Problem,
-  planFor: Planner,
-  methodOf: (stage: Stage, effort: number) => Method,
-): Promise<Plan> {
-  const stageOf =
-    (pick: (plan: Plan) => readonly Method[]): Stage =>
-    async (problem) =>
-      pick(await planFor(problem));
-  const lead = methodOf(stageOf(leadMethods), Infinity);
-  const { parallel } = await planFor(simplified(typical));
-  if (parallel.length === 0) return { opening: [lead], parallel: [] };
-  const helper = (list: number) =>
-    methodOf(
-      stageOf((plan) => plan.parallel[list] ?? []),
-      Infinity,
-    );
+/** The context of a search on a rewritten problem, which passes on what holds for the original. */
+export function contextThrough(
+  rewrite: Rewrite,
+  search: Search,
+  { clock = search.clock, settings = search.settings } = {},
+): Context {
+  const original = searchThrough(rewrite, search);
   return {
-    opening: [
-      methodOf(
-        stageOf(({ opening }) => opening),
-        OPENING_EFFORT,
-      ),
-    ],
-    parallel: parallel.map((_, list) => [list === 0 ? lead : helper(list)]),
+    problem: rewrite.model,
+    settings: { ...settings, start: original.settings.start },
+    clock,
+    publish: (finding) => report(original, finding),
   };
 }
 
-/** The settings for the k-th problem of a series, from 0. Each draws its own samples, and their doubts add up to the one allowed. */
+/** A plan of an outer problem, as a cutoff for an inner one. It needs no second judgement there. */
+export function cutoffFinding(x: Float64Array, value: number, method: string): Finding {
+  return { kind: "solution", method, value, x, noise: 0, crossing: Infinity };
+}
+
+/** The settings for the k-th problem of a series, from 0. Each draws its own samples, and their error probabilities add up to the one allowed. */
 export function settingsForAttempt(settings: Search["settings"], k: number): Search["settings"] {
-  const doubt = ((1 - settings.confidence) * 8) / ((k + 8) * (k + 9));
-  return { ...settings, seed: (settings.seed + k) % Number.MAX_SAFE_INTEGER, confidence: 1 - doubt };
+  const error = ((1 - settings.confidence) * 8) / ((k + 8) * (k + 9));
+  return { ...settings, seed: (settings.seed + k) % Number.MAX_SAFE_INTEGER, confidence: 1 - error };
 }
 
 /** Evidence from one such attempt, with the confidence of the whole series. */

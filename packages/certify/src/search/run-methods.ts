@@ -6,11 +6,10 @@ import {
   isLinear,
   type Method,
   type Problem,
-  type Rewrite,
   type Search,
-  searchThrough,
   whyNotHandled,
 } from "@chancebound/core/internal";
+import { runSchedule, type ScheduledMethod } from "../schedule/schedule.js";
 import type { Settings } from "../settings.js";
 import { Bracket } from "./bracket.js";
 import { type Finding, missFinding, report, solutionFinding, warningOf } from "./findings.js";
@@ -25,8 +24,10 @@ export interface Context {
   readonly publish?: (finding: Finding) => void;
   /** Asked at every breath for what other workers have found. */
   readonly listen?: () => Promise<readonly Finding[]>;
-  /** Told the position of each method that starts. */
-  readonly announce?: (position: number) => void;
+  /** Told of each turn that starts, with the method's position in its list. */
+  readonly announce?: (name: string, position: number) => void;
+  /** The positions of methods that must not run. */
+  readonly skips?: (position: number) => boolean;
   /** Marks the methods as the user's. */
   readonly outsiders?: boolean;
 }
@@ -51,7 +52,12 @@ export function openSearch(context: Context, bracket: Bracket, outsider?: string
       },
     },
     bound: () => (outsider === undefined ? bracket.ownLower : bracket.lower),
-    incumbent: () => bracket.solution && { x: bracket.solution.x.slice(), objective: bracket.solution.value },
+    incumbent: () =>
+      bracket.solution && {
+        x: bracket.solution.x.slice(),
+        objective: bracket.solution.value,
+        method: bracket.solution.method,
+      },
     raiseBound: (value, method, { assumptions, point } = {}) =>
       void note({ kind: "bound", method, value: round(value), assumptions, point }),
     raiseSampledBound: (bound) => void note({ kind: "sampled", method: bound.method, bound }),
@@ -75,40 +81,42 @@ export function whyNotRun(method: Method, problem: Problem): string | undefined 
   return whyNotHandled(problem, method.handles) ?? method.whyNot(problem);
 }
 
-/** Runs the methods that apply, in order, until the gap is closed or the clock expires. One that fails is passed over. */
+/** Runs the methods by the schedule. One that fails is passed over. */
+export function runScheduled(methods: readonly ScheduledMethod[], search: Search, context: Context): Promise<void> {
+  const { settings, outsiders, announce, skips } = context;
+  return runSchedule(methods, search, async (method, effort) => {
+    const position = methods.indexOf(method);
+    if (skips?.(position)) return false;
+    announce?.(method.name, position);
+    let goesOn: unknown;
+    try {
+      goesOn = await method.run(effort);
+    } catch (error) {
+      if (!outsiders && (error instanceof InputError || settings.strict)) throw error;
+      report(search, failureWarning(method.name, error));
+    }
+    await search.clock.breathe();
+    return goesOn;
+  });
+}
+
+/** Runs the methods that apply, each once and in order. */
 export async function runMethods(methods: readonly Method[], context: Context): Promise<Bracket> {
-  const { problem, settings, outsiders } = context;
+  const { problem, outsiders } = context;
   const bracket = new Bracket(context.known);
   const shared = openSearch(context, bracket);
-  for (const [position, method] of methods.entries()) {
-    if (shared.clock.expired()) break;
-    context.announce?.(position);
-    try {
+  const scheduled = (method: Method): ScheduledMethod => ({
+    name: method.name,
+    kind: method.kind,
+    stage: "improve",
+    effort: Infinity,
+    async run() {
       const reason = whyNotRun(method, problem);
       if (reason === undefined)
         await method.run(problem, outsiders ? openSearch(context, bracket, method.name) : shared);
       else if (outsiders) shared.warn(`The ${method.name} method was not run, as ${reason}.`);
-    } catch (error) {
-      if (!outsiders && (error instanceof InputError || settings.strict)) throw error;
-      report(shared, failureWarning(method.name, error));
-    }
-    await shared.clock.breathe();
-  }
-  return bracket;
-}
-
-/** Runs methods on a rewritten problem, in this thread, and passes on to the search what holds for the original. */
-export function runRewritten(
-  rewrite: Rewrite,
-  methods: readonly Method[],
-  search: Search,
-  { clock = search.clock, settings = search.settings }: Partial<Pick<Context, "clock" | "settings">> = {},
-): Promise<Bracket> {
-  const original = searchThrough(rewrite, search);
-  return runMethods(methods, {
-    problem: rewrite.model,
-    settings: { ...settings, start: original.settings.start },
-    clock,
-    publish: (finding) => report(original, finding),
+    },
   });
+  await runScheduled(methods.map(scheduled), shared, context);
+  return bracket;
 }

@@ -12,6 +12,7 @@ import type { Finding } from "./findings.js";
 import { type Job, type Message, task } from "./job.js";
 import { failureWarning } from "./run-methods.js";
 import { Timeline } from "./timeline.js";
+import type { Trace } from "./trace.js";
 
 /** What a search over one problem runs on. */
 export interface Session {
@@ -22,6 +23,11 @@ export interface Session {
   readonly signal?: AbortSignal;
   /** Sees every finding as it arrives, and returns it as it should be kept. */
   readonly observe: (finding: Finding) => Finding;
+  /** Ends the search at the first such finding. It is asked of what `observe` returned, in an order that repeats. */
+  readonly endsAt?: (finding: Finding) => boolean;
+  /** The most effort for each thread. The search notes whether one reached it. */
+  readonly limit?: { readonly effort: number; wasReached: boolean };
+  readonly trace?: Trace;
 }
 
 /** How long a job may take to end by itself after the deadline. */
@@ -38,6 +44,7 @@ class Scheduler {
   private readonly waiting = new Set<number>();
   private readonly deadline: number;
   private readonly over = new AbortController();
+  private hasEnded = false;
 
   constructor(
     private readonly jobs: readonly Job[],
@@ -55,7 +62,7 @@ class Scheduler {
     const timer = setTimeout(finish, Math.min(LONGEST_TIMER, this.deadline + GRACE_MILLISECONDS - Date.now()));
     session.signal?.addEventListener("abort", finish, { signal: over.signal });
     if (session.signal?.aborted) finish();
-    else for (const index of this.jobs.keys()) this.start(index, 0, session.settings.workers > 1);
+    else for (const index of this.jobs.keys()) this.start(index, [], session.settings.workers > 1);
     await finished;
     clearTimeout(timer);
     await Promise.all(this.running.map((running) => running.stop()));
@@ -65,15 +72,18 @@ class Scheduler {
     return this.bracket;
   }
 
-  private start(index: number, position: number, threaded: boolean): void {
+  private start(index: number, failed: readonly number[], threaded: boolean): void {
     const { timeline, session, deadline, jobs, over } = this;
     const { problem, settings } = session;
     const known = [...session.known, ...timeline.knownTo(index)];
-    const resume = { position, effort: timeline.efforts[index] };
-    const assignment = { job: jobs[index], settings, known, deadline, listens: jobs.length > 1, resume };
+    const limit = session.limit?.effort ?? Infinity;
+    const resume = { failed, effort: timeline.efforts[index] };
+    const assignment = { job: jobs[index], settings, known, deadline, listens: jobs.length > 1, limit, resume };
     let current: { position: number; name: string } | undefined;
     const receive = (message: Message) => {
       if (over.signal.aborted) return;
+      if (current) session.trace?.spend(current.name, message.effort - timeline.efforts[index]);
+      if (session.limit && message.effort >= limit) session.limit.wasReached = true;
       timeline.efforts[index] = message.effort;
       if (message.type === "method") current = message;
       else if (message.type === "question") this.waiting.add(index);
@@ -90,12 +100,12 @@ class Scheduler {
       (error: unknown) => {
         if (over.signal.aborted) return;
         this.waiting.delete(index);
-        if (worker && !current) return this.start(index, position, false);
+        if (worker && !current) return this.start(index, failed, false);
         if (!worker || !current || error instanceof InputError || (settings.strict && jobs[index].name !== "plugin")) {
           return over.abort(error);
         }
         this.add(index, failureWarning(current.name, error));
-        this.start(index, current.position + 1, true);
+        this.start(index, [...failed, current.position], true);
       },
     );
   }
@@ -116,13 +126,15 @@ class Scheduler {
     if (this.isClosed() || timeline.efforts.every((effort) => effort === Infinity)) over.abort(null);
   }
 
-  /** The bracket takes the findings up to the first finding that closes the gap. */
+  /** The bracket takes the findings up to the first that closes the gap or ends the search. */
   private record(findings: readonly Finding[]): void {
-    for (const finding of findings) if (!this.isClosed()) this.bracket.record(finding);
+    for (const finding of findings) {
+      if (!this.isClosed() && this.bracket.record(finding)) this.hasEnded = this.session.endsAt?.(finding) ?? false;
+    }
   }
 
   private isClosed(): boolean {
-    return this.bracket.isClosed(this.session.settings.gap);
+    return this.hasEnded || this.bracket.isClosed(this.session.settings.gap);
   }
 }
 

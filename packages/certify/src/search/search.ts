@@ -1,68 +1,76 @@
-import { type Clock, type Problem, type Rewrite, searchThrough } from "@chancebound/core/internal";
+import { type Clock, limitEffort, type Problem, type Rewrite } from "@chancebound/core/internal";
 import { exactEpigraphs } from "../convex/epigraphs.js";
-import { planFor } from "../plan.js";
 import { bigMTightening } from "../reformulations/big-m.js";
 import { factoring } from "../reformulations/factor.js";
+import { linearLaws } from "../reformulations/linear-laws.js";
 import { movedOrigin } from "../reformulations/origin.js";
+import { withoutUnusedVariables } from "../reformulations/unused.js";
+import { catalogueFor, workerThreads } from "../schedule/catalogue.js";
+import { blockByBlock } from "../strategies/blocks.js";
+import { withCostlySlacks } from "../strategies/costly-slacks.js";
+import { withLazyEntries } from "../strategies/lazy-entries.js";
 import { Bracket } from "./bracket.js";
-import { type Finding, report, solutionFinding } from "./findings.js";
+import type { Finding } from "./findings.js";
 import type { Job } from "./job.js";
-import { openSearch, runMethods } from "./run-methods.js";
+import { openSearch, runScheduled } from "./run-methods.js";
 import { runJobs, type Session } from "./scheduler.js";
+import { type SearchProblem, searchRewritten } from "./through.js";
 
 /** Turns some problems into others that the methods solve better. Undefined if it does not apply. */
 type Reformulation = (problem: Problem, clock: Clock) => Rewrite | undefined | Promise<Rewrite | undefined>;
 
-/** Tried in this order. Each sees the problem as those before it have left it. */
-const REFORMULATIONS: readonly Reformulation[] = [exactEpigraphs, movedOrigin, bigMTightening, factoring];
+/** Searches a problem by way of others, which it hands to `next`. */
+type Strategy = (session: Session, next: SearchProblem) => Promise<Bracket>;
 
-/** Runs the plan for a problem that needs no more rewriting. */
-async function followPlan(session: Session): Promise<Bracket> {
-  const { problem, settings, clock, observe } = session;
-  const { opening, parallel } = await planFor(problem);
-  const bracket = new Bracket(session.known);
-  await runMethods(opening, { ...session, publish: (finding) => bracket.record(observe(finding)) });
-  if (parallel.length === 0 || bracket.isClosed(settings.gap) || clock.expired()) return bracket;
-  const jobs = parallel.map((_, list): Job => ({ name: "plan", list }));
-  return runJobs(jobs, { ...session, known: bracket.history });
-}
-
-/** Searches a rewritten problem, and keeps what holds for the original. Its solutions are rechecked there. */
-async function searchRewritten(
-  rewrite: Rewrite,
-  session: Session,
-  search: (inner: Session) => Promise<Bracket>,
-): Promise<Bracket> {
-  const { settings, known, observe } = session;
-  const carried = new WeakMap<Finding, Finding[]>();
-  const carryBack = (finding: Finding): Finding => {
-    const found: Finding[] = finding.kind === "miss" ? [finding] : [];
-    const context = { ...session, publish: (one: Finding) => found.push(one) };
-    report(searchThrough(rewrite, openSearch(context, new Bracket())), finding);
-    carried.set(finding, found.map(observe));
-    return finding;
-  };
-  const { solution } = new Bracket(known);
-  const x = solution && rewrite.fromOriginal?.(solution.x);
-  const incumbent = solution && x && solutionFinding(rewrite.model, x, solution);
-  // An outsider's bound still ends the search, if the rewritten problem has the same optimum.
-  const bounds = rewrite.relation === "equivalent" ? known.filter(({ kind }) => kind === "bound") : [];
-  const inner = await search({
-    ...session,
-    problem: rewrite.model,
-    settings: { ...settings, start: settings.start && rewrite.fromOriginal?.(settings.start) },
-    known: [...bounds, ...(incumbent ? [incumbent] : [])],
-    observe: carryBack,
-  });
-  return new Bracket([...known, ...inner.history.flatMap((finding) => carried.get(finding) ?? [])]);
-}
-
-/** Applies the reformulations that fit, and then the built-in methods. */
-export async function searchProblem(session: Session, reformulations = REFORMULATIONS): Promise<Bracket> {
-  for (const [position, reformulation] of reformulations.entries()) {
+const rewriting =
+  (reformulation: Reformulation): Strategy =>
+  async (session, next) => {
     const rewrite = await reformulation(session.problem, session.clock);
-    if (rewrite)
-      return searchRewritten(rewrite, session, (inner) => searchProblem(inner, reformulations.slice(position + 1)));
-  }
-  return followPlan(session);
+    return rewrite ? (await searchRewritten(rewrite, session, next)).bracket : next(session);
+  };
+
+/** Each sees the problem as those before it have left it. */
+const STRATEGIES: readonly Strategy[] = [
+  rewriting(exactEpigraphs),
+  rewriting(movedOrigin),
+  withLazyEntries,
+  rewriting(withoutUnusedVariables),
+  withCostlySlacks,
+  rewriting(linearLaws),
+  rewriting(bigMTightening),
+  blockByBlock,
+  rewriting(factoring),
+];
+
+/** Runs the opening here, and then the other threads' methods as jobs. */
+async function runThreads(session: Session): Promise<Bracket> {
+  const { problem, observe, limit, trace } = session;
+  if (trace) await (await import("../schedule/recognised.js")).recognise(problem, trace);
+  const bracket = new Bracket(session.known);
+  let hasEnded = false;
+  const publish = (finding: Finding) => {
+    const observed = observe(finding);
+    if (!hasEnded && bracket.record(observed)) hasEnded = session.endsAt?.(observed) ?? false;
+  };
+  const share = limitEffort(session.clock, limit?.effort ?? Infinity);
+  const meter = trace?.meter(share);
+  const context = {
+    ...session,
+    publish,
+    announce: meter?.announce,
+    clock: { ...share, expired: () => hasEnded || share.expired() },
+  };
+  const search = openSearch(context, new Bracket(session.known));
+  const catalogue = await catalogueFor(problem, search);
+  await runScheduled(catalogue("opening"), search, context);
+  meter?.stop();
+  if (limit && share.expired()) limit.wasReached = true;
+  const jobs = search.clock.expired() ? [] : workerThreads(catalogue).map((name): Job => ({ name }));
+  return jobs.length > 0 ? runJobs(jobs, { ...session, known: bracket.history }) : bracket;
 }
+
+/** Applies the strategies that fit, and then the built-in methods. */
+export const searchProblem: SearchProblem = STRATEGIES.reduceRight<SearchProblem>(
+  (next, strategy) => (session) => strategy(session, next),
+  runThreads,
+);

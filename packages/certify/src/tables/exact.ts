@@ -1,17 +1,10 @@
-import { BranchAndBound, enumerateScenarios } from "@chancebound/branch/internal";
-import { oracleTreeMethod } from "@chancebound/combinatorial/internal";
-import { cutoffAbove, limitEffort, type Method } from "@chancebound/core/internal";
+import { BranchAndBound } from "@chancebound/branch/internal";
+import { cutoffAbove, limitEffort } from "@chancebound/core/internal";
 import { solveScenarioMip } from "@chancebound/lp-relax/internal";
-import {
-  hasRandomSidesOnly,
-  presolve,
-  presolveFully,
-  scenarioModel,
-  whyNotAllScenarios,
-} from "@chancebound/scenarios/internal";
+import { hasRandomSidesOnly, presolve, presolveFully } from "@chancebound/scenarios/internal";
 import { MIP_ASSUMPTION } from "@chancebound/solver/internal";
-import { propose, tableMethod, treeHost } from "./method.js";
-import { Polisher } from "./solutions.js";
+import { propose, type TableMethod, treeHost } from "./method.js";
+import { Polisher } from "./plans.js";
 
 /** In nominal seconds. */
 const FIRST_SLICE = 0.05;
@@ -21,8 +14,10 @@ const PRESOLVE_EFFORT = 3;
 const HOPEFUL_PROGRESS = 1e-3;
 
 /** Branch and bound, in turns with polishing. */
-export const branchAndBound = (effort: number): Method =>
-  tableMethod("branch", "exact", effort, async (search, clock) => {
+export const branchAndBound: TableMethod = {
+  name: "branch",
+  kind: "exact",
+  async run(search, clock) {
     const tree = new BranchAndBound(search.model, treeHost(search, "branch"), search.settings.gap);
     const polisher = new Polisher(search);
     try {
@@ -36,11 +31,14 @@ export const branchAndBound = (effort: number): Method =>
     } finally {
       tree.dispose();
     }
-  });
+  },
+};
 
 /** MIP (6) in HiGHS, after everything that shrinks it. */
-export const mip = (effort: number): Method =>
-  tableMethod("mip", "exact", effort, async (search, clock) => {
+export const mip: TableMethod = {
+  name: "mip",
+  kind: "exact",
+  async run(search, clock, effort) {
     const { model } = search;
     const { x: near, objective = Infinity } = search.incumbent() ?? {};
     const raise = (bound: number) =>
@@ -66,19 +64,5 @@ export const mip = (effort: number): Method =>
     );
     if (x) await propose(search, x, "mip");
     raise(bound);
-  });
-
-/** For what the scaled searches leave open, which on a small table means numbers of very different sizes. */
-export const enumeration = (effort: number): Method => ({
-  name: "enumeration",
-  kind: "exact",
-  handles: ["tables", "integers"],
-  whyNot: whyNotAllScenarios,
-  run: (problem, search) => enumerateScenarios(scenarioModel(problem), search, limitEffort(search.clock, effort)),
-});
-
-/** Branch and cut on the model's own integers, where the random coefficients belong to them alone. */
-export const oracleTree = (effort: number): Method => ({
-  ...oracleTreeMethod,
-  run: (problem, search) => oracleTreeMethod.run(problem, { ...search, clock: limitEffort(search.clock, effort) }),
-});
+  },
+};

@@ -25,15 +25,11 @@ const CREEP_PERIOD = 8;
 /** In nominal seconds. */
 const CREEP_EFFORT = 0.005;
 
-const prepared = new WeakMap<Search, TableSearch>();
-
-/** The methods of one search share one prepared model. */
+/** Prepares the model, which the methods of one search then share. */
 export function tableSearch(problem: Problem, search: Search): TableSearch {
-  const known = prepared.get(search);
-  if (known) return known;
   const rewrite = scaledRewrite(problem);
   const scaled = searchThrough(rewrite, search);
-  const made: TableSearch = {
+  return {
     ...scaled,
     model: rewrite.model,
     random: seededRandom(search.settings.seed, STREAM),
@@ -46,8 +42,6 @@ export function tableSearch(problem: Problem, search: Search): TableSearch {
         ),
       ),
   };
-  prepared.set(search, made);
-  return made;
 }
 
 /** Passes on what a heuristic found. Returns whether it became the incumbent. */
@@ -82,18 +76,25 @@ export function treeHost(search: TableSearch, method: string): TreeHost {
   };
 }
 
-/** A method for problems whose chance constraints are all on tables. It gets at most `effort` nominal seconds. */
-export function tableMethod(
-  name: string,
-  kind: Method["kind"],
-  effort: number,
-  run: (search: TableSearch, clock: Clock) => Promise<void>,
-): Method {
+/** A method for problems whose chance constraints are all on tables. */
+export interface TableMethod {
+  readonly name: string;
+  readonly kind: Method["kind"];
+  run(search: TableSearch, clock: Clock, effort: number): Promise<unknown>;
+}
+
+/** Some methods by themselves, one after the other, each with its effort in nominal seconds. */
+export function inTurn(...turns: readonly (readonly [TableMethod, number])[]): Method {
+  const [{ name, kind }] = turns[turns.length - 1];
   return {
     name,
     kind,
     handles: ["tables", "integers"],
     whyNot: whyNotAllScenarios,
-    run: (problem, search) => run(tableSearch(problem, search), limitEffort(search.clock, effort)),
+    async run(problem, search) {
+      const shared = tableSearch(problem, search);
+      for (const [method, effort] of turns)
+        if (!search.clock.expired()) await method.run(shared, limitEffort(search.clock, effort), effort);
+    },
   };
 }

@@ -22,7 +22,8 @@ import { modelWarnings } from "../result.js";
 import { Run } from "../run.js";
 import { runMethods } from "../search/run-methods.js";
 import type { RunOptions } from "../settings.js";
-import { alsoX, polish } from "./solutions.js";
+import { inTurn } from "./method.js";
+import { alsoX, polish } from "./plans.js";
 
 /** A model for another solver. */
 export interface StrengthenedModel {
@@ -45,7 +46,7 @@ export async function strengthen(
 ): Promise<StrengthenedModel> {
   requireTable(problem, method);
   const { settings, clock } = new Run(problem, options);
-  const { upper: objective, solution } = await runMethods([alsoX(EFFORT), polish(EFFORT / 10, 2)], {
+  const { upper: objective, solution } = await runMethods([inTurn([alsoX, EFFORT], [polish(2), EFFORT / 10])], {
     problem,
     settings,
     // The limits need their share of the time too.

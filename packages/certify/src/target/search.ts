@@ -2,26 +2,17 @@ import {
   type Clock,
   type Interval,
   LEAST_GAP,
-  limitEffort,
   type Problem,
   type Search,
   type Target,
 } from "@chancebound/core/internal";
 import type { Bracket } from "../search/bracket.js";
 import type { Finding } from "../search/findings.js";
-import {
-  evidenceForSeries,
-  nestedPlan,
-  type Planner,
-  type Stage,
-  settingsForAttempt,
-  simplified,
-} from "../search/nested.js";
-import type { Plan } from "../search/portfolio.js";
-import { runMethods } from "../search/run-methods.js";
+import { evidenceForSeries, settingsForAttempt, simplified } from "../search/nested.js";
+import type { Context } from "../search/run-methods.js";
 import { LevelProblems } from "./level.js";
 
-const METHOD = "level-search";
+export const LEVEL_SEARCH = "level-search";
 /** In nominal seconds: for one level at first, and the factor by which that grows once no level can be settled. */
 const EFFORT = { onTables: 0.06, onLaws: 0.25, growth: 4 };
 /** After a plan that reaches the level, the margin is raised for as long again, and for at least this much. */
@@ -31,13 +22,13 @@ const MARGIN_GAP = 0.01;
 /** An open interval of levels is halved until this share of the gap is left. */
 const FINEST_SHARE = 1 / 16;
 
-type Verdict = "reached" | "refuted" | "open";
+type Reach = "reached" | "refuted" | "open";
 
 /**
  * Maximizes a probability by asking the linear methods whether levels are within reach. A plan is credited with its
  * own probability, which often lies well past the level, and a level that is out of reach is a bound.
  */
-class LevelSearch {
+export class TargetSearch {
   private readonly levels: LevelProblems;
   private readonly step: number;
   private attempts = 0;
@@ -51,7 +42,7 @@ class LevelSearch {
     problem: Problem,
     private readonly target: Target,
     private readonly search: Search,
-    private readonly stage: Stage,
+    private readonly solveLevel: (context: Context) => Promise<Bracket>,
     private readonly clock: Clock,
   ) {
     this.levels = new LevelProblems(problem, target);
@@ -71,7 +62,7 @@ class LevelSearch {
 
   async run(): Promise<void> {
     const { search, clock } = this;
-    search.raiseBound(-1, METHOD);
+    search.raiseBound(-1, LEVEL_SEARCH);
     for (this.wasCut = true; this.wasCut && !clock.expired(); this.effort *= EFFORT.growth) {
       [this.wasCut, this.leastOpen] = [false, Infinity];
       if (!search.incumbent()) await this.findAnyPlan();
@@ -110,7 +101,7 @@ class LevelSearch {
     if (lower === Infinity && bound) this.search.raiseBound(Infinity, bound.method, bound);
   }
 
-  private async ask(risk: number): Promise<Verdict> {
+  private async ask(risk: number): Promise<Reach> {
     const { levels, search } = this;
     const { lower, bound, solution } = await this.solve(levels.at(risk, search.incumbent()?.x), (y) =>
       levels.reaches(y),
@@ -143,30 +134,26 @@ class LevelSearch {
       const { [target.name]: _, ...others } = evidence?.chance ?? {};
       search.offer(
         finding.x.slice(0, size),
-        finding.method === "start" ? METHOD : finding.method,
+        finding.method === "start" ? LEVEL_SEARCH : finding.method,
         evidence && (isReached ? evidence : { ...evidence, chance: others }),
       );
       if (isReached && !isSettled) [end, isSettled] = [2 * clock.effort() - began + LEAST_CLIMB, true];
     };
     const expired = () => clock.expired() || clock.effort() >= end;
-    const bracket = await runMethods(await this.stage(problem), {
+    const bracket = await this.solveLevel({
       problem,
       settings,
       publish,
       clock: { ...clock, expired },
     });
+    // Any point within the other constraints is a plan, at its own probability. The relaxation's is often the best.
+    const relaxed = bracket.history.findLast((finding) => finding.kind === "bound" && finding.point);
+    if (relaxed?.kind === "bound" && relaxed.point && !clock.expired())
+      search.offer(relaxed.point.slice(0, size), LEVEL_SEARCH);
     this.wasCut ||= !isSettled && clock.effort() >= end;
     return bracket;
   }
 }
 
-/** The plan for a problem whose objective is a probability. */
-export function targetPlan(problem: Problem, target: Target, planFor: Planner): Promise<Plan> {
-  return nestedPlan(new LevelProblems(problem, target).at(1 / 2), planFor, (stage, effort) => ({
-    name: METHOD,
-    kind: "exact",
-    handles: ["tables", "laws", "integers", "convex", "target"],
-    whyNot: () => undefined,
-    run: (own, search) => new LevelSearch(own, target, search, stage, limitEffort(search.clock, effort)).run(),
-  }));
-}
+/** One of the problems that the search solves. */
+export const typicalLevel = (problem: Problem, target: Target): Problem => new LevelProblems(problem, target).at(1 / 2);

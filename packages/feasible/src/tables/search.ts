@@ -8,6 +8,7 @@ import {
   startClock,
   withoutIntegers,
 } from "@chancebound/core/internal";
+import { pricedSolution } from "@chancebound/levels/internal";
 import {
   hasRandomSidesOnly,
   prepareModel,
@@ -16,7 +17,6 @@ import {
   type ScenarioModel,
   scalingMaps,
 } from "@chancebound/scenarios/internal";
-import { pricedSolution } from "../levels/search.js";
 import { alsoX } from "./also-x.js";
 import { type Found, reoptimize, reoptimizeIntegers, withIntegersAt } from "./reoptimize.js";
 import { Selection } from "./selection.js";

@@ -2,10 +2,10 @@ import type { Affine, Interval } from "@chancebound/core";
 import { LEAST_SHARE, PROBABILITY_TIE, RANGE_LEEWAY } from "@chancebound/core/internal";
 import { affineAt, spreadAt, variableAffine } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
-import type { Inquiry, Review, RowRelaxation } from "../rows/relaxation.js";
+import type { Probe, Refinement, RowRelaxation } from "../rows/relaxation.js";
 import { costOf, riskOf, stepsOf } from "./curve.js";
 import { link } from "./link.js";
-import type { Spending } from "./spending.js";
+import type { RiskBudget } from "./risk-budget.js";
 
 /** Rows that may share randomness, so that together they cost at least as much as the dearest of them. */
 export interface Group {
@@ -21,7 +21,7 @@ export type Minimizer = (affine: Affine) => Promise<number>;
 
 /** A relaxation as written into one program. */
 export interface Written<Relaxed> {
-  review(inquiry: Inquiry): Review<Relaxed>;
+  refineAt(probe: Probe): Refinement<Relaxed>;
   /** Whether `narrow` has anything to work on. */
   readonly hasRanges: boolean;
   /** Shrinks the ranges of the relaxation's own variables to what the program allows. */
@@ -79,35 +79,40 @@ function halves(
   ].map((half) => ({ ...group, shares: half }));
 }
 
-/** Writes the rows at the largest risk that the group may take. With `spending`, they also compete for the budget. */
-export function writeGroup(builder: ConvexBuilder, group: Group, risk: number, spending?: Spending): Written<Group> {
+/** Writes the rows at the largest risk that the group may take. With `riskBudget`, they also compete for the budget. */
+export function writeGroup(
+  builder: ConvexBuilder,
+  group: Group,
+  risk: number,
+  riskBudget?: RiskBudget,
+): Written<Group> {
   const { rows, spreads } = group;
   const budget = costOf(risk);
   const shares = { ...group.shares, max: Math.max(group.shares.max, group.shares.min, LEAST_SHARE) };
   const most = shares.max < 1 ? riskOf(budget * shares.max * (1 + PROBABILITY_TIE)) : risk;
   for (const row of rows) row.write(builder, most);
-  const share = spending && variableAffine(builder.addVariable({ lower: shares.min, upper: shares.max }));
-  if (share) spending.add(share);
+  const share = riskBudget && variableAffine(builder.addVariable({ lower: shares.min, upper: shares.max }));
+  if (share) riskBudget.add(share);
   const sizes = rows.map(
     ({ pivot }, r) => share && pivot && link(builder, pivot, { budget, share, shares, spreads: spreads[r] }),
   );
 
   return {
     hasRanges: sizes.some(Boolean),
-    review(inquiry) {
-      const reviews = rows.map((row) => row.review(inquiry, most));
-      if (reviews.some(({ tightened }) => tightened)) {
-        return { tightened: { ...group, rows: rows.map((row, r) => reviews[r].tightened ?? row) } };
+    refineAt(probe) {
+      const refinements = rows.map((row) => row.refineAt(probe, most));
+      if (refinements.some(({ tightened }) => tightened)) {
+        return { tightened: { ...group, rows: rows.map((row, r) => refinements[r].tightened ?? row) } };
       }
-      const paid = share ? affineAt(share, inquiry.x) : 1;
-      const splits = reviews.flatMap(({ actual, split }, r) => {
+      const paid = share ? affineAt(share, probe.x) : 1;
+      const splits = refinements.flatMap(({ actual, split }, r) => {
         const own = split && {
           ...split,
           parts: () => split.parts().map((part) => ({ ...group, rows: rows.with(r, part) })),
         };
         const owed = costOf(Math.min(actual, most)) / budget;
         const { pivot } = rows[r];
-        const spread = sizes[r] && pivot ? spreadAt(pivot.spread, inquiry.x) : undefined;
+        const spread = sizes[r] && pivot ? spreadAt(pivot.spread, probe.x) : undefined;
         const parts = () =>
           halves({ ...group, shares }, r, budget, { spread, share: sizes[r] ? paid : (paid + owed) / 2 });
         const isOpen = share && shares.max - shares.min > RANGE_LEEWAY;

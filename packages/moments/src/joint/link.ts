@@ -10,7 +10,7 @@ import {
 } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { hullOf, riskOf, smoothCurve, stairsOf, stepsOf } from "./curve.js";
-import { Spending } from "./spending.js";
+import { RiskBudget } from "./risk-budget.js";
 
 /** A row's share of a joint constraint's budget, and the ranges that a branch of the search has left. */
 export interface Allotment {
@@ -37,9 +37,9 @@ function chargeLevel(
     builder.addVariable({ lower: levels.min, upper: Math.min(levels.max, curve?.top ?? Infinity) }),
   );
   if (curve) {
-    const spending = new Spending(budget);
-    spending.addCurve({ level, least: levels.min, typical: pivot.level(riskOf((costs.min + costs.max) / 2)), curve });
-    spending.write(builder, share);
+    const riskBudget = new RiskBudget(budget);
+    riskBudget.addCurve({ level, least: levels.min, typical: pivot.level(riskOf((costs.min + costs.max) / 2)), curve });
+    riskBudget.write(builder, share);
     return level;
   }
   const steps = stepsOf(pivot, costs.max)?.map((step) => ({ ...step, cost: Math.max(step.cost, costs.min) }));

@@ -17,12 +17,12 @@ import {
 } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { type Corner, costOf, riskOf, type SmoothCurve, smoothCurve, stepsOf } from "./curve.js";
-import type { Spending } from "./spending.js";
+import type { RiskBudget } from "./risk-budget.js";
 
 /** Rows whose joint cost has a convex or a mixed-integer form, so that no branching is needed. */
 export interface SettledGroup {
   readonly exact: boolean;
-  write(builder: ConvexBuilder, spending: Spending): void;
+  write(builder: ConvexBuilder, riskBudget: RiskBudget): void;
 }
 
 /** Past this many standard deviations a normal row adds no risk that a double could show. */
@@ -59,10 +59,10 @@ function addVariableBelow(builder: ConvexBuilder, level: Affine, lower: number, 
 function smoothRow(levelIn: Level, least: number, typical: number, curve: SmoothCurve): SettledGroup {
   return {
     exact: true,
-    write(builder, spending) {
+    write(builder, riskBudget) {
       const level = levelIn(builder);
       const capped = curve.top < Infinity ? variableAffine(addVariableBelow(builder, level, least, curve.top)) : level;
-      spending.addCurve({ level: capped, least, typical, curve });
+      riskBudget.addCurve({ level: capped, least, typical, curve });
     },
   };
 }
@@ -71,7 +71,7 @@ function smoothRow(levelIn: Level, least: number, typical: number, curve: Smooth
 function steppedRow(levelIn: Level, steps: readonly Corner[]): SettledGroup {
   return {
     exact: true,
-    write(builder, spending) {
+    write(builder, riskBudget) {
       const taken = steps
         .slice(1)
         .map(() => variableAffine(builder.addVariable({ lower: 0, upper: 1, integer: true })));
@@ -82,7 +82,7 @@ function steppedRow(levelIn: Level, steps: readonly Corner[]): SettledGroup {
         ]);
       for (let k = 1; k < taken.length; k++) builder.addNonNegative(plus(taken[k - 1], -1, taken[k]));
       builder.addNonNegative(plus(levelIn(builder), -1, reached("level")));
-      spending.add(scaled(1 / spending.budget, reached("cost")));
+      riskBudget.add(scaled(1 / riskBudget.budget, reached("cost")));
     },
   };
 }
@@ -91,14 +91,14 @@ function steppedRow(levelIn: Level, steps: readonly Corner[]): SettledGroup {
 function normalRows(levels: readonly Level[], model: NormalModel): SettledGroup {
   return {
     exact: model.exact,
-    write(builder, spending) {
-      const { budget } = spending;
+    write(builder, riskBudget) {
+      const { budget } = riskBudget;
       const least = standardNormal.upperQuantile(riskOf(budget));
       const columns = levels.map((level) =>
         addVariableBelow(builder, level(builder), least, Math.max(least + 4, HIGHEST_NORMAL_LEVEL)),
       );
       const share = builder.addVariable({ lower: 0, upper: 1 });
-      spending.add(variableAffine(share));
+      riskBudget.add(variableAffine(share));
       builder.addConvex({
         kind: "oracle",
         columns: Int32Array.of(...columns, share),

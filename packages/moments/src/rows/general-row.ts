@@ -13,7 +13,7 @@ import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { type Cone, rowCones } from "../cones/row-cones.js";
 import { Cell } from "./cell.js";
 import { hasConvexLevels, tangentCut } from "./floating.js";
-import type { Inquiry, RowRelaxation } from "./relaxation.js";
+import type { Probe, RowRelaxation } from "./relaxation.js";
 
 /** Older cuts are dropped. Tangents are kept longest, since no later one implies them. */
 const MOST_CUTS = { tangents: 300, others: 8 };
@@ -69,8 +69,8 @@ export class GeneralRow implements RowRelaxation {
     for (const margin of margins) requireMargin(builder, margin, this.subject.box);
   }
 
-  review(inquiry: Inquiry, risk: number): ReturnType<RowRelaxation["review"]> {
-    const { x, clock } = inquiry;
+  refineAt(probe: Probe, risk: number): ReturnType<RowRelaxation["refineAt"]> {
+    const { x, clock } = probe;
     const { row, parts } = this.subject;
     if (clock.expired() || riskCeiling(row, parts, x) <= NEGLIGIBLE_RISK * risk) return { actual: 0 };
     const section = sectionAt(row, parts, x, {
@@ -84,7 +84,7 @@ export class GeneralRow implements RowRelaxation {
     if (!(actual > risk * (1 + NEARLY_MET) && shortfall > 0)) return { actual };
     const removes = (share: number) => (cut?: Margin) => cut !== undefined && -slackOf(cut, x) > share * shortfall;
     if (hasConvexLevels(this.subject, risk))
-      return { actual, tightened: this.withTangent(inquiry, risk, removes(WORTHWHILE.tangent)) };
+      return { actual, tightened: this.withTangent(probe, risk, removes(WORTHWHILE.tangent)) };
     const envelope = this.progress.envelope ? [] : (Cell.whole(this.subject)?.envelope(risk, clock) ?? []);
     if (envelope.length > 0) return { actual, tightened: this.with(undefined, { envelope, isIntegrated: true }) };
     const cone =
@@ -94,10 +94,10 @@ export class GeneralRow implements RowRelaxation {
             .map((one) => one.near?.(x, risk))
             .find(removes(WORTHWHILE.cone));
     if (cone) return { actual, tightened: this.with(cone, {}) };
-    return { actual, ...this.reviewCell(inquiry, section, risk, actual, removes(WORTHWHILE.cell)) };
+    return { actual, ...this.reviewCell(probe, section, risk, actual, removes(WORTHWHILE.cell)) };
   }
 
-  private withTangent({ x, inside, clock }: Inquiry, risk: number, isDeep: (cut?: Margin) => boolean) {
+  private withTangent({ x, inside, clock }: Probe, risk: number, isDeep: (cut?: Margin) => boolean) {
     for (const step of inside ? STEPS_FROM_INSIDE : [1]) {
       const towards = inside?.map((value, j) => value + step * (x[j] - value)) ?? x;
       const cut = tangentCut(this.subject, towards, risk, clock);
@@ -107,7 +107,7 @@ export class GeneralRow implements RowRelaxation {
   }
 
   private reviewCell(
-    { x, clock }: Inquiry,
+    { x, clock }: Probe,
     { centroid }: Section,
     risk: number,
     actual: number,

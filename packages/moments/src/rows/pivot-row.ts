@@ -24,7 +24,7 @@ function signedRow({ box }: LawRow, pivot: QuantileRow, wall?: Affine): RowRelax
       requireMargin(builder, { ...pivot, level: pivot.level(risk) }, box);
       if (wall) requireMargin(builder, nonNegative(wall), box);
     },
-    review: ({ x }) => ({ actual: pivot.riskAt(x) }),
+    refineAt: ({ x }) => ({ actual: pivot.riskAt(x) }),
   };
 }
 
@@ -40,7 +40,7 @@ export function pivotRow(subject: LawRow, sides: readonly QuantileRow[]): RowRel
       if (isConvex(risk))
         for (const side of sides) requireMargin(builder, { ...side, level: side.level(risk) }, subject.box);
     },
-    review({ x }, risk) {
+    refineAt({ x }, risk) {
       const actual = sides[spreadAt(sides[0].spread, x) >= 0 ? 0 : 1].riskAt(x);
       return { actual, split: isConvex(risk) ? undefined : { urgency: actual - risk, parts } };
     },

@@ -3,7 +3,7 @@ import type { QuantileRow } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 
 /** A point that a relaxation let through. */
-export interface Inquiry {
+export interface Probe {
   readonly x: Float64Array;
   /** A point that truly is feasible, if one is known. */
   readonly inside: Float64Array | undefined;
@@ -11,7 +11,7 @@ export interface Inquiry {
 }
 
 /** How a relaxation can be made to exclude a point. */
-export interface Review<Relaxed> {
+export interface Refinement<Relaxed> {
   /** A tighter relaxation of the same set. */
   readonly tightened?: Relaxed;
   /** Relaxations that together cover the set. `urgency` is the probability of failure that went unnoticed. */
@@ -28,5 +28,5 @@ export interface RowRelaxation {
   readonly assumptions: readonly string[];
   write(builder: ConvexBuilder, risk: number): void;
   /** `actual` is the row's true risk at the point, roughly. */
-  review(inquiry: Inquiry, risk: number): Review<RowRelaxation> & { readonly actual: number };
+  refineAt(probe: Probe, risk: number): Refinement<RowRelaxation> & { readonly actual: number };
 }

@@ -26,7 +26,7 @@ import {
 } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { costOf, riskOf } from "../joint/curve.js";
-import type { Spending } from "../joint/spending.js";
+import type { RiskBudget } from "../joint/risk-budget.js";
 
 /** Cells for one standard deviation of a step. Each refinement doubles them, and a short walk can afford more. */
 const RESOLUTION = { first: 8, most: 64, mostInAllSteps: 512 };
@@ -94,7 +94,7 @@ export class WalkCost {
     return walk && grid && (() => new WalkCost(walk, margins, { budget, clock }, grid));
   }
 
-  write(builder: ConvexBuilder, spending: Spending): void {
+  write(builder: ConvexBuilder, riskBudget: RiskBudget): void {
     const { walk, lattices } = this;
     const whole = walk.wholeUnit !== undefined;
     const risk = riskOf(this.settings.budget);
@@ -116,7 +116,7 @@ export class WalkCost {
       );
     });
     this.share = builder.addVariable({ lower: 0, upper: 1 });
-    spending.add(variableAffine(this.share));
+    riskBudget.add(variableAffine(this.share));
   }
 
   /** The levels that x reaches. They may pass those of the program's own variables. */

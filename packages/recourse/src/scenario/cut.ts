@@ -3,7 +3,7 @@ import { cancels } from "@chancebound/solver/internal";
 import { ALWAYS, noTerms, pushTerm, type Stage, type TermList } from "../stage.js";
 
 /** α · x ≥ β, with the scenario's later cost added on the left of an optimality cut. β may be −∞. */
-export interface Cut {
+export interface BendersCut {
   readonly alpha: SparseVector;
   readonly beta: number;
 }
@@ -78,7 +78,7 @@ export class RowSum {
     return this.randomLater.variables.length === 0;
   }
 
-  at(scenario: number): Cut {
+  at(scenario: number): BendersCut {
     const { stage, constants } = this;
     const alpha = this.steadyAlpha ?? this.alphaAt(scenario);
     const reach = this.steadyReach ?? this.reachAt(scenario);
@@ -124,7 +124,7 @@ export class RowSum {
 }
 
 /** A floor under `form` · x over the box and a cut: the best of λβ + min (form − λα) · x at its kinks λ ≥ 0. */
-export function leastUnder(form: SparseVector, { alpha, beta }: Cut, box: Box): number {
+export function leastUnder(form: SparseVector, { alpha, beta }: BendersCut, box: Box): number {
   if (beta === -Infinity) return -Infinity;
   const pairs = new Map(Array.from(form.indices, (j, e) => [j, [form.values[e], 0]]));
   for (let e = 0; e < alpha.indices.length; e++)

@@ -1,7 +1,7 @@
 import { type Clock, ownModule, startClock, startOnWorker, type Task } from "@chancebound/core/internal";
 import { loadSolver, type Solver } from "@chancebound/solver/internal";
 import { Stage } from "../stage.js";
-import { type Answer, Examiner, type Order } from "./examiner.js";
+import { type Answer, type Order, Subproblems } from "./subproblems.js";
 
 /**
  * An order is dealt into shares by its size alone, and each share has LPs of its own. So the answers are the same
@@ -20,8 +20,8 @@ interface Batch {
 type Replies = readonly { readonly answers: readonly Answer[]; readonly effort: number }[];
 
 /** The shares that one thread holds. */
-class Holder {
-  private readonly examiners: Examiner[] = [];
+class ThreadShares {
+  private readonly subproblems: Subproblems[] = [];
 
   constructor(
     private readonly solver: Solver,
@@ -32,26 +32,26 @@ class Holder {
     const deadline = performance.now() + 1000 * seconds;
     return orders.map((order) => {
       const clock = startClock({ timeLimit: Math.max(0, deadline - performance.now()) / 1000 });
-      this.examiners[order.share] ??= new Examiner(this.solver, this.stage);
-      return { answers: this.examiners[order.share].answer(order, clock), effort: clock.effort() };
+      this.subproblems[order.share] ??= new Subproblems(this.solver, this.stage);
+      return { answers: this.subproblems[order.share].answer(order, clock), effort: clock.effort() };
     });
   }
 
   clear(): void {
-    for (const examiner of this.examiners.splice(0)) examiner?.dispose();
+    for (const lps of this.subproblems.splice(0)) lps?.dispose();
   }
 }
 
 export const task: Task<Float64Array, Replies, Batch> = {
   module: ownModule(import.meta.url, "scenario/shares.js"),
   async run(problem, units, { ask }) {
-    const holder = new Holder(await loadSolver(), new Stage(problem, units));
-    for (let batch = await ask([]); batch; ) batch = await ask(holder.work(batch));
-    holder.clear();
+    const shares = new ThreadShares(await loadSolver(), new Stage(problem, units));
+    for (let batch = await ask([]); batch; ) batch = await ask(shares.work(batch));
+    shares.clear();
   },
 };
 
-/** A holder on a worker. */
+/** The shares on a worker. */
 interface Helper {
   /** Undefined if the worker has died. */
   work(batch: Batch): Promise<Replies | undefined>;
@@ -86,7 +86,7 @@ async function startHelper({ problem, units }: Stage): Promise<Helper | undefine
 export class Shares {
   /** Of all LPs so far, in nominal seconds. */
   effort = 0;
-  private readonly own: Holder;
+  private readonly own: ThreadShares;
   private helpers: Helper[] | undefined;
 
   constructor(
@@ -95,7 +95,7 @@ export class Shares {
     private readonly clock: Clock,
     private readonly workers: number,
   ) {
-    this.own = new Holder(solver, stage);
+    this.own = new ThreadShares(solver, stage);
   }
 
   async answer(order: Order): Promise<Answer[]> {

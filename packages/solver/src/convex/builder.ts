@@ -14,6 +14,11 @@ export class ConvexBuilder extends ProgramBuilder {
     this.convex.push(constraint);
   }
 
+  /** Removes the convex constraints so far, for a caller that will cut them itself. */
+  takeConvex(): ConvexConstraint[] {
+    return this.convex.splice(0);
+  }
+
   /** affine(x) ≥ 0. */
   addNonNegative({ indices, values, constant }: Affine): void {
     this.addRow({ indices, values, lower: -constant, upper: Infinity });

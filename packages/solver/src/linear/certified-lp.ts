@@ -35,6 +35,12 @@ import { largestMagnitude, powerOfTwoNear } from "./scaling.js";
 /** Above this many entries an LP is slow enough to be worth polling for an abort. */
 const POLLED_ENTRIES = 100_000;
 
+/** An LP is wide beyond this many columns, in all and for each row. */
+const WIDE = { columns: 15_000, perRow: 100 };
+
+/** An iteration of the interior point costs about this many of the simplex. */
+const IPM_ITERATION = 50;
+
 export const UNSOLVED = { status: "stopped", bound: -Infinity } as const;
 
 /** A scaled LP in HiGHS, which warm-starts after each change. A copy is kept, from which every claim is proved. */
@@ -100,6 +106,8 @@ export class CertifiedLp implements RowProgram {
 
   solve(clock: Clock, algorithm: LinearOptions["algorithm"] = "simplex"): Outcome {
     if (this.isPlainlyInfeasible()) return { status: "infeasible", bound: Infinity };
+    // From a basis, one dual step over so many columns can take many seconds, and no time limit ends it. Presolve folds them.
+    if (this.cost.length > WIDE.columns && this.cost.length > WIDE.perRow * this.rows.length) this.model.clearSolver();
     let best: Outcome = UNSOLVED;
     const attempts = [
       () => this.attempt(clock, algorithm, "choose"),
@@ -152,7 +160,10 @@ export class CertifiedLp implements RowProgram {
       this.entries > POLLED_ENTRIES ? { [callbackType.simplexInterrupt]: poll, [callbackType.ipmInterrupt]: poll } : {},
     );
     if (status === modelStatus.solveError) return UNSOLVED;
-    clock.spend(Math.max(0, Number(model.info.get("simplex_iteration_count"))) * costs.iteration);
+    const iterations = (method: string) => Math.max(0, Number(model.info.get(`${method}_iteration_count`)));
+    clock.spend(
+      (iterations("simplex") + (algorithm === "ipm" ? IPM_ITERATION * iterations("ipm") : 0)) * costs.iteration,
+    );
 
     if (status === modelStatus.infeasible) return this.proveInfeasible();
     if (status === modelStatus.unbounded || status === modelStatus.unboundedOrInfeasible) {

@@ -1,0 +1,234 @@
+import {
+  FIRST_FIT,
+  firstFit,
+  listingEffort,
+  listSets,
+  ORACLE_TREE,
+  repairByDiving,
+  SET_LISTING,
+  whyNotOracleTree,
+  whyNotSetListing,
+} from "@chancebound/combinatorial/internal";
+import {
+  hasIntegers,
+  LEAST_GAP,
+  LEAST_LATTICE_RISK,
+  limitEffort,
+  type Method,
+  type Problem,
+  type Search,
+  whyNotSampled,
+} from "@chancebound/core/internal";
+import { certainPoint, repairPoint, tunePoint, whyNotTuned } from "@chancebound/feasible/internal";
+import { exactForms, RUNNING_SUMS, solveWalks } from "@chancebound/moments/internal";
+import { ignoreOutOfTime, inTime, MANY_ROWS, solveByRowGeneration } from "@chancebound/probability/internal";
+import { type Catalogue, lazily, type ScheduledMethod, type Stage, type Thread } from "../schedule/schedule.js";
+import { hasPlan, margin, safeRay, safestBounds } from "../schedule/textbook.js";
+import { WALK_POINTS } from "./judge.js";
+import { LawState, PLAIN_PROOF } from "./state.js";
+
+/** Gaps above which the slower and weaker methods have something to add. */
+const WIDE = { statistical: 0.06, bernstein: 0.1 };
+/** A first plan need be no nearer than this to the best that its restriction has. */
+const FIRST_PLAN_GAP = 0.4;
+
+/** In nominal seconds. */
+const FIRST_TREE = { moment: 0.2, dive: 1.5 };
+
+type WhyNot = Method["whyNot"];
+
+/** A method on laws. One that applies to the problem may still find that it has nothing to add to the search. */
+interface LawMethod {
+  readonly name: string;
+  readonly kind: Method["kind"];
+  readonly whyNot: WhyNot;
+  run(state: LawState, name: string): Promise<void>;
+}
+
+const step = (name: string, kind: Method["kind"], whyNot: WhyNot, run: LawMethod["run"]): LawMethod => ({
+  name,
+  kind,
+  whyNot,
+  run,
+});
+
+/** The cones and the certain restrictions fall back on weaker facts, down to a law's support. */
+const always: WhyNot = () => undefined;
+
+function whyNotExact(problem: Problem): string | undefined {
+  const [constraint] = exactForms(problem).remaining;
+  return constraint && `"${constraint.name}" has no exact form`;
+}
+
+const unlessExact =
+  (whyNot: WhyNot): WhyNot =>
+  (problem) =>
+    whyNot(problem) ?? (whyNotExact(problem) ? undefined : "every chance constraint has an exact form");
+
+async function restrict(state: LawState, name: string, { effort, gap }: { effort: number; gap?: number }) {
+  const { problem, search, task } = state;
+  const { status, x } = await certainPoint(problem, { task, gap, clock: limitEffort(search.clock, effort) });
+  if (x && (await state.confirm(x, name, PLAIN_PROOF)) && status === "unbounded") search.proveUnbounded(name);
+}
+
+/** Repairs the user's start if it is no solution, and otherwise polishes it. */
+const fromStart = step("start", "restriction", always, async (state, name) => {
+  const { problem, search } = state;
+  const { start, seed, gap } = search.settings;
+  if (!start) return;
+  const effort = state.effort(1 / 30, 1);
+  if (problem.variables.integer.includes(0) && !whyNotTuned(problem)) {
+    const judge = await state.judge(name);
+    await repairPoint(problem, start, {
+      judge,
+      seed,
+      gap,
+      effort: effort / 4,
+      clock: limitEffort(search.clock, effort),
+    });
+  }
+  if (!search.incumbent() && !whyNotOracleTree(problem))
+    await repairByDiving(state, start, limitEffort(search.clock, effort));
+});
+
+const packed = step(FIRST_FIT, "restriction", whyNotSetListing, async (state) => {
+  if (!hasPlan(state.search)) await firstFit(state);
+});
+
+/** With random right-hand sides alone, a MIP over their quantiles is the quicker way to a plan. */
+const whyNotDive: WhyNot = (problem) =>
+  problem.chance.some(({ rows }) => rows.some(({ multipliers }) => multipliers.indices.length > 0))
+    ? whyNotOracleTree(problem)
+    : "no coefficient is random";
+
+/** Dives for a first plan, and goes on for a while: for a moment, in which a small problem is solved, or longer if it is covering. */
+const dive = step(ORACLE_TREE, "exact", whyNotDive, (state) => {
+  const { search, tree } = state;
+  const effort = tree.isCovering ? state.effort(1 / 3, 20) : FIRST_TREE.moment;
+  const [turn, clock] = [effort, Math.max(effort, FIRST_TREE.dive)].map((most) => limitEffort(search.clock, most));
+  return tree.run(clock, () => hasPlan(search) && turn.expired());
+});
+
+const firstPlan = step("certain-restriction", "restriction", unlessExact(always), async (state, name) => {
+  const gap = hasIntegers(state.problem.variables) ? FIRST_PLAN_GAP : undefined;
+  if (!hasPlan(state.search)) await restrict(state, name, { effort: state.effort(1 / 12, 1), gap });
+});
+
+const exact = step("exact", "exact", whyNotExact, async (state, name) => {
+  const { search, forms } = state;
+  const { program, assumptions } = forms;
+  const raise = (bound: number, x?: Float64Array) =>
+    search.raiseBound(bound, name, { assumptions, point: x?.slice(0, state.problem.objective.coefficients.length) });
+  const { status, bound, x } = await solveByRowGeneration(program, {
+    clock: search.clock,
+    feasible: true,
+    gap: hasIntegers(program) ? Math.max(LEAST_GAP, search.settings.gap / 2) : undefined,
+    async onRound(round) {
+      raise(round.bound);
+      if (round.x) await state.confirm(round.x, name, PLAIN_PROOF);
+    },
+  });
+  raise(bound, x);
+  const confirmed = x !== undefined && (await state.confirm(x, name));
+  if (confirmed && status === "unbounded") search.proveUnbounded(name);
+  // The exact form's point fell just outside, so the restrictions start afresh.
+  if (!confirmed) state.task = undefined;
+});
+
+const whyNotWalks: WhyNot = (problem) =>
+  exactForms(problem).hasWalk ? undefined : "no joint constraint limits the running sums of independent terms";
+
+const runningSums = step(RUNNING_SUMS, "exact", whyNotWalks, (state, name) => {
+  const { problem, search } = state;
+  const confirm = (x: Float64Array) => state.confirm(x, name, { points: WALK_POINTS, samples: 0 });
+  return solveWalks({ problem, search, confirm }, state.effort(1, 120));
+});
+
+const setListing = step(SET_LISTING, "exact", whyNotSetListing, (state) =>
+  listSets(state, limitEffort(state.search.clock, listingEffort(state.search))),
+);
+
+const oracleTree = (share: number, most: number) =>
+  step(ORACLE_TREE, "exact", whyNotOracleTree, (state) =>
+    state.tree.run(limitEffort(state.search.clock, state.effort(share, most))),
+  );
+
+const cones = step("moment", "relaxation", always, async ({ moments, search, confirm }, name) => {
+  await moments.start();
+  if (moments.optimum && !hasPlan(search)) await confirm(moments.optimum, name, PLAIN_PROOF);
+});
+
+const tuned = step("tuned-cone", "restriction", whyNotTuned, async (state, name) => {
+  const { problem, search, task } = state;
+  const { seed, gap } = search.settings;
+  // An even split is a poor start where few of many rows bind, and the relaxation shows which do.
+  const start = problem.chance.some(({ rows }) => rows.length >= MANY_ROWS) ? state.moments.optimum : undefined;
+  const [judge, effort] = [await state.judge(name), state.effort(1 / 12, 3)];
+  const { unbounded } = await tunePoint(problem, { task, start, judge, seed, gap, effort, clock: search.clock });
+  if (unbounded) search.proveUnbounded(name);
+});
+
+const certain = step("certain-restriction", "restriction", always, async (state, name) => {
+  if (hasPlan(state.search) && state.problem.chance.every(({ risk }) => risk === 0 || risk > LEAST_LATTICE_RISK))
+    return;
+  await restrict(state, name, { effort: state.effort(1 / 6, 10) });
+});
+
+const tightened = step("moment", "relaxation", always, async (state, name) => {
+  const { problem, search, moments } = state;
+  await moments.tighten(state.effort(1 / 3, 20));
+  if (moments.optimum && (hasIntegers(problem.variables) || !hasPlan(search)))
+    await state.confirm(moments.optimum, name, PLAIN_PROOF);
+});
+
+const bernstein = step("corollary-1", "relaxation", always, async (state) => {
+  if (state.gap <= WIDE.bernstein) return;
+  const [{ corollary1Method }, { bernsteinRelaxation }] = await Promise.all([
+    import("@chancebound/improve/internal"),
+    import("@chancebound/bernstein"),
+  ]);
+  await corollary1Method(bernsteinRelaxation).run(state.problem, state.search);
+});
+
+const statistical = step("statistical", "sampled", whyNotSampled, async ({ problem, search, gap }) => {
+  if (gap <= WIDE.statistical) return;
+  const { statisticalMethod } = await import("@chancebound/statistical/internal");
+  if (!statisticalMethod.whyNot(problem)) await statisticalMethod.run(problem, search);
+});
+
+/** The methods for a problem whose chance entries are all on named laws. A table is one more term of a row here. */
+export function lawCatalogue(problem: Problem, search: Search): Catalogue {
+  const state = lazily(() => new LawState(problem, search));
+  const at = (stage: Stage, methods: readonly LawMethod[]) =>
+    methods.map(
+      ({ name, kind, whyNot, run }): ScheduledMethod => ({
+        name,
+        kind,
+        stage,
+        effort: Infinity,
+        isWanted: () => inTime(() => whyNot(problem) === undefined) ?? false,
+        run: () => (async () => run(state(), name))().catch(ignoreOutOfTime),
+      }),
+    );
+  const confirm = (x: Float64Array, name: string) =>
+    (async () => state().confirm(x, name, PLAIN_PROOF))().catch(ignoreOutOfTime);
+  // A MIP blocks its thread, so it must not run in the caller's.
+  const own: Thread = hasIntegers(problem.variables) ? "leader" : "opening";
+  return (thread) =>
+    thread !== own
+      ? []
+      : [
+          ...at("start", [fromStart]),
+          safestBounds(problem, search, confirm),
+          ...at("first-plan", [packed, dive, firstPlan]),
+          {
+            ...margin(problem, search, confirm),
+            isWanted: () => !hasPlan(search) && (own === "leader" || whyNotExact(problem) !== undefined),
+          },
+          safeRay(problem, search, "first-plan"),
+          ...at("improve", [exact, runningSums, setListing, oracleTree(1 / 10, 3), cones, tuned, certain]),
+          safeRay(problem, search, "improve"),
+          ...at("improve", [tightened, oracleTree(1 / 2, 60)]),
+          ...at("last", [bernstein, statistical]),
+        ];
+}

@@ -1,0 +1,203 @@
+import { enumerateScenarios } from "@chancebound/branch/internal";
+import {
+  coveringCutoffsMethod,
+  ORACLE_TREE,
+  OracleSearch,
+  oracleTreeMethod,
+  plainTask,
+  setListingMethod,
+} from "@chancebound/combinatorial/internal";
+import { type Clock, limitEffort, type Method, type Problem, type Search } from "@chancebound/core/internal";
+import { whyNotIntegerMoves } from "@chancebound/feasible/internal";
+import { LevelMethods } from "@chancebound/levels/internal";
+import { scenarioModel } from "@chancebound/scenarios/internal";
+import type { Emphasis } from "@chancebound/solver/internal";
+import { withoutLinkingRows } from "../reformulations/linking-rows.js";
+import type { Family } from "../schedule/families.js";
+import {
+  type Catalogue,
+  growing,
+  lazily,
+  type ScheduledMethod,
+  type Stage,
+  type Thread,
+} from "../schedule/schedule.js";
+import { margin, safestBounds } from "../schedule/textbook.js";
+import type { Solve } from "../search/nested.js";
+import { conflicts, lp, quantile, risingCutoffs, unlinked } from "./bounds.js";
+import { branchAndBound, mip } from "./exact.js";
+import { type TableMethod, tableSearch } from "./method.js";
+import {
+  allHeld,
+  alsoX,
+  cvar,
+  firstPlan,
+  fromStart,
+  integerMoves,
+  mayHideRay,
+  polish,
+  rayBesidePenalties,
+} from "./plans.js";
+import { shapeOf } from "./shape.js";
+
+/** A method's effort on each thread that runs it, in nominal seconds. `false` leaves it out. */
+type Efforts = Partial<Record<Thread, number | false>>;
+
+/** A method, and its place in the schedule. */
+type Entry = readonly [
+  method: Omit<ScheduledMethod, "stage" | "effort"> | ScheduledMethod,
+  stage: Stage,
+  efforts: Efforts,
+];
+
+/** The methods for a problem whose chance entries are all on tables. */
+export function tableCatalogue(problem: Problem, families: readonly Family[], search: Search, solve: Solve): Catalogue {
+  const isLevelled = families.length > 0 && families.every((family) => family === "levels");
+  const {
+    isTiny,
+    suitsOpening,
+    isLarge,
+    isDense,
+    isSparseLp,
+    suitsMip,
+    isCovering,
+    hasBlocks,
+    suitsOracles,
+    hasFewPoints,
+  } = shapeOf(problem, isLevelled);
+  const prepared = lazily(() => tableSearch(problem, search));
+  const levels = lazily(() => new LevelMethods(problem, search));
+  const within = (effort: number) => limitEffort(search.clock, effort);
+
+  const named = (name: string, kind: Method["kind"], run: (clock: Clock, effort: number) => Promise<unknown>) => ({
+    name,
+    kind,
+    run: (effort: number) => run(within(effort), effort),
+  });
+  const onModel = ({ name, kind, run }: TableMethod) =>
+    named(name, kind, (clock, effort) => run(prepared(), clock, effort));
+  const asItIs = ({ name, kind, run }: Method) => named(name, kind, (clock) => run(problem, { ...search, clock }));
+  const unlessSolved = (method: Entry[0]) => ({ ...method, isWanted: () => !search.incumbent() });
+  const whileRising = (method: TableMethod) =>
+    named(method.name, method.kind, async (clock, effort) => {
+      const before = search.bound();
+      await method.run(prepared(), clock, effort);
+      return search.bound() > before;
+    });
+  const untilDone = (method: TableMethod) =>
+    named(method.name, method.kind, (clock, effort) =>
+      method.run(prepared(), clock, effort).then(() => clock.expired()),
+    );
+
+  const start = { ...onModel(fromStart), isWanted: () => search.settings.start !== undefined };
+  const oracles = asItIs(oracleTreeMethod);
+  const firstFit = named(ORACLE_TREE, "restriction", (clock) =>
+    new OracleSearch(plainTask(problem, search)).run(clock, () => search.incumbent() !== undefined),
+  );
+  const enumeration = named("enumeration", "exact", (clock) =>
+    enumerateScenarios(scenarioModel(problem), search, clock),
+  );
+  const ray = named("ray", "restriction", () => rayBesidePenalties(problem, search));
+  const priced = (patience: number) =>
+    named("priced-choice", "restriction", (clock) => levels().pricedChoice(patience, clock));
+  const mixing = (emphasis: Emphasis) =>
+    named("mixing", "exact", (clock) => levels().mixing(emphasis, clock).then(clock.expired));
+  const unlinkedModel = !isLevelled && isDense ? withoutLinkingRows(problem) : undefined;
+  const mayMove = !whyNotIntegerMoves(problem);
+  const hidesRay = mayHideRay(problem);
+  const textbook = (): Entry[] => [
+    [unlessSolved(onModel(allHeld)), "first-plan", { leader: 1 }],
+    [unlessSolved(margin(problem, search)), "first-plan", { leader: 1 }],
+    [safestBounds(problem, search), "first-plan", { leader: Infinity }],
+  ];
+
+  const opening = (): Entry[] => [
+    [start, "start", { opening: 0.05 }],
+    [safestBounds(problem, search), "first-plan", { opening: isCovering && Infinity }],
+    [onModel(alsoX), "first-plan", { opening: 0.1 }],
+    [ray, "improve", { opening: hidesRay && Infinity }],
+    [onModel(quantile), "improve", { opening: 0.02 }],
+    [onModel(integerMoves(1)), "improve", { opening: mayMove && 0.02 }],
+    [onModel(polish(1)), "improve", { opening: 0.02 }],
+    [onModel(branchAndBound), "improve", { opening: isTiny && 0.01 }],
+    [enumeration, "improve", { opening: isTiny && 0.1 }],
+    [onModel(branchAndBound), "improve", { opening: 0.15 }],
+  ];
+
+  const onLevels = (): Entry[] => [
+    [oracles, "first-plan", { leader: hasFewPoints && 2 }],
+    [priced(1), "first-plan", { leader: 0.3 }],
+    [unlessSolved(priced(1)), "first-plan", { leader: 1 }],
+    [priced(4), "first-plan", { helper: 3 }],
+    ...textbook(),
+    [onModel(integerMoves(3)), "improve", { leader: mayMove && 1 }],
+    [onModel(integerMoves(20)), "improve", { helper: mayMove && Infinity }],
+    [mixing("bound"), "close", { leader: 3 }],
+    [mixing("solutions"), "close", { helper: 3 }],
+    // These are for a row that has no level surface, because nothing bounds its v.
+    [unlessSolved(onModel(alsoX)), "last", { leader: 2 }],
+    [onModel(mip), "last", { leader: Infinity }],
+  ];
+
+  const onScenarios = (): Entry[] => [
+    [start, "start", { leader: 1 }],
+    [asItIs(setListingMethod), "first-plan", { leader: hasBlocks && Infinity }],
+    [safestBounds(problem, search), "first-plan", { leader: isCovering && Infinity }],
+    [onModel(allHeld), "first-plan", { leader: isSparseLp && 10 }],
+    [unlessSolved(firstFit), "first-plan", { leader: suitsOracles && 0.5 }],
+    [unlessSolved(onModel(firstPlan)), "first-plan", { leader: 1 }],
+    ...textbook(),
+    [ray, "improve", { leader: hidesRay && Infinity }],
+    [onModel(integerMoves(2)), "improve", { leader: mayMove && 0.3 }],
+    [oracles, "improve", { leader: isCovering && 10, helper: suitsOracles && (isCovering ? 0.05 : 1) }],
+    [onModel(cvar), "improve", { leader: isLarge && 3 }],
+    [onModel(alsoX), "improve", { leader: 4 }],
+    [unlessSolved(onModel(cvar)), "improve", { leader: !isLarge && 3 }],
+    [onModel(polish(2)), "improve", { leader: isDense ? 0.1 : 1 }],
+    [onModel(lp), "improve", { helper: isLarge && 0.3 }],
+    [onModel(quantile), "improve", { helper: 0.3 }],
+    [unlessSolved(onModel(alsoX)), "improve", { helper: 2 }],
+    [onModel(integerMoves(3)), "improve", { helper: isCovering && mayMove && 1 }],
+    [asItIs(coveringCutoffsMethod), "improve", { helper: isCovering && Infinity }],
+    [
+      named(
+        "unlinked",
+        "relaxation",
+        async (_, effort) => unlinkedModel && unlinked(unlinkedModel, problem, search, solve, effort),
+      ),
+      "improve",
+      { helper: unlinkedModel !== undefined && 20 },
+    ],
+    [untilDone(branchAndBound), "close", { leader: isDense && 2 }],
+    [whileRising(lp), "close", { helper: !isDense && 0.7 }],
+    [whileRising(conflicts), "close", { helper: isDense ? 0.5 : 1 }],
+    [whileRising(lp), "close", { helper: isDense && 0.7 }],
+    [untilDone(mip), "close", { leader: !isDense && 2, helper: isDense && suitsMip && 0.5 }],
+    [
+      named("mixing", "exact", async (clock) =>
+        (await import("../joint/relaxation.js")).solveJointly(problem, families, search, clock),
+      ),
+      "close",
+      { helper: families.includes("levels") && 0.5 },
+    ],
+    [onModel(mip), "last", { leader: isDense && Infinity }],
+    [enumeration, "last", { leader: isDense && 5 }],
+    [onModel(polish(12)), "last", { helper: !isDense && Infinity }],
+  ];
+
+  const withoutChance = (): Entry[] => [
+    [onModel(mip), "improve", { leader: Infinity }],
+    [enumeration, "last", { leader: Infinity }],
+  ];
+
+  return (thread) => {
+    const own =
+      families.length === 0 ? withoutChance : thread === "opening" ? opening : isLevelled ? onLevels : onScenarios;
+    if (thread === "opening" && !suitsOpening) return [];
+    const methods = own().flatMap(([method, stage, { [thread]: effort }]) => {
+      if (!effort) return [];
+      return stage === "close" ? growing({ ...method, effort }) : { ...method, stage, effort };
+    });
+    return thread === "helper" && own === onScenarios && isDense ? [risingCutoffs(prepared), ...methods] : methods;
+  };
+}

@@ -1,0 +1,1 @@
+export { type LevelModel, type LevelRow, levelModel } from "./model.js";

@@ -1,0 +1,1 @@
+export type { Cut, Handler } from "./handler.js";
