@@ -2,7 +2,9 @@ import {
   type ChanceReport,
   type CheckResult,
   type Clock,
+  columnRange,
   componentLocator,
+  type Definitions,
   definitionRows,
   hasIntegers,
   labelValues,
@@ -10,6 +12,7 @@ import {
   type Result,
   ROW_TOLERANCE,
   type Solution,
+  SUBSTITUTION_NOISE,
   scenarioCount,
   type TableSource,
   type Values,
@@ -59,6 +62,26 @@ export async function heldShares(problem: Problem, x: Float64Array): Promise<Rec
   return (await (await recourse()).recheckLater(problem, x, givenUp)).chance;
 }
 
+/**
+ * About how large the terms are that each row of the definitions adds up. The columns take their largest magnitudes, with
+ * signs by the bits of their positions, so that no two cancel in every trial.
+ */
+function termSizes(problem: Problem, definitions: Definitions, table: TableSource, x: Float64Array): number[] {
+  const locate = componentLocator(problem);
+  const magnitudes = Array.from({ length: table.width }, (_, column) => {
+    const { min, max } = columnRange(table, column);
+    return Math.max(-min, max);
+  });
+  const at = (signOf: (column: number) => number) =>
+    definitionRows(definitions, x, (component) => {
+      const { source, index } = locate(component);
+      return source === table ? signOf(index) * magnitudes[index] : 0;
+    });
+  const trials = [at(() => 0)];
+  for (let bit = 1; bit < 2 * table.width; bit *= 2) trials.push(at((column) => (column & bit ? -1 : 1)));
+  return Array.from(trials[0], (_, row) => Math.max(...trials.map((trial) => Math.abs(trial[row]))));
+}
+
 /** The values of the substituted variables in each scenario, if they follow one table. */
 function substitutedDecisions(problem: Problem, x: Float64Array): Solution["later"] | string {
   const { definitions } = problem;
@@ -78,9 +101,13 @@ function substitutedDecisions(problem: Problem, x: Float64Array): Solution["late
     .find((one) => !atScenario(one, 0).some(Number.isNaN));
   if (!table) return `The later variables follow no single table, so only their means are given, under "defined".`;
   const variables = { ...problem.variables, blocks };
+  const noise = termSizes(problem, definitions, table, x).map((size) => SUBSTITUTION_NOISE * size);
   return Array.from({ length: scenarioCount(table) }, (_, s) => ({
     scenario: table.scenarioNames?.[s] ?? String(s + 1),
-    values: labelValues({ variables }, atScenario(table, s)),
+    values: labelValues(
+      { variables },
+      atScenario(table, s).map((value, k) => (Math.abs(value) <= noise[rows[k]] ? 0 : value)),
+    ),
   }));
 }
 

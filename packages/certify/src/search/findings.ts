@@ -15,6 +15,7 @@ import {
   senseSign,
 } from "@chancebound/core/internal";
 import { largestMagnitude } from "@chancebound/solver/internal";
+import type { JudgedEvidence } from "../laws/judge.js";
 import { recheck } from "../recheck.js";
 import { objectiveOf } from "../target/probability.js";
 
@@ -62,13 +63,24 @@ export type Finding =
 
 export const warningOf = (message: string): Finding => ({ kind: "warning", method: "", message });
 
+/** The part of some evidence that is about these entries. */
+export function evidenceAbout(
+  evidence: JudgedEvidence | undefined,
+  entries: readonly { readonly name: string }[],
+): JudgedEvidence | undefined {
+  const names = new Set(entries.map(({ name }) => name));
+  const kept = <Value>(record: Record<string, Value> = {}) =>
+    Object.fromEntries(Object.entries(record).filter(([name]) => names.has(name)));
+  return evidence && { ...evidence, chance: kept(evidence.chance), risks: kept(evidence.risks) };
+}
+
 /** Undefined if the point fails the recheck, or is no better than `toBeat`. */
 export function solutionFinding(
   problem: Problem,
   point: Float64Array,
   { method, evidence, toBeat = Infinity }: { method: string; evidence?: Evidence; toBeat?: number },
 ): SolutionFinding | undefined {
-  const { integer } = problem.variables;
+  const { integer, lower, upper } = problem.variables;
   if (point.length !== integer.length && point.length !== decisionCount(problem)) return undefined;
   const x = completePoint(problem, onWholeNumbers(problem.variables, point));
   const value = senseSign(problem) * objectiveOf(problem, x, evidence);
@@ -79,7 +91,10 @@ export function solutionFinding(
   const terms = x.reduce((sum, entry, j) => sum + Math.abs(coefficients[j] * entry), laterCost);
   // At a plan that is 0 but for the solver's tolerance, its own terms say nothing of the rounding.
   const least = 0.999 * LEAST_GAP * Math.min(1, largestMagnitude(coefficients) || 1);
-  const crossing = least + CROSSING * Math.max(Math.abs(value), terms / 100, laterCost);
+  // The rounding in large constants lets a variable stray from 0, and all that it then gains is rounding too.
+  const strayed = (entry: number, j: number) => Math.abs(entry) <= LEAST_GAP * Math.min(1, upper[j] - lower[j]);
+  const dust = x.reduce((sum, entry, j) => sum + (strayed(entry, j) ? Math.abs(coefficients[j] * entry) : 0), 0);
+  const crossing = least + dust + CROSSING * Math.max(Math.abs(value), terms / 100, laterCost);
   return { kind: "solution", method, value, x, noise, crossing, evidence };
 }
 

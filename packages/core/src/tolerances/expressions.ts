@@ -14,3 +14,5 @@ export const DECIMAL_SPACING = 100;
 
 /** What a row may lose, as a share of its data, when an elimination that rounds takes the later variables out of it. */
 export const SUBSTITUTION_ROUNDING = 1e-13;
+/** A plan may use that up, so a substituted variable within this share of its terms from 0 is reported as 0. */
+export const SUBSTITUTION_NOISE = 10 * SUBSTITUTION_ROUNDING;
