@@ -65,7 +65,9 @@ export function searchRewritten(
   const { model, fromOriginal, relation } = rewrite;
   const { solution } = new Bracket(known);
   const x = solution && fromOriginal?.(solution.x);
-  const incumbent = solution && x && solutionFinding(model, x, solution);
+  // A restriction may have no such point, and the evidence is not about the one that stands in for it.
+  const isMoved = relation === "restriction" && x && rewrite.toOriginal(x).some((value, j) => value !== solution.x[j]);
+  const incumbent = solution && x && solutionFinding(model, x, isMoved ? { method: solution.method } : solution);
   // A user's bound still ends the search, if the rewritten problem has the same optimum.
   const bounds = relation === "equivalent" ? known.filter(({ kind }) => kind === "bound") : [];
   const inner = {

@@ -10,7 +10,7 @@ import {
 import { connectedGroups } from "@chancebound/probability/internal";
 import type { JudgedEvidence } from "../laws/judge.js";
 import { Bracket } from "../search/bracket.js";
-import { type Finding, solutionFinding } from "../search/findings.js";
+import { evidenceAbout, type Finding, solutionFinding } from "../search/findings.js";
 import { settingsForAttempt } from "../search/nested.js";
 import type { Session } from "../search/scheduler.js";
 import { isOver, type SearchProblem, searchInside } from "../search/through.js";
@@ -95,8 +95,9 @@ function carried(session: Session, blocks: readonly Block[], block: Block, findi
   if (!plans.every((plan) => plan !== undefined)) return [];
   const x = new Float64Array(problem.variables.lower.length);
   for (const [b, { columns }] of blocks.entries()) for (const [place, j] of columns.entries()) x[j] = plans[b].x[place];
+  // A block's plan may be part of an earlier whole one, whose evidence on the other entries is about other values.
   const evidence = joinedEvidence(
-    plans.map((plan) => plan.evidence),
+    plans.map((plan, b) => evidenceAbout(plan.evidence, blocks[b].problem.chance)),
     settings.confidence,
   );
   const whole = solutionFinding(problem, x, { method: finding.method, evidence });

@@ -8,6 +8,7 @@ import {
   overColumns,
   type Problem,
   type Rewrite,
+  SUM_MARGIN,
   sparse,
   unpackRows,
   variablesOf,
@@ -57,9 +58,10 @@ async function withSlacksGranted(
   const least = region.least(sparse(cost.map((c, j) => (slacks.includes(j) ? 0 : c))));
   region.dispose();
   const spare = cutoffAbove(cutoff) - slacks.reduce((sum, j) => sum + cost[j] * lower[j], least + offset);
-  const granted = lower.map((side, j) =>
-    slacks.includes(j) ? Math.min(upper[j], side + Math.max(0, spare) / cost[j]) : 0,
-  );
+  // The slack's term leaves its rows, and with it the tolerance that would cover its rounding.
+  const granted = lower
+    .map((side, j) => (slacks.includes(j) ? Math.min(upper[j], side + Math.max(0, spare) / cost[j]) : 0))
+    .map((value) => value + SUM_MARGIN * Math.abs(value));
   if (!granted.every(Number.isFinite)) return undefined;
   const closed = overColumns(problem, columns, lower);
   const model = { ...overColumns(problem, columns, granted).model, objective: closed.model.objective };
