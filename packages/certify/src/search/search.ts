@@ -9,6 +9,7 @@ import { catalogueFor, workerThreads } from "../schedule/catalogue.js";
 import { blockByBlock } from "../strategies/blocks.js";
 import { withCostlySlacks } from "../strategies/costly-slacks.js";
 import { withLazyEntries } from "../strategies/lazy-entries.js";
+import { withSecondLook, withWholeRowsEased } from "../strategies/near-ties.js";
 import { Bracket } from "./bracket.js";
 import type { Finding } from "./findings.js";
 import type { Job } from "./job.js";
@@ -31,6 +32,8 @@ const rewriting =
 
 /** Each sees the problem as those before it have left it. */
 const STRATEGIES: readonly Strategy[] = [
+  withSecondLook,
+  withWholeRowsEased,
   rewriting(exactEpigraphs),
   rewriting(movedOrigin),
   withLazyEntries,
