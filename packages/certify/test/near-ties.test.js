@@ -67,3 +67,32 @@ test("a continuous plan leaves the tolerance alone where it can", async () => {
   });
   expect((await solve(problem, { workers: 1 })).solution.objective).toBeCloseTo(1 / 0.3333333333, 11);
 });
+
+const whole = { type: "integer", min: 0 };
+const WIDE = {
+  "a box without end": [
+    5,
+    { variables: { a: whole, b: { ...whole, min: 1 } }, constraints: { enough: "0.333312345678 a >= b" } },
+  ],
+  "a scenario far out": [
+    4,
+    { variables: { a: whole, b: { ...whole, max: 0 } }, ...onTable([1, 3.0001234567, 1e8], "a >= d") },
+  ],
+};
+for (const [name, [optimum, model]] of Object.entries(WIDE)) {
+  test(`the easing of whole rows leaves no gap: ${name}`, async () => {
+    const { status, solution } = await solve(await defineModel({ ...model, minimize: "a + b" }), { workers: 1 });
+    expect([status, solution.objective]).toEqual(["optimal", optimum]);
+  });
+}
+
+test("a probability to be maximized counts a near tie", async () => {
+  const problem = await defineModel({
+    variables: { a: KINDS.binary, b: KINDS.binary, c: KINDS.binary },
+    random: { d: { scenarios: [1, 0.5, 2] } },
+    maximize: "probability(0.3333333333 * (a + b + c) >= d)",
+  });
+  const { status, bound, warnings } = await solve(problem, { workers: 1 });
+  expect([status, warnings]).toEqual(["optimal", []]);
+  expect(bound.value).toBeCloseTo(2 / 3, 9);
+});

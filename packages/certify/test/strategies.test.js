@@ -18,7 +18,7 @@ async function solved(model, options = {}) {
   const problem = await defineModel(model);
   const result = await solve(problem, { workers: 1, gap: 1e-6, verbose: true, ...options });
   if (result.solution) {
-    const checked = await check(problem, result.solution.values);
+    const checked = await check(problem, result.solution.values, { workers: 1 });
     expect(checked.verdict, JSON.stringify(model)).toBe("feasible");
     for (const [name, { probability }] of Object.entries(checked.chance))
       expect(result.solution.chance[name].probability, name).toBeCloseTo(probability, 5);

@@ -1,5 +1,4 @@
 import {
-  type ChanceConstraint,
   type ChanceRow,
   columnRange,
   componentLocator,
@@ -12,6 +11,7 @@ import {
   packRows,
   ROUNDING,
   ROW_TOLERANCE,
+  type Target,
   unpackRows,
   variablesOf,
   visitTerms,
@@ -32,6 +32,11 @@ function isLong(value: number): boolean {
 }
 
 const signOf = ({ min, max }: Interval) => (min >= 0 ? 1 : max <= 0 ? -1 : 0);
+
+const raised = (value: number, share: number) => value + share * Math.abs(value);
+
+/** 1 if only the lower side is finite, -1 if only the upper one is, and else 0. */
+const wayOf = ({ lower, upper }: LinearRow) => Number(upper === Infinity) - Number(lower === -Infinity);
 
 function termsOf(row: ChanceRow): Term[] {
   const terms: Term[] = [];
@@ -63,74 +68,103 @@ export class Easing {
   }
 
   /**
-   * Moves the sides of the rows of whole variables that hold long decimals, by all that any point could be forgiven. The
-   * coefficients stay, as the methods for integers build on them. Undefined if there is no such row.
+   * Eases the rows of whole variables that hold long decimals, by all that any point could be forgiven. Moving the sides
+   * keeps the coefficients, on which the methods for integers build. Raising the terms gives less away where the box is
+   * wide. Undefined if there is no such row.
    */
-  wholeRows(): Problem | undefined {
-    const { variables, constraints, chance } = this.problem;
+  wholeRows(by: "sides" | "terms"): Problem | undefined {
+    const { variables, constraints, chance, target } = this.problem;
+    if (!variables.integer.includes(1)) return undefined;
     const isWhole = (columns: ArrayLike<number>) => Array.from(columns).every((j) => variables.integer[j]);
+    const share = 2 * ROW_TOLERANCE;
     let isEased = false;
-    const room = (terms: readonly Term[]) => {
+    const roomOf = (terms: readonly Term[]) => {
       const most = this.isLong(terms) ? this.mostForgiven(terms) : 0;
       isEased ||= most > 0;
       return most;
     };
-    if (!variables.integer.includes(1)) return undefined;
-    const rows = unpackRows(constraints).map((row) => {
-      const moved = (side: number, way: number) =>
-        Number.isFinite(side) ? side + way * room(linearTerms(row, side)) : side;
-      return isWhole(row.indices) ? { ...row, lower: moved(row.lower, -1), upper: moved(row.upper, 1) } : row;
-    });
-    const entries = chance.map((entry) => {
+    const easedLinear = (row: LinearRow): LinearRow[] => {
+      if (!isWhole(row.indices)) return [row];
+      const [below, above] = [row.lower, row.upper].map((side) =>
+        Number.isFinite(side) ? roomOf(linearTerms(row, side)) : 0,
+      );
+      if (by === "sides" || below + above === 0 || !this.hasSigns(row.indices))
+        return [{ ...row, lower: row.lower - below, upper: row.upper + above }];
+      const halves = [
+        { ...row, upper: Infinity },
+        { ...row, lower: -Infinity },
+      ];
+      return halves.filter((half) => wayOf(half) !== 0).map((half) => this.raisedLinear(half, share));
+    };
+    const easedRow = (row: ChanceRow): ChanceRow => {
+      const terms = isWhole(variablesOf(row)) ? termsOf(row) : [];
+      const room = roomOf(terms);
+      if (room === 0) return row;
+      const hasSign = ([, j, component]: Term) =>
+        j < 0 || (this.hasSigns([j]) && (component < 0 || signOf(this.column(component).range) !== 0));
+      if (by === "terms" && terms.every(hasSign)) return this.raisedChance(row, share);
+      return { ...row, fixed: { ...row.fixed, constant: row.fixed.constant + room } };
+    };
+    const easedEntry = <Entry extends Target>(entry: Entry): Entry => {
       if (!entry.rows.some((row) => isWhole(variablesOf(row))) || !this.isOnTable(entry)) return entry;
-      const rooms = entry.rows.map((row) => (isWhole(variablesOf(row)) ? room(termsOf(row)) : 0));
-      const moved = (row: ChanceRow, r: number) => ({
-        ...row,
-        fixed: { ...row.fixed, constant: row.fixed.constant + rooms[r] },
-      });
-      return rooms.some(Boolean) ? { ...entry, rows: entry.rows.map(moved) } : entry;
-    });
-    return isEased ? this.with(rows, entries) : undefined;
+      const rows = entry.rows.map(easedRow);
+      return rows.some((row, r) => row !== entry.rows[r]) ? { ...entry, rows } : entry;
+    };
+    const rows = unpackRows(constraints).map(easedLinear);
+    const entries = { chance: chance.map(easedEntry), target: target && easedEntry(target) };
+    if (!isEased) return undefined;
+    const names = rows.flatMap((halves, i) => halves.map(() => constraints.names[i]));
+    return { ...this.problem, ...entries, constraints: { ...packRows(rows.flat()), names } };
   }
 
   /** Eases every row by a share of its variables' terms, or of its side where their signs are open. */
   allRows(share: number): Problem {
     const { constraints, chance } = this.problem;
-    const raised = (value: number, sign: number) => value + sign * share * Math.abs(value);
-    const raisedTerm = (value: number, j: number, sign: number) =>
-      this.isBigM(value, j) ? value : raised(value, sign * signOf(this.boxOf(j)));
-    const hasSigns = (columns: ArrayLike<number>) => Array.from(columns).every((j) => signOf(this.boxOf(j)) !== 0);
     const decisions = decisionCount(this.problem);
-    const rows = unpackRows(constraints).map((row): LinearRow => {
-      const { indices, values, lower, upper } = row;
-      const way = Number(upper === Infinity) - Number(lower === -Infinity);
-      if (way !== 0 && hasSigns(indices))
-        return { ...row, values: Array.from(values, (value, e) => raisedTerm(value, indices[e], way)) };
-      // An auxiliary variable is worked out afresh from the decisions, so its equality has nothing to give.
-      if (way === 0 && Array.from(indices).some((j) => j >= decisions)) return row;
-      return { ...row, lower: raised(lower, -1), upper: raised(upper, 1) };
-    });
-    const easedRow = (row: ChanceRow): ChanceRow => {
-      const { fixed, multipliers, offsets, components } = row;
-      const signs = components.map((component) => signOf(this.column(component).range));
-      if (!hasSigns(variablesOf(row))) {
-        const constant = raised(fixed.constant, 1);
-        return { ...row, fixed: { ...fixed, constant }, offsets: offsets.map((value, k) => raised(value, signs[k])) };
-      }
-      const values = multipliers.values.slice();
-      for (const [k, sign] of signs.entries())
-        for (let e = multipliers.starts[k]; e < multipliers.starts[k + 1]; e++)
-          values[e] = raisedTerm(values[e], multipliers.indices[e], sign);
-      return {
-        ...row,
-        fixed: { ...fixed, values: fixed.values.map((value, e) => raisedTerm(value, fixed.indices[e], 1)) },
-        multipliers: { ...multipliers, values },
-      };
+    // An auxiliary variable is worked out afresh from the decisions, so its equality has nothing to give.
+    const isDefinition = (row: LinearRow) => wayOf(row) === 0 && Array.from(row.indices).some((j) => j >= decisions);
+    const rows = unpackRows(constraints).map((row) => (isDefinition(row) ? row : this.raisedLinear(row, share)));
+    return {
+      ...this.problem,
+      constraints: { ...packRows(rows), names: constraints.names },
+      chance: chance.map((entry) =>
+        this.isOnTable(entry) ? { ...entry, rows: entry.rows.map((row) => this.raisedChance(row, share)) } : entry,
+      ),
     };
-    return this.with(
-      rows,
-      chance.map((entry) => (this.isOnTable(entry) ? { ...entry, rows: entry.rows.map(easedRow) } : entry)),
-    );
+  }
+
+  private raisedLinear(row: LinearRow, share: number): LinearRow {
+    const { indices, values, lower, upper } = row;
+    const way = wayOf(row);
+    return way !== 0 && this.hasSigns(indices)
+      ? { ...row, values: Array.from(values, (value, e) => this.raisedTerm(value, indices[e], way * share)) }
+      : { ...row, lower: raised(lower, -share), upper: raised(upper, share) };
+  }
+
+  private raisedChance(row: ChanceRow, share: number): ChanceRow {
+    const { fixed, multipliers, offsets, components } = row;
+    const shares = Array.from(components, (component) => share * signOf(this.column(component).range));
+    if (!this.hasSigns(variablesOf(row))) {
+      const constant = raised(fixed.constant, share);
+      return { ...row, fixed: { ...fixed, constant }, offsets: offsets.map((value, k) => raised(value, shares[k])) };
+    }
+    const values = multipliers.values.slice();
+    for (const [k, own] of shares.entries())
+      for (let e = multipliers.starts[k]; e < multipliers.starts[k + 1]; e++)
+        values[e] = this.raisedTerm(values[e], multipliers.indices[e], own);
+    return {
+      ...row,
+      fixed: { ...fixed, values: fixed.values.map((value, e) => this.raisedTerm(value, fixed.indices[e], share)) },
+      multipliers: { ...multipliers, values },
+    };
+  }
+
+  private raisedTerm(coefficient: number, j: number, share: number): number {
+    return this.isBigM(coefficient, j) ? coefficient : raised(coefficient, share * signOf(this.boxOf(j)));
+  }
+
+  private hasSigns(columns: ArrayLike<number>): boolean {
+    return Array.from(columns).every((j) => signOf(this.boxOf(j)) !== 0);
   }
 
   /** Near a tie the positive terms balance the negative ones, so the smaller of their sums limits the row's size. */
@@ -149,12 +183,8 @@ export class Easing {
     return 2 * ROW_TOLERANCE * Math.min(positive, negative, counted);
   }
 
-  private with(rows: readonly LinearRow[], chance: readonly ChanceConstraint[]): Problem {
-    return { ...this.problem, constraints: { ...packRows(rows), names: this.problem.constraints.names }, chance };
-  }
-
-  private isOnTable(entry: ChanceConstraint): boolean {
-    return whyNotTable(this.problem, entry) === undefined;
+  private isOnTable(entry: Target): boolean {
+    return whyNotTable(this.problem, { risk: 0, ...entry }) === undefined;
   }
 
   private isLong(terms: readonly Term[]): boolean {

@@ -3,7 +3,7 @@ import { Easing } from "../reformulations/eased-rows.js";
 import type { Bracket } from "../search/bracket.js";
 import { evidenceAbout, type Finding } from "../search/findings.js";
 import type { Session } from "../search/scheduler.js";
-import { type Carried, isOver, isRefuted, type SearchProblem, searchRewritten } from "../search/through.js";
+import { isOver, isRefuted, type Passage, type SearchProblem, searchRewritten } from "../search/through.js";
 
 // Proofs hold to fewer digits than the recheck forgives. Long decimals, such as 0.3333333333, can put a plan in between.
 
@@ -12,19 +12,17 @@ const SHARES = [1.8 * ROW_TOLERANCE, 0.9 * ROW_TOLERANCE];
 
 const SAME_POINTS = { toOriginal: samePoint, fromOriginal: samePoint };
 
-/** Ends at the first point that the recheck does not forgive. */
-function searchEased(model: Problem, session: Session, next: SearchProblem): Promise<Carried> {
-  const unchanged = model.chance.filter((entry, c) => entry === session.problem.chance[c]);
-  const isAllUnchanged = unchanged.length === model.chance.length;
+/** Evidence carries over only for the entries that were not eased. */
+function searchEased(model: Problem, session: Session, next: SearchProblem, endsAt?: Passage["endsAt"]) {
+  const entriesOf = ({ chance, target }: Problem) => (target ? [...chance, target] : chance);
+  const [given, eased] = [session.problem, model].map(entriesOf);
+  const unchanged = eased.filter((entry, c) => entry === given[c]);
   const trimmed = (finding: Finding): Finding =>
-    finding.kind === "solution" && !isAllUnchanged
-      ? {
-          ...finding,
-          evidence: evidenceAbout(finding.evidence, [...unchanged, ...(model.target ? [model.target] : [])]),
-        }
+    finding.kind === "solution" && unchanged.length < eased.length
+      ? { ...finding, evidence: evidenceAbout(finding.evidence, unchanged) }
       : finding;
   const search: SearchProblem = (inner) => next({ ...inner, observe: (finding) => inner.observe(trimmed(finding)) });
-  return searchRewritten({ model, relation: "relaxation", ...SAME_POINTS }, session, search, { endsAt: isRefuted });
+  return searchRewritten({ model, relation: "relaxation", ...SAME_POINTS }, session, search, { endsAt });
 }
 
 /** Before a model is called infeasible, looks for a plan that holds only within the tolerance. */
@@ -38,7 +36,7 @@ export async function withSecondLook(session: Session, next: SearchProblem): Pro
   for (const share of SHARES) {
     if (session.clock.expired()) break;
     const known = best === strict ? session.known : best.history;
-    const { bracket } = await searchEased(easing.allRows(share), { ...session, known }, next);
+    const { bracket } = await searchEased(easing.allRows(share), { ...session, known }, next, isRefuted);
     if (bracket.solution) best = bracket;
     if (isOver(session, bracket)) break;
   }
@@ -46,13 +44,17 @@ export async function withSecondLook(session: Session, next: SearchProblem): Pro
 }
 
 /** On rows of whole variables a near tie moves the optimum by a whole step, so bounds come from the eased rows alone. */
-export async function withWholeRowsEased(session: Session, next: SearchProblem): Promise<Bracket> {
-  const { problem } = session;
-  const model = new Easing(problem).wholeRows();
-  if (!model) return next(session);
-  const { bracket, inner } = await searchEased(model, session, next);
-  const isPlan = inner.upper >= bracket.upper && !inner.unbounded;
-  if (isPlan || isOver(session, bracket)) return bracket;
-  const rest = { ...session, known: bracket.history };
-  return (await searchRewritten({ model: problem, relation: "restriction", ...SAME_POINTS }, rest, next)).bracket;
+export async function withWholeRowsEased(given: Session, next: SearchProblem): Promise<Bracket> {
+  const { problem } = given;
+  const easing = new Easing(problem);
+  let session = given;
+  for (const by of ["sides", "terms"] as const) {
+    const model = easing.wholeRows(by);
+    if (!model) return next(session);
+    const { bracket, inner } = await searchEased(model, session, next, by === "sides" ? isRefuted : undefined);
+    const endsAtPlan = inner.upper >= bracket.upper && !inner.unbounded;
+    if (endsAtPlan || isOver(session, bracket)) return bracket;
+    session = { ...session, known: bracket.history };
+  }
+  return (await searchRewritten({ model: problem, relation: "restriction", ...SAME_POINTS }, session, next)).bracket;
 }
