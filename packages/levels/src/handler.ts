@@ -131,14 +131,24 @@ export class LevelHandler implements Handler {
 
   writeOut(model: ProgramBuilder, start?: number[]): void {
     for (const [r, surface] of this.surfaces) {
-      const { demands } = this.rows[r];
-      const levels = [...new Set(Array.from(surface.scenarios, (s) => demands[s]))].sort((a, b) => b - a);
-      // With many ties the extended form is hardly larger, and HiGHS can then branch on the level itself.
-      if (surface.rank === 0 && levels.length > 0 && 2 * levels.length <= surface.scenarios.length) {
+      const levels = this.tiedLevels(r);
+      if (levels) {
         this.writeExtendedForm(model, r, surface, levels);
         start?.push(...levels.map((level) => Number(start[this.forms[r]] < level - FAILS)));
       } else this.writeBigMs(model, r, surface);
     }
+  }
+
+  implies({ indices, reason }: Cut): boolean {
+    const r = this.forms.indexOf(indices[0]);
+    return reason.rule === "mixing" && r >= 0 && this.tiedLevels(r) !== undefined;
+  }
+
+  /** A row's distinct demands, falling, if many tie. The extended form is then hardly larger, and HiGHS can branch on the level itself. */
+  private tiedLevels(r: number): number[] | undefined {
+    const { rank, scenarios = [] } = this.surfaces.get(r) ?? {};
+    const levels = [...new Set(Array.from(scenarios, (s) => this.rows[r].demands[s]))].sort((a, b) => b - a);
+    return rank === 0 && levels.length > 0 && 2 * levels.length <= scenarios.length ? levels : undefined;
   }
 
   private switches(x: Float64Array): Float64Array {

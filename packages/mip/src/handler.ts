@@ -99,6 +99,8 @@ export interface Handler {
    * and appends those columns' values to `start`.
    */
   writeOut?(model: ConvexBuilder, start?: number[]): void;
+  /** Whether what it writes out implies one of its cuts, which would then only slow HiGHS down. */
+  implies?(cut: Cut): boolean;
 }
 
 /** The search that the engine reports to, in the minimizing sense. */

@@ -51,7 +51,7 @@ export class HighsDriver {
     const { program, lp, handlers } = this.engine;
     const builder = new ConvexBuilder({ ...program, lower: lp.lower, upper: lp.upper });
     for (const cut of new Set([...lp.cuts.filter(({ isPermanent }) => isPermanent), ...this.cuts])) {
-      if (!cut.guard && !cut.isLocal) builder.addRow(cut);
+      if (!cut.guard && !cut.isLocal && !handlers.some((handler) => handler.implies?.(cut))) builder.addRow(cut);
     }
     for (const handler of handlers) handler.writeOut?.(builder, start);
     return builder.build();
