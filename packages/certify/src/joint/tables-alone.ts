@@ -17,8 +17,11 @@ import { recheck } from "../recheck.js";
 import { type Family, partOf } from "../schedule/families.js";
 import { contextThrough, cutoffFinding, type Solve, simplified } from "../search/nested.js";
 
-/** In nominal seconds: what a turn may still take once its best point is known to break a law, beyond as much again as it has. */
-const GRACE_EFFORT = 0.3;
+/**
+ * In nominal seconds: what the first turn may still take once its best point is known to break a law. Its bounds hold all
+ * the same, so each later turn gets twice as much.
+ */
+const FIRST_GRACE = 1;
 
 /**
  * The methods for tables are far stronger than a big-M form. They search the tables with only tangents in place of the
@@ -28,6 +31,7 @@ export class TablesAlone {
   private readonly tangents: LinearRow[] = [];
   private handlers: LawHandler[] | undefined;
   private columnCount = 0;
+  private turns = 0;
 
   constructor(
     private readonly problem: Problem,
@@ -45,9 +49,10 @@ export class TablesAlone {
     const model = simplified(withProgram(tables, withRows(deterministicPart(problem), this.tangents)));
     const began = search.clock.effort();
     let end = began + effort;
+    const grace = FIRST_GRACE * 2 ** this.turns++;
     const offer: Search["offer"] = (x, method) => {
       const isPlan = search.offer(x, method) || recheck(problem, x) !== undefined;
-      end = isPlan ? began + effort : Math.min(end, 2 * search.clock.effort() - began + GRACE_EFFORT);
+      end = isPlan ? began + effort : Math.min(end, search.clock.effort() + grace);
       return isPlan;
     };
     const clock = { ...search.clock, expired: () => search.clock.effort() >= end || search.clock.expired() };
