@@ -25,7 +25,7 @@ function families() {
       method: "mixing|mip",
       sets: { i: 8 },
       variables: { x: { over: "i", min: 0 }, run: { over: "i", ...binary } },
-      random: { demand: { over: "i", scenarios: table(200, 8, () => whole(1, 100)) } },
+      random: { demand: { over: "i", scenarios: table(400, 8, () => whole(1, 100)) } },
       minimize: "sum(300 * run + (9 - ord(i)) * x)",
       constraints: { capacity: "x <= 300 * run" },
       chance: { met: { require: "cumsum(x - demand, i) >= 0", risk: 0.05 } },
@@ -111,7 +111,7 @@ test("verbose says what was recognised, and credits the methods with the whole b
   const facts = Object.fromEntries(search.recognised.map(({ subject, facts }) => [subject, facts.join("; ")]));
   expect(facts).toEqual({
     tools: expect.stringMatching(/left out/),
-    met: expect.stringMatching(/8 joint rows.*10 may fail.*level surfaces/),
+    met: expect.stringMatching(/8 joint rows.*20 may fail.*level surfaces/),
   });
   const plans = steps.filter(({ side }) => side === "solution");
   expect(search.methods.reduce((sum, { planGain }) => sum + planGain, 0)).toBeLessThanOrEqual(
@@ -198,6 +198,7 @@ describe("statuses", () => {
     ["x + z - y", "d * x <= 40 + e * y"],
     ["x + z - y", "e * z + d * y >= 4"],
     ["x^2 + z - y", "x + y >= d + e"],
+    ["x^2 + z - y", "d * y >= y / 2 + e"],
     ["x^2 + z - y", "d * x + e * z >= 5"],
   ])("%s has a ray beside a Poisson law in %s", async (minimize, require) => {
     const { status } = await solved({

@@ -114,6 +114,14 @@ test("no import goes up between the folders of formats or tables", () => {
   expect(upwardFolderImports(readImports())).toEqual([]);
 });
 
+test("every entry point lists its names", () => {
+  const entries = [...readImports().keys()].filter((file) =>
+    /packages\/.*src\/(index|internal|summary)\.ts$/.test(file),
+  );
+  expect(entries.filter((file) => readFileSync(join(ROOT, file), "utf8").includes("export *"))).toEqual([]);
+  expect(entries.length).toBeGreaterThan(LAYERS.length);
+});
+
 test("no import closes a cycle", () => {
   expect(cycles(readImports())).toEqual([]);
 });

@@ -3,6 +3,6 @@
 export { BranchAndBound } from "./branch-and-bound.js";
 export { enumerateScenarios } from "./enumeration.js";
 export type { TreeHost } from "./host.js";
-export * from "./index.js";
 export { NeighbourhoodSearch } from "./neighbourhood-search.js";
+export { reachTarget } from "./reach.js";
 export { RisingCutoffs } from "./rising-cutoffs.js";

@@ -3,9 +3,8 @@
 export { coveringCutoffsMethod, whyNotCovering } from "./covering.js";
 export { FIRST_FIT, firstFit } from "./first-fit.js";
 export { OracleHandler, suitsOracle } from "./handler.js";
-export * from "./index.js";
 export { listSets, SET_LISTING, whyNotSetListing } from "./listing.js";
-export { listingEffort, plainTask } from "./methods.js";
+export { listingEffort, oracleTreeMethod, plainTask, setListingMethod } from "./methods.js";
 export { ORACLE_TREE, OracleSearch, whyNotOracleTree } from "./oracle-search.js";
 export { repairByDiving } from "./repair.js";
-export { boundedProgram, type IntegerTask } from "./task.js";
+export { boundedProgram } from "./task.js";

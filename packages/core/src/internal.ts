@@ -1,49 +1,211 @@
 // For sibling packages. Unlike the root, this may change in any release.
-
-export * from "#threads";
-export * from "./bisect.js";
-export * from "./cancellation.js";
-export * from "./clock.js";
-export * from "./conditioning.js";
-export * from "./convex/evaluate.js";
-export * from "./convex/tails.js";
-export * from "./convex/terms.js";
-export * from "./create.js";
-export * from "./definition-series.js";
-export * from "./definitions.js";
-export * from "./distribution.js";
-export * from "./errors.js";
-export * from "./evaluate.js";
-export * from "./features.js";
-export * from "./hull.js";
-export * from "./later.js";
-export * from "./linear.js";
-export * from "./mean-value.js";
-export * from "./method.js";
-export * from "./objective.js";
-export * from "./objective-step.js";
-export * from "./outcomes.js";
-export * from "./phi.js";
-export * from "./problem.js";
-export * from "./quadrature.js";
-export * from "./queues.js";
-export * from "./random.js";
-export * from "./recompile.js";
-export * from "./reformulation.js";
-export * from "./relaxation.js";
-export * from "./result.js";
-export * from "./samples.js";
-export * from "./sampling.js";
-export * from "./search-tree.js";
-export * from "./stream.js";
-export * from "./subproblem.js";
-export * from "./text.js";
-export * from "./time-names.js";
-export * from "./tolerances/convex.js";
-export * from "./tolerances/expressions.js";
-export * from "./tolerances/linear.js";
-export * from "./tolerances/probability.js";
-export * from "./validate.js";
-export * from "./values.js";
-export * from "./workers/pool.js";
-export * from "./workers/task.js";
+export { availableThreads, prepareWorkers, startOnWorker } from "#threads";
+export { firstAtLeast, firstPassing } from "./bisect.js";
+export { AffineSum, settle, settleCoefficient, settledSum, settleUp } from "./cancellation.js";
+export { type Clock, limitEffort, type StopOptions, startClock } from "./clock.js";
+export { centralInterval, conditionOnBox } from "./conditioning.js";
+export {
+  envelopeTails,
+  envelopeTangent,
+  formsAt,
+  largestPieces,
+  lengthOf,
+  scenarioValues,
+  termValue,
+} from "./convex/evaluate.js";
+export { type Tails, tailsOf } from "./convex/tails.js";
+export type {
+  AffineForms,
+  ConvexFunction,
+  ConvexTerm,
+  EnvelopeTerm,
+  MaximumTerm,
+  ScenarioForm,
+} from "./convex/terms.js";
+export { createProblem, type Term } from "./create.js";
+export { definitionSeries } from "./definition-series.js";
+export { completePoint, decisionCount, definitionRows, NONE, reference } from "./definitions.js";
+export type { Atoms, Distribution, Interval, LogMgf, Random } from "./distribution.js";
+export { InputError, NotApplicableError } from "./errors.js";
+export { findViolations, type RowAtPoint, RowTotal, rowAtPoint, rowExcess } from "./evaluate.js";
+export { LINEAR_FEATURES, whyNotHandled } from "./features.js";
+export { lowerHull } from "./hull.js";
+export { allChance, firstStage, planObjective, visitTerms, withRisk } from "./later.js";
+export {
+  type Affine,
+  addMultiple,
+  type Box,
+  boxBoundsCost,
+  dot,
+  hasIntegers,
+  integerColumns,
+  isFiniteRow,
+  type LinearProgram,
+  type LinearRow,
+  type LinearRows,
+  leastOverBox,
+  matrixRow,
+  onWholeNumbers,
+  ProgramBuilder,
+  packMatrix,
+  packRows,
+  type SparseMatrix,
+  type SparseVector,
+  sparse,
+  sparseDot,
+  unpackRows,
+  wholeBox,
+  withoutIntegers,
+  withRows,
+  withTerms,
+} from "./linear.js";
+export { MeanValues } from "./mean-value.js";
+export type { Evidence, Incumbent, LaterEvidence, Method, Search } from "./method.js";
+export { objectiveValue } from "./objective.js";
+export { boundRounding, gcd, MOST_STEPS, objectiveStep } from "./objective-step.js";
+export {
+  addColumns,
+  constraintOn,
+  judgeOnTable,
+  listOutcomes,
+  MAX_EXPANDED_SCENARIOS,
+  type Outcomes,
+  requiredProbability,
+  riskAllowance,
+  scenarioSlacks,
+  whyNotTable,
+} from "./outcomes.js";
+export { bernsteinPhi, definePhi, flattenPhi, identityPhi, type Phi, requireFlatPhi, tightestPhi } from "./phi.js";
+export {
+  type ChanceConstraint,
+  type ChanceRow,
+  columnRange,
+  componentLocator,
+  componentMean,
+  type DefinitionBlock,
+  type Definitions,
+  deterministicPart,
+  type Estimates,
+  isLinear,
+  type LaterRow,
+  type LaterStage,
+  type Problem,
+  type RandomSource,
+  requireOneStage,
+  rowLaws,
+  type Sense,
+  scenarioCount,
+  senseSign,
+  sourceWidth,
+  type TableSource,
+  type Target,
+  type VariableBlock,
+  type Variables,
+} from "./problem.js";
+export { forEachNode, integratePanel, type Panel, refinePanel, splitEvenly } from "./quadrature.js";
+export { largestFirst, smallestFirst } from "./queues.js";
+export { seededRandom } from "./random.js";
+export { type RowChoice, recompilers } from "./recompile.js";
+export { type Rewrite, samePoint, searchThrough, withProgram } from "./reformulation.js";
+export { type Relaxation, relaxationBound, type ShortfallLimits } from "./relaxation.js";
+export {
+  type Bound,
+  type ChanceReport,
+  type CheckResult,
+  type Infeasibility,
+  type MethodReport,
+  type Progress,
+  type Result,
+  type Round,
+  relativeGap,
+  type SearchReport,
+  type Solution,
+  type Status,
+  type Step,
+  type SweepResult,
+  type Violation,
+} from "./result.js";
+export { fittingCount, isSample, restsOnSample, sourceFinder, splitSample } from "./samples.js";
+export { createSampler, sampleProblem, whyNotSampled } from "./sampling.js";
+export { SearchTree } from "./search-tree.js";
+export { seededStream } from "./stream.js";
+export { overColumns, variablesOf } from "./subproblem.js";
+export { printable } from "./text.js";
+export { isTimeName } from "./time-names.js";
+export { NEGLIGIBLE_SLOPE, REFUTING_MARGIN, SPANNED_COLUMN, UNDERRATED } from "./tolerances/convex.js";
+export { DEPENDENCE, LAST_DIGITS, SUBSTITUTION_ROUNDING } from "./tolerances/expressions.js";
+export {
+  BUDGET_MARGIN,
+  CONVEX_TOLERANCE,
+  CROSSING,
+  CUTOFF_MARGIN,
+  CUTTING_GAP,
+  cutoffAbove,
+  DEFAULT_GAP,
+  DUALITY_GAP,
+  FAILS,
+  GIVEN_BIG_M,
+  HEURISTIC_GAP,
+  HOLDS,
+  INTEGER_MARGIN,
+  LEAST_BIG_M,
+  LEAST_GAP,
+  LP_TOLERANCE,
+  MIP_RANGE,
+  MIP_TOLERANCE,
+  NEARLY_WHOLE,
+  ORACLE_ROUNDING,
+  ROUNDING,
+  ROW_TOLERANCE,
+  SIMPLEX_TOLERANCE,
+  SMALLEST_PIVOT,
+  SOLVE_MARGIN,
+  SUM_MARGIN,
+  WEIGHT_SUM,
+} from "./tolerances/linear.js";
+export {
+  AFFINE_CANCELLATION,
+  CELL_MARGIN,
+  CENTROID_NEGLECT,
+  CONE_APEX,
+  CURVATURE_STEP,
+  CUT_VIOLATION,
+  DEPENDENT_COLUMN,
+  FAR_TAIL,
+  KAPPA_MARGIN,
+  LEAST_CENTROID_ERROR,
+  LEAST_HOLDING,
+  LEAST_INTEGRATION_ERROR,
+  LEAST_LATTICE_RISK,
+  LEAST_REPORTED_RISK,
+  LEAST_SHARE,
+  LEAST_URGENCY,
+  MOMENT_AGREEMENT,
+  NARROW_BRACKET,
+  NARROWEST_CELL,
+  NEARLY_MET,
+  NEGLIGIBLE_RISK,
+  PROBABILITY_TIE,
+  PROPORTIONAL,
+  RANGE_GAP,
+  RANGE_LEEWAY,
+  RAY_MARGIN,
+  RISK_SPARED,
+  SAME_CORRELATION,
+  SPREAD_TOLERANCE,
+  TILT_STEP,
+  TRANSFORM_NOISE,
+  UNLISTED_TAIL,
+} from "./tolerances/probability.js";
+export {
+  blockLabels,
+  blockSize,
+  type LabelledValues,
+  labelValues,
+  pointFromValues,
+  solutionValues,
+  type Values,
+  variableNames,
+} from "./values.js";
+export { inSharedMemory, type PureTask, pureTask, WorkerPool } from "./workers/pool.js";
+export { ownModule, type Running, startHere, type Task } from "./workers/task.js";

@@ -1,7 +1,5 @@
 // For sibling packages. Unlike the root, this may change in any release.
-
 export { cvarPoint } from "./cvar.js";
-export * from "./index.js";
 export { certainPoint } from "./laws/certain.js";
 export type { Judge, Proof } from "./laws/judge.js";
 export type { LawTask } from "./laws/task.js";
@@ -13,5 +11,5 @@ export { holdWorst } from "./tables/first-plan.js";
 export { HeldRows, heldRows, worstScenarios } from "./tables/held-rows.js";
 export { IntegerMoves, whyNotIntegerMoves } from "./tables/integer-moves.js";
 export { type Found, isUnboundedAround, reoptimize, reoptimizeIntegers } from "./tables/reoptimize.js";
-export { firstSolution, polishSolution, type SearchOptions } from "./tables/search.js";
+export { firstSolution, polishSolution } from "./tables/search.js";
 export { marginPoint, SAFEST_BOUNDS, safestCorner } from "./textbook.js";

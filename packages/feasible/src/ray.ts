@@ -1,9 +1,7 @@
 import {
   type Clock,
-  type ConvexTerm,
   deterministicPart,
   isFiniteRow,
-  type LinearProgram,
   LP_TOLERANCE,
   leastOverBox,
   MeanValues,
@@ -15,26 +13,12 @@ import {
 import { requireWorstCase, rowParts } from "@chancebound/probability/internal";
 import { largestMagnitude, loadSolver, openRegion, recessionCone } from "@chancebound/solver/internal";
 
-/** The directions that the ordinary rows allow, and that leave the convex terms as they are. */
-function directionsOf({ convex, ...problem }: Problem): LinearProgram {
-  const cone = recessionCone(deterministicPart(problem));
-  const inTerm = (term: ConvexTerm) =>
-    term.kind === "maximum"
-      ? term.pieces.flatMap(({ columns }) => [...columns])
-      : [...term.forms.indices, ...(term.kind === "envelope" ? (term.spread?.indices ?? []) : [])];
-  for (const j of convex?.terms.flatMap((term, k) => [convex.first + k, ...inTerm(term)]) ?? []) {
-    cone.lower[j] = 0;
-    cone.upper[j] = 0;
-  }
-  return cone;
-}
-
 /**
  * Whether the objective falls without end along a direction that lowers no chance row in any outcome. Any plan then
  * stays one along it. With rational data, a multiple of the direction keeps the integers whole.
  */
 export async function hasSafeRay(problem: Problem, clock: Clock): Promise<boolean> {
-  const cone = directionsOf(problem);
+  const cone = recessionCone(deterministicPart(problem));
   if (leastOverBox(sparse(cone.cost), cone) === 0) return false;
   const rows = problem.chance
     .flatMap((constraint) => constraint.rows)

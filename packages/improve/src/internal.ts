@@ -1,4 +1,4 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
 export { corollary1Method } from "./corollary1.js";
-export * from "./index.js";
+export { pairwiseLimits } from "./pairwise-limits.js";

@@ -2,8 +2,7 @@
 
 export { conflictCover } from "./conflicts.js";
 export { BigMHandler } from "./handler.js";
-export * from "./index.js";
 export { scenarioLpBound } from "./lp.js";
-export { solveScenarioMip } from "./mip.js";
+export { mipBound, solveScenarioMip } from "./mip.js";
 export { type Role, scenarioMip } from "./mip-program.js";
-export { scenarioQuantile } from "./quantile.js";
+export { quantileBound, scenarioQuantile } from "./quantile.js";

@@ -5,4 +5,4 @@ export type { Candidate, Cut, CutFamily, Cuts, Enforcement, Handler, Host, Node,
 export { HighsDriver } from "./highs-driver.js";
 export { searchHost } from "./host.js";
 export { NodeLp, shortfall } from "./lp.js";
-export { type MixingSet, mixingCut } from "./mixing.js";
+export { mixingCut } from "./mixing.js";

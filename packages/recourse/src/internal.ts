@@ -2,10 +2,9 @@
 
 export { extensiveForm } from "./extensive.js";
 export { LaterHandler } from "./handler.js";
-export * from "./index.js";
 export { judgePlan } from "./judge.js";
-export { decomposition } from "./method.js";
-export { isSolution, type LaterVerdict, recheckLater } from "./recheck.js";
+export { decomposition, decompositionMethod } from "./method.js";
+export { isSolution, recheckLater } from "./recheck.js";
 export { Shares } from "./scenario/shares.js";
 export { costFloors } from "./separation.js";
 export { Stage } from "./stage.js";

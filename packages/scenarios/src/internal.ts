@@ -1,16 +1,42 @@
 // For sibling packages. Unlike the root, this may change in any release.
-
-export * from "./cutoff.js";
-export * from "./model.js";
+export { cutoffFor, floorFor, highestLift } from "./cutoff.js";
+export {
+  type Budget,
+  budgetOf,
+  requireScenarioModel,
+  type ScenarioModel,
+  type ScenarioRow,
+  type ScenarioTable,
+  scenarioCoefficients,
+  scenarioConstants,
+  scenarioModel,
+  scenarioTable,
+  whyNotAllScenarios,
+  whyNotScenarios,
+} from "./model.js";
 export { intervalBigMs, shortfallLimits } from "./presolve/intervals.js";
 export { pairCost, pairwiseShortfall } from "./presolve/pairwise.js";
-export * from "./presolve/presolve.js";
+export { presolve, presolveFully } from "./presolve/presolve.js";
 export type { ScenarioProgram } from "./relaxation/blocks.js";
 export { markovRows } from "./relaxation/cuts.js";
-export * from "./relaxation/hinge.js";
+export { FAILED, HELD, HingeRelaxation, OPEN, type Presolved } from "./relaxation/hinge.js";
 export { expandScenarioProgram } from "./relaxation/linear.js";
-export * from "./relaxation/paper.js";
+export { paperRelaxation, relaxedProgram, requireTable } from "./relaxation/paper.js";
 export { solveScenarioProgram } from "./relaxation/solve.js";
-export * from "./scaling.js";
-export * from "./scenario-lp.js";
-export * from "./tables.js";
+export { inWholeWeights, prepareModel, scaledRewrite, scaleModel, scalingMaps } from "./scaling.js";
+export { ScenarioLp } from "./scenario-lp.js";
+export {
+  ascendingOrder,
+  demandingScenarios,
+  firstPastBudget,
+  hasRandomSidesOnly,
+  leastSlacks,
+  pickScenarios,
+  placePastBudget,
+  reachOf,
+  rowInScenario,
+  rowSlacks,
+  scenarioShape,
+  spreadOf,
+  withObjectiveRange,
+} from "./tables.js";

@@ -1,5 +1,4 @@
 // For sibling packages. Unlike the root, this may change in any release.
-
 export {
   allColumns,
   counts,
@@ -29,7 +28,7 @@ export { requirePlausible } from "./cells/outliers.js";
 export type { Sheet } from "./cells/sheet.js";
 export { Values } from "./cells/values.js";
 export { looksLikeDate } from "./dates/spellings.js";
-export { DAY, HOUR, stampOf, stampText } from "./dates/stamps.js";
+export { DAY, stampOf, stampText } from "./dates/stamps.js";
 export { type FileAccess, type Files, fileAccess, memoryFile, type OpenFile, PIECE_BYTES } from "./files/access.js";
 export { readText } from "./files/decode.js";
 export { type DecimalMark, listed, type TableFormat, type Warn } from "./format.js";

@@ -1,14 +1,17 @@
 import {
   type Clock,
+  type ConvexTerm,
   CUTTING_GAP,
+  deterministicPart,
   findViolations,
   INTEGER_MARGIN,
+  limitEffort,
   type Problem,
   ROUNDING,
   type Search,
   senseSign,
+  withProgram,
 } from "@chancebound/core/internal";
-import { hasSafeRay } from "@chancebound/feasible/internal";
 import { ignoreOutOfTime } from "@chancebound/probability/internal";
 import { recheck } from "../recheck.js";
 import type { Bracket } from "../search/bracket.js";
@@ -16,7 +19,7 @@ import { type Finding, report, type SolutionFinding } from "../search/findings.j
 import type { Selection } from "../search/nested.js";
 import { cutoffFinding, evidenceForSeries, isOfKind, settingsForAttempt, simplified } from "../search/nested.js";
 import type { Context } from "../search/run-methods.js";
-import { Epigraphs } from "./epigraphs.js";
+import { Epigraphs, withoutTerms } from "./epigraphs.js";
 import { ConvexPolisher } from "./polish.js";
 
 /** A false solution ends a round if it lies this share of the gap below the incumbent: no bound can then get past it. */
@@ -25,6 +28,8 @@ const MATERIAL_SHARE = 0.25;
 const GRACE_EFFORT = 0.002;
 /** How much farther out tangents are put when a relaxation is unbounded, and how far at most. */
 const REACH = { step: 100, most: 1e10 };
+/** In nominal seconds. */
+const RAY_EFFORT = 0.5;
 /** The last so many solutions of a round get tangents. */
 const TOUCHED_SOLUTIONS = 3;
 
@@ -73,8 +78,7 @@ class OuterApproximation {
       const { bracket, isCut } = await this.round(boundsMayRise);
       const { solution, bound, unbounded } = bracket;
       if (unbounded && epigraphs.isExact) return search.proveUnbounded("convex");
-      if (unbounded && search.incumbent() && (await hasSafeRay(this.problem, clock)))
-        return search.proveUnbounded("ray");
+      if (unbounded && (await this.hasRayBesideTerms())) return search.proveUnbounded("convex");
       if (unbounded) epigraphs.reach *= REACH.step;
       if (epigraphs.reach > REACH.most) return;
       const isLoose = bound?.point !== undefined && this.misleads(bound.point, MATERIAL_SHARE);
@@ -91,6 +95,25 @@ class OuterApproximation {
       boundsMayRise = isCut || isLoose || unbounded || bracket.isClosed(search.settings.gap);
       if (!unbounded && !(hasNews && (boundsMayRise || isFalse))) return;
     }
+  }
+
+  /** Whether the problem is unbounded even with its convex terms, and all their variables, fixed as in the incumbent. */
+  private async hasRayBesideTerms(): Promise<boolean> {
+    const { problem, search } = this;
+    const { x } = search.incumbent() ?? {};
+    if (!x || !problem.convex) return false;
+    const { first, terms } = problem.convex;
+    const columnsOf = (term: ConvexTerm) =>
+      term.kind === "maximum"
+        ? term.pieces.flatMap(({ columns }) => [...columns])
+        : [...term.forms.indices, ...(term.kind === "envelope" ? (term.spread?.indices ?? []) : [])];
+    const isFixed = new Set(terms.flatMap((term, k) => [first + k, ...columnsOf(term)]));
+    const linear = withoutTerms(problem);
+    const program = deterministicPart(linear);
+    const fixed = (sides: Float64Array) => sides.map((side, j) => (isFixed.has(j) ? x[j] : side));
+    const model = withProgram(linear, { ...program, lower: fixed(program.lower), upper: fixed(program.upper) });
+    const settings = { ...settingsForAttempt(search.settings, this.attempts++), start: x };
+    return (await this.solve({ problem: model, settings, clock: limitEffort(this.clock, RAY_EFFORT) })).unbounded;
   }
 
   /** The least difference in the objective that matters: half of what may be left, or a share of what is. */
