@@ -24,7 +24,7 @@ import { objectiveOf, withTargetEvidence } from "./target/probability.js";
 
 /** The options of `check`. */
 export interface CheckOptions extends SearchOptions {
-  /** A row holds when it falls short by at most this share of its terms' summed magnitudes: 1e-9 by default. */
+  /** A row holds if it would after each variable moved by about this share of its value: 1e-9 by default. */
   readonly tolerance?: number;
 }
 
