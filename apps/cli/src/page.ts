@@ -1,5 +1,5 @@
 import { printable } from "@chancebound/core/internal";
-import type { Verdict } from "@chancebound/report/internal";
+import type { Headline } from "@chancebound/report/internal";
 import { type Colors, colorsFor, isTerminal } from "./terminal.js";
 
 const WIDEST_COLUMN = 48;
@@ -18,7 +18,7 @@ export class Page {
   /** In a pipe, a sentence stays on one line. */
   readonly width = isTerminal(process.stdout) ? Math.min(process.stdout.columns || 80, 110) : Infinity;
 
-  verdict({ title, sentence }: Verdict, tone: "green" | "yellow" | "red"): void {
+  verdict({ title, sentence }: Headline, tone: "green" | "yellow" | "red"): void {
     const [first, ...rest] = this.wrap(`${title}. ${sentence}`, 0);
     this.lines.push(
       first.replace(`${title}.`, (text) => this.colors.bold(this.colors[tone](text))),

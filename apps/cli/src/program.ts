@@ -84,7 +84,11 @@ export function createProgram(onExit: (code: number) => void): Command {
 
   withSearchOptions(add("check", "judge a plan from anywhere: does it hold, and how far from optimal can it be?"))
     .argument("<solution>", "a result's JSON, a JSON map of values, or a name,value CSV")
-    .option("--tolerance <share>", "how far a row may fall short, as a share of its variables' terms (default: 1e-9)", share)
+    .option(
+      "--tolerance <share>",
+      "how far a row may fall short, as a share of its variables' terms (default: 1e-9)",
+      share,
+    )
     .addHelpText("after", examples("check model.yaml plan.json", "check model.yaml rounded.csv --tolerance 1e-4"))
     .action(async (model, solution, options) => onExit(await (await commands()).check(model, solution, options)));
 

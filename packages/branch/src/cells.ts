@@ -7,7 +7,7 @@ import {
   withObjectiveRange,
 } from "@chancebound/scenarios/internal";
 import { CellTable, type DenseRow, denseRows, orthogonalEqualities, propagate } from "./cell-rows.js";
-import type { Verdict } from "./feasibility-search.js";
+import type { Refutation } from "./feasibility-search.js";
 import { type DivisibleSearch, type Frontier, type SliceTask, sliceTask } from "./parallel-search.js";
 import { Tree } from "./tree.js";
 
@@ -16,7 +16,7 @@ const FEW_SCENARIOS = 20;
 /** So does a cell this much smaller than the first, since many rows may meet in one point. */
 const LEAST_SIZE = 1e-4;
 
-interface Cell extends Box {
+interface BoxCell extends Box {
   /** For each table: the scenarios that are undecided within the cell, and what is left of the budget. */
   readonly parts: readonly { readonly scenarios: Int32Array; readonly left: number }[];
   readonly share: number;
@@ -28,7 +28,7 @@ export function dimensionOf({ lower, upper, rows }: LinearProgram): number {
   return lower.filter((side, j) => side < upper[j]).length - equalities.length;
 }
 
-export const task: SliceTask<ScenarioModel, Cell> = sliceTask(
+export const task: SliceTask<ScenarioModel, BoxCell> = sliceTask(
   ownModule(import.meta.url, "cells.js"),
   async (model, { nodes }, clock) => {
     clock.spend(20 * scenarioShape(model).entries);
@@ -40,7 +40,7 @@ export const task: SliceTask<ScenarioModel, Cell> = sliceTask(
  * Branches on the variables, for few of them and many scenarios. Within a small cell nearly every scenario plainly
  * holds or plainly fails, so the cell is pruned by counting, and its halves look only at the undecided rest.
  */
-export class Cells implements DivisibleSearch<ScenarioModel, Cell> {
+export class Cells implements DivisibleSearch<ScenarioModel, BoxCell> {
   readonly task = task;
   progress = 0;
   private program: LinearProgram;
@@ -48,12 +48,12 @@ export class Cells implements DivisibleSearch<ScenarioModel, Cell> {
   private readonly tables: CellTable[];
   private readonly sensitivities: Float64Array;
   private readonly firstSize: number;
-  private readonly pending: Cell[];
+  private readonly pending: BoxCell[];
 
   /** The model's box must be finite. */
   constructor(
     private readonly model: ScenarioModel,
-    cells?: readonly Cell[],
+    cells?: readonly BoxCell[],
   ) {
     const { program, tables } = model;
     const { lower, upper } = program;
@@ -68,7 +68,7 @@ export class Cells implements DivisibleSearch<ScenarioModel, Cell> {
     this.firstSize = this.longestSide(program).size;
   }
 
-  async advance(clock: Clock): Promise<Verdict> {
+  async advance(clock: Clock): Promise<Refutation> {
     for (let visits = 1, cell = this.pending.pop(); cell; visits++, cell = this.pending.pop()) {
       const { variable, size } = this.longestSide(cell);
       const undecided = cell.parts.reduce((sum, { scenarios }) => sum + scenarios.length, 0);
@@ -92,7 +92,7 @@ export class Cells implements DivisibleSearch<ScenarioModel, Cell> {
     return this.model;
   }
 
-  frontier(): Frontier<Cell> {
+  frontier(): Frontier<BoxCell> {
     return { nodes: this.pending, learned: new Float64Array() };
   }
 
@@ -112,7 +112,7 @@ export class Cells implements DivisibleSearch<ScenarioModel, Cell> {
     return { variable, size };
   }
 
-  private split(cell: Cell, j: number, clock: Clock): void {
+  private split(cell: BoxCell, j: number, clock: Clock): void {
     const { integer } = this.program;
     const middle = (cell.lower[j] + cell.upper[j]) / 2;
     const [end, start] = integer[j] ? [Math.floor(middle), Math.floor(middle) + 1] : [middle, middle];
@@ -120,7 +120,7 @@ export class Cells implements DivisibleSearch<ScenarioModel, Cell> {
       { lower: cell.lower.slice(), upper: cell.upper.with(j, end) },
       { lower: cell.lower.with(j, start), upper: cell.upper.slice() },
     ];
-    const halves: Cell[] = [];
+    const halves: BoxCell[] = [];
     for (const { lower, upper } of boxes) {
       if (!propagate(this.rows, integer, { lower, upper })) continue;
       const centre = lower.map((side, at) => (side + upper[at]) / 2);
@@ -136,7 +136,7 @@ export class Cells implements DivisibleSearch<ScenarioModel, Cell> {
     this.pending.push(...halves.sort((a, b) => a.parts[0].left - b.parts[0].left));
   }
 
-  private async finish({ lower, upper, parts }: Cell, clock: Clock): Promise<Verdict> {
+  private async finish({ lower, upper, parts }: BoxCell, clock: Clock): Promise<Refutation> {
     const tables = parts.map(({ scenarios, left }, t) => pickScenarios(this.tables[t].table, scenarios, left));
     clock.spend(1e5);
     const tree = await Tree.open(

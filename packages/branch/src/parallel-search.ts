@@ -1,5 +1,5 @@
 import { type Clock, limitEffort, type PureTask, pureTask, WorkerPool } from "@chancebound/core/internal";
-import type { FeasibilitySearch, Verdict } from "./feasibility-search.js";
+import type { FeasibilitySearch, Refutation } from "./feasibility-search.js";
 
 /** A stack is searched for this effort at a time, or for so many times the effort of taking it up if that is more. */
 const SLICE_EFFORT = 0.15;
@@ -25,7 +25,7 @@ interface Slice<Root, Node> extends Frontier<Node> {
 
 export type SliceTask<Root, Node> = PureTask<
   Slice<Root, Node>,
-  Frontier<Node> & { verdict: Verdict; progress: number }
+  Frontier<Node> & { verdict: Refutation; progress: number }
 >;
 
 /** A search whose open nodes can be taken up elsewhere, from the same root. */
@@ -72,7 +72,7 @@ export class ParallelSearch<Root, Node> implements FeasibilitySearch {
     this.pool = new WorkerPool(solo.task, threads);
   }
 
-  async advance(clock: Clock): Promise<Verdict> {
+  async advance(clock: Clock): Promise<Refutation> {
     const { solo, pool, sliceEffort } = this;
     if (!this.divided) {
       const start = clock.effort();

@@ -14,7 +14,7 @@ export interface Branch {
   readonly index: number;
   /** The scenario's z, or the variable's value. */
   readonly value: number;
-  /** The room that each side is expected to take. */
+  /** The budget slack that each side is expected to take. */
   readonly downGain: number;
   readonly upGain: number;
 }
@@ -22,13 +22,13 @@ export interface Branch {
 export interface Step {
   readonly branch: Branch;
   readonly up: boolean;
-  readonly parentRoom: number;
+  readonly parentSlack: number;
 }
 
 /** The gain that is expected before any has been seen. */
 const FIRST_GAIN = 0.1;
 
-/** Running means of how much room a branch took per unit of distance. */
+/** Running means of how much budget slack a branch took per unit of distance. */
 class Pseudocosts {
   /** A sum and a count for each index, and then for all together. */
   constructor(private readonly tallies: Float64Array) {}
@@ -49,7 +49,7 @@ class Pseudocosts {
   }
 }
 
-/** Picks the branch whose two sides are expected to take the most room, by the product of their pseudo-costs. */
+/** Picks the branch whose two sides are expected to take the most budget slack, by the product of their pseudo-costs. */
 export class PseudocostBranching {
   /** All that has been learned. */
   readonly tallies: Float64Array;
@@ -67,25 +67,25 @@ export class PseudocostBranching {
     this.gains = { scenario: pair(0, scenarios), integer: pair(2 * scenarios, variables) };
   }
 
-  /** A pruned side, with no room, shows only that the gain is at least the parent's room. */
-  learn({ branch: { kind, index, value }, up, parentRoom }: Step, room: number): void {
+  /** A pruned side, with no budget slack, shows only that the gain is at least the parent's budget slack. */
+  learn({ branch: { kind, index, value }, up, parentSlack }: Step, budgetSlack: number): void {
     const gains = this.gains[kind][Number(up)];
-    const gain = Math.max(0, parentRoom - room) / distance(kind, value, up);
-    if (room > 0 || gain > gains.expected(index)) gains.add(index, gain);
+    const gain = Math.max(0, parentSlack - budgetSlack) / distance(kind, value, up);
+    if (budgetSlack > 0 || gain > gains.expected(index)) gains.add(index, gain);
   }
 
   /** Undefined if the point is whole and fails no more than the budgets allow. */
   choose({ lower, upper }: Box): Branch | undefined {
-    const { host, usage, left, room } = this.relaxation;
+    const { host, usage, left, budgetSlack } = this.relaxation;
     const overspent = left.map((budget) => -budget);
     for (let i = 0; i < host.count; i++) if (usage[i] > 0) overspent[host.tableOf[i]] += host.weights[i];
     let best: Branch | undefined;
     let bestScore = 0;
     const consider = (kind: Branch["kind"], index: number, value: number) => {
       const gains = this.gains[kind];
-      const downGain = Math.min(room, gains[0].expected(index) * distance(kind, value, false));
-      const upGain = Math.min(room, gains[1].expected(index) * distance(kind, value, true));
-      // Where L is infinite no branch takes room, and the largest shortfall decides.
+      const downGain = Math.min(budgetSlack, gains[0].expected(index) * distance(kind, value, false));
+      const upGain = Math.min(budgetSlack, gains[1].expected(index) * distance(kind, value, true));
+      // Where L is infinite no branch takes budget slack, and the largest shortfall decides.
       const urge = kind === "scenario" && value < NO_USAGE ? 1 + Math.tanh(host.worstShortfall(index)) : 1;
       const score = (downGain + LEAST_GAIN * urge) * (upGain + LEAST_GAIN);
       if (score <= bestScore) return;

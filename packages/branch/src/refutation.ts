@@ -8,7 +8,7 @@ import {
 } from "@chancebound/scenarios/internal";
 import { impliedBox } from "@chancebound/solver/internal";
 import { Cells, dimensionOf } from "./cells.js";
-import type { FeasibilitySearch, Verdict } from "./feasibility-search.js";
+import type { FeasibilitySearch, Refutation } from "./feasibility-search.js";
 import { type DivisibleSearch, ParallelSearch } from "./parallel-search.js";
 import { Tree } from "./tree.js";
 
@@ -65,7 +65,7 @@ export async function openFeasibilitySearch(
 }
 
 /** Finds a solution in the range or proves that there is none, within `effort`. */
-export async function refute(model: ScenarioModel, range: Range, effort: number, clock: Clock): Promise<Verdict> {
+export async function refute(model: ScenarioModel, range: Range, effort: number, clock: Clock): Promise<Refutation> {
   const share = limitEffort(clock, effort);
   const tree = await openFeasibilitySearch(model, range, 0.7 * effort, share);
   return tree ? tree.advance(share).finally(() => tree.dispose()) : { status: "refuted" };

@@ -1,7 +1,7 @@
 import { type Clock, inSharedMemory, integerColumns, ownModule } from "@chancebound/core/internal";
 import { FAILED, HELD, HingeRelaxation, OPEN, type Presolved } from "@chancebound/scenarios/internal";
 import { DenseSimplex, type HingeLp, type Vertex } from "@chancebound/solver/internal";
-import type { Verdict } from "./feasibility-search.js";
+import type { Refutation } from "./feasibility-search.js";
 import { measurePairs, type Pairs, PairwiseBigMs } from "./pairwise-big-ms.js";
 import { type DivisibleSearch, type Frontier, type SliceTask, sliceTask } from "./parallel-search.js";
 import { type Branch, PseudocostBranching, type Step } from "./pseudocosts.js";
@@ -78,7 +78,7 @@ export class Tree implements DivisibleSearch<Root, Node> {
     this.branching = new PseudocostBranching(relaxation, this.integers);
   }
 
-  async advance(clock: Clock): Promise<Verdict> {
+  async advance(clock: Clock): Promise<Refutation> {
     for (let visits = 1; ; visits++) {
       const node = this.pending.pop();
       if (!node) return { status: "refuted" };
@@ -117,7 +117,7 @@ export class Tree implements DivisibleSearch<Root, Node> {
     if (node.from) this.restore(node.from);
     if (node.step) this.take(node.step, clock);
     let solvable = relaxation.solve(clock, RETRIES);
-    if (node.step) branching.learn(node.step, solvable ? relaxation.room : 0);
+    if (node.step) branching.learn(node.step, solvable ? relaxation.budgetSlack : 0);
     if (solvable && ++this.nodes % WAKE_PERIOD === 0 && relaxation.wakeRows(clock)) solvable = relaxation.solve(clock);
     for (; solvable; solvable = relaxation.solve(clock, RETRIES)) {
       const branch = branching.choose({ lower: this.lower, upper: this.upper });
@@ -137,10 +137,10 @@ export class Tree implements DivisibleSearch<Root, Node> {
     const { relaxation } = this;
     relaxation.holdByReducedCost();
     clock.spend(8000 + 20 * relaxation.bigMs.length);
-    // The side that takes less room has the larger subtree, and is likelier to hold a solution.
+    // The side that takes less budget slack has the larger subtree, and is likelier to hold a solution.
     const upShare = Math.min(0.9, Math.max(0.1, branch.downGain / (branch.downGain + branch.upGain) || 0.5));
     const child = (up: boolean) => ({
-      step: { branch, up, parentRoom: relaxation.room },
+      step: { branch, up, parentSlack: relaxation.budgetSlack },
       share: share * (up ? upShare : 1 - upShare),
     });
     this.pending.push({ ...child(upShare <= 0.5), from: this.snapshot() }, child(upShare > 0.5));

@@ -79,7 +79,8 @@ async function shrink(problem: Problem, names: readonly string[], settings: Sett
 
 /** A probability that no plan can pass for the constraint while it meets the others. */
 async function reachable(problem: Problem, constraint: ChanceConstraint, settings: Settings, clock: Clock) {
-  let [refuted, open] = [constraint.risk, 1];
+  let refuted = constraint.risk;
+  let open = 1;
   for (let round = 0; round < BISECTIONS && !clock.expired(); round++) {
     const risk = (refuted + open) / 2;
     if (await isProvedInfeasible(withRisk(problem, risk, constraint.name), settings, clock)) refuted = risk;

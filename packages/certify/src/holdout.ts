@@ -89,7 +89,8 @@ export async function splitForHoldout(whole: Problem, holdout: number, seed: num
     ...problem,
     sources: whole.sources.map((source, k) => (source.kind === "table" ? choice(source, k) : problem.sources[k])),
   });
-  const [forFitting, heldOut] = [rowChoice("fitted", holdout, seed), rowChoice("held", holdout, seed)];
+  const forFitting = rowChoice("fitted", holdout, seed);
+  const heldOut = rowChoice("held", holdout, seed);
   const fitted = recompile ? await recompile(forFitting) : onRows(whole, forFitting);
   if (shapeOf(fitted) !== shapeOf(whole)) {
     throw new InputError("A holdout cannot test this model: which variables it has depends on the table's rows.");

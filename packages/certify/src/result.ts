@@ -37,13 +37,13 @@ function statusOf(bracket: Bracket, gap: number): Status {
 }
 
 function withdrawals(problem: Problem, bracket: Bracket, { strict }: Settings): string[] {
-  return Array.from(bracket.withdrawn, ([source, { value, outsider }]) => {
+  return Array.from(bracket.withdrawn, ([source, { value, userMethod }]) => {
     const claim = value < Infinity ? `bound of ${forUser(problem, value)}` : "claim that there is no solution";
     const proof = bracket.unbounded
       ? "the model is unbounded"
       : `a checked solution has the objective ${forUser(problem, bracket.upper)}`;
     const message = `The ${source} method's ${claim} is withdrawn, as ${proof}.`;
-    if (strict && !outsider) throw new Error(message);
+    if (strict && !userMethod) throw new Error(message);
     return message;
   });
 }
@@ -51,9 +51,10 @@ function withdrawals(problem: Problem, bracket: Bracket, { strict }: Settings): 
 /** What the user should know of how the search ended. */
 function searchWarnings(bracket: Bracket, status: Status): string[] {
   const { nearestMiss: miss, history, bound } = bracket;
-  const { outsider } = (status === "infeasible" ? bound : history.find(({ kind }) => kind === "unbounded")) ?? {};
+  const { userMethod } = (status === "infeasible" ? bound : history.find(({ kind }) => kind === "unbounded")) ?? {};
   const warnings = [...bracket.warnings];
-  if (outsider) warnings.push(`That the model is ${status} rests on the ${outsider} method, which is taken on trust.`);
+  if (userMethod)
+    warnings.push(`That the model is ${status} rests on the ${userMethod} method, which is taken on trust.`);
   if (miss && (status === "bound-only" || status === "unknown")) {
     const reached = `${Number(miss.probability.toPrecision(4))}, where it needs ${miss.required}`;
     warnings.push(`No plan was found: "${miss.name}" stood in the way. The best probability reached was ${reached}.`);
@@ -148,11 +149,12 @@ export function scalingWarnings({ objective, constraints, variables, chance, sou
     ),
     ...sources.flatMap((source) => (source.kind === "table" ? [source.values] : [])),
   ];
-  let [least, most] = [Infinity, 0];
+  let least = Infinity;
+  let most = 0;
   for (const list of lists) {
     for (const value of list) {
-      if (value !== 0 && Number.isFinite(value))
-        [least, most] = [Math.min(least, Math.abs(value)), Math.max(most, Math.abs(value))];
+      if (value !== 0 && Number.isFinite(value)) least = Math.min(least, Math.abs(value));
+      most = Math.max(most, Math.abs(value));
     }
   }
   const range = `The model's numbers run from ${least.toPrecision(1)} to ${most.toPrecision(1)}`;

@@ -41,7 +41,8 @@ export const coveringCutoffsMethod: Method = {
     const task = plainTask(problem, search);
     const gap = () => (search.incumbent()?.objective ?? Infinity) - search.bound();
     for (let stride = FIRST_STRIDE * gap(), lastCost = 0; stride < Infinity && !clock.expired(); ) {
-      const [before, start] = [search.bound(), clock.effort()];
+      const before = search.bound();
+      const start = clock.effort();
       const turn = lastCost > 0 ? clock : limitEffort(clock, FIRST_EFFORT);
       // A cutoff just short of the incumbent would cost nearly as much as the whole proof.
       await new OracleSearch(task, { target: 1.5 * stride < gap() ? before + stride : Infinity }).run(turn);

@@ -50,7 +50,8 @@ export async function firstFit({ problem, search, confirm }: IntegerTask): Promi
     }
     await clock.breathe();
   }
-  const [lower, upper] = [program.lower.slice(), program.upper.slice()];
+  const lower = program.lower.slice();
+  const upper = program.upper.slice();
   for (const bin of bins) {
     // An empty bin may be closed, if it then still meets its level.
     const staysOpen = used.has(bin) || bin.oracles.some((oracle) => oracle.fails(program.lower));

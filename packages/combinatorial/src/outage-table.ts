@@ -109,7 +109,8 @@ export class OutageTable {
         (i) => table[i],
       );
       const k = hull.findIndex((i) => table[i] <= this.allowed);
-      const [a, b] = [hull[k - 1], hull[k]];
+      const a = hull[k - 1];
+      const b = hull[k];
       const needed = -Math.log(ts[b] + ((ts[a] - ts[b]) * (this.allowed - table[b])) / (table[a] - table[b]));
       const values = new Float64Array(indices.length);
       for (const { variable, sizes, weights } of open) {
@@ -129,7 +130,8 @@ export class OutageTable {
   /** G for the units that x builds, with a last entry of 0. */
   private tableAt(x: Float64Array): Float64Array {
     const { length } = this.empty;
-    let [table, next] = [new Float64Array(length + 1), new Float64Array(length + 1)];
+    let table = new Float64Array(length + 1);
+    let next = new Float64Array(length + 1);
     table.set(this.empty);
     for (const { variable, sizes, weights } of this.units) {
       if (x[variable] === 0) continue;

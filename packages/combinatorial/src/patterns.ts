@@ -13,7 +13,9 @@ export function canHold(
   x: Float64Array,
   isOpen: (j: number) => boolean,
 ): boolean {
-  let [least, most, size] = [0, 0, 0];
+  let least = 0;
+  let most = 0;
+  let size = 0;
   for (let e = 0; e < indices.length; e++) {
     const open = isOpen(indices[e]);
     least += open ? Math.min(0, values[e]) : values[e] * x[indices[e]];

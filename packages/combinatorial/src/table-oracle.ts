@@ -31,7 +31,8 @@ function expand({ rows }: ChanceConstraint, outcomes: Outcomes): ScenarioRows {
   const columns = rows.map((row) => Array.from(row.components, (component) => outcomes.column(component)));
   const constants = new Float64Array(outcomes.count * rows.length);
   const vectors = Array.from(constants, (_, i) => {
-    const [s, r] = [Math.floor(i / rows.length), i % rows.length];
+    const s = Math.floor(i / rows.length);
+    const r = i % rows.length;
     const sum = new AffineSum();
     sum.addMultiple(1, rows[r].fixed);
     columns[r].forEach(({ values, first, stride }, position) => {
@@ -81,7 +82,8 @@ class CoverageCuts {
     let unmended = 0;
     for (let k = 0; k < rows.length; ) {
       const s = Math.floor(rows[k] / width);
-      let [worst, least] = [-1, 1];
+      let worst = -1;
+      let least = 1;
       for (; k < rows.length && rows[k] < (s + 1) * width; k++) {
         let mended = 0;
         for (let e = starts[rows[k]]; e < starts[rows[k] + 1] && mended < least; e++) {
@@ -114,7 +116,8 @@ class CoverageCuts {
     if (last?.corner.every((side, j) => side === corner[j])) return last;
     const found = { corner, rows: [] as number[], deficits: [] as number[] };
     for (const i of last?.rows ?? constants.keys()) {
-      let [deficit, size] = [-constants[i], Math.abs(constants[i])];
+      let deficit = -constants[i];
+      let size = Math.abs(constants[i]);
       for (let e = starts[i]; e < starts[i + 1]; e++) {
         deficit -= values[e] * corner[indices[e]];
         size += Math.abs(values[e] * corner[indices[e]]);

@@ -133,7 +133,7 @@ export { overColumns, variablesOf } from "./subproblem.js";
 export { printable } from "./text.js";
 export { isTimeName } from "./time-names.js";
 export { NEGLIGIBLE_SLOPE, REFUTING_MARGIN, SPANNED_COLUMN, UNDERRATED } from "./tolerances/convex.js";
-export { DEPENDENCE, LAST_DIGITS, SUBSTITUTION_ROUNDING } from "./tolerances/expressions.js";
+export { DEPENDENCE, LAST_DIGITS, SUBSTITUTION_NOISE, SUBSTITUTION_ROUNDING } from "./tolerances/expressions.js";
 export {
   BUDGET_MARGIN,
   CONVEX_TOLERANCE,
@@ -148,6 +148,7 @@ export {
   HEURISTIC_GAP,
   HOLDS,
   INTEGER_MARGIN,
+  LARGE_VALUE,
   LEAST_BIG_M,
   LEAST_GAP,
   LP_TOLERANCE,

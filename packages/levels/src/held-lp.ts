@@ -50,7 +50,8 @@ export class HeldLp {
   solve(failing: Failing, options: LinearOptions & { clock: Clock }): Incumbent | undefined {
     const hardest: Choice = (row, demands) => {
       const given = failing[row.table];
-      let [worst, most] = [-1, -Infinity];
+      let worst = -1;
+      let most = -Infinity;
       for (let s = 0; s < given.length; s++) if (!given[s] && demands[s] > most) [worst, most] = [s, demands[s]];
       return worst;
     };
@@ -108,7 +109,8 @@ export class HeldLp {
     let count = 0;
     this.model.rows.forEach((row, r) => {
       if (row.vs.length === 0) return;
-      const [u, demands] = [sparseDot(row.u, this.x), demandsAt(row, this.x)];
+      const u = sparseDot(row.u, this.x);
+      const demands = demandsAt(row, this.x);
       clock.spend(4 * demands.length * row.vs.length);
       let broken = false;
       for (let s = 0; s < demands.length && !broken; s++) broken = demands[s] - u > HOLDS;

@@ -121,7 +121,8 @@ export function demandsAt({ vs, slopes, demands }: LevelRow, x: Float64Array): F
   if (vs.length === 0) return demands;
   const rest = demands.slice();
   vs.forEach((form, k) => {
-    const [v, slope] = [sparseDot(form, x), slopes[k]];
+    const v = sparseDot(form, x);
+    const slope = slopes[k];
     for (let s = 0; s < rest.length; s++) rest[s] -= slope[s] * v;
   });
   return rest;

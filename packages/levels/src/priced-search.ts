@@ -26,7 +26,8 @@ const FIRST_GAP = 0.5;
 /** Half of each price is remembered, which damps the swings. A proof of infeasibility has a scale of its own. */
 function blend(prices: Float64Array, latest: Float64Array): void {
   const total = (some: Float64Array) => some.reduce((sum, price) => sum + price, 0) || 1;
-  const [old, fresh] = [total(prices), total(latest)];
+  const old = total(prices);
+  const fresh = total(latest);
   prices.set(prices.map((price, r) => (price > old / 1e4 ? price / old : 0) + latest[r] / fresh));
 }
 
@@ -97,7 +98,8 @@ export class PricedSearch {
   private giveUpWorst(guide: Float64Array, clock: Clock): void {
     const scores = this.model.tables.map(({ count }) => new Float64Array(count).fill(-Infinity));
     for (const row of this.model.rows) {
-      const [u, worst] = [sparseDot(row.u, guide), scores[row.table]];
+      const u = sparseDot(row.u, guide);
+      const worst = scores[row.table];
       demandsAt(row, guide).forEach((demand, s) => {
         worst[s] = Math.max(worst[s], demand - u);
       });

@@ -6,11 +6,11 @@ import TinyQueue from "tinyqueue";
 import type { LevelRow } from "./model.js";
 
 /** More give no better cuts. */
-const MOST_CELLS = 48;
+const MOST_PATCHES = 48;
 const HALVINGS = 24;
 
 /** A box of v, on which the level is at least `floor` − θ · v. */
-interface Cell {
+interface Patch {
   readonly ranges: readonly Interval[];
   readonly theta: readonly number[];
   readonly floor: number;
@@ -23,18 +23,18 @@ interface Cell {
 /**
  * The least u that a row allows at each v by itself: the level of its scenarios' planes at which the weight above passes
  * the budget (Porras, Domínguez, Morales and Pineda 2023). It is piecewise linear, and not convex. It is bounded from
- * below by one plane in each of many cells, which are smallest where it bends most.
+ * below by one plane in each of many patches, which are smallest where it bends most.
  */
 export class LevelSurface {
   /** A point within the ranges meets the row in all other scenarios, if it keeps the budget in these and u ≥ `least(0)`. */
   readonly scenarios: Int32Array;
-  /** The number of cells. */
+  /** The number of patches. */
   readonly size: number;
   readonly rank: number;
   /** The operations that building it took. */
   work = 0;
-  /** For each cell, its floor, and then for each vₖ its θ and its range. */
-  private readonly cells: Float64Array;
+  /** For each patch, its floor, and then for each vₖ its θ and its range. */
+  private readonly patches: Float64Array;
   private readonly margin: number;
 
   /** The ranges must be finite, and the budget less than the whole weight. */
@@ -48,26 +48,26 @@ export class LevelSurface {
     this.rank = ranges.length;
     this.margin =
       this.rank > 0 ? SUM_MARGIN * reach.reduce((sum, part) => sum + 4 * part, largestMagnitude(demands)) : 0;
-    const open = new TinyQueue<Cell>([], (one, other) => other.loss - one.loss);
+    const open = new TinyQueue<Patch>([], (one, other) => other.loss - one.loss);
     open.push(
-      this.cellOf(
+      this.patchOf(
         ranges,
         Int32Array.from(demands.keys()).filter((s) => table.weights[s] > 0),
       ),
     );
-    while (open.length < MOST_CELLS && (open.peek() as Cell).loss > FAILS)
-      for (const half of this.halves(open.pop() as Cell)) open.push(half);
-    const cells = Array.from({ length: open.length }, () => open.pop() as Cell);
-    this.size = cells.length;
-    this.cells = Float64Array.from(
-      cells.flatMap(({ floor, theta, ranges }) => [
+    while (open.length < MOST_PATCHES && (open.peek() as Patch).loss > FAILS)
+      for (const half of this.halves(open.pop() as Patch)) open.push(half);
+    const patches = Array.from({ length: open.length }, () => open.pop() as Patch);
+    this.size = patches.length;
+    this.patches = Float64Array.from(
+      patches.flatMap(({ floor, theta, ranges }) => [
         floor,
         ...ranges.flatMap(({ min, max }, k) => [theta[k], min, max]),
       ]),
     );
     const flat = ranges.map(() => 0);
     const lowest = this.least(flat);
-    const reaching = Int32Array.from(new Set(cells.flatMap(({ scenarios }) => [...scenarios])));
+    const reaching = Int32Array.from(new Set(patches.flatMap(({ scenarios }) => [...scenarios])));
     const highs = this.heights(reaching, flat, ranges, 1);
     this.scenarios = ascendingOrder(highs.map((high) => -high))
       .filter((at) => highs[at] > lowest)
@@ -85,20 +85,20 @@ export class LevelSurface {
 
   /** At most the least of u + θ · v on or above the surface, and where a scenario is given, on or above its plane too. */
   least(theta: readonly number[], scenario?: number): number {
-    const { cells, rank, row } = this;
+    const { patches, rank, row } = this;
     let least = Infinity;
-    for (let at = 0; at < cells.length; at += 1 + 3 * rank) {
-      let inCell = this.leastInCell(at, theta, 0, 0);
-      if (scenario !== undefined && inCell < least) {
+    for (let at = 0; at < patches.length; at += 1 + 3 * rank) {
+      let inPatch = this.leastInPatch(at, theta, 0, 0);
+      if (scenario !== undefined && inPatch < least) {
         // The higher of two planes is least where some blend of them is level along one side of the box.
-        inCell = Math.max(inCell, this.leastInCell(at, theta, scenario, 1));
-        for (let k = 0; k < rank && inCell < least; k++) {
-          const own = cells[at + 1 + 3 * k];
+        inPatch = Math.max(inPatch, this.leastInPatch(at, theta, scenario, 1));
+        for (let k = 0; k < rank && inPatch < least; k++) {
+          const own = patches[at + 1 + 3 * k];
           const share = (theta[k] - own) / (row.slopes[k][scenario] - own);
-          if (share > 0 && share < 1) inCell = Math.max(inCell, this.leastInCell(at, theta, scenario, share));
+          if (share > 0 && share < 1) inPatch = Math.max(inPatch, this.leastInPatch(at, theta, scenario, share));
         }
       }
-      least = Math.min(least, inCell);
+      least = Math.min(least, inPatch);
     }
     return least - this.margin;
   }
@@ -117,13 +117,13 @@ export class LevelSurface {
     return theta;
   }
 
-  /** The least of u + θ · v above a blend of a cell's plane and a scenario's, in which the latter has this share. */
-  private leastInCell(at: number, theta: readonly number[], scenario: number, share: number): number {
-    const { cells, rank, row } = this;
-    let least = (1 - share) * cells[at] + share * row.demands[scenario];
+  /** The least of u + θ · v above a blend of a patch's plane and a scenario's, in which the latter has this share. */
+  private leastInPatch(at: number, theta: readonly number[], scenario: number, share: number): number {
+    const { patches, rank, row } = this;
+    let least = (1 - share) * patches[at] + share * row.demands[scenario];
     for (let k = 0, e = at + 1; k < rank; k++, e += 3) {
-      const tilt = theta[k] - (1 - share) * cells[e] - share * row.slopes[k][scenario];
-      least += tilt * cells[tilt > 0 ? e + 1 : e + 2];
+      const tilt = theta[k] - (1 - share) * patches[e] - share * row.slopes[k][scenario];
+      least += tilt * patches[tilt > 0 ? e + 1 : e + 2];
     }
     return least;
   }
@@ -144,7 +144,7 @@ export class LevelSurface {
   }
 
   /** Its plane has the slopes of the scenario that sets the level at the centre, or the mean of all if that is higher there. */
-  private cellOf(ranges: readonly Interval[], scenarios: Int32Array): Cell {
+  private patchOf(ranges: readonly Interval[], scenarios: Int32Array): Patch {
     const { slopes } = this.row;
     const quantile = (heights: Float64Array) => placePastBudget(this.table, scenarios, heights);
     const centre = ranges.map(({ min, max }) => (min + max) / 2);
@@ -175,7 +175,7 @@ export class LevelSurface {
   }
 
   /** Halves the side along which the scenarios' planes differ most. */
-  private halves({ ranges, scenarios }: Cell): Cell[] {
+  private halves({ ranges, scenarios }: Patch): Patch[] {
     const spreads = ranges.map(({ min, max }, k) => {
       const slopes = this.spanOf(this.row.slopes[k], scenarios);
       return (max - min) * (slopes.max - slopes.min);
@@ -186,11 +186,12 @@ export class LevelSurface {
     return [
       { min, max: middle },
       { min: middle, max },
-    ].map((half) => this.cellOf(ranges.with(k, half), scenarios));
+    ].map((half) => this.patchOf(ranges.with(k, half), scenarios));
   }
 
   private spanOf(slopes: Float64Array, scenarios: Int32Array): Interval {
-    let [min, max] = [Infinity, -Infinity];
+    let min = Infinity;
+    let max = -Infinity;
     for (const s of scenarios) [min, max] = [Math.min(min, slopes[s]), Math.max(max, slopes[s])];
     return { min, max };
   }

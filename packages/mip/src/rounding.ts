@@ -32,7 +32,8 @@ function rounded({ coefficient, isWhole }: Shifted, divisor: number, fraction: n
 function efficacy(terms: readonly Shifted[], side: number, divisor: number): number {
   const fraction = side / divisor - Math.floor(side / divisor);
   if (!(fraction > LEAST_FRACTION && fraction < 1 - LEAST_FRACTION)) return 0;
-  let [short, square] = [Math.ceil(side / divisor), 0];
+  let short = Math.ceil(side / divisor);
+  let square = 0;
   for (const term of terms) {
     const coefficient = rounded(term, divisor, fraction);
     short -= coefficient * term.value;
@@ -55,7 +56,9 @@ export function roundingCut(
   const { lower, upper, integer } = program;
   const terms: Shifted[] = [];
   const divisors: number[] = [];
-  let [side, size, largest] = [row.lower, Math.abs(row.lower), 0];
+  let side = row.lower;
+  let size = Math.abs(row.lower);
+  let largest = 0;
   for (let e = 0; e < row.indices.length; e++) {
     const column = row.indices[e];
     const sign =
@@ -81,7 +84,8 @@ export function roundingCut(
   if (divisors.length === 0) return undefined;
   // What passes the recheck by its tolerance must not be rounded away.
   side -= 2 * ROW_TOLERANCE * size;
-  let [best, divisor] = [depth, 0];
+  let best = depth;
+  let divisor = 0;
   const attempt = (candidate: number) => {
     const found = efficacy(terms, side, candidate);
     if (found > best) [best, divisor] = [found, candidate];

@@ -57,11 +57,13 @@ export interface ExtensiveForm {
 
 /** One MIP with a copy of the later variables for each scenario, and a binary for each entry that it may give up. */
 export async function extensiveForm(problem: Problem, clock: Clock = startClock()): Promise<ExtensiveForm> {
-  const [solver, stage] = [await loadSolver(), new Stage(problem)];
+  const solver = await loadSolver();
+  const stage = new Stage(problem);
   const entries = problem.later?.chance ?? [];
   const laterNames = variableNames({ variables: { ...problem.variables, ...problem.later?.variables } });
   const builder = new ProgramBuilder(stage.first);
-  const [columnNames, rowNames] = [variableNames(problem), [...problem.constraints.names]];
+  const columnNames = variableNames(problem);
+  const rowNames = [...problem.constraints.names];
   const leftOut = new Set<string>();
   const switches = stage.scenarios.map((s) => {
     const label = `[${stage.table.scenarioNames?.[s] ?? s + 1}]`;

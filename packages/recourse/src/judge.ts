@@ -77,7 +77,8 @@ export async function judgePlan(
     offer(_, __, evidence) {
       const value = senseSign(problem) * (evidence?.later?.cost ?? NaN);
       if (!evidence?.later || !(value < found.value)) return false;
-      [found.value, found.givenUp] = [value, evidence.later.givenUp];
+      found.value = value;
+      found.givenUp = evidence.later.givenUp;
       return true;
     },
     proveUnbounded() {

@@ -56,7 +56,8 @@ export class Plans {
     const isDue = last.effort < CHEAP_RECHECK || RECHECK_SHARE * (clock.effort() - last.end) > last.effort;
     if (!waiting || !(isUrgent || isDue || clock.secondsLeft() < 2.5 * last.seconds)) return true;
     this.waiting = undefined;
-    const [effort, started] = [clock.effort(), performance.now()];
+    const effort = clock.effort();
+    const started = performance.now();
     const verdict = await recheckLater(stage.problem, waiting.x, waiting.givenUp, { clock });
     this.last = { effort: clock.effort() - effort, end: clock.effort(), seconds: (performance.now() - started) / 1000 };
     if (!isSolution(verdict) || findViolations(stage.problem, waiting.x).length > 0) return false;

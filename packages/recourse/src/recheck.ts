@@ -175,8 +175,8 @@ export async function recheckLater(
       for (let entry = 0; choice && entry < dropped.length; entry++) {
         const other: Choice | undefined = dropped[entry] ? checker.choose(s, dropped.with(entry, 0)) : undefined;
         const isMeant = !planned[stage.slot(entry, s)];
-        if (other && (isMeant || other.cost <= choice.cost + SOLVE_MARGIN * choice.size))
-          [choice, dropped] = [other, dropped.with(entry, 0)];
+        if (other && (isMeant || other.cost <= choice.cost + SOLVE_MARGIN * choice.size)) choice = other;
+        dropped = dropped.with(entry, 0);
       }
       if (clock.secondsLeft() === 0) break;
       for (const [entry, flag] of dropped.entries()) givenUp[stage.slot(entry, s)] = flag;
@@ -200,7 +200,8 @@ export async function recheckLater(
     const failing = scenarios.filter((s) => givenUp[stage.slot(entry, s)]);
     const failed = table.weights ? failing.reduce((sum, s) => sum + weights[s], 0) : failing.length / weights.length;
     if (failed > riskAllowance(risk)) missed.push(name);
-    const [required, probability] = [requiredProbability(risk), Math.max(0, requiredProbability(failed))];
+    const required = requiredProbability(risk);
+    const probability = Math.max(0, requiredProbability(failed));
     return [
       name,
       {

@@ -110,7 +110,8 @@ export class Stage {
 
   /** The sum at a point, and the summed magnitude of its terms. */
   valueOf({ coefficients, variables, columns }: TermList, point: Float64Array, scenario: number): [number, number] {
-    let [value, size] = [0, 0];
+    let value = 0;
+    let size = 0;
     for (let t = 0; t < coefficients.length; t++) {
       const term =
         coefficients[t] * this.factor(columns[t], scenario) * (variables[t] === NONE ? 1 : point[variables[t]]);

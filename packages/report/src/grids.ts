@@ -17,7 +17,7 @@ export interface Room {
   readonly width: number;
 }
 
-interface Cell {
+interface GridEntry {
   readonly row: string;
   readonly column: string;
   readonly value: number;
@@ -38,7 +38,7 @@ export function entriesOf(block: VariableBlock, values: Values): { labels: strin
 }
 
 /** The corner of a table that fits, and how many rows and columns lie outside it. */
-function layOut(corner: string, cells: readonly Cell[], order: readonly (readonly string[])[], room: Room) {
+function layOut(corner: string, cells: readonly GridEntry[], order: readonly (readonly string[])[], room: Room) {
   const [rowLabels, columnLabels] = order;
   const shown = new Map(rowLabels.slice(0, room.rows).map((row) => [row, new Map<string, string>()]));
   for (const { row, column, value } of cells) shown.get(row)?.set(column, formatNumber(value));
@@ -59,8 +59,14 @@ function layOut(corner: string, cells: readonly Cell[], order: readonly (readonl
   };
 }
 
-function gridOf(names: string[], corner: string, cells: Cell[], columnOrder: readonly string[], room: Room): Grid[] {
-  const fit = (some: readonly Cell[]) => {
+function gridOf(
+  names: string[],
+  corner: string,
+  cells: GridEntry[],
+  columnOrder: readonly string[],
+  room: Room,
+): Grid[] {
+  const fit = (some: readonly GridEntry[]) => {
     const used = new Set(some.map(({ column }) => column));
     const order = [[...new Set(some.map(({ row }) => row))], columnOrder.filter((label) => used.has(label))];
     const upright = layOut(corner, cells, order, room);

@@ -10,9 +10,9 @@ export {
   checkVerdict,
   diagnosis,
   formatGap,
+  type Headline,
   sweepTable,
   sweepVerdict,
-  type Verdict,
   verdict,
   violationClaim,
 } from "./words.js";

@@ -13,7 +13,7 @@ import { countOf, formatNumber, formatPercent, listSome } from "./figures.js";
 
 // What a result says, in plain sentences. The terminal and the page share them.
 
-export interface Verdict {
+export interface Headline {
   readonly title: string;
   readonly sentence: string;
 }
@@ -66,7 +66,7 @@ function boundSentence(bound: Bound, sense: Sense): string {
 }
 
 /** The verdict on one method's bound, where no plan was looked for. */
-export function boundVerdict(result: Result): Verdict {
+export function boundVerdict(result: Result): Headline {
   const { status, bound, sense, solution } = result;
   if (solution || status === "infeasible" || status === "unbounded") return verdict(result);
   if (bound && Number.isFinite(bound.value)) return { title: "Bound", sentence: boundSentence(bound, sense) };
@@ -82,7 +82,7 @@ function heldOutMisses(chance: Record<string, ChanceReport>): string {
 }
 
 /** The whole result in a title and a sentence. */
-export function verdict({ status, sense, solution, bound, sampledBound, gap, holdout }: Result): Verdict {
+export function verdict({ status, sense, solution, bound, sampledBound, gap, holdout }: Result): Headline {
   if (status === "infeasible") return { title: "Infeasible", sentence: "No plan can meet all the requirements." };
   if (status === "unbounded") {
     const sentence = `The objective can be made ever ${better(sense)}. A bound or a constraint is probably missing.`;
@@ -126,7 +126,7 @@ export function verdict({ status, sense, solution, bound, sampledBound, gap, hol
   };
 }
 
-export function checkVerdict({ verdict: found, confidence }: CheckResult): Verdict {
+export function checkVerdict({ verdict: found, confidence }: CheckResult): Headline {
   const sampled = confidence < 1 ? ` (${certainty({ confidence })})` : "";
   if (found === "feasible") return { title: "Accepted", sentence: `This plan meets every requirement${sampled}.` };
   if (found === "infeasible") {

@@ -6,7 +6,7 @@ import { entriesPerDraw } from "./replications.js";
 
 /**
  * The chance that one sample's optimum is a bound, for each try. Few variables favour a small sample with a high rank,
- * and many variables a large sample with a low one, so the tries share the doubt and the best of them counts.
+ * and many variables a large sample with a low one, so the tries share the error probability and the best of them counts.
  */
 const TRIES = [0.25, 0.04, 0.005];
 const MOST_REPLICATIONS = 10_000;

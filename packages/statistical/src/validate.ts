@@ -106,7 +106,7 @@ export async function validateSolution(
   const reason = whyNotSampled(problem, constraints);
   if (reason) throw new NotApplicableError("validation", reason);
   const looks = planLooks(constraints, options);
-  // Every look at every constraint takes an equal part of the doubt.
+  // Every look at every constraint takes an equal part of the error probability.
   const confidenceEach = 1 - doubtOf(confidence) / (looks.length * constraints.length);
   if (constraints.length === 0) return { verdict: "met", confidence: 1, samples: 0, chance: {} };
 

@@ -162,7 +162,8 @@ export class Epigraphs {
         (most, one) => Math.max(most, affineAt(one, y)),
         this.skeleton.variables.lower[column],
       );
-      const [value, size] = [affineAt(floor, y), Math.abs(floor.constant) + Math.abs(y[column])];
+      const value = affineAt(floor, y);
+      const size = Math.abs(floor.constant) + Math.abs(y[column]);
       if (!(value - known > UNDERRATED * size)) continue;
       floors.push(floor);
       this.count++;

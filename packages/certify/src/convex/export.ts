@@ -25,7 +25,8 @@ function refusal(what: string): InputError {
 /** The problem over a longer program, with names for what was added. */
 function extended(problem: Problem, linear: Problem, name: string, labels?: readonly string[]): Problem {
   const { variables, constraints } = linear;
-  const [size, rows] = [problem.variables.lower.length, problem.constraints.names.length];
+  const size = problem.variables.lower.length;
+  const rows = problem.constraints.names.length;
   const numbers = Array.from({ length: variables.lower.length - size }, (_, k) => String(k + 1));
   const blocks = [...problem.variables.blocks, { name, over: [{ name, labels: labels ?? numbers }] }];
   const names = constraints.names.map((own, i) => (i < rows ? own : `${name}.row[${i - rows + 1}]`));
@@ -36,10 +37,12 @@ function extended(problem: Problem, linear: Problem, name: string, labels?: read
 function withScenarioSwitches({ target, ...problem }: Problem): Problem {
   if (!target) return problem;
   const constraint = { ...target, risk: 0 };
-  const [table, outcomes] = [scenarioTable(problem, constraint), listOutcomes(problem, constraint)];
+  const table = scenarioTable(problem, constraint);
+  const outcomes = listOutcomes(problem, constraint);
   if (!table || !outcomes) throw refusal("the objective is a probability on named laws");
   const program = deterministicPart(withoutTerms(problem));
-  const [builder, box] = [new ProgramBuilder(program), impliedBox(program)];
+  const builder = new ProgramBuilder(program);
+  const box = impliedBox(program);
   const labels = Array.from(table.probabilities, (probability, s) => {
     const holds = builder.addVariable({ lower: 0, upper: 1, integer: true, cost: -probability });
     for (const row of table.rows) {

@@ -40,7 +40,8 @@ export class HeldScenarios {
   take(x: Float64Array, most: number, below = -ROW_TOLERANCE / 10): LinearRow[] {
     return this.tables.flatMap(({ rows }, t) =>
       rows.flatMap((row, r) => {
-        const [slacks, waiting] = [relativeSlacks(row, x), this.waiting[t][r]];
+        const slacks = relativeSlacks(row, x);
+        const waiting = this.waiting[t][r];
         const tightest = [...slacks.keys()]
           .filter((s) => waiting[s] && slacks[s] < below)
           .sort((s, u) => slacks[s] - slacks[u]);

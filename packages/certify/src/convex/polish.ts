@@ -114,7 +114,8 @@ export class ConvexPolisher {
     for (let x = epigraphs.lift(from); !clock.expired(); ) {
       const held = new HeldScenarios(this.tables, x);
       const fixed = (side: number, j: number) => (program.integer[j] && j < x.length ? Math.round(x[j]) : side);
-      const [lower, upper] = [program.lower.map(fixed), program.upper.map(fixed)];
+      const lower = program.lower.map(fixed);
+      const upper = program.upper.map(fixed);
       const key = `${held.key} ${lower.filter((_, j) => program.integer[j])}`;
       if (tried.has(key) && this.isExact) return;
       tried.add(key);
@@ -136,7 +137,8 @@ export class ConvexPolisher {
     const moments = rowMoments(row, rowParts(this.epigraphs.problem, row), typicalMoments);
     if (!moments) return;
     const { centre, spread } = moments;
-    const [mean, sd] = [affineAt(centre, x), spreadAt(spread, x)];
+    const mean = affineAt(centre, x);
+    const sd = spreadAt(spread, x);
     if (mean < 0) builder.addNonNegative({ ...centre, constant: centre.constant - mean });
     else builder.addCone(centre, sd > 0 ? Math.min(SAFE_INDEX, mean / sd) : SAFE_INDEX, spread);
   }

@@ -74,7 +74,8 @@ class OuterApproximation {
       if (roundedUp && !search.incumbent() && integer.includes(1)) await this.polish(roundedUp);
     }
     for (let boundsMayRise = true; !clock.expired(); ) {
-      const [tangents, before] = [epigraphs.count, search.incumbent()?.objective];
+      const tangents = epigraphs.count;
+      const before = search.incumbent()?.objective;
       const { bracket, isCut } = await this.round(boundsMayRise);
       const { solution, bound, unbounded } = bracket;
       if (unbounded && epigraphs.isExact) return search.proveUnbounded("convex");

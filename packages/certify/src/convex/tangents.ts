@@ -40,7 +40,8 @@ export function squaresTangent(forms: AffineForms, norm?: number): Tangent {
   const scale = norm === undefined ? constantAffine(1) : variableAffine(norm);
   return (x, offset) => {
     const t = norm === undefined ? 1 : x[norm];
-    const [u, sizes] = [formsAt(forms, x), formsAt(forms, x, Math.abs)];
+    const u = formsAt(forms, x);
+    const sizes = formsAt(forms, x, Math.abs);
     const unit = norm === undefined ? Math.max(lengthOf(u), lengthOf(sizes) / 10) || 1 : 1 / 2;
     const ratios = u.map((value, i) => (Math.abs(value) > NEGLIGIBLE_SLOPE * sizes[i] && t > 0 ? value / t : 0));
     if (ratios.length === 1) ratios[0] += offset * unit;

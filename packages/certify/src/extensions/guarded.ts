@@ -12,7 +12,7 @@ import { judgeLater } from "../later.js";
 import { evidenceOf, judgeLaws } from "../laws/judge.js";
 import { objectiveOf } from "../target/probability.js";
 
-/** On named laws, so many offers are judged at most. They share the doubt that sampling leaves. */
+/** On named laws, so many offers are judged at most. They share the error probability that sampling leaves. */
 const JUDGED_OFFERS = 20;
 
 /** What shows that a point meets the levels on named laws, by our own judge. */

@@ -13,7 +13,10 @@ import { loadSolver } from "@chancebound/solver/internal";
 export function smallModel(random: Random): Problem {
   const whole = (least: number, most: number) => least + Math.floor(random() * (most - least + 1));
   const list = <Item>(count: number, make: (at: number) => Item) => Array.from({ length: count }, (_, at) => make(at));
-  const [n, count, sidesOnly, integers] = [whole(1, 3), whole(4, 7), random() < 0.35, random() < 0.35];
+  const n = whole(1, 3);
+  const count = whole(4, 7);
+  const sidesOnly = random() < 0.35;
+  const integers = random() < 0.35;
   const weights = random() < 0.3 ? Float64Array.from(list(count, () => whole(1, 4))) : undefined;
   const total = weights?.reduce((sum, weight) => sum + weight) ?? 1;
   const sense = random() < 0.5 ? "minimize" : "maximize";

@@ -36,14 +36,14 @@ export async function runUserMethods(methods: readonly GivenMethod[], session: S
       await runMethods([guarded(method)], {
         ...turn,
         publish,
-        outsiders: true,
+        areUsers: true,
         announce: session.trace?.meter(clock).announce,
       });
     else if ((await importMethods(String(method))).length > 0) {
       bracket = await runJobs([{ name: "plugin", module: String(method) }], turn);
     }
   }
-  if (bracket.lower === Infinity && bracket.bound?.outsider) {
+  if (bracket.lower === Infinity && bracket.bound?.userMethod) {
     const check = { problem, settings, publish, clock: limitEffort(session.clock, SECOND_OPINION_EFFORT) };
     await solveHere(check, { threads: LEAD });
   }

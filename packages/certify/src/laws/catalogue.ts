@@ -163,7 +163,8 @@ const tuned = step("tuned-cone", "restriction", whyNotTuned, async (state, name)
   const { seed, gap } = search.settings;
   // An even split is a poor start where few of many rows bind, and the relaxation shows which do.
   const start = problem.chance.some(({ rows }) => rows.length >= MANY_ROWS) ? state.moments.optimum : undefined;
-  const [judge, effort] = [await state.judge(name), state.effort(1 / 12, 3)];
+  const judge = await state.judge(name);
+  const effort = state.effort(1 / 12, 3);
   const { unbounded } = await tunePoint(problem, { task, start, judge, seed, gap, effort, clock: search.clock });
   if (unbounded) search.proveUnbounded(name);
 });

@@ -43,7 +43,8 @@ export class LawState {
 
   /** The relative gap, or +∞ while a side is missing. */
   get gap(): number {
-    const [objective, bound] = [this.search.incumbent()?.objective, this.search.bound()];
+    const objective = this.search.incumbent()?.objective;
+    const bound = this.search.bound();
     return objective !== undefined && bound > -Infinity ? relativeGap(objective, bound) : Infinity;
   }
 

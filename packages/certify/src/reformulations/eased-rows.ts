@@ -169,7 +169,9 @@ export class Easing {
 
   /** Near a tie the positive terms balance the negative ones, so the smaller of their sums limits the row's size. */
   private mostForgiven(terms: readonly Term[]): number {
-    let [positive, negative, counted] = [0, 0, 0];
+    let positive = 0;
+    let negative = 0;
+    let counted = 0;
     for (const [coefficient, j, component] of terms) {
       const { min, max } = component < 0 ? ONE : this.column(component).range;
       const box = j < 0 ? ONE : this.boxOf(j);

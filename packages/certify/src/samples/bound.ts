@@ -55,7 +55,7 @@ export function boundedProblem(problem: Problem, confidence: number, isSampled: 
   }
   const dependence = whyDependent(problem, entries);
   if (dependence) throw new InputError(`No bound can be given for new data. ${dependence}`);
-  // A method that samples takes half of the doubt.
+  // A method that samples takes half of the error probability.
   const doubt = (1 - confidence) / (isSampled ? 2 : 1);
   return { problem: admittingOptimum(problem, entries, doubt), confidence: 1 - doubt };
 }

@@ -18,14 +18,14 @@ type Test = Design["tests"][number];
 /** A method's test of one entry, if its table had so many rows. `allowed` is −1 if they are too few. */
 type Sizing = (position: number, rows: number, doubt: number) => Test;
 
-/** The entries share the doubt, as each has a test of its own. */
+/** The entries share the error probability, as each has a test of its own. */
 function orderStatistic({ variables }: Problem, entries: readonly SampledEntry[]): Sizing | undefined {
   const chains = entries.reduce((sum, { constraint }) => sum + (chainCount(constraint, variables) ?? NaN), 0);
   if (Number.isNaN(chains)) return undefined;
   return (i, rows, doubt) => ({ rows, allowed: confirmingFailures(rows, entries[i].constraint.risk, doubt / chains) });
 }
 
-/** A plan that misses any level must pass that level's test, so the entries need not divide the doubt. */
+/** A plan that misses any level must pass that level's test, so the entries need not divide the error probability. */
 function heldOutTest(problem: Problem, entries: readonly SampledEntry[]): Sizing {
   const leastRisks = new Map<TableSource, number>();
   for (const { table, constraint } of entries)

@@ -71,7 +71,7 @@ function bestOf(problem: Problem, plans: readonly Candidate[], method: string): 
 
 /**
  * Fits a sequence of plans to some rows, tests them in that order on the others, and stops at the first that fails.
- * A plan that misses a level is passed only if the first such plan is, so the whole sequence costs the doubt of one test.
+ * A plan that misses a level is passed only if the first such plan is, so the whole sequence costs the error probability of one test.
  */
 export async function confirmOnHeldOutRows(
   problem: Problem,

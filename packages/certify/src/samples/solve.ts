@@ -28,7 +28,7 @@ const PROOF_TIME = 0.3;
 const UNUSED_START =
   "The start was not used: if it was fitted to the sample's rows, they cannot confirm what comes of it.";
 
-/** Whether some chance constraint may have to be confirmed by drawing from laws. Those then take half of the doubt. */
+/** Whether some chance constraint may have to be confirmed by drawing from laws. Those then take half of the error probability. */
 export const drawsFromLaws = (problem: Problem) => problem.chance.some((one) => whyNotTable(problem, one));
 
 /** Throws if the problem cannot be solved at this confidence. */

@@ -1,7 +1,7 @@
 import { type Bound, relativeGap } from "@chancebound/core/internal";
 import { type BoundFinding, excessOf, type Finding, type MissFinding, type SolutionFinding } from "./findings.js";
 
-const sourceOf = ({ outsider, method }: BoundFinding) => outsider ?? method;
+const sourceOf = ({ userMethod, method }: BoundFinding) => userMethod ?? method;
 
 function highest(bounds: Iterable<BoundFinding>): BoundFinding | undefined {
   let best: BoundFinding | undefined;
@@ -32,9 +32,11 @@ export class Bracket {
     return Math.min(this.bound?.value ?? -Infinity, this.upper);
   }
 
-  /** What built-in methods build on. An outsider's bound may yet be withdrawn, and would take their proofs with it. */
+  /** What built-in methods build on. A user's bound may yet be withdrawn, and would take their proofs with it. */
   get ownLower(): number {
-    const own = this.bound?.outsider ? highest([...this.standing.values()].filter((one) => !one.outsider)) : this.bound;
+    const own = this.bound?.userMethod
+      ? highest([...this.standing.values()].filter((one) => !one.userMethod))
+      : this.bound;
     return Math.min(own?.value ?? -Infinity, this.upper);
   }
 

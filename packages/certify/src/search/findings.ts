@@ -23,7 +23,7 @@ interface Found<Kind extends string> {
   readonly kind: Kind;
   readonly method: string;
   /** The user's method that reported it, if it is not from a built-in one. */
-  readonly outsider?: string;
+  readonly userMethod?: string;
   /** When it reached the caller's thread, from the start of the run. */
   readonly seconds?: number;
 }

@@ -46,7 +46,7 @@ async function runJob(job: Job, context: Context, failed: readonly number[]): Pr
       : [(await import("../tables/single.js")).mipAlone(job.bigM)];
   return runMethods(methods, {
     ...context,
-    outsiders: job.name === "plugin",
+    areUsers: job.name === "plugin",
     skips: (position) => position <= Math.max(...failed),
   });
 }

@@ -29,18 +29,18 @@ export interface Context {
   /** The positions of methods that must not run. */
   readonly skips?: (position: number) => boolean;
   /** Marks the methods as the user's. */
-  readonly outsiders?: boolean;
+  readonly areUsers?: boolean;
 }
 
-export function openSearch(context: Context, bracket: Bracket, outsider?: string): Search {
+export function openSearch(context: Context, bracket: Bracket, userMethod?: string): Search {
   const { problem, settings, clock, publish, listen } = context;
   const note = (finding: Finding | undefined) => {
-    const marked = finding && (outsider === undefined ? finding : { ...finding, outsider });
+    const marked = finding && (userMethod === undefined ? finding : { ...finding, userMethod });
     if (!marked || !bracket.record(marked)) return false;
     publish?.(marked);
     return true;
   };
-  const round = outsider === undefined && isLinear(problem) ? boundRounding(deterministicPart(problem)) : Number;
+  const round = userMethod === undefined && isLinear(problem) ? boundRounding(deterministicPart(problem)) : Number;
   return {
     settings,
     clock: {
@@ -51,7 +51,7 @@ export function openSearch(context: Context, bracket: Bracket, outsider?: string
         for (const finding of (await listen?.()) ?? []) bracket.record(finding);
       },
     },
-    bound: () => (outsider === undefined ? bracket.ownLower : bracket.lower),
+    bound: () => (userMethod === undefined ? bracket.ownLower : bracket.lower),
     incumbent: () =>
       bracket.solution && {
         x: bracket.solution.x.slice(),
@@ -83,7 +83,7 @@ export function whyNotRun(method: Method, problem: Problem): string | undefined 
 
 /** Runs the methods by the schedule. One that fails is passed over. */
 export function runScheduled(methods: readonly ScheduledMethod[], search: Search, context: Context): Promise<void> {
-  const { settings, outsiders, announce, skips } = context;
+  const { settings, areUsers, announce, skips } = context;
   return runSchedule(methods, search, async (method, effort) => {
     const position = methods.indexOf(method);
     if (skips?.(position)) return false;
@@ -92,7 +92,7 @@ export function runScheduled(methods: readonly ScheduledMethod[], search: Search
     try {
       goesOn = await method.run(effort);
     } catch (error) {
-      if (!outsiders && (error instanceof InputError || settings.strict)) throw error;
+      if (!areUsers && (error instanceof InputError || settings.strict)) throw error;
       report(search, failureWarning(method.name, error));
     }
     await search.clock.breathe();
@@ -102,7 +102,7 @@ export function runScheduled(methods: readonly ScheduledMethod[], search: Search
 
 /** Runs the methods that apply, each once and in order. */
 export async function runMethods(methods: readonly Method[], context: Context): Promise<Bracket> {
-  const { problem, outsiders } = context;
+  const { problem, areUsers } = context;
   const bracket = new Bracket(context.known);
   const shared = openSearch(context, bracket);
   const scheduled = (method: Method): ScheduledMethod => ({
@@ -113,8 +113,8 @@ export async function runMethods(methods: readonly Method[], context: Context): 
     async run() {
       const reason = whyNotRun(method, problem);
       if (reason === undefined)
-        await method.run(problem, outsiders ? openSearch(context, bracket, method.name) : shared);
-      else if (outsiders) shared.warn(`The ${method.name} method was not run, as ${reason}.`);
+        await method.run(problem, areUsers ? openSearch(context, bracket, method.name) : shared);
+      else if (areUsers) shared.warn(`The ${method.name} method was not run, as ${reason}.`);
     },
   });
   await runScheduled(methods.map(scheduled), shared, context);

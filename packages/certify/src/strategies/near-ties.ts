@@ -30,7 +30,7 @@ export async function withSecondLook(session: Session, next: SearchProblem): Pro
   const strict = await next(session);
   const easing = new Easing(session.problem);
   // A plan that was known before may have refuted the claim already.
-  const isClaimed = strict.history.some((one) => one.kind === "bound" && one.value === Infinity && !one.outsider);
+  const isClaimed = strict.history.some((one) => one.kind === "bound" && one.value === Infinity && !one.userMethod);
   if (!isClaimed || !easing.hasLongDecimals()) return strict;
   let best = strict;
   for (const share of SHARES) {

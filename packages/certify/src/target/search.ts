@@ -64,7 +64,8 @@ export class TargetSearch {
     const { search, clock } = this;
     search.raiseBound(-1, LEVEL_SEARCH);
     for (this.wasCut = true; this.wasCut && !clock.expired(); this.effort *= EFFORT.growth) {
-      [this.wasCut, this.leastOpen] = [false, Infinity];
+      this.wasCut = false;
+      this.leastOpen = Infinity;
       if (!search.incumbent()) await this.findAnyPlan();
       await this.improvePlan();
       await this.improveBound();
@@ -123,7 +124,8 @@ export class TargetSearch {
     const start = from && problem.variables.lower.map((_, j) => from[j] ?? 0);
     const settings = { ...settingsForAttempt(search.settings, this.attempts++), gap: MARGIN_GAP, start };
     const began = clock.effort();
-    let [end, isSettled] = [began + this.effort, false];
+    let end = began + this.effort;
+    let isSettled = false;
     const publish = (finding: Finding) => {
       if (finding.kind === "warning") search.warn(finding.message);
       if (finding.kind === "bound" && levels.refutes(finding.value)) [end, isSettled] = [began, true];

@@ -72,7 +72,17 @@ export async function tunePoint(problem: Problem, options: TuningOptions): Promi
   if (start) for (const { split } of local.tuned) split.adoptFrom(start);
   if (start && local.hasIntegers) await tuneKeepingIntegers(problem, local, confirmation, start, options);
   const descent = await descend(problem, local, { start, integers: "ignore", seed, clock });
-  if (!descent || descent.unbounded) return { unbounded: descent !== undefined && !local.hasIntegers };
+  if (descent?.unbounded && local.hasIntegers) {
+    // The ray counts once it also holds with the integers fixed at whole values.
+    const { lower, upper, integer } = problem.variables;
+    if (task.program.integer.includes(1, integer.length)) return { unbounded: false };
+    const whole = descent.x.map((value, j) =>
+      integer[j] ? Math.min(Math.floor(upper[j]), Math.max(Math.ceil(lower[j]), Math.round(value))) : value,
+    );
+    const kept = await descend(problem, local, { start: whole, integers: "keep", seed, clock });
+    return { unbounded: kept?.unbounded === true };
+  }
+  if (!descent || descent.unbounded) return { unbounded: descent !== undefined };
   if (local.hasIntegers && !descent.fallsShort) await tuneIntegers(problem, local, confirmation, descent, options);
   else await confirmation.confirm(descent);
   return { unbounded: false };

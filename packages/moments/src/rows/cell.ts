@@ -46,14 +46,14 @@ interface Term {
  * A set of x on which a row's few terms keep nearly the same proportions. There the row is at most a centre plus a
  * spread times a random quantity that does not depend on x, and the two meet as the cell shrinks. Any laws will do.
  */
-export class Cell {
+export class ConicCell {
   private constructor(
     private readonly subject: LawRow,
     private readonly terms: readonly Term[],
   ) {}
 
   /** The cell of all x. Undefined if the row does not suit the method. */
-  static whole(subject: LawRow): Cell | undefined {
+  static whole(subject: LawRow): ConicCell | undefined {
     const { row, parts, box } = subject;
     const fit = parts.every((part) => part.kind === "table" || isInvertible(part.law));
     if (!fit || row.components.length > MAX_TERMS) return undefined;
@@ -73,7 +73,7 @@ export class Cell {
             tableLaw(part, (value, position) => (position === j ? value : 0)),
           );
     }
-    return new Cell(subject, terms);
+    return new ConicCell(subject, terms);
   }
 
   /** Whether its cuts rest on an estimate of the error of integration. */
@@ -94,7 +94,7 @@ export class Cell {
   }
 
   /** Two cells that cover this one. Undefined once it is too narrow to matter. */
-  halves(x: Float64Array): Cell[] | undefined {
+  halves(x: Float64Array): ConicCell[] | undefined {
     const { terms } = this;
     const changed = (j: number, change: Partial<Term>) => this.narrowed(terms.with(j, { ...terms[j], ...change }));
     const open = terms.findIndex(({ sign }) => sign === 0);
@@ -197,10 +197,10 @@ export class Cell {
   }
 
   /** The shares sum to 1, so each range limits the others. */
-  private narrowed(terms: readonly Term[]): Cell {
+  private narrowed(terms: readonly Term[]): ConicCell {
     const lows = terms.reduce((sum, { low }) => sum + low, 0);
     const highs = terms.reduce((sum, { high }) => sum + high, 0);
-    return new Cell(
+    return new ConicCell(
       this.subject,
       terms.map((term) => ({
         ...term,

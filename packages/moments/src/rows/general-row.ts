@@ -11,7 +11,7 @@ import {
 } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { type Cone, rowCones } from "../cones/row-cones.js";
-import { Cell } from "./cell.js";
+import { ConicCell } from "./cell.js";
 import { hasConvexLevels, tangentCut } from "./floating.js";
 import type { Probe, RowRelaxation } from "./relaxation.js";
 
@@ -26,7 +26,7 @@ interface Progress {
   readonly cuts: readonly Margin[];
   /** Cuts that a row of two terms gets once. */
   readonly envelope?: readonly Margin[];
-  readonly cell: Cell | undefined;
+  readonly cell: ConicCell | undefined;
   /** The risk at which the cell was last cut. */
   readonly cellRisk: number;
   /** Whether a cut rests on an estimate of the error of integration. */
@@ -85,7 +85,7 @@ export class GeneralRow implements RowRelaxation {
     const removes = (share: number) => (cut?: Margin) => cut !== undefined && -slackOf(cut, x) > share * shortfall;
     if (hasConvexLevels(this.subject, risk))
       return { actual, tightened: this.withTangent(probe, risk, removes(WORTHWHILE.tangent)) };
-    const envelope = this.progress.envelope ? [] : (Cell.whole(this.subject)?.envelope(risk, clock) ?? []);
+    const envelope = this.progress.envelope ? [] : (ConicCell.whole(this.subject)?.envelope(risk, clock) ?? []);
     if (envelope.length > 0) return { actual, tightened: this.with(undefined, { envelope, isIntegrated: true }) };
     const cone =
       this.progress.cell || this.progress.envelope
@@ -113,7 +113,7 @@ export class GeneralRow implements RowRelaxation {
     actual: number,
     isDeep: (cut?: Margin) => boolean,
   ) {
-    const cell = this.progress.cell ?? Cell.whole(this.subject);
+    const cell = this.progress.cell ?? ConicCell.whole(this.subject);
     const fresh = risk === this.progress.cellRisk ? undefined : cell?.cut(centroid, risk, clock);
     if (isDeep(fresh)) return { tightened: this.with(fresh, { cell, cellRisk: risk }) };
     const halves = cell?.halves(x);

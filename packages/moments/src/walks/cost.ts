@@ -127,7 +127,7 @@ export class WalkCost {
     );
   }
 
-  /** Whether the share at x pays for the cost, with room for the error. Whole levels are interpolated. */
+  /** Whether the share at x pays for the cost, with slack for the error. Whole levels are interpolated. */
   isPaid(x: Float64Array): boolean {
     const holds = this.lattices.fine.holding(this.levelsAt(x).map((level) => this.snapped(level)));
     return -Math.log(holds) * (1 + this.error) <= this.settings.budget * x[this.share];

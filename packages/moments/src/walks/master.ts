@@ -28,7 +28,7 @@ export interface Request {
   /** In place of the program's own. */
   readonly box: Box;
   /** How much every cut must leave of its share. Without it, that much is maximized in place of the objective. */
-  readonly room: number | undefined;
+  readonly slack: number | undefined;
 }
 
 /** Cuts that no solve has needed for this long are dropped, once the pool has grown. */
@@ -41,24 +41,24 @@ export class Master {
   private readonly model: LinearModel | undefined;
   private loaded: Request;
 
-  /** The last variable of the program stands for the room, and is fixed at 0 there. */
+  /** The last variable of the program stands for the slack, and is fixed at 0 there. */
   constructor(
     private readonly solver: Solver,
     readonly program: ConvexProgram,
     private readonly clock: Clock,
   ) {
     this.model = program.convex.length === 0 ? solver.open(withoutIntegers(program)) : undefined;
-    this.loaded = { box: program, room: 0 };
+    this.loaded = { box: program, slack: 0 };
   }
 
-  private get roomVariable(): number {
+  private get slackVariable(): number {
     return this.program.cost.length - 1;
   }
 
   add(rows: readonly LinearRow[], isKept = false): void {
-    const withRoom = rows.map((row) => withTerms(row, [this.roomVariable], [-1]));
-    this.cuts.push(...withRoom.map((row) => ({ row, bindingAt: this.solves, isKept })));
-    this.model?.addRows(withRoom);
+    const withSlack = rows.map((row) => withTerms(row, [this.slackVariable], [-1]));
+    this.cuts.push(...withSlack.map((row) => ({ row, bindingAt: this.solves, isKept })));
+    this.model?.addRows(withSlack);
   }
 
   /** Keeps the cuts that bound the last solve for good. */
@@ -77,7 +77,7 @@ export class Master {
         if (lower !== before.lower[j] || program.upper[j] !== before.upper[j])
           model.setBounds(j, lower, program.upper[j]);
       });
-      if ((request.room === undefined) !== (this.loaded.room === undefined))
+      if ((request.slack === undefined) !== (this.loaded.slack === undefined))
         model.setCost(program.cost, program.offset);
       this.loaded = request;
     }
@@ -93,7 +93,7 @@ export class Master {
   /** Solves with whole numbers. `found` holds the solutions met on the way, the best last. */
   async choose(box: Box, { gap, cutoff }: { readonly gap: number; readonly cutoff: number }) {
     const { clock, solver } = this;
-    const program = this.withCuts(this.programFor({ box, room: 0 }));
+    const program = this.withCuts(this.programFor({ box, slack: 0 }));
     const found: Float64Array[] = [];
     const { bound, x, ray } = this.model
       ? solver.solve(program, {
@@ -111,14 +111,14 @@ export class Master {
     this.model?.dispose();
   }
 
-  private programFor({ box, room }: Request): ConvexProgram {
-    const { program, roomVariable } = this;
+  private programFor({ box, slack }: Request): ConvexProgram {
+    const { program, slackVariable } = this;
     const sides = {
-      lower: box.lower.with(roomVariable, room ?? -Infinity),
-      upper: box.upper.with(roomVariable, room ?? 1),
+      lower: box.lower.with(slackVariable, slack ?? -Infinity),
+      upper: box.upper.with(slackVariable, slack ?? 1),
     };
-    const objective = room === undefined && {
-      cost: program.cost.map((_, j) => (j === roomVariable ? -1 : 0)),
+    const objective = slack === undefined && {
+      cost: program.cost.map((_, j) => (j === slackVariable ? -1 : 0)),
       offset: 0,
     };
     return { ...program, ...sides, ...objective };

@@ -132,11 +132,11 @@ class WalkSearch {
   }
 
   /** Adds the cuts at one point that exclude another. Returns whether there were any. */
-  private separate(at: Float64Array, excluded: Float64Array, { room = 0, isWhole = false } = {}): boolean {
+  private separate(at: Float64Array, excluded: Float64Array, { slack = 0, isWhole = false } = {}): boolean {
     const cuts = this.costs.flatMap((cost) =>
       cost
         .cutsAt(at, isWhole)
-        .filter((cut) => sparseDot(cut, excluded) - room < cut.lower - Math.max(CUT_VIOLATION, cost.error / 8)),
+        .filter((cut) => sparseDot(cut, excluded) - slack < cut.lower - Math.max(CUT_VIOLATION, cost.error / 8)),
     );
     this.master.add(cuts, isWhole);
     return cuts.length > 0;
@@ -199,28 +199,29 @@ class WalkSearch {
   }
 
   /** Kelley's method. Returns its last point, unless the box has nothing better than the incumbent. */
-  private async cutAtOptima(box: Box, rounds: number, room: number, raise?: (bound: number) => void) {
+  private async cutAtOptima(box: Box, rounds: number, slack: number, raise?: (bound: number) => void) {
     for (let round = 1; ; round++) {
-      const { bound, x, ray } = await this.master.relax({ box, room });
+      const { bound, x, ray } = await this.master.relax({ box, slack });
       raise?.(bound);
-      if (x && room === 0 && this.isClosed(bound)) this.master.keepBinding();
+      if (x && slack === 0 && this.isClosed(bound)) this.master.keepBinding();
       if (!x || ray || this.isClosed(bound) || this.clock.expired()) return undefined;
-      if (round === rounds || (room > 0 && this.isPaid(x)) || !this.separate(x, x, { room })) return x;
+      if (round === rounds || (slack > 0 && this.isPaid(x)) || !this.separate(x, x, { slack })) return x;
     }
   }
 
-  /** Maximizes the room that the cuts leave, until the point truly has some. */
+  /** Maximizes the slack that the cuts leave, until the point truly has some. */
   private async interiorPoint(box: Box): Promise<Float64Array | undefined> {
     let centre: Float64Array | undefined;
     for (let round = 0; round < ROUNDS.interior && !this.clock.expired(); round++) {
       await this.clock.breathe();
-      const { bound, x } = await this.master.relax({ box, room: undefined });
+      const { bound, x } = await this.master.relax({ box, slack: undefined });
       if (!x || bound > 0) break;
       // Vertices lie far out, and their running mean is the better guess.
       centre = centre ? between(centre, x, STEP / 2) : x;
       if (this.isPaid(centre)) return centre;
-      const room = -bound;
-      if (!this.separate(centre, x, { room }) && !this.separate(x, x, { room })) return this.isPaid(x) ? x : undefined;
+      const slack = -bound;
+      if (!this.separate(centre, x, { slack }) && !this.separate(x, x, { slack }))
+        return this.isPaid(x) ? x : undefined;
     }
     // The search remembers the nearest miss, in case no solution turns up.
     if (centre && this.cutoff === Infinity) await this.offer(centre);
@@ -236,7 +237,7 @@ class WalkSearch {
     if (inside && this.cutoff === Infinity) await this.offerRounded(box, inside);
     for (let round = 1; isPromising && !clock.expired(); round++) {
       await clock.breathe();
-      const { bound, x, ray } = await master.relax({ box, room: 0 });
+      const { bound, x, ray } = await master.relax({ box, slack: 0 });
       raise(bound);
       if (!x || ray || this.isClosed(bound, inside)) break;
       let probe = inside ? between(inside, x, STEP) : x;
@@ -246,7 +247,7 @@ class WalkSearch {
       if (inside && round >= 2 * ROUNDS.root && Number.isInteger(Math.log2(round)))
         await this.offerRounded(box, inside);
       if (this.separate(probe, x) || (probe !== x && this.separate(x, x))) continue;
-      // The cuts can get no nearer on this lattice. A point with room for its error is the best that it can vouch for.
+      // The cuts can get no nearer on this lattice. A point with slack for its error is the best that it can vouch for.
       master.keepBinding();
       const error = Math.max(CUT_VIOLATION, ...this.costs.map((cost) => cost.error));
       const near = await this.cutAtOptima(box, ROUNDS.finish, 3 * error);
@@ -274,7 +275,7 @@ class WalkSearch {
         );
       });
     }
-    const rounded = await this.master.relax({ box: { lower, upper: box.upper }, room: 0 });
+    const rounded = await this.master.relax({ box: { lower, upper: box.upper }, slack: 0 });
     if (rounded.x && !rounded.ray) await this.offer(rounded.x);
   }
 }

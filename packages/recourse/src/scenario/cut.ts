@@ -111,7 +111,8 @@ export class RowSum {
   private reachAt(scenario: number): [number, number] {
     const { values, sizes } = this.sumsAt(this.later, this.randomLater, scenario);
     const { lower, upper } = this.stage.later;
-    let [reach, size] = [0, 0];
+    let reach = 0;
+    let size = 0;
     for (let j = 0; j < values.length; j++) {
       if (cancels(values[j], sizes[j])) continue;
       const side = values[j] > 0 ? upper[j] : lower[j];
@@ -133,7 +134,8 @@ export function leastUnder(form: SparseVector, { alpha, beta }: BendersCut, box:
   let best = -Infinity;
   for (const lambda of kinks) {
     if (!(lambda > 0 && lambda < Infinity)) continue;
-    let [floor, size] = [lambda * beta, Math.abs(lambda * beta)];
+    let floor = lambda * beta;
+    let size = Math.abs(lambda * beta);
     for (const [j, [own, other]] of pairs) {
       const reduced = own - lambda * other;
       if (cancels(reduced, Math.abs(own))) continue;

@@ -64,8 +64,8 @@ function presolvedOf(
 
 interface Round {
   readonly presolved: Presolved;
-  readonly roomBefore: number;
-  readonly roomAfter: number;
+  readonly budgetSlackBefore: number;
+  readonly budgetSlackAfter: number;
 }
 
 /** One round of tightening the box and the big-Ms. Undefined if it proves that there is no solution. */
@@ -73,7 +73,7 @@ async function probingRound(presolved: Presolved, clock: Clock): Promise<Round |
   const relaxation = await HingeRelaxation.open(presolved);
   try {
     if (!relaxation.solveFully(clock)) return undefined;
-    const roomBefore = relaxation.room;
+    const budgetSlackBefore = relaxation.budgetSlack;
     if (!(await probeScenarios(relaxation, clock))) return undefined;
     const near = relaxation.host.lp.x.slice();
     const program = await tightenBox(relaxation, clock);
@@ -83,21 +83,21 @@ async function probingRound(presolved: Presolved, clock: Clock): Promise<Round |
     relaxation.holdByReducedCost();
     return {
       presolved: await withPairs(presolvedOf(relaxation, presolved, program), { near, clock }),
-      roomBefore,
-      roomAfter: relaxation.room,
+      budgetSlackBefore,
+      budgetSlackAfter: relaxation.budgetSlack,
     };
   } finally {
     relaxation.host.dispose();
   }
 }
 
-/** Repeats rounds while each takes at least `leastGain` of the room. Undefined if there is no solution. */
+/** Repeats rounds while each takes at least `leastGain` of the budget slack. Undefined if there is no solution. */
 export async function presolveFully(start: Presolved, clock: Clock, leastGain = 0.12): Promise<Presolved | undefined> {
-  for (let presolved = start, room = Infinity; ; ) {
+  for (let presolved = start, budgetSlack = Infinity; ; ) {
     const round = await probingRound(presolved, clock);
     if (!round) return undefined;
-    const gain = 1 - round.roomAfter / Math.min(room, round.roomBefore);
+    const gain = 1 - round.budgetSlackAfter / Math.min(budgetSlack, round.budgetSlackBefore);
     if (!(gain >= leastGain) || clock.expired()) return round.presolved;
-    [presolved, room] = [round.presolved, round.roomAfter];
+    [presolved, budgetSlack] = [round.presolved, round.budgetSlackAfter];
   }
 }

@@ -41,7 +41,7 @@ class Prober {
   least(form: SparseVector, allowance: number, known: number, enough: number): number {
     const { cost, relaxation } = this;
     const { lp } = relaxation.host;
-    const leastUse = Math.min(relaxation.allowance() - relaxation.room, 0.9 * allowance);
+    const leastUse = Math.min(relaxation.allowance() - relaxation.budgetSlack, 0.9 * allowance);
     let best = known;
     for (let tries = 0, theta = this.theta; tries < MULTIPLIER_TRIES && best < enough; tries++) {
       for (let e = 0; e < form.indices.length; e++) cost[form.indices[e]] = theta * form.values[e];

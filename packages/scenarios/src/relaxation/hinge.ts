@@ -32,7 +32,7 @@ export class HingeRelaxation {
   /** After a solve: each open member's z. A member that holds has 0, and one that falls short has more. */
   readonly usage: Float64Array;
   /** After a solve: the emphasized budgets, less the bound on their use. */
-  room = Infinity;
+  budgetSlack = Infinity;
   private readonly emphases: Float64Array;
   private readonly shares: Float64Array;
   private readonly dormant: Uint8Array[];
@@ -105,25 +105,25 @@ export class HingeRelaxation {
       for (let i = 0; i < host.count; i++) this.apply(i);
       clock.spend(25 * host.needs.length);
       host.lp.solve(clock);
-      this.room = this.allowance() - Math.max(0, host.lp.bound);
-      if (this.room < 0) return false;
+      this.budgetSlack = this.allowance() - Math.max(0, host.lp.bound);
+      if (this.budgetSlack < 0) return false;
       const used = this.measure();
       if (round >= retries || !this.adjust(used, 1 / (1 + round))) return true;
     }
   }
 
-  /** After a solve: holds each open member whose failure would use more than the room. Returns them. */
+  /** After a solve: holds each open member whose failure would use more than the budget slack. Returns them. */
   holdByReducedCost(): number[] {
     const { host, states, bigMs } = this;
     const held: number[] = [];
     for (let i = 0; i < host.count; i++) {
       let rest = states[i] === OPEN ? this.charge(i) : 0;
-      if (rest <= this.room) continue;
+      if (rest <= this.budgetSlack) continue;
       for (let row = host.starts[i]; row < host.starts[i + 1]; row++) {
         const multiplier = host.lp.multiplier(row);
         if (multiplier > 0 && bigMs[row] > 0) rest -= multiplier * bigMs[row];
       }
-      if (rest <= this.room) continue;
+      if (rest <= this.budgetSlack) continue;
       states[i] = HELD;
       held.push(i);
     }

@@ -6,7 +6,7 @@ import { repairAll, Selection } from "./selection.js";
 import { type Proposal, Subproblem } from "./subproblem.js";
 import type { WorkingSet } from "./working-set.js";
 
-type Verdict = "solved" | "changed" | "stalled";
+type SiftingStep = "solved" | "changed" | "stalled";
 
 /** Enough to tell which columns and rows matter. */
 const ROUGH = 1e-2;
@@ -64,7 +64,7 @@ export class Sifting {
     return false;
   }
 
-  private async solveSubproblem(): Promise<Verdict> {
+  private async solveSubproblem(): Promise<SiftingStep> {
     const subproblem = new Subproblem(this.problem.program, this.selections, this.columns);
     const interior = new InteriorPoint(subproblem.dense, subproblem.scale(this.x));
     try {
