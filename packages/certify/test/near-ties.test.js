@@ -96,3 +96,21 @@ test("a probability to be maximized counts a near tie", async () => {
   expect([status, warnings]).toEqual(["optimal", []]);
   expect(bound.value).toBeCloseTo(2 / 3, 9);
 });
+
+test("a curved row that only touches a limit does not cost a true bound", async () => {
+  const problem = await defineModel({
+    variables: { a: { min: 0, max: 0.7 }, b: { max: 1 } },
+    minimize: "(2.396 b - 1.386 a - 1.106)^2 - 7.596 b",
+    constraints: {
+      least: "6.388 a + 3.859 b >= 1.157",
+      most: "1.766 a + 0.887 b <= 2.1132",
+      touching: "(2.764 a - 1.315 b + 1.315)^2 <= 6.912 b - 6.912",
+    },
+  });
+  // The only plan is a = 0 and b = 1.
+  const optimum = 1.29 ** 2 - 7.596;
+  const { status, solution, bound, warnings } = await solve(problem, { workers: 1 });
+  expect([status, warnings]).toEqual(["optimal", []]);
+  expect(solution.objective).toBeCloseTo(optimum, 3);
+  expect(bound.value).toBeLessThanOrEqual(optimum);
+});

@@ -127,6 +127,23 @@ test("one block decides whether the whole is infeasible or unbounded", async () 
   }
 });
 
+test("a user's plan and bound reach the blocks, and the rest is searched", async () => {
+  for (let seed = 0; seed < 6; seed++) {
+    const roll = dice(300 + seed);
+    const { model, optimum, safest } = joined(times(3, (id) => cover(roll, id, { slack: { cost: 9, max: 4 } })));
+    const guess = {
+      name: "guess",
+      kind: "restriction",
+      whyNot: () => undefined,
+      async run(_, search) {
+        search.offer(Float64Array.from(Object.values(safest)), "guess");
+        search.raiseBound(optimum - 1, "guess");
+      },
+    };
+    expectOptimum(await solved(model, { methods: [guess] }), optimum, model);
+  }
+});
+
 test("the number of workers changes nothing", async () => {
   for (let seed = 0; seed < 4; seed++) {
     const roll = dice(50 + seed);

@@ -10,6 +10,7 @@ import {
   listOutcomes,
   onWholeNumbers,
   type Problem,
+  ROW_TOLERANCE,
   requiredProbability,
   type Search,
   senseSign,
@@ -74,6 +75,10 @@ export function evidenceAbout(
   return evidence && { ...evidence, chance: kept(evidence.chance), risks: kept(evidence.risks) };
 }
 
+const hasCurvedRow = ({ convex, constraints }: Problem) =>
+  convex !== undefined &&
+  constraints.indices.some((j) => j >= convex.first && convex.terms[j - convex.first]?.kind !== "maximum");
+
 /** Undefined if the point fails the recheck, or is no better than `toBeat`. */
 export function solutionFinding(
   problem: Problem,
@@ -94,7 +99,9 @@ export function solutionFinding(
   // The rounding in large constants lets a variable stray from 0, and all that it then gains is rounding too.
   const strayed = (entry: number, j: number) => Math.abs(entry) <= LEAST_GAP * Math.min(1, upper[j] - lower[j]);
   const dust = x.reduce((sum, entry, j) => sum + (strayed(entry, j) ? Math.abs(coefficients[j] * entry) : 0), 0);
-  const crossing = least + dust + CROSSING * Math.max(Math.abs(value), terms / 100, laterCost);
+  // Where a curved row only touches another, its tolerance moves a plan by the square root.
+  const grazing = hasCurvedRow(problem) ? Math.sqrt(ROW_TOLERANCE) * terms : 0;
+  const crossing = least + dust + grazing + CROSSING * Math.max(Math.abs(value), terms / 100, laterCost);
   return { kind: "solution", method, value, x, noise, crossing, evidence };
 }
 
