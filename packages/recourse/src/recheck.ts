@@ -175,8 +175,10 @@ export async function recheckLater(
       for (let entry = 0; choice && entry < dropped.length; entry++) {
         const other: Choice | undefined = dropped[entry] ? checker.choose(s, dropped.with(entry, 0)) : undefined;
         const isMeant = !planned[stage.slot(entry, s)];
-        if (other && (isMeant || other.cost <= choice.cost + SOLVE_MARGIN * choice.size)) choice = other;
-        dropped = dropped.with(entry, 0);
+        if (other && (isMeant || other.cost <= choice.cost + SOLVE_MARGIN * choice.size)) {
+          choice = other;
+          dropped = dropped.with(entry, 0);
+        }
       }
       if (clock.secondsLeft() === 0) break;
       for (const [entry, flag] of dropped.entries()) givenUp[stage.slot(entry, s)] = flag;
