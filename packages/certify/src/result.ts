@@ -153,7 +153,8 @@ export function scalingWarnings({ objective, constraints, variables, chance, sou
   let most = 0;
   for (const list of lists) {
     for (const value of list) {
-      if (value !== 0 && Number.isFinite(value)) least = Math.min(least, Math.abs(value));
+      if (value === 0 || !Number.isFinite(value)) continue;
+      least = Math.min(least, Math.abs(value));
       most = Math.max(most, Math.abs(value));
     }
   }

@@ -1,6 +1,7 @@
 import { defineModel } from "@chancebound/formats";
 import { expect, test } from "vitest";
 import { check, solve } from "../src/index.js";
+import { scalingWarnings } from "../src/result.js";
 
 // Three thirds, typed with too few digits, make 1 only within the tolerance.
 
@@ -113,4 +114,9 @@ test("a curved row that only touches a limit does not cost a true bound", async 
   expect([status, warnings]).toEqual(["optimal", []]);
   expect(solution.objective).toBeCloseTo(optimum, 3);
   expect(bound.value).toBeLessThanOrEqual(optimum);
+});
+
+test("a gap that stays open is not blamed on a limit that is absent", async () => {
+  const problem = await defineModel({ variables: { a: whole }, minimize: "a", constraints: { enough: "2 a >= 3" } });
+  expect(scalingWarnings(problem)).toEqual([expect.stringMatching(/nearly tie/)]);
 });
