@@ -112,7 +112,12 @@ function printFooter(
 
 function printSearch(page: Page, { recognised, methods }: NonNullable<Result["search"]>): void {
   page.heading("Recognised");
-  for (const { subject, facts } of recognised) page.paragraph(`${subject}: ${facts.join("; ")}`, 2);
+  const alike = new Map<string, string[]>();
+  for (const { subject, facts } of recognised)
+    alike.set(facts.join("; "), [...(alike.get(facts.join("; ")) ?? []), subject]);
+  for (const [facts, [first, ...others]] of alike) {
+    page.paragraph(`${first}${others.length > 0 ? ` and ${others.length} more` : ""}: ${facts}`, 2);
+  }
   page.heading("Methods");
   const gain = (count: number, amount: number) =>
     count > 0 ? [String(count), amount > 0 ? formatNumber(amount) : "first"] : ["", ""];

@@ -10,7 +10,7 @@ const MOST_ENFORCEMENTS = 2000;
 /** A variable of the model this far above a whole number is rounded up first, as more of it tends to serve more scenarios. */
 const ROUNDS_UP = 0.3;
 /** Nominal operations for a node and for each of its columns, beyond what its LPs and handlers count. */
-const NODE_WORK = { fixed: 4e4, perColumn: 200 };
+const NODE_WORK = { fixed: 4e4, perColumn: 200, perColumnWithLocalCuts: 1000 };
 
 /** A node in the course of being solved. */
 interface Visit {
@@ -76,7 +76,9 @@ export class NodeSolver {
     for (const j of wholeColumns) lp.setBounds(j, lower[j], upper[j]);
     lp.dropLocalCuts();
     lp.add(cuts);
-    clock.spend(NODE_WORK.fixed + NODE_WORK.perColumn * lower.length);
+    clock.spend(
+      NODE_WORK.fixed + NODE_WORK[this.engine.hasLocalCuts ? "perColumnWithLocalCuts" : "perColumn"] * lower.length,
+    );
     return { lower, upper, clock, branch, root: isRoot ? root : undefined };
   }
 

@@ -101,13 +101,15 @@ const whyNotDive: WhyNot = (problem) =>
     ? whyNotOracleTree(problem)
     : "no coefficient is random";
 
-/** Dives for a first plan, and goes on for a while: for a moment, in which a small problem is solved, or longer if it is covering. */
+/** Dives for a moment, in which a small problem is solved, or for longer if it is covering. */
 const dive = step(ORACLE_TREE, "exact", whyNotDive, (state) => {
   const { search, tree } = state;
-  const effort = tree.isCovering ? state.effort(1 / 3, 20) : FIRST_TREE.moment;
-  const [turn, clock] = [effort, Math.max(effort, FIRST_TREE.dive)].map((most) => limitEffort(search.clock, most));
-  return tree.run(clock, () => hasPlan(search) && turn.expired());
+  return tree.run(limitEffort(search.clock, tree.isCovering ? state.effort(1 / 3, 20) : FIRST_TREE.moment));
 });
+
+const diveOn = step(ORACLE_TREE, "restriction", whyNotDive, ({ search, tree }) =>
+  tree.run(limitEffort(search.clock, FIRST_TREE.dive), () => hasPlan(search)),
+);
 
 const firstPlan = step("certain-restriction", "restriction", unlessExact(always), async (state, name) => {
   const gap = hasIntegers(state.problem.variables) ? FIRST_PLAN_GAP : undefined;
@@ -215,17 +217,23 @@ export function lawCatalogue(problem: Problem, search: Search): Catalogue {
     (async () => state().confirm(x, name, PLAIN_PROOF))().catch(ignoreOutOfTime);
   // A MIP blocks its thread, so it must not run in the caller's.
   const own: Thread = hasIntegers(problem.variables) ? "leader" : "opening";
+  const withMargin = (suits: () => boolean) => ({
+    ...margin(problem, search, confirm),
+    isWanted: () => !hasPlan(search) && inTime(suits) === true,
+  });
   return (thread) =>
     thread !== own
       ? []
       : [
           ...at("start", [fromStart]),
           safestBounds(problem, search, confirm),
-          ...at("first-plan", [packed, dive, firstPlan]),
-          {
-            ...margin(problem, search, confirm),
-            isWanted: () => !hasPlan(search) && (own === "leader" || whyNotExact(problem) !== undefined),
-          },
+          ...at("first-plan", [packed, dive]),
+          // Where the first dive failed, a margin is the quicker way. Elsewhere the certain restriction gives the better plan.
+          withMargin(() => !whyNotDive(problem)),
+          ...at("first-plan", [diveOn, firstPlan]),
+          withMargin(
+            () => whyNotDive(problem) !== undefined && (own === "leader" || whyNotExact(problem) !== undefined),
+          ),
           safeRay(problem, search, "first-plan"),
           ...at("improve", [exact, runningSums, setListing, oracleTree(1 / 10, 3), cones, tuned, certain]),
           safeRay(problem, search, "improve"),

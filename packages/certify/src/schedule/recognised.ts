@@ -29,8 +29,8 @@ async function factsOf(problem: Problem, constraint: ChanceConstraint, family: F
   return facts;
 }
 
-/** Beyond this many entries, the others are only counted. */
-const MOST_ENTRIES = 20;
+/** Looking at an entry takes time, so beyond this many only their families are named. */
+const MOST_ENTRIES = 50;
 
 /** Notes what the methods will find in each entry of the problem. */
 export async function recognise(problem: Problem, trace: Trace): Promise<void> {
@@ -45,9 +45,10 @@ export async function recognise(problem: Problem, trace: Trace): Promise<void> {
     );
   const linear = { ...problem, later: undefined, target: undefined, convex: undefined };
   const families = await familiesOf(linear);
-  for (const [c, constraint] of linear.chance.slice(0, MOST_ENTRIES).entries()) {
-    trace.recognise(constraint.name, ...(await factsOf(linear, constraint, families[c])));
+  for (const [c, constraint] of linear.chance.entries()) {
+    trace.recognise(
+      constraint.name,
+      ...(c < MOST_ENTRIES ? await factsOf(linear, constraint, families[c]) : [`the methods for ${families[c]}`]),
+    );
   }
-  if (linear.chance.length > MOST_ENTRIES)
-    trace.recognise(THE_MODEL, `${linear.chance.length - MOST_ENTRIES} more entries`);
 }

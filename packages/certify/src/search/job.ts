@@ -69,6 +69,7 @@ export const task: Task<Assignment, Message, readonly Finding[]> = {
       problem,
       settings,
       known,
+      allowance: limit,
       clock: { ...plain, spend, expired: () => effort() >= limit || plain.expired() },
       publish: (finding) => send({ type: "finding", finding, effort: effort() }),
       announce: (name, position) => send({ type: "method", position, name, effort: effort() }),

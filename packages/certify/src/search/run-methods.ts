@@ -14,6 +14,8 @@ import type { Settings } from "../settings.js";
 import { Bracket } from "./bracket.js";
 import { type Finding, missFinding, report, solutionFinding, warningOf } from "./findings.js";
 
+const EARLY_SHARE = 1 / 8;
+
 /** What a list of methods runs on. */
 export interface Context {
   readonly problem: Problem;
@@ -26,6 +28,8 @@ export interface Context {
   readonly listen?: () => Promise<readonly Finding[]>;
   /** Told of each turn that starts, with the method's position in its list. */
   readonly announce?: (name: string, position: number) => void;
+  /** The effort at which the whole list will be cut short. No method before the closing stage then gets more than a share. */
+  readonly allowance?: number;
   /** The positions of methods that must not run. */
   readonly skips?: (position: number) => boolean;
   /** Marks the methods as the user's. */
@@ -83,14 +87,14 @@ export function whyNotRun(method: Method, problem: Problem): string | undefined 
 
 /** Runs the methods by the schedule. One that fails is passed over. */
 export function runScheduled(methods: readonly ScheduledMethod[], search: Search, context: Context): Promise<void> {
-  const { settings, areUsers, announce, skips } = context;
+  const { settings, areUsers, announce, skips, allowance = Infinity } = context;
   return runSchedule(methods, search, async (method, effort) => {
     const position = methods.indexOf(method);
     if (skips?.(position)) return false;
     announce?.(method.name, position);
     let goesOn: unknown;
     try {
-      goesOn = await method.run(effort);
+      goesOn = await method.run(method.stage === "close" ? effort : Math.min(effort, EARLY_SHARE * allowance));
     } catch (error) {
       if (!areUsers && (error instanceof InputError || settings.strict)) throw error;
       report(search, failureWarning(method.name, error));

@@ -34,6 +34,8 @@ export interface Session {
 const GRACE_MILLISECONDS = 300;
 /** A job must not run out of time before the caller does, or its end would pass for having nothing more to give. */
 const CLOCK_SKEW_MILLISECONDS = 5;
+/** In nominal seconds. A worker that is stopped must load afresh, which takes longer than a search as brief as this. */
+const BRIEF_EFFORT = 0.5;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Runs jobs side by side, on workers where possible, which keeps the caller's thread responsive. */
@@ -61,8 +63,9 @@ class Scheduler {
     const finish = () => over.abort(null);
     const timer = setTimeout(finish, Math.min(LONGEST_TIMER, this.deadline + GRACE_MILLISECONDS - Date.now()));
     session.signal?.addEventListener("abort", finish, { signal: over.signal });
+    const isThreaded = session.settings.workers > 1 && (session.limit?.effort ?? Infinity) > BRIEF_EFFORT;
     if (session.signal?.aborted) finish();
-    else for (const index of this.jobs.keys()) this.start(index, [], session.settings.workers > 1);
+    else for (const index of this.jobs.keys()) this.start(index, [], isThreaded);
     await finished;
     clearTimeout(timer);
     await Promise.all(this.running.map((running) => running.stop()));

@@ -4,6 +4,7 @@ import { bigMTightening } from "../reformulations/big-m.js";
 import { factoring } from "../reformulations/factor.js";
 import { linearLaws } from "../reformulations/linear-laws.js";
 import { movedOrigin } from "../reformulations/origin.js";
+import { quantileRows } from "../reformulations/quantile-rows.js";
 import { withoutUnusedVariables } from "../reformulations/unused.js";
 import { catalogueFor, workerThreads } from "../schedule/catalogue.js";
 import { blockByBlock } from "../strategies/blocks.js";
@@ -40,6 +41,7 @@ const STRATEGIES: readonly Strategy[] = [
   rewriting(withoutUnusedVariables),
   withCostlySlacks,
   rewriting(linearLaws),
+  rewriting(quantileRows),
   rewriting(bigMTightening),
   blockByBlock,
   rewriting(factoring),

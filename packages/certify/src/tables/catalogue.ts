@@ -105,10 +105,10 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
   const unlinkedModel = !isLevelled && isDense ? withoutLinkingRows(problem) : undefined;
   const mayMove = !whyNotIntegerMoves(problem);
   const hidesRay = mayHideRay(problem);
-  const textbook = (): Entry[] => [
-    [unlessSolved(onModel(allHeld)), "first-plan", { leader: 1 }],
-    [unlessSolved(margin(problem, search)), "first-plan", { leader: 1 }],
-    [safestBounds(problem, search), "first-plan", { leader: Infinity }],
+  const textbook = (thread: Thread): Entry[] => [
+    [unlessSolved(onModel(allHeld)), "first-plan", { [thread]: 1 }],
+    [unlessSolved(margin(problem, search)), "first-plan", { [thread]: 1 }],
+    [safestBounds(problem, search), "first-plan", { [thread]: Infinity }],
   ];
 
   const opening = (): Entry[] => [
@@ -127,9 +127,10 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
   const onLevels = (): Entry[] => [
     [oracles, "first-plan", { leader: hasFewPoints && 2 }],
     [priced(1), "first-plan", { leader: 0.3 }],
+    [priced(2), "first-plan", { helper: 0.3 }],
     [unlessSolved(priced(1)), "first-plan", { leader: 1 }],
-    [priced(4), "first-plan", { helper: 3 }],
-    ...textbook(),
+    ...textbook("helper"),
+    [priced(4), "improve", { helper: 2.7 }],
     [onModel(integerMoves(3)), "improve", { leader: mayMove && 1 }],
     [onModel(integerMoves(20)), "improve", { helper: mayMove && Infinity }],
     [mixing("bound"), "close", { leader: 3 }],
@@ -146,7 +147,7 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
     [onModel(allHeld), "first-plan", { leader: isSparseLp && 10 }],
     [unlessSolved(firstFit), "first-plan", { leader: suitsOracles && 0.5 }],
     [unlessSolved(onModel(firstPlan)), "first-plan", { leader: 1 }],
-    ...textbook(),
+    ...textbook("leader"),
     [ray, "improve", { leader: hidesRay && Infinity }],
     [onModel(integerMoves(2)), "improve", { leader: mayMove && 0.3 }],
     [oracles, "improve", { leader: isCovering && 10, helper: suitsOracles && (isCovering ? 0.05 : 1) }],

@@ -153,8 +153,11 @@ async function solveByCuts(original: ConvexProgram, search: ConvexSearch, lead: 
     if (search.ray) return;
     const last = await cutUntilClosed(search, outer, model, integer ? ROOT_ROUNDS : undefined);
     if (search.ray || search.closed()) return;
-    if (integer) await branchAndCut(original, search, outer);
-    else if (last && settings.feasible) await cutUntilFeasible(search, outer, model, last);
+    if (integer) {
+      // The first MIP may take seconds, in which the bound of the root should be known.
+      await settings.onRound?.({ bound: Math.min(search.bound, search.objective) });
+      await branchAndCut(original, search, outer);
+    } else if (last && settings.feasible) await cutUntilFeasible(search, outer, model, last);
   } finally {
     outer.dispose();
   }
