@@ -35,7 +35,7 @@ function expectOptimum({ status, solution, bound }, optimum, model) {
 }
 
 /** Two whole variables that cover a demand on a table or on a law, perhaps with a slack. Its optimum is by enumeration. */
-function cover(roll, id, { onLaw = roll(0, 1) === 1, slack, most = 6 } = {}) {
+function cover(roll, id, { onLaw = roll(0, 1) === 1, slack, most = 6, isJoint = !onLaw } = {}) {
   const [a, b, costA, costB] = [roll(1, 3), roll(1, 4), roll(1, 5), roll(1, 5)];
   const demands = times(10, () => roll(0, 12));
   const [mean, sd] = [roll(3, 9), roll(1, 2)];
@@ -47,13 +47,16 @@ function cover(roll, id, { onLaw = roll(0, 1) === 1, slack, most = 6 } = {}) {
       : costA * x + costB * y + short * (slack?.cost ?? 0);
   };
   const whole = { type: "integer", min: 0, max: most };
+  const supply = `${a} * x${id} + ${b} * y${id}${slack ? ` + s${id}` : ""}`;
+  // The first row implies the second, which keeps the entry from becoming an ordinary row at its quantile.
+  const require = [`${supply} >= d${id}`, ...(isJoint ? [`2 * (${supply}) >= d${id}`] : [])];
   return {
     optimum: Math.min(...times(most + 1, (x) => times(most + 1, (y) => costAt(x, y))).flat()),
     variables: { [`x${id}`]: whole, [`y${id}`]: whole, ...(slack && { [`s${id}`]: { min: 0, max: slack.max } }) },
     random: { [`d${id}`]: onLaw ? normal(mean, sd) : { scenarios: demands } },
     cost: `${costA} * x${id} + ${costB} * y${id}${slack ? ` + ${slack.cost} * s${id}` : ""}`,
     chance: {
-      [`met${id}`]: { require: `${a} * x${id} + ${b} * y${id}${slack ? ` + s${id}` : ""} >= d${id}`, probability: 0.9 },
+      [`met${id}`]: { require, probability: 0.9 },
     },
     safest: { [`x${id}`]: most, [`y${id}`]: most, ...(slack && { [`s${id}`]: slack.max ?? 20 }) },
   };
@@ -278,4 +281,16 @@ test("times in Unix seconds keep their reports", async () => {
     chance: { after: { require: "leave >= ready", probability: 0.9 }, met: { require: "x >= d", probability: 0.6 } },
   };
   expectOptimum(await solved(model, { gap: 1e-4 }), 2 * Z + 2, model);
+});
+
+test("single rows with random sides become ordinary rows at their quantiles", async () => {
+  for (let seed = 0; seed < 20; seed++) {
+    const roll = dice(seed);
+    const { model, optimum } = joined(
+      times(3, (id) => cover(roll, id, { onLaw: false, isJoint: false, most: roll(2, 6) })),
+    );
+    const result = await solved(model);
+    expectOptimum(result, optimum, model);
+    expect(result.recognised).not.toContain("scenarios");
+  }
 });
