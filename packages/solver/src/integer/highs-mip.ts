@@ -1,4 +1,4 @@
-import { HOLDS, type LinearProgram } from "@chancebound/core/internal";
+import { HOLDS, type LinearProgram, MIP_TOLERANCE, unpackRows } from "@chancebound/core/internal";
 import type { Highs } from "highs";
 import { UNSOLVED } from "../linear/certified-lp.js";
 import { ontoBounds } from "../linear/feasibility.js";
@@ -24,12 +24,22 @@ const EMPHASES = {
   solutions: { mip_heuristic_effort: 0.8, mip_pscost_minreliable: 0 },
 };
 
+/** Whether a whole step of some variable moves a row by about the tolerance. Presolve then cuts off solutions. */
+function hasFaintStep({ rows, integer }: LinearProgram): boolean {
+  return unpackRows(rows).some(({ indices, values }) => {
+    const sizes = Array.from(values, Math.abs);
+    const faint = 2 * MIP_TOLERANCE * sizes.reduce((most, size) => Math.max(most, size), 0);
+    return sizes.some((size, e) => integer[indices[e]] && size > 0 && size <= faint);
+  });
+}
+
 /**
  * HiGHS's own branch and cut. Its bound rests on its tolerances. Undefined if the relaxation seems unbounded,
  * and `UNSOLVED` if HiGHS fails or must not be asked.
  */
 export function solveInHighs(highs: Highs, program: LinearProgram, options: MipOptions): Outcome | undefined {
   if (hasHugeInteger(program)) return UNSOLVED;
+  if (hasFaintStep(program)) return run(highs, program, options, "off");
   const outcome = run(highs, program, options, "choose");
   // Where the rows leave only a sliver, presolve can lose it to its own rounding.
   return outcome?.status === "infeasible" ? run(highs, program, options, "off") : outcome;
