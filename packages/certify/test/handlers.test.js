@@ -17,7 +17,7 @@ import { LawHandler } from "@chancebound/moments/internal";
 import { costFloors, LaterHandler, Shares, Stage } from "@chancebound/recourse/internal";
 import { intervalBigMs, scenarioModel } from "@chancebound/scenarios/internal";
 import { loadSolver, MIP_ASSUMPTION } from "@chancebound/solver/internal";
-import { afterAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { plants, wholePoints } from "../../recourse/test/plants.js";
 
 // Every handler runs under both drivers on models whose plans can be listed. No row or cut may remove one of those
@@ -233,18 +233,6 @@ function leastAt(x, relaxation, cuts) {
 }
 
 const rulesSeen = new Set();
-afterAll(() =>
-  expect([...rulesSeen].sort()).toEqual([
-    "big-M",
-    "cover",
-    "definition",
-    "mixing",
-    "quantile",
-    "rounding",
-    "sum",
-    "tangent",
-  ]),
-);
 
 describe.each(SUBJECTS)("%s", (_, make, exactDrivers) => {
   test.each(["tree", "highs"])("under the %s driver, no cut removes a plan", async (driver) => {
@@ -273,4 +261,17 @@ describe.each(SUBJECTS)("%s", (_, make, exactDrivers) => {
     }
     expect(feasible).toBeGreaterThan(MODELS / 5);
   });
+});
+
+test("the runs above met every rule of cuts", () => {
+  expect([...rulesSeen].sort()).toEqual([
+    "big-M",
+    "cover",
+    "definition",
+    "mixing",
+    "quantile",
+    "rounding",
+    "sum",
+    "tangent",
+  ]);
 });

@@ -1,6 +1,6 @@
 import { CUT_VIOLATION, CUTTING_GAP } from "@chancebound/core/internal";
 import type { Engine } from "./engine.js";
-import type { Cut, Cuts, Node } from "./handler.js";
+import type { Cut, Cuts, Handler, Node } from "./handler.js";
 import { shortfall } from "./lp.js";
 import { roundingCut } from "./rounding.js";
 
@@ -48,9 +48,13 @@ export interface SeparationOptions {
   readonly isForHighs?: boolean;
 }
 
+type Source = Pick<Handler, "separate" | "hasLocalCuts">;
+
 /** The loop of solving, separating and solving again, which every node of both drivers runs. */
 export class Separation {
-  private readonly efforts = new Map<unknown, number>();
+  private readonly rounding: Source = { separate: (x) => this.roundingCuts(x) };
+  /** What each source of cuts has taken below the root. */
+  private readonly efforts = new Map<Source, number>();
 
   constructor(private readonly engine: Engine) {}
 
@@ -105,17 +109,15 @@ export class Separation {
     const select = (isThorough: boolean) => pool.separate(x, { most, depth, isThorough });
     if (!triesAll && select(isRoot)) return true;
 
-    const rounding = { hasLocalCuts: false, separate: () => this.roundingCuts(x) };
     const isBroken = (cut: Cut) => shortfall(cut, x) > CUT_VIOLATION * Math.abs(cut.lower);
     let hasNewRows = false;
-    for (const source of isFractional && !isForHighs && !hasLocalCuts ? [rounding, ...handlers] : handlers) {
-      const key = source === rounding ? roundingCut : source;
+    for (const source of isFractional && !isForHighs && !hasLocalCuts ? [this.rounding, ...handlers] : handlers) {
       const before = clock.effort();
-      const spent = efforts.get(key) ?? 0;
+      const spent = efforts.get(source) ?? 0;
       if (!isRoot && !source.hasLocalCuts && spent > SHARE * before) continue;
       const cuts = (await source.separate?.(x, node)) ?? [];
       hasNewRows = pool.add(cuts.filter((cut) => "cutAt" in cut || !cut.isLocal || isBroken(cut))) || hasNewRows;
-      if (!isRoot) efforts.set(key, spent + clock.effort() - before);
+      if (!isRoot) efforts.set(source, spent + clock.effort() - before);
       if (!triesAll && (select(false) || hasNewRows)) return true;
     }
     return (triesAll && select(isRoot && !isForHighs)) || hasNewRows;
