@@ -65,9 +65,9 @@ export async function movedOrigin(problem: Problem, clock: Clock): Promise<Rewri
   if (!(largestMagnitude([...sides, ...rows.map(randomSide)]) > FAR)) return undefined;
 
   const meanRows = rows.map((row) => means.row(row)).filter(isFiniteRow);
-  const { x } = (await loadSolver()).solve(withRows(program, meanRows), { clock: limitEffort(clock, EFFORT) });
+  const { status, x } = (await loadSolver()).solve(withRows(program, meanRows), { clock: limitEffort(clock, EFFORT) });
   const origin = x?.map((value) => (Math.abs(value) > FAR ? Math.round(value) : 0));
-  if (!x || !origin?.some(Boolean)) return undefined;
+  if (status !== "optimal" || !x || !origin?.some(Boolean)) return undefined;
   const hidesSpread = (row: ChanceRow) => {
     const spread = means.spread(row, rowAtPoint(row, x).slopes);
     return spread > 0 && row.fixed.indices.some((j, e) => Math.abs(row.fixed.values[e] * origin[j]) > FAR * spread);

@@ -17,12 +17,16 @@ export function withoutUnusedVariables(problem: Problem): Rewrite | undefined {
   if (!isLinear(problem)) return undefined;
   const program = deterministicPart(problem);
   const cheapest = cheapestValues(program);
-  const isKept = cheapest.map((value, j) => Number(!Number.isFinite(value) || program.lower[j] > program.upper[j]));
+  const isKept = new Uint8Array(cheapest.length);
   for (const j of problem.constraints.indices) isKept[j] = 1;
   for (const { fixed, multipliers } of problem.chance.flatMap(({ rows }) => rows)) {
     for (const indices of [fixed.indices, multipliers.indices]) for (const j of indices) isKept[j] = 1;
   }
   const columns = Array.from(isKept.keys()).filter((j) => isKept[j]);
-  if (columns.length === 0 || columns.length === isKept.length) return undefined;
+  // With such a variable the model has no optimum, and the methods tell which of the two reasons applies.
+  const hasNoOptimum = cheapest.some(
+    (value, j) => !isKept[j] && (!Number.isFinite(value) || program.lower[j] > program.upper[j]),
+  );
+  if (hasNoOptimum || columns.length === 0 || columns.length === isKept.length) return undefined;
   return { ...overColumns(problem, columns, cheapest), relation: "equivalent" };
 }

@@ -1,6 +1,8 @@
-import { type Rewrite, searchThrough } from "@chancebound/core/internal";
+import { type Rewrite, samePoint, searchThrough } from "@chancebound/core/internal";
+import type { Settings } from "../settings.js";
 import { Bracket } from "./bracket.js";
 import { type Finding, report, solutionFinding } from "./findings.js";
+import { evidenceForSeries, settingsForAttempt } from "./nested.js";
 import { openSearch } from "./run-methods.js";
 import type { Session } from "./scheduler.js";
 
@@ -54,12 +56,25 @@ export function carriedThrough(rewrite: Rewrite<unknown>, session: Session, find
   return found;
 }
 
+interface RewrittenOptions extends Pick<Passage, "endsAt">, Pick<Session, "limit"> {
+  /** Its number, where one problem is searched several times. The searches then share what the confidence leaves. */
+  readonly attempt?: number;
+}
+
+/** A finding of one such search, with the confidence of them all. */
+function ofSeries(finding: Finding, settings: Settings): Finding {
+  if (finding.kind === "solution") return { ...finding, evidence: evidenceForSeries(finding.evidence, settings) };
+  return finding.kind === "sampled"
+    ? { ...finding, bound: { ...finding.bound, confidence: settings.confidence } }
+    : finding;
+}
+
 /** Searches a rewritten problem, and keeps what holds for the original. */
 export function searchRewritten(
   rewrite: Rewrite,
   session: Session,
   search: SearchProblem,
-  { endsAt, limit = session.limit }: Pick<Passage, "endsAt"> & Pick<Session, "limit"> = {},
+  { endsAt, limit = session.limit, attempt }: RewrittenOptions = {},
 ): Promise<Carried> {
   const { settings, known } = session;
   const { model, fromOriginal, relation } = rewrite;
@@ -72,16 +87,34 @@ export function searchRewritten(
   const bounds = relation === "equivalent" ? known.filter(({ kind }) => kind === "bound") : [];
   const inner = {
     problem: model,
-    settings: { ...settings, start: settings.start && fromOriginal?.(settings.start) },
+    settings: {
+      ...(attempt === undefined ? settings : settingsForAttempt(settings, attempt)),
+      start: settings.start && fromOriginal?.(settings.start),
+    },
     known: [...bounds, ...(incumbent ? [incumbent] : [])],
     limit,
   };
   return searchInside(
     session,
     inner,
-    { carry: (finding) => carriedThrough(rewrite, session, finding), endsAt },
+    {
+      carry: (finding) =>
+        carriedThrough(rewrite, session, attempt === undefined ? finding : ofSeries(finding, settings)),
+      endsAt,
+    },
     search,
   );
+}
+
+/** The last search of a series, on the problem as it is. */
+export async function searchWhole(session: Session, search: SearchProblem, attempt: number): Promise<Bracket> {
+  const rewrite: Rewrite = {
+    model: session.problem,
+    relation: "equivalent",
+    toOriginal: samePoint,
+    fromOriginal: samePoint,
+  };
+  return attempt === 0 ? search(session) : (await searchRewritten(rewrite, session, search, { attempt })).bracket;
 }
 
 /** Whether the session has nothing more to ask for, with these findings. */

@@ -16,7 +16,7 @@ import {
 import { openRegion } from "@chancebound/solver/internal";
 import type { Bracket } from "../search/bracket.js";
 import type { Session } from "../search/scheduler.js";
-import { isOver, isRefuted, type SearchProblem, searchRewritten } from "../search/through.js";
+import { isOver, isRefuted, type SearchProblem, searchRewritten, searchWhole } from "../search/through.js";
 import { THE_MODEL } from "../search/trace.js";
 
 /** In nominal seconds, for a first plan that uses no slack. */
@@ -86,9 +86,13 @@ export async function withCostlySlacks(given: Session, next: SearchProblem): Pro
   let { bracket } = await searchRewritten(closed, given, next, {
     endsAt: ({ kind }) => kind === "solution",
     limit: { effort: Math.min(FIRST_PLAN_EFFORT, given.limit?.effort ?? Infinity), wasReached: false },
+    attempt: 0,
   });
   const granted = !isOver(given, bracket) && (await withSlacksGranted(problem, slacks, columns, bracket.upper, clock));
   if (granted)
-    ({ bracket } = await searchRewritten(granted, { ...given, known: bracket.history }, next, { endsAt: isRefuted }));
-  return isOver(given, bracket) ? bracket : next({ ...given, known: bracket.history });
+    ({ bracket } = await searchRewritten(granted, { ...given, known: bracket.history }, next, {
+      endsAt: isRefuted,
+      attempt: 1,
+    }));
+  return isOver(given, bracket) ? bracket : searchWhole({ ...given, known: bracket.history }, next, 2);
 }

@@ -21,7 +21,7 @@ import { impliedBox, variableUnits } from "@chancebound/solver/internal";
 import { judge } from "../recheck.js";
 import type { Bracket } from "../search/bracket.js";
 import type { Session } from "../search/scheduler.js";
-import { isOver, isRefuted, type SearchProblem, searchRewritten } from "../search/through.js";
+import { isOver, isRefuted, type SearchProblem, searchRewritten, searchWhole } from "../search/through.js";
 
 /** A row is far from binding if its mean stays this many standard deviations above 0. */
 const DEVIATIONS = 6;
@@ -75,16 +75,17 @@ export async function withLazyEntries(given: Session, next: SearchProblem): Prom
   const others = problem.chance.length - (problem.target ? 0 : 1);
   let lazy = others > 0 && !problem.later ? await slackEntries(problem, clock) : [];
   let session = given;
-  while (lazy.length > 0) {
+  let attempt = 0;
+  for (; lazy.length > 0; attempt++) {
     for (const { name } of lazy) trace?.recognise(name, "far from binding, so left out until a plan breaks it");
     const model = { ...problem, chance: problem.chance.filter((constraint) => !lazy.includes(constraint)) };
     const rewrite: Rewrite = { model, relation: "relaxation", toOriginal: samePoint, fromOriginal: samePoint };
-    const { bracket, inner } = await searchRewritten(rewrite, session, next, { endsAt: isRefuted });
+    const { bracket, inner } = await searchRewritten(rewrite, session, next, { endsAt: isRefuted, attempt });
     const x = inner.solution?.x;
     const kept = inner.unbounded ? [] : lazy.filter((constraint) => !x || judge(problem, constraint, x));
     if (kept.length === lazy.length || isOver(session, bracket)) return bracket;
     session = { ...session, known: bracket.history };
     lazy = kept;
   }
-  return next(session);
+  return searchWhole(session, next, attempt);
 }
