@@ -10,8 +10,8 @@ export const CODE_PAGE = "windows-1252";
 
 /** The form of Unicode that a file is in, or else the code page. */
 export async function encodingOf(file: OpenFile): Promise<string> {
-  const [{ analyse }, start] = await Promise.all([import("chardet"), firstBytes(file)]);
-  const matches = analyse(start.subarray(0, SAMPLE_BYTES));
+  const [{ default: chardet }, start] = await Promise.all([import("chardet"), firstBytes(file)]);
+  const matches = chardet.analyse(start.subarray(0, SAMPLE_BYTES));
   return (
     matches.find(({ name, confidence }) => name === "UTF-8" || (name.startsWith("UTF") && confidence >= 50))?.name ??
     CODE_PAGE
