@@ -42,8 +42,8 @@ export function combine(terms: Iterable<readonly [weight: number, affine: Affine
   }
   const isKept = (_: number, place: number) => !(Math.abs(sums[place]) <= AFFINE_CANCELLATION * sizes[place]);
   return {
-    indices: Int32Array.from(places.keys()).filter(isKept),
-    values: Float64Array.from(sums, (sum, place) => settle(sum, sizes[place])).filter(isKept),
+    indices: new Int32Array([...places.keys()].filter(isKept)),
+    values: new Float64Array(sums.map((sum, place) => settle(sum, sizes[place])).filter(isKept)),
     constant: Math.abs(constant) < AFFINE_CANCELLATION * constantSize ? 0 : settle(constant, constantSize),
   };
 }

@@ -10,7 +10,7 @@ import {
   settledSum,
 } from "@chancebound/core/internal";
 import { loadSolver, openRegion } from "@chancebound/solver/internal";
-import { constantAffine, plus, rowAtOutcome } from "./affine.js";
+import { rowAtOutcome } from "./affine.js";
 
 const WITNESS_ROUNDS = 4;
 
@@ -80,7 +80,8 @@ export function underEstimate(row: ChanceRow, supports: readonly Interval[], ran
     slopes[j] = slope;
     shift += intercept;
   }
-  return plus(rowAtOutcome(row, slopes), shift, constantAffine(1));
+  const line = rowAtOutcome(row, slopes);
+  return { ...line, constant: settledSum(line.constant, shift) };
 }
 
 /** A shortfall that some x in S and some ξ in the supports truly reach, found by improving each in turn. */
