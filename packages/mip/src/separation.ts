@@ -70,18 +70,22 @@ export class Separation {
       rounds.isStuck = rounds.x?.every((value, j) => value === x?.[j]) ?? false;
       rounds.x = x;
       if (options.isForHighs) engine.raiseBound(rounds.bound);
-      if (!x || rounds.isStuck || clock.expired() || !this.stillGains(rounds)) return;
+      if (!x || rounds.isStuck || clock.expired()) return;
       const fractional = engine.fractionalColumns(x);
+      const isFractional = fractional[0] < engine.ownCount;
+      if (!this.stillGains(rounds, isFractional || options.isForHighs === true)) return;
       if (fractional.length === 0 && !engine.hasLocalCuts && !options.isForHighs) return;
       rounds.history.push(rounds.bound);
-      if (!(await this.separate(x, rounds, fractional[0] < engine.ownCount, options))) return;
+      if (!(await this.separate(x, rounds, isFractional, options))) return;
       if (rounds.node.root) await clock.breathe();
     }
   }
 
-  private stillGains(rounds: Rounds): boolean {
+  private stillGains(rounds: Rounds, mayStall: boolean): boolean {
     const kind = rounds.node.root ? "root" : this.engine.hasLocalCuts ? "localNode" : "node";
-    return rounds.history.length < MOST_ROUNDS[kind] && !this.isSlow(rounds, STALL.rounds);
+    // Branching on the handlers' binaries gains less than the slowest global cuts at the root.
+    const goesOn = kind === "root" && !mayStall && !this.engine.hasLocalCuts;
+    return rounds.history.length < MOST_ROUNDS[kind] && (goesOn || !this.isSlow(rounds, STALL.rounds));
   }
 
   /** Whether the last so many rounds gained less than their part of what `STALL` asks for. */
