@@ -5,15 +5,13 @@ import {
   type Problem,
   packRows,
   type Rewrite,
-  samePoint,
   unpackRows,
   whyNotTable,
-  withProgram,
-  withRows,
 } from "@chancebound/core/internal";
 import { inTime } from "@chancebound/probability/internal";
 import { ConvexBuilder } from "@chancebound/solver/internal";
 import { familiesOf } from "../schedule/families.js";
+import { withEntriesAsRows } from "./as-rows.js";
 
 /**
  * Beside tables, writes the entries on named laws that are linear in truth as ordinary rows, such as a quantile of one
@@ -32,20 +30,6 @@ export async function linearLaws(problem: Problem, clock: Clock): Promise<Rewrit
     const isWritten = handler?.isExact && !handler.hasTangents && builder.columnCount === program.cost.length;
     return isWritten ? { constraint, rows: unpackRows(builder.build().rows), assumptions: handler.assumptions } : [];
   });
-  if (linear.length === 0) return undefined;
-  const written = new Set(linear.map(({ constraint }) => constraint));
-  const model = withProgram(
-    problem,
-    withRows(
-      program,
-      linear.flatMap(({ rows }) => rows),
-    ),
-  );
-  return {
-    model: { ...model, chance: problem.chance.filter((constraint) => !written.has(constraint)) },
-    relation: "equivalent",
-    assumptions: linear.flatMap(({ assumptions }) => assumptions),
-    toOriginal: samePoint,
-    fromOriginal: samePoint,
-  };
+  const rewrite = withEntriesAsRows(problem, linear);
+  return rewrite && { ...rewrite, assumptions: linear.flatMap(({ assumptions }) => assumptions) };
 }

@@ -11,7 +11,7 @@ import {
   type Problem,
   type Rewrite,
   rowAtPoint,
-  settle,
+  settledSum,
   sparseDot,
   unpackRows,
   withoutIntegers,
@@ -24,17 +24,15 @@ const FAR = 1e6;
 /** In nominal seconds. */
 const EFFORT = 0.1;
 
-const shifted = (constant: number, shift: number) => settle(constant + shift, Math.abs(constant) + Math.abs(shift));
-
 function movedBy(problem: Problem, origin: Float64Array): Problem {
   const { variables, objective, constraints, chance } = problem;
   const activities = Float64Array.from(unpackRows(constraints), (row) => sparseDot(row, origin));
   const less = (sides: Float64Array, shifts: Float64Array) =>
-    sides.map((side, i) => (Number.isFinite(side) ? shifted(side, -shifts[i]) : side));
+    sides.map((side, i) => (Number.isFinite(side) ? settledSum(side, -shifts[i]) : side));
   const movedRow = (row: ChanceRow): ChanceRow => ({
     ...row,
-    fixed: { ...row.fixed, constant: shifted(row.fixed.constant, sparseDot(row.fixed, origin)) },
-    offsets: row.offsets.map((offset, k) => shifted(offset, sparseDot(matrixRow(row.multipliers, k), origin))),
+    fixed: { ...row.fixed, constant: settledSum(row.fixed.constant, sparseDot(row.fixed, origin)) },
+    offsets: row.offsets.map((offset, k) => settledSum(offset, sparseDot(matrixRow(row.multipliers, k), origin))),
   });
   return {
     ...problem,
