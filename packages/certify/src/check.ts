@@ -1,6 +1,7 @@
 import {
   type CheckResult,
   CROSSING,
+  type Evidence,
   findViolations,
   judgeOnTable,
   listOutcomes,
@@ -10,6 +11,7 @@ import {
   relativeGap,
   restsOnSample,
   senseSign,
+  solutionValues,
   type Values,
 } from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, SEARCH_OPTIONS } from "./arguments.js";
@@ -46,6 +48,45 @@ async function judgeChance({ problem, clock }: Run, settings: Settings, x: Float
   return { confidence: onLaws.confidence, chance: Object.fromEntries(reports), evidence, later: undefined };
 }
 
+/** The judgement of a plan as it stands, without a bound. `evidence` lets a search take it as its incumbent. */
+export async function judgePlan(
+  run: Run,
+  x: Float64Array,
+  tolerance = ROW_TOLERANCE,
+): Promise<CheckResult & { evidence?: Evidence }> {
+  const { problem, settings, clock } = run;
+  if (restsOnSample(problem)) {
+    const judge = (confidence: number) => judgeChance(run, { ...settings, confidence }, x, tolerance);
+    const { defined } = solutionValues(problem, x);
+    return {
+      ...(await (await import("./samples/check.js")).checkOnSample(run, x, tolerance, judge)),
+      ...(defined && { defined }),
+    };
+  }
+  const { chance, later, ...judged } = await judgeChance(run, settings, x, tolerance);
+  const evidence = await withTargetEvidence(problem, x, judged.evidence, { ...settings, clock });
+  const violations = [...findViolations(problem, x, tolerance), ...(later?.violations ?? [])];
+  const verdicts = Object.values(chance).map(({ verdict }) => verdict);
+  const rejected = violations.length > 0 || verdicts.includes("missed");
+  const { defined } =
+    later && (later.violations.length > 0 || !later.means) ? {} : solutionValues(problem, x, later?.means);
+  return {
+    format: 1,
+    verdict: rejected ? "infeasible" : verdicts.includes("undecided") ? "undecided" : "feasible",
+    sense: problem.sense,
+    objective: (later ? planObjective(problem, x, { later }) : objectiveOf(problem, x, evidence)) + 0,
+    confidence: Math.min(judged.confidence, evidence?.confidence ?? 1),
+    ...(defined && { defined }),
+    violations,
+    chance,
+    bound: null,
+    gap: null,
+    seconds: run.seconds,
+    warnings: later?.warnings ?? [],
+    evidence,
+  };
+}
+
 /** Judges a solution from anywhere. Unless it is infeasible, a search then bounds how far from optimal it can be. */
 export async function check(
   given: Problem,
@@ -58,39 +99,21 @@ export async function check(
   const x = pointOf(problem, solution, "The solution");
 
   const run = new Run(problem, options);
-  if (restsOnSample(problem)) {
-    const judge = (confidence: number) => judgeChance(run, { ...run.settings, confidence }, x, tolerance);
-    return (await import("./samples/check.js")).checkOnSample(run, x, { ...options, tolerance }, judge);
-  }
-  const { chance, later, ...judged } = await judgeChance(run, run.settings, x, tolerance);
-  const evidence = await withTargetEvidence(problem, x, judged.evidence, { ...run.settings, clock: run.clock });
-  const confidence = Math.min(judged.confidence, evidence?.confidence ?? 1);
-  const violations = [...findViolations(problem, x, tolerance), ...(later?.violations ?? [])];
-  const verdicts = Object.values(chance).map(({ verdict }) => verdict);
-  const rejected = violations.length > 0 || verdicts.includes("missed");
+  const { evidence, ...judged } = await judgePlan(run, x, tolerance);
+  if (restsOnSample(problem)) return (await import("./samples/check.js")).withSampledBound(judged, run, x, options);
+  const { verdict, objective } = judged;
+  const rejected = verdict === "infeasible";
   // As the search's incumbent, the solution withdraws any bound that it beats.
   const incumbent = rejected ? undefined : solutionFinding(problem, x, { method: "check", evidence });
   const result = run.result(rejected ? new Bracket() : await run.search(incumbent ? [incumbent] : []));
   const { bound } = result;
-  const objective = (later ? planObjective(problem, x, { later }) : objectiveOf(problem, x, evidence)) + 0;
   const beatsBound =
     bound && senseSign(problem) * (objective - bound.value) < 0 && relativeGap(objective, bound.value) > CROSSING;
-  const warnings = [...result.warnings, ...(later?.warnings ?? [])];
+  const warnings = [...result.warnings, ...judged.warnings];
   if (beatsBound) {
-    const cause = verdicts.includes("undecided") ? "it does not meet its levels" : "it passes only by the tolerance";
+    const cause = verdict === "undecided" ? "it does not meet its levels" : "it passes only by the tolerance";
     warnings.push(`The solution beats the bound of the ${bound.method} method, so ${cause}.`);
   }
-  return {
-    format: 1,
-    verdict: rejected ? "infeasible" : verdicts.includes("undecided") ? "undecided" : "feasible",
-    sense: problem.sense,
-    objective,
-    confidence,
-    violations,
-    chance,
-    bound,
-    gap: bound && (beatsBound ? (verdicts.includes("undecided") ? null : 0) : relativeGap(objective, bound.value)),
-    seconds: run.seconds,
-    warnings,
-  };
+  const gap = bound && (beatsBound ? (verdict === "undecided" ? null : 0) : relativeGap(objective, bound.value));
+  return { ...judged, bound, gap, seconds: run.seconds, warnings };
 }

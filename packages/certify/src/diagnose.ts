@@ -16,14 +16,19 @@ import {
   withRisk,
 } from "@chancebound/core/internal";
 import { loadSolver } from "@chancebound/solver";
+import { leastGive, noCost } from "./explain/give.js";
 import { solveHere } from "./schedule/catalogue.js";
 import { isOfKind, LEAD } from "./search/nested.js";
+import { searchProblem } from "./search/search.js";
 import type { Settings } from "./settings.js";
 
 /** In nominal seconds: for one proof, and for each of the two searches. */
 const PROOF_EFFORT = 0.15;
 const SEARCH_EFFORT = 1.5;
 const MAX_REACHABLE = 3;
+const MAX_RELAXED = 12;
+/** A solver's own digits would only distract. */
+const DIGITS = 9;
 const BISECTIONS = 14;
 
 /** The problem with only the named constraints, and nothing to optimize. */
@@ -31,17 +36,13 @@ function keeping(problem: Problem, names: ReadonlySet<string>): Problem {
   const kept = (_: unknown, i: number) => names.has(problem.constraints.names[i]);
   const { later } = problem;
   const isKept = ({ name }: { name: string }) => names.has(name);
-  const noCost = {
-    fixed: { indices: new Int32Array(0), values: new Float64Array(0), constant: 0 },
-    components: new Int32Array(0),
-  };
   return {
     ...problem,
     target: undefined,
     ...(later && {
       later: {
         ...later,
-        cost: { ...later.cost, ...noCost },
+        cost: noCost(later.cost),
         constraints: later.constraints.filter(isKept),
         chance: later.chance.filter(isKept),
       },
@@ -93,7 +94,35 @@ async function reachable(problem: Problem, constraint: ChanceConstraint, setting
   return Math.min(requiredProbability(constraint.risk), Math.ceil((1 - refuted) * 1e4) / 1e4);
 }
 
-/** For a problem that is proved infeasible: few constraints that conflict, and the probabilities within reach. */
+/** Whether a row or a chance constraint comes from the entry of this name. */
+const isFrom = (entry: string) => (name: string) =>
+  name === entry || (name.startsWith(entry) && /^(\[|\.\d+$| \(in every)/.test(name.slice(entry.length)));
+
+/** An entry that mends the model alone has a row in every conflict, so only those of one conflict are tried. */
+async function relaxations(problem: Problem, conflict: readonly string[], settings: Settings, clock: Clock) {
+  const entries = problem.outline?.requirements.map(({ name }) => name) ?? conflict;
+  const suspects = [...new Set(entries)].filter((entry) => conflict.some(isFrom(entry))).slice(0, MAX_RELAXED);
+  const found: [string, number][] = [];
+  for (const entry of suspects) {
+    const listed = problem.outline?.requirements.find(({ name }) => name === entry)?.rows.length ?? 1;
+    const { lower, upper, names } = problem.constraints;
+    // A random equality stands as one row for each of its coefficients, and those do not give way by the same amount.
+    if (listed === 0 && names.some((name, i) => lower[i] === upper[i] && isFrom(entry)(name))) continue;
+    const limit = { effort: SEARCH_EFFORT / suspects.length, wasReached: false };
+    const session = {
+      problem: leastGive(problem, isFrom(entry)),
+      settings: { ...settings, workers: 1, start: undefined },
+      clock,
+      limit,
+    };
+    const bracket = await searchProblem({ ...session, known: [], observe: (finding) => finding });
+    if (bracket.solution && bracket.isClosed(settings.gap))
+      found.push([entry, Number(bracket.upper.toPrecision(DIGITS))]);
+  }
+  return found.length > 0 ? { relaxBy: Object.fromEntries(found) } : {};
+}
+
+/** For a problem that is proved infeasible: few constraints that conflict, the probabilities within reach, and what would mend it. */
 export async function diagnose(problem: Problem, settings: Settings, clock: Clock): Promise<Infeasibility> {
   const program = deterministicPart({ ...firstStage(problem), convex: undefined, target: undefined });
   const crossed = program.lower.findIndex((side, j) => side > program.upper[j]);
@@ -117,5 +146,9 @@ export async function diagnose(problem: Problem, settings: Settings, clock: Cloc
     .slice(0, MAX_REACHABLE)) {
     levels.push([constraint.name, await reachable(whole, constraint, settings, share)]);
   }
-  return { conflict, ...(levels.length > 0 && { reachable: Object.fromEntries(levels) }) };
+  return {
+    conflict,
+    ...(levels.length > 0 && { reachable: Object.fromEntries(levels) }),
+    ...(await relaxations(problem, conflict, settings, clock)),
+  };
 }

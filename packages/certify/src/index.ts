@@ -1,7 +1,10 @@
+export { type BacktestOptions, backtest } from "./backtest.js";
 export { BOUND_METHODS, type BoundMethod, type BoundOptions, bound } from "./bound.js";
 export { type CheckOptions, check } from "./check.js";
+export { compare } from "./compare.js";
 export { checkMethod, type MethodCheck, type MethodCheckOptions } from "./extensions/check-method.js";
+export type { RunOptions, SearchOptions } from "./settings.js";
 export { type SolveOptions, solve } from "./solve.js";
 export { type StrengthenedOptions, strengthenedModel } from "./strengthened.js";
-export { type SweepOptions, sweep } from "./sweep.js";
+export { type SweepOptions, sweep, type VaryOptions } from "./sweep.js";
 export type { StrengthenedModel } from "./tables/strengthen.js";

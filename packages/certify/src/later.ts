@@ -6,14 +6,17 @@ import {
   componentLocator,
   type Definitions,
   definitionRows,
+  type Fold,
   hasIntegers,
   labelValues,
   type Problem,
+  planObjective,
   type Result,
   ROW_TOLERANCE,
   type Solution,
   SUBSTITUTION_NOISE,
   scenarioCount,
+  solutionValues,
   type TableSource,
   type Values,
   withoutIntegers,
@@ -49,17 +52,32 @@ export async function judgeLater(
     confidence,
     chance: Object.fromEntries(reports) as CheckResult["chance"],
     evidence: counts ? { confidence, chance, later } : undefined,
-    later: { cost: later.cost, violations, warnings },
+    later: { cost: later.cost, means: later.means, violations, warnings },
   };
 }
 
-/** How often each entry can be held on the problem's table. The entries are served in their order. */
-export async function heldShares(problem: Problem, x: Float64Array): Promise<Record<string, ChanceReport>> {
+/** Serves the entries in their order in each scenario of the problem's table, and gives up none that can be held. */
+async function servedInOrder(problem: Problem, x: Float64Array) {
   const { later, sources } = problem;
   const table = later && sources[later.source];
-  if (table?.kind !== "table" || !later) return {};
-  const givenUp = new Uint8Array(later.chance.length * scenarioCount(table));
-  return (await (await recourse()).recheckLater(problem, x, givenUp)).chance;
+  if (table?.kind !== "table" || !later) return undefined;
+  return (await recourse()).recheckLater(problem, x, new Uint8Array(later.chance.length * scenarioCount(table)));
+}
+
+/** How often each entry can be held on the problem's table. */
+export async function heldShares(problem: Problem, x: Float64Array): Promise<Record<string, ChanceReport>> {
+  return (await servedInOrder(problem, x))?.chance ?? {};
+}
+
+/** The definitions and the objective on such a table, if every scenario has a later choice. */
+export async function laterOnUnseen(
+  problem: Problem,
+  x: Float64Array,
+): Promise<Pick<Fold, "defined" | "testObjective">> {
+  const served = await servedInOrder(problem, x);
+  if (!served || served.violations.length > 0) return {};
+  const { defined } = solutionValues(problem, x, served.later.means);
+  return { testObjective: planObjective(problem, x, served) + 0, ...(defined && { defined }) };
 }
 
 /**

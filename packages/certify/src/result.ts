@@ -57,7 +57,8 @@ function searchWarnings(bracket: Bracket, status: Status): string[] {
     warnings.push(`That the model is ${status} rests on the ${userMethod} method, which is taken on trust.`);
   if (miss && (status === "bound-only" || status === "unknown")) {
     const reached = `${Number(miss.probability.toPrecision(4))}, where it needs ${miss.required}`;
-    warnings.push(`No plan was found: "${miss.name}" stood in the way. The best probability reached was ${reached}.`);
+    const nearest = `The candidate that came nearest met "${miss.name}" with a probability of ${reached}`;
+    warnings.push(`No plan was found. ${nearest}. Another plan may well meet it.`);
   }
   return warnings;
 }

@@ -1,6 +1,7 @@
 import { type Problem, type Result, restsOnSample, type Values } from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, SEARCH_OPTIONS } from "./arguments.js";
-import { splitForHoldout, withHoldout } from "./holdout.js";
+import { withExplanation } from "./explain/explain.js";
+import { splitForHoldout, withHoldout } from "./history/holdout.js";
 import { withLaterDecisions } from "./later.js";
 import { explained, Run } from "./run.js";
 import { shortTableHint } from "./samples/hint.js";
@@ -13,6 +14,10 @@ export interface SolveOptions extends SearchOptions {
   readonly start?: Values | Float64Array;
   /** The share of each table's scenarios to keep from the search, on which the solution is then tried. */
   readonly holdout?: number;
+  /** The same, with the latest scenarios in place of random ones. */
+  readonly holdoutLast?: number;
+  /** False leaves out the slacks, the shadow prices and the quantiles, which saves time in a loop of small solves. */
+  readonly explain?: boolean;
   /** Also lists the later decisions of each scenario, as `solution.later`. */
   readonly later?: boolean;
   /** Also reports what was recognised in each entry and what each method gained, as `search`. */
@@ -21,13 +26,17 @@ export interface SolveOptions extends SearchOptions {
 
 const OPTIONS: OptionNames<SolveOptions> = {
   ...SEARCH_OPTIONS,
+  explain: true,
   holdout: true,
+  holdoutLast: true,
   later: true,
   start: true,
   verbose: true,
 };
 
-async function solveAsGiven(problem: Problem, options: SolveOptions, start?: Float64Array): Promise<Result> {
+/** The bracket alone, for a problem and options that have been checked. */
+export async function solveAsGiven(problem: Problem, options: SolveOptions, start?: Float64Array): Promise<Result> {
+  if (restsOnSample(problem)) return (await import("./samples/solve.js")).solveOnSample(problem, options, start);
   const run = new Run(problem, options);
   const bracket = await run.search([], start);
   const found = await explained(run, bracket);
@@ -42,12 +51,10 @@ async function solveAsGiven(problem: Problem, options: SolveOptions, start?: Flo
  */
 export async function solve(given: Problem, options: SolveOptions = {}): Promise<Result> {
   const problem = checkArguments("solve", given, options, OPTIONS);
-  const { holdout = 0, seed = 0, start } = options;
-  const split = holdout === 0 ? undefined : await splitForHoldout(given, holdout, seed);
+  const { start, explain = true } = options;
+  const split = await splitForHoldout(given, options);
   const searched = split ? { ...split.fitted, warnings: problem.warnings } : problem;
-  const x = start && pointOf(searched, start, "The start");
-  const result = restsOnSample(problem)
-    ? await (await import("./samples/solve.js")).solveOnSample(searched, options, x)
-    : await solveAsGiven(searched, options, x);
+  const found = await solveAsGiven(searched, options, start && pointOf(searched, start, "The start"));
+  const result = explain ? await withExplanation(found, searched) : found;
   return split ? withHoldout(result, split) : result;
 }

@@ -5,12 +5,15 @@ import {
   requiredProbability,
   restsOnSample,
   type SweepResult,
+  type VariedResult,
   withRisk,
 } from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, SEARCH_OPTIONS } from "./arguments.js";
+import { withExplanation } from "./explain/explain.js";
 import { Run } from "./run.js";
 import type { Bracket } from "./search/bracket.js";
 import type { Finding, SolutionFinding } from "./search/findings.js";
+import type { Varied } from "./series/vary.js";
 import { requireOption, type SearchOptions, settingsOf } from "./settings.js";
 
 /** The options of `sweep`. */
@@ -19,7 +22,13 @@ export interface SweepOptions extends SearchOptions {
   readonly risks: readonly number[];
 }
 
-const OPTIONS: OptionNames<SweepOptions> = { ...SEARCH_OPTIONS, risks: true };
+/** The options of `sweep` over the values of one input. */
+export interface VaryOptions extends SearchOptions {
+  /** One name that the option `set` takes, with the values to try: `{ budget: [400, 500] }`. They share the time limit. */
+  readonly vary: Varied;
+}
+
+const OPTIONS: OptionNames<SweepOptions & VaryOptions> = { ...SEARCH_OPTIONS, risks: true, vary: true };
 
 /** A solution of a stricter level, with the levels that this problem requires. */
 function carriedTo(problem: Problem, solution: SolutionFinding | undefined): Finding[] {
@@ -32,10 +41,31 @@ function carriedTo(problem: Problem, solution: SolutionFinding | undefined): Fin
   return [{ ...solution, evidence: { ...solution.evidence, chance: Object.fromEntries(reports) } }];
 }
 
-/** The bracket at each risk level. A solution also serves every higher risk, and a bound every lower one. */
-export async function sweep(given: Problem, options: SweepOptions): Promise<SweepResult> {
+/** The bracket at each risk level, or at each value of one input. */
+export function sweep(problem: Problem, options: SweepOptions): Promise<SweepResult>;
+export function sweep(problem: Problem, options: VaryOptions): Promise<VariedResult>;
+export async function sweep(
+  given: Problem,
+  options: Partial<SweepOptions & VaryOptions>,
+): Promise<SweepResult | VariedResult> {
   const problem = checkArguments("sweep", given, options, OPTIONS);
-  const { risks } = options;
+  const { risks, vary } = options;
+  if (vary === undefined) {
+    const { levels, ...found } = await sweepRisks(problem, risks, options);
+    const explained = await Promise.all(levels.map((level) => withExplanation(level, withRisk(problem, level.risk))));
+    return { ...found, levels: explained };
+  }
+  if (risks !== undefined) throw new InputError("A sweep goes over risks or over the values of one input, not both.");
+  const ownWarnings = problem.warnings?.slice(given.warnings?.length) ?? [];
+  return (await import("./series/vary.js")).sweepValues(given, vary, options, ownWarnings);
+}
+
+/** A solution also serves every higher risk, and a bound every lower one. */
+async function sweepRisks(
+  problem: Problem,
+  risks: readonly number[] | undefined,
+  options: SearchOptions,
+): Promise<SweepResult> {
   if (!Array.isArray(risks) || risks.length === 0) throw new InputError("A sweep needs at least one risk level.");
   if (allChance(problem).every(({ risk }) => risk === 0)) {
     throw new InputError("A sweep needs a model with a chance constraint below 100%: those at 100% stay as they are.");

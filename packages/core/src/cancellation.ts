@@ -23,6 +23,9 @@ export function settle(sum: number, size: number): number {
   return onPaper(sum, size) ?? sum;
 }
 
+/** 0 for a sum whose terms cancel but for rounding, and otherwise the sum as it is. */
+export const withoutNoise = (sum: number, size: number): number => (Math.abs(sum) < CANCELLATION * size ? 0 : sum);
+
 export const settledSum = (a: number, b: number): number => settle(a + b, Math.abs(a) + Math.abs(b));
 
 /** `settle` for a coefficient. It may have come through a chain of definitions, each of which rounded it. */

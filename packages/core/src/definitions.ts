@@ -1,5 +1,7 @@
+import { withoutNoise } from "./cancellation.js";
 import { termSize, termValue } from "./convex/evaluate.js";
-import { componentLocator, componentMean, type Definitions, type Problem } from "./problem.js";
+import { operate } from "./operators.js";
+import type { Definitions, Problem } from "./problem.js";
 
 /** In `Definitions`, the variable or the random component of a term that has none. */
 export const NONE = -1;
@@ -11,34 +13,46 @@ export function reference(row: number): number {
 
 /** The value of every row, at a point and an outcome of the random components. */
 export function definitionRows(
-  { starts, variables, components, coefficients }: Definitions,
+  { starts, variables, components, coefficients, operations }: Definitions,
   x: ArrayLike<number>,
   outcome: (component: number) => number,
   rows: Float64Array = new Float64Array(starts.length - 1),
 ): Float64Array {
   for (let row = 0; row < rows.length; row++) {
+    const operator = operations?.get(row);
+    if (operator) {
+      const operands: number[] = [];
+      for (let t = starts[row]; t < starts[row + 1]; t++) operands.push(rows[reference(variables[t])]);
+      rows[row] = operate(operator, operands);
+      continue;
+    }
     let sum = 0;
+    let size = 0;
     for (let t = starts[row]; t < starts[row + 1]; t++) {
       const j = variables[t];
       const c = components[t];
       const decision = j === NONE ? 1 : j >= 0 ? x[j] : rows[reference(j)];
-      if (decision !== 0)
-        sum += coefficients[t] * decision * (c === NONE ? 1 : c >= 0 ? outcome(c) : rows[reference(c)]);
+      if (decision === 0) continue;
+      const term = coefficients[t] * decision * (c === NONE ? 1 : c >= 0 ? outcome(c) : rows[reference(c)]);
+      sum += term;
+      size += Math.abs(term);
     }
-    rows[row] = sum;
+    rows[row] = withoutNoise(sum, size);
   }
   return rows;
 }
 
-/** The expectation of every row at a point. It is NaN where a law has no mean. */
-export function definitionMeans(
-  problem: Pick<Problem, "sources">,
-  definitions: Definitions,
-  x: ArrayLike<number>,
-): Float64Array {
-  const locate = componentLocator(problem);
-  const means: number[] = [];
-  return definitionRows(definitions, x, (component) => (means[component] ??= componentMean(locate(component))));
+/** 1 for each row that is an operation, or builds on one. */
+export function curvedRows({ starts, variables, components, operations }: Definitions): Uint8Array {
+  const curved = new Uint8Array(starts.length - 1);
+  const isCurved = (index: number) => index < NONE && curved[reference(index)] === 1;
+  for (let row = 0; operations && row < curved.length; row++) {
+    if (operations.has(row)) curved[row] = 1;
+    for (let t = starts[row]; t < starts[row + 1]; t++) {
+      if (isCurved(variables[t]) || isCurved(components[t])) curved[row] = 1;
+    }
+  }
+  return curved;
 }
 
 /** The parts of a problem that say what its auxiliary variables are. */

@@ -36,6 +36,7 @@ const FEATURES_BY_PART: Record<keyof Problem, readonly Feature[]> = {
   target: ["target"],
   definitions: [],
   estimates: [],
+  outline: [],
   warnings: [],
 };
 

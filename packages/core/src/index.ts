@@ -33,11 +33,17 @@ export {
 export { seededRandom } from "./random.js";
 export type { Relaxation, ShortfallLimits } from "./relaxation.js";
 export {
+  type BacktestResult,
   type Bound,
   type ChanceReport,
   type CheckResult,
+  type ComparedPlan,
+  type CompareResult,
+  type ConstraintReport,
+  type Fold,
   type Infeasibility,
   type Progress,
+  type Quantiles,
   type Result,
   type Round,
   relativeGap,
@@ -45,8 +51,17 @@ export {
   type Status,
   type Step,
   type SweepResult,
+  type TestReport,
+  type VariedResult,
   type Violation,
 } from "./result.js";
 export { type SampleOptions, sampleProblem } from "./sampling.js";
 export { validateProblem } from "./validate.js";
-export { type LabelledValues, labelValues, pointFromValues, type Values, variableNames } from "./values.js";
+export {
+  type LabelledPrices,
+  type LabelledValues,
+  labelValues,
+  pointFromValues,
+  type Values,
+  variableNames,
+} from "./values.js";

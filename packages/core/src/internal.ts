@@ -23,8 +23,8 @@ export type {
   ScenarioForm,
 } from "./convex/terms.js";
 export { createProblem, type Term } from "./create.js";
-export { definitionSeries } from "./definition-series.js";
-export { completePoint, decisionCount, definitionRows, NONE, reference } from "./definitions.js";
+export { type DefinitionSeries, definitionSeries, solutionValues } from "./definition-series.js";
+export { completePoint, curvedRows, decisionCount, definitionRows, NONE, reference } from "./definitions.js";
 export type { Atoms, Distribution, Interval, LogMgf, Random } from "./distribution.js";
 export { InputError, NotApplicableError } from "./errors.js";
 export { findViolations, type RowAtPoint, RowTotal, rowAtPoint, rowExcess } from "./evaluate.js";
@@ -63,6 +63,8 @@ export { MeanValues } from "./mean-value.js";
 export type { Evidence, Incumbent, LaterEvidence, Method, Search } from "./method.js";
 export { objectiveValue } from "./objective.js";
 export { boundRounding, gcd, MOST_STEPS, objectiveStep } from "./objective-step.js";
+export { OPERATORS, type Operator, operate } from "./operators.js";
+export { type History, type Origin, origins, type RowChoice } from "./origin.js";
 export {
   addColumns,
   constraintOn,
@@ -89,11 +91,15 @@ export {
   isLinear,
   type LaterRow,
   type LaterStage,
+  type Outline,
   type Problem,
   type RandomSource,
+  type Requirement,
+  type RowBlock,
   requireOneStage,
   rowLaws,
   type Sense,
+  type Sides,
   scenarioCount,
   senseSign,
   sourceWidth,
@@ -105,16 +111,21 @@ export {
 export { forEachNode, integratePanel, type Panel, refinePanel, splitEvenly } from "./quadrature.js";
 export { largestFirst, smallestFirst } from "./queues.js";
 export { seededRandom } from "./random.js";
-export { type RowChoice, recompilers } from "./recompile.js";
 export { type Rewrite, samePoint, searchThrough, withProgram } from "./reformulation.js";
 export { type Relaxation, relaxationBound, type ShortfallLimits } from "./relaxation.js";
 export {
+  type BacktestResult,
   type Bound,
   type ChanceReport,
   type CheckResult,
+  type ComparedPlan,
+  type CompareResult,
+  type ConstraintReport,
+  type Fold,
   type Infeasibility,
   type MethodReport,
   type Progress,
+  type Quantiles,
   type Result,
   type Round,
   relativeGap,
@@ -123,6 +134,8 @@ export {
   type Status,
   type Step,
   type SweepResult,
+  type TestReport,
+  type VariedResult,
   type Violation,
 } from "./result.js";
 export { fittingCount, isSample, restsOnSample, sourceFinder, splitSample } from "./samples.js";
@@ -164,6 +177,7 @@ export {
   SUM_MARGIN,
   WEIGHT_SUM,
 } from "./tolerances/linear.js";
+export { PRICE_TOLERANCES } from "./tolerances/prices.js";
 export {
   AFFINE_CANCELLATION,
   CELL_MARGIN,
@@ -201,10 +215,12 @@ export {
 export {
   blockLabels,
   blockSize,
+  type LabelledPrices,
   type LabelledValues,
   labelValues,
+  nest,
   pointFromValues,
-  solutionValues,
+  putNested,
   type Values,
   variableNames,
 } from "./values.js";

@@ -172,7 +172,7 @@ export function judgeOnTable(
   tolerance = ROW_TOLERANCE,
 ): { met: boolean; report: ChanceReport } {
   const { count, weights } = outcomes;
-  const { fails } = scenarioSlacks(constraint, outcomes, x, tolerance);
+  const { slacks, fails } = scenarioSlacks(constraint, outcomes, x, tolerance);
   const failing: number[] = [];
   for (let s = 0; s < count; s++) if (fails[s] && weights?.[s] !== 0) failing.push(s);
   const failed = weights ? failing.reduce((sum, s) => sum + weights[s], 0) : failing.length / count;
@@ -186,6 +186,7 @@ export function judgeOnTable(
       basis: "table",
       count,
       failing: failing.map(outcomes.name),
+      worstMiss: failing.reduce((most, s) => Math.max(most, -slacks[s]), 0),
     },
   };
 }

@@ -1,7 +1,9 @@
+import { withoutNoise } from "./cancellation.js";
 import type { ConvexPart } from "./convex/terms.js";
 import type { Distribution, Interval } from "./distribution.js";
 import { InputError } from "./errors.js";
 import { type Affine, type Box, type LinearProgram, type LinearRows, type SparseMatrix, wholeBox } from "./linear.js";
+import type { Operator } from "./operators.js";
 
 /** Which way the objective should go. */
 export type Sense = "minimize" | "maximize";
@@ -60,6 +62,8 @@ export interface ChanceRow {
   /** gⱼ(x) is row j of `multipliers` times x, plus `offsets[j]`. */
   readonly multipliers: SparseMatrix;
   readonly offsets: Float64Array;
+  /** Its labels within its constraint, and what a unit that is added to its limit as written adds to g. */
+  readonly written?: { readonly labels: readonly string[]; readonly shift: 1 | -1 };
 }
 
 /** All rows must hold together with probability at least 1 − risk. */
@@ -101,8 +105,8 @@ export interface DefinitionBlock extends VariableBlock {
   readonly random: boolean;
   /** Marks one that holds variables of the later stage, so that it has no value until they are chosen. */
   readonly waits?: true;
-  /** Marks a random one that is not affine, whose rows hold its mean. */
-  readonly meanOnly?: true;
+  /** For a random one that is not affine: the row of each entry's mean, where that has a closed form. */
+  readonly means?: Int32Array;
   /** Marks a later variable that equalities fix. */
   readonly substituted?: true;
   /** Each entry's row of `Definitions`. */
@@ -114,13 +118,16 @@ export interface DefinitionBlock extends VariableBlock {
 /**
  * Rows that may build on earlier rows, so that a running total takes room in proportion to its length. Row i sums
  * coefficient · x[variable] · ξ[component] over the terms from `starts[i]` up to `starts[i + 1]`. As a variable or a
- * component, -1 stands for the factor 1, and -2 - k for the value of row k. Each row is affine in x and in ξ.
+ * component, -1 stands for the factor 1, and -2 - k for the value of row k. Each such row is affine in x and in ξ,
+ * unless it builds on one of `operations`.
  */
 export interface Definitions {
   readonly starts: Int32Array;
   readonly variables: Int32Array;
   readonly components: Int32Array;
   readonly coefficients: Float64Array;
+  /** The rows that apply an operator to their terms, in place of adding them up. */
+  readonly operations?: ReadonlyMap<number, Operator>;
   readonly blocks: readonly DefinitionBlock[];
   /** The row that each auxiliary variable equals. */
   readonly auxiliary: Int32Array;
@@ -133,6 +140,46 @@ export interface Estimates {
   readonly chance: boolean;
   /** The problem as the sample's fitting rows alone give it. It has the same variables and constraints. */
   readonly fitted: Problem;
+}
+
+/** The ordinary rows of one comparison. They are consecutive from `first` on, and the block has their labels. */
+export interface RowBlock extends VariableBlock {
+  readonly first: number;
+  /** Its place in the entry's list of comparisons, if that has several. */
+  readonly position: readonly string[];
+  /** What a unit that is added to the limit as written adds to the row's sides. */
+  readonly shift: 1 | -1;
+}
+
+/** An entry of `constraints` or `chance`, or the probability that is the objective. */
+export interface Requirement {
+  readonly name: string;
+  /** Its comparisons, as the model has them. */
+  readonly written: readonly string[];
+  readonly rows: readonly RowBlock[];
+  /** The names of the chance constraints that it became. */
+  readonly entries: readonly string[];
+}
+
+/** The expressions that one random comparison compares: two, or the three of a chain. */
+export interface Sides {
+  readonly requirement: string;
+  /** Positions among the blocks of `Outline.sides`, from the side that must be smallest to the largest. */
+  readonly blocks: readonly number[];
+}
+
+/** How a model was written. Only explanations and reports read it, and no worker is sent it. */
+export interface Outline {
+  readonly name?: string;
+  readonly description?: string;
+  /** The objective's unit. */
+  readonly unit?: string;
+  /** The units of variables and definitions, by name. */
+  readonly units: ReadonlyMap<string, string>;
+  readonly requirements: readonly Requirement[];
+  readonly sides?: Definitions & { readonly compared: readonly Sides[] };
+  /** Whether a mean or a spread of something random was worked into the model's numbers. */
+  readonly takesMeans: boolean;
 }
 
 /** A chance-constrained linear program, with the names that its results use. */
@@ -152,6 +199,7 @@ export interface Problem {
   /** Methods need not read these: the objective and all rows are complete without them. */
   readonly definitions?: Definitions;
   readonly estimates?: Estimates;
+  readonly outline?: Outline;
   /** What the user should know about how the model was read, such as skipped rows. */
   readonly warnings?: readonly string[];
 }
@@ -222,9 +270,13 @@ export function componentMean({ source, index }: ComponentPlace): number {
   }
   const { values, width, weights } = source;
   const count = scenarioCount(source);
-  let sum = 0;
-  for (let s = 0; s < count; s++) sum += (weights?.[s] ?? 1) * values[s * width + index];
-  return weights ? sum : sum / count;
+  let [sum, size] = [0, 0];
+  for (let s = 0; s < count; s++) {
+    const term = (weights?.[s] ?? 1) * values[s * width + index];
+    sum += term;
+    size += Math.abs(term);
+  }
+  return withoutNoise(sum, size) / (weights ? 1 : count);
 }
 
 export interface ComponentPlace {

@@ -1,6 +1,6 @@
 import type { Sense } from "./problem.js";
 import { LEAST_GAP } from "./tolerances/linear.js";
-import type { Values } from "./values.js";
+import type { LabelledPrices, LabelledValues, Values } from "./values.js";
 
 /** What a run established: both sides of the bracket, one, or none, or that there is no finite optimum. */
 export type Status = "optimal" | "bracketed" | "bound-only" | "solution-only" | "infeasible" | "unbounded" | "unknown";
@@ -42,9 +42,26 @@ export interface ChanceReport {
   readonly count?: number;
   /** The scenarios that the solution gives up, by name. */
   readonly failing?: readonly string[];
+  /** On a table: the most by which a row falls short in the scenarios given up. */
+  readonly worstMiss?: number;
+  /** The change in the objective for each unit added to the right side of all its rows. Null if not unique or not known. */
+  readonly shadowPrice?: number | null;
+  /** The shadow price of each row, nested by label. */
+  readonly rows?: LabelledPrices;
   /** How the solution fares on scenarios that were kept from the search. */
   readonly holdout?: { readonly probability: number; readonly count: number };
 }
+
+/** The rows of one ordinary constraint, nested by label. */
+export interface ConstraintReport {
+  /** How far each is from its limit. */
+  readonly slack: LabelledValues;
+  /** The change in the objective for each unit added to its right side. Null if not unique or not known. */
+  readonly shadowPrice: LabelledPrices;
+}
+
+/** The percentiles of a random definition, each nested by label. */
+export type Quantiles = Readonly<Record<"p5" | "p25" | "p50" | "p75" | "p95", LabelledValues>>;
 
 /** A plan that was checked against the original model. */
 export interface Solution {
@@ -58,6 +75,10 @@ export interface Solution {
   /** The later decisions in each scenario, if they were asked for. */
   readonly later?: readonly { readonly scenario: string; readonly values: Values }[];
   readonly chance: Record<string, ChanceReport>;
+  readonly constraints?: Record<string, ConstraintReport>;
+  readonly quantiles?: Record<string, Quantiles>;
+  /** What the shadow prices hold fixed, and why any is null. */
+  readonly priceNotes?: readonly string[];
 }
 
 /** An improvement of the bracket, `seconds` after the start. */
@@ -74,6 +95,8 @@ export interface Infeasibility {
   readonly conflict: readonly string[];
   /** For some chance constraints, a probability that no plan can exceed while it meets the other constraints. */
   readonly reachable?: Record<string, number>;
+  /** For each entry that could mend the model alone, the least amount by which all its rows must give way. */
+  readonly relaxBy?: Record<string, number>;
 }
 
 /** What one method took and gave. The gains are in the objective's units, and leave out the first plan and bound. */
@@ -127,6 +150,8 @@ export interface Progress {
   readonly objective: number | null;
   readonly gap: number | null;
   readonly seconds: number;
+  /** In a series of solves: how many have ended, and how many there are. The bracket is that of one under way. */
+  readonly series?: { readonly done: number; readonly count: number };
 }
 
 /** A bound, a whole-number rule or an ordinary constraint that a point breaks. */
@@ -144,6 +169,8 @@ export interface CheckResult {
   readonly sense: Sense;
   readonly objective: number;
   readonly confidence: number;
+  /** The value of each of the model's definitions, or its mean if it is random. */
+  readonly defined?: Values;
   readonly violations: readonly Violation[];
   readonly chance: Record<string, ChanceReport & { readonly verdict: "met" | "missed" | "undecided" }>;
   readonly bound: Bound | null;
@@ -161,6 +188,73 @@ export interface SweepResult {
   readonly sense: Sense;
   readonly levels: readonly (Result & { readonly risk: number })[];
   readonly seconds: number;
+}
+
+/** The bracket at each of several values of one input. */
+export interface VariedResult {
+  readonly format: 1;
+  readonly sense: Sense;
+  /** What was varied. */
+  readonly name: string;
+  readonly levels: readonly (Result & { readonly value: unknown })[];
+  readonly seconds: number;
+}
+
+/** One of the plans in a comparison. If none was found, its objective is null and its verdict says so. */
+export interface ComparedPlan extends Pick<CheckResult, "defined" | "violations" | "chance"> {
+  readonly name: string;
+  readonly verdict: CheckResult["verdict"] | "no-plan";
+  readonly objective: number | null;
+  readonly confidence: number;
+  readonly values?: Values;
+}
+
+/** Several plans, judged on one model. */
+export interface CompareResult {
+  readonly format: 1;
+  readonly sense: Sense;
+  /** The model's own plan, the plan for mean values, and then the given ones. */
+  readonly plans: readonly ComparedPlan[];
+  /** No plan that meets the requirements can beat it. */
+  readonly bound: Bound | null;
+  readonly seconds: number;
+  readonly warnings: readonly string[];
+}
+
+/** How often a requirement held on scenarios that the plan had not seen. */
+export type TestReport = Pick<ChanceReport, "required" | "probability" | "failing" | "worstMiss"> & {
+  readonly count: number;
+};
+
+/** One step of a backtest. */
+export interface Fold {
+  /** The names of its first and its last test row. */
+  readonly from: string;
+  readonly to: string;
+  readonly status: Status;
+  /** On the rows that the plan was fitted to. Null without a plan. */
+  readonly objective: number | null;
+  /** On the test rows, if the objective holds a mean or is a probability. */
+  readonly testObjective?: number;
+  readonly values?: Values;
+  /** These are on the test rows. Without a plan, all of those count as failing. */
+  readonly chance: Record<string, TestReport>;
+  readonly defined?: Values;
+}
+
+/** How plans that were fitted to the past fared on what came next. */
+export interface BacktestResult {
+  readonly format: 1;
+  readonly sense: Sense;
+  readonly fit: number;
+  readonly test: number;
+  readonly folds: readonly Fold[];
+  /** Over all test rows. */
+  readonly chance: Record<string, TestReport>;
+  readonly seconds: number;
+  /** Present when the search in some fold was cut short. */
+  readonly stopped?: Result["stopped"];
+  readonly warnings: readonly string[];
 }
 
 /** The distance between the two, as a share of the larger magnitude. */

@@ -1,9 +1,12 @@
-import { completePoint, definitionMeans, type WithAuxiliaries } from "./definitions.js";
+import { completePoint, type WithAuxiliaries } from "./definitions.js";
 import { InputError } from "./errors.js";
 import type { Problem, VariableBlock } from "./problem.js";
 
 /** A scalar is a number. Anything else nests by label, in the order of its sets. */
 export type LabelledValues = number | { [label: string]: LabelledValues };
+
+/** Shadow prices, nested like values. One that is not unique or not known is null. */
+export type LabelledPrices = number | null | { [label: string]: LabelledPrices };
 
 /** Numbers by name and label. */
 export type Values = Record<string, LabelledValues>;
@@ -38,14 +41,24 @@ function child(map: unknown, key: string): LabelledValues | undefined {
 }
 
 /** Plain assignment would not make `__proto__` an ordinary key. */
-function put<T extends LabelledValues>(map: Values, key: string, value: T): T {
+function put<T>(map: Record<string, unknown>, key: string, value: T): T {
   if (key !== "__proto__") map[key] = value;
   else Object.defineProperty(map, key, { value, enumerable: true, writable: true, configurable: true });
   return value;
 }
 
+/** Sets the value at a path of keys, and makes the maps on the way. */
+export function putNested(root: Record<string, unknown>, path: readonly string[], value: number | null): void {
+  let map = root;
+  for (let d = 0; d < path.length - 1; d++) {
+    const inner = child(map, path[d]);
+    map = typeof inner === "object" ? inner : put<Values>(map, path[d], {});
+  }
+  put(map, path[path.length - 1], value === null ? null : value + 0);
+}
+
 /** Nests the blocks' entries, and leaves out those without a value. */
-function nest<Block extends VariableBlock>(
+export function nest<Block extends VariableBlock>(
   blocks: readonly Block[],
   valueAt: (block: Block, entry: number) => number | undefined,
 ): Values {
@@ -54,14 +67,7 @@ function nest<Block extends VariableBlock>(
     if (block.over.length > 0) put(values, block.name, {});
     blockLabels(block).forEach((labels, k) => {
       const value = valueAt(block, k);
-      if (value === undefined) return;
-      let [map, key] = [values, block.name];
-      for (const label of labels) {
-        const inner = child(map, key);
-        map = typeof inner === "object" ? inner : put<Values>(map, key, {});
-        key = label;
-      }
-      put(map, key, value + 0);
+      if (value !== undefined) putNested(values, [block.name, ...labels], value);
     });
   }
   return values;
@@ -73,20 +79,6 @@ const ownBlocks = ({ variables }: Pick<Problem, "variables">) => variables.block
 export function labelValues(problem: Pick<Problem, "variables">, x: ArrayLike<number>): Values {
   let next = 0;
   return nest(ownBlocks(problem), () => x[next++]);
-}
-
-/** What a solution says of a point: the variables by name and label, and the definitions if there are any. */
-export function solutionValues(
-  problem: Problem,
-  x: Float64Array,
-  laterMeans?: Float64Array,
-): { values: Values; defined?: Values } {
-  const { definitions } = problem;
-  const values = labelValues(problem, x);
-  if (!definitions?.blocks.length) return { values };
-  const means = laterMeans ?? definitionMeans(problem, definitions, x);
-  const meanAt = (row: number) => (Number.isFinite(means[row]) ? means[row] : undefined);
-  return { values, defined: nest(definitions.blocks, ({ rows }, k) => meanAt(rows[k])) };
 }
 
 /** The inverse of `labelValues`. Every variable needs a finite value. */

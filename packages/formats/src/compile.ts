@@ -2,7 +2,7 @@ import { type Problem, type Variables, validateProblem } from "@chancebound/core
 import type { RowChoice } from "@chancebound/core/internal";
 import type { FileAccess, Sheet } from "@chancebound/tables/internal";
 import { Auxiliaries } from "./compile/auxiliary.js";
-import { type Base, readBase } from "./compile/base.js";
+import { type Base, readBase, withoutRows } from "./compile/base.js";
 import { compileChance } from "./compile/chance.js";
 import { compileConstraints, joinConstraints } from "./compile/constraints.js";
 import { type Context, type Item, itemsOf } from "./compile/context.js";
@@ -12,8 +12,12 @@ import { declareDefinitions } from "./compile/definitions.js";
 import type { Plugin } from "./compile/laws.js";
 import { Names } from "./compile/names.js";
 import { compileObjective } from "./compile/objective.js";
+import { Outliner } from "./compile/outline.js";
+import { packDefinitions } from "./compile/packing.js";
+import type { Patches } from "./compile/patches.js";
 import { RandomTotals } from "./compile/random-totals.js";
-import { packDefinitions, type Reportable, Reported } from "./compile/reported.js";
+import { replacedNames, requireNoStaleRows } from "./compile/replace.js";
+import { type Reportable, Reported } from "./compile/reported.js";
 import type { LaterPass } from "./compile/row-context.js";
 import { addScenarios } from "./compile/scenarios.js";
 import { compileTarget } from "./compile/target.js";
@@ -38,6 +42,8 @@ export interface CompileOptions {
   /** Keeps the sheets that are read, to spare another compilation of the same model that work. */
   readonly sheets?: Sheet[];
   readonly onTable?: (table: ScenarioData) => void;
+
+  readonly patches?: Patches;
 }
 
 const has = (entry: unknown, key: string) => isMap(entry) && entry[key] !== undefined;
@@ -79,6 +85,8 @@ async function lawSteps(
 interface Declarations {
   readonly model: Model;
   readonly base: Base | undefined;
+  /** The base without the rows that chance entries replace. */
+  readonly inForce: Base | undefined;
   readonly variables: Variables;
   readonly definitions: readonly Reportable[];
   readonly later?: LaterPass;
@@ -86,7 +94,7 @@ interface Declarations {
 
 /** Works out the objective, the rows and the definitions, once everything has its name. */
 function compileRows(
-  { model, base, variables, definitions, later }: Declarations,
+  { model, base, inForce, variables, definitions, later }: Declarations,
   context: Context,
   root: Place,
 ): Problem {
@@ -95,32 +103,36 @@ function compileRows(
   const expander = new Expander(store);
   const auxiliaries = new Auxiliaries(store, expander, count);
   const randomTotals = new RandomTotals(context.names);
-  const shared = { ...context, expander, auxiliaries, randomTotals, later };
-  const reported = new Reported(definitions, store, atoms);
-  const target = compileTarget(model, base, shared, root, reported.notice);
+  const reported = new Reported(definitions, store, atoms, context.names.sources);
+  const outliner = new Outliner(store, reported.notice);
+  const shared = { ...context, expander, auxiliaries, randomTotals, outliner, later };
+  const target = compileTarget(model, base, shared, root);
   const {
     sense,
     objective,
     convexCosts = [],
   } = compileObjective(target ? { ...model, maximize: 0 } : model, target ? undefined : base, count, shared, root);
-  const parts = compileConstraints(itemsOf(model.constraints, root.at("constraints")), base, shared);
-  const chance = compileChance(itemsOf(model.chance, root.at("chance")), shared, reported.notice);
+  const parts = compileConstraints(itemsOf(model.constraints, root.at("constraints")), inForce, shared);
+  const chance = compileChance(itemsOf(model.chance, root.at("chance")), base, shared);
   chance.push(...(later?.alwaysRows?.(shared) ?? []));
   const blocks = reported.blocks();
   const constraints = joinConstraints(parts, auxiliaries);
   const auxiliary = new Int32Array(auxiliaries.totals);
   const coefficients = new Float64Array(count + auxiliary.length);
   coefficients.set(objective.coefficients);
-  const packed = blocks.length + auxiliary.length > 0 ? packDefinitions(store, blocks, auxiliary) : undefined;
+  const packed = blocks.length + auxiliary.length > 0 ? packDefinitions(context.names, blocks, auxiliary) : undefined;
+  const { sideBlocks, compared } = outliner;
+  const sides = compared.length > 0 ? { ...packDefinitions(context.names, sideBlocks), compared } : undefined;
   const linear = {
     sense,
     objective: { ...objective, coefficients },
     variables: auxiliaries.appendTo(variables),
     constraints,
-    sources: randomTotals.renumber(target ? [...chance, target] : chance, packed),
+    sources: randomTotals.renumber(target ? [...chance, target] : chance, [packed, sides]),
     chance,
     ...(target && { target }),
     ...(packed && { definitions: packed }),
+    outline: outliner.outline(model, sides),
   };
   return withConvexTerms(linear, atoms, convexCosts);
 }
@@ -128,7 +140,7 @@ function compileRows(
 /** Turns a model, as plain data, into a problem. */
 export async function compileModel(
   given: unknown,
-  { open, plugins, locate = () => undefined, rows, sheets, onTable }: CompileOptions,
+  { open, plugins, locate = () => undefined, rows, sheets, onTable, patches }: CompileOptions,
 ): Promise<Problem> {
   const warnings: string[] = [];
   const root = new Place(locate, warnings);
@@ -141,7 +153,9 @@ export async function compileModel(
   const tables = await Tables.load(tableUses(model, data, random), sets, open, sheets);
   adoptLabels(data, sets);
   sets.requireLabels();
-  const base = model.base === undefined ? undefined : await readBase(model.base, open, root.at("base"));
+  const base = model.base === undefined ? undefined : await readBase(model.base, open, root.at("base"), patches?.sides);
+  const chance = itemsOf(model.chance, root.at("chance"));
+  const inForce = base && withoutRows(base, replacedNames(chance, patches));
   let unusedInitials: Iterable<Place> = [];
   let describeTables = (): ScenarioData[] => [];
   const pass = (own: Model, later?: LaterPass): Problem => {
@@ -149,7 +163,7 @@ export async function compileModel(
     const context: Context = { sets, names, tables };
 
     const layOutVariables = once(declareVariables(itemsOf(own.variables, root.at("variables")), base, context));
-    const workOutData = declareData(data, context);
+    const workOutData = declareData(data, context, patches);
     const definitions = declareDefinitions(itemsOf(model.define, root.at("define")), context);
     describeTables = addScenarios(random.filter(isFile), random.filter(isInline), context, rows);
     for (const addLaw of laws) addLaw(context);
@@ -160,14 +174,23 @@ export async function compileModel(
     if (variables.lower.length === 0) throw root.fault(`The model has no "variables".`);
     unusedInitials = names.unusedInitials;
     return compileRows(
-      { model: own, base, variables, definitions: [...substituted, ...definitions], later },
+      {
+        model: { ...own, variables: model.variables },
+        base,
+        inForce,
+        variables,
+        definitions: [...substituted, ...definitions],
+        later,
+      },
       context,
       root,
     );
   };
   const waits = Object.values(model.variables ?? {}).some((variable) => has(variable, "after"));
   const problem = waits ? (await import("./later/compile.js")).compileLater(model, pass, root) : pass(model);
+  if (inForce) await requireNoStaleRows(problem, inForce, chance);
   if (onTable) for (const table of describeTables()) onTable(table);
+
   for (const place of unusedInitials) {
     place.warn("This has no effect: only a lag such as [t - 1] reads it, on a set that is not cyclic.");
   }

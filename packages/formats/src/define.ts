@@ -1,4 +1,4 @@
-import { type Problem, type RowChoice, recompilers } from "@chancebound/core/internal";
+import { origins, type Problem, type RowChoice } from "@chancebound/core/internal";
 import type { PluginLaw } from "@chancebound/distributions";
 import { type Files, fileAccess, memoryFile, type OpenFile, readText } from "@chancebound/tables/internal";
 import { withEstimates } from "./compile/estimates.js";
@@ -37,24 +37,22 @@ export function compileOptions({ files, laws = [], set, onTable }: ModelOptions)
   };
 }
 
-async function compile(
-  given: unknown,
-  { set, findFile, onFile, onTable, ...options }: Reading,
-  locate?: Locate,
-): Promise<Problem> {
-  const { model, notes } = await overridden(given, set, findFile);
+async function compile(given: unknown, reading: Reading, locate?: Locate): Promise<Problem> {
+  const { set, findFile, onFile, onTable, ...options } = reading;
+  const { model, notes, patches } = await overridden(given, set, findFile);
   for (const path of [given, model].flatMap(namedFiles)) onFile?.(path);
   const allRows: RowChoice = (table) => table;
-  const onRows = (choice: RowChoice) => {
-    const shared = { ...options, locate, sheets: [] };
-    return withEstimates(
-      (rows) => compileModel(model, { ...shared, rows, onTable: rows === allRows ? onTable : undefined }),
-      choice,
-    );
+  const onRows = () => {
+    const shared = { ...options, locate, patches, sheets: [] };
+    const compileOn = (rows: RowChoice) =>
+      compileModel(model, { ...shared, rows, onTable: rows === allRows ? onTable : undefined });
+    return (choice: RowChoice) => withEstimates(compileOn, choice);
   };
-  const read = await onRows(allRows);
+  const read = await onRows()(allRows);
   const problem = { ...read, warnings: [...notes, ...(read.warnings ?? [])] };
-  recompilers.set(problem, onRows);
+  const withSet = (more: Overrides) =>
+    compile(given, { ...reading, onTable: undefined, set: { ...set, ...more } }, locate);
+  origins.set(problem, { onRows, withSet });
   return problem;
 }
 

@@ -24,7 +24,12 @@ interface Selected {
   readonly where?: string;
 }
 
-export interface Variable extends Lagged, Selected {
+interface Measured {
+  /** Text to show beside its values, such as `kWh`. */
+  readonly unit?: string;
+}
+
+export interface Variable extends Lagged, Selected, Measured {
   readonly over?: Over;
   readonly min?: Numbers | null;
   readonly max?: Numbers | null;
@@ -47,7 +52,7 @@ export type DataItem = number | string | DataValues | (DataFile & Lagged);
 
 /** An expression. The long form may refer to its own earlier entries. */
 export type Definition =
-  number | string | (Lagged & Selected & { readonly over?: Over; readonly value: number | string });
+  number | string | (Lagged & Selected & Measured & { readonly over?: Over; readonly value: number | string });
 
 type Comparisons = string | readonly string[];
 
@@ -64,7 +69,12 @@ export interface NamedLaw {
 export type RandomItem = NamedLaw | ScenarioFile | InlineScenarios;
 
 export type ChanceEntry = Selected & {
-  readonly require: Comparisons;
+  /** May be left out beside `replace`. */
+  readonly require?: Comparisons;
+  /** Rows of the base to move here, with new values for the coefficients of the named variables and for `rhs`. */
+  readonly replace?: Readonly<Record<string, Readonly<Record<string, string | number>> | null>>;
+  /** Rows of the base that are meant to hold beside this. */
+  readonly keep?: string | readonly string[];
   /** One requirement for each label of these sets, whose rows hold together. */
   readonly each?: Over;
   /** False gives each row the level on its own. */
@@ -82,6 +92,8 @@ export interface Model {
   readonly format?: 1;
   readonly name?: string;
   readonly description?: string;
+  /** Text to show beside the objective. */
+  readonly unit?: string;
   readonly base?: string;
   readonly sets?: Section<number | readonly Label[] | SetOptions>;
   readonly variables?: Section<Variable | null>;

@@ -1,10 +1,13 @@
 import { InputError } from "@chancebound/core";
+import type { Patches } from "./compile/patches.js";
 import { isMap } from "./document/validate.js";
+import { plainNumber } from "./values/numbers.js";
 import { quote, quoteSome, suggest } from "./wording.js";
 
 /**
- * What to change in a model for one run. A key is a data item, a table of scenarios, one key of an entry such as
- * `demand.sd`, or a path that the model names. A value is what the model could hold there, or the path of another file.
+ * What to change in a model for one run. A key is a data item or one of its entries such as `cap[A]`, a table of
+ * scenarios, one key of an entry such as `demand.sd`, the side of a base's row such as `wood.rhs`, or a path that the
+ * model names. A value is what the model could hold there, or the path of another file.
  */
 export type Overrides = Readonly<Record<string, unknown>>;
 
@@ -67,6 +70,7 @@ async function parsed(name: string, value: unknown): Promise<unknown> {
 /** A copy of a model that takes the overrides one by one. The model itself is left as it is. */
 class Revision {
   readonly notes: string[] = [];
+  readonly patches = { entries: new Map<string, Map<string, unknown>>(), sides: new Map<string, number>() };
   private readonly sections = new Map<string, Map<string, unknown>>();
   private base: unknown;
 
@@ -93,14 +97,28 @@ class Revision {
     if (data?.has(name)) return this.setEntry(data, name, value, "values");
     if (random?.has(name)) return this.setScenarios(random, name, value);
     if (typeof value === "string" && this.replaceFile(name, await this.findFile(value))) return;
+    const [, item, labels] = /^([^[]+?)\s*\[(.+)\]$/s.exec(name) ?? [];
+    const { entries } = this.patches;
+    if (data?.has(item)) return void entries.set(item, (entries.get(item) ?? new Map()).set(labels.trim(), value));
     const [, owner, key] = /^(.+)\.([^.]+)$/.exec(name) ?? [];
     const section = [...this.sections.values()].find((entries) => entries.has(owner));
+    if (key === "rhs" && this.base !== undefined) return this.setSide(owner, value);
     if (section && key === "file") return this.apply(owner, value);
     if (section) return this.setKey(section, owner, key, value);
     const names = [...(data?.keys() ?? []), ...(random?.keys() ?? [])];
     const isOther = [...this.sections.values()].some((entries) => entries.has(name));
-    const hint = isOther ? ` To set one of its keys, write ${quote(`${name}.KEY`)}.` : suggest(name, names);
+    const hint = isOther
+      ? ` To set one of its keys, write ${quote(`${name}.KEY`)}.`
+      : random?.has(item)
+        ? " Only a data item is set entry by entry."
+        : suggest(item ?? name, names);
     throw new InputError(`${quote(name)} cannot be set: the model has no such data item, table or file.${hint}`);
+  }
+
+  private setSide(row: string, value: unknown): void {
+    const side = plainNumber(value) ?? NaN;
+    if (!Number.isFinite(side)) throw new InputError(`${quote(`${row}.rhs`)} takes a number, not ${quote(value)}.`);
+    this.patches.sides.set(row, side);
   }
 
   private async setEntry(section: Map<string, unknown>, name: string, value: unknown, key: string): Promise<void> {
@@ -168,11 +186,11 @@ export async function overridden(
   model: unknown,
   overrides: Overrides | undefined,
   findFile: FindFile = async (path) => path,
-): Promise<{ model: unknown; notes: readonly string[] }> {
+): Promise<{ model: unknown; notes: readonly string[]; patches?: Patches }> {
   if (overrides === undefined || !isMap(model)) return { model, notes: [] };
   if (!isMap(overrides))
     throw new InputError(`The option "set" is a map of names and values, not ${quote(overrides)}.`);
   const revision = new Revision(model, overrides, findFile);
   for (const [name, value] of Object.entries(overrides)) await revision.apply(name.normalize(), value);
-  return { model: revision.model, notes: revision.notes };
+  return { model: revision.model, notes: revision.notes, patches: revision.patches };
 }

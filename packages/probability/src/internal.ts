@@ -26,6 +26,7 @@ export {
   independentGroups,
   isActive,
   type LawPart,
+  type Part,
   rowParts,
   type Summand,
   samplingWork,

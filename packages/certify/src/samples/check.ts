@@ -21,7 +21,7 @@ function onNewRows(counted: Report, { constraint, rows }: SampledEntry, confiden
 export async function checkOnSample(
   run: Run,
   x: Float64Array,
-  options: SearchOptions & { readonly tolerance: number },
+  tolerance: number,
   judge: (confidence: number) => Promise<Pick<CheckResult, "chance" | "confidence">>,
 ): Promise<CheckResult> {
   const { problem, settings } = run;
@@ -39,10 +39,10 @@ export async function checkOnSample(
     const isOpen = problem.estimates?.chance || entries.some(({ constraint }) => constraint.name === name);
     if (isOpen && report.verdict === "met") reports.set(name, { ...report, verdict: "undecided" });
   }
-  const violations = findViolations(problem, x, options.tolerance);
+  const violations = findViolations(problem, x, tolerance);
   const verdicts = Array.from(reports.values(), ({ verdict }) => verdict);
   const rejected = violations.length > 0 || verdicts.includes("missed");
-  const { sampledBound, warnings = [] } = rejected || obstacle ? {} : await searchSampledBound(run, entries, options);
+
   const proviso =
     "The floors hold for a plan that was made without these rows. One that was fitted to them may fail more often on new data, unless solve confirmed it.";
   return {
@@ -54,7 +54,7 @@ export async function checkOnSample(
     violations,
     chance: Object.fromEntries(reports),
     bound: null,
-    ...(sampledBound && { sampledBound }),
+
     gap: null,
     seconds: run.seconds,
     warnings: [
@@ -62,7 +62,19 @@ export async function checkOnSample(
       ...estimateWarnings(problem),
       ...(rejected || tested.length === 0 ? [] : [proviso]),
       ...(obstacle ? [obstacle] : []),
-      ...warnings,
     ],
   };
+}
+
+/** Adds the bound that holds at the confidence, for a plan that may hold on new data. */
+export async function withSampledBound(
+  judged: CheckResult,
+  run: Run,
+  x: Float64Array,
+  options: SearchOptions,
+): Promise<CheckResult> {
+  const entries = sampledEntries(run.problem);
+  if (judged.verdict === "infeasible" || whyNotConfirmed(run.problem, entries, x)) return judged;
+  const { warnings, ...found } = await searchSampledBound(run, entries, options);
+  return { ...judged, ...found, seconds: run.seconds, warnings: [...judged.warnings, ...warnings] };
 }

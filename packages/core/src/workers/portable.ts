@@ -17,7 +17,7 @@ export function packProblem(problem: Problem): PackedProblem | undefined {
       sources.push({ kind: "laws", name: source.name, recipes });
     }
   }
-  return { ...problem, sources };
+  return { ...problem, sources, outline: undefined };
 }
 
 type Factories = Record<string, (parameters: unknown) => Distribution | Promise<Distribution>>;

@@ -33,6 +33,8 @@ export interface Relation {
   readonly right: Value;
   /** Tells the two halves of `a <= e <= b` apart. */
   readonly side: readonly ("lower" | "upper")[];
+  /** The texts of the two sides. */
+  readonly texts: readonly [left: string, right: string];
   readonly at: number;
 }
 
@@ -115,11 +117,26 @@ class Binder implements Surroundings {
 
   relations(chain: readonly Requirement[]): Relation[] {
     const sides = [chain[0].left, ...chain.map(({ right }) => right)].map((side) => this.numeric(side));
+    const cuts = [0, ...chain.map(({ at }) => at)];
+    const texts = cuts.map((from, k) =>
+      this.source.text
+        .slice(from, cuts[k + 1])
+        .replace(/^[<>=≤≥]+/, "")
+        .trim(),
+    );
     return chain.map(({ operator, at }, k) => {
       const [left, right] = [sides[k], sides[k + 1]];
       const difference = add(this.broadcast([left, right]), [1, -1], this.source.at(at));
       const side = (k === 0) === (operator === "<=") ? "lower" : "upper";
-      return { difference, operator, left, right, side: chain.length > 1 ? [side] : [], at };
+      return {
+        difference,
+        operator,
+        left,
+        right,
+        side: chain.length > 1 ? [side] : [],
+        texts: [texts[k], texts[k + 1]],
+        at,
+      };
     });
   }
 
@@ -217,6 +234,7 @@ class Binder implements Surroundings {
     this.allowsRandom = true;
     const body = this.numeric(node);
     this.allowsRandom = allowsRandom;
+    this.scope.store.takesMeans ||= body.random || body.waits === true;
     if (body.random || body.waits) return body;
     const meaning = name === "mean" ? "the expectation, not an average" : "the spread of a random quantity, not that";
     const cause = `${name}( ) is ${meaning} over a set, and nothing inside it is random.`;

@@ -1,18 +1,20 @@
 import { type Affine, type ChanceConstraint, type ChanceRow, NONE } from "@chancebound/core/internal";
 import { branchesOf } from "../convex/rows.js";
 import { isOn } from "../document/validate.js";
-import { type Axes, axisOf, keyOf, labelsAt, moveTo } from "../expression/axis.js";
+import { type Axes, axisOf, keyOf, labelsAt, moveTo, without } from "../expression/axis.js";
 import type { Rows } from "../expression/terms.js";
 import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { ChanceEntry } from "../model.js";
 import { setNames } from "../values/sets.js";
 import { quote } from "../wording.js";
-import type { Comparison } from "./comparison.js";
+import type { Base } from "./base.js";
+import { type Comparison, limitSign } from "./comparison.js";
 import { Comparisons, type Section } from "./comparisons.js";
 import type { Item } from "./context.js";
 import { givenNumbers } from "./given.js";
 import type { Names } from "./names.js";
+import { replacedRows } from "./replace.js";
 import type { RowContext } from "./row-context.js";
 
 /** Methods recognise structure in rows over the model's own variables, which is worth many terms. */
@@ -57,22 +59,26 @@ export function chanceRow(name: string, rows: Rows, row: number, sign: number): 
 }
 
 /** Each entry's name and rows, with the axes at it. It has several rows if it holds a random abs, max or min. */
-function* entriesOf(comparison: Comparison): Iterable<[name: string, rows: ChanceRow[]]> {
-  const { rows, over, keys, dropped, operator, rowName, atoms } = comparison;
+function* entriesOf(comparison: Comparison, named?: Axes): Iterable<[name: string, rows: ChanceRow[]]> {
+  const { rows, over, keys, dropped, operator, rowName, atoms, position } = comparison;
   const sign = operator === ">=" ? 1 : -1;
+  const shift = sign === limitSign(comparison) ? -1 : 1;
+  const inner = named && without(over, named);
   for (let k = 0; k < keys.length; k++) {
     moveTo(over, keys[k]);
     if (dropped.has(k)) continue;
     const [name, branches] = [rowName(), branchesOf(atoms, rows, k)];
-    if (!branches) yield [name, [chanceRow(name, rows, k, sign)]];
-    else
-      yield [name, Array.from({ length: branches.count }, (_, b) => chanceRow(`${name}.${b + 1}`, branches, b, sign))];
+    const own = branches
+      ? Array.from({ length: branches.count }, (_, b) => chanceRow(`${name}.${b + 1}`, branches, b, sign))
+      : [chanceRow(name, rows, k, sign)];
+    const written = { labels: inner ? [...position, ...labelsAt(inner)] : [], shift } as const;
+    yield [name, own.map((row) => ({ ...row, written }))];
   }
 }
 
-/** Each row, with the axes at its entry. */
-export function* rowsOf(comparison: Comparison): Iterable<ChanceRow> {
-  for (const [, rows] of entriesOf(comparison)) yield* rows;
+/** Each row, with the axes at its entry. `named` are the sets whose labels its constraint has in its name. */
+export function* rowsOf(comparison: Comparison, named: Axes = []): Iterable<ChanceRow> {
+  for (const [, rows] of entriesOf(comparison, named)) yield* rows;
 }
 
 /** Gives the risk at the entry where the axes stand. */
@@ -107,7 +113,7 @@ function together(
   const risk = riskOver(item, each, names);
   const groups = new Map<number, ChanceConstraint & { rows: ChanceRow[] }>();
   for (const comparison of comparisons) {
-    for (const row of rowsOf(comparison)) {
+    for (const row of rowsOf(comparison, each)) {
       if (groups.get(keyOf(each))?.rows.push(row)) continue;
       groups.set(keyOf(each), { name: indexedName(item.name, labelsAt(each)), risk: risk(), rows: [row] });
     }
@@ -115,13 +121,12 @@ function together(
   return [...groups].sort(([a], [b]) => a - b).map(([, constraint]) => constraint);
 }
 
-/** `notice` is told of each comparison. */
 export function compileChance(
   items: readonly Item<ChanceEntry>[],
+  base: Base | undefined,
   context: RowContext,
-  notice: (comparison: Comparison) => void,
 ): ChanceConstraint[] {
-  const { sets, names } = context;
+  const { sets, names, outliner } = context;
   const source = new Comparisons(context, CHANCE_SECTION);
   const all = items.map(({ name, entry, place }) => {
     const joint = isOn(entry.joint ?? true);
@@ -131,7 +136,8 @@ export function compileChance(
         .at("each")
         .fault(`"each" holds the rows of a label together, and "joint: false" holds none. Give only one.`);
     }
-    return { ...entry, name, place, requirePlace: place.at("require"), each, joint };
+    const replaced = replacedRows({ name, entry, place }, base, names);
+    return { ...entry, name, replaced, place, requirePlace: place.at("require"), each, joint };
   });
   source.foresee(all);
   return items.flatMap((item, k) => {
@@ -139,7 +145,7 @@ export function compileChance(
     const comparisons = source.of(all[k]);
     const idle = each.find((axis) => !comparisons.some(({ difference }) => difference.over.includes(axis)));
     if (idle) throw place.at("each").fault(`Nothing under "require" runs over ${quote(idle.set.name)}.`);
-    comparisons.forEach(notice);
+
     const constraints = joint ? together(item, comparisons, each, names) : separately(item, comparisons, names);
     if (constraints.length === 0) place.warn(`No row of ${quote(name)} is left, so it has no effect.`);
     else if (
@@ -148,6 +154,7 @@ export function compileChance(
     ) {
       place.warn(`Nothing in ${quote(name)} is random, so it must always hold.`);
     }
+    outliner.addChance(name, comparisons, constraints);
     return constraints;
   });
 }

@@ -14,6 +14,13 @@ export interface Comparison extends Relation {
   readonly rows: Rows;
   /** The entries whose rows an infinite side drops. */
   readonly dropped: ReadonlySet<number>;
+  /** Its place in the entry's list of comparisons if that has several, or the name of the base's row that it replaces. */
+  readonly position: readonly string[];
   /** The name of the row at which the axes stand. */
   rowName(): string;
+}
+
+/** 1 if the comparison's limit is its right side, and −1 if it is the left one, as in the first half of a chain. */
+export function limitSign({ operator, side: [side] }: Relation): 1 | -1 {
+  return side !== undefined && (side === "lower") === (operator === "<=") ? -1 : 1;
 }

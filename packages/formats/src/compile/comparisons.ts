@@ -22,10 +22,15 @@ export interface Section {
   readonly allowance: number;
 }
 
+/** A comparison that has been read. */
+export type Stated = Relation & Pick<Comparison, "source" | "position">;
+
 /** An entry of `constraints` or `chance`. */
 export interface Requirements {
   readonly name: string;
-  readonly require: string | readonly string[];
+  readonly require?: string | readonly string[];
+  /** Rows of the base that join the comparisons. */
+  readonly replaced?: readonly Stated[];
   readonly where?: string;
   /** The place of the entry, and of its comparisons. */
   readonly place: Place;
@@ -154,39 +159,31 @@ export class Comparisons {
 
   private list(requirements: Requirements): Listed[] {
     const { names } = this.context;
-    const { name, require, where, place, requirePlace, each = [] } = requirements;
+    const { name, require = [], replaced = [], where, place, requirePlace, each = [] } = requirements;
     const { random, mostRows } = this.section;
     const selection = where === undefined ? undefined : conditionOf(where, place, names);
     const texts = [require].flat();
-    return texts.flatMap((text, k) => {
+    const stated = texts.flatMap((text, k) => {
       const source = new Source(text, typeof require === "string" ? requirePlace : requirePlace.at(k));
-      const position = texts.length > 1 ? [String(k + 1)] : [];
-      return bindRelations(source, names, { random: random || this.context.later !== undefined }).map((relation) => {
-        if (random && relation.operator === "=") {
-          throw source
-            .at(relation.at)
-            .fault("An equality cannot stand under chance. Use <=, >= or a range a <= e <= b.");
-        }
-        const over = jointAxes([relation.difference.over, each]);
-        let entries = source.guard(() => doubtfulEntries(relation));
-        if (selection) {
-          requireLinedUp(selection.condition, over, place);
-          entries = selection.source.guard(() => entriesWhere(selection.condition, entries));
-        }
-        const { keys } = source.guard(() => listEntries(entries, over));
-        this.rows += keys.length;
-        if (this.rows > mostRows)
-          throw source.place.fault(`This section is past the limit of ${figure(mostRows)} rows.`);
-        const rowName = entryNamer(name, over, position, relation.side);
-        return {
-          ...relation,
-          source,
-          atoms: names.atoms,
-          over,
-          keys,
-          rowName,
-        };
-      });
+      const position = texts.length + replaced.length > 1 ? [String(k + 1)] : [];
+      const relations = bindRelations(source, names, { random: random || this.context.later !== undefined });
+      return relations.map((relation): Stated => ({ ...relation, source, position }));
+    });
+    return [...stated, ...replaced].map((relation) => {
+      const { source, position, side } = relation;
+      if (random && relation.operator === "=") {
+        throw source.at(relation.at).fault("An equality cannot stand under chance. Use <=, >= or a range a <= e <= b.");
+      }
+      const over = jointAxes([relation.difference.over, each]);
+      let entries = source.guard(() => doubtfulEntries(relation));
+      if (selection) {
+        requireLinedUp(selection.condition, over, place);
+        entries = selection.source.guard(() => entriesWhere(selection.condition, entries));
+      }
+      const { keys } = source.guard(() => listEntries(entries, over));
+      this.rows += keys.length;
+      if (this.rows > mostRows) throw source.place.fault(`This section is past the limit of ${figure(mostRows)} rows.`);
+      return { ...relation, atoms: names.atoms, over, keys, rowName: entryNamer(name, over, position, side) };
     });
   }
 

@@ -85,16 +85,25 @@ export function compileConstraints(
   const comparisons = new Comparisons(context, SECTION);
   const entries = items.map(requirementsOf);
   comparisons.foresee(entries);
+  const { outliner } = context;
+  for (const name of base?.rowNames ?? []) outliner.addBaseRow(name);
   const own = items.flatMap((item, k) => {
     const requirements = entries[k];
     const all = comparisons.of(requirements);
     const ordinary = all.filter((comparison) => !context.later?.takeConstraint(comparison, item));
-    const parts = ordinary.map(({ rows, operator, over, keys, rowName }) =>
-      partOf(rows, operator, (row) => {
+    outliner.addConstraint(item.name, all);
+    const parts = ordinary.map((comparison) => {
+      const { rows, operator, over, keys, rowName } = comparison;
+      const kept = new Float64Array(keys.length);
+      let count = 0;
+      const part = partOf(rows, operator, (row) => {
+        kept[count++] = keys[row];
         moveTo(over, keys[row]);
         return rowName();
-      }),
-    );
+      });
+      outliner.addRows(comparison, kept.subarray(0, count));
+      return part;
+    });
     if (
       requirements.where !== undefined &&
       ordinary.length === all.length &&

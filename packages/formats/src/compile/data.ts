@@ -15,6 +15,7 @@ import { quote, quoteSome, suggest } from "../wording.js";
 import type { Context, Item } from "./context.js";
 import { givenNumbers, initialOf } from "./given.js";
 import { allNumbers, type Names } from "./names.js";
+import { type Patches, patched } from "./patches.js";
 
 const hasValues = (item: Item<DataItem>): item is Item<DataValues> => isMap(item.entry) && "values" in item.entry;
 
@@ -141,7 +142,7 @@ function holdsLabels(entry: DataItem, names: Names): () => boolean {
 }
 
 /** Names the data. Items may use one another in any order, so each is worked out on first use, or by the step returned. */
-export function declareData(items: readonly Item<DataItem>[], context: Context): () => void {
+export function declareData(items: readonly Item<DataItem>[], context: Context, patches?: Patches): () => void {
   const { names } = context;
   const pending = new Set<string>();
   const values = items.map((item) => {
@@ -154,7 +155,8 @@ export function declareData(items: readonly Item<DataItem>[], context: Context):
       if (pending.add(name).size > LIMITS.dataChain) {
         throw place.fault(`More than ${LIMITS.dataChain} data items wait on later ones. List each before its use.`);
       }
-      const made = dataValue(item, context);
+      const [own, entries] = [dataValue(item, context), patches?.entries.get(name)];
+      const made = entries ? patched(name, own, entries, place, names) : own;
       pending.delete(name);
       return made;
     });

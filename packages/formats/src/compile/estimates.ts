@@ -46,7 +46,7 @@ function fittingRows(table: TableSource): TableSource {
 export async function withEstimates(compile: (rows: RowChoice) => Promise<Problem>, rows: RowChoice): Promise<Problem> {
   const problem = await compile(rows);
   if (problem.later || !problem.sources.some(isSample)) return problem;
-  const part = await compile((table, position) => fittingRows(rows(table, position))).catch((error: unknown) => {
+  const part = await compile((...chosen) => fittingRows(rows(...chosen))).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(`With "sample", the model must also make sense for a part of the rows. ${error.message}`);
   });

@@ -73,7 +73,10 @@ export class RandomTotals {
   }
 
   /** Returns the sources with their new columns, and numbers the components of what is given to match, in place. */
-  renumber(chance: readonly Pick<ChanceConstraint, "rows">[], definitions: Definitions | undefined): RandomSource[] {
+  renumber(
+    chance: readonly Pick<ChanceConstraint, "rows">[],
+    reported: readonly (Definitions | undefined)[],
+  ): RandomSource[] {
     if (this.columns.size === 0) return this.names.sources;
     const numbers = new Int32Array(this.componentCount + this.columns.size);
     let [old, next] = [0, 0];
@@ -89,7 +92,7 @@ export class RandomTotals {
       );
     });
     const lists = chance.flatMap(({ rows }) => rows.map(({ components }) => components));
-    for (const list of definitions ? [...lists, definitions.components] : lists) {
+    for (const list of [...lists, ...reported.flatMap((one) => one?.components ?? [])]) {
       list.set(list.map((component) => (component < 0 ? component : numbers[component])));
     }
     return sources;

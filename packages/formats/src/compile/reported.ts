@@ -1,10 +1,10 @@
-import { type DefinitionBlock, type Definitions, NONE, reference } from "@chancebound/core/internal";
+import type { DefinitionBlock, RandomSource } from "@chancebound/core/internal";
 import type { Atoms } from "../convex/atoms.js";
 import { keyOf, labelsAt, moveTo, without } from "../expression/axis.js";
 import { extend } from "../expression/entries.js";
 import { attempt, EntryFault } from "../expression/source.js";
 import type { Store } from "../expression/store.js";
-import { Rows, Terms } from "../expression/terms.js";
+import { Terms } from "../expression/terms.js";
 import { isData, type Value } from "../expression/value.js";
 import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
@@ -30,6 +30,7 @@ export class Reported {
     private readonly definitions: readonly Reportable[],
     private readonly store: Store,
     private readonly atoms: Atoms,
+    private readonly sources: readonly RandomSource[],
   ) {
     for (const { value } of definitions)
       if (value.random) this.limits.set(value, { lower: new Map(), upper: new Map() });
@@ -55,15 +56,16 @@ export class Reported {
     return this.store.rows.take(this.terms, 0);
   }
 
-  /** A random definition with a convex term is not affine, so its rows hold only its mean. */
-  private meansOnly({ name, place, value }: Reportable, keys: number[], rows: number[]): DefinitionBlock | undefined {
+  /** On laws, the mean of a definition that is not affine may have a closed form. On one table it is counted. */
+  private closedMeans({ name, place, value }: Reportable, rows: readonly number[]): Pick<DefinitionBlock, "means"> {
+    const isCounted = this.sources.length === 1 && this.sources[0].kind === "table";
+    if (isCounted || !value.random || !rows.some((row) => this.atoms.isInRow(row))) return {};
     const means = rows.map((row) => this.store.meanRow(row, { name, over: value.over }));
-    if (means.every((mean) => typeof mean === "number")) {
-      const block = blockOf(name, value.over, new Float64Array(keys));
-      return { ...block, random: true, meanOnly: true, rows: new Int32Array(means) };
+    if (means.every((mean) => typeof mean === "number")) return { means: new Int32Array(means) };
+    if (this.sources.some(({ kind }) => kind === "laws")) {
+      place.warn(`The mean of ${quote(name)} has no closed form, so results may give an estimate from draws.`);
     }
-    place.warn(`Results leave out ${quote(name)}, as its mean has no closed form.`);
-    return undefined;
+    return {};
   }
 
   private block(definition: Reportable): DefinitionBlock | undefined {
@@ -92,57 +94,16 @@ export class Reported {
     if (undefinedAt.length > 0) {
       place.warn(`Results leave out ${quoteSome(undefinedAt, 4)}, as there is no value. Say so with "where".`);
     }
-    if (random && rows.some((row) => this.atoms.isInRow(row))) return this.meansOnly(definition, keys, rows);
+
     const limits = this.limits.get(value);
     const side = (which: Side) => Int32Array.from(keys, (key) => limits?.[which].get(key) ?? -1);
     return {
       ...blockOf(name, over, new Float64Array(keys)),
       random,
       rows: new Int32Array(rows),
+      ...this.closedMeans(definition, rows),
       ...(limits &&
         limits.lower.size + limits.upper.size > 0 && { limits: { lower: side("lower"), upper: side("upper") } }),
     };
   }
-}
-
-/** Keeps those rows of the store that the blocks and the auxiliary variables need. */
-export function packDefinitions(
-  { rows }: Store,
-  blocks: readonly DefinitionBlock[],
-  auxiliary: Int32Array,
-): Definitions {
-  const { starts, variables, components, coefficients } = rows;
-  const roots = [
-    auxiliary,
-    ...blocks.flatMap(({ rows: own, limits }) => (limits ? [own, limits.lower, limits.upper] : [own])),
-  ];
-  const needed = new Uint8Array(rows.count);
-  for (const root of roots) for (const row of root) if (row >= 0) needed[row] = 1;
-  for (let row = rows.count - 1; row >= 0; row--) {
-    for (let t = starts[row]; needed[row] && t < starts[row + 1]; t++) {
-      if (variables[t] < NONE) needed[reference(variables[t])] = 1;
-      if (components[t] < NONE) needed[reference(components[t])] = 1;
-    }
-  }
-  const kept = new Rows();
-  const renumbered = new Int32Array(rows.count);
-  const moved = (index: number) => (index < NONE ? reference(renumbered[reference(index)]) : index);
-  needed.forEach((isNeeded, row) => {
-    if (!isNeeded) return;
-    for (let t = starts[row]; t < starts[row + 1]; t++) {
-      // A row of products is one factor, though the store refers to it in both places.
-      const once = variables[t] < NONE && variables[t] === components[t];
-      kept.push(coefficients[t], once ? NONE : moved(variables[t]), moved(components[t]));
-    }
-    renumbered[row] = kept.endRow();
-  });
-  for (const root of roots) root.set(root.map((row) => (row < 0 ? row : renumbered[row])));
-  return {
-    starts: new Int32Array(kept.starts),
-    variables: kept.variables.slice(0, kept.length),
-    components: kept.components.slice(0, kept.length),
-    coefficients: kept.coefficients.slice(0, kept.length),
-    blocks,
-    auxiliary,
-  };
 }

@@ -4,6 +4,7 @@ import type { Terms } from "../expression/terms.js";
 import type { Auxiliaries } from "./auxiliary.js";
 import type { Comparison } from "./comparison.js";
 import type { Context, Item } from "./context.js";
+import type { Outliner } from "./outline.js";
 import type { RandomTotals } from "./random-totals.js";
 import type { Reportable } from "./reported.js";
 
@@ -12,6 +13,7 @@ export interface RowContext extends Context {
   readonly expander: Expander;
   readonly auxiliaries: Auxiliaries;
   readonly randomTotals: RandomTotals;
+  readonly outliner: Outliner;
   readonly later?: LaterPass;
 }
 

@@ -48,13 +48,13 @@ export function addScenarios(
   ]);
   const added = groups.map((group) => {
     const members = group.flat();
-    const { table, leftOut } = joinedSource(group, (count) => {
+    const { table, leftOut, history } = joinedSource(group, (count) => {
       for (const { layout, over, place } of members) if (layout) names.reserve(count * entryCount(over), place);
     });
     requireNoPrices(members, table);
     const sample = isSampled(members, table);
     const source = sample ? { ...table, sample } : table;
-    let next = names.addSource(choice(source, names.sources.length));
+    let next = names.addSource(choice(source, names.sources.length, history));
     for (const { name, place, over } of members) {
       const first = next;
       names.add(name, place, () => componentsFrom(over, first));

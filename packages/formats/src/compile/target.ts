@@ -5,7 +5,7 @@ import type { Model } from "../model.js";
 import type { Place } from "../place.js";
 import type { Base } from "./base.js";
 import { CHANCE_SECTION, rowsOf } from "./chance.js";
-import type { Comparison } from "./comparison.js";
+
 import { Comparisons } from "./comparisons.js";
 import type { RowContext } from "./row-context.js";
 
@@ -38,7 +38,6 @@ export function compileTarget(
   base: Base | undefined,
   context: RowContext,
   root: Place,
-  notice: (comparison: Comparison) => void,
 ): Problem["target"] {
   const place = root.at(model.minimize === undefined ? "maximize" : "minimize");
   const texts = comparisonsIn(new Source(String(model.minimize ?? model.maximize), place), context);
@@ -59,9 +58,10 @@ export function compileTarget(
     requirePlace: place,
     joint: true,
   });
-  comparisons.forEach(notice);
+
   const rows = comparisons.flatMap((comparison) => [...rowsOf(comparison)]);
   if (rows.length === 0) throw place.fault("No row of this comparison is left, so every plan meets it.");
   if (rows.every(({ components }) => components.length === 0)) place.warn("Nothing in probability( ) is random.");
+  context.outliner.addChance(name, comparisons, [{ name }]);
   return { name, rows };
 }

@@ -3,6 +3,7 @@ import {
   dot,
   type MaximumTerm,
   NONE,
+  type Operator,
   type RandomSource,
   reference,
   termValue,
@@ -63,6 +64,16 @@ export class Atoms {
 
   at(variable: number): Atom {
     return this.atoms[variable - FIRST_ATOM];
+  }
+
+  /** How an atom that is worked out outcome by outcome follows from its operands. Undefined for any other. */
+  formulaOf(variable: number): { operator: Operator; operands: readonly Sum[] } | undefined {
+    const atom = this.at(variable);
+    if (atom.term) return undefined;
+    const { operation, operands } = atom;
+    return operation === "square"
+      ? { operator: "*", operands: [operands[0], operands[0]] }
+      : { operator: "max", operands };
   }
 
   /** What `write` pushes, written out in full. */

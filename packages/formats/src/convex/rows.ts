@@ -110,7 +110,7 @@ export function withConvexTerms(problem: Problem, atoms: Atoms, costs: Sum): Pro
   const costed = Int32Array.from(costs, ({ variable }) => variable);
   const rows = [...chance.flatMap((constraint) => constraint.rows), ...(target?.rows ?? [])];
   const lists = [costed, constraints.indices, ...rows.map(({ fixed }) => fixed.indices)];
-  if (definitions) lists.push(definitions.variables);
+  for (const reported of [definitions, problem.outline?.sides]) if (reported) lists.push(reported.variables);
   const used = Int32Array.from(new Set(lists.flatMap((list) => [...list.filter((j) => j >= FIRST_ATOM)]))).sort();
   if (used.length === 0) return problem;
   const first = variables.lower.length;

@@ -24,6 +24,8 @@ const set = z.union([z.int().check(z.positive({ error: "a count of 1 or more" })
 const where = (description: string) => about(text("a condition such as cost > 0"), description);
 const initial = about(numbers, "What stands before the first label.");
 
+const unit = (what: string) => about(text("text such as EUR"), `Text to show beside ${what}.`);
+
 export const schemas = {
   set,
   setOptions: keys({
@@ -42,6 +44,7 @@ export const schemas = {
       "The random quantity whose scenario is known when this variable is chosen.",
     ),
     initial,
+    unit: unit("its values"),
   }),
   dataFormula: z.union([z.number(), z.literal([Infinity, -Infinity]), z.string()], {
     error: `a number, or a map with "over" and "values" or "file"`,
@@ -66,11 +69,19 @@ export const schemas = {
     value: formula,
     initial,
     where: where("Only the entries that meet this exist. The others are 0."),
+    unit: unit("its values"),
   }),
   constraint: comparisons,
   selectedRows: keys({ require: comparisons, where: where("Only the rows that meet this.") }),
   chance: keys({
-    require: comparisons,
+    require: z.optional(comparisons),
+    replace: about(
+      z.record(z.string(), z.nullable(z.record(z.string(), formula, { error: "a map such as {rhs: hours}" })), {
+        error: "a map of the base's rows",
+      }),
+      "Rows of the base to move here, with new values for the coefficients of the named variables and for rhs.",
+    ),
+    keep: about(oneOrMore("a row's name, or a list of them"), "Rows of the base that are meant to hold beside this."),
     where: where("Only the rows that meet this."),
     each: about(oneOrMore("a set's name, or a list of them"), "One requirement for each label of these sets."),
     probability: about(numbers, "How likely the requirement must hold, such as 0.95."),
@@ -100,6 +111,7 @@ export function modelSchema(entry: (section: SectionName) => readonly Schema[] =
     ),
     name: about(note, "A title for people."),
     description: about(note, "Notes for people."),
+    unit: unit("the objective"),
     base: about(text("the path of an MPS or LP file"), "An MPS or CPLEX-LP file that the other keys add to."),
     sets: section("sets", "Lists of labels, or counts."),
     variables: section("variables", "The decisions."),

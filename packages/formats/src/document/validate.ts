@@ -33,6 +33,7 @@ const SYNONYMS = new Map(
     every: "resample frequency freq",
     aggregate: "agg",
     zone: "timezone tz",
+    unit: "units",
   }).flatMap(([key, words]) => words.split(" ").map((word) => [word, key])),
 );
 
@@ -110,6 +111,9 @@ const ENTRY_CHECKS: Record<string, (entry: unknown, place: Place) => void> = {
   constraints: (entry, place) => requireShape(isMap(entry) ? schemas.selectedRows : schemas.constraint, entry, place),
   chance(entry, place) {
     requireShape(schemas.chance, entry, place);
+    const { require, replace } = Object(entry);
+    if (require === undefined && Object.keys(replace ?? {}).length === 0)
+      throw place.fault(`The key "require" is missing.`);
     kindOf(entry, ["probability", "risk"], place);
   },
 };

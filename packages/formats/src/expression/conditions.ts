@@ -1,4 +1,4 @@
-import { settle } from "@chancebound/core/internal";
+import { OPERATORS } from "@chancebound/core/internal";
 import { quote } from "../wording.js";
 import { Axis, jointAxes } from "./axis.js";
 import { ALL_ENTRIES, type Entries, extend, intersection, join, mapEntries, project } from "./entries.js";
@@ -6,18 +6,9 @@ import { attempt, EntryFault, type Spot } from "./source.js";
 import type { Comparator } from "./syntax.js";
 import { createValue, jointSupport, type Value } from "./value.js";
 
-const HOLDS: Record<Comparator, (difference: number) => boolean> = {
-  "<": (difference) => difference < 0,
-  "<=": (difference) => difference <= 0,
-  "=": (difference) => difference === 0,
-  "!=": (difference) => difference !== 0,
-  ">=": (difference) => difference >= 0,
-  ">": (difference) => difference > 0,
-};
-
 /** 1 or 0. Numbers that differ only by rounding are equal. */
 export function holds(left: number, operator: Comparator, right: number): number {
-  return Number(HOLDS[operator](left === right ? 0 : settle(left - right, Math.abs(left) + Math.abs(right))));
+  return OPERATORS[operator](left, right);
 }
 
 export function compareNumbers(left: Value, operator: Comparator, right: Value): Value {

@@ -1,4 +1,4 @@
-import { LAST_DIGITS } from "@chancebound/core/internal";
+import { type Operator, operate } from "@chancebound/core/internal";
 import { checked } from "./arithmetic.js";
 import { atEntry } from "./axis.js";
 import type { Spot } from "./source.js";
@@ -6,55 +6,34 @@ import { createValue, isData, jointSupport, type Value } from "./value.js";
 
 /** A function of data, entry by entry. */
 export interface DataFunction {
+  readonly operator: Operator;
   /** How many arguments it takes, at least and at most. */
   readonly arity: readonly [number, number];
-  /** The result, or what is wrong with the arguments. */
-  compute(numbers: readonly number[]): number | string;
+  /** What is wrong with the arguments, if anything. */
+  fault?(a: number, b: number): string | false;
 }
 
-/** 0.07 * 100 is 7.000000000000001, but its ceiling is meant to be 7. */
-function snapped(number: number): number {
-  const whole = Math.round(number);
-  return Math.abs(number - whole) <= LAST_DIGITS * Math.abs(whole) ? whole : number;
-}
+const ALL: readonly DataFunction[] = [
+  { operator: "sqrt", arity: [1, 1], fault: (a) => a < 0 && `takes the square root of ${a}, which is negative` },
+  {
+    operator: "log",
+    arity: [1, 1],
+    fault: (a) => !(a > 0) && `takes the logarithm of ${a}, which is ${a < 0 ? "negative" : "not positive"}`,
+  },
+  ...(["exp", "abs", "floor", "ceil", "round"] as const).map((operator) => ({ operator, arity: [1, 1] as const })),
+  { operator: "mod", arity: [2, 2], fault: (_, b) => b === 0 && "takes a remainder after dividing by zero" },
+  { operator: "min", arity: [2, Infinity] },
+  { operator: "max", arity: [2, Infinity] },
+];
 
-const unary = (compute: (number: number) => number | string): DataFunction => ({
-  arity: [1, 1],
-  compute: ([number]) => compute(number),
-});
-
-function modulo([a, b]: readonly number[]): number | string {
-  if (b === 0) return "takes a remainder after dividing by zero";
-  const remainder = a % b;
-  if (!Number.isInteger(a) || !Number.isInteger(b)) {
-    if (a === 0 || (Number.isFinite(b) && Number.isInteger(snapped(a / b)))) return 0;
-  }
-  return remainder !== 0 && remainder < 0 !== b < 0 ? remainder + b : remainder + 0;
-}
-
-export const FUNCTIONS = new Map<string, DataFunction>([
-  ["sqrt", unary((a) => (a < 0 ? `takes the square root of ${a}, which is negative` : Math.sqrt(a)))],
-  ["exp", unary(Math.exp)],
-  [
-    "log",
-    unary((a) =>
-      a > 0 ? Math.log(a) : `takes the logarithm of ${a}, which is ${a < 0 ? "negative" : "not positive"}`,
-    ),
-  ],
-  ["abs", unary(Math.abs)],
-  ["floor", unary((a) => Math.floor(snapped(a)))],
-  ["ceil", unary((a) => Math.ceil(snapped(a)))],
-  ["round", unary((a) => Math.sign(a) * Math.round(snapped(2 * Math.abs(a)) / 2))],
-  ["mod", { arity: [2, 2], compute: modulo }],
-  ["min", { arity: [2, Infinity], compute: (numbers) => numbers.reduce((a, b) => Math.min(a, b)) }],
-  ["max", { arity: [2, Infinity], compute: (numbers) => numbers.reduce((a, b) => Math.max(a, b)) }],
-]);
+export const FUNCTIONS = new Map<string, DataFunction>(ALL.map((one) => [one.operator, one]));
 
 export const POWER: DataFunction = {
+  operator: "^",
   arity: [2, 2],
-  compute([a, b]) {
+  fault(a, b) {
     if (a === 0 && b < 0) return `raises 0 to the power ${b}, which divides by zero`;
-    return a < 0 && !Number.isInteger(b) ? `raises ${a}, which is negative, to the power ${b}` : a ** b;
+    return a < 0 && !Number.isInteger(b) && `raises ${a}, which is negative, to the power ${b}`;
   },
 };
 
@@ -68,9 +47,9 @@ export function requireData(operands: readonly Value[], what: string, spot: Spot
   throw spot.fault(`${what} takes only numbers and data, not ${found}. ${rule}`);
 }
 
-export function applyFunction({ compute }: DataFunction, operands: readonly Value[], spot: Spot): Value {
+export function applyFunction({ operator, fault }: DataFunction, operands: readonly Value[], spot: Spot): Value {
   const resultOf = (numbers: readonly number[]) => {
-    const result = compute(numbers);
+    const result = fault?.(numbers[0], numbers[1]) || operate(operator, numbers);
     if (typeof result === "number") return checked(result + 0, numbers.every(Number.isFinite), value, spot);
     const advice = `Mend the data, bound the argument with max( ), or leave the entry out with "where".`;
     throw spot.entryFault(`This ${result}${value.over.length > 0 ? "," : ""}${atEntry(value.over)}. ${advice}`);

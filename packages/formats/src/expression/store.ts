@@ -36,6 +36,8 @@ export class Store {
   private readonly means = new Map<number, number | string>();
   /** Rewrites the terms inside `mean`, from `from` on, whose expectation is not that of their random components. */
   beforeMeans: ((terms: Terms, from: number) => void) | undefined;
+  /** Whether any expression has asked for a mean or a spread of something random. */
+  takesMeans = false;
   private readonly scratch = new Terms();
 
   /** `meanOf` gives a random component's expectation, for an atom as a row, or the reason why it has none. */

@@ -199,6 +199,7 @@ export class TwoStagePass implements LaterPass {
       objective: { ...objective, coefficients: objective.coefficients.slice(0, this.firstCount) },
       chance: [],
       later,
+      outline: problem.outline && { ...problem.outline, sides: undefined },
       ...(definitions && { definitions: this.marked(definitions, root) }),
     };
   }
@@ -218,6 +219,8 @@ export class TwoStagePass implements LaterPass {
         if (hasMean && c !== NONE)
           throw root.at("define").fault("A random quantity cannot multiply the mean of a later variable.");
         if (hasMean || (c < NONE && averages[reference(c)])) averages[row] = 1;
+        if (averages[row] && definitions.operations?.has(row))
+          throw root.at("define").fault("The mean of a later variable can only be added up, and multiplied by data.");
         if (j >= this.firstCount || [j, c].some((index) => index < NONE && waits[reference(index)])) waits[row] = 1;
         if (isMean(j)) [variables[t], components[t]] = this.means[j - FIRST_MEAN];
       }

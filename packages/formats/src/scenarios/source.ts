@@ -1,7 +1,8 @@
-import { printable, type TableSource } from "@chancebound/core/internal";
+import { type History, printable, type TableSource } from "@chancebound/core/internal";
 import { entryCount } from "../labels.js";
 import { counted, quoteSome } from "../wording.js";
 import type { Group } from "./groups.js";
+import { historyOf } from "./history.js";
 import { Join, makesRuns } from "./join.js";
 import type { Member } from "./member.js";
 import { Runs, shapeOf } from "./runs.js";
@@ -65,7 +66,10 @@ function runsOfRows(join: Join, members: readonly Member[], width: number, reser
 }
 
 /** One table for all the quantities of a group, side by side in their order, with what was left out of it and why. */
-export function joinedSource(group: Group, reserve: Reserve): { table: TableSource; leftOut: string[] } {
+export function joinedSource(
+  group: Group,
+  reserve: Reserve,
+): { table: TableSource; leftOut: string[]; history?: () => History } {
   const members = group.flat();
   const join = new Join(group);
   const { lead } = join;
@@ -88,5 +92,5 @@ export function joinedSource(group: Group, reserve: Reserve): { table: TableSour
     weights: join.weightsOf(rows),
     scenarioNames: lead.rowNames || rows.length < lead.count ? rows.map((row) => join.nameOf(row)) : undefined,
   };
-  return { table, leftOut: [...new Set(join.leftOut)] };
+  return { table, leftOut: [...new Set(join.leftOut)], history: historyOf(join, rows, table, makesRuns(lead)) };
 }
