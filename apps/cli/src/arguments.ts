@@ -38,6 +38,26 @@ export function assignments(text: string, earlier: Readonly<Record<string, strin
   return { ...earlier, [name.trim()]: value.trim() };
 }
 
+/** NAME=V1,V2,… as a list of values by name. A comma inside brackets belongs to its value. */
+export function variation(text: string): Record<string, unknown[]> {
+  const [, name = "", list = ""] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  const values = [""];
+  let depth = 0;
+  for (const character of list) {
+    depth += Number("[{(".includes(character)) - Number("]})".includes(character));
+    if (character === "," && depth === 0) values.push("");
+    else values[values.length - 1] += character;
+  }
+  if (!name.trim() || values.some((value) => !value.trim())) {
+    throw new InvalidArgumentError("Expected NAME=V1,V2,…, such as budget=400,500,600.");
+  }
+  // 007 may be a label.
+  const isNumber = (value: string) => NUMBER.test(value) && !/%$|^0\d/.test(value);
+  return {
+    [name.trim()]: values.map((value) => value.trim()).map((value) => (isNumber(value) ? Number(value) : value)),
+  };
+}
+
 export function repeated(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];
 }

@@ -1,7 +1,7 @@
 import { basename, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import * as certify from "@chancebound/certify";
-import { InputError, type Problem, type Result, type SweepResult } from "@chancebound/core";
+import { InputError, type Problem, type SweepResult, type VariedResult } from "@chancebound/core";
 import {
   type ModelOptions,
   programText,
@@ -10,12 +10,14 @@ import {
   type ScenarioData,
   scenarioCsv,
   solutionCsv,
+  solutionWorkbook,
 } from "@chancebound/formats";
+import type { renderReport } from "@chancebound/report";
 import { boundVerdict, countOf } from "@chancebound/report/internal";
 import { printTables, summarize } from "./data.js";
 import { EXIT } from "./exit.js";
 import { type Destination, destination, requireApart, userDirectory } from "./files.js";
-import { printCheck, printResult, printSweep } from "./print.js";
+import { printBacktest, printCheck, printComparison, printResult, printSweep } from "./print.js";
 import { watched } from "./progress.js";
 import { print, printableLines, warn } from "./terminal.js";
 
@@ -32,16 +34,18 @@ type Flags<Call extends (...args: never[]) => unknown, Position extends number =
 
 interface Files extends Pick<Flags<typeof certify.solve>, "plugin" | "set" | "output" | "report"> {
   readonly start?: string;
+  readonly plans?: readonly string[];
 }
 
 /** Reads the model, and makes sure that no output would replace what the command reads. */
 async function load(
   model: string,
-  { plugin: plugins = [], set, output, report, start }: Files,
+  { plugin: plugins = [], set, output, report, start, plans = [] }: Files,
   onTable?: ModelOptions["onTable"],
 ): Promise<Problem> {
   const inputs = new Map([[model, "the model"], ...plugins.map((path) => [path, "a plugin"] as const)]);
   if (start !== undefined) inputs.set(start, "the start");
+  for (const plan of plans) inputs.set(plan, "a plan");
   const onFile = (path: string) => inputs.set(path, `${basename(path)}, which the model names`);
   const problem = await readModel(model, { plugins, set, directory: userDirectory(), onFile, onTable });
   await requireApart(
@@ -82,13 +86,13 @@ async function show(
 
 async function writeReport(
   page: Destination<"html">,
-  result: Result | SweepResult,
+  result: Parameters<typeof renderReport>[0],
   problem: Problem,
   model: string,
   seed?: number,
 ): Promise<void> {
-  const { renderReport } = await import("@chancebound/report");
-  await page.write(renderReport(result, problem, { title: basename(model), seed }));
+  const title = problem.outline?.name ?? basename(model);
+  await page.write((await import("@chancebound/report")).renderReport(result, problem, { title, seed }));
 }
 
 /** Returns the exit code. */
@@ -104,7 +108,7 @@ export async function solve(
     ...options
   }: Omit<Flags<typeof certify.solve>, "start"> & { start?: string },
 ): Promise<number> {
-  const plan = output === undefined ? undefined : await destination(output, ["json", "csv"]);
+  const plan = output === undefined ? undefined : await destination(output, ["json", "csv", "xlsx"]);
   const page = report === undefined ? undefined : await destination(report, ["html"]);
   const problem = await load(model, { plugin, set, output, report, start });
   const given = start === undefined ? undefined : await readSolution(start, problem, { directory: userDirectory() });
@@ -113,11 +117,16 @@ export async function solve(
   );
   const result = { ...solved, warnings: [...(given?.warnings ?? []), ...solved.warnings] };
   const { solution } = result;
-  const lacksPlan = plan?.format === "csv" && !solution;
+  const lacksPlan = plan !== undefined && plan.format !== "json" && !solution;
   const warnings = [...result.warnings, ...(lacksPlan ? [`There is no plan, so ${output} was not written.`] : [])];
-  const writePlan = () => {
+  const writePlan = async () => {
     if (plan?.format === "json") return plan.write(toJson(result));
-    return solution ? plan?.write(solutionCsv(problem, solution.values, solution.later)) : undefined;
+    if (!solution) return undefined;
+    return plan?.write(
+      plan.format === "csv"
+        ? solutionCsv(problem, solution.values, solution.later)
+        : await solutionWorkbook(problem, result),
+    );
   };
   await show(result, warnings, json, () => printResult(result, problem), [
     writePlan,
@@ -147,19 +156,28 @@ export async function check(
     certify.check(problem, x, { ...options, ...watch, methods: methodsOf(plugin) }),
   );
   const result = { ...judged, warnings: [...warnings, ...judged.warnings] };
-  await show(result, result.warnings, json, () => printCheck(result));
+  await show(result, result.warnings, json, () => printCheck(result, problem));
   return result.verdict === "infeasible" ? EXIT.noPlan : EXIT.result;
 }
 
 export async function sweep(
   model: string,
-  { json, plugin, set, report, risk, ...options }: Flags<typeof certify.solve> & { risk: number[] },
+  {
+    json,
+    plugin,
+    set,
+    report,
+    risk = [],
+    vary,
+    ...options
+  }: Flags<typeof certify.compare, 2> & Partial<Pick<certify.VaryOptions, "vary">> & { risk?: number[] },
 ): Promise<void> {
   const page = report === undefined ? undefined : await destination(report, ["html"]);
   const problem = await load(model, { plugin, set, report });
-  const result = await watched((watch) =>
-    certify.sweep(problem, { ...options, ...watch, methods: methodsOf(plugin), risks: risk }),
-  );
+  const result = await watched<SweepResult | VariedResult>((watch) => {
+    const shared = { ...options, ...watch, methods: methodsOf(plugin) };
+    return vary ? certify.sweep(problem, { ...shared, vary }) : certify.sweep(problem, { ...shared, risks: risk });
+  });
   await show(
     result,
     result.levels.flatMap(({ warnings }) => warnings),
@@ -167,6 +185,38 @@ export async function sweep(
     () => printSweep(result, problem),
     [() => page && writeReport(page, result, problem, model, options.seed)],
   );
+}
+
+export async function compare(
+  model: string,
+  plans: readonly string[],
+  { json, plugin, set, report, ...options }: Flags<typeof certify.compare, 2>,
+): Promise<void> {
+  const page = report === undefined ? undefined : await destination(report, ["html"]);
+  const problem = await load(model, { plugin, set, report, plans });
+  const read = await Promise.all(plans.map((path) => readSolution(path, problem, { directory: userDirectory() })));
+  const given = Object.fromEntries(plans.map((path, k) => [path, read[k].x]));
+  const found = await watched((watch) =>
+    certify.compare(problem, given, { ...options, ...watch, methods: methodsOf(plugin) }),
+  );
+  const result = { ...found, warnings: [...read.flatMap(({ warnings }) => warnings), ...found.warnings] };
+  await show(result, result.warnings, json, () => printComparison(result, problem), [
+    () => page && writeReport(page, result, problem, model),
+  ]);
+}
+
+export async function backtest(
+  model: string,
+  { json, plugin, set, report, ...options }: Flags<typeof certify.backtest>,
+): Promise<void> {
+  const page = report === undefined ? undefined : await destination(report, ["html"]);
+  const problem = await load(model, { plugin, set, report });
+  const result = await watched((watch) =>
+    certify.backtest(problem, { ...options, ...watch, methods: methodsOf(plugin) }),
+  );
+  await show(result, result.warnings, json, () => printBacktest(result, problem), [
+    () => page && writeReport(page, result, problem, model),
+  ]);
 }
 
 export async function data(

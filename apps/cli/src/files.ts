@@ -11,7 +11,7 @@ export function userDirectory(): string {
 export interface Destination<Format> {
   readonly format: Format;
   /** The file appears whole or not at all. */
-  write(contents: string | Iterable<string>): Promise<void>;
+  write(contents: string | Iterable<string> | Uint8Array): Promise<void>;
 }
 
 function unwritable(path: string, error: unknown): unknown {

@@ -1,36 +1,59 @@
 import type {
+  BacktestResult,
   Bound,
   ChanceReport,
   CheckResult,
+  CompareResult,
   Problem,
   Result,
+  Solution,
   SweepResult,
   Values,
-  VariableBlock,
+  VariedResult,
 } from "@chancebound/core";
 import {
   arrangeValues,
+  backtestTable,
+  backtestVerdict,
   bracketRows,
   caveats,
   chanceClaim,
   chanceDetails,
   checkVerdict,
+  comparedValues,
+  compareTable,
+  compareVerdict,
   countOf,
   decisionBlocks,
   definedValues,
   diagnosis,
+  foldsTable,
   formatNumber,
   formatPercent,
+  inUnits,
   omittedDecisions,
+  priceTable,
+  type Shown,
+  spreadTable,
   sweepTable,
   sweepVerdict,
   tightestFirst,
   verdict,
   violationClaim,
+  withUnit,
 } from "@chancebound/report/internal";
 import { Page } from "./page.js";
 
-const MOST = { decisions: 40, requirements: 20, scenarios: 12, violations: 20, rounds: 12, gridWidth: 120 };
+const MOST = {
+  decisions: 40,
+  requirements: 20,
+  scenarios: 12,
+  violations: 20,
+  rounds: 12,
+  gridWidth: 120,
+  prices: 12,
+  folds: 24,
+};
 
 function printBracket(page: Page, rows: readonly string[][]): void {
   if (rows.length === 0) return;
@@ -39,19 +62,13 @@ function printBracket(page: Page, rows: readonly string[][]): void {
 }
 
 /** `advice` says where to find the values that do not fit. */
-function printValues(
-  page: Page,
-  heading: string,
-  blocks: readonly VariableBlock[],
-  values: Values,
-  advice: string,
-): void {
+function printValues(page: Page, heading: string, blocks: readonly Shown[], values: Values, advice: string): void {
   if (blocks.length === 0) return;
   const room = { rows: MOST.decisions, width: Math.min(page.width, MOST.gridWidth) };
   const { grids, list } = arrangeValues(blocks, values, room, MOST.decisions);
   const omitted = omittedDecisions(list);
   page.heading(heading);
-  page.table(list.shown.map(({ name, value }) => [name, formatNumber(value)]));
+  page.table(list.shown.map(({ name, value, unit }) => [name, withUnit(formatNumber(value), unit)]));
   if (omitted) page.paragraph(list.smaller > 0 ? `${omitted} ${advice}` : omitted, 2);
   for (const [k, grid] of grids.entries()) {
     if (k > 0 || omitted || list.shown.length > 0) page.blank();
@@ -78,6 +95,20 @@ function printRequirements(
   if (omitted > 0) {
     page.paragraph(`${countOf(omitted, "more requirement")}, with no less room to spare. --json lists them all.`, 2);
   }
+}
+
+function printFigures(page: Page, rows: readonly (readonly string[])[]): void {
+  if (rows.length === 0) return;
+  page.blank();
+  page.table(rows, { alignRight: true });
+}
+
+function printPrices(page: Page, solution: Solution, problem: Problem): void {
+  const { rows, notes } = priceTable(solution, problem, MOST.prices);
+  if (rows.length === 0) return;
+  page.heading("What binds");
+  page.table(rows, { alignRight: true });
+  for (const note of notes) page.paragraph(note, 2);
 }
 
 function printMethodDetails(page: Page, { trace = [], replications, sampleSize, rank }: Bound): void {
@@ -137,35 +168,39 @@ export function printResult(result: Result, problem: Problem, judge = verdict): 
     judge(result),
     status === "optimal" ? "green" : status === "infeasible" || status === "unbounded" ? "red" : "yellow",
   );
-  if (solution || sampledBound) printBracket(page, bracketRows(result, solution?.objective, sampledBound));
+  if (solution || sampledBound)
+    printBracket(page, inUnits(bracketRows(result, solution?.objective, sampledBound), problem));
   for (const sentence of infeasibility ? diagnosis(infeasibility) : []) page.paragraph(sentence, 2);
   if (bound && !solution) printMethodDetails(page, bound);
   if (solution) {
     printValues(page, "Decisions", decisionBlocks(problem), solution.values, "--output FILE.csv lists them all.");
     printValues(page, "Definitions", ...definedValues(problem, solution.defined), "--json lists them all.");
+    printFigures(page, spreadTable(solution.quantiles ?? {}, problem));
     printRequirements(page, solution.chance, solution.confidence);
+    printPrices(page, solution, problem);
   }
   if (result.search) printSearch(page, result.search);
   const credited = bound ?? sampledBound;
-  return printFooter(page, caveats(result, problem), result.seconds, [
+  return printFooter(page, [...caveats(result, problem), ...(result.hints ?? [])], result.seconds, [
     solution && `plan by ${solution.method}`,
     credited && `bound by ${credited.method}`,
   ]);
 }
 
-export function printCheck(result: CheckResult): string {
+export function printCheck(result: CheckResult, problem: Problem): string {
   const { violations, bound } = result;
   const page = new Page();
   page.verdict(
     checkVerdict(result),
     ({ feasible: "green", infeasible: "red", undecided: "yellow" } as const)[result.verdict],
   );
-  printBracket(page, bracketRows(result, result.objective, result.sampledBound));
+  printBracket(page, inUnits(bracketRows(result, result.objective, result.sampledBound), problem));
   if (violations.length > 0) page.heading("Broken constraints");
   for (const violation of violations.slice(0, MOST.violations)) page.paragraph(violationClaim(violation), 2);
   if (violations.length > MOST.violations) {
     page.paragraph(`${formatNumber(violations.length - MOST.violations)} more. --json lists them all.`, 2);
   }
+  printValues(page, "Definitions", ...definedValues(problem, result.defined), "--json lists them all.");
   printRequirements(page, result.chance, result.confidence);
   const notes =
     result.verdict === "infeasible"
@@ -174,10 +209,35 @@ export function printCheck(result: CheckResult): string {
   return printFooter(page, notes, result.seconds, [bound && `bound by ${bound.method}`]);
 }
 
-export function printSweep(result: SweepResult, problem: Problem): string {
+export function printSweep(result: SweepResult | VariedResult, problem: Problem): string {
   const page = new Page();
   page.paragraph(sweepVerdict(result));
   printBracket(page, sweepTable(result));
-  const notes = result.levels.flatMap((level) => caveats(level, problem));
+  const notes = result.levels.flatMap((level) => [...caveats(level, problem), ...(level.hints ?? [])]);
   return printFooter(page, [...new Set(notes)], result.seconds);
+}
+
+export function printComparison(result: CompareResult, problem: Problem): string {
+  const page = new Page();
+  page.verdict(compareVerdict(result, problem), result.plans[0].verdict === "feasible" ? "green" : "yellow");
+  printFigures(page, compareTable(result, problem));
+  for (const { heading, rows, omitted } of comparedValues(result, problem, MOST.requirements)) {
+    page.heading(heading);
+    page.table(rows, { alignRight: true });
+    if (omitted) page.paragraph(`${omitted} --json lists them all.`, 2);
+  }
+  return printFooter(page, [], result.seconds);
+}
+
+export function printBacktest(result: BacktestResult, problem: Problem): string {
+  const page = new Page();
+  const { isMet, ...headline } = backtestVerdict(result, problem);
+  page.verdict(headline, isMet ? "green" : "yellow");
+  printFigures(page, backtestTable(result, problem));
+  const [header, ...folds] = foldsTable(result, problem);
+  printFigures(page, [header, ...folds.slice(-MOST.folds)]);
+  if (folds.length > MOST.folds)
+    page.paragraph(`These are the last of ${countOf(folds.length, "fold")}. --json lists them all.`, 2);
+  const notes = result.stopped ? ["The search in some folds was cut short, so more time may give other plans."] : [];
+  return printFooter(page, notes, result.seconds);
 }

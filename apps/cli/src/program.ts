@@ -1,6 +1,17 @@
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
-import { assignments, count, innerShare, positive, repeated, seconds, share, shares, whole } from "./arguments.js";
+import {
+  assignments,
+  count,
+  innerShare,
+  positive,
+  repeated,
+  seconds,
+  share,
+  shares,
+  variation,
+  whole,
+} from "./arguments.js";
 import { printableLines } from "./terminal.js";
 
 const BOUND_METHODS = ["markov", "lp", "bernstein", "statistical", "quantile", "moment", "mip"];
@@ -10,7 +21,7 @@ Exit codes:
   0  any result, even infeasible or unbounded
   1  a fault in chancebound
   2  bad input, or a method that does not apply
-  3  check rejects the plan, or solve has none to write to a .csv`;
+  3  check rejects the plan, or solve has none to write to a .csv or .xlsx`;
 
 const examples = (...lines: string[]) => `\nExamples:\n${lines.map((line) => `  chancebound ${line}`).join("\n")}`;
 
@@ -22,7 +33,11 @@ function withSearchOptions(command: Command): Command {
 
 function withCommonOptions(command: Command): Command {
   return command
-    .option("--set <name=value>", "change a data item or a table's file for this run; may be repeated", assignments)
+    .option(
+      "--set <name=value>",
+      "change a data item, one entry of it or a table's file for this run; may be repeated",
+      assignments,
+    )
     .option("--time-limit <seconds>", "stop with the best result so far (default: 60)", seconds)
     .option("--json", "print the result as JSON")
     .option("--seed <number>", "the seed for all sampling (default: 0)", whole)
@@ -52,7 +67,12 @@ export function createProgram(onExit: (code: number) => void): Command {
   withSearchOptions(add("solve", "find a plan, a bound that no plan can beat, and the gap between them"))
     .option("--start <file>", "begin from this plan: a result's JSON, a JSON map of values, or a name,value CSV")
     .option("--holdout <share>", "keep this share of each table from the search, and test the plan on it", innerShare)
-    .option("-o, --output <file>", "write the plan as .json or .csv")
+    .addOption(
+      new Option("--holdout-last <share>", "the same, with the latest rows in place of random ones")
+        .argParser(innerShare)
+        .conflicts("holdout"),
+    )
+    .option("-o, --output <file>", "write the plan as .json, .csv or .xlsx")
     .option("--later", "add each scenario's later decisions to --output and --json")
     .option("--report <file>", "write a self-contained HTML page")
     .option("--verbose", "also say what was recognised in each entry, and what each method gained for its effort")
@@ -92,15 +112,42 @@ export function createProgram(onExit: (code: number) => void): Command {
     .addHelpText("after", examples("check model.yaml plan.json", "check model.yaml rounded.csv --tolerance 1e-4"))
     .action(async (model, solution, options) => onExit(await (await commands()).check(model, solution, options)));
 
-  withSearchOptions(add("sweep", "solve at several risk levels, to see what reliability costs"))
-    .requiredOption(
-      "--risk <levels>",
-      "the risks to try for every chance constraint below 100%, such as 0.01,0.05,0.1",
-      shares,
+  withSearchOptions(add("sweep", "solve at several risk levels, or at several values of one input"))
+    .option("--risk <levels>", "the risks to try for every chance constraint below 100%, such as 0.01,0.05,0.1", shares)
+    .addOption(
+      new Option("--vary <name=values>", "the values to try for anything that --set takes")
+        .argParser(variation)
+        .conflicts("risk"),
     )
     .option("--report <file>", "write a self-contained HTML page")
-    .addHelpText("after", examples("sweep model.yaml --risk 0.01,0.05,0.1 --report cost.html"))
-    .action(async (model, options) => (await commands()).sweep(model, options));
+    .addHelpText(
+      "after",
+      examples(
+        "sweep model.yaml --risk 0.01,0.05,0.1 --report cost.html",
+        "sweep model.yaml --vary budget=400,500,600",
+      ),
+    )
+    .action(async (model, options, command: Command) => {
+      if (!options.risk && !options.vary) command.error("error: give --risk <levels> or --vary <name=values>");
+      await (await commands()).sweep(model, options);
+    });
+
+  withSearchOptions(add("compare", "set the model's plan beside the plan for mean values, and any others"))
+    .argument("[plans...]", "each a result's JSON, a JSON map of values, or a name,value CSV")
+    .option("--report <file>", "write a self-contained HTML page")
+    .addHelpText("after", examples("compare model.yaml", "compare model.yaml today.csv --report worth.html"))
+    .action(async (model, plans, options) => (await commands()).compare(model, plans, options));
+
+  withSearchOptions(add("backtest", "fit plans to the past, and try each on the rows that came next"))
+    .requiredOption("--fit <count>", "the scenarios that each plan is fitted to", count)
+    .requiredOption(
+      "--test <count>",
+      "the scenarios on which it is then judged, and by which the next one moves on",
+      count,
+    )
+    .option("--report <file>", "write a self-contained HTML page")
+    .addHelpText("after", examples("backtest model.yaml --fit 250 --test 20 --report history.html"))
+    .action(async (model, options) => (await commands()).backtest(model, options));
 
   add("data", "show the scenarios that the model reads, without solving")
     .option("-o, --output <file>", "write the scenarios as .csv")

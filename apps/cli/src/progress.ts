@@ -16,10 +16,14 @@ export interface Watch {
   onProgress(progress: Progress): void;
 }
 
-function liveLine({ bound, objective, gap }: Omit<Progress, "seconds">, seconds: number, stopping: boolean): string {
+function liveLine(
+  { bound, objective, gap, series }: Omit<Progress, "seconds">,
+  seconds: number,
+  stopping: boolean,
+): string {
   const shown = (value: number | null, format = formatNumber) => (value === null ? "-" : format(value));
   const bracket = `bound ${shown(bound)}  best ${shown(objective)}  gap ${shown(gap, formatGap)}`;
-  return `${bracket}  ${seconds.toFixed(1)} s  ${stopping ? "stopping" : "Ctrl-C stops here"}`;
+  return `${series ? `${series.done} of ${series.count} solved  ` : ""}${bracket}  ${seconds.toFixed(1)} s  ${stopping ? "stopping" : "Ctrl-C stops here"}`;
 }
 
 /** Runs a search with a live line on a terminal. A signal to stop asks it for its best result so far, and a second one quits. */

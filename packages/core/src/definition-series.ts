@@ -13,9 +13,6 @@ export interface DefinitionSeries {
   readonly mean: Float64Array;
   /** One for each level, if the definition is random and its laws can be drawn. */
   readonly quantiles?: readonly Float64Array[];
-  /** What the model compares a random definition with. Infinite where it sets no limit. */
-  readonly lower?: Float64Array;
-  readonly upper?: Float64Array;
 }
 
 interface Outcomes {
@@ -177,16 +174,14 @@ export function definitionSeries(
   const quantilesAt =
     blocks.some(({ random }) => random) &&
     (normalQuantiles(problem, definitions, x, levels) ?? countedQuantiles(problem, definitions, x, levels));
-  const meansOf = (rows: Int32Array, absent = NaN) => Float64Array.from(rows, (row) => (row < 0 ? absent : means[row]));
   return blocks.map((block) => {
-    const { random, rows, limits } = block;
-    const series = { block, mean: meansOf(rows) };
+    const { random, rows } = block;
+    const series = { block, mean: Float64Array.from(rows, (row) => means[row]) };
     if (!random || !quantilesAt) return series;
     const byEntry = Array.from(rows, (row) => quantilesAt(row));
     return {
       ...series,
       quantiles: levels.map((_, k) => Float64Array.from(byEntry, (quantiles) => quantiles[k])),
-      ...(limits && { lower: meansOf(limits.lower, -Infinity), upper: meansOf(limits.upper, Infinity) }),
     };
   });
 }

@@ -79,6 +79,7 @@ export {
 } from "./outcomes.js";
 export { bernsteinPhi, definePhi, flattenPhi, identityPhi, type Phi, requireFlatPhi, tightestPhi } from "./phi.js";
 export {
+  type ChanceBlock,
   type ChanceConstraint,
   type ChanceRow,
   columnRange,

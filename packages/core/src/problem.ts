@@ -111,8 +111,6 @@ export interface DefinitionBlock extends VariableBlock {
   readonly substituted?: true;
   /** Each entry's row of `Definitions`. */
   readonly rows: Int32Array;
-  /** For a random one, the row that the model compares each entry with from below and from above, or -1. */
-  readonly limits?: { readonly lower: Int32Array; readonly upper: Int32Array };
 }
 
 /**
@@ -151,12 +149,21 @@ export interface RowBlock extends VariableBlock {
   readonly shift: 1 | -1;
 }
 
+/** The random rows of one comparison. */
+export interface ChanceBlock extends VariableBlock, Pick<RowBlock, "position"> {
+  /** The positions of the sets whose labels stand in the names of its chance constraints. */
+  readonly named: readonly number[];
+  /** Present if each row is a chance constraint of its own. It has the half of a chain that ends their names. */
+  readonly side?: readonly string[];
+}
+
 /** An entry of `constraints` or `chance`, or the probability that is the objective. */
 export interface Requirement {
   readonly name: string;
   /** Its comparisons, as the model has them. */
   readonly written: readonly string[];
   readonly rows: readonly RowBlock[];
+  readonly chanceRows: readonly ChanceBlock[];
   /** The names of the chance constraints that it became. */
   readonly entries: readonly string[];
 }

@@ -104,7 +104,7 @@ function compileRows(
   const auxiliaries = new Auxiliaries(store, expander, count);
   const randomTotals = new RandomTotals(context.names);
   const reported = new Reported(definitions, store, atoms, context.names.sources);
-  const outliner = new Outliner(store, reported.notice);
+  const outliner = new Outliner(store);
   const shared = { ...context, expander, auxiliaries, randomTotals, outliner, later };
   const target = compileTarget(model, base, shared, root);
   const {

@@ -4,7 +4,8 @@ import { type Files, fileAccess, memoryFile, type OpenFile, readText } from "@ch
 import { withEstimates } from "./compile/estimates.js";
 import { type CompileOptions, compileModel } from "./compile.js";
 import { LIMITS } from "./limits.js";
-import type { DefinedOf, Model, TypedProblem, ValuesOf } from "./model.js";
+import type { Model } from "./model.js";
+import type { Checked, DefinedOf, TypedProblem, ValuesOf } from "./model-types.js";
 import { type FindFile, namedFiles, type Overrides, overridden } from "./overrides.js";
 import type { Locate } from "./place.js";
 import type { ScenarioData } from "./scenarios/data.js";
@@ -57,11 +58,11 @@ async function compile(given: unknown, reading: Reading, locate?: Locate): Promi
 }
 
 /** Builds a problem from the keys of a model file, given as plain objects, arrays and typed arrays. */
-export function defineModel<const M extends Model>(
-  model: M,
-  options: ModelOptions = {},
+export function defineModel<const M extends Model, Options extends ModelOptions = Record<never, never>>(
+  model: M & NoInfer<Checked<M, "laws" extends keyof Options ? true : false>>,
+  options?: Options & ModelOptions,
 ): Promise<TypedProblem<ValuesOf<M>, DefinedOf<M>>> {
-  return compile(model, compileOptions(options));
+  return compile(model, compileOptions(options ?? {}));
 }
 
 export async function compileFile(file: OpenFile, options: Reading): Promise<Problem> {

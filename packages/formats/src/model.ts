@@ -1,4 +1,3 @@
-import type { LabelledValues, Problem, Values } from "@chancebound/core";
 import type { Label, Numbers, Over } from "./model-values.js";
 import type { DataFile, InlineScenarios, ScenarioFile, TableFile } from "./table-keys.js";
 
@@ -105,38 +104,3 @@ export interface Model {
   readonly constraints?: Section<Constraint>;
   readonly chance?: Section<ChanceEntry>;
 }
-
-type Nested<Sets> = Sets extends readonly []
-  ? number
-  : Sets extends readonly [string, ...infer Rest]
-    ? Record<string, Nested<Rest>>
-    : Sets extends string
-      ? Record<string, number>
-      : LabelledValues;
-
-/** The shape of a solution's values: a number for each scalar variable, and a map by label for each set of the others. */
-export type ValuesOf<M extends Model> = M extends { readonly variables: infer Variables extends object }
-  ? {
-      [Name in keyof Variables as Variables[Name] extends { readonly after: unknown }
-        ? never
-        : Name]: Variables[Name] extends { readonly over: infer Sets } ? Nested<Sets> : number;
-    } & (M extends { readonly base: string } ? Values : unknown)
-  : Values;
-
-/** The shape of a solution's definitions. That of one without `over` shows only when the model is compiled. */
-export type DefinedOf<M extends Model> = M extends { readonly define: infer Definitions extends object }
-  ? {
-      [Name in keyof Definitions]: Definitions[Name] extends { readonly over: infer Sets }
-        ? Nested<Sets>
-        : LabelledValues;
-    }
-  : Values | undefined;
-
-declare const shape: unique symbol;
-declare const defined: unique symbol;
-
-/** A problem that carries, for the type checker only, the shape of its solutions. */
-export type TypedProblem<Shape = Values, Defined = Values | undefined> = Problem & {
-  readonly [shape]?: Shape;
-  readonly [defined]?: [Defined];
-};

@@ -7,6 +7,14 @@ export function formatNumber(value: number): string {
   return size < 1e4 ? String(rounded) : String(rounded).replace(/(?<!\.\d*)\B(?=(\d{3})+(\.|$))/g, ",");
 }
 
+const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 6 });
+
+/** For an axis, where -200M has room and -200,000,000 has not. */
+export const formatTick = (value: number): string =>
+  Math.abs(value) >= 1e5 && Math.abs(value) < 1e15 ? COMPACT.format(value) : formatNumber(value);
+
+export const withUnit = (text: string, unit: string | undefined): string => (unit ? `${text} ${unit}` : text);
+
 /**
  * A share as a percentage, with three significant digits of its distance from 0% or 100%, so that 99.999% never
  * shows as 100%. Rounding down keeps "at least" true, and rounding up "at most".
@@ -30,3 +38,7 @@ export function listSome(names: readonly string[], most: number): string {
   const shown = names.slice(0, most).join(names.some((name) => name.includes(",")) ? "; " : ", ");
   return names.length > most ? `${shown} and ${formatNumber(names.length - most)} more` : shown;
 }
+
+/** A value that was set, as a user would write it. */
+export const valueText = (value: unknown): string =>
+  typeof value === "number" ? formatNumber(value) : typeof value === "string" ? value : JSON.stringify(value);

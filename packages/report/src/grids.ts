@@ -1,6 +1,15 @@
 import { blockLabels, type LabelledValues, type Values, type VariableBlock } from "@chancebound/core/internal";
 import { countOf, formatNumber } from "./figures.js";
 
+/** A quantity as it is shown. */
+export interface Shown extends VariableBlock {
+  readonly unit?: string;
+  /** The positions of its sets, in the order that the whole model shares. */
+  readonly order: readonly number[];
+}
+
+export const titleOf = ({ name, unit }: Pick<Shown, "name" | "unit">): string => (unit ? `${name} (${unit})` : name);
+
 /** Values laid out by their labels. */
 export interface Grid {
   /** The quantities that it shows. */
@@ -94,24 +103,37 @@ function gridOf(
  * A grid for each quantity over two or more sets, and one for the quantities that share a single set. Those in no grid
  * are better listed.
  */
-export function gridsOf(blocks: readonly VariableBlock[], values: Values, room: Room): Grid[] {
+export function gridsOf(blocks: readonly Shown[], values: Values, room: Room): Grid[] {
   return blocks.flatMap((block) => {
-    const { name, over } = block;
+    const { name, over, order } = block;
     if (over.length > 1) {
+      const [rowSets, last] = [order.slice(0, -1), order[order.length - 1]];
+      const positions = over.map(({ labels }) => new Map(labels.map((label, k) => [label, k])));
+      const rankOf = (labels: readonly string[]) =>
+        rowSets.reduce((outer, d) => outer * positions[d].size + (positions[d].get(labels[d]) ?? 0), 0);
       const cells = entriesOf(block, values).map(({ labels, value }) => ({
-        row: labels.slice(0, -1).join(", "),
-        column: labels[labels.length - 1],
+        row: rowSets.map((d) => labels[d]).join(", "),
+        column: labels[last],
         value,
+        rank: rankOf(labels),
       }));
-      return gridOf([name], name, cells, over[over.length - 1].labels, room);
+      return gridOf(
+        [name],
+        titleOf(block),
+        cells.sort((a, b) => a.rank - b.rank),
+        over[last].labels,
+        room,
+      );
     }
     const peers = blocks.filter((other) => other.over.length === 1 && other.over[0].name === over[0]?.name);
     if (peers.length < 2 || peers[0] !== block) return [];
     const position = new Map(over[0].labels.map((label, k) => [label, k]));
     const cells = peers
-      .flatMap((peer) => entriesOf(peer, values).map(({ labels: [row], value }) => ({ row, column: peer.name, value })))
+      .flatMap((peer) =>
+        entriesOf(peer, values).map(({ labels: [row], value }) => ({ row, column: titleOf(peer), value })),
+      )
       .sort((a, b) => (position.get(a.row) ?? 0) - (position.get(b.row) ?? 0));
     const names = peers.map((peer) => peer.name);
-    return gridOf(names, over[0].name, cells, names, room);
+    return gridOf(names, over[0].name, cells, peers.map(titleOf), room);
   });
 }

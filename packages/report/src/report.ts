@@ -1,52 +1,86 @@
-import type { Problem, Result, SweepResult } from "@chancebound/core";
-import { sweepChart } from "./charts.js";
-import { type Content, Html, html, table } from "./html.js";
-import { cards, decisionsSection, definitionsSection, LEGEND, requirementsSection, searchSection } from "./sections.js";
+import {
+  type BacktestResult,
+  type CompareResult,
+  type Problem,
+  pointFromValues,
+  type Result,
+  type Solution,
+  type SweepResult,
+  type VariedResult,
+} from "@chancebound/core";
+import { type Content, Html, html } from "./html.js";
+import {
+  cards,
+  decisionsSection,
+  definitionsSection,
+  headline,
+  pricesSection,
+  quiet,
+  requirementsSection,
+  searchSection,
+} from "./sections.js";
+import { sideSeries } from "./series.js";
 import { STYLE } from "./style.js";
-import { caveats, diagnosis, sweepTable, sweepVerdict, verdict } from "./words.js";
+import { backtestBody, compareBody, sweepBody } from "./trial-pages.js";
+import { caveats, diagnosis, verdict } from "./words.js";
 
 /** How to draw a report. */
 export interface ReportOptions {
-  /** Stands above the page. */
+  /** Stands above the page. The model's `name` if left out. */
   readonly title?: string;
   /** For the draws behind the histograms of named laws. */
   readonly seed?: number;
 }
 
-function notes(results: readonly Result[], problem: Problem): Content {
-  const all = results.flatMap((result) => [...caveats(result, problem), ...result.warnings]);
-  return [...new Set(all)].map((note) => html`<p class="note">${note}</p>`);
+type Reported = Result | SweepResult | VariedResult | CompareResult | BacktestResult;
+
+function planSections(solution: Solution, problem: Problem, seed: number): Content {
+  const x = pointFromValues(problem, solution.values);
+  const sides = sideSeries(problem, x);
+  const drawn = new Set([...sides.values()].flat().flatMap(({ layers }) => layers.map(({ name }) => name)));
+  return [
+    decisionsSection(solution, problem),
+    requirementsSection(solution, problem, x, sides, seed),
+    pricesSection(solution, problem),
+    definitionsSection(solution, problem, x, drawn),
+  ];
 }
 
+const limits = (results: readonly Result[], problem: Problem) =>
+  quiet([...new Set(results.flatMap((result) => caveats(result, problem)))].join(" "));
+
 function solveBody(result: Result, problem: Problem, seed: number): Content {
-  const { title, sentence } = verdict(result);
   const { solution, infeasibility } = result;
-  return html`<h1>${title}</h1><p class="verdict">${sentence}</p>
+  return html`${headline(verdict(result))}
 ${infeasibility && diagnosis(infeasibility).map((finding) => html`<p>${finding}</p>`)}
-${cards(result)}${notes([result], problem)}
-${solution && [decisionsSection(solution, problem), definitionsSection(solution, problem), requirementsSection(solution, problem, seed)]}
+${cards(result, problem)}${limits([result], problem)}
+${solution && planSections(solution, problem, seed)}
 ${searchSection(result)}`;
 }
 
-function sweepBody(result: SweepResult, problem: Problem): Content {
-  const hasFigures = result.levels.some(({ solution, bound }) => solution || Number.isFinite(bound?.value));
-  return html`<h1>What reliability costs</h1><p class="verdict">${sweepVerdict(result)}</p>
-${hasFigures && html`<figure>${sweepChart(result)}<figcaption>${LEGEND} Only the marked levels were solved.</figcaption></figure>`}
-${table(sweepTable(result), [0, 1, 2, 3, 4])}${notes(result.levels, problem)}`;
+function bodyOf(result: Reported, problem: Problem, seed: number): Content {
+  if ("levels" in result) return [sweepBody(result), limits(result.levels, problem)];
+  if ("plans" in result) return compareBody(result, problem);
+  return "folds" in result ? backtestBody(result, problem) : solveBody(result, problem, seed);
 }
 
-/** The result of `solve` or `sweep` as one HTML page, which loads nothing and runs no script. */
-export function renderReport(
-  result: Result | SweepResult,
-  problem: Problem,
-  { title = "Report", seed = 0 }: ReportOptions = {},
-): string {
+function notesSection(result: Reported): Content {
+  const parts: readonly Pick<Result, "warnings" | "hints">[] = "levels" in result ? result.levels : [result];
+  const notes = [...new Set(parts.flatMap(({ warnings, hints = [] }) => [...warnings, ...hints]))];
+  return (
+    notes.length > 0 && html`<h2>Notes for the modeller</h2>${notes.map((note) => html`<p class="note">${note}</p>`)}`
+  );
+}
+
+/** The result of `solve`, `sweep`, `compare` or `backtest` as one HTML page, which loads nothing and runs no script. */
+export function renderReport(result: Reported, problem: Problem, options: ReportOptions = {}): string {
+  const { title = problem.outline?.name ?? "Report", seed = 0 } = options;
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${title}</title><style>${new Html(STYLE)}</style></head>
-<body><p class="quiet">${title}</p>
-${"levels" in result ? sweepBody(result, problem) : solveBody(result, problem, seed)}
+<body><h1>${title}</h1>${quiet(problem.outline?.description)}
+${bodyOf(result, problem, seed)}${notesSection(result)}
 <footer class="quiet">Computed by chancebound in ${result.seconds.toFixed(2)} seconds.</footer></body></html>
 `.markup;
 }

@@ -1,12 +1,13 @@
 import type { ChanceReport, Problem, Values, VariableBlock } from "@chancebound/core/internal";
 import { countOf } from "./figures.js";
-import { entriesOf, type Grid, gridsOf, type Room } from "./grids.js";
+import { entriesOf, type Grid, gridsOf, type Room, type Shown } from "./grids.js";
 
 export interface Decision {
   readonly name: string;
   /** The variable's name without labels. */
   readonly family: string;
   readonly value: number;
+  readonly unit?: string;
 }
 
 export interface Selection {
@@ -19,22 +20,38 @@ export interface Selection {
 /** Up to this many decisions are listed even if they are 0. */
 const FEW = 12;
 
-export function decisionBlocks({ variables }: Problem): VariableBlock[] {
-  return variables.blocks.filter(({ auxiliary }) => !auxiliary);
+/** The model's sets go in the order in which its variables, and then its definitions, first name them. */
+export function shownBlock<Block extends VariableBlock>(
+  { variables, definitions, outline }: Problem,
+  block: Block,
+): Block & Shown {
+  if (block.over.length < 2) return { ...block, unit: outline?.units.get(block.name), order: [...block.over.keys()] };
+  const tables = [...variables.blocks, ...(definitions?.blocks ?? []), block].filter(({ over }) => over.length > 1);
+  const sets = tables.flatMap(({ over }) => over.map(({ name }) => name));
+  const order = [...block.over.keys()].sort(
+    (a, b) => sets.indexOf(block.over[a].name) - sets.indexOf(block.over[b].name),
+  );
+  return { ...block, unit: outline?.units.get(block.name), order };
+}
+
+export function decisionBlocks(problem: Problem): Shown[] {
+  return problem.variables.blocks.filter(({ auxiliary }) => !auxiliary).map((block) => shownBlock(problem, block));
 }
 
 export const meanName = (name: string): string => `mean ${name}`;
 
 /** The definitions, with a name that says so where the value is a mean. */
-export function definedValues({ definitions }: Problem, defined: Values = {}): [VariableBlock[], Values] {
-  const blocks = (definitions?.blocks ?? []).filter(({ name }) => Object.hasOwn(defined, name));
+export function definedValues(problem: Problem, defined: Values = {}): [Shown[], Values] {
+  const blocks = (problem.definitions?.blocks ?? [])
+    .filter(({ name }) => Object.hasOwn(defined, name))
+    .map((block) => shownBlock(problem, block));
   const shown = blocks.map((block) => (block.random ? { ...block, name: meanName(block.name) } : block));
   return [shown, Object.fromEntries(shown.map(({ name }, k) => [name, defined[blocks[k].name]]))];
 }
 
 /** Grids for the quantities that suit one, and a list of the `most` notable values of the others. */
 export function arrangeValues(
-  blocks: readonly VariableBlock[],
+  blocks: readonly Shown[],
   values: Values,
   room: Room,
   most: number,
@@ -45,11 +62,11 @@ export function arrangeValues(
 }
 
 /** The values worth a reader's eye, in the model's order: those that are not 0, or the `most` largest of them. */
-export function mainValues(blocks: readonly VariableBlock[], values: Values, most: number): Selection {
+export function mainValues(blocks: readonly Shown[], values: Values, most: number): Selection {
   const all = blocks.flatMap((block) =>
     entriesOf(block, values).map(({ labels, value }) => {
       const family = block.name;
-      return { name: labels.length > 0 ? `${family}[${labels.join(",")}]` : family, family, value };
+      return { name: labels.length > 0 ? `${family}[${labels.join(",")}]` : family, family, value, unit: block.unit };
     }),
   );
   const used = all.length <= FEW ? all : all.filter(({ value }) => value !== 0);
@@ -73,12 +90,12 @@ export function omittedDecisions({ zeros, smaller }: Selection): string | undefi
 }
 
 /** All requirements in the model's order, or the `most` with the least room above their level. */
-export function tightestFirst<Report extends ChanceReport>(
+export function tightestFirst<Report extends Pick<ChanceReport, "required" | "probability"> & { atLeast?: number }>(
   chance: Record<string, Report>,
   most: number,
 ): { shown: [string, Report][]; omitted: number } {
   const all = Object.entries(chance);
-  const room = ([, { atLeast, required }]: [string, Report]) => atLeast - required;
+  const room = ([, { atLeast, probability, required }]: [string, Report]) => (atLeast ?? probability) - required;
   const shown = all.length <= most ? all : all.toSorted((a, b) => room(a) - room(b)).slice(0, most);
   return { shown, omitted: all.length - shown.length };
 }

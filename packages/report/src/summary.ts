@@ -1,6 +1,9 @@
 // For the command line. Unlike the root, this may change in any release.
-export { countOf, formatNumber, formatPercent } from "./figures.js";
+export { countOf, formatNumber, formatPercent, withUnit } from "./figures.js";
+export type { Shown } from "./grids.js";
+export { inUnits, priceTable, spreadTable } from "./prices.js";
 export { arrangeValues, decisionBlocks, definedValues, omittedDecisions, tightestFirst } from "./selection.js";
+export { backtestTable, backtestVerdict, comparedValues, compareTable, compareVerdict, foldsTable } from "./trials.js";
 export {
   boundVerdict,
   bracketRows,

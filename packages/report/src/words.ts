@@ -7,9 +7,10 @@ import type {
   Result,
   Sense,
   SweepResult,
+  VariedResult,
   Violation,
 } from "@chancebound/core";
-import { countOf, formatNumber, formatPercent, listSome } from "./figures.js";
+import { countOf, formatNumber, formatPercent, listSome, valueText } from "./figures.js";
 
 // What a result says, in plain sentences. The terminal and the page share them.
 
@@ -138,7 +139,20 @@ export function checkVerdict({ verdict: found, confidence }: CheckResult): Headl
   };
 }
 
-export function sweepVerdict({ levels }: SweepResult): string {
+function variedVerdict({ name, levels }: VariedResult): string {
+  const solved = levels.flatMap(({ value, solution }) =>
+    solution ? { value: valueText(value), objective: formatNumber(solution.objective) } : [],
+  );
+  const [first, last] = [solved[0], solved[solved.length - 1]];
+  if (!first) return "No plan was found at any of these values.";
+  if (first === last)
+    return `With ${name} at ${first.value}, the best plan found has an objective of ${first.objective}.`;
+  return `The objective is ${first.objective} with ${name} at ${first.value}, and ${last.objective} at ${last.value}.`;
+}
+
+export function sweepVerdict(result: SweepResult | VariedResult): string {
+  if ("name" in result) return variedVerdict(result);
+  const { levels } = result;
   const solved = levels.flatMap(({ risk, solution }) => (solution ? { risk, objective: solution.objective } : []));
   if (solved.length === 0) return "No plan was found at any of these levels.";
   solved.sort((a, b) => b.risk - a.risk);
@@ -176,9 +190,10 @@ export function chanceClaim(report: ChanceReport, confidence: number): string {
 }
 
 /** The scenarios given up, and the test on those held out. */
-export function chanceDetails({ failing = [], holdout, required }: ChanceReport, most: number): string[] {
+export function chanceDetails({ failing = [], worstMiss, holdout, required }: ChanceReport, most: number): string[] {
   const details =
     failing.length > 0 ? [`Fails in ${countOf(failing.length, "scenario")}: ${listSome(failing, most)}.`] : [];
+  if (worstMiss) details.push(`The worst miss is by ${formatNumber(worstMiss)}.`);
   if (!holdout) return details;
   const short = holdout.probability < required ? ", which is below the required level" : "";
   return [
@@ -196,11 +211,14 @@ export function violationClaim({ kind, name, amount }: Violation): string {
   }[kind];
 }
 
-export function diagnosis({ conflict, reachable = {} }: Infeasibility): string[] {
+export function diagnosis({ conflict, reachable = {}, relaxBy = {} }: Infeasibility): string[] {
   const limits = Object.entries(reachable).map(
     ([name, probability]) =>
       `${name} can hold with probability at most ${formatPercent(probability, "up")}, given the other constraints.`,
   );
+  for (const [name, amount] of Object.entries(relaxBy)) {
+    limits.push(`Easing ${name} by ${formatNumber(amount)} would be enough for a plan.`);
+  }
   if (conflict.length === 0) return limits;
   return [
     `${conflict.length > 1 ? "These cannot all hold" : "This cannot hold within the variables' bounds"}: ${listSome(conflict, 30)}.`,
@@ -226,26 +244,35 @@ export function caveats(result: Result, problem: Problem): string[] {
   } else if (fromRecords && reports.some(({ basis, holdout }) => basis === "table" && !holdout)) {
     notes.push("These figures are exact for the scenarios given, and promise nothing beyond them.");
   }
-  return [...notes, ...(result.hints ?? [])];
+  return notes;
 }
 
 /** A header row, and a row for each level. */
-export function sweepTable({ levels }: SweepResult): string[][] {
+export function sweepTable(result: SweepResult | VariedResult): string[][] {
+  const levels: readonly (Result & { risk?: number; value?: unknown })[] = result.levels;
   const rows = levels.map((level) => {
-    const { risk, solution, gap } = level;
+    const { risk, value, solution, gap } = level;
     const bound = level.bound ?? level.sampledBound;
     const figures = [solution?.objective, bound?.value].map((value) =>
       value !== undefined && Number.isFinite(value) ? formatNumber(value) : "-",
     );
     const sampled = solution && solution.confidence < 1 ? ` (${certainty(solution)})` : "";
     return [
-      formatPercent(risk),
-      formatPercent(1 - risk),
+      ...(risk === undefined ? [valueText(value)] : [formatPercent(risk), formatPercent(1 - risk)]),
       ...figures,
       gap === null ? "-" : formatGap(gap),
       verdict(level).title + sampled,
     ];
   });
   const isLikely = levels.some(({ bound, sampledBound }) => !bound && sampledBound);
-  return [["Risk", "Reliability", "Objective", isLikely ? "Likely bound" : "Bound", "Gap", "Result"], ...rows];
+  return [
+    [
+      ...("name" in result ? [result.name] : ["Risk", "Reliability"]),
+      "Objective",
+      isLikely ? "Likely bound" : "Bound",
+      "Gap",
+      "Result",
+    ],
+    ...rows,
+  ];
 }

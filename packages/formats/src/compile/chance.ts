@@ -154,7 +154,7 @@ export function compileChance(
     ) {
       place.warn(`Nothing in ${quote(name)} is random, so it must always hold.`);
     }
-    outliner.addChance(name, comparisons, constraints);
+    outliner.addChance(name, comparisons, constraints, joint ? each : undefined);
     return constraints;
   });
 }

@@ -1,4 +1,4 @@
-import type { DefinitionBlock, Outline, RowBlock, Sides } from "@chancebound/core/internal";
+import type { ChanceBlock, DefinitionBlock, Outline, Requirement, RowBlock, Sides } from "@chancebound/core/internal";
 import { type Axes, moveTo } from "../expression/axis.js";
 import { attempt, EntryFault } from "../expression/source.js";
 import type { Store } from "../expression/store.js";
@@ -24,24 +24,25 @@ function unitsOf({ variables, define }: Model): Map<string, string> {
 export class Outliner {
   readonly sideBlocks: DefinitionBlock[] = [];
   readonly compared: Sides[] = [];
-  private readonly requirements: { name: string; written: string[]; rows: RowBlock[]; entries: string[] }[] = [];
+  private readonly requirements: (Requirement & { rows: RowBlock[] })[] = [];
   private rowCount = 0;
   private sideTerms = 0;
 
-  /** `notice` is told of each comparison under `chance`. */
-  constructor(
-    private readonly store: Store,
-    private readonly notice: (comparison: Comparison) => void,
-  ) {}
+  constructor(private readonly store: Store) {}
 
   addBaseRow(name: string): void {
     const block = { name, over: [], first: this.rowCount++, position: [], shift: 1 } as const;
-    this.requirements.push({ name, written: [], rows: [block], entries: [] });
+    this.requirements.push({ name, written: [], rows: [block], chanceRows: [], entries: [] });
   }
 
-  addConstraint(name: string, comparisons: readonly Comparison[], entries: string[] = []): void {
+  addConstraint(
+    name: string,
+    comparisons: readonly Comparison[],
+    entries: string[] = [],
+    chanceRows: ChanceBlock[] = [],
+  ): void {
     const written = [...new Set(comparisons.map(({ source }) => source))].map(({ text }) => text.trim());
-    this.requirements.push({ name, written, rows: [], entries });
+    this.requirements.push({ name, written, rows: [], chanceRows, entries });
   }
 
   /** The next ordinary rows, which belong to the latest constraint. */
@@ -52,10 +53,19 @@ export class Outliner {
     this.rowCount += keys.length;
   }
 
-  addChance(name: string, comparisons: readonly Comparison[], constraints: readonly { name: string }[]): void {
-    comparisons.forEach(this.notice);
+  /** `each` has the sets over which there is a chance constraint for each label. Without it, each row is one. */
+  addChance(
+    name: string,
+    comparisons: readonly Comparison[],
+    constraints: readonly { name: string }[],
+    each?: Axes,
+  ): void {
     const entries = constraints.map((constraint) => constraint.name);
-    this.addConstraint(name, comparisons, entries);
+    const blocks = comparisons.map(({ over, keys, position, side }): ChanceBlock => {
+      const named = (each ?? over).map((axis) => over.indexOf(axis));
+      return { ...blockOf(name, over, keys), position, named, ...(!each && { side }) };
+    });
+    this.addConstraint(name, comparisons, entries, blocks);
     for (const source of new Set(comparisons.map((one) => one.source))) {
       this.addSides(
         name,

@@ -85,8 +85,8 @@ export function packDefinitions(
   auxiliary: Int32Array = new Int32Array(0),
 ): Definitions {
   const packer = new Packer(store, atoms);
-  const own = blocks.flatMap(({ rows, means, limits }) => [rows, means, limits?.lower, limits?.upper]);
-  for (const root of [auxiliary, ...own]) root?.set(root.map((row) => (row < 0 ? row : packer.place(row))));
+  const own = blocks.flatMap(({ rows, means }) => [rows, means]);
+  for (const root of [auxiliary, ...own]) root?.set(root.map((row) => packer.place(row)));
   const { kept, operations } = packer;
   return {
     starts: new Int32Array(kept.starts),

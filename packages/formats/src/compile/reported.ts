@@ -1,6 +1,6 @@
 import type { DefinitionBlock, RandomSource } from "@chancebound/core/internal";
 import type { Atoms } from "../convex/atoms.js";
-import { keyOf, labelsAt, moveTo, without } from "../expression/axis.js";
+import { labelsAt, moveTo } from "../expression/axis.js";
 import { extend } from "../expression/entries.js";
 import { attempt, EntryFault } from "../expression/source.js";
 import type { Store } from "../expression/store.js";
@@ -9,11 +9,8 @@ import { isData, type Value } from "../expression/value.js";
 import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import { figure, quote, quoteSome } from "../wording.js";
-import type { Comparison } from "./comparison.js";
 import type { Definition } from "./definitions.js";
 import { blockOf } from "./variables.js";
-
-type Side = "lower" | "upper";
 
 /** A definition, or what results treat as one. */
 export type Reportable = Pick<
@@ -23,7 +20,6 @@ export type Reportable = Pick<
 
 /** Gathers what results say of the definitions, as rows of the store. */
 export class Reported {
-  private readonly limits = new Map<Value, Record<Side, Map<number, number>>>();
   private readonly terms = new Terms();
 
   constructor(
@@ -31,21 +27,7 @@ export class Reported {
     private readonly store: Store,
     private readonly atoms: Atoms,
     private readonly sources: readonly RandomSource[],
-  ) {
-    for (const { value } of definitions)
-      if (value.random) this.limits.set(value, { lower: new Map(), upper: new Map() });
-  }
-
-  /** Notes the first limit that is set on each side of each entry of a random definition. */
-  readonly notice = ({ left, right, operator, over, keys, dropped }: Comparison): void => {
-    const [subject, limit] = this.limits.has(left) ? [left, right] : [right, left];
-    const rows = this.limits.get(subject)?.[(subject === left) === (operator === ">=") ? "lower" : "upper"];
-    if (!rows || limit.random || without(limit.over, subject.over).length > 0) return;
-    keys.forEach((key, k) => {
-      moveTo(over, key);
-      if (!dropped.has(k) && !rows.has(keyOf(subject.over))) rows.set(keyOf(subject.over), this.rowOf(limit));
-    });
-  };
+  ) {}
 
   blocks(): DefinitionBlock[] {
     return this.definitions.flatMap((definition) => definition.source.guard(() => this.block(definition)) ?? []);
@@ -95,15 +77,11 @@ export class Reported {
       place.warn(`Results leave out ${quoteSome(undefinedAt, 4)}, as there is no value. Say so with "where".`);
     }
 
-    const limits = this.limits.get(value);
-    const side = (which: Side) => Int32Array.from(keys, (key) => limits?.[which].get(key) ?? -1);
     return {
       ...blockOf(name, over, new Float64Array(keys)),
       random,
       rows: new Int32Array(rows),
       ...this.closedMeans(definition, rows),
-      ...(limits &&
-        limits.lower.size + limits.upper.size > 0 && { limits: { lower: side("lower"), upper: side("upper") } }),
     };
   }
 }

@@ -62,6 +62,6 @@ export function compileTarget(
   const rows = comparisons.flatMap((comparison) => [...rowsOf(comparison)]);
   if (rows.length === 0) throw place.fault("No row of this comparison is left, so every plan meets it.");
   if (rows.every(({ components }) => components.length === 0)) place.warn("Nothing in probability( ) is random.");
-  context.outliner.addChance(name, comparisons, [{ name }]);
+  context.outliner.addChance(name, comparisons, [{ name }], []);
   return { name, rows };
 }
