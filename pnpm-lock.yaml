@@ -475,6 +475,7 @@ importers:
       '@chancebound/core':
         specifier: workspace:*
         version: link:../core
+    devDependencies:
       '@observablehq/plot':
         specifier: ^0.6.19
         version: 0.6.19

@@ -19,3 +19,7 @@ test("every root export is listed, and has a doc comment", async () => {
 test("the API reference is up to date: if not, run `npm run api`", () => {
   expect(readFileSync(join(ROOT, "docs/api.md"), "utf8")).toBe(apiReference());
 });
+
+test("it lists the fields of the options", () => {
+  expect(apiReference()).toMatch(/`interface SolveOptions`\n.*\n( {2}- .*\n)* {2}- `holdoutLast\?: number`: The same/);
+});

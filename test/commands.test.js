@@ -23,6 +23,40 @@ save(
   depots().replace("over: depot, file: days.csv", "distribution: exponential, mean: 9").replace("over: depot, ", ""),
 );
 
+describe("explaining", () => {
+  test("solve prints what binds, with units, and writes a workbook", async () => {
+    save("units.yaml", `unit: EUR${depots("min: 0, unit: pallets")}`);
+    const { stdout } = await cli("solve units.yaml -o plan.xlsx");
+    expect(stdout).toMatch(/Objective +21 EUR[\s\S]*stock\[north\] +12 pallets[\s\S]*worst miss is by 18\./);
+    expect(stdout).toMatch(/What binds\n.*\(EUR\)\n +service, all rows together +2\n[\s\S]*scenarios given up fixed/);
+    expect(read("plan.xlsx").slice(0, 2)).toBe("PK");
+  });
+
+  test("compare exits with 0 whatever a plan misses, and never writes over one", async () => {
+    save("today.html", "name,value\nstock[north],10\nstock[south],9\n");
+    const { code, stdout } = await cli("compare depots.yaml today.html --report worth.html");
+    expect([code, stdout]).toEqual([0, expect.stringMatching(/service \(needs 75%\) +75% +50% +25%/)]);
+    expect(read("worth.html")).toContain("3 plans compared");
+    expect(await cli("compare depots.yaml today.html --report today.html")).toMatchObject({ code: 2 });
+  });
+
+  test("sweep varies anything that can be set, and needs one of its two options", async () => {
+    const { levels } = await json("sweep depots.yaml --vary stock.min=0,[13,0],14");
+    expect(levels.map(({ value, solution }) => [value, solution.objective])).toEqual([
+      [0, 21],
+      ["[13,0]", 22],
+      [14, 28],
+    ]);
+    for (const rest of ["", " --vary stock.min=1 --risk 1%", " --vary stock.min=1,,2"])
+      expect(await cli(`sweep depots.yaml${rest}`)).toMatchObject({ code: 2 });
+  });
+
+  test("backtest prints each fold", async () => {
+    const { stdout } = await cli("backtest depots.yaml --fit 2 --test 1");
+    expect(stdout).toMatch(/^Fell short\.[\s\S]*Wed +21 +100%\n +Thu +21 +0%/);
+  });
+});
+
 describe("data", () => {
   const model = (random) => `variables: {x: {}}\nminimize: x\nrandom: ${JSON.stringify(random)}`;
 
@@ -133,7 +167,7 @@ describe("solve", () => {
       npm_package_name: JSON.parse(readFileSync(join(ROOT, "package.json"))).name,
     };
     expect((await cli("solve depots.yaml --report typed.html", { cwd: ROOT, env })).code).toBe(0);
-    expect(read("typed.html")).toContain("<h1>Optimal</h1>");
+    expect(read("typed.html")).toContain("<b>Optimal.</b>");
   });
 
   test.each(["SIGINT", "SIGTERM", "SIGHUP"])(

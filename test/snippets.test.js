@@ -17,7 +17,7 @@ const pages = [
   "README.md",
   "apps/cli/README.md",
   ...packages.map((name) => `packages/${name}/README.md`),
-  ...["tutorial", "model-file", "cookbook", "tables", "samples", "commands", "paper", "extending"].map(
+  ...["tutorial", "model-file", "cookbook", "tables", "samples", "commands", "explaining", "paper", "extending"].map(
     (name) => `docs/${name}.md`,
   ),
 ];

@@ -10,16 +10,18 @@ const BARE_SCRIPT = `
     console.log(ObjectiveValue);
   });`;
 
-const near = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+export const near = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 const runNode = (...command: string[]) =>
-  execFileSync(process.execPath, command, { cwd: near(".."), encoding: "utf8" });
+  execFileSync(process.execPath, command, { cwd: near(".."), encoding: "utf8", maxBuffer: 1 << 28 });
+
+export const runCommand = <Printed>(...words: string[]): Printed =>
+  JSON.parse(runNode(near("../../apps/cli/bin/chancebound.js"), ...words, "--json"));
 
 /** From starting Node to the printed answer. */
 export const command: Benchmark = async (tiny) => {
-  const [cli, model] = [near("../../apps/cli/bin/chancebound.js"), near("../../examples/cattle-feed.yaml")];
-  const ours = await fastest(() => runNode(cli, "solve", model, "--json"), tiny);
+  const ours = await fastest(() => runCommand<Result>("solve", near("../../examples/cattle-feed.yaml")), tiny);
   const baseline = await fastest(() => runNode("--input-type=commonjs", "--eval", BARE_SCRIPT), tiny);
-  const { status }: Result = JSON.parse(ours.value);
+  const { status } = ours.value;
   check(status === "optimal", `the cattle feed example ends as "${status}"`);
   checkEqual(0.5, Number(baseline.value));
   const ratio = ours.seconds / baseline.seconds;

@@ -21,6 +21,7 @@ const MODULES: Record<string, string> = {
   firstPlan: "./gaps.js",
   variance: "./convex.js",
   command: "./command.js",
+  backtest: "./backtest.js",
   scenarios: "./growth.js",
   variables: "./growth.js",
   csv: "./growth.js",

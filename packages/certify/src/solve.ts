@@ -55,6 +55,6 @@ export async function solve(given: Problem, options: SolveOptions = {}): Promise
   const split = await splitForHoldout(given, options);
   const searched = split ? { ...split.fitted, warnings: problem.warnings } : problem;
   const found = await solveAsGiven(searched, options, start && pointOf(searched, start, "The start"));
-  const result = explain ? await withExplanation(found, searched) : found;
+  const result = explain ? await withExplanation(found, searched, options) : found;
   return split ? withHoldout(result, split) : result;
 }

@@ -52,7 +52,9 @@ export async function sweep(
   const { risks, vary } = options;
   if (vary === undefined) {
     const { levels, ...found } = await sweepRisks(problem, risks, options);
-    const explained = await Promise.all(levels.map((level) => withExplanation(level, withRisk(problem, level.risk))));
+    const explained = await Promise.all(
+      levels.map((level) => withExplanation(level, withRisk(problem, level.risk), options)),
+    );
     return { ...found, levels: explained };
   }
   if (risks !== undefined) throw new InputError("A sweep goes over risks or over the values of one input, not both.");

@@ -69,12 +69,19 @@ describe("an infeasible model", () => {
     const constraints = { idle: "stock >= 1", space: "stock <= 14.5", loose: "stock <= 100" };
     const { status, infeasibility } = await solve(await stock({ constraints }));
     expect(status).toBe("infeasible");
-    expect(infeasibility).toEqual({ conflict: ["space", "served"], reachable: { served: 0.7 } });
+    expect(infeasibility).toEqual({
+      conflict: ["space", "served"],
+      reachable: { served: 0.7 },
+      relaxBy: { served: 3.5, space: 3.5 },
+    });
   });
 
   test("blames only ordinary constraints where those conflict", async () => {
     const constraints = { many: "stock >= 30", idle: "stock >= 1", few: "stock <= 25" };
-    expect((await solve(await stock({ constraints }))).infeasibility).toEqual({ conflict: ["many", "few"] });
+    expect((await solve(await stock({ constraints }))).infeasibility).toEqual({
+      conflict: ["many", "few"],
+      relaxBy: { many: 5, few: 5 },
+    });
   });
 
   test("on a named law gets a limit just above the true reach", async () => {

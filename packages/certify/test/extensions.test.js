@@ -91,7 +91,7 @@ describe("a user's method", () => {
     await expect(solve(onLaw, { methods: [{ name: "half" }] })).rejects.toThrow(`Entry 1 of "methods"`);
   });
 
-  test("that only misses leaves word of what stood in the way", async () => {
+  test("that only misses leaves word of its nearest candidate", async () => {
     const stopper = new AbortController();
     const method = mine((search) => {
       for (const stock of [5, 16, 12]) search.offer(Float64Array.of(stock), "mine");
@@ -100,7 +100,7 @@ describe("a user's method", () => {
     const { solution, warnings } = await solve(onTable, { methods: [method], signal: stopper.signal });
     expect([solution, ...warnings]).toEqual([
       null,
-      expect.stringMatching(/"served" stood in the way.*0\.8, where it needs 0\.9/),
+      expect.stringMatching(/came nearest met "served".*0\.8, where it needs 0\.9/),
     ]);
   });
 });

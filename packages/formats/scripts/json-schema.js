@@ -21,7 +21,7 @@ export function jsonSchema(laws) {
     ],
     define: [schemas.formula, schemas.definition],
     constraints: [schemas.constraint, schemas.selectedRows],
-    chance: [schemas.chance],
+    chance: ["require", "replace"].map((key) => z.required(schemas.chance, { [key]: true })),
   };
   const model = modelSchema((section) => entries[section]);
   const whole = z.extend(model, { minimise: model.shape.minimize, maximise: model.shape.maximize });

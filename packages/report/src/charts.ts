@@ -6,11 +6,10 @@ import {
   type SweepResult,
   type VariedResult,
 } from "@chancebound/core/internal";
-
-import * as Plot from "@observablehq/plot";
 import { CHARACTER_WIDTH, draw, labelTicks, tickText, valueAxis } from "./draw.js";
 import { formatNumber, formatPercent, formatTick, valueText } from "./figures.js";
 import type { Html } from "./html.js";
+import * as Plot from "./libraries.js";
 import type { Bin } from "./slack.js";
 import { COLORS } from "./style.js";
 

@@ -1,8 +1,7 @@
 import { printable } from "@chancebound/core/internal";
-import * as Plot from "@observablehq/plot";
-import { parseHTML } from "linkedom";
 import { formatTick } from "./figures.js";
 import { Html } from "./html.js";
+import * as Plot from "./libraries.js";
 
 /** A chart is drawn twice, as one that shrank to fit a phone could not be read. The style sheet shows one. */
 const WIDTHS = { wide: 880, narrow: 400 } as const;
@@ -10,7 +9,7 @@ const WIDTHS = { wide: 880, narrow: 400 } as const;
 /** `description` must hold no words of the user's: only a chart's text is escaped, and not its attributes. */
 export function draw(description: string, optionsAt: (width: number) => Plot.PlotOptions): Html {
   const charts = Object.entries(WIDTHS).map(([size, width]) => {
-    const { document } = parseHTML("<html></html>");
+    const { document } = Plot.parseHTML("<html></html>");
     const margins = { marginLeft: 72, marginRight: 30, marginTop: 30, marginBottom: 42 };
     const chart = Plot.plot({ document, width, ...margins, ariaLabel: description, ...optionsAt(width) });
     chart.setAttribute("role", "img");

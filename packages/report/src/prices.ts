@@ -20,7 +20,10 @@ function leavesOf(
 
 const nameAt = (name: string, labels: readonly string[]) => (labels.length > 0 ? `${name}[${labels.join(",")}]` : name);
 
-function bindingRows({ constraints = {}, chance }: Solution): Priced[] {
+function bindingRows({ constraints = {}, chance, priceNotes = [] }: Solution): Priced[] {
+  // Where prices are not known at all, a chance row without one need not bind.
+  const areKnown = !priceNotes.some((note) => note.includes("not known"));
+  const binds = (price: number | null | undefined) => (price === null ? areKnown : Boolean(price));
   const ordinary = Object.entries(constraints).flatMap(([name, { slack, shadowPrice }]) => {
     const prices = leavesOf(shadowPrice);
     return leavesOf(slack).flatMap(({ labels, value }, k) =>
@@ -29,9 +32,9 @@ function bindingRows({ constraints = {}, chance }: Solution): Priced[] {
   });
   const random = Object.entries(chance).flatMap(([name, { shadowPrice, rows }]) => {
     const own = leavesOf(rows).flatMap(({ labels, value }) =>
-      value ? { name: nameAt(name, labels), price: value } : [],
+      binds(value) ? { name: nameAt(name, labels), price: value } : [],
     );
-    const isWhole = shadowPrice && own.length !== 1;
+    const isWhole = shadowPrice !== undefined && binds(shadowPrice) && own.length !== 1;
     return [
       ...(isWhole ? [{ name: rows === undefined ? name : `${name}, all rows together`, price: shadowPrice }] : []),
       ...own,

@@ -1,7 +1,7 @@
-import * as Plot from "@observablehq/plot";
 import { CHARACTER_WIDTH, draw, fittingTicks, labelTicks, longestTick, tickText, valueAxis } from "./draw.js";
 import { formatTick } from "./figures.js";
 import type { Html } from "./html.js";
+import * as Plot from "./libraries.js";
 import { least, most, type Point, type Series } from "./series.js";
 import { COLORS, LINE_STYLES } from "./style.js";
 

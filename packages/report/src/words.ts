@@ -191,9 +191,9 @@ export function chanceClaim(report: ChanceReport, confidence: number): string {
 
 /** The scenarios given up, and the test on those held out. */
 export function chanceDetails({ failing = [], worstMiss, holdout, required }: ChanceReport, most: number): string[] {
+  const worst = worstMiss ? ` The worst miss is by ${formatNumber(worstMiss)}.` : "";
   const details =
-    failing.length > 0 ? [`Fails in ${countOf(failing.length, "scenario")}: ${listSome(failing, most)}.`] : [];
-  if (worstMiss) details.push(`The worst miss is by ${formatNumber(worstMiss)}.`);
+    failing.length > 0 ? [`Fails in ${countOf(failing.length, "scenario")}: ${listSome(failing, most)}.${worst}`] : [];
   if (!holdout) return details;
   const short = holdout.probability < required ? ", which is below the required level" : "";
   return [

@@ -100,7 +100,7 @@ describe("the page", () => {
     const named = { ...problem, variables: { ...problem.variables, blocks } };
     const page = pageOf(resultFor(named, [8]), named, { title: MARKUP });
     expect(textOf(page, ".verdict")).toEqual([
-      "This plan meets every requirement with an objective of 8, and no plan can do better by more than 25%.",
+      "Plan found. This plan meets every requirement with an objective of 8, and no plan can do better by more than 25%.",
     ]);
     expect(textOf(page, "h3")).toEqual([MARKUP]);
     expect(textOf(page, "td")).toContain(`${MARKUP}[${MARKUP}]`);

@@ -2,7 +2,7 @@ import { createProblem, labelValues } from "@chancebound/core";
 import { parseHTML } from "linkedom";
 import { describe, expect, test } from "vitest";
 import { html } from "../src/html.js";
-import { arrangeValues } from "../src/selection.js";
+import { arrangeValues, decisionBlocks } from "../src/selection.js";
 import { decisionSeries, definedSeries } from "../src/series.js";
 import { seriesFigures } from "../src/series-figures.js";
 
@@ -12,7 +12,8 @@ const set = (name, given) => ({
   labels: Array.isArray(given) ? given : Array.from({ length: given }, (_, k) => String(k + 1)),
 });
 const valuesOf = (blocks, x) => labelValues({ variables: { blocks } }, x);
-const arranged = (blocks, x, room = { rows: 4, width: 40 }) => arrangeValues(blocks, valuesOf(blocks, x), room, 5);
+const arranged = (blocks, x, room = { rows: 4, width: 40 }) =>
+  arrangeValues(decisionBlocks({ variables: { blocks } }), valuesOf(blocks, x), room, 5);
 const range = (length) => Array.from({ length }, (_, k) => k + 1);
 
 describe("grids", () => {
@@ -77,19 +78,21 @@ describe("charts over time", () => {
 
   test("only a set of time is drawn, in any position", () => {
     expect(seriesOf([set("project", 4)], range(4))).toEqual([]);
-    const [{ lines }] = seriesOf([set("when", ["2024-01", "2024-02", "2024-03"]), set("unit", ["a", "b"])], range(6));
-    expect(lines.map(({ name, points }) => [name, points.map(({ value }) => value)])).toEqual([
+    const [{ panels }] = seriesOf([set("when", ["2024-01", "2024-02", "2024-03"]), set("unit", ["a", "b"])], range(6));
+    expect(panels.map(({ name, lines: [points] }) => [name, points.map(({ value }) => value)])).toEqual([
       ["a", [1, 3, 5]],
       ["b", [2, 4, 6]],
     ]);
   });
 
   test("a long one is condensed, and keeps its peak", () => {
-    const [{ lines, stride }] = seriesOf(
+    const [{ panels, stride }] = seriesOf(
       [set("hour", 8000)],
       range(8000).map((k) => (k === 4321 ? 500 : 0)),
     );
-    expect(lines[0].points.filter(({ value }) => value > 0)).toMatchObject([{ value: 500 / stride, band: [0, 500] }]);
+    expect(panels[0].lines[0].filter(({ value }) => value > 0)).toMatchObject([
+      { value: 500 / stride, band: [0, 500] },
+    ]);
   });
 
   test("labels stay text", () => {
@@ -99,8 +102,24 @@ describe("charts over time", () => {
     expect(document.querySelector(".wide svg").textContent).toContain(`"><img>`);
   });
 
-  test("a random definition has its quantiles at the model's risk, and its limits", () => {
-    // level[t] = t·ξ for ξ from 1 to 20, and a limit of 50 in row 3.
+  test("two sets of time give one heat map, the same way round in any order", () => {
+    const [day, hour] = [set("day", 7), set("hour", 24)];
+    const blocks = [
+      { name: "x", over: [day, hour] },
+      { name: "y", over: [hour, day] },
+    ];
+    const [x, y] = decisionSeries({ variables: { blocks } }, valuesOf(blocks, range(2 * 168)));
+    for (const series of [x, y]) expect(series).toMatchObject({ form: "heat", set: hour, others: ["day"] });
+    expect([x, y].map(({ panels }) => panels[1].lines[0][2].value)).toEqual([24 + 3, 168 + 2 * 7 + 2]);
+    const { grids } = arranged(blocks, range(2 * 168), { rows: 31, width: 200 });
+    expect(grids.map(({ rows }) => [rows.length, rows[0].length])).toEqual([
+      [8, 25],
+      [8, 25],
+    ]);
+  });
+
+  test("a random definition has its quantiles at the model's risk", () => {
+    // level[t] = t·ξ for ξ from 1 to 20.
     const problem = {
       ...createProblem({
         objective: [1],
@@ -109,24 +128,16 @@ describe("charts over time", () => {
       }),
       chance: [{ risk: 0.125 }],
       definitions: {
-        starts: Int32Array.of(0, 1, 2, 3, 4),
-        variables: Int32Array.of(-1, -1, -1, -1),
-        components: Int32Array.of(0, 0, 0, -1),
-        coefficients: Float64Array.of(1, 2, 3, 50),
+        starts: Int32Array.of(0, 1, 2, 3),
+        variables: Int32Array.of(-1, -1, -1),
+        components: Int32Array.of(0, 0, 0),
+        coefficients: Float64Array.of(1, 2, 3),
         auxiliary: new Int32Array(0),
-        blocks: [
-          {
-            name: "level",
-            over: [set("t", 3)],
-            random: true,
-            rows: Int32Array.of(0, 1, 2),
-            limits: { lower: Int32Array.of(-1, -1, -1), upper: Int32Array.of(3, 3, 3) },
-          },
-        ],
+        blocks: [{ name: "level", over: [set("t", 3)], random: true, rows: Int32Array.of(0, 1, 2) }],
       },
     };
-    const series = definedSeries(problem, labelValues(problem, [0]));
-    expect(series[0].lines[0].points[1]).toEqual({ at: 1, value: 20, band: [6, 10, 30, 36], upper: 50 });
+    const series = definedSeries(problem, Float64Array.of(0));
+    expect(series[0].panels[0].lines[0][1]).toEqual({ at: 1, value: 20, band: [6, 10, 30, 36] });
     expect(html`${seriesFigures(series)}`.markup).toContain("the band from 12.5% to 87.5%");
   });
 });

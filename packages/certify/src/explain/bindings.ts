@@ -35,6 +35,8 @@ export interface Binding {
 /** Why the shadow prices cannot be worked out. It completes "They are not known, as …". */
 export class Unpriced extends Error {}
 
+export const OUT_OF_TIME = "the time for working them out was up";
+
 const MOST_TERMS = 2_000_000;
 
 /** What binds at a point, to first order. A kink gets a column of its own, which lies above each piece that meets there. */

@@ -17,6 +17,7 @@ import {
   type Solution,
   startClock,
 } from "@chancebound/core/internal";
+import type { RunOptions } from "../settings.js";
 import { type Move, Pricing } from "./prices.js";
 
 const LEVELS = { p5: 0.05, p25: 0.25, p50: 0.5, p75: 0.75, p95: 0.95 };
@@ -54,7 +55,12 @@ function rowBlocks({ outline, constraints: { names } }: Problem): RowBlock[] {
 
 const chanceMove = (row: ChanceRow): Move[number] => [row, row.written?.shift ?? -1];
 
-async function pricesOf(problem: Problem, x: Float64Array, reports: Solution["chance"]): Promise<Partial<Solution>> {
+async function pricesOf(
+  problem: Problem,
+  x: Float64Array,
+  reports: Solution["chance"],
+  signal?: AbortSignal,
+): Promise<Partial<Solution>> {
   const entries = allChance(problem).filter(({ name }) => Object.hasOwn(reports, name));
   if (problem.constraints.names.length > MOST_ROWS) {
     return { priceNotes: ["The model has too many rows to list their slacks and shadow prices."] };
@@ -74,7 +80,7 @@ async function pricesOf(problem: Problem, x: Float64Array, reports: Solution["ch
   }
   const pricing = new Pricing(problem, x, reports);
   const [rows, others] = [ordinary.all, random.all];
-  const clock = limitEffort(startClock({ timeLimit: BUDGET.seconds }), BUDGET.effort);
+  const clock = limitEffort(startClock({ timeLimit: BUDGET.seconds, signal }), BUDGET.effort);
   const { values, notes } = await pricing.of(
     [...rows, ...others].map(({ move }) => move),
     clock,
@@ -113,11 +119,19 @@ function quantilesOf(problem: Problem, x: Float64Array): Pick<Solution, "quantil
 }
 
 /** Adds to a result's plan what binds and at what price, and how its random definitions spread. */
-export async function withExplanation<Found extends Result>(result: Found, problem: Problem): Promise<Found> {
+export async function withExplanation<Found extends Result>(
+  result: Found,
+  problem: Problem,
+  { signal }: RunOptions,
+): Promise<Found> {
   const { solution } = result;
   if (!solution) return result;
   const started = performance.now();
   const x = pointFromValues(problem, solution.values);
-  const explained = { ...solution, ...(await pricesOf(problem, x, solution.chance)), ...quantilesOf(problem, x) };
+  const explained = {
+    ...solution,
+    ...(await pricesOf(problem, x, solution.chance, signal)),
+    ...quantilesOf(problem, x),
+  };
   return { ...result, solution: explained, seconds: result.seconds + (performance.now() - started) / 1000 };
 }

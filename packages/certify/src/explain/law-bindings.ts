@@ -23,7 +23,7 @@ import {
   spreadAt,
   standardNormal,
 } from "@chancebound/probability/internal";
-import { type Binding, type Bindings, Unpriced } from "./bindings.js";
+import { type Binding, type Bindings, OUT_OF_TIME, Unpriced } from "./bindings.js";
 
 /** The step of a central difference, in standard deviations of the row. */
 const STEP = 0.02;
@@ -53,6 +53,7 @@ export class LawBindings {
   }
 
   add(constraint: ChanceConstraint, report: ChanceReport): void {
+    if (this.clock.expired()) throw new Unpriced(OUT_OF_TIME);
     const { problem, x } = this.bindings;
     const { name, risk } = constraint;
     const rows = constraint.rows.map((row): RowHere => {
@@ -76,7 +77,7 @@ export class LawBindings {
   private riskOf(rows: readonly RowHere["at"][], risk: number) {
     const { clock, bindings } = this;
     const found = riskOfRows(bindings.problem, rows, { risk, points: LATTICE_POINTS, clock });
-    if (clock.expired()) throw new Unpriced("working them out would take too long");
+    if (clock.expired()) throw new Unpriced(OUT_OF_TIME);
     return found;
   }
 

@@ -1,6 +1,9 @@
 import {
+  addMultiple,
   type Clock,
+  dot,
   type LinearProgram,
+  lengthOf,
   PRICE_TOLERANCES,
   packRows,
   type SparseVector,
@@ -9,11 +12,13 @@ import {
   sparseDot,
 } from "@chancebound/core/internal";
 import { type LinearModel, largestMagnitude, loadSolver } from "@chancebound/solver/internal";
-import { type Bindings, Unpriced } from "./bindings.js";
+import { type Bindings, OUT_OF_TIME, Unpriced } from "./bindings.js";
 
 /** Each round rules out at least one price, and nearly always all that are not unique. */
 const MOST_ROUNDS = 20;
 const STREAM = 43;
+/** The operations that least squares may take. */
+const DENSE_WORK = 2e7;
 
 /** The stationarity of one column: Σ multiplier · slope = cost, or an inequality where the variable is at a bound. */
 interface Balance {
@@ -108,7 +113,7 @@ function uniqueAmong(
       model.setCost(cost.map((one) => sign * one));
       const { status, x, ray } = model.solve({ clock });
       const step = status === "optimal" ? x?.map((value, b) => value - y[b]) : ray;
-      if (!step) throw new Unpriced("working them out would take too long");
+      if (!step) throw new Unpriced(OUT_OF_TIME);
       const [from, before] = [ray ?? y, open.length];
       const largest = largestMagnitude(from);
       open = open.filter((sum) => isZero(sum, step, from, largest));
@@ -117,6 +122,60 @@ function uniqueAmong(
     if (open.length === count) return new Set(open);
   }
   return new Set();
+}
+
+/**
+ * Where few rows bind and their gradients are independent, least squares finds the only multipliers, and no LP solver
+ * need be loaded. They come as a point of the residual program.
+ */
+function byLeastSquares({ all }: Bindings, balances: readonly Balance[]): Float64Array | undefined {
+  const free = balances.filter(({ atLower, atUpper }) => !atLower && !atUpper);
+  if (all.length > free.length || all.length ** 2 * free.length > DENSE_WORK) return undefined;
+  const columns = all.map(() => new Float64Array(free.length));
+  for (const [k, { indices, values }] of free.entries())
+    for (const [e, b] of indices.entries()) columns[b][k] = values[e];
+  columns.push(Float64Array.from(free, ({ cost }) => cost));
+  // Gram and Schmidt's process, with the costs as a last column.
+  const triangle: number[][] = [];
+  for (let b = 0; b < all.length; b++) {
+    const length = lengthOf(columns[b]);
+    if (length < PRICE_TOLERANCES.unique.curved) return undefined;
+    const unit = columns[b].map((value) => value / length);
+    triangle.push(columns.map((column, c) => (c < b ? 0 : dot(unit, column))));
+    for (let c = b + 1; c < columns.length; c++) addMultiple(columns[c], -triangle[b][c], unit);
+  }
+  const y = new Float64Array(all.length + 2 * balances.length);
+  for (let b = all.length - 1; b >= 0; b--)
+    y[b] = (triangle[b][all.length] - dot(y.subarray(0, all.length), triangle[b])) / triangle[b][b];
+  for (const [b, { isEquality }] of all.entries()) if (!isEquality) y[b] = Math.max(0, y[b]);
+  balances.forEach((balance, k) => {
+    const left = balance.cost - sparseDot(balance, y);
+    y[all.length + 2 * k] = (left > 0 ? balance.atLower : balance.atUpper) ? 0 : Math.abs(left);
+  });
+  return y;
+}
+
+/** Valid multipliers, and the sums that are the same for all such. */
+async function multipliersFor(
+  bindings: Bindings,
+  balances: readonly Balance[],
+  sums: readonly SparseVector[],
+  clock: Clock,
+) {
+  const { all, isCurved } = bindings;
+  const direct = byLeastSquares(bindings, balances);
+  if (direct && isStationary(balances, direct, all.length, isCurved)) return { y: direct, unique: new Set(sums) };
+  const model = (await loadSolver()).open(residualProgram(bindings, balances), { scale: false });
+  try {
+    const { status, x: y } = model.solve({ clock });
+    if (status !== "optimal" || !y) throw new Unpriced(OUT_OF_TIME);
+    if (!isStationary(balances, y, all.length, isCurved))
+      throw new Unpriced("the plan is not quite the best one near it");
+    for (let j = all.length; j < y.length; j++) model.setBounds(j, y[j], y[j]);
+    return { y, unique: uniqueAmong(model, sums, y, PRICE_TOLERANCES.unique[isCurved ? "curved" : "linear"], clock) };
+  } finally {
+    model.dispose();
+  }
 }
 
 /**
@@ -134,31 +193,15 @@ export async function multiplierSums(
     indices,
     values: Array.from(values, (value, e) => value / lengths[indices[e]]),
   }));
-  const moving = sums.filter(({ values }) => values.some((value) => value !== 0));
-  if (moving.length === 0) return sums.map(() => 0);
-  if (balances.length === 0) return sums.map((sum) => (moving.includes(sum) ? null : 0));
-  const model = (await loadSolver()).open(residualProgram(bindings, balances), { scale: false });
-  try {
-    const { status, x: y } = model.solve({ clock });
-    if (status !== "optimal" || !y) throw new Unpriced("working them out would take too long");
-    const first = bindings.all.length;
-    if (!isStationary(balances, y, first, bindings.isCurved)) {
-      throw new Unpriced("the plan is not quite the best one near it");
-    }
-    for (let j = first; j < y.length; j++) model.setBounds(j, y[j], y[j]);
-    const kind = bindings.isCurved ? "curved" : "linear";
-    const unique = uniqueAmong(model, moving, y, PRICE_TOLERANCES.unique[kind], clock);
-    const [isMoving, noise] = [
-      new Set(moving),
-      PRICE_TOLERANCES.unique[kind] ** 2 * largestMagnitude(y.subarray(0, first)),
-    ];
-    return sums.map((sum) => {
-      if (!unique.has(sum)) return isMoving.has(sum) ? null : 0;
-      const value = sparseDot(sum, y);
-      const isNoise = Math.abs(value) <= noise * largestMagnitude(Float64Array.from(sum.values));
-      return isNoise ? 0 : Number(value.toPrecision(PRICE_TOLERANCES.digits[kind]));
-    });
-  } finally {
-    model.dispose();
-  }
+  const moving = new Set(sums.filter(({ values }) => values.some((value) => value !== 0)));
+  if (moving.size === 0 || balances.length === 0) return sums.map((sum) => (moving.has(sum) ? null : 0));
+  const { y, unique } = await multipliersFor(bindings, balances, [...moving], clock);
+  const kind = bindings.isCurved ? "curved" : "linear";
+  const noise = PRICE_TOLERANCES.unique[kind] ** 2 * largestMagnitude(y.subarray(0, bindings.all.length));
+  return sums.map((sum) => {
+    if (!unique.has(sum)) return moving.has(sum) ? null : 0;
+    const value = sparseDot(sum, y);
+    const isNoise = Math.abs(value) <= noise * largestMagnitude(Float64Array.from(sum.values));
+    return isNoise ? 0 : Number(value.toPrecision(PRICE_TOLERANCES.digits[kind]));
+  });
 }

@@ -30,7 +30,7 @@ export async function sweepValues(
         return {
           problem,
           finish: (result) =>
-            withExplanation({ value, ...result, warnings: [...result.warnings, ...warnings] }, problem),
+            withExplanation({ value, ...result, warnings: [...result.warnings, ...warnings] }, problem, options),
         };
       },
   );
