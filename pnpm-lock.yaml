@@ -235,6 +235,9 @@ importers:
       '@chancebound/probability':
         specifier: workspace:*
         version: link:../probability
+      '@chancebound/scenarios':
+        specifier: workspace:*
+        version: link:../scenarios
       '@chancebound/solver':
         specifier: workspace:*
         version: link:../solver

@@ -11,11 +11,11 @@ import {
 } from "@chancebound/core/internal";
 import { discrete, normal } from "@chancebound/distributions";
 import { LevelHandler, levelModel } from "@chancebound/levels/internal";
-import { BigMHandler } from "@chancebound/lp-relax/internal";
+import { ScenarioHandler } from "@chancebound/lp-relax/internal";
 import { BranchAndCut, Engine, HighsDriver } from "@chancebound/mip/internal";
 import { LawHandler } from "@chancebound/moments/internal";
 import { costFloors, LaterHandler, Shares, Stage } from "@chancebound/recourse/internal";
-import { intervalBigMs, scenarioModel } from "@chancebound/scenarios/internal";
+import { scenarioModel } from "@chancebound/scenarios/internal";
 import { loadSolver, MIP_ASSUMPTION } from "@chancebound/solver/internal";
 import { describe, expect, test } from "vitest";
 import { plants, wholePoints } from "../../recourse/test/plants.js";
@@ -114,9 +114,9 @@ const only = (problem, c) => ({ ...problem, chance: [problem.chance[c]] });
 const level = (problem, c) => new LevelHandler(levelModel(only(problem, c)), 0);
 const oracle = (problem, c, clock) => new OracleHandler(problem, problem.chance[c], clock);
 const law = (problem, c, clock) => new LawHandler(problem, problem.chance[c], clock);
-function bigM(problem, c) {
+function anyTable(problem, c) {
   const model = scenarioModel(only(problem, c));
-  return new BigMHandler(model, { bigMs: model.tables.map((table) => intervalBigMs(table, model.program)) });
+  return new ScenarioHandler(model);
 }
 
 /** A model with one entry for each of these handlers. */
@@ -148,7 +148,7 @@ async function later(seed, clock) {
 const SUBJECTS = [
   ["random sides by level surfaces", withHandlers([(make) => make.table(0), level]), ["tree", "highs"]],
   ["rank two by level surfaces", withHandlers([(make) => make.table(2), level]), ["tree", "highs"]],
-  ["a table by big-Ms", withHandlers([(make) => make.table(VARIABLES), bigM]), ["tree", "highs"]],
+  ["a table by mixing inequalities", withHandlers([(make) => make.table(VARIABLES), anyTable]), ["tree", "highs"]],
   ["a table by its oracle", withHandlers([(make) => make.table(VARIABLES), oracle]), ["tree"]],
   ["finite laws by their oracle", withHandlers([(make) => make.finite(), oracle]), ["tree"]],
   ["finite laws by their relaxation", withHandlers([(make) => make.finite(), law]), []],
@@ -168,7 +168,7 @@ const SUBJECTS = [
     "tables beside a law",
     withHandlers(
       [(make) => make.table(0), level],
-      [(make) => make.table(VARIABLES), bigM],
+      [(make) => make.table(VARIABLES), anyTable],
       [(make) => make.normal(), law],
     ),
     ["tree", "highs"],

@@ -7,7 +7,7 @@ import {
   type SparseVector,
   unpackRows,
 } from "@chancebound/core/internal";
-import { connectedGroups, effectsOf, isBinary, lawRows } from "@chancebound/probability/internal";
+import { connectedGroups, isBinary } from "@chancebound/probability/internal";
 
 /** Binary variables that only linking rows tie to the rest of the model: a bin, a room, a vehicle. */
 export interface Block {
@@ -28,16 +28,9 @@ const variablesOf = ({ rows }: ChanceConstraint) =>
 
 /** Splits the model into blocks, one for each set of chance constraints that share variables. Or says why it cannot. */
 export function decompose(problem: Problem, program: LinearProgram): Decomposition | string {
-  if (problem.chance.length < 2) return "it has no chance constraints on separate variables";
   if (!problem.chance.every((constraint) => variablesOf(constraint).every((j) => isBinary(program, j))))
     return "a chance constraint has a variable that is not binary";
   const groups = connectedGroups(problem.chance, variablesOf);
-  if (groups.length < 2) return "it has no chance constraints on separate variables";
-  for (const group of groups) {
-    const effects = effectsOf(group.flatMap((constraint) => lawRows(problem, constraint)));
-    if ([...effects.values()].some(({ raisingHurts, loweringHurts }) => raisingHurts && loweringHurts))
-      return "a variable helps a chance constraint in some outcomes and hurts it in others";
-  }
   const owners = new Map(groups.flatMap((group, b) => group.flatMap(variablesOf).map((j) => [j, b] as const)));
   const rows = unpackRows(program.rows);
   const ownersOf = ({ indices }: LinearRow) => [...new Set(Array.from(indices, (j) => owners.get(j)))];

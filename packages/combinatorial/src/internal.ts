@@ -6,5 +6,7 @@ export { OracleHandler, suitsOracle } from "./handler.js";
 export { listSets, SET_LISTING, whyNotSetListing } from "./listing.js";
 export { listingEffort, oracleTreeMethod, plainTask, setListingMethod } from "./methods.js";
 export { ORACLE_TREE, OracleSearch, whyNotOracleTree } from "./oracle-search.js";
+export { BRANCH_AND_PRICE } from "./pricing/branch-and-price.js";
+export { blockMethodFor, openBlockMethod } from "./pricing/method.js";
 export { repairByDiving } from "./repair.js";
 export { boundedProgram } from "./task.js";

@@ -62,7 +62,7 @@ export {
 export { MeanValues } from "./mean-value.js";
 export type { Evidence, Incumbent, LaterEvidence, Method, Search } from "./method.js";
 export { objectiveValue } from "./objective.js";
-export { boundRounding, gcd, MOST_STEPS, objectiveStep } from "./objective-step.js";
+export { boundRounding, cutoffRule, gcd, MOST_STEPS, objectiveStep } from "./objective-step.js";
 export { OPERATORS, type Operator, operate } from "./operators.js";
 export { type History, type Origin, origins, type RowChoice } from "./origin.js";
 export {
@@ -112,7 +112,7 @@ export {
 export { forEachNode, integratePanel, type Panel, refinePanel, splitEvenly } from "./quadrature.js";
 export { largestFirst, smallestFirst } from "./queues.js";
 export { seededRandom } from "./random.js";
-export { type Rewrite, samePoint, searchThrough, withProgram } from "./reformulation.js";
+export { keepingPoints, type Rewrite, samePoint, searchThrough, withProgram } from "./reformulation.js";
 export { type Relaxation, relaxationBound, type ShortfallLimits } from "./relaxation.js";
 export {
   type BacktestResult,

@@ -29,3 +29,14 @@ export function boundRounding(program: LinearProgram): (bound: number) => number
     return Math.max(bound, program.offset + step * Math.ceil(steps - INTEGER_MARGIN * (1 + Math.abs(steps))));
   };
 }
+
+/** Returns a function that gives the bound from which nothing beats an objective by the gap, or by a step. */
+export function cutoffRule(program: LinearProgram, gap: number): (objective: number) => number {
+  const [step, roundUp] = [objectiveStep(program), boundRounding(program)];
+  return (objective) => {
+    if (!Number.isFinite(objective)) return objective;
+    const lower = objective - 0.9 * step;
+    const reachesStep = roundUp(lower) >= objective - ROUNDING * Math.abs(objective);
+    return Math.min(objective - 0.9 * gap * Math.abs(objective), reachesStep ? lower : objective);
+  };
+}

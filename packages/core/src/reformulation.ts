@@ -20,6 +20,11 @@ export interface Rewrite<Model = Problem> {
 
 export const samePoint = (x: Float64Array): Float64Array => x;
 
+/** A rewrite over the same variables. */
+export function keepingPoints(model: Problem, relation: Rewrite["relation"]): Rewrite {
+  return { model, relation, toOriginal: samePoint, fromOriginal: samePoint };
+}
+
 /**
  * A search as a method on the rewritten model sees it. Only what holds for the original gets through, and the search
  * rechecks each solution against the original.

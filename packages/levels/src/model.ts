@@ -3,8 +3,10 @@ import {
   type ChanceConstraint,
   type ChanceRow,
   deterministicPart,
+  gcd,
   INTEGER_MARGIN,
   type LinearProgram,
+  leastOverBox,
   listOutcomes,
   matrixRow,
   type Outcomes,
@@ -68,7 +70,7 @@ const times = ({ indices, values }: SparseVector, factor: number) => ({
   values: Array.from(values, (a) => a * factor),
 });
 
-function levelRow(row: ChanceRow, table: number, outcomes: Outcomes, integer: Uint8Array): LevelRow {
+function levelRow(row: ChanceRow, table: number, outcomes: Outcomes, program: LinearProgram): LevelRow {
   const varying = varyingTerms(row);
   const sides = scenarioConstants(row, outcomes);
   const rawSlopes = varying.map((j) => {
@@ -76,20 +78,25 @@ function levelRow(row: ChanceRow, table: number, outcomes: Outcomes, integer: Ui
     addColumns(slopes, [outcomes.column(row.components[j])], Float64Array.of(1));
     return slopes;
   });
-  // A row that only takes whole values meets a demand when it meets the next whole number.
+  // A row that only takes multiples of a step meets a demand when it meets the next multiple.
   const { indices, values } = row.fixed;
-  const isWhole = varying.length === 0 && values.every((a, e) => integer[indices[e]] && Number.isInteger(a));
-  const demands = sides.map((side) => (isWhole ? Math.ceil(-side - INTEGER_MARGIN * (1 + Math.abs(side))) : -side));
-  const unit = isWhole ? 1 : powerOfTwoNear(Math.max(spreadOf(demands, 0), largestMagnitude(demands) / 1024));
+  const isWhole = varying.length === 0 && values.every((a, e) => program.integer[indices[e]] && Number.isInteger(a));
+  const step = isWhole ? values.reduce((divisor, a) => gcd(divisor, Math.abs(a)), 0) || 1 : undefined;
+  const inSteps = (demand: number, step: number) =>
+    Math.max(
+      Math.ceil((demand - INTEGER_MARGIN * (1 + Math.abs(demand))) / step),
+      (demand - ROW_TOLERANCE * Math.abs(demand)) / step,
+    );
+  const unit = step ?? powerOfTwoNear(Math.max(spreadOf(sides, 0), largestMagnitude(sides) / 1024));
+  // Demands that the box meets anyway tie at its floor, where they need no binary.
+  const floor = step ? leastOverBox(row.fixed, program) / step : -Infinity;
   const slopeUnits = rawSlopes.map((slopes) => powerOfTwoNear(largestMagnitude(slopes)));
   return {
     table,
-    u: times(row.fixed, 1 / unit),
+    u: { indices, values: values.map((a) => a / unit) },
     vs: varying.map((j, k) => times(matrixRow(row.multipliers, j), slopeUnits[k] / unit)),
     slopes: rawSlopes.map((slopes, k) => slopes.map((slope) => slope / slopeUnits[k])),
-    demands: demands.map((demand, s) =>
-      isWhole ? Math.max(demand, -sides[s] - ROW_TOLERANCE * Math.abs(sides[s])) : demand / unit,
-    ),
+    demands: sides.map((side) => Math.max(floor, step ? inSteps(-side, step) : -side / unit)),
   };
 }
 
@@ -110,7 +117,7 @@ export function levelModel(problem: Problem): LevelModel {
   const parts = problem.chance.map((constraint, t) => {
     const outcomes = listOutcomes(problem, constraint);
     if (!outcomes) throw new RangeError(`"${constraint.name}" is not on a table.`);
-    const rows = constraint.rows.map((row) => levelRow(row, t, outcomes, program.integer));
+    const rows = constraint.rows.map((row) => levelRow(row, t, outcomes, program));
     return { table: inWholeWeights(budgetOf(constraint, outcomes)), rows };
   });
   return { program, tables: parts.map(({ table }) => table), rows: parts.flatMap(({ rows }) => rows) };

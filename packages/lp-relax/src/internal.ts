@@ -1,8 +1,8 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
 export { conflictCover } from "./conflicts.js";
-export { BigMHandler } from "./handler.js";
+export { ScenarioHandler } from "./handler.js";
 export { scenarioLpBound } from "./lp.js";
-export { mipBound, solveScenarioMip } from "./mip.js";
+export { mipBound } from "./mip.js";
 export { type Role, scenarioMip } from "./mip-program.js";
 export { quantileBound, scenarioQuantile } from "./quantile.js";

@@ -27,6 +27,8 @@ export interface Strengthening {
   readonly bigMs: ShortfallLimits;
   /** For each table, the scenarios that are known to fail. */
   readonly failed?: readonly Uint8Array[];
+  /** For each table, the first of a column for each scenario, if the program has those and their budgets already. */
+  readonly firstFlags?: readonly number[];
 }
 
 export interface ScenarioMip {
@@ -36,8 +38,7 @@ export interface ScenarioMip {
   readonly exact: boolean;
   readonly variableRoles: readonly Role[];
   readonly rowRoles: readonly Role[];
-  /** For each table, the variable that says whether a scenario fails, if it can. */
-  readonly flags: readonly ReadonlyMap<number, number>[];
+
   /** Extends a solution of the model by the added variables. */
   extend(x: Float64Array): Float64Array;
 }
@@ -69,6 +70,7 @@ class MipBuilder {
   }
 
   flag(table: number, scenario: number): number {
+    if (this.known.firstFlags) return this.known.firstFlags[table] + scenario;
     const lower = this.known.failed?.[table][scenario] ?? 0;
     const flag = this.flags[table].get(scenario) ?? this.addBinary({ kind: "fails", table, scenario }, lower);
     this.flags[table].set(scenario, flag);
@@ -135,10 +137,9 @@ export function scenarioMip(
         { kind: "budget", table },
       );
   });
-  const { exact, variableRoles, rowRoles, flags } = builder;
+  const { exact, variableRoles, rowRoles } = builder;
   return {
     program: builder.program.build(),
-    flags,
     exact,
     variableRoles,
     rowRoles,

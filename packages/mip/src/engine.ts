@@ -2,11 +2,10 @@ import {
   boundRounding,
   type Clock,
   cutoffAbove,
+  cutoffRule,
   integerColumns,
   type LinearProgram,
   NEARLY_WHOLE,
-  objectiveStep,
-  ROUNDING,
 } from "@chancebound/core/internal";
 import { ConvexBuilder, variableUnits } from "@chancebound/solver/internal";
 import type { Enforcement, Handler, Host, Node, Root } from "./handler.js";
@@ -29,7 +28,7 @@ export class Engine {
   readonly hasLocalCuts: boolean;
   /** Raises a bound to the next value that the objective can take. */
   readonly roundUp: (bound: number) => number;
-  private readonly step: number;
+  readonly cutoffBelow: (objective: number) => number;
   /** Cuts that rest on a cutoff leave out the plans beyond it, so no bound may pass the least of those. */
   private validBelow = Infinity;
 
@@ -64,7 +63,7 @@ export class Engine {
     this.wholeColumns = integerColumns(program);
     this.hasLocalCuts = handlers.some(({ hasLocalCuts }) => hasLocalCuts);
     this.roundUp = boundRounding(program);
-    this.step = objectiveStep(program);
+    this.cutoffBelow = cutoffRule(program, host.gap);
     for (const { assumptions } of handlers) this.assume(assumptions);
   }
 
@@ -75,6 +74,7 @@ export class Engine {
     },
     tighten: (column, lower, upper) => this.lp.setBounds(column, lower, upper),
     bindingCuts: () => this.lp.bindingCuts(),
+    prices: () => this.lp.prices(),
   };
 
   /** The root, as handlers see it. */
@@ -94,14 +94,6 @@ export class Engine {
   raiseBound(value: number, further: readonly string[] = []): void {
     const { bound, assumptions } = this.proved(value);
     this.host.raiseBound(bound, [...assumptions, ...further]);
-  }
-
-  /** The bound from which a node holds no plan that is better by the gap, or by a step of the objective. */
-  cutoffBelow(objective: number): number {
-    if (!Number.isFinite(objective)) return objective;
-    const lower = objective - 0.9 * this.step;
-    const reachesStep = this.roundUp(lower) >= objective - ROUNDING * Math.abs(objective);
-    return Math.min(objective - 0.9 * this.host.gap * Math.abs(objective), reachesStep ? lower : objective);
   }
 
   fractionalColumns(x: Float64Array): number[] {

@@ -39,12 +39,19 @@ export interface Node extends Box {
   readonly root?: Root;
 }
 
+export interface Prices {
+  readonly reduced: Float64Array;
+  readonly cuts: readonly { readonly cut: Cut; readonly price: number }[];
+}
+
 export interface Root {
   /** Floors under these forms, among the LP's points that are no worse than the best plan. */
   least(forms: readonly SparseVector[]): number[];
   tighten(column: number, lower: number, upper: number): void;
   /** The cuts on which the last bound rested. */
   bindingCuts(): readonly Cut[];
+  /** After a solve: each variable's reduced cost, and the binding cuts' dual values. */
+  prices(): Prices;
 }
 
 /** What a handler says of a point whose integers are whole. */

@@ -21,7 +21,7 @@ import {
   SparseHingeLp,
   suitsDenseSimplex,
 } from "@chancebound/solver/internal";
-import type { Cut } from "./handler.js";
+import type { Cut, Prices } from "./handler.js";
 
 /** Cuts that the LP may gather beyond those that were tight, before the slack ones go. */
 const SPARE_ROWS = 60;
@@ -210,19 +210,20 @@ export class NodeLp implements Box {
     return this.cuts.filter((_, i) => this.simplex?.multiplier(this.firstCut + i));
   }
 
-  /** After a solve: how fast the bound rises as each column leaves the limit that it rests on. */
-  reducedCosts(): Float64Array {
+  /** After a solve. A reduced cost is how fast the bound rises as a column leaves the limit that it rests on. */
+  prices(): Prices {
     const simplex = this.open();
     const reduced = this.program.cost.slice();
     const subtract = (row: LinearRow, position: number) => {
       const multiplier = simplex.multiplier(position);
-      if (multiplier === 0) return;
+      if (multiplier === 0) return 0;
       const price = (multiplier * this.costUnit) / this.unitOf(row);
       for (let e = 0; e < row.indices.length; e++) reduced[row.indices[e]] -= price * row.values[e];
+      return price;
     };
     this.rows.forEach(subtract);
-    for (const [i, cut] of this.cuts.entries()) subtract(cut, this.firstCut + i);
-    return reduced;
+    const cuts = this.cuts.map((cut, i) => ({ cut, price: subtract(cut, this.firstCut + i) }));
+    return { reduced, cuts: cuts.filter(({ price }) => price !== 0) };
   }
 
   /** Frees the simplex. A later solve opens a new one. */

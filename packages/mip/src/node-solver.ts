@@ -168,7 +168,7 @@ export class NodeSolver {
     if (cutoff === Infinity) return;
     const { lp, wholeColumns } = this.engine;
     const { lower, upper, bound } = lp;
-    const reduced = lp.reducedCosts();
+    const { reduced } = lp.prices();
     for (const column of wholeColumns) {
       const rest = reduced[column] > 0 ? lower[column] : upper[column];
       const beyond = bound + (1 - SOLVE_MARGIN) * Math.abs(reduced[column]);

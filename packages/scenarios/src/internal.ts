@@ -15,6 +15,7 @@ export {
   whyNotScenarios,
 } from "./model.js";
 export { intervalBigMs, shortfallLimits } from "./presolve/intervals.js";
+export { type Accuracy, RowKnapsacks } from "./presolve/knapsack.js";
 export { pairCost, pairwiseShortfall } from "./presolve/pairwise.js";
 export { presolve, presolveFully } from "./presolve/presolve.js";
 export type { ScenarioProgram } from "./relaxation/blocks.js";

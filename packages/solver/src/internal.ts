@@ -15,7 +15,7 @@ export { DenseMatrix, runRegisterLoop } from "./dense/matrix.js";
 export { DenseSimplex, type Vertex } from "./dense/simplex.js";
 export { type HingeLp, type HingeShape, openHingeLp, SparseHingeLp, suitsDenseSimplex } from "./hinge-lp.js";
 export { tightenBigMs, WorstCorner } from "./integer/big-m.js";
-export { cancels } from "./linear/certificate.js";
+export { Certificate, cancels } from "./linear/certificate.js";
 export { brokenRows, intoBox, ontoBounds } from "./linear/feasibility.js";
 export type { LinearModel } from "./linear/model.js";
 export type { Emphasis, LinearOptions } from "./linear/options.js";

@@ -3,34 +3,25 @@ import {
   cutoffAbove,
   deterministicPart,
   isFiniteRow,
-  limitEffort,
   MeanValues,
   type Problem,
   type Search,
   withRows,
 } from "@chancebound/core/internal";
 import { LevelHandler, levelModel } from "@chancebound/levels/internal";
-import { BigMHandler } from "@chancebound/lp-relax/internal";
+import { ScenarioHandler } from "@chancebound/lp-relax/internal";
 import { Engine, type Handler, HighsDriver, type Host, searchHost } from "@chancebound/mip/internal";
 import { LawHandler } from "@chancebound/moments/internal";
-import { presolve, scenarioModel } from "@chancebound/scenarios/internal";
-import { variableUnits } from "@chancebound/solver/internal";
+import { scenarioModel, withObjectiveRange } from "@chancebound/scenarios/internal";
+import { impliedBox, variableUnits } from "@chancebound/solver/internal";
 import { type Family, partOf } from "../schedule/families.js";
 
-/** In nominal seconds. */
-const PRESOLVE_EFFORT = 1;
-
-/** The big-M form of a problem's tables, with limits that hold below the incumbent. */
-async function bigMHandler(problem: Problem, search: Search): Promise<Handler[]> {
+/** The handler of a problem's tables, which works within the box that the plans no worse than the incumbent keep to. */
+function scenarioHandlers(problem: Problem, search: Search): Handler[] {
   if (problem.chance.length === 0) return [];
-  const model = scenarioModel(problem);
-  const { x: near, objective = Infinity } = search.incumbent() ?? {};
-  const { bigMs } = await presolve(model, {
-    cutoff: cutoffAbove(objective),
-    near,
-    clock: limitEffort(search.clock, PRESOLVE_EFFORT),
-  });
-  return [new BigMHandler(model, { bigMs })];
+  const { program, tables } = scenarioModel(problem);
+  const below = withObjectiveRange(program, cutoffAbove(search.incumbent()?.objective ?? Infinity));
+  return [new ScenarioHandler({ program: { ...below, ...impliedBox(below) }, tables })];
 }
 
 /** A handler for each chance entry, by its family. Their rows and cuts hold for the plans no worse than the incumbent. */
@@ -38,7 +29,7 @@ export async function handlersFor(problem: Problem, families: readonly Family[],
   const levels = levelModel(partOf(problem, families, "levels"));
   return [
     ...levels.tables.map((_, table) => new LevelHandler(levels, table)),
-    ...(await bigMHandler(partOf(problem, families, "tables"), search)),
+    ...scenarioHandlers(partOf(problem, families, "tables"), search),
     ...partOf(problem, families, "laws").chance.map((constraint) => new LawHandler(problem, constraint, search.clock)),
   ];
 }

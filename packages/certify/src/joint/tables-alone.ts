@@ -1,12 +1,11 @@
 import {
   CUT_VIOLATION,
   deterministicPart,
+  keepingPoints,
   type LinearRow,
   type Problem,
   packRows,
-  type Rewrite,
   type Search,
-  samePoint,
   unpackRows,
   withProgram,
   withRows,
@@ -57,13 +56,7 @@ export class TablesAlone {
     };
     const clock = { ...search.clock, expired: () => search.clock.effort() >= end || search.clock.expired() };
     const assumptions = this.handlers?.flatMap((handler) => handler.assumptions);
-    const rewrite: Rewrite = {
-      model,
-      relation: "relaxation",
-      assumptions,
-      toOriginal: samePoint,
-      fromOriginal: samePoint,
-    };
+    const rewrite = { ...keepingPoints(model, "relaxation"), assumptions };
     const context = contextThrough(rewrite, { ...search, offer }, { clock });
     const known = best && [cutoffFinding(best.x, best.objective, "tables-alone")];
     const { solution } = await this.solve({ ...context, known }, { threads: ["opening", "leader", "helper"] });

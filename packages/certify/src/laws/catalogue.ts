@@ -42,7 +42,7 @@ interface LawMethod {
   readonly name: string;
   readonly kind: Method["kind"];
   readonly whyNot: WhyNot;
-  run(state: LawState, name: string): Promise<void>;
+  run(state: LawState, name: string): Promise<unknown>;
 }
 
 const step = (name: string, kind: Method["kind"], whyNot: WhyNot, run: LawMethod["run"]): LawMethod => ({

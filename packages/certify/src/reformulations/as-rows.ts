@@ -1,10 +1,10 @@
 import {
   type ChanceConstraint,
   deterministicPart,
+  keepingPoints,
   type LinearRow,
   type Problem,
   type Rewrite,
-  samePoint,
   withProgram,
   withRows,
 } from "@chancebound/core/internal";
@@ -22,5 +22,5 @@ export function withEntriesAsRows(problem: Problem, written: readonly Written[])
   const rows = written.flatMap((entry) => entry.rows);
   const model = withProgram(problem, withRows(deterministicPart(problem), rows));
   const chance = problem.chance.filter((constraint) => !replaced.has(constraint));
-  return { model: { ...model, chance }, relation: "equivalent", toOriginal: samePoint, fromOriginal: samePoint };
+  return keepingPoints({ ...model, chance }, "equivalent");
 }

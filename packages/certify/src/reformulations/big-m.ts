@@ -2,9 +2,9 @@ import {
   deterministicPart,
   hasIntegers,
   isLinear,
+  keepingPoints,
   type Problem,
   type Rewrite,
-  samePoint,
 } from "@chancebound/core/internal";
 import { tightenBigMs } from "@chancebound/solver/internal";
 
@@ -15,5 +15,5 @@ export function bigMTightening(problem: Problem): Rewrite | undefined {
   const { rows } = tightenBigMs(program);
   if (rows === program.rows) return undefined;
   const model = { ...problem, constraints: { ...rows, names: problem.constraints.names } };
-  return { model, relation: "equivalent", toOriginal: samePoint, fromOriginal: samePoint };
+  return keepingPoints(model, "equivalent");
 }

@@ -1,4 +1,4 @@
-import { isLinear, type Problem, type Rewrite, samePoint } from "@chancebound/core/internal";
+import { isLinear, keepingPoints, type Problem, type Rewrite } from "@chancebound/core/internal";
 import { FEW_ROWS, factorRows, hasManyLevelRows } from "@chancebound/levels/internal";
 
 /** Merges a row's random terms into a few where it can, for the methods on level surfaces. */
@@ -9,5 +9,5 @@ export function factoring(problem: Problem): Rewrite | undefined {
   const model = isWorthIt && problem.sources.some(({ kind }) => kind === "table") && factorRows(problem);
   if (!model || !hasManyLevelRows({ ...model, chance: model.chance.filter((one, c) => one !== problem.chance[c]) }))
     return undefined;
-  return { model, relation: "equivalent", toOriginal: samePoint, fromOriginal: samePoint };
+  return keepingPoints(model, "equivalent");
 }

@@ -14,7 +14,7 @@ import { cheapestValues } from "./unused.js";
 
 /**
  * The problem without its integers and the rows that link them to the rest, such as a limit on the number of stocks.
- * Undefined if a chance row has an integer.
+ * Undefined if a chance row has an integer, or if one has a cost, which this would lose.
  */
 export function withoutLinkingRows(problem: Problem): Rewrite | undefined {
   const program = deterministicPart(problem);
@@ -23,6 +23,7 @@ export function withoutLinkingRows(problem: Problem): Rewrite | undefined {
   const chanceRows = problem.chance.flatMap(({ rows }) => rows);
   if (
     !hasIntegers(program) ||
+    program.cost.some((cost, j) => integer[j] && cost !== 0) ||
     chanceRows.some(({ fixed, multipliers }) => hasInteger(fixed) || hasInteger(multipliers))
   )
     return undefined;

@@ -88,13 +88,13 @@ export function whyNotRun(method: Method, problem: Problem): string | undefined 
 /** Runs the methods by the schedule. One that fails is passed over. */
 export function runScheduled(methods: readonly ScheduledMethod[], search: Search, context: Context): Promise<void> {
   const { settings, areUsers, announce, skips, allowance = Infinity } = context;
-  return runSchedule(methods, search, async (method, effort) => {
+  return runSchedule(methods, search, async (method, effort, renew) => {
     const position = methods.indexOf(method);
     if (skips?.(position)) return false;
     announce?.(method.name, position);
     let goesOn: unknown;
     try {
-      goesOn = await method.run(method.stage === "close" ? effort : Math.min(effort, EARLY_SHARE * allowance));
+      goesOn = await method.run(method.stage === "close" ? effort : Math.min(effort, EARLY_SHARE * allowance), renew);
     } catch (error) {
       if (!areUsers && (error instanceof InputError || settings.strict)) throw error;
       report(search, failureWarning(method.name, error));

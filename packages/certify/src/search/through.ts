@@ -1,4 +1,4 @@
-import { type Rewrite, samePoint, searchThrough } from "@chancebound/core/internal";
+import { keepingPoints, type Rewrite, searchThrough } from "@chancebound/core/internal";
 import type { Settings } from "../settings.js";
 import { Bracket } from "./bracket.js";
 import { type Finding, report, solutionFinding } from "./findings.js";
@@ -56,7 +56,7 @@ export function carriedThrough(rewrite: Rewrite<unknown>, session: Session, find
   return found;
 }
 
-interface RewrittenOptions extends Pick<Passage, "endsAt">, Pick<Session, "limit"> {
+export interface RewrittenOptions extends Pick<Passage, "endsAt">, Pick<Session, "limit"> {
   /** Its number, where one problem is searched several times. The searches then share what the confidence leaves. */
   readonly attempt?: number;
 }
@@ -108,12 +108,7 @@ export function searchRewritten(
 
 /** The last search of a series, on the problem as it is. */
 export async function searchWhole(session: Session, search: SearchProblem, attempt: number): Promise<Bracket> {
-  const rewrite: Rewrite = {
-    model: session.problem,
-    relation: "equivalent",
-    toOriginal: samePoint,
-    fromOriginal: samePoint,
-  };
+  const rewrite = keepingPoints(session.problem, "equivalent");
   return attempt === 0 ? search(session) : (await searchRewritten(rewrite, session, search, { attempt })).bracket;
 }
 

@@ -4,14 +4,13 @@ import {
   type Clock,
   deterministicPart,
   isFiniteRow,
+  keepingPoints,
   type LinearRow,
   leastOverBox,
   limitEffort,
   MeanValues,
   type Problem,
-  type Rewrite,
   rowAtPoint,
-  samePoint,
   sparseDot,
   withoutIntegers,
   withRows,
@@ -79,7 +78,7 @@ export async function withLazyEntries(given: Session, next: SearchProblem): Prom
   for (; lazy.length > 0; attempt++) {
     for (const { name } of lazy) trace?.recognise(name, "far from binding, so left out until a plan breaks it");
     const model = { ...problem, chance: problem.chance.filter((constraint) => !lazy.includes(constraint)) };
-    const rewrite: Rewrite = { model, relation: "relaxation", toOriginal: samePoint, fromOriginal: samePoint };
+    const rewrite = keepingPoints(model, "relaxation");
     const { bracket, inner } = await searchRewritten(rewrite, session, next, { endsAt: isRefuted, attempt });
     const x = inner.solution?.x;
     const kept = inner.unbounded ? [] : lazy.filter((constraint) => !x || judge(problem, constraint, x));

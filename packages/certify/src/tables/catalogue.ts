@@ -1,13 +1,18 @@
 import { enumerateScenarios } from "@chancebound/branch/internal";
 import {
+  BRANCH_AND_PRICE,
+  blockMethodFor,
   coveringCutoffsMethod,
+  firstFit,
+  listSets,
   ORACLE_TREE,
   OracleSearch,
+  openBlockMethod,
   oracleTreeMethod,
   plainTask,
-  setListingMethod,
+  SET_LISTING,
 } from "@chancebound/combinatorial/internal";
-import { type Clock, limitEffort, type Method, type Problem, type Search } from "@chancebound/core/internal";
+import type { Clock, Method, Problem, Search } from "@chancebound/core/internal";
 import { whyNotIntegerMoves } from "@chancebound/feasible/internal";
 import { LevelMethods } from "@chancebound/levels/internal";
 import { scenarioModel } from "@chancebound/scenarios/internal";
@@ -18,14 +23,16 @@ import {
   type Catalogue,
   growing,
   lazily,
+  type Renew,
   type ScheduledMethod,
   type Stage,
   type Thread,
+  turnClock,
 } from "../schedule/schedule.js";
 import { margin, safestBounds } from "../schedule/textbook.js";
 import type { Solve } from "../search/nested.js";
 import { conflicts, lp, quantile, risingCutoffs, unlinked } from "./bounds.js";
-import { branchAndBound, mip } from "./exact.js";
+import { branchAndBound, mip, resumedBranchAndBound } from "./exact.js";
 import { type TableMethod, tableSearch } from "./method.js";
 import {
   allHeld,
@@ -67,12 +74,11 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
   } = shapeOf(problem, isLevelled);
   const prepared = lazily(() => tableSearch(problem, search));
   const levels = lazily(() => new LevelMethods(problem, search));
-  const within = (effort: number) => limitEffort(search.clock, effort);
 
   const named = (name: string, kind: Method["kind"], run: (clock: Clock, effort: number) => Promise<unknown>) => ({
     name,
     kind,
-    run: (effort: number) => run(within(effort), effort),
+    run: (effort: number, renew?: Renew) => run(turnClock(search.clock, effort, renew), effort),
   });
   const onModel = ({ name, kind, run }: TableMethod) =>
     named(name, kind, (clock, effort) => run(prepared(), clock, effort));
@@ -91,9 +97,14 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
 
   const start = { ...onModel(fromStart), isWanted: () => search.settings.start !== undefined };
   const oracles = asItIs(oracleTreeMethod);
-  const firstFit = named(ORACLE_TREE, "restriction", (clock) =>
+  const firstDive = named(ORACLE_TREE, "restriction", (clock) =>
     new OracleSearch(plainTask(problem, search)).run(clock, () => search.incumbent() !== undefined),
   );
+  const listing = named(SET_LISTING, "exact", async (clock) => {
+    const task = plainTask(problem, search);
+    if (!search.incumbent()) await firstFit(task);
+    return !(await listSets(task, clock)) && clock.expired();
+  });
   const enumeration = named("enumeration", "exact", (clock) =>
     enumerateScenarios(scenarioModel(problem), search, clock),
   );
@@ -104,6 +115,11 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
     named("mixing", "exact", (clock) => levels().mixing(emphasis, clock).then(clock.expired));
   const unlinkedModel = !isLevelled && isDense ? withoutLinkingRows(problem) : undefined;
   const mayMove = !whyNotIntegerMoves(problem);
+  const blocks = isLevelled ? undefined : blockMethodFor(problem);
+  const onBlocks = (name: string, emphasis: Emphasis) => {
+    const method = lazily(() => openBlockMethod(problem, prepared().model, prepared(), emphasis));
+    return named(name, "exact", async (clock) => (await method())(clock));
+  };
   const hidesRay = mayHideRay(problem);
   const textbook = (thread: Thread): Entry[] => [
     [unlessSolved(onModel(allHeld)), "first-plan", { [thread]: 1 }],
@@ -137,20 +153,21 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
     [mixing("solutions"), "close", { helper: 3 }],
     // These are for a row that has no level surface, because nothing bounds its v.
     [unlessSolved(onModel(alsoX)), "last", { leader: 2 }],
-    [onModel(mip), "last", { leader: Infinity }],
+    [onModel(mip("bound")), "last", { leader: Infinity }],
   ];
 
   const onScenarios = (): Entry[] => [
     [start, "start", { leader: 1 }],
-    [asItIs(setListingMethod), "first-plan", { leader: hasBlocks && Infinity }],
+
     [safestBounds(problem, search), "first-plan", { leader: isCovering && Infinity }],
     [onModel(allHeld), "first-plan", { leader: isSparseLp && 10 }],
-    [unlessSolved(firstFit), "first-plan", { leader: suitsOracles && 0.5 }],
+    [unlessSolved(firstDive), "first-plan", { leader: suitsOracles && 0.5 }],
     [unlessSolved(onModel(firstPlan)), "first-plan", { leader: 1 }],
     ...textbook("leader"),
     [ray, "improve", { leader: hidesRay && Infinity }],
     [onModel(integerMoves(2)), "improve", { leader: mayMove && 0.3 }],
     [oracles, "improve", { leader: isCovering && 10, helper: suitsOracles && (isCovering ? 0.05 : 1) }],
+    [onBlocks(blocks ?? "", "solutions"), "improve", { leader: blocks !== undefined && 0.4 }],
     [onModel(cvar), "improve", { leader: isLarge && 3 }],
     [onModel(alsoX), "improve", { leader: 4 }],
     [unlessSolved(onModel(cvar)), "improve", { leader: !isLarge && 3 }],
@@ -169,11 +186,14 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
       "improve",
       { helper: unlinkedModel !== undefined && 20 },
     ],
-    [untilDone(branchAndBound), "close", { leader: isDense && 2 }],
-    [whileRising(lp), "close", { helper: !isDense && 0.7 }],
+
+    [untilDone(mip("bound")), "close", { helper: isDense ? 0.5 : 2 }],
+    [onBlocks(blocks ?? "", "bound"), "close", { helper: blocks !== undefined && 0.5 }],
+    [untilDone(mip("solutions")), "close", { leader: (!isDense || suitsMip) && 2 }],
+
     [whileRising(conflicts), "close", { helper: isDense ? 0.5 : 1 }],
-    [whileRising(lp), "close", { helper: isDense && 0.7 }],
-    [untilDone(mip), "close", { leader: !isDense && 2, helper: isDense && suitsMip && 0.5 }],
+    [whileRising(lp), "close", { helper: 0.7 }],
+
     [
       named("mixing", "exact", async (clock) =>
         (await import("../joint/relaxation.js")).solveJointly(problem, families, search, clock),
@@ -181,24 +201,52 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
       "close",
       { helper: families.includes("levels") && 0.5 },
     ],
-    [onModel(mip), "last", { leader: isDense && Infinity }],
+    [onModel(mip("bound")), "last", { leader: isDense && Infinity }],
     [enumeration, "last", { leader: isDense && 5 }],
-    [onModel(polish(12)), "last", { helper: !isDense && Infinity }],
+    [onModel(polish(12)), "last", { leader: !isDense && Infinity }],
   ];
 
+  /** Pricing leaves the methods that give each scenario a binary far behind, so they only follow if it ends early. */
+  const onPrices = (thread: Thread): Entry[] => {
+    const pricing = onBlocks(BRANCH_AND_PRICE, thread === "leader" ? "solutions" : "bound");
+    return [
+      [start, "start", { leader: 1 }],
+      [listing, "first-plan", { leader: 0.2 }],
+      [unlessSolved(firstDive), "first-plan", { leader: 0.1 }],
+      [unlessSolved(pricing), "first-plan", { leader: 3 }],
+      ...textbook("leader"),
+      [pricing, "close", { leader: 1, helper: 1 }],
+      [listing, "close", { leader: 1 }],
+      [untilDone(mip("bound")), "close", { helper: 2 }],
+      [oracles, "last", { leader: Infinity }],
+    ];
+  };
+
   const withoutChance = (): Entry[] => [
-    [onModel(mip), "improve", { leader: Infinity }],
+    [onModel(mip("bound")), "improve", { leader: Infinity }],
     [enumeration, "last", { leader: Infinity }],
   ];
 
   return (thread) => {
     const own =
-      families.length === 0 ? withoutChance : thread === "opening" ? opening : isLevelled ? onLevels : onScenarios;
+      families.length === 0
+        ? withoutChance
+        : thread === "opening"
+          ? opening
+          : isLevelled
+            ? onLevels
+            : hasBlocks
+              ? onPrices
+              : onScenarios;
     if (thread === "opening" && !suitsOpening) return [];
-    const methods = own().flatMap(([method, stage, { [thread]: effort }]) => {
+    const methods = own(thread).flatMap(([method, stage, { [thread]: effort }]) => {
       if (!effort) return [];
       return stage === "close" ? growing({ ...method, effort }) : { ...method, stage, effort };
     });
-    return thread === "helper" && own === onScenarios && isDense ? [risingCutoffs(prepared), ...methods] : methods;
+    if (own !== onScenarios) return methods;
+    const hinge = isDense ? [thread === "leader" ? resumedBranchAndBound(prepared, 2) : risingCutoffs(prepared)] : [];
+    // The root of the MIP is cheap, and what it gains tells whether the hinge tree is needed for the bound.
+    const isMipFirst = thread === "helper" && !isLarge;
+    return isMipFirst ? [...methods, ...hinge] : [...hinge, ...methods];
   };
 }

@@ -1,68 +1,110 @@
 import { BranchAndBound } from "@chancebound/branch/internal";
-import { cutoffAbove, limitEffort } from "@chancebound/core/internal";
-import { solveScenarioMip } from "@chancebound/lp-relax/internal";
-import { hasRandomSidesOnly, presolve, presolveFully } from "@chancebound/scenarios/internal";
-import { MIP_ASSUMPTION } from "@chancebound/solver/internal";
-import { propose, type TableMethod, treeHost } from "./method.js";
+import { type Clock, cutoffAbove, limitEffort } from "@chancebound/core/internal";
+import { ScenarioHandler } from "@chancebound/lp-relax/internal";
+import { Engine, HighsDriver, type Host, searchHost } from "@chancebound/mip/internal";
+import { hasRandomSidesOnly, presolve } from "@chancebound/scenarios/internal";
+import type { Emphasis } from "@chancebound/solver/internal";
+import { belowIncumbent } from "../joint/relaxation.js";
+import { growing, type ScheduledMethod } from "../schedule/schedule.js";
+import { propose, type TableMethod, type TableSearch, treeHost } from "./method.js";
 import { Polisher } from "./plans.js";
 
 /** In nominal seconds. */
 const FIRST_SLICE = 0.05;
 const LONGEST_SLICE = 2;
-const PRESOLVE_EFFORT = 3;
+const BOX_EFFORT = 0.1;
 /** A proof that has come less far than this is unlikely to end, so most of the time goes to better solutions. */
 const HOPEFUL_PROGRESS = 1e-3;
 
-/** Branch and bound, in turns with polishing. */
+/** Branch and bound over the scenarios, in turns with polishing. It can be resumed. */
+export class HingeSearch {
+  private readonly tree: BranchAndBound;
+  private readonly polisher: Polisher;
+  private slice = FIRST_SLICE;
+
+  constructor(private readonly search: TableSearch) {
+    this.tree = new BranchAndBound(search.model, treeHost(search, "branch"), search.settings.gap);
+    this.polisher = new Polisher(search);
+  }
+
+  get isHopeful(): boolean {
+    return this.tree.progress > HOPEFUL_PROGRESS;
+  }
+
+  /** Returns whether any of the tree is left. */
+  async run(clock: Clock): Promise<boolean> {
+    const { tree, polisher, search } = this;
+    for (; !tree.done && !clock.expired(); this.slice = Math.min(1.5 * this.slice, LONGEST_SLICE)) {
+      const start = clock.effort();
+      await tree.advance(this.slice, clock);
+      const share = this.isHopeful && !polisher.isPromising ? 0.15 : 1.5;
+      const turn = limitEffort(clock, (clock.effort() - start) * share);
+      while (!tree.done && !turn.expired() && search.incumbent()) await polisher.round(turn);
+    }
+    return !tree.done;
+  }
+
+  dispose(): void {
+    this.tree.dispose();
+  }
+}
+
 export const branchAndBound: TableMethod = {
   name: "branch",
   kind: "exact",
-  async run(search, clock) {
-    const tree = new BranchAndBound(search.model, treeHost(search, "branch"), search.settings.gap);
-    const polisher = new Polisher(search);
-    try {
-      for (let slice = FIRST_SLICE; !tree.done && !clock.expired(); slice = Math.min(1.5 * slice, LONGEST_SLICE)) {
-        const start = clock.effort();
-        await tree.advance(slice, clock);
-        const share = tree.progress > HOPEFUL_PROGRESS && !polisher.isPromising ? 0.15 : 1.5;
-        const turn = limitEffort(clock, (clock.effort() - start) * share);
-        while (!tree.done && !turn.expired() && search.incumbent()) await polisher.round(turn);
-      }
-    } finally {
-      tree.dispose();
-    }
+  run(search, clock) {
+    const tree = new HingeSearch(search);
+    return tree.run(clock).finally(() => tree.dispose());
   },
 };
 
-/** MIP (6) in HiGHS, after everything that shrinks it. */
-export const mip: TableMethod = {
+/** The same for the closing stage. A proof that is well under way shows no gain until it ends, and yet keeps its turn. */
+export function resumedBranchAndBound(prepared: () => TableSearch, effort: number): ScheduledMethod {
+  let tree: HingeSearch | undefined;
+  return growing({
+    ...branchAndBound,
+    effort,
+    run(effort) {
+      tree ??= new HingeSearch(prepared());
+      return tree.run(limitEffort(prepared().clock, effort));
+    },
+    outlook: () => Number(tree?.isHopeful),
+    dispose: () => tree?.dispose(),
+  });
+}
+
+/** Mixing inequalities at the root, and then MIP (6) in HiGHS with those that bind. */
+export const mip = (emphasis: Emphasis): TableMethod => ({
   name: "mip",
   kind: "exact",
-  async run(search, clock, effort) {
+  async run(search, clock) {
     const { model } = search;
     const { x: near, objective = Infinity } = search.incumbent() ?? {};
-    const raise = (bound: number) =>
-      search.raiseBound(Math.min(bound, objective), "mip", { assumptions: [MIP_ASSUMPTION] });
-    // The ladders of random right-hand sides need no L, and a dense row for the objective would slow them down.
-    const needsLimits = !model.tables.every(hasRandomSidesOnly);
-    const cutoff = needsLimits ? cutoffAbove(objective) : Infinity;
-    const share = limitEffort(clock, Math.min(PRESOLVE_EFFORT, effort / 4));
-    const started = await presolve(model, { cutoff, near, clock: share });
-    const known = (needsLimits && (await presolveFully(started, share))) || started;
-
-    const { lower, upper } = needsLimits ? known.model.program : model.program;
-    const { bound, x } = await solveScenarioMip(
-      { ...model, program: { ...model.program, lower, upper } },
-      {
-        ...known,
-        clock,
-        gap: 0.9 * search.settings.gap,
-        start: near,
-        onBound: raise,
-        onSolution: (x) => search.offer(x, "mip"),
-      },
+    // Random right-hand sides need no box, and a dense row for the objective would slow their ladders down.
+    const narrowed = model.tables.every(hasRandomSidesOnly)
+      ? model
+      : (await presolve(model, { cutoff: cutoffAbove(objective), near, clock: limitEffort(clock, BOX_EFFORT) })).model;
+    const { lower, upper } = narrowed.program;
+    const own = (x: Float64Array) => x.slice(0, lower.length);
+    let method = "mixing";
+    const host: Host = {
+      ...searchHost({ ...belowIncumbent(search), clock }, () => method, own),
+      guide: (x) => propose(search, own(x), method),
+    };
+    const options = { units: lower.map(() => 1), prefersHighs: true };
+    const engine = await Engine.open(
+      { ...model.program, lower, upper },
+      [new ScenarioHandler(narrowed)],
+      host,
+      options,
     );
-    if (x) await propose(search, x, "mip");
-    raise(bound);
+    try {
+      const driver = new HighsDriver(engine);
+      await driver.cutRoot();
+      method = "mip";
+      await driver.branch(emphasis);
+    } finally {
+      engine.dispose();
+    }
   },
-};
+});

@@ -1,11 +1,11 @@
-import { type Clock, type LinearProgram, ROUNDING } from "@chancebound/core/internal";
+import type { Clock, LinearProgram } from "@chancebound/core/internal";
 import type { ScenarioRow, ScenarioTable } from "../model.js";
+import { scenarioCoefficients } from "../model.js";
 import { ascendingOrder, demandingScenarios, firstPastBudget, reachOf, rowSlacks } from "../tables.js";
-import { EasyRegion } from "./easy-region.js";
+import { type Accuracy, type FloorWhereHeld, RowKnapsacks } from "./knapsack.js";
 
-const MAX_MULTIPLIER = 1e4;
-const EVALUATIONS = 8;
-const PRECISION = 0.01;
+/** A shortfall of 0 needs no lowering. */
+const ROUGH: Accuracy = { evaluations: 8, precision: 0.01, enough: 0 };
 
 /** An upper bound on η: the most that a row can fall short in one scenario while it holds in another, the partner. */
 export type PairwiseShortfall = (scenario: number, partner: number) => number;
@@ -15,76 +15,17 @@ export function pairCost({ columns, stride }: ScenarioRow): number {
   return stride === 0 ? 10 : 150 + 25 * columns.length;
 }
 
-/**
- * For any λ ≥ 0, η ≤ max over the region of λ·g(x, partner) − g(x, scenario). That is convex and piecewise linear in
- * λ, so intersecting its tangents finds the least quickly.
- */
 export function pairwiseShortfall(program: LinearProgram, row: ScenarioRow): PairwiseShortfall {
-  const { columns, coefficients, stride, constants } = row;
+  const { stride, constants } = row;
   if (stride === 0) return (scenario, partner) => constants[partner] - constants[scenario];
-  const region = new EasyRegion(program, columns);
-  const form = new Float64Array(stride);
-  const point = new Float64Array(stride);
-  const sizes = constants.map((constant, s) =>
-    region.reach.reduce((size, reach, j) => size + reach * Math.abs(coefficients[s * stride + j]), Math.abs(constant)),
-  );
-  const open = [...region.openAbove.map((j) => [j, 1]), ...region.openBelow.map((j) => [j, -1])];
-
+  const knapsacks = new RowKnapsacks(program, row);
+  // Callers go through the partners of one scenario at a time.
+  let last: { scenario: number; floor: FloorWhereHeld } | undefined;
   return (scenario, partner) => {
-    const own = scenario * stride;
-    const other = partner * stride;
-    let low = 0;
-    let high = MAX_MULTIPLIER;
-    for (const [j, side] of open) {
-      const rise = side * coefficients[other + j];
-      const fall = side * coefficients[own + j];
-      if (rise > 0) high = Math.min(high, fall / rise);
-      else if (rise < 0) low = Math.max(low, fall / rise);
-      else if (fall < 0) return Infinity;
-    }
-    if (low > high) return Infinity;
-
-    // Tangents as (value at λ = 0, slope), one falling and one rising.
-    let [fallingBase, falling, risingBase, rising] = [0, 0, 0, 0];
-    let best = Infinity;
-    for (let count = 0, lambda = Math.min(high, Math.max(low, 1)); count < EVALUATIONS; count++) {
-      for (let j = 0; j < stride; j++) form[j] = lambda * coefficients[other + j] - coefficients[own + j];
-      region.maximize(form, point);
-      let base = -constants[scenario];
-      let slope = constants[partner];
-      for (let j = 0; j < stride; j++) {
-        base -= coefficients[own + j] * point[j];
-        slope += coefficients[other + j] * point[j];
-      }
-      best = Math.min(best, base + lambda * slope + ROUNDING * (sizes[scenario] + lambda * sizes[partner]));
-      if (best < 0 || slope === 0 || lambda === (slope < 0 ? high : low)) break;
-      if (slope < 0) [fallingBase, falling] = [base, slope];
-      else [risingBase, rising] = [base, slope];
-      if (rising === 0) lambda = Math.min(high, lambda * 1.5 * 3 ** count);
-      else if (falling === 0) lambda = count === 0 ? Math.max(low, lambda / 2) : low;
-      else {
-        lambda = Math.min(high, Math.max(low, (fallingBase - risingBase) / (rising - falling)));
-        if (best - (risingBase + lambda * rising) <= PRECISION * best) break;
-      }
-    }
-    return best;
+    if (last?.scenario !== scenario)
+      last = { scenario, floor: knapsacks.floors(scenarioCoefficients(row, scenario), constants[scenario], ROUGH) };
+    return -last.floor(partner);
   };
-}
-
-/** Lowers a row's big-Ms to the most that it falls short over the easy region, with no partner. */
-function lowerAlone(program: LinearProgram, row: ScenarioRow, lower: (scenario: number, bigM: number) => void): void {
-  const { columns, coefficients, stride, constants } = row;
-  const region = new EasyRegion(program, columns);
-  const form = new Float64Array(stride);
-  const point = new Float64Array(stride);
-  for (let s = 0; s < constants.length; s++) {
-    for (let j = 0; j < stride; j++) form[j] = -coefficients[s * stride + j];
-    if (region.openAbove.some((j) => form[j] > 0) || region.openBelow.some((j) => form[j] < 0)) continue;
-    region.maximize(form, point);
-    let bigM = ROUNDING * Math.abs(constants[s]) - constants[s];
-    for (let j = 0; j < stride; j++) bigM += form[j] * point[j] + ROUNDING * Math.abs(form[j]) * region.reach[j];
-    lower(s, bigM);
-  }
 }
 
 export interface PairwiseOptions {
@@ -121,7 +62,8 @@ export async function lowerByPairs(
       for (let s = 0; s < count; s++) lower(s, floor - row.constants[s]);
       continue;
     }
-    lowerAlone(program, row, lower);
+    const knapsacks = new RowKnapsacks(program, row);
+    for (let s = 0; s < count; s++) lower(s, -knapsacks.leastAlone(scenarioCoefficients(row, s), row.constants[s]));
     clock.spend(8 * row.coefficients.length);
     const order = ascendingOrder(rowSlacks(row, near)).filter((s) => !failed[s]);
     const loose = order.filter((s) => bigMs[entry(s)] > 0);
