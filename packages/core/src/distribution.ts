@@ -36,6 +36,14 @@ export interface BulkSampler {
   readonly stretchesTo?: Interval;
 }
 
+/** What lets a law with a heavy tail enter the cones of lighter ones. */
+export interface StandIns {
+  /** A log-concave law that is stochastically no larger. */
+  minorant?(): Distribution | undefined;
+  /** For a mixture of normals with the random variance W: E[min(W, cap)]. */
+  cappedVariance?(cap: number): number;
+}
+
 /** The law of one real random quantity. Only the name and support are required: each method asks for what it uses. */
 export interface Distribution {
   readonly name: string;
@@ -64,6 +72,8 @@ export interface Distribution {
   /** The log-MGF is finite inside this interval, and perhaps at its ends. The whole line if absent. */
   readonly mgfDomain?: Interval;
   readonly recipe?: Recipe;
+  /** Only the built-in laws have these. */
+  readonly standIns?: StandIns;
   logMgf?(t: number): LogMgf;
   mgf?(t: number): number;
   density?(x: number): number;

@@ -142,7 +142,7 @@ export {
 export { fittingCount, isSample, restsOnSample, sourceFinder, splitSample } from "./samples.js";
 export { createSampler, sampleProblem, whyNotSampled } from "./sampling.js";
 export { SearchTree } from "./search-tree.js";
-export { seededStream } from "./stream.js";
+export { type Stream, seededStream } from "./stream.js";
 export { overColumns, variablesOf } from "./subproblem.js";
 export { printable } from "./text.js";
 export { isTimeName } from "./time-names.js";

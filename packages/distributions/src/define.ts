@@ -15,7 +15,7 @@ import { differentiate, NEAR_ZERO, OUTSIDE_DOMAIN, WHOLE_LINE } from "./numerics
 import { clamp, lazy } from "./numerics/search.js";
 
 /** Whatever is known of a law. */
-export interface KnownLaw extends Omit<Distribution, "support" | "logMgf" | "atoms" | "recipe"> {
+export interface KnownLaw extends Omit<Distribution, "support" | "logMgf" | "atoms" | "recipe" | "standIns"> {
   /** The whole line if absent. */
   readonly support?: Interval;
   /** The value alone will do; its derivatives are then found by differences. */
@@ -155,6 +155,7 @@ export function defineDistribution(known: KnownLaw): Distribution {
     mgf: logMgf && ((t) => Math.exp(logMgf(t).value)),
     atoms: undefined,
     recipe: undefined,
+    standIns: undefined,
   };
   const law = tails ? complete({ ...base, ...tails }) : base;
   return logMgf && mgfDomain.min < 0 && mgfDomain.max > 0 ? withMomentsFrom(law, logMgf) : law;

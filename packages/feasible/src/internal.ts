@@ -2,6 +2,7 @@
 export { cvarPoint } from "./cvar.js";
 export { certainPoint } from "./laws/certain.js";
 export type { Judge, Proof } from "./laws/judge.js";
+export { simulate } from "./laws/simulation.js";
 export type { LawTask } from "./laws/task.js";
 export { repairPoint, tunePoint, whyNotTuned } from "./laws/tune.js";
 export { hasSafeRay } from "./ray.js";

@@ -1,5 +1,6 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
+export { type BinaryCone, binaryConeOf, coneAsRow, submodularCut } from "./convex/binary-cone.js";
 export { ConvexBuilder } from "./convex/builder.js";
 export type {
   ConvexConstraint,

@@ -20,15 +20,32 @@ import {
   whyNotSampled,
 } from "@chancebound/core/internal";
 import { certainPoint, repairPoint, tunePoint, whyNotTuned } from "@chancebound/feasible/internal";
-import { exactForms, RUNNING_SUMS, solveWalks } from "@chancebound/moments/internal";
+import {
+  binaryConesOf,
+  exactForms,
+  RUNNING_SUMS,
+  SUBMODULAR,
+  solveBinaryCones,
+  solveWalks,
+  whyNotSampledSearch,
+} from "@chancebound/moments/internal";
 import { ignoreOutOfTime, inTime, MANY_ROWS, solveByRowGeneration } from "@chancebound/probability/internal";
-import { type Catalogue, lazily, type ScheduledMethod, type Stage, type Thread } from "../schedule/schedule.js";
+import {
+  type Catalogue,
+  lazily,
+  OPENING_EFFORT,
+  type ScheduledMethod,
+  type Stage,
+  type Thread,
+} from "../schedule/schedule.js";
 import { hasPlan, margin, safeRay, safestBounds } from "../schedule/textbook.js";
+import type { Solve } from "../search/nested.js";
 import { WALK_POINTS } from "./judge.js";
+import { boundOnTables, cutOnSamples, planOnTables, SAMPLED_CUTS, SAMPLED_SHARE, SAMPLED_TABLE } from "./sampled.js";
 import { LawState, PLAIN_PROOF } from "./state.js";
 
 /** Gaps above which the slower and weaker methods have something to add. */
-const WIDE = { statistical: 0.06, bernstein: 0.1 };
+const WIDE = { cuts: 0.002, tables: 0.02, statistical: 0.06, bernstein: 0.1 };
 /** A first plan need be no nearer than this to the best that its restriction has. */
 const FIRST_PLAN_GAP = 0.4;
 
@@ -133,8 +150,6 @@ const exact = step("exact", "exact", whyNotExact, async (state, name) => {
   raise(bound, x);
   const confirmed = x !== undefined && (await state.confirm(x, name));
   if (confirmed && status === "unbounded") search.proveUnbounded(name);
-  // The exact form's point fell just outside, so the restrictions start afresh.
-  if (!confirmed) state.task = undefined;
 });
 
 const whyNotWalks: WhyNot = (problem) =>
@@ -193,51 +208,97 @@ const bernstein = step("corollary-1", "relaxation", always, async (state) => {
   await corollary1Method(bernsteinRelaxation).run(state.problem, state.search);
 });
 
-const statistical = step("statistical", "sampled", whyNotSampled, async ({ problem, search, gap }) => {
-  if (gap <= WIDE.statistical) return;
-  const { statisticalMethod } = await import("@chancebound/statistical/internal");
-  if (!statisticalMethod.whyNot(problem)) await statisticalMethod.run(problem, search);
-});
+const statistical = (share: number) =>
+  step("statistical", "sampled", whyNotSampled, async ({ problem, search, gap }) => {
+    if (gap <= WIDE.statistical) return;
+    const { statisticalMethod } = await import("@chancebound/statistical/internal");
+    const { confidence } = search.settings;
+    if (statisticalMethod.whyNot(problem)) return;
+    await statisticalMethod.run(problem, {
+      ...search,
+      settings: { ...search.settings, confidence: 1 - share * (1 - confidence) },
+      raiseSampledBound: (bound) => search.raiseSampledBound(share < 1 ? { ...bound, confidence } : bound),
+    });
+  });
 
-/** The methods for a problem whose chance entries are all on named laws. A table is one more term of a row here. */
-export function lawCatalogue(problem: Problem, search: Search): Catalogue {
-  const state = lazily(() => new LawState(problem, search));
-  const at = (stage: Stage, methods: readonly LawMethod[]) =>
+const whyNotBinaryCones: WhyNot = (problem) =>
+  whyNotExact(problem) ??
+  (binaryConesOf(exactForms(problem).program) ? undefined : "its cones are not all on binaries");
+
+const binaryCones = (driver: "highs" | "tree") =>
+  step(SUBMODULAR, "exact", whyNotBinaryCones, ({ problem, search }) => solveBinaryCones(problem, search, driver));
+
+const sampledCuts = step(SAMPLED_CUTS, "sampled", whyNotSampledSearch, (state) => cutOnSamples(state, WIDE.cuts));
+
+/** The opening has two states, as only its second part has a limit on its effort. */
+const LANES = ["leader", "helper", "opening", "brief"] as const;
+
+/**
+ * The methods for a problem whose chance entries are all on named laws. A table is one more term of a row here. A search
+ * that `isAlone` is one of a series: it has one thread, and leaves out the methods that sample at length.
+ */
+export function lawCatalogue(problem: Problem, search: Search, solve: Solve, isAlone: boolean): Catalogue {
+  const stateFor = (lane: (typeof LANES)[number], limit = Infinity) =>
+    lazily(
+      () =>
+        new LawState(
+          problem,
+          { ...search, clock: limitEffort(search.clock, limit) },
+          isAlone ? undefined : { own: LANES.indexOf(lane), all: LANES.length },
+        ),
+    );
+  const at = (stage: Stage, state: () => LawState, methods: readonly LawMethod[]) =>
     methods.map(
       ({ name, kind, whyNot, run }): ScheduledMethod => ({
         name,
         kind,
         stage,
         effort: Infinity,
-        isWanted: () => inTime(() => whyNot(problem) === undefined) ?? false,
+        isWanted: () => inTime(() => whyNot(problem) === undefined && !state().search.clock.expired()) ?? false,
         run: () => (async () => run(state(), name))().catch(ignoreOutOfTime),
       }),
     );
-  const confirm = (x: Float64Array, name: string) =>
-    (async () => state().confirm(x, name, PLAIN_PROOF))().catch(ignoreOutOfTime);
-  // A MIP blocks its thread, so it must not run in the caller's.
-  const own: Thread = hasIntegers(problem.variables) ? "leader" : "opening";
-  const withMargin = (suits: () => boolean) => ({
-    ...margin(problem, search, confirm),
-    isWanted: () => !hasPlan(search) && inTime(suits) === true,
-  });
-  return (thread) =>
-    thread !== own
-      ? []
-      : [
-          ...at("start", [fromStart]),
-          safestBounds(problem, search, confirm),
-          ...at("first-plan", [packed, dive]),
-          // Where the first dive failed, a margin is the quicker way. Elsewhere the certain restriction gives the better plan.
-          withMargin(() => !whyNotDive(problem)),
-          ...at("first-plan", [diveOn, firstPlan]),
-          withMargin(
-            () => whyNotDive(problem) !== undefined && (own === "leader" || whyNotExact(problem) !== undefined),
-          ),
-          safeRay(problem, search, "first-plan"),
-          ...at("improve", [exact, runningSums, setListing, oracleTree(1 / 10, 3), cones, tuned, certain]),
-          safeRay(problem, search, "improve"),
-          ...at("improve", [tightened, oracleTree(1 / 2, 60)]),
-          ...at("last", [bernstein, statistical]),
-        ];
+  const isMixed = hasIntegers(problem.variables);
+  const first = (state: () => LawState): ScheduledMethod[] => {
+    const confirm = (x: Float64Array, name: string) =>
+      (async () => state().confirm(x, name, PLAIN_PROOF))().catch(ignoreOutOfTime);
+    const withMargin = (suits: () => boolean) => ({
+      ...margin(problem, search, confirm),
+      isWanted: () => !hasPlan(search) && inTime(suits) === true,
+    });
+    return [
+      ...at("start", state, [fromStart]),
+      safestBounds(problem, search, confirm),
+      ...at("first-plan", state, [packed, dive]),
+      // Where the first dive failed, a margin is the quicker way. Elsewhere the certain restriction gives the better plan.
+      withMargin(() => !whyNotDive(problem)),
+      ...at("first-plan", state, [diveOn, firstPlan]),
+      withMargin(() => whyNotDive(problem) !== undefined && (isMixed || whyNotExact(problem) !== undefined)),
+      safeRay(problem, search, "first-plan"),
+      ...at("improve", state, [binaryCones("highs"), exact]),
+    ];
+  };
+  const second = (state: () => LawState): ScheduledMethod[] => [
+    ...at("improve", state, [runningSums, setListing, oracleTree(1 / 10, 3), cones, tuned, certain]),
+    safeRay(problem, search, "improve"),
+    ...at("improve", state, [tightened, oracleTree(1 / 2, 60)]),
+  ];
+  const onTables = (run: typeof boundOnTables, wide: number) =>
+    step(SAMPLED_TABLE, "sampled", unlessExact(whyNotSampled), (state) => run(state, solve, wide));
+
+  return (thread) => {
+    const state = stateFor(thread);
+    // A MIP blocks its thread, so it must not run in the caller's.
+    if (isAlone) {
+      const own: Thread = isMixed ? "leader" : "opening";
+      return thread === own
+        ? [...first(state), ...second(state), ...at("last", state, [bernstein, statistical(1)])]
+        : [];
+    }
+    if (thread === "opening") return isMixed ? [] : [...first(state), ...second(stateFor("brief", OPENING_EFFORT))];
+    if (thread === "helper")
+      return at("improve", state, [binaryCones("tree"), sampledCuts, onTables(boundOnTables, WIDE.tables)]);
+    const last = [bernstein, statistical(1 - SAMPLED_SHARE), onTables(planOnTables, WIDE.tables)];
+    return [...(isMixed ? first(state) : []), ...second(state), ...at("last", state, last)];
+  };
 }

@@ -16,19 +16,24 @@ const THOROUGH = { points: 2 ** 18, failures: 20_000, effort: 0.5 };
 /** What the law methods share while they work on one search. */
 export class LawState {
   readonly forms: ExactForms;
-  /** What the restrictions work on. Undefined stands for the whole problem. */
-  task: LawTask | undefined;
+  /** What the restrictions work on. Undefined stands for the whole problem, which they take if its exact form has not settled it. */
+  readonly task: LawTask | undefined;
   private momentSearch: MomentSearch | undefined;
   private oracleTree: OracleSearch | undefined;
-  /** Confirmations by sampling so far. */
-  private attempts = 0;
+  /** The number of the next confirmation by sampling. */
+  private attempts: number;
+  /** The best of this thread's sampled bounds, and how many it has tried. */
+  private sampled = { value: -Infinity, count: 0 };
 
+  /** Searches that may each confirm points share the confidence, by taking their own of every so many attempts. */
   constructor(
     readonly problem: Problem,
     readonly search: Search,
+    private readonly lane = { own: 0, all: 1 },
   ) {
+    this.attempts = lane.own;
     this.forms = exactForms(problem, search.clock);
-    this.task = this.forms;
+    this.task = this.forms.remaining.length > 0 ? this.forms : undefined;
   }
 
   get moments(): MomentSearch {
@@ -41,11 +46,24 @@ export class LawState {
     return this.oracleTree;
   }
 
-  /** The relative gap, or +∞ while a side is missing. */
+  /** The relative gap to the better of the two bounds, or +∞ while a side is missing. */
   get gap(): number {
     const objective = this.search.incumbent()?.objective;
-    const bound = this.search.bound();
+    const bound = Math.max(this.search.bound(), this.sampled.value);
     return objective !== undefined && bound > -Infinity ? relativeGap(objective, bound) : Infinity;
+  }
+
+  /** A sampled bound's number, and the probability with which it may be false. All of them add up to `share` of what the confidence leaves. */
+  nextSampledBound(share: number): { attempt: number; doubt: number } {
+    const attempt = this.sampled.count++;
+    return { attempt, doubt: (2 * share * (1 - this.search.settings.confidence)) / ((attempt + 2) * (attempt + 3)) };
+  }
+
+  raiseSampledBound(value: number, method: string, assumptions: readonly string[] = []): void {
+    if (!(Number.isFinite(value) && value > this.sampled.value)) return;
+    this.sampled.value = value;
+    const { confidence } = this.search.settings;
+    this.search.raiseSampledBound({ value, method, confidence, ...(assumptions.length > 0 && { assumptions }) });
   }
 
   /** Nominal seconds: a share of the time limit, up to a ceiling. */
@@ -87,7 +105,7 @@ export class LawState {
       proof: { ...proof, attempt: this.attempts + 1 },
     });
     const isSampled = judged.confidence < 1;
-    if (isSampled) this.attempts++;
+    if (isSampled) this.attempts += this.lane.all;
     search.offer(x, method, evidenceOf(judged, isSampled ? search.settings.confidence : 1));
     return new Set(Object.values(judged.chance).map(({ verdict }) => verdict));
   }

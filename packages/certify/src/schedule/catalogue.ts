@@ -5,9 +5,7 @@ import { LEAD, type Solve, simplified } from "../search/nested.js";
 import { openSearch, runScheduled } from "../search/run-methods.js";
 import { familiesOf } from "./families.js";
 import type { Catalogue, ScheduledMethod, Thread } from "./schedule.js";
-
-/** In nominal seconds, for the caller's thread when workers follow. */
-const OPENING_EFFORT = 0.5;
+import { OPENING_EFFORT } from "./schedule.js";
 
 /** With whole first decisions, good plans are a search of their own, which runs beside the one for the bound. */
 async function laterCatalogue(problem: Problem, search: Search): Promise<Catalogue> {
@@ -30,7 +28,7 @@ async function seriesCatalogue(
   search: Search,
   run: (threads: readonly Thread[], clock: Clock) => Promise<void>,
 ): Promise<Catalogue> {
-  const workers = workerThreads(await catalogueFor(simplified(typical), search));
+  const workers = workerThreads(await catalogueFor(simplified(typical), search, true));
   const method = (threads: readonly Thread[], effort = Infinity): ScheduledMethod[] => [
     { name, kind: "exact", stage: "improve", effort, run: () => run(threads, limitEffort(search.clock, effort)) },
   ];
@@ -40,8 +38,8 @@ async function seriesCatalogue(
   };
 }
 
-/** Loads only the methods that the problem's entries need. */
-export async function catalogueFor(problem: Problem, search: Search): Promise<Catalogue> {
+/** Loads only the methods that the problem's entries need. A search that `isAlone` runs inside another's thread. */
+export async function catalogueFor(problem: Problem, search: Search, isAlone = false): Promise<Catalogue> {
   const { later, target, convex } = problem;
   if (later) return laterCatalogue(problem, search);
   if (target) {
@@ -60,7 +58,7 @@ export async function catalogueFor(problem: Problem, search: Search): Promise<Ca
   if (!families.includes("laws"))
     return (await import("../tables/catalogue.js")).tableCatalogue(problem, families, search, solveHere);
   if (families.every((family) => family === "laws"))
-    return (await import("../laws/catalogue.js")).lawCatalogue(problem, search);
+    return (await import("../laws/catalogue.js")).lawCatalogue(problem, search, solveHere, isAlone);
   return (await import("../joint/catalogue.js")).jointCatalogue(problem, families, search, solveHere);
 }
 
@@ -72,7 +70,7 @@ export function workerThreads(catalogue: Catalogue): ("leader" | "helper")[] {
 export const solveHere: Solve = async (context, { threads, accepts = () => true }) => {
   const bracket = new Bracket(context.known);
   const search = openSearch(context, bracket);
-  const catalogue = await catalogueFor(context.problem, search);
+  const catalogue = await catalogueFor(context.problem, search, threads.includes("opening"));
   for (const group of [
     threads.filter((thread) => thread === "opening"),
     threads.filter((thread) => thread !== "opening"),

@@ -7,6 +7,9 @@ import { type Clock, limitEffort } from "@chancebound/core/internal";
  */
 export type Thread = "opening" | "leader" | "helper";
 
+/** In nominal seconds, for the opening of methods that workers will run again at length. */
+export const OPENING_EFFORT = 0.5;
+
 /**
  * When a method's turn comes. The stages go in this order, and within one the methods go as they are listed. Those that
  * `close` the gap take turns until none has more to give.

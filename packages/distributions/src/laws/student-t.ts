@@ -3,6 +3,7 @@ import type { Invertible } from "../complete.js";
 import { certainLaw } from "../finite.js";
 import { locationScale, mirrored } from "../location-scale.js";
 import { betaTail } from "../numerics/incomplete-beta.js";
+import { gammaTail } from "../numerics/incomplete-gamma.js";
 import { WHOLE_LINE } from "../numerics/log-mgf.js";
 import { drawGamma } from "../numerics/samplers.js";
 import { betaTailInverse, gammaln } from "../numerics/special.js";
@@ -37,6 +38,16 @@ function standardStudent(df: number): Invertible {
   };
 }
 
+/** Its variance is W = scale² · df / χ², with df degrees of freedom in the χ². */
+function scaledStudent(df: number, location: number, scale: number): Distribution {
+  const law = locationScale(standardStudent(df), location, scale);
+  const cappedVariance = (cap: number) => {
+    const half = (df * scale ** 2) / cap / 2;
+    return cap * gammaTail("lower", half, df / 2) + (law.variance ?? NaN) * gammaTail("upper", half, df / 2 - 1);
+  };
+  return df > 2 ? Object.assign(law, { standIns: { cappedVariance } }) : law;
+}
+
 /**
  * Give `df` with `location` and `scale`, or with `mean` and `sd`. It has no MGF until it is truncated, no variance
  * unless df > 2, and no mean unless df > 1.
@@ -52,9 +63,9 @@ export function studentT(parameters: {
   const made = (law: Distribution) => withRecipe(law, import.meta.url, "studentT", parameters);
   const df = read.positive("df");
   if (!read.isByMoments("location", "scale")) {
-    return made(locationScale(standardStudent(df), read.finite("location"), read.positive("scale")));
+    return made(scaledStudent(df, read.finite("location"), read.positive("scale")));
   }
   if (df <= 2) read.refuse(`has an "sd" only if "df" is above 2. Give "location" and "scale"`);
   const [mean, scale] = [read.finite("mean"), read.nonNegative("sd") * Math.sqrt((df - 2) / df)];
-  return made(scale === 0 ? certainLaw("student-t", mean) : locationScale(standardStudent(df), mean, scale));
+  return made(scale === 0 ? certainLaw("student-t", mean) : scaledStudent(df, mean, scale));
 }

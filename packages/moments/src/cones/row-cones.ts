@@ -5,14 +5,17 @@ import {
   type LawRow,
   type Margin,
   memoized,
+  multiplier,
   plus,
   rowMoments,
+  signOver,
   spreadTangent,
   standardizedMoments,
   standardNormal,
 } from "@chancebound/probability/internal";
 import { kappa } from "./kappa.js";
 import { kurtosisKappa } from "./kurtosis.js";
+import { mixtureCone } from "./mixture.js";
 import { leanedKappa, skewedKappa } from "./skew.js";
 import { conditioned, isLogConcave, shapeLimits } from "./stand-in.js";
 
@@ -34,12 +37,20 @@ const kappaBySkew = memoized(skewedKappa);
 
 function logConcaveCone(subject: LawRow, laws: readonly LawPart[], clock: Clock): Cone | undefined {
   if (!laws.every(({ law }) => isLogConcave(law) || law.logConcaveBelow !== undefined)) return undefined;
-  const standIn = conditioned(subject, laws, (law) =>
-    isLogConcave(law) ? undefined : { min: law.support.min, max: law.logConcaveBelow ?? NaN },
+  // Where larger values only hurt, a smaller law can only lower the risk.
+  const minorantOf = memoized((law: Distribution) => law.standIns?.minorant?.(), Infinity);
+  const lighter = laws.map(({ law, position }) =>
+    signOver(multiplier(subject.row, position), subject.box) < 0 ? minorantOf(law) : undefined,
   );
-  const cone = standIn?.parts.every(({ law }) => isLogConcave(law)) && rowMoments(subject.row, standIn.parts);
+  const standIn = conditioned(
+    subject,
+    laws.filter((_, k) => !lighter[k]),
+    (law) => (isLogConcave(law) ? undefined : { min: law.support.min, max: law.logConcaveBelow ?? NaN }),
+  );
+  const parts = standIn?.parts.map((part, k) => ({ ...part, law: lighter[k] ?? part.law })) ?? [];
+  const cone = parts.every(({ law }) => isLogConcave(law)) && rowMoments(subject.row, parts);
   if (!standIn || !cone) return undefined;
-  const { parts, mass } = standIn;
+  const { mass } = standIn;
   const symmetric = parts.every(({ law }) => law.symmetric);
   const limitsOf = memoized(() => shapeLimits(subject, parts, clock));
   return {
@@ -126,7 +137,7 @@ export function rowCones(subject: LawRow, risk: number, clock: Clock): Cone[] {
   if (laws.length < subject.parts.length) return [cantelliCone(subject)].filter(works);
   const logConcave = logConcaveCone(subject, laws, clock);
   if (laws.every(({ law }) => isLogConcave(law)) && works(logConcave)) return [logConcave];
-  const strong = [logConcave, peakedCone(subject, laws)].filter(works);
+  const strong = [logConcave, peakedCone(subject, laws), mixtureCone(subject, laws, risk)].filter(works);
   const isAffordable = strong.length === 0 || new Set(laws.map(({ law }) => law)).size <= MAX_SHAPES;
   if (isAffordable) strong.push(...[kurtosisCone(subject, laws, clock)].filter(works));
   // Conditioning shifts the mean, so the plain mean still has something to say.

@@ -27,6 +27,7 @@ import {
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { costOf, riskOf } from "../joint/curve.js";
 import type { RiskBudget } from "../joint/risk-budget.js";
+import type { CutSource } from "../outer/search.js";
 
 /** Cells for one standard deviation of a step. Each refinement doubles them, and a short walk can afford more. */
 const RESOLUTION = { first: 8, most: 64, mostInAllSteps: 512 };
@@ -53,7 +54,7 @@ interface Lattices {
  * The cost −log Pr[a walk keeps its limits], as a share of a constraint's budget. A program holds it through cuts,
  * over a variable for each limit's level and one for the share.
  */
-export class WalkCost {
+export class WalkCost implements CutSource {
   /** The variables, once written. */
   levels: number[] = [];
   share = -1;
@@ -75,6 +76,10 @@ export class WalkCost {
   /** Whether the cuts lose next to nothing to laws that are not log-concave. */
   get isTight(): boolean {
     return 1 - this.lattices.logConcave.mass <= TIGHT_LOSS * this.settings.budget;
+  }
+
+  get hasWholeLevels(): boolean {
+    return this.walk.wholeUnit !== undefined;
   }
 
   get error(): number {
@@ -119,7 +124,6 @@ export class WalkCost {
     riskBudget.add(variableAffine(this.share));
   }
 
-  /** The levels that x reaches. They may pass those of the program's own variables. */
   levelsAt(x: Float64Array): Float64Array {
     return levelsOf(
       this.walk,

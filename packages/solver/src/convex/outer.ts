@@ -8,6 +8,7 @@ import {
 } from "@chancebound/core/internal";
 import type { LinearModel } from "../linear/model.js";
 import type { Solver } from "../linear/runtime.js";
+import { binaryConeOf, submodularCut } from "./binary-cone.js";
 import { entryCount, evaluateForms, formAt, isDense } from "./forms.js";
 import type { Curved, Prepared, TermSum } from "./prepare.js";
 import { expand, tangent } from "./tangent.js";
@@ -19,33 +20,6 @@ function splits(constraint: Curved): constraint is TermSum {
   if (constraint.kind === "oracle") return false;
   const count = constraint.typical.length;
   return count > 1 && count <= 4 * constraint.columns.length + 10 && entryCount(constraint.forms) <= MAX_SPLIT_ENTRIES;
-}
-
-/**
- * Over binary variables a cone √(c + Σ aⱼ xⱼ) is submodular, and the greedy vector for an order of the variables
- * gives a facet of its hull (Edmonds 1970). Undefined for any other constraint.
- */
-function submodularCut(program: Prepared, constraint: Curved, x: Float64Array): LinearRow | undefined {
-  if (constraint.kind === "oracle" || !constraint.cone || isDense(constraint.forms)) return undefined;
-  const { forms, linear } = constraint;
-  const gains = new Map<number, number>();
-  let square = 0;
-  for (let i = 0; i < forms.offsets.length; i++) {
-    const { indices, values } = formAt(forms, i);
-    square += forms.offsets[i] ** 2;
-    if (indices.length === 0) continue;
-    const j = indices[0];
-    const binary = program.integer[j] && program.lower[j] >= 0 && program.upper[j] <= 1;
-    if (indices.length > 1 || !binary || forms.offsets[i] !== 0) return undefined;
-    gains.set(j, (gains.get(j) ?? 0) + values[0] ** 2);
-  }
-  const upper = -linear.constant - Math.sqrt(square);
-  const entries = new Map(Array.from(linear.indices, (j, e) => [j, linear.values[e]]));
-  for (const [j, gain] of [...gains].sort(([a], [b]) => x[b] - x[a])) {
-    entries.set(j, (entries.get(j) ?? 0) + Math.sqrt(square + gain) - Math.sqrt(square));
-    square += gain;
-  }
-  return { indices: [...entries.keys()], values: [...entries.values()], lower: -Infinity, upper };
 }
 
 /** A polyhedron around the convex constraints, which grows by cuts. */
@@ -94,7 +68,7 @@ export class OuterApproximation {
   cut(c: number, touch: Float64Array, point?: Float64Array): void {
     const constraint = this.program.curved[c];
     const first = this.firstTerms[c];
-    const hull = point && submodularCut(this.program, constraint, point);
+    const hull = point && this.hullCut(c, point);
     if (hull) this.add([hull], c);
     if (first === undefined || constraint.kind === "oracle") {
       this.add([tangent(this.program, constraint, touch)], c);
@@ -124,7 +98,7 @@ export class OuterApproximation {
 
   /** Whether the hull of a binary cone cuts the point off, and was added. */
   cutHull(c: number, point: Float64Array): boolean {
-    const hull = submodularCut(this.program, this.program.curved[c], point);
+    const hull = this.hullCut(c, point);
     if (!hull || sparseDot(hull, point) <= hull.upper + CUTTING_GAP * Math.abs(hull.upper)) return false;
     this.add([hull], c);
     return true;
@@ -147,6 +121,16 @@ export class OuterApproximation {
 
   dispose(): void {
     this.model?.dispose();
+  }
+
+  private hullCut(c: number, point: Float64Array): LinearRow | undefined {
+    const constraint = this.program.curved[c];
+    const cone =
+      constraint.kind === "terms" &&
+      constraint.cone &&
+      !isDense(constraint.forms) &&
+      binaryConeOf(this.program, constraint);
+    return cone ? submodularCut(cone, point) : undefined;
   }
 
   private add(rows: readonly LinearRow[], constraint?: number): void {

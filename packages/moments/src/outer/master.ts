@@ -9,6 +9,7 @@ import {
   withTerms,
 } from "@chancebound/core/internal";
 import {
+  ConvexBuilder,
   type ConvexOutcome,
   type ConvexProgram,
   type LinearModel,
@@ -17,6 +18,8 @@ import {
 } from "@chancebound/solver/internal";
 
 interface Cut {
+  /** As it was given, and with the slack. */
+  readonly given: LinearRow;
   readonly row: LinearRow;
   /** The last solve in which it was binding. */
   bindingAt: number;
@@ -41,12 +44,18 @@ export class Master {
   private readonly model: LinearModel | undefined;
   private loaded: Request;
 
-  /** The last variable of the program stands for the slack, and is fixed at 0 there. */
+  /** Its last variable stands for the slack, and is fixed at 0 there. */
+  readonly program: ConvexProgram;
+
   constructor(
     private readonly solver: Solver,
-    readonly program: ConvexProgram,
+    base: ConvexProgram,
     private readonly clock: Clock,
   ) {
+    const builder = new ConvexBuilder(base);
+    builder.addVariable({ lower: 0, upper: 0 });
+    const program = builder.build();
+    this.program = program;
     this.model = program.convex.length === 0 ? solver.open(withoutIntegers(program)) : undefined;
     this.loaded = { box: program, slack: 0 };
   }
@@ -57,8 +66,15 @@ export class Master {
 
   add(rows: readonly LinearRow[], isKept = false): void {
     const withSlack = rows.map((row) => withTerms(row, [this.slackVariable], [-1]));
-    this.cuts.push(...withSlack.map((row) => ({ row, bindingAt: this.solves, isKept })));
+    this.cuts.push(...withSlack.map((row, i) => ({ given: rows[i], row, bindingAt: this.solves, isKept })));
     this.model?.addRows(withSlack);
+  }
+
+  /** The cuts that prove a bound, and then the others. Within each, those that were binding last come first. */
+  get byNeed(): LinearRow[] {
+    return this.cuts
+      .toSorted((a, b) => Number(b.isKept) - Number(a.isKept) || b.bindingAt - a.bindingAt)
+      .map(({ given }) => given);
   }
 
   /** Keeps the cuts that bound the last solve for good. */
@@ -91,8 +107,11 @@ export class Master {
   }
 
   /** Solves with whole numbers. `found` holds the solutions met on the way, the best last. */
-  async choose(box: Box, { gap, cutoff }: { readonly gap: number; readonly cutoff: number }) {
-    const { clock, solver } = this;
+  async choose(
+    box: Box,
+    { gap, cutoff, clock }: { readonly gap: number; readonly cutoff: number; readonly clock: Clock },
+  ) {
+    const { solver } = this;
     const program = this.withCuts(this.programFor({ box, slack: 0 }));
     const found: Float64Array[] = [];
     const { bound, x, ray } = this.model
