@@ -241,6 +241,9 @@ importers:
       '@chancebound/solver':
         specifier: workspace:*
         version: link:../solver
+      quickselect:
+        specifier: 3.0.0
+        version: 3.0.0
     devDependencies:
       '@chancebound/distributions':
         specifier: workspace:*

@@ -8,6 +8,7 @@ import {
   unpackRows,
 } from "@chancebound/core/internal";
 import { connectedGroups, isBinary } from "@chancebound/probability/internal";
+import { boundedProgram } from "./task.js";
 
 /** Binary variables that only linking rows tie to the rest of the model: a bin, a room, a vehicle. */
 export interface Block {
@@ -76,4 +77,11 @@ export function blockKey(problem: Problem, program: LinearProgram, { variables, 
     ]),
   ];
   return JSON.stringify(described, (_, value) => (value === Infinity || value === -Infinity ? String(value) : value));
+}
+
+/** Undefined if the model falls into two or more blocks. */
+export function whyNotBlocks(problem: Problem): string | undefined {
+  const found = problem.chance.length > 1 && decompose(problem, boundedProgram(problem));
+  if (typeof found === "string") return found;
+  return found && found.blocks.length > 1 ? undefined : "it has no chance constraints on separate variables";
 }

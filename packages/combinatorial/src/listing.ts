@@ -1,7 +1,7 @@
 import { type Clock, type Problem, withoutIntegers } from "@chancebound/core/internal";
 import { effectsOf, lawRows } from "@chancebound/probability/internal";
 import { loadSolver, MIP_ASSUMPTION } from "@chancebound/solver/internal";
-import { blockKey, decompose } from "./blocks.js";
+import { blockKey, decompose, whyNotBlocks } from "./blocks.js";
 import { type Copies, columnsOf, masterOf } from "./master.js";
 import { feasibilityOracle } from "./oracle.js";
 import { listPatterns, type Pattern } from "./patterns.js";
@@ -11,12 +11,9 @@ export const SET_LISTING = "set-listing";
 
 /** Undefined if the model falls into blocks of binary variables whose choices can be listed. */
 export function whyNotSetListing(problem: Problem): string | undefined {
-  const found = problem.chance.length > 1 && decompose(problem, boundedProgram(problem));
-  if (typeof found === "string") return found;
-  if (!found || found.blocks.length < 2) return "it has no chance constraints on separate variables";
-  const effects = found.blocks.flatMap(({ chance }) => [
-    ...effectsOf(chance.flatMap((constraint) => lawRows(problem, constraint))).values(),
-  ]);
+  const reason = whyNotBlocks(problem);
+  if (reason) return reason;
+  const effects = [...effectsOf(problem.chance.flatMap((constraint) => lawRows(problem, constraint))).values()];
   return effects.some(({ raisingHurts, loweringHurts }) => raisingHurts && loweringHurts)
     ? "a variable helps a chance constraint in some outcomes and hurts it in others"
     : undefined;

@@ -72,18 +72,5 @@ export function masterOf(
     });
     return x;
   };
-  /** The patterns of a solution that may take fractions of them. Each class must have one block. */
-  const sharesOf = (solution: Float64Array) =>
-    counts.flatMap(({ copies, pattern }, k) => {
-      const share = solution[outside.length + k];
-      return share > 0 ? { share, ones: pattern.map((place) => copies.blocks[0].variables[place]) } : [];
-    });
-  const blendOf = (solution: Float64Array) => {
-    const x = new Float64Array(program.cost.length);
-    for (const [k, j] of outside.entries()) x[j] = solution[k];
-    const shares = sharesOf(solution);
-    for (const { share, ones } of shares) for (const j of ones) x[j] += share;
-    return { x, shares };
-  };
-  return { master, pointOf, blendOf };
+  return { master, pointOf };
 }

@@ -1,8 +1,10 @@
 import {
+  type Clock,
   type LinearRow,
   limitEffort,
   type Problem,
   type Search,
+  type SparseVector,
   sparseDot,
   withRows,
 } from "@chancebound/core/internal";
@@ -10,6 +12,7 @@ import type { Node } from "@chancebound/mip/internal";
 import {
   BranchAndCut,
   type Cut,
+  type Cuts,
   type Enforcement,
   Engine,
   type Handler,
@@ -46,27 +49,54 @@ export function binaryConesOf(program: ConvexProgram): BinaryCone[] | undefined 
   return cones.length > 0 && cones.length === program.convex.length ? cones : undefined;
 }
 
+const asCut = ({ indices, values, upper }: LinearRow): Cut => ({
+  indices,
+  values: Array.from(values, (value) => -value),
+  lower: -upper,
+  upper: Infinity,
+  reason: { rule: "tangent" },
+});
+
+function cutOff(cone: BinaryCone, x: Float64Array, clock: Clock): Cut | undefined {
+  const { linear, square, gains } = cone;
+  // The cut lies below √(square + gains · x), so a point that meets this needs none.
+  if (affineAt(linear, x) + Math.sqrt(square + sparseDot(gains, x)) <= 0) return undefined;
+  clock.spend(2000 + 200 * gains.indices.length);
+  const cut = asCut(submodularCut(cone, x));
+  return shortfall(cut, x) > 0 ? cut : undefined;
+}
+
 /** Normal rows on binaries. Its cuts are exact at whole points. */
 export class BinaryConeHandler implements Handler {
-  constructor(private readonly cones: readonly BinaryCone[]) {}
+  /** The cones that the pool does not know yet. */
+  private readonly families: BinaryCone[];
+  constructor(private readonly cones: readonly BinaryCone[]) {
+    this.families = [...cones];
+  }
 
   formulate(): void {}
 
   enforce(x: Float64Array, node: Node): Enforcement {
-    const cuts = this.separate(x, node);
+    const cuts = this.cones.flatMap((cone) => cutOff(cone, x, node.clock) ?? []);
     return { verdict: cuts.length > 0 ? "fails" : "holds", cuts };
   }
 
-  separate(x: Float64Array, { clock }: Node): Cut[] {
-    return this.cones.flatMap((cone): Cut[] => {
-      const { linear, square, gains } = cone;
-      clock.spend(20 * gains.indices.length);
-      // The cut lies below √(square + gains · x), so a point that meets this needs none.
-      if (affineAt(linear, x) + Math.sqrt(square + sparseDot(gains, x)) <= 0) return [];
-      clock.spend(2000 + 400 * gains.indices.length);
-      const { indices, values, upper } = submodularCut(cone, x);
-      const cut = { indices, values: Array.from(values, (value) => -value), lower: -upper, upper: Infinity };
-      return shortfall(cut, x) > 0 ? [{ ...cut, reason: { rule: "tangent" } }] : [];
+  separate(_: Float64Array, { clock }: Node): Cuts {
+    return this.families
+      .splice(0)
+      .map((cone) => ({ work: 2 * cone.gains.indices.length, cutAt: (point) => cutOff(cone, point, clock) }));
+  }
+
+  /** The root lies above its chord over the range of its variance. A good plan makes that range so short that the chord is all but exact. */
+  propagate({ root }: Node): Cut[] {
+    if (!root) return [];
+    const negated = ({ indices, values }: SparseVector) => ({ indices, values: Array.from(values, (value) => -value) });
+    const floors = root.least(this.cones.flatMap(({ gains }) => [gains, negated(gains)]));
+    return this.cones.flatMap((cone, c): Cut[] => {
+      const [low, high] = [floors[2 * c], -floors[2 * c + 1]].map((end) => Math.sqrt(cone.square + Math.max(0, end)));
+      if (!(low < high && high < Infinity)) return [];
+      const slopes = Array.from(cone.gains.values, (gain) => gain / (low + high));
+      return [asCut(coneAsRow(cone, slopes, (cone.square + low * high) / (low + high)))];
     });
   }
 
@@ -87,8 +117,11 @@ export class BinaryConeHandler implements Handler {
   }
 }
 
+/** The root alone gives a first plan. HiGHS suits ordinary integer structure, and the engine's own tree a few dense rows. */
+export type ConeDriver = "root" | "highs" | "tree";
+
 /** Solves a program whose convex constraints are all cones on binaries, under one of the engine's drivers. */
-export async function solveBinaryCones(problem: Problem, search: Search, driver: "highs" | "tree"): Promise<void> {
+export async function solveBinaryCones(problem: Problem, search: Search, driver: ConeDriver): Promise<void> {
   const { clock, settings } = search;
   const { program, assumptions } = exactForms(problem, clock);
   const size = problem.variables.lower.length;
@@ -117,14 +150,14 @@ export async function solveBinaryCones(problem: Problem, search: Search, driver:
     point: () => (size === program.cost.length ? plain.point() : undefined),
 
     raiseBound: (bound, further) => plain.raiseBound(bound, [...own, ...further]),
-    guide: driver === "highs" ? restrict : undefined,
+    guide: driver === "tree" ? undefined : restrict,
   };
-  const engine = await Engine.open(program, [handler], host, { prefersHighs: driver === "highs" });
+  const engine = await Engine.open(program, [handler], host, { prefersHighs: driver !== "tree" });
   if (driver === "tree") return new BranchAndCut(engine, PLAN_SHARE).run();
   try {
     const highs = new HighsDriver(engine);
     await highs.cutRoot();
-    await highs.branch("bound");
+    if (driver === "highs") await highs.branch("bound");
   } finally {
     engine.dispose();
   }

@@ -166,7 +166,7 @@ export function relaxConstraint(
   const groups: Group[] = [];
   const settleRows = (rows: readonly RowRelaxation[]) => {
     const pivots = rows.map(({ pivot }) => pivot);
-    return random.length > 1 ? settle(pivots, budget, 1 / connected.length) : undefined;
+    return random.length > 1 ? settle(pivots, budget, 1 / connected.length, clock) : undefined;
   };
   const add = (rows: readonly RowRelaxation[], closed?: SettledGroup) => {
     if (closed) settled.push(closed);

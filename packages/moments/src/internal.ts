@@ -1,6 +1,6 @@
 // For sibling packages. Unlike the root, this may change in any release.
 
-export { BinaryConeHandler, binaryConesOf, SUBMODULAR, solveBinaryCones } from "./binary-cones.js";
+export { BinaryConeHandler, binaryConesOf, type ConeDriver, SUBMODULAR, solveBinaryCones } from "./binary-cones.js";
 export { type ExactForms, exactForms, momentBound } from "./bound.js";
 export { LawHandler } from "./handler.js";
 export { between } from "./outer/search.js";

@@ -1,11 +1,14 @@
 import {
+  BRANCH_AND_PRICE,
   FIRST_FIT,
   firstFit,
   listingEffort,
   listSets,
   ORACLE_TREE,
+  priceCones,
   repairByDiving,
   SET_LISTING,
+  whyNotBlocks,
   whyNotOracleTree,
   whyNotSetListing,
 } from "@chancebound/combinatorial/internal";
@@ -22,14 +25,17 @@ import {
 import { certainPoint, repairPoint, tunePoint, whyNotTuned } from "@chancebound/feasible/internal";
 import {
   binaryConesOf,
+  type ConeDriver,
   exactForms,
   RUNNING_SUMS,
   SUBMODULAR,
   solveBinaryCones,
   solveWalks,
+  whyNotLogConcave,
   whyNotSampledSearch,
 } from "@chancebound/moments/internal";
 import { ignoreOutOfTime, inTime, MANY_ROWS, solveByRowGeneration } from "@chancebound/probability/internal";
+import type { Emphasis } from "@chancebound/solver/internal";
 import {
   type Catalogue,
   lazily,
@@ -51,6 +57,9 @@ const FIRST_PLAN_GAP = 0.4;
 
 /** In nominal seconds. */
 const FIRST_TREE = { moment: 0.2, dive: 1.5 };
+
+/** In nominal seconds, for the plans of branch and price beside its search for the bound. */
+const PRICED_PLANS = 5;
 
 type WhyNot = Method["whyNot"];
 
@@ -225,10 +234,37 @@ const whyNotBinaryCones: WhyNot = (problem) =>
   whyNotExact(problem) ??
   (binaryConesOf(exactForms(problem).program) ? undefined : "its cones are not all on binaries");
 
-const binaryCones = (driver: "highs" | "tree") =>
+const binaryCones = (driver: ConeDriver) =>
   step(SUBMODULAR, "exact", whyNotBinaryCones, ({ problem, search }) => solveBinaryCones(problem, search, driver));
 
-const sampledCuts = step(SAMPLED_CUTS, "sampled", whyNotSampledSearch, (state) => cutOnSamples(state, WIDE.cuts));
+const whyNotPriced: WhyNot = (problem) =>
+  whyNotBinaryCones(problem) ??
+  whyNotBlocks(problem) ??
+  (exactForms(problem).program.cost.length > problem.variables.lower.length
+    ? "its exact form has further variables"
+    : undefined);
+
+const priced = (emphasis: Emphasis, limit: number) =>
+  step(BRANCH_AND_PRICE, "exact", whyNotPriced, async ({ problem, search, forms: { program } }) => {
+    const turn = await priceCones(problem, program, binaryConesOf(program) ?? [], search, emphasis);
+    await turn?.(limitEffort(search.clock, limit));
+  });
+
+const unlessPlanned = (method: LawMethod): LawMethod => ({
+  ...method,
+  run: async (state, name) => hasPlan(state.search) || method.run(state, name),
+});
+
+/** Only a continuous variable lets a point give way until it just meets its levels. */
+const isAllWhole = ({ variables }: Problem) => !variables.integer.includes(0);
+
+const whyNotSampledCuts: WhyNot = (problem) =>
+  whyNotSampledSearch(problem) ??
+  (isAllWhole(problem) && exactForms(problem).remaining.every((entry) => whyNotLogConcave(problem, entry))
+    ? "it has neither a continuous variable nor a log-concave probability"
+    : undefined);
+
+const sampledCuts = step(SAMPLED_CUTS, "sampled", whyNotSampledCuts, (state) => cutOnSamples(state, WIDE.cuts));
 
 /** The opening has two states, as only its second part has a limit on its effort. */
 const LANES = ["leader", "helper", "opening", "brief"] as const;
@@ -269,13 +305,13 @@ export function lawCatalogue(problem: Problem, search: Search, solve: Solve, isA
     return [
       ...at("start", state, [fromStart]),
       safestBounds(problem, search, confirm),
-      ...at("first-plan", state, [packed, dive]),
+      ...at("first-plan", state, [packed, dive, unlessPlanned(binaryCones("root"))]),
       // Where the first dive failed, a margin is the quicker way. Elsewhere the certain restriction gives the better plan.
       withMargin(() => !whyNotDive(problem)),
       ...at("first-plan", state, [diveOn, firstPlan]),
       withMargin(() => whyNotDive(problem) !== undefined && (isMixed || whyNotExact(problem) !== undefined)),
       safeRay(problem, search, "first-plan"),
-      ...at("improve", state, [binaryCones("highs"), exact]),
+      ...at("improve", state, [priced("solutions", PRICED_PLANS), binaryCones("highs"), exact]),
     ];
   };
   const second = (state: () => LawState): ScheduledMethod[] => [
@@ -296,9 +332,17 @@ export function lawCatalogue(problem: Problem, search: Search, solve: Solve, isA
         : [];
     }
     if (thread === "opening") return isMixed ? [] : [...first(state), ...second(stateFor("brief", OPENING_EFFORT))];
+    const plans = onTables(planOnTables, WIDE.tables);
+    const [early, late] = isAllWhole(problem) ? [[plans], []] : [[], [plans]];
     if (thread === "helper")
-      return at("improve", state, [binaryCones("tree"), sampledCuts, onTables(boundOnTables, WIDE.tables)]);
-    const last = [bernstein, statistical(1 - SAMPLED_SHARE), onTables(planOnTables, WIDE.tables)];
+      return at("improve", state, [
+        priced("bound", Infinity),
+        binaryCones("tree"),
+        ...early,
+        sampledCuts,
+        onTables(boundOnTables, WIDE.tables),
+      ]);
+    const last = [bernstein, statistical(1 - SAMPLED_SHARE), ...late];
     return [...(isMixed ? first(state) : []), ...second(state), ...at("last", state, last)];
   };
 }

@@ -7,10 +7,11 @@ import {
   listSets,
   ORACLE_TREE,
   OracleSearch,
-  openBlockMethod,
   oracleTreeMethod,
   plainTask,
+  priceTables,
   SET_LISTING,
+  whyNotBlocks,
 } from "@chancebound/combinatorial/internal";
 import type { Clock, Method, Problem, Search } from "@chancebound/core/internal";
 import { whyNotIntegerMoves } from "@chancebound/feasible/internal";
@@ -56,6 +57,9 @@ type Entry = readonly [
   stage: Stage,
   efforts: Efforts,
 ];
+
+/** Its bound rises in steps, and yet no other method comes near it. */
+const PRICING_OUTLOOK = 0.5;
 
 /** The methods for a problem whose chance entries are all on tables. */
 export function tableCatalogue(problem: Problem, families: readonly Family[], search: Search, solve: Solve): Catalogue {
@@ -117,8 +121,8 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
   const mayMove = !whyNotIntegerMoves(problem);
   const blocks = isLevelled ? undefined : blockMethodFor(problem);
   const onBlocks = (name: string, emphasis: Emphasis) => {
-    const method = lazily(() => openBlockMethod(problem, prepared().model, prepared(), emphasis));
-    return named(name, "exact", async (clock) => (await method())(clock));
+    const method = lazily(() => priceTables(problem, prepared().model, prepared(), emphasis));
+    return named(name, "exact", async (clock) => (await method())?.(clock));
   };
   const hidesRay = mayHideRay(problem);
   const textbook = (thread: Thread): Entry[] => [
@@ -160,6 +164,7 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
     [start, "start", { leader: 1 }],
 
     [safestBounds(problem, search), "first-plan", { leader: isCovering && Infinity }],
+    [margin(problem, search), "first-plan", { leader: isSparseLp && 0.3 }],
     [onModel(allHeld), "first-plan", { leader: isSparseLp && 10 }],
     [unlessSolved(firstDive), "first-plan", { leader: suitsOracles && 0.5 }],
     [unlessSolved(onModel(firstPlan)), "first-plan", { leader: 1 }],
@@ -167,6 +172,7 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
     [ray, "improve", { leader: hidesRay && Infinity }],
     [onModel(integerMoves(2)), "improve", { leader: mayMove && 0.3 }],
     [oracles, "improve", { leader: isCovering && 10, helper: suitsOracles && (isCovering ? 0.05 : 1) }],
+    [listing, "first-plan", { leader: hasBlocks && 2 }],
     [onBlocks(blocks ?? "", "solutions"), "improve", { leader: blocks !== undefined && 0.4 }],
     [onModel(cvar), "improve", { leader: isLarge && 3 }],
     [onModel(alsoX), "improve", { leader: 4 }],
@@ -211,12 +217,12 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
     const pricing = onBlocks(BRANCH_AND_PRICE, thread === "leader" ? "solutions" : "bound");
     return [
       [start, "start", { leader: 1 }],
-      [listing, "first-plan", { leader: 0.2 }],
+      [listing, "first-plan", { leader: hasBlocks && 0.2 }],
       [unlessSolved(firstDive), "first-plan", { leader: 0.1 }],
       [unlessSolved(pricing), "first-plan", { leader: 3 }],
       ...textbook("leader"),
-      [pricing, "close", { leader: 1, helper: 1 }],
-      [listing, "close", { leader: 1 }],
+      [{ ...pricing, outlook: () => PRICING_OUTLOOK }, "close", { leader: 1, helper: 1 }],
+      [listing, "close", { leader: hasBlocks && 1 }],
       [untilDone(mip("bound")), "close", { helper: 2 }],
       [oracles, "last", { leader: Infinity }],
     ];
@@ -235,7 +241,7 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
           ? opening
           : isLevelled
             ? onLevels
-            : hasBlocks
+            : blocks === BRANCH_AND_PRICE && !whyNotBlocks(problem)
               ? onPrices
               : onScenarios;
     if (thread === "opening" && !suitsOpening) return [];

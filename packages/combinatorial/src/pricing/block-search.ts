@@ -1,9 +1,9 @@
-import { type Box, type Clock, type LinearRow, SUM_MARGIN } from "@chancebound/core/internal";
-import { ascendingOrder, rowInScenario, type ScenarioTable } from "@chancebound/scenarios/internal";
+import { type Box, type Clock, firstAtLeast, type LinearRow, SUM_MARGIN } from "@chancebound/core/internal";
+import { ascendingOrder } from "@chancebound/scenarios/internal";
 import type { Emphasis } from "@chancebound/solver/internal";
 import { Assignment, type AtLeast, FREE, inequalitiesOf } from "./assignment.js";
 import type { DenseRow } from "./multipliers.js";
-import { type BlockTable, ScenarioBounds } from "./scenario-bounds.js";
+import { denseOver, type Requirement } from "./requirement.js";
 
 /** Nominal operations between two looks at the clock. */
 const BATCH = 5e5;
@@ -29,39 +29,23 @@ function orderOf(free: readonly number[], reduced: Float64Array, costs: Float64A
   return Array.from(ascendingOrder(keys), (place) => ({ j: free[place], value: Number(reduced[place] < 0) }));
 }
 
-/** Implicit enumeration of a block's binaries under its tables and its own rows, without an LP. */
+/** Implicit enumeration of a block's binaries under its requirements and its own rows, without an LP. */
 export class BlockSearch {
   private readonly rows: readonly AtLeast[];
-  private readonly tables: readonly BlockTable[];
+
   /** Rows of more than two variables, which the bounds take in. The others only propagate. */
   private readonly ordinary: readonly DenseRow[];
-  /** At 2j + value: whether this value of variable j takes from a chance row in some scenario. */
-  private readonly hurts: Uint8Array;
 
   constructor(
     private readonly variables: readonly number[],
     rows: readonly LinearRow[],
-    tables: readonly ScenarioTable[],
+    readonly requirements: readonly Requirement[],
   ) {
-    const places = new Map(variables.map((j, place) => [j, place]));
-    const local = (row: LinearRow) => ({ ...row, indices: Array.from(row.indices, (j) => places.get(j) as number) });
-    const dense = ({ indices, values, lower }: AtLeast): DenseRow => {
-      const gains = new Float64Array(variables.length);
-      for (let e = 0; e < indices.length; e++) gains[indices[e]] = values[e];
-      return { gains, needed: lower };
-    };
-    this.rows = inequalitiesOf(rows.map(local));
-    this.ordinary = this.rows.filter(({ indices }) => indices.length > 2).map(dense);
-    this.tables = tables.map(({ rows, weights, budget }) => ({
-      weights,
-      budget,
-      scenarios: Array.from(weights, (_, s) =>
-        inequalitiesOf(rows.map((row) => local(rowInScenario(row, s)))).map(dense),
-      ),
-    }));
-    this.hurts = new Uint8Array(2 * variables.length);
-    for (const { gains } of this.tables.flatMap(({ scenarios }) => scenarios.flat()))
-      for (let j = 0; j < gains.length; j++) if (gains[j] !== 0) this.hurts[2 * j + Number(gains[j] < 0)] = 1;
+    const own = inequalitiesOf(rows);
+    this.rows = own.map((row) => ({ ...row, indices: Array.from(row.indices, (j) => firstAtLeast(variables, j)) }));
+    this.ordinary = own
+      .filter(({ indices }) => indices.length > 2)
+      .map((row) => ({ gains: denseOver(variables, row), needed: row.lower }));
   }
 
   /** Returns a bound on the cost of every choice in the box. It is the last cutoff, unless the clock ends the search. */
@@ -85,17 +69,14 @@ export class BlockSearch {
       return row;
     };
     const ordinary = this.ordinary.map(onFree);
-    const tables = this.tables.map(
-      (table) =>
-        new ScenarioBounds({ ...table, scenarios: table.scenarios.map((rows) => rows.map(onFree)) }, ordinary, costs),
-    );
-    const lead = tables.reduce((best, table) => (table.quantile > best.quantile ? table : best));
-    const order = orderOf(free, lead.typical, costs, request.emphasis);
+    const all = this.requirements.map((requirement) => requirement.bounds({ costs, ordinary, onFree }));
+    const lead = all.reduce((best, bounds) => (bounds.root > best.root ? bounds : best));
+    const order = orderOf(free, lead.reduced, costs, request.emphasis);
     const rounding = SUM_MARGIN * cost.reduce((sum, c) => sum + Math.abs(c), 0);
     const spend = () => {
-      for (const table of tables) {
-        clock.spend(table.work);
-        table.work = 0;
+      for (const bounds of all) {
+        clock.spend(bounds.work);
+        bounds.work = 0;
       }
     };
 
@@ -112,12 +93,12 @@ export class BlockSearch {
         const given = values[trail[at]];
         leastCosts[depth + 1] = leastCosts[depth] + Math.max(0, given ? costs[place] : -costs[place]);
         if (leastCosts[depth + 1] >= cutoff) return false;
-        for (const table of tables) if (!table.descend(depth, place, given, cutoff)) return false;
+        for (const bounds of all) if (!bounds.descend(depth, place, given, cutoff)) return false;
       }
       return true;
     };
 
-    const rootBound = Math.max(leastCosts[0], lead.quantile);
+    const rootBound = Math.max(leastCosts[0], lead.root);
     spend();
     /** The open choices, each with its place in the order and the length of the trail before it. */
     const stack: { position: number; count: number }[] = [];
@@ -156,7 +137,11 @@ export class BlockSearch {
     if (!fits || assignment.isBroken) return undefined;
     cost.forEach((c, j) => {
       const value = Number(c < 0);
-      if (assignment.values[j] === FREE && !this.hurts[2 * j + value] && !assignment.canHurt(j, value))
+      if (
+        assignment.values[j] === FREE &&
+        !this.requirements.some((one) => one.canHurt(j, value)) &&
+        !assignment.canHurt(j, value)
+      )
         assignment.assign(j, value);
     });
     return assignment;

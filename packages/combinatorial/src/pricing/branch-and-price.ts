@@ -1,12 +1,10 @@
 import {
-  addMultiple,
   type Box,
   boundRounding,
   type Clock,
   cutoffAbove,
   cutoffRule,
-  dot,
-  type LinearRow,
+  type LinearProgram,
   limitEffort,
   NEARLY_WHOLE,
   packRows,
@@ -14,7 +12,7 @@ import {
   SearchTree,
   withoutIntegers,
 } from "@chancebound/core/internal";
-import { type ScenarioModel, scenarioCoefficients, withObjectiveRange } from "@chancebound/scenarios/internal";
+import { withObjectiveRange } from "@chancebound/scenarios/internal";
 import { type Emphasis, impliedBox, type Solver } from "@chancebound/solver/internal";
 import type { Decomposition } from "../blocks.js";
 import type { BlockSearch } from "./block-search.js";
@@ -45,18 +43,17 @@ export class BranchAndPrice {
 
   constructor(
     private readonly solver: Solver,
-    private readonly model: ScenarioModel,
+    private readonly program: LinearProgram,
     decomposition: Decomposition,
     searches: readonly BlockSearch[],
     private readonly search: Search,
     private readonly emphasis: Emphasis,
   ) {
-    const { program } = model;
-    this.generation = new ColumnGeneration(solver, program, decomposition, searches, search.clock, emphasis);
+    this.generation = new ColumnGeneration(program, decomposition, searches, search.clock, emphasis);
     this.cutoffBelow = cutoffRule(program, search.settings.gap);
     this.roundUp = boundRounding(program);
     const { lower, upper } = program;
-    this.root = { lower, upper, bound: -Infinity, prices: this.firstPrices(decomposition) };
+    this.root = { lower, upper, bound: -Infinity, prices: this.firstPrices(decomposition, searches) };
     this.tree = new SearchTree(this.root, "best-first");
   }
 
@@ -86,15 +83,9 @@ export class BranchAndPrice {
   }
 
   /** The duals of the LP in which each chance row has its mean. */
-  private firstPrices({ blocks, linking }: Decomposition): Float64Array {
-    const { program, tables } = this.model;
-    const means = tables.flatMap(({ rows, probabilities }) =>
-      rows.map((row): LinearRow => {
-        const values = new Float64Array(row.columns.length);
-        probabilities.forEach((probability, s) => void addMultiple(values, probability, scenarioCoefficients(row, s)));
-        return { indices: row.columns, values, lower: -dot(probabilities, row.constants), upper: Infinity };
-      }),
-    );
+  private firstPrices({ blocks, linking }: Decomposition, searches: readonly BlockSearch[]): Float64Array {
+    const { program } = this;
+    const means = searches.flatMap(({ requirements }) => requirements.flatMap(({ typical }) => typical));
     const rows = packRows([...linking, ...blocks.flatMap((block) => block.rows), ...means]);
     const { duals, status } = this.solver.solve(withoutIntegers({ ...program, rows }), { clock: this.search.clock });
     return status === "optimal" && duals ? duals.slice(0, linking.length) : new Float64Array(linking.length);
@@ -103,7 +94,7 @@ export class BranchAndPrice {
   /** Returns the node's children, the one to dive into last. */
   private async visit(node: Node): Promise<Node[]> {
     const { tree, search, generation, objective } = this;
-    const { program } = this.model;
+    const { program } = this;
     const cutoff = this.cutoffBelow(objective);
     if (node.bound >= cutoff) return tree.close(node.bound);
     const box = impliedBox(
@@ -121,7 +112,12 @@ export class BranchAndPrice {
     const isDue = Number.isInteger(Math.log(++this.visits) / Math.log(COMBINING.growth));
     if (isDue)
       this.offer(
-        generation.combine(program, prices, cutoff, limitEffort(search.clock, COMBINING.share * this.effort + 0.05)),
+        generation.combine(
+          this.solver,
+          prices,
+          cutoff,
+          limitEffort(search.clock, COMBINING.share * this.effort + 0.05),
+        ),
       );
     if (x && column === undefined) this.offer(this.completed(x));
     if (!optimum || !x || column === undefined) return tree.close(bound);
@@ -139,7 +135,7 @@ export class BranchAndPrice {
 
   /** The dearest of the variables that are far from whole. */
   private branchingColumn(x: Float64Array): number | undefined {
-    const { cost, integer } = this.model.program;
+    const { cost, integer } = this.program;
     const mean = cost.reduce((sum, c) => sum + Math.abs(c), 0) / cost.length || 1;
     let [column, most] = [-1, 0];
     x.forEach((value, j) => {
@@ -152,7 +148,7 @@ export class BranchAndPrice {
 
   /** The best point with these integers. The chance rows hold no other variables. */
   private completed(x: Float64Array): Float64Array | undefined {
-    const { program } = this.model;
+    const { program } = this;
     if (!program.integer.includes(0)) return x.map(Math.round);
     const fix = (side: number, j: number) => (program.integer[j] ? Math.round(x[j]) : side);
     const fixed = withoutIntegers({ ...program, lower: program.lower.map(fix), upper: program.upper.map(fix) });

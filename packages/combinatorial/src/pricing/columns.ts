@@ -3,49 +3,38 @@ import {
   type Clock,
   CUTTING_GAP,
   DEFAULT_GAP,
-  dot,
-  FAILS,
   LEAST_GAP,
   type LinearProgram,
   limitEffort,
   NEARLY_WHOLE,
-  ProgramBuilder,
-  packRows,
-  unpackRows,
-  withoutIntegers,
-  withTerms,
 } from "@chancebound/core/internal";
-import { ascendingOrder } from "@chancebound/scenarios/internal";
-import { Certificate, type Emphasis, largestMagnitude, type Solver } from "@chancebound/solver/internal";
+import { Certificate, type Emphasis, type Solver } from "@chancebound/solver/internal";
+import quickselect from "quickselect";
 import type { Decomposition } from "../blocks.js";
-import { type Columns, columnsOf, masterOf } from "../master.js";
+import { masterOf } from "../master.js";
 import type { Pattern } from "../patterns.js";
-import type { BlockSearch } from "./block-search.js";
+import type { BlockSearch, Query } from "./block-search.js";
+import { type Blend, type Linking, linkingOf, PriceMaster } from "./prices.js";
 
-/** The prices' box starts this wide, as a share of their sizes, and grows by this factor whenever it holds them back. */
-const BOX = { first: 0.05, growth: 2 };
+/** The prices' box starts this wide, as a share of their sizes. It grows by these factors where it holds them back. */
+const BOX = { first: 0.05, onGain: 1.2, onStall: 2 };
 const MOST_ROUNDS = 400;
 /** Generation ends once the master is within this share of the way from the bound to the cutoff. */
 const CLOSE_ENOUGH = 0.05;
 /** A poor plan says little of the gap, which is taken to be at most this share of the objective. */
 const ASSUMED_GAP = 0.03;
-/** For each linking row, the master starts with this many patterns: those with the least reduced costs. */
-const PATTERNS_PER_ROW = 5;
-/** Of the ever better patterns that one search finds, the master gets the last so many. */
-const PATTERNS_PER_SEARCH = 4;
+/** Each block gives the master its cheapest known patterns: so many at first, in each later round, and to a MIP. */
+const PATTERNS = { first: 30, later: 4, combined: 100 };
 /** In nominal seconds, for one search of one block. Short searches steer, and longer ones follow where a bound needs them. */
 const SEARCH_EFFORT = { first: 0.002, growth: 10, most: 1 };
 
-/** A solution of the master: the model's point, and the share of each pattern in it by the variables that it sets. */
-export interface Blend {
-  readonly x: Float64Array;
-  readonly shares: readonly { readonly share: number; readonly ones: readonly number[] }[];
-}
-
-export interface Relaxed {
+interface Priced {
   readonly bound: number;
   /** What the bound would be if no search had missed a pattern. */
   readonly estimate: number;
+}
+
+export interface Relaxed extends Priced {
   /** Those of the best estimate. */
   readonly prices: Float64Array;
   readonly optimum?: Blend;
@@ -53,70 +42,37 @@ export interface Relaxed {
 
 /** The state of one node's column generation. */
 interface Generation {
+  readonly box: Box;
+  readonly master: PriceMaster;
   /** For each block, the patterns that fit the node, and those of them that are in the master. */
   readonly known: Pattern[][];
   readonly working: readonly Set<Pattern>[];
-  readonly effort: number;
 }
 
 /** The Lagrangian bound from pricing the linking rows, by column generation. Patterns are kept from call to call. */
 export class ColumnGeneration {
-  private readonly columns: Columns;
+  private readonly shared: Linking;
   /** For each block, by their places joined. */
   private readonly patterns: Map<string, Pattern>[];
-  /** For each linking row, the price at which it would move a typical cost. */
-  private readonly priceUnits: Float64Array;
   private firstEffort = SEARCH_EFFORT.first;
 
   constructor(
-    private readonly solver: Solver,
-    private readonly program: LinearProgram,
-    private readonly decomposition: Decomposition,
+    program: LinearProgram,
+    decomposition: Decomposition,
     private readonly searches: readonly BlockSearch[],
     private readonly clock: Clock,
     private readonly emphasis: Emphasis,
   ) {
-    this.columns = columnsOf(decomposition.linking, program.cost.length);
+    this.shared = linkingOf(program, decomposition);
     this.patterns = searches.map(() => new Map());
-    const costs = program.cost.map(Math.abs).filter(Boolean).sort();
-    const typical = costs[costs.length >> 1] ?? 1;
-    this.priceUnits = Float64Array.from(
-      decomposition.linking,
-      ({ values }) => typical / (largestMagnitude(values) || 1),
-    );
   }
 
-  /** The prices stay in a box around the best so far (Marsten, Hogan and Blankenship 1975), as wild ones make searches long. */
   async relax(box: Box, start: Float64Array, cutoff: number): Promise<Relaxed> {
-    const { clock } = this;
-    let best: Relaxed = { bound: -Infinity, estimate: -Infinity, prices: start };
     const known = this.patternsIn(box);
-    const working = known.map(() => new Set<Pattern>());
-    let [prices, width, effort] = [start, BOX.first, this.firstEffort];
-    for (let round = 0; round < MOST_ROUNDS && !clock.expired(); round++) {
-      const before = working.reduce((count, { size }) => count + size, 0);
-      const { bound, estimate } = await this.price(box, prices, { known, working, effort });
-      const kept = working.map((patterns) => [...patterns]);
-      const isNew = kept.flat().length > before;
-      const isBetter = estimate > best.estimate;
-      best = { ...best, ...(isBetter && { estimate, prices }), bound: Math.max(bound, best.bound) };
-      if (best.bound >= cutoff) break;
-      const isStuck = kept.some((patterns) => patterns.length === 0);
-      const solved = isStuck || best.estimate >= cutoff ? undefined : this.solveMaster(box, kept, best.prices, width);
-      const size = Math.abs(solved?.value ?? 0) + largestMagnitude(this.program.cost);
-      const near = Math.max(CLOSE_ENOUGH * Math.min(cutoff - best.estimate, ASSUMED_GAP * size), CUTTING_GAP * size);
-      const isSettled = !solved || (round > 0 && !isNew && !isBetter) || solved.value - best.estimate <= near;
-      if (solved && !(solved.optimum && isSettled && (!isNew || !this.isWhole(solved.optimum.x)))) {
-        if (!solved.optimum && (isSettled || isBetter)) width *= isSettled ? BOX.growth : BOX.growth ** 0.25;
-        prices = solved.prices;
-        continue;
-      }
-      const isProved = solved && best.estimate - best.bound <= CUTTING_GAP * size;
-      if (isProved || effort >= SEARCH_EFFORT.most || (this.emphasis === "solutions" && !isStuck))
-        return { ...best, optimum: solved?.optimum };
-      [prices, effort, best] = [best.prices, effort * SEARCH_EFFORT.growth, { ...best, estimate: -Infinity }];
-    }
-    return best;
+    const master = await PriceMaster.open(this.shared, box);
+    return this.generate({ box, master, known, working: known.map(() => new Set()) }, start, cutoff).finally(() =>
+      master.dispose(),
+    );
   }
 
   /** Lengthens the first searches of each node. Returns false if they are as long as they may be. */
@@ -125,22 +81,63 @@ export class ColumnGeneration {
     return this.firstEffort < SEARCH_EFFORT.most;
   }
 
-  /** The best plan that the patterns known make, by a MIP. */
-  combine(box: Box, prices: Float64Array, cutoff: number, clock: Clock): Float64Array | undefined {
-    const { reduced } = new Certificate(this.program.cost, this.decomposition.linking, prices);
-    const { master, pointOf } = this.restricted(box, this.cheapest(this.patternsIn(box), reduced, 4));
-    const { x, ray } = this.solver.solve(master, { clock, cutoff, gap: DEFAULT_GAP, emphasis: "solutions" });
+  /** The best plan that the cheapest known patterns make, by a MIP. */
+  combine(solver: Solver, prices: Float64Array, cutoff: number, clock: Clock): Float64Array | undefined {
+    const { shared } = this;
+    const { reduced } = new Certificate(shared.program.cost, shared.linking, prices);
+    const classes = this.patternsIn(shared.program).map((known, b) => ({
+      blocks: [shared.blocks[b]],
+      patterns: this.cheapest(b, known, reduced, PATTERNS.combined),
+    }));
+    const { master, pointOf } = masterOf(shared.program, shared, classes, shared.columns);
+    const { x, ray } = solver.solve(master, { clock, cutoff, gap: DEFAULT_GAP, emphasis: "solutions" });
     return x && !ray ? pointOf(x) : undefined;
   }
 
+  /** The prices stay in a box around the best so far (Marsten, Hogan and Blankenship 1975), as wild ones make searches long. */
+  private async generate(generation: Generation, start: Float64Array, cutoff: number): Promise<Relaxed> {
+    const { clock, shared } = this;
+    const { master, working } = generation;
+    const count = () => working.reduce((sum, { size }) => sum + size, 0);
+    let best: Relaxed = { bound: -Infinity, estimate: -Infinity, prices: start };
+    let [prices, width, effort] = [start, BOX.first, this.firstEffort];
+    for (let round = 0; round < MOST_ROUNDS && !clock.expired(); round++) {
+      const before = count();
+      const { bound, estimate } = await this.price(generation, prices, effort);
+      const [isNew, isBetter] = [count() > before && !master.isFull, estimate > best.estimate];
+      best = { ...best, ...(isBetter && { estimate, prices }), bound: Math.max(bound, best.bound) };
+      if (best.bound >= cutoff) break;
+      const lacksPattern = working.some(({ size }) => size === 0);
+      const proposal = lacksPattern || best.estimate >= cutoff ? undefined : master.solve(best.prices, width, clock);
+      const size = Math.abs(proposal?.value ?? 0) + shared.costUnit;
+      if (proposal) {
+        const { optimum, value } = proposal;
+        const near = Math.max(CLOSE_ENOUGH * Math.min(cutoff - best.estimate, ASSUMED_GAP * size), CUTTING_GAP * size);
+        // A whole point has no children to go on with, so its bound must be exact.
+        const isNear = value - best.estimate <= (optimum && this.isWhole(optimum.x) ? CUTTING_GAP * size : near);
+        const isSettled = isNear || (round > 0 && !isNew && !isBetter);
+        if (!optimum) width *= isSettled ? BOX.onStall : isBetter ? BOX.onGain : 1;
+        prices = proposal.prices;
+        if (!optimum || !isSettled) continue;
+      }
+      const isProved = proposal && best.estimate - best.bound <= CUTTING_GAP * size;
+      if (isProved || effort >= SEARCH_EFFORT.most || (this.emphasis === "solutions" && !lacksPattern))
+        return { ...best, optimum: proposal?.optimum };
+      [prices, effort, best] = [best.prices, effort * SEARCH_EFFORT.growth, { ...best, estimate: -Infinity }];
+    }
+    return best;
+  }
+
   private isWhole(x: Float64Array): boolean {
-    return x.every((value, j) => !this.program.integer[j] || Math.abs(value - Math.round(value)) <= NEARLY_WHOLE);
+    return x.every(
+      (value, j) => !this.shared.program.integer[j] || Math.abs(value - Math.round(value)) <= NEARLY_WHOLE,
+    );
   }
 
   private patternsIn({ lower, upper }: Box): Pattern[][] {
-    return this.decomposition.blocks.map(({ variables }, b) => {
+    return this.shared.blocks.map(({ variables }, b) => {
       const ones = variables.filter((j) => lower[j] === 1).length;
-      this.clock.spend(50 * this.patterns[b].size);
+      this.clock.spend(100 * this.patterns[b].size);
       return [...this.patterns[b].values()].filter(
         (pattern) =>
           pattern.every((place) => upper[variables[place]] === 1) &&
@@ -150,86 +147,70 @@ export class ColumnGeneration {
   }
 
   private costOf(b: number, pattern: Pattern, costs: Float64Array): number {
-    const { variables } = this.decomposition.blocks[b];
-    return pattern.reduce((sum, place) => sum + costs[variables[place]], 0);
+    const { variables } = this.shared.blocks[b];
+    let sum = 0;
+    for (const place of pattern) sum += costs[variables[place]];
+    return sum;
   }
 
-  /** Each block's patterns with the least reduced costs, the cheapest first. */
-  private cheapest(known: readonly Pattern[][], reduced: Float64Array, times = 1): Pattern[][] {
-    const most = times * Math.max(20, (PATTERNS_PER_ROW * this.decomposition.linking.length) / known.length);
-    return known.map((patterns, b) => {
-      this.clock.spend(200 * patterns.length);
-      const order = ascendingOrder(patterns.map((pattern) => this.costOf(b, pattern, reduced)));
-      return Array.from(order.subarray(0, most), (at) => patterns[at]);
-    });
+  /** The cheapest first. */
+  private cheapest(b: number, patterns: readonly Pattern[], reduced: Float64Array, most: number): Pattern[] {
+    this.clock.spend(50 * patterns.length);
+    const costs = patterns.map((pattern) => this.costOf(b, pattern, reduced));
+    const order = Array.from(costs.keys());
+    const byCost = (one: number, other: number) => costs[one] - costs[other];
+    if (most < order.length) quickselect(order, most, 0, order.length - 1, byCost);
+    return order
+      .slice(0, most)
+      .sort(byCost)
+      .map((at) => patterns[at]);
   }
 
-  /** The Lagrangian bound at these prices. The cheapest patterns there join the working ones, be they known or new. */
-  private async price(box: Box, prices: Float64Array, { known, working, effort }: Generation) {
-    const { program, decomposition, clock } = this;
-    const certificate = new Certificate(program.cost, decomposition.linking, prices);
+  /** The Lagrangian bound at these prices. The cheapest patterns there join the master, be they known or new. */
+  private async price(
+    { box, master, known, working }: Generation,
+    prices: Float64Array,
+    effort: number,
+  ): Promise<Priced> {
+    const { clock } = this;
+    const { program, linking, blocks } = this.shared;
+    const certificate = new Certificate(program.cost, linking, prices);
     const { reduced } = certificate;
     const outside = { lower: box.lower.slice(), upper: box.upper.slice() };
-    const kept = this.cheapest(known, reduced);
     let [bound, estimate] = [program.offset, program.offset];
-    for (const [b, { variables }] of decomposition.blocks.entries()) {
+    for (const [b, { variables }] of blocks.entries()) {
       const cost = Float64Array.from(variables, (j) => reduced[j]);
-      const below = (value: number) => value - LEAST_GAP * largestMagnitude(cost);
-      for (const pattern of kept[b].slice(0, working[b].size > 0 ? PATTERNS_PER_SEARCH : undefined))
-        working[b].add(pattern);
+      const below = (value: number) => value - LEAST_GAP * this.shared.costUnit;
+      const cheapest = this.cheapest(b, known[b], reduced, working[b].size > 0 ? PATTERNS.later : PATTERNS.first);
+      let least = cheapest.length > 0 ? this.costOf(b, cheapest[0], reduced) : Infinity;
       const found: Pattern[] = [];
-      let least = kept[b].length > 0 ? this.costOf(b, kept[b][0], reduced) : Infinity;
+      const onFound: Query["onFound"] = (choice, value) => {
+        found.push(Array.from(choice.keys()).filter((place) => choice[place] === 1));
+        least = value;
+        return below(value);
+      };
       const proved = await this.searches[b].minimize({
         cost,
         box,
         cutoff: below(least),
-        onFound(choice, value) {
-          found.push(Array.from(choice.keys()).filter((place) => choice[place] === 1));
-          least = value;
-          return below(value) - Number.MIN_VALUE;
-        },
+        onFound,
         emphasis: "bound",
         clock: limitEffort(clock, effort),
       });
+      if (proved === Infinity) return { bound: proved, estimate: proved };
       bound += proved;
       estimate += least < Infinity ? least : proved;
-      for (const pattern of found.slice(-PATTERNS_PER_SEARCH)) {
-        if (this.patterns[b].has(pattern.join())) continue;
-        this.patterns[b].set(pattern.join(), pattern);
-        known[b].push(pattern);
+      const fresh = found.slice(-PATTERNS.later).filter((pattern) => !this.patterns[b].has(pattern.join()));
+      for (const pattern of fresh) this.patterns[b].set(pattern.join(), pattern);
+      known[b].push(...fresh);
+      for (const pattern of [...cheapest, ...fresh].filter((one) => !working[b].has(one))) {
         working[b].add(pattern);
+        master.add(b, pattern);
       }
       for (const j of variables) [outside.lower[j], outside.upper[j]] = [0, 0];
-      if (bound === Infinity) return { bound, estimate: bound };
     }
     await clock.breathe();
     const rest = certificate.over(outside).bound;
     return { bound: bound + rest, estimate: estimate + rest };
-  }
-
-  private restricted(box: Box, patterns: readonly Pattern[][]) {
-    const classes = this.decomposition.blocks.map((block, b) => ({ blocks: [block], patterns: patterns[b] }));
-    return masterOf({ ...this.program, ...box }, this.decomposition, classes, this.columns);
-  }
-
-  /** A row may be broken at the price on the edge of its box. The point is left out if one is. */
-  private solveMaster(box: Box, patterns: readonly Pattern[][], centre: Float64Array, width: number) {
-    const { master, blendOf } = this.restricted(box, patterns);
-    const builder = new ProgramBuilder({ ...withoutIntegers(master), rows: packRows([]) });
-    unpackRows(master.rows).forEach((row, i) => {
-      const reach = width * (Math.abs(centre[i]) + this.priceUnits[i]);
-      const signs = i < centre.length ? [1, -1] : [];
-      const breaks = signs.map((sign) => builder.addVariable({ lower: 0, cost: sign * centre[i] + reach }));
-      builder.addRow(withTerms(row, breaks, signs));
-    });
-    const program = builder.build();
-    const { x, duals, ray } = this.solver.solve(program, { clock: this.clock });
-    if (!x || !duals || ray) return undefined;
-    const isConfined = x.subarray(master.cost.length).some((broken) => broken > FAILS);
-    return {
-      value: dot(program.cost, x) + program.offset,
-      prices: duals.slice(0, centre.length),
-      optimum: isConfined ? undefined : blendOf(x),
-    };
   }
 }

@@ -1,8 +1,18 @@
-import { ascendingOrder, firstPastBudget, reachOf } from "@chancebound/scenarios/internal";
+import { addMultiple, dot } from "@chancebound/core/internal";
+import {
+  ascendingOrder,
+  firstPastBudget,
+  reachOf,
+  rowInScenario,
+  type ScenarioTable,
+  scenarioCoefficients,
+} from "@chancebound/scenarios/internal";
+import { inequalitiesOf } from "./assignment.js";
 import { type DenseRow, dualize, dualizingWork } from "./multipliers.js";
+import { denseOver, type NodeBounds, type Requirement } from "./requirement.js";
 
 /** A table whose rows are dense over the binaries of a block. */
-export interface BlockTable {
+interface BlockTable {
   readonly weights: Float64Array;
   readonly budget: number;
   /** Each scenario's rows. */
@@ -47,13 +57,11 @@ class LeastValues {
  * it, and is lost once that reaches the cutoff or one of its rows cannot hold. A node closes when the lost scenarios weigh
  * more than the budget.
  */
-export class ScenarioBounds {
-  /** Operations since they were last taken. */
+class ScenarioBounds implements NodeBounds {
   work = 0;
   /** The mean reduced costs of the scenarios with the highest bounds. */
-  readonly typical: Float64Array;
-  /** At the root. */
-  readonly quantile: number;
+  readonly reduced: Float64Array;
+  readonly root: number;
   /** A lost scenario has the bound +∞. */
   private readonly bounds: LeastValues;
   private readonly shortfalls: LeastValues[];
@@ -85,14 +93,13 @@ export class ScenarioBounds {
     const [root] = this.bounds.byDepth;
     const order = ascendingOrder(root.map((bound) => -bound));
     const deciding = firstPastBudget(table, order);
-    this.quantile = deciding === undefined ? -Infinity : root[deciding];
+    this.root = deciding === undefined ? -Infinity : root[deciding];
     const highest = order.subarray(0, 3 * reachOf(table, order) + 10);
     const meanRise = (at: number) =>
       highest.reduce((sum, s) => sum + (this.bounds.rises[at]?.[s] ?? 0), 0) / highest.length;
-    this.typical = cost.map((_, j) => meanRise(2 * j + 1) - meanRise(2 * j));
+    this.reduced = cost.map((_, j) => meanRise(2 * j + 1) - meanRise(2 * j));
   }
 
-  /** Gives variable j a value, one level below `depth`. Returns false if that closes the node. */
   descend(depth: number, j: number, value: number, cutoff: number): boolean {
     const { weights, budget } = this.table;
     const count = weights.length;
@@ -126,4 +133,30 @@ export class ScenarioBounds {
     }
     return true;
   }
+}
+
+export function tableRequirement(
+  variables: readonly number[],
+  { rows, weights, probabilities, budget }: ScenarioTable,
+): Requirement {
+  const scenarios = Array.from(weights, (_, s) =>
+    inequalitiesOf(rows.map((row) => rowInScenario(row, s))).map((row) => ({
+      gains: denseOver(variables, row),
+      needed: row.lower,
+    })),
+  );
+  const hurts = new Uint8Array(2 * variables.length);
+  for (const { gains } of scenarios.flat())
+    for (let j = 0; j < gains.length; j++) if (gains[j] !== 0) hurts[2 * j + Number(gains[j] < 0)] = 1;
+  return {
+    typical: rows.map((row) => {
+      const values = new Float64Array(row.columns.length);
+      for (const [s, probability] of probabilities.entries())
+        addMultiple(values, probability, scenarioCoefficients(row, s));
+      return { indices: row.columns, values, lower: -dot(probabilities, row.constants), upper: Infinity };
+    }),
+    canHurt: (place, value) => hurts[2 * place + value] === 1,
+    bounds: ({ costs, ordinary, onFree }) =>
+      new ScenarioBounds({ weights, budget, scenarios: scenarios.map((rows) => rows.map(onFree)) }, ordinary, costs),
+  };
 }

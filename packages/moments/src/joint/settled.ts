@@ -1,4 +1,5 @@
 import type { Affine } from "@chancebound/core";
+import type { Clock } from "@chancebound/core/internal";
 import {
   combine,
   constantAffine,
@@ -27,8 +28,8 @@ export interface SettledGroup {
 
 /** Past this many standard deviations a normal row adds no risk that a double could show. */
 const HIGHEST_NORMAL_LEVEL = 10;
-/** The most work that one Hessian of correlated rows may take. */
-const MAX_NORMAL_WORK = 2e9;
+/** The most work that one Hessian of correlated rows may take. A model that only relaxes them is worth less. */
+const MAX_NORMAL_WORK = { exact: 2e9, relaxed: 1e8 };
 const MAX_NORMAL_ROWS = 200;
 /** Beyond this many binary variables for a row, the hull of its steps is close enough. */
 const MAX_BINARIES = 60;
@@ -88,7 +89,7 @@ function steppedRow(levelIn: Level, steps: readonly Corner[]): SettledGroup {
 }
 
 /** The joint CDF of normals is log-concave (Prékopa 1973), so its cost is convex in the standardized levels. */
-function normalRows(levels: readonly Level[], model: NormalModel): SettledGroup {
+function normalRows(levels: readonly Level[], model: NormalModel, clock: Clock): SettledGroup {
   return {
     exact: model.exact,
     write(builder, riskBudget) {
@@ -103,6 +104,7 @@ function normalRows(levels: readonly Level[], model: NormalModel): SettledGroup 
         kind: "oracle",
         columns: Int32Array.of(...columns, share),
         evaluate(point) {
+          clock.spend(model.work);
           const { risk, gradient } = model.at(point.subarray(0, -1));
           const slopes = Array.from(gradient, (slope) => slope / ((1 - risk) * budget));
           return { value: costOf(risk) / budget - point[columns.length], gradient: [...slopes, -1] };
@@ -112,16 +114,20 @@ function normalRows(levels: readonly Level[], model: NormalModel): SettledGroup 
   };
 }
 
-function settleNormals(pivots: readonly QuantileRow[], levels: readonly Level[]): SettledGroup | undefined {
+function settleNormals(
+  pivots: readonly QuantileRow[],
+  levels: readonly Level[],
+  clock: Clock,
+): SettledGroup | undefined {
   const sums = pivots.map(({ parts = [], summands }) => ({ parts, summands }));
   const isNormal = pivots.every(({ parts, summands }) => parts && summands.every(({ law }) => law.normal));
   const model = isNormal && pivots.length <= MAX_NORMAL_ROWS ? fitNormals(correlations(sums)) : undefined;
-  if (!model || model.work * pivots.length > MAX_NORMAL_WORK) return undefined;
+  if (!model || model.work * pivots.length > MAX_NORMAL_WORK[model.exact ? "exact" : "relaxed"]) return undefined;
   const standardized = levels.map((level, r) => {
     const { mean, sd } = sumMoments(pivots[r].summands);
     return (builder: ConvexBuilder) => scaled(1 / sd, plus(level(builder), mean, constantAffine(1)));
   });
-  return normalRows(standardized, model);
+  return normalRows(standardized, model, clock);
 }
 
 /** For one row, or several that share randomness. `evenShare` is a guess at the group's share of the budget. */
@@ -129,13 +135,14 @@ export function settle(
   rows: readonly (QuantileRow | undefined)[],
   budget: number,
   evenShare: number,
+  clock: Clock,
 ): SettledGroup | undefined {
   const pivots = rows.filter((pivot) => pivot !== undefined);
   if (pivots.length < rows.length || !pivots.every(({ exact }) => exact)) return undefined;
   const typicals = pivots.map((pivot) => pivot.level(riskOf(budget * Math.min(0.5, evenShare))));
   const levels = pivots.flatMap((pivot, r) => levelOf(pivot, typicals[r]) ?? []);
   if (levels.length < rows.length) return undefined;
-  if (rows.length > 1) return settleNormals(pivots, levels);
+  if (rows.length > 1) return settleNormals(pivots, levels, clock);
   const [pivot, level] = [pivots[0], levels[0]];
 
   const least = pivot.level(riskOf(budget));

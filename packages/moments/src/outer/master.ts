@@ -70,11 +70,14 @@ export class Master {
     this.model?.addRows(withSlack);
   }
 
-  /** The cuts that prove a bound, and then the others. Within each, those that were binding last come first. */
-  get byNeed(): LinearRow[] {
-    return this.cuts
-      .toSorted((a, b) => Number(b.isKept) - Number(a.isKept) || b.bindingAt - a.bindingAt)
-      .map(({ given }) => given);
+  /** The cuts that prove a bound, and the others. In each list, those that were binding last come first. */
+  byNeed(): { proving: LinearRow[]; others: LinearRow[] } {
+    const cuts = this.cuts.toSorted((a, b) => b.bindingAt - a.bindingAt);
+    const proves = ({ isKept, bindingAt }: Cut) => isKept || bindingAt === cuts[0].bindingAt;
+    return {
+      proving: cuts.filter(proves).map(({ given }) => given),
+      others: cuts.filter((cut) => !proves(cut)).map(({ given }) => given),
+    };
   }
 
   /** Keeps the cuts that bound the last solve for good. */

@@ -3,6 +3,7 @@ import {
   type Clock,
   dot,
   type Incumbent,
+  type LinearRow,
   limitEffort,
   type Problem,
   relativeGap,
@@ -23,10 +24,10 @@ import { SampledTangents, whyNotLogConcave } from "./tangents.js";
 const STREAMS = { steering: 7201, tangents: 7202 };
 /** The sample that steers expects this many failures, and at least so many. It holds at most so many values. */
 const STEERING = { failures: 1500, leastFailures: 100, values: 1e7 };
-/** The draws that a tangent should rest on. With less effort than that takes, fewer points get one. */
-const TANGENTS = { leastDraws: 15_000, least: 10, most: 300 };
+/** This many times the points that prove the search's own bound get a tangent, as long as each has so many draws. */
+const TANGENTS = { times: 2, leastDraws: 15_000, least: 10 };
 /** The search on the sample ends at this share of the true gap. */
-const GAP_SHARE = 0.02;
+const GAP_SHARE = 0.005;
 
 function steeringSize(constraint: ChanceConstraint): number {
   const width =
@@ -110,16 +111,16 @@ export class SampledSearch {
     const { program, remaining, assumptions } = exactForms(problem, clock);
     const builder = new ConvexBuilder(program);
     const rests = new Set(assumptions);
-    const needed = this.master.byNeed;
+    const { proving, others } = this.master.byNeed();
     const suited = Array.from(remaining.keys()).filter((c) => !whyNotLogConcave(problem, remaining[c]));
     for (const c of suited) {
       const tangents = new SampledTangents(problem, remaining[c], builder, clock);
       const work = (1e9 * effort) / suited.length;
       const affordable =
         (work / TANGENTS.leastDraws - tangents.workFor(0)) / (tangents.workFor(1) - tangents.workFor(0));
-      const points = needed
-        .flatMap((cut) => sources[c].touches.get(cut) ?? [])
-        .slice(0, Math.min(TANGENTS.most, Math.max(TANGENTS.least, affordable)));
+      const pointsOf = (cuts: readonly LinearRow[]) => cuts.flatMap((cut) => sources[c].touches.get(cut) ?? []);
+      const count = Math.max(TANGENTS.least, Math.min(affordable, TANGENTS.times * pointsOf(proving).length));
+      const points = pointsOf([...proving, ...others]).slice(0, count);
       const stream = seededStream(settings.seed, STREAMS.tangents, attempt, c);
       const draws = work / tangents.workFor(points.length);
       for (const cut of await tangents.cutsAt(points, { draws, stream, doubt: doubt / suited.length, clock }))

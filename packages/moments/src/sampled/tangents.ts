@@ -1,7 +1,6 @@
 import {
   type ChanceConstraint,
   type Clock,
-  type Interval,
   isFiniteRow,
   type LinearRow,
   type Problem,
@@ -18,6 +17,7 @@ import {
 } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 import { addLevel, Draws, hasRandomSideOnly, withCertainRowsIn } from "./draws.js";
+import { Tally } from "./tally.js";
 
 /** Draws at a time. */
 const CHUNK = 2048;
@@ -94,23 +94,6 @@ function pivotOf(subjects: readonly LawRow[], r: number, deviations: Float64Arra
   };
 }
 
-/** Sums of a quantity between 0 and `most`, and of its square. */
-class Tally {
-  sum = 0;
-  squares = 0;
-
-  constructor(readonly most: number) {}
-
-  /** Maurer and Pontil's (2009) empirical Bernstein inequality. Each end fails with a probability of at most `doubt`. */
-  interval(count: number, doubt: number): Interval {
-    const log = Math.log(2 / doubt);
-    const mean = this.sum / count;
-    const variance = Math.max(0, this.squares - this.sum * mean) / (count - 1);
-    const reach = Math.sqrt((2 * variance * log) / count) + (7 * this.most * log) / (3 * (count - 1));
-    return { min: Math.max(0, mean - reach), max: Math.min(this.most, mean + reach) };
-  }
-}
-
 /** What is counted at one point. */
 interface Count {
   readonly point: Float64Array;
@@ -153,8 +136,9 @@ export class SampledTangents {
 
   /** The nominal operations for one draw. */
   workFor(points: number): number {
-    const { length } = this.subjects;
-    return samplingWork(this.problem, this.constraint) + points * length * (15 + length / 4);
+    const { pivots } = this;
+    const each = pivots.reduce((sum, { isAll }) => sum + (isAll ? 8 : 20) + pivots.length / 24, 0);
+    return samplingWork(this.problem, this.constraint) / 2 + points * each;
   }
 
   /**
@@ -181,11 +165,11 @@ export class SampledTangents {
   private countFor(given: Float64Array): Count {
     const { deviations, pivots } = this;
     const point = given.map((z, r) => (Math.round(z / deviations[r] / GRID) + r / given.length) * GRID * deviations[r]);
-    const slopes = pivots.map(({ isAll, density, most }, r) => new Tally(isAll ? density(-point[r]) : most));
+    const slopes = pivots.map(({ isAll, density, most }, r) => new Tally(isAll ? density(-point[r]) : most, isAll));
     const estimated = Array.from(slopes.keys()).filter(
       (r) => slopes[r].most * deviations[r] > NEGLIGIBLE_SLOPE * this.constraint.risk,
     );
-    return { point, holds: new Tally(1), slopes, estimated };
+    return { point, holds: new Tally(1, true), slopes, estimated };
   }
 
   private addDraws(counts: readonly Count[], draws: Draws): void {
@@ -209,19 +193,14 @@ export class SampledTangents {
           slacks[r] = point[r] + outcome[r];
           if (slacks[r] < least) least = slacks[r];
         }
-        if (least >= 0) {
-          holds.sum++;
-          holds.squares++;
-        }
+        if (least >= 0) holds.add(1);
         for (const r of estimated) {
           const { shifts, others, isAll, density } = pivots[r];
           const slack = slacks[r];
           let at = 0;
           while (at < others.length && slacks[others[at]] >= shifts[others[at]] * slack) at++;
           if (at < others.length) continue;
-          const weight = isAll ? slopes[r].most : density(pivotParts[r][s] - slack);
-          slopes[r].sum += weight;
-          slopes[r].squares += weight * weight;
+          slopes[r].add(isAll ? slopes[r].most : density(pivotParts[r][s] - slack));
         }
       }
     }
