@@ -1,6 +1,7 @@
 import { solve } from "@chancebound/certify";
 import { type Problem, type Progress, relativeGap, senseSign } from "@chancebound/core/internal";
 import { type Answer, runHighs, strengthenedMip } from "./baselines.js";
+import { machineHire, normalKnapsack, perishables, tanks } from "./everyday.js";
 import { type Benchmark, check, duration, figure, once, type Row } from "./measure.js";
 import { covering, describe, knapsack, type Size, transport, valueAtRisk } from "./models.js";
 import { nativeVersion, runNative } from "./native.js";
@@ -13,7 +14,7 @@ const FIRST_PLAN_GOAL = 1.5;
 const CLOSED = 1e-4;
 const TINY: Size = { variables: 4, scenarios: 40 };
 
-const gapOf = ({ objective, bound }: Answer) =>
+const gapOf = ({ objective, bound }: Pick<Answer, "objective" | "bound">) =>
   Number.isFinite(objective - bound) ? relativeGap(objective, bound) : Infinity;
 
 function outcome(gap: number, seconds: number): string {
@@ -108,6 +109,46 @@ export const firstPlan: Benchmark = async (tiny) => {
       result: "",
       goal: `${FIRST_PLAN_GOAL} s`,
       met: seconds <= FIRST_PLAN_GOAL,
+    });
+  }
+  return rows;
+};
+
+export const perishable: Benchmark = async (tiny) => {
+  const [farms, markets, scenarios] = tiny ? [2, 3, 40] : [10, 30, 300];
+  return race(
+    `transport with random losses, ${farms} × ${markets}, ${scenarios} scenarios`,
+    await perishables(farms, markets, scenarios),
+  );
+};
+
+export const hire: Benchmark = async (tiny) => {
+  const [machines, jobs, scenarios] = tiny ? [2, 4, 20] : [8, 36, 200];
+  return race(
+    `${jobs} jobs on ${machines} machines for hire, ${scenarios} scenarios`,
+    await machineHire(machines, jobs, scenarios),
+  );
+};
+
+/** The gap on named laws, to the better of the certain and the sampled bound. */
+export const laws: Benchmark = async (tiny) => {
+  const [items, hours] = tiny ? [8, 2] : [5000, 24];
+  const rows: Row[] = [];
+  for (const [work, problem, goal] of [
+    [`knapsack with ${items} normal weights`, await normalKnapsack(items), 0.001],
+    [`two tanks over ${hours} hours, ${4 * hours} joint normal rows`, await tanks(hours), 0.005],
+  ] as const) {
+    const { solution, bound, sampledBound, seconds } = await solve(problem, { timeLimit: tiny ? 2 : LIMIT });
+    const gap = gapOf({ objective: solution?.objective ?? NaN, bound: (sampledBound ?? bound)?.value ?? NaN });
+    check(gap < Infinity, "there is no bracket");
+    const result = sampledBound ? `with ${100 * sampledBound.confidence}% confidence` : "certain";
+    rows.push({
+      work: `\`solve\`, ${work}`,
+      ours: outcome(gap, seconds),
+      baseline: "",
+      result,
+      goal: `${100 * goal}%`,
+      met: gap <= goal,
     });
   }
   return rows;

@@ -1,5 +1,5 @@
 import { lawCatalogue } from "../src/laws/catalogue.js";
-import { catalogueFor } from "../src/schedule/catalogue.js";
+import { catalogueFor, solveHere } from "../src/schedule/catalogue.js";
 import { runSchedule } from "../src/schedule/schedule.js";
 
 export const THREADS = ["opening", "leader", "helper"];
@@ -17,4 +17,6 @@ export const builtIn = (accepts = () => true, catalogueOf = catalogueFor, effort
 });
 
 /** The accepted methods for named laws, whatever the problem's sources are. */
-export const lawMethods = (accepts) => [builtIn(accepts, lawCatalogue)];
+export const lawMethods = (accepts) => [
+  builtIn(accepts, (problem, search) => lawCatalogue(problem, search, solveHere, true)),
+];

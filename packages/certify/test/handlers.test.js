@@ -13,7 +13,7 @@ import { discrete, normal } from "@chancebound/distributions";
 import { LevelHandler, levelModel } from "@chancebound/levels/internal";
 import { ScenarioHandler } from "@chancebound/lp-relax/internal";
 import { BranchAndCut, Engine, HighsDriver } from "@chancebound/mip/internal";
-import { LawHandler } from "@chancebound/moments/internal";
+import { BinaryConeHandler, binaryConesOf, exactForms, LawHandler } from "@chancebound/moments/internal";
 import { costFloors, LaterHandler, Shares, Stage } from "@chancebound/recourse/internal";
 import { scenarioModel } from "@chancebound/scenarios/internal";
 import { loadSolver, MIP_ASSUMPTION } from "@chancebound/solver/internal";
@@ -71,7 +71,7 @@ function entries(seed) {
       const laws = values.map((pair) => discrete({ values: pair, weights: [1, 3] }));
       return listed(rowsOf([0, 1, 2], VARIABLES).slice(0, 1), outcomes, counts, { kind: "laws", name: "f", laws });
     },
-    normal() {
+    normal(mostEach = 3) {
       const laws = list(VARIABLES, () => ({ mean: pick([1, 1.5, 2]), sd: pick([0.2, 0.5]) }));
       const need = pick([2, 3, 5]);
       const holds = (x) =>
@@ -86,6 +86,7 @@ function entries(seed) {
         rows: [[...laws.map((_, j) => term(1, j, j)), term(-need)]],
         risk: 0.1,
         holds,
+        mostEach,
       };
     },
     problemOf(...all) {
@@ -100,7 +101,7 @@ function entries(seed) {
       const problem = createProblem({
         objective,
         lower: 0,
-        upper: list(VARIABLES, () => pick([1, 1, 3])),
+        upper: list(VARIABLES, () => Math.min(pick([1, 1, 3]), all[0].mostEach ?? 3)),
         integer: true,
         sources: all.map(({ source }, c) => ({ ...source, name: `source ${c}` })),
         chance: all.map(({ rows, risk }, c) => ({ risk, rows: moved(rows, firsts[c]) })),
@@ -114,6 +115,7 @@ const only = (problem, c) => ({ ...problem, chance: [problem.chance[c]] });
 const level = (problem, c) => new LevelHandler(levelModel(only(problem, c)), 0);
 const oracle = (problem, c, clock) => new OracleHandler(problem, problem.chance[c], clock);
 const law = (problem, c, clock) => new LawHandler(problem, problem.chance[c], clock);
+const cones = (problem, c) => new BinaryConeHandler(binaryConesOf(exactForms(only(problem, c)).program));
 function anyTable(problem, c) {
   const model = scenarioModel(only(problem, c));
   return new ScenarioHandler(model);
@@ -153,6 +155,7 @@ const SUBJECTS = [
   ["finite laws by their oracle", withHandlers([(make) => make.finite(), oracle]), ["tree"]],
   ["finite laws by their relaxation", withHandlers([(make) => make.finite(), law]), []],
   ["a normal row by tangents", withHandlers([(make) => make.normal(), law]), ["tree", "highs"]],
+  ["a normal row on binaries", withHandlers([(make) => make.normal(1), cones]), ["tree", "highs"]],
   ["a normal row by its oracle", withHandlers([(make) => make.normal(), oracle]), ["tree"]],
   ["later decisions", later, ["tree", "highs"]],
   [

@@ -1,4 +1,4 @@
-import { createProblem, seededRandom } from "@chancebound/core";
+import { createProblem, seededRandom, startClock } from "@chancebound/core/internal";
 import * as laws from "@chancebound/distributions";
 import { describe, expect, test } from "vitest";
 import { lawCatalogue } from "../src/laws/catalogue.js";
@@ -87,9 +87,10 @@ describe("the bound never passes a simulated optimum, and no plan misses its lev
 test("rows that are not running sums are not taken for them", () => {
   const own = Array(6).fill(laws.gamma({ shape: 2, scale: 1 }));
   const applies = (weights, terms = own) => {
-    const methods = lawCatalogue(stockUp(terms, weights, 0.1, { objective: weights.map(() => 1) }), { settings: {} })(
-      "opening",
-    );
+    const methods = lawCatalogue(stockUp(terms, weights, 0.1, { objective: weights.map(() => 1) }), {
+      settings: {},
+      clock: startClock(),
+    })("opening");
     return methods.find(({ name }) => name === "running-sums").isWanted();
   };
   expect(applies(triangle(6))).toBe(true);

@@ -52,7 +52,7 @@ describe("against enumeration", () => {
     conflicts: inTurn([conflicts, 1]),
     risingCutoffs: builtIn(({ name, kind }) => name === "branch" && kind === "relaxation"),
     branch: inTurn([branchAndBound, 1]),
-    mip: inTurn([mip, 5]),
+    mip: inTurn([mip("bound"), 5]),
   };
   test.each(Object.keys(methods))("%s alone never passes the optimum", async (name) => {
     for (const { seed, problem, optimum, slack } of cases.slice(0, 40)) {

@@ -10,6 +10,7 @@ import type {
   VariedResult,
   Violation,
 } from "@chancebound/core";
+import { relativeGap } from "@chancebound/core";
 import { countOf, formatNumber, formatPercent, listSome, valueText } from "./figures.js";
 
 // What a result says, in plain sentences. The terminal and the page share them.
@@ -42,6 +43,18 @@ function roomToImprove(objective: number, bound: number, gap: number): string {
   return `no plan can do better by more than ${formatNumber(Math.abs(objective - bound))}`;
 }
 
+/** The gap to a sampled bound, where that says more than the certain one. */
+function likelyGap(objective: number | undefined, bound: Bound | undefined, certain: number | null) {
+  if (objective === undefined || !bound || !Number.isFinite(bound.value)) return undefined;
+  const gap = relativeGap(objective, bound.value);
+  return gap < (certain ?? Infinity) ? { bound, gap, room: roomToImprove(objective, bound.value, gap) } : undefined;
+}
+
+/** A percentage misleads when the two sides are far apart, or differ in sign. */
+function distance(objective: number, bound: Bound, gap: number): string {
+  return gap < 0.5 ? formatGap(gap) : formatNumber(Math.abs(objective - bound.value));
+}
+
 /** The name, figure and meaning of each part of the bracket. */
 export function bracketRows(
   { sense, bound, gap }: Pick<Result, "sense" | "bound" | "gap">,
@@ -59,6 +72,8 @@ export function bracketRows(
   if (bound && objective !== undefined && gap !== null) {
     rows.push(["Gap", formatGap(gap), roomToImprove(objective, bound.value, gap)]);
   }
+  const likely = likelyGap(objective, sampled, gap);
+  if (likely) rows.push(["Likely gap", formatGap(likely.gap), `${likely.room} (${certainty(likely.bound)})`]);
   return rows;
 }
 
@@ -118,12 +133,14 @@ export function verdict({ status, sense, solution, bound, sampledBound, gap, hol
   if (!bound || gap === null) {
     return { title: "Plan found", sentence: `${plan}. How much better a plan could be is not known.` };
   }
-  // A percentage misleads when the two sides are far apart, or differ in sign.
-  const distance = gap < 0.5 ? formatGap(gap) : formatNumber(Math.abs(solution.objective - bound.value));
-  const room = gap < NO_GAP ? "" : ` by more than ${distance}`;
+  const room = gap < NO_GAP ? "" : ` by more than ${distance(solution.objective, bound, gap)}`;
+  const likely = likelyGap(solution.objective, sampledBound, gap);
+  const further = likely
+    ? ` Most likely none can by more than ${distance(solution.objective, likely.bound, likely.gap)} (${certainty(likely.bound)}).`
+    : "";
   return {
     title: status === "optimal" ? "Optimal" : "Plan found",
-    sentence: `${plan}, and no plan can do better${room}.`,
+    sentence: `${plan}, and no plan can do better${room}.${further}`,
   };
 }
 

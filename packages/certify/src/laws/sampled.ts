@@ -21,7 +21,7 @@ export const SAMPLED_TABLE = "sampled-table";
 /** The share of what the confidence leaves that these bounds take. The order statistic has the rest. */
 export const SAMPLED_SHARE = 0.5;
 /** Each round gets this many times the last one's effort, for as long as it closes this share of the gap. */
-const ROUNDS = { growth: 2.5, leastGain: 0.05 };
+const ROUNDS = { growth: 2.5, leastGain: 0.12 };
 /** The effort of a first round: a share of the time limit, up to so many nominal seconds. */
 const FIRST = { share: 1 / 12, most: 2 };
 /** The failures that the first table expects, for a bound and for a plan. Each round has so many times more, up to so many coefficients. */

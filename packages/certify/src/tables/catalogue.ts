@@ -217,7 +217,7 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
     const pricing = onBlocks(BRANCH_AND_PRICE, thread === "leader" ? "solutions" : "bound");
     return [
       [start, "start", { leader: 1 }],
-      [listing, "first-plan", { leader: hasBlocks && 0.2 }],
+      [listing, "first-plan", { [thread]: hasBlocks && 0.2 }],
       [unlessSolved(firstDive), "first-plan", { leader: 0.1 }],
       [unlessSolved(pricing), "first-plan", { leader: 3 }],
       ...textbook("leader"),

@@ -1,4 +1,5 @@
 import {
+  boundRounding,
   type ChanceConstraint,
   type Clock,
   cutoffRule,
@@ -56,7 +57,7 @@ function enumeration(program: LinearProgram, block: BlockSearch, search: Search)
       emphasis: "solutions",
       clock,
     });
-    search.raiseBound(bound + offset, IMPLICIT_ENUMERATION);
+    search.raiseBound(boundRounding(program)(bound + offset), IMPLICIT_ENUMERATION);
     return clock.expired();
   };
 }

@@ -1,6 +1,6 @@
 import { type Distribution, firstPassing } from "@chancebound/core/internal";
 import { type LawPart, type LawRow, memoized, rowMoments, standardNormal } from "@chancebound/probability/internal";
-import type { Cone } from "./row-cones.js";
+import type { Cone } from "./cone.js";
 
 /** The multiples of its capped mean at which a variance may be capped. */
 const RATIOS = [2, 3, 4.5, 7, 10, 15];
@@ -55,5 +55,7 @@ export function mixtureCone({ row }: LawRow, laws: readonly LawPart[], mostRisk:
     laws,
     memoized((law) => ({ mean: law.mean ?? NaN, sd: Math.sqrt(cappedVariance(law, ratio)) }), Infinity),
   );
-  return cone && { at: memoized((risk) => (risk < 0.5 ? { ...cone, level: mixtureKappa(risk, ratio) } : undefined)) };
+  return (
+    cone && { at: memoized((risk: number) => (risk < 0.5 ? { ...cone, level: mixtureKappa(risk, ratio) } : undefined)) }
+  );
 }

@@ -3,7 +3,6 @@ import {
   checkDeadline,
   type LawPart,
   type LawRow,
-  type Margin,
   memoized,
   multiplier,
   plus,
@@ -13,18 +12,12 @@ import {
   standardizedMoments,
   standardNormal,
 } from "@chancebound/probability/internal";
+import type { Cone } from "./cone.js";
 import { kappa } from "./kappa.js";
 import { kurtosisKappa } from "./kurtosis.js";
 import { mixtureCone } from "./mixture.js";
 import { leanedKappa, skewedKappa } from "./skew.js";
 import { conditioned, isLogConcave, shapeLimits } from "./stand-in.js";
-
-/** A family of inequalities mean ≥ κ · sd, each met by every x at which the row fails with at most some risk. */
-export interface Cone {
-  at(risk: number): Margin | undefined;
-  /** A cone that is tighter around x and looser far from it. */
-  near?(x: Float64Array, risk: number): Margin | undefined;
-}
 
 /** The probability that conditioning gives up in order to bound heavy tails. */
 const TRIMMED_MASS = 0.1;

@@ -10,7 +10,8 @@ import {
   slackOf,
 } from "@chancebound/probability/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
-import { type Cone, rowCones } from "../cones/row-cones.js";
+import type { Cone } from "../cones/cone.js";
+import { rowCones } from "../cones/row-cones.js";
 import { ConicCell } from "./cell.js";
 import { hasConvexLevels, tangentCut } from "./floating.js";
 import type { Probe, RowRelaxation } from "./relaxation.js";
