@@ -5,11 +5,13 @@ import {
   cutoffAbove,
   cutoffRule,
   type LinearProgram,
+  leastOverBox,
   limitEffort,
   NEARLY_WHOLE,
   packRows,
   type Search,
   SearchTree,
+  sparse,
   withoutIntegers,
 } from "@chancebound/core/internal";
 import { withObjectiveRange } from "@chancebound/scenarios/internal";
@@ -101,11 +103,14 @@ export class BranchAndPrice {
       withObjectiveRange({ ...program, lower: node.lower, upper: node.upper }, cutoffAbove(objective)),
     );
     if (box.lower.some((side, j) => side > box.upper[j])) return tree.close(objective);
-    const relaxed = await generation.relax(box, node.prices, cutoff);
+    // An empty node's bound rises without end, and is past doubt once it leaves behind all that the box could cost.
+    const dearest = -leastOverBox(sparse(program.cost.map((c) => -c)), box);
+    const beyond = program.offset + dearest + 1 + Math.abs(dearest);
+    const relaxed = await generation.relax(box, node.prices, Math.min(cutoff, beyond));
     const { optimum, prices } = relaxed;
     const x = optimum?.x;
     const own = this.emphasis === "bound" ? relaxed.bound : relaxed.estimate;
-    const bound = this.roundUp(Math.max(node.bound, Math.min(own, objective)));
+    const bound = this.roundUp(Math.max(node.bound, own < beyond ? Math.min(own, objective) : objective));
     if (bound >= cutoff) return tree.close(bound);
     if (search.clock.expired()) return [{ ...node, bound }];
     const column = x && this.branchingColumn(x);

@@ -17,7 +17,7 @@ import type { BlockSearch, Query } from "./block-search.js";
 import { type Blend, type Linking, linkingOf, PriceMaster } from "./prices.js";
 
 /** The prices' box starts this wide, as a share of their sizes. It grows by these factors where it holds them back. */
-const BOX = { first: 0.05, onGain: 1.2, onStall: 2 };
+const BOX = { first: 0.05, onGain: 1.2, onStall: 2, most: 1e9 };
 const MOST_ROUNDS = 400;
 /** Generation ends once the master is within this share of the way from the bound to the cutoff. */
 const CLOSE_ENOUGH = 0.05;
@@ -101,7 +101,7 @@ export class ColumnGeneration {
     const count = () => working.reduce((sum, { size }) => sum + size, 0);
     let best: Relaxed = { bound: -Infinity, estimate: -Infinity, prices: start };
     let [prices, width, effort] = [start, BOX.first, this.firstEffort];
-    for (let round = 0; round < MOST_ROUNDS && !clock.expired(); round++) {
+    for (let round = 0; round < MOST_ROUNDS && width < BOX.most && !clock.expired(); round++) {
       const before = count();
       const { bound, estimate } = await this.price(generation, prices, effort);
       const [isNew, isBetter] = [count() > before && !master.isFull, estimate > best.estimate];
