@@ -40,6 +40,7 @@ const FOLDERS = {
     ["csv.ts", "labels.ts", "limits.ts", "model.ts", "model-values.ts", "place.ts", "table-keys.ts", "wording.ts"],
     ["document", "programs"],
     ["values", "expression"],
+    ["derived"],
     ["tables", "convex"],
     ["scenarios", "binding"],
     ["compile"],

@@ -3,8 +3,9 @@ import { curvedRows, definitionRows } from "./definitions.js";
 import { constraintOn, listOutcomes } from "./outcomes.js";
 import { componentLocator, componentMean, type DefinitionBlock, type Definitions, type Problem } from "./problem.js";
 import { seededRandom } from "./random.js";
+import type { Rule, Solution } from "./result.js";
 import { createSampler, whyNotSampled } from "./sampling.js";
-import { labelValues, nest, type Values } from "./values.js";
+import { type LabelledValues, labelValues, nest } from "./values.js";
 
 /** A definition at a point. Each array has a number for each of the block's entries. */
 export interface DefinitionSeries {
@@ -191,11 +192,20 @@ export function solutionValues(
   problem: Problem,
   x: Float64Array,
   laterMeans?: Float64Array,
-): { values: Values; defined?: Values } {
+): Pick<Solution, "values" | "defined" | "rules"> {
   const { definitions } = problem;
   const values = labelValues(problem, x);
   if (!definitions?.blocks.length) return { values };
+  const rules = new Map<string, Rule & { slopes: LabelledValues[] }>();
+  for (const { name, rule } of problem.variables.blocks) {
+    if (rule && !rules.get(rule.name)?.slopes.push(values[name]))
+      rules.set(rule.name, { constant: values[name], slopes: [] });
+  }
   const means = laterMeans ?? definitionMeans(problem, definitions, x);
   const meanAt = (row: number) => (Number.isFinite(means[row]) ? means[row] : undefined);
-  return { values, defined: nest(definitions.blocks, ({ rows }, k) => meanAt(rows[k])) };
+  return {
+    values,
+    defined: nest(definitions.blocks, ({ rows }, k) => meanAt(rows[k])),
+    ...(rules.size > 0 && { rules: Object.fromEntries(rules) }),
+  };
 }

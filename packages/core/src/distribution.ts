@@ -53,6 +53,8 @@ export interface Distribution {
   readonly variance?: number;
   /** Has no atoms. */
   readonly continuous?: boolean;
+  /** Stands for every law with its mean and variance, uncorrelated with the others. A level must hold for them all. */
+  readonly momentsOnly?: boolean;
   /** Is an untruncated normal law, so that sums of such laws are normal too. */
   readonly normal?: boolean;
   /** Is its centre plus a centred normal whose standard deviation is itself random, as Student's t is. */

@@ -1,9 +1,10 @@
 import { hasIntegers } from "./linear.js";
 import { whyNotTable } from "./outcomes.js";
-import type { Problem } from "./problem.js";
+import { hasMinima, type Problem, readsLaw } from "./problem.js";
 
 /** Something that a problem may hold, and that a method must be written for. */
-export type Feature = "tables" | "laws" | "integers" | "later" | "convex" | "target";
+export type Feature =
+  "tables" | "laws" | "integers" | "later" | "convex" | "target" | "dependent" | "moments" | "minima";
 
 const DETECTORS: Record<Feature, { readonly words: string; isIn(problem: Problem): boolean }> = {
   tables: {
@@ -17,6 +18,15 @@ const DETECTORS: Record<Feature, { readonly words: string; isIn(problem: Problem
   later: { words: "decisions that wait for the scenario", isIn: ({ later }) => later !== undefined },
   convex: { words: "convex terms", isIn: ({ convex }) => convex !== undefined },
   target: { words: "a probability as its objective", isIn: ({ target }) => target !== undefined },
+  dependent: {
+    words: "formulas of named laws that are not independent",
+    isIn: (problem) => problem.chance.some(({ rows }) => readsLaw(problem, rows, (_, { derived }) => derived)),
+  },
+  moments: {
+    words: "laws of which only the moments are known",
+    isIn: (problem) => problem.chance.some(({ rows }) => readsLaw(problem, rows, ({ momentsOnly }) => momentsOnly)),
+  },
+  minima: { words: "a sum of convex terms under chance", isIn: hasMinima },
   integers: { words: "whole-number variables", isIn: ({ variables }) => hasIntegers(variables) },
 };
 
@@ -29,8 +39,8 @@ const FEATURES_BY_PART: Record<keyof Problem, readonly Feature[]> = {
   variables: ["integers"],
   objective: [],
   constraints: [],
-  sources: [],
-  chance: ["tables", "laws"],
+  sources: ["dependent", "moments"],
+  chance: ["tables", "laws", "minima"],
   later: ["later"],
   convex: ["convex"],
   target: ["target"],

@@ -46,6 +46,7 @@ export {
   type Quantiles,
   type Result,
   type Round,
+  type Rule,
   relativeGap,
   type Solution,
   type Status,

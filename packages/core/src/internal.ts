@@ -1,7 +1,7 @@
 // For sibling packages. Unlike the root, this may change in any release.
 export { availableThreads, prepareWorkers, startOnWorker } from "#threads";
 export { firstAtLeast, firstPassing } from "./bisect.js";
-export { AffineSum, settle, settleCoefficient, settledSum, settleUp } from "./cancellation.js";
+export { AffineSum, settle, settleCoefficient, settledSum, settleUp, withoutNoise } from "./cancellation.js";
 export { type Clock, limitEffort, type StopOptions, startClock } from "./clock.js";
 export { centralInterval, conditionOnBox } from "./conditioning.js";
 export {
@@ -12,6 +12,7 @@ export {
   lengthOf,
   scenarioValues,
   termValue,
+  weightsAt,
 } from "./convex/evaluate.js";
 export { type Tails, tailsOf } from "./convex/tails.js";
 export type {
@@ -25,10 +26,19 @@ export type {
 export { createProblem, type Term } from "./create.js";
 export { type DefinitionSeries, definitionSeries, solutionValues } from "./definition-series.js";
 export { completePoint, curvedRows, decisionCount, definitionRows, NONE, reference } from "./definitions.js";
-export type { Atoms, Distribution, Interval, LogMgf, Random } from "./distribution.js";
+export type { Atoms, Distribution, Interval, LogMgf, Random, Recipe } from "./distribution.js";
 export { InputError, NotApplicableError } from "./errors.js";
 export { findViolations, type RowAtPoint, RowTotal, rowAtPoint, rowExcess } from "./evaluate.js";
 export { LINEAR_FEATURES, whyNotHandled } from "./features.js";
+export {
+  type DerivedComponents,
+  type Formula,
+  FormulaColumns,
+  type Formulas,
+  neededFor,
+  strided,
+  withDerivedColumns,
+} from "./formulas.js";
 export { lowerHull } from "./hull.js";
 export { allChance, firstStage, planObjective, visitTerms, withRisk } from "./later.js";
 export {
@@ -74,6 +84,7 @@ export {
   type Outcomes,
   requiredProbability,
   riskAllowance,
+  rowInScenarios,
   scenarioSlacks,
   whyNotTable,
 } from "./outcomes.js";
@@ -82,6 +93,7 @@ export {
   type ChanceBlock,
   type ChanceConstraint,
   type ChanceRow,
+  type ComponentPlace,
   columnRange,
   componentLocator,
   componentMean,
@@ -89,14 +101,17 @@ export {
   type Definitions,
   deterministicPart,
   type Estimates,
+  hasMinima,
   isLinear,
   type LaterRow,
   type LaterStage,
+  type LawSource,
   type Outline,
   type Problem,
   type RandomSource,
   type Requirement,
   type RowBlock,
+  readsLaw,
   requireOneStage,
   rowLaws,
   type Sense,
@@ -108,6 +123,7 @@ export {
   type Target,
   type VariableBlock,
   type Variables,
+  withComponents,
 } from "./problem.js";
 export { forEachNode, integratePanel, type Panel, refinePanel, splitEvenly } from "./quadrature.js";
 export { largestFirst, smallestFirst } from "./queues.js";
@@ -226,4 +242,5 @@ export {
   variableNames,
 } from "./values.js";
 export { inSharedMemory, type PureTask, pureTask, WorkerPool } from "./workers/pool.js";
+export { lawFrom } from "./workers/portable.js";
 export { ownModule, type Running, startHere, type Task } from "./workers/task.js";

@@ -14,7 +14,7 @@ export function typicalOf({ source, index }: ComponentPlace): Typical {
     const { mean = NaN, variance = NaN } = law;
     if (Number.isFinite(mean + variance)) return { centre: mean, spread: Math.sqrt(variance) };
     const [low, centre, high] = [0.025, 0.5, 0.975].map((level) => law.quantile?.(level) ?? NaN);
-    return { centre, spread: (high - low) / 4 };
+    return { centre: law.quantile ? centre : mean, spread: (high - low) / 4 };
   }
   const { values, width, weights } = source;
   const count = scenarioCount(source);

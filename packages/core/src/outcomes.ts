@@ -1,7 +1,14 @@
 import type { Atoms } from "./distribution.js";
 import { RowTotal, rowTotals } from "./evaluate.js";
-import { packMatrix } from "./linear.js";
-import { type ChanceConstraint, componentLocator, type Problem, scenarioCount, type TableSource } from "./problem.js";
+import { addMultiple, packMatrix } from "./linear.js";
+import {
+  type ChanceConstraint,
+  type ChanceRow,
+  componentLocator,
+  type Problem,
+  scenarioCount,
+  type TableSource,
+} from "./problem.js";
 import type { ChanceReport } from "./result.js";
 import { RISK_DUST, RISK_DUST_SHARE, RISK_MARGIN, ROW_TOLERANCE } from "./tolerances/linear.js";
 
@@ -124,6 +131,27 @@ export function addColumns(
   }
 }
 
+/** A row's affine part at x in every scenario, and a way to add one scenario's terms to a total. */
+export function rowInScenarios(row: ChanceRow, outcomes: Outcomes, x: Float64Array, tolerance = ROW_TOLERANCE) {
+  const { constant, slopes } = rowTotals(row, x, tolerance);
+  const used = Int32Array.from(slopes.keys()).filter((j) => slopes[j].toleratedSize > 0);
+  const columns = Array.from(used, (j) => outcomes.column(row.components[j]));
+  const values = new Float64Array(outcomes.count).fill(constant.value);
+  addColumns(
+    values,
+    columns,
+    Float64Array.from(used, (j) => slopes[j].value),
+  );
+  const addTo = (total: RowTotal, s: number) => {
+    total.addMultiple(1, constant);
+    for (let e = 0; e < columns.length; e++) {
+      const { values: own, first, stride } = columns[e];
+      total.addMultiple(own[first + s * stride], slopes[used[e]]);
+    }
+  };
+  return { values, addTo };
+}
+
 /** For each scenario, the least slack among the constraint's rows at x, and whether any row fails. */
 export function scenarioSlacks(
   constraint: ChanceConstraint,
@@ -134,24 +162,23 @@ export function scenarioSlacks(
   const { count } = outcomes;
   const slacks = new Float64Array(count).fill(Infinity);
   const fails = new Uint8Array(count);
+  const at = (row: ChanceRow) => rowInScenarios(row, outcomes, x, tolerance);
   for (const row of constraint.rows) {
-    const { constant, slopes } = rowTotals(row, x, tolerance);
-    const used = Int32Array.from(slopes.keys()).filter((j) => slopes[j].toleratedSize > 0);
-    const columns = Array.from(used, (j) => outcomes.column(row.components[j]));
-    const slack = new Float64Array(count).fill(constant.value);
-    addColumns(
-      slack,
-      columns,
-      Float64Array.from(used, (j) => slopes[j].value),
-    );
+    const { values: slack, addTo } = at(row);
+    const minima = row.minima?.map((pieces) => pieces.map(at)) ?? [];
+    for (const pieces of minima) {
+      const least = new Float64Array(count);
+      for (const { values } of pieces) for (let s = 0; s < count; s++) least[s] = Math.min(least[s], values[s]);
+      addMultiple(slack, 1, least);
+    }
     for (let s = 0; s < count; s++) {
       slacks[s] = Math.min(slacks[s], slack[s]);
       if (slack[s] >= 0 || fails[s]) continue;
       const total = new RowTotal(tolerance);
-      total.addMultiple(1, constant);
-      for (let e = 0; e < columns.length; e++) {
-        const { values, first, stride } = columns[e];
-        total.addMultiple(values[first + s * stride], slopes[used[e]]);
+      addTo(total, s);
+      for (const pieces of minima) {
+        const lowest = pieces.reduce((a, b) => (b.values[s] < a.values[s] ? b : a));
+        if (lowest.values[s] < 0) lowest.addTo(total, s);
       }
       if (!(-slack[s] <= total.allowance)) fails[s] = 1;
     }

@@ -2,6 +2,7 @@ import { withoutNoise } from "./cancellation.js";
 import type { ConvexPart } from "./convex/terms.js";
 import type { Distribution, Interval } from "./distribution.js";
 import { InputError } from "./errors.js";
+import type { DerivedComponents } from "./formulas.js";
 import { type Affine, type Box, type LinearProgram, type LinearRows, type SparseMatrix, wholeBox } from "./linear.js";
 import type { Operator } from "./operators.js";
 
@@ -16,6 +17,8 @@ export interface VariableBlock {
   readonly entries?: Float64Array;
   /** Marks a last block that stands for running totals or convex terms. It follows from the others, and appears in no result. */
   readonly auxiliary?: true;
+  /** Marks the constants of a decision rule, or with `follows` its slopes on that expression. */
+  readonly rule?: { readonly name: string; readonly follows?: string };
 }
 
 /** The bounds, types and names of the variables. */
@@ -40,6 +43,8 @@ export interface TableSource {
   readonly scenarioNames?: readonly string[];
   /** The rows are independent draws from a larger whole, and `solve`, `check`, `sweep` and `bound` speak of that. */
   readonly sample?: boolean;
+  /** How its last columns follow from the others. Methods need not read this: `values` has them all. */
+  readonly derived?: DerivedComponents;
 }
 
 /** Independent random components. Correlated normals enter as independent ones, with their factor in the rows. */
@@ -47,6 +52,11 @@ export interface LawSource {
   readonly kind: "laws";
   readonly name: string;
   readonly laws: readonly Distribution[];
+  /**
+   * Present if the components are formulas of those of earlier sources, and so are not independent. Their laws then say
+   * nothing but their means, which leaves no method anything to combine wrongly. Only `createSampler` draws them.
+   */
+  readonly derived?: DerivedComponents;
 }
 
 /** Sources are independent of each other. Their components are numbered consecutively across the whole problem. */
@@ -62,6 +72,8 @@ export interface ChanceRow {
   /** gⱼ(x) is row j of `multipliers` times x, plus `offsets[j]`. */
   readonly multipliers: SparseMatrix;
   readonly offsets: Float64Array;
+  /** Concave terms that g has beyond the above: each is the least of 0 and its pieces. Without them the row is a relaxation. */
+  readonly minima?: readonly (readonly ChanceRow[])[];
   /** Its labels within its constraint, and what a unit that is added to its limit as written adds to g. */
   readonly written?: { readonly labels: readonly string[]; readonly shift: 1 | -1 };
 }
@@ -185,6 +197,8 @@ export interface Outline {
   readonly units: ReadonlyMap<string, string>;
   readonly requirements: readonly Requirement[];
   readonly sides?: Definitions & { readonly compared: readonly Sides[] };
+  /** In a model with rules: all that must hold in every scenario, with an equality as two rows. */
+  readonly always?: readonly ChanceRow[];
   /** Whether a mean or a spread of something random was worked into the model's numbers. */
   readonly takesMeans: boolean;
 }
@@ -248,6 +262,32 @@ export function deterministicPart(problem: Problem): LinearProgram {
     integer: problem.variables.integer,
     rows: problem.constraints,
   };
+}
+
+/** The row over other numbers for its random components. */
+export function withComponents<Row extends ChanceRow>(row: Row, renumber: (component: number) => number): Row {
+  const minima = row.minima?.map((pieces) => pieces.map((piece) => withComponents(piece, renumber)));
+  return { ...row, components: row.components.map((component) => renumber(component)), ...(minima && { minima }) };
+}
+
+/** Whether some chance row has a sum of concave terms. */
+export const hasMinima = ({ chance }: Pick<Problem, "chance">): boolean =>
+  chance.some(({ rows }) => rows.some(({ minima }) => minima));
+
+/** Whether some of the rows read a law that passes the test. */
+export function readsLaw(
+  problem: Pick<Problem, "sources">,
+  rows: readonly ChanceRow[],
+  test: (law: Distribution, source: LawSource) => unknown,
+): boolean {
+  if (!problem.sources.some((source) => source.kind === "laws" && test(source.laws[0], source))) return false;
+  const locate = componentLocator(problem);
+  return rows.some(({ components }) =>
+    components.some((component) => {
+      const { source, index } = locate(component);
+      return source.kind === "laws" && test(source.laws[index], source);
+    }),
+  );
 }
 
 export function sourceWidth(source: RandomSource): number {

@@ -63,6 +63,13 @@ export interface ConstraintReport {
 /** The percentiles of a random definition, each nested by label. */
 export type Quantiles = Readonly<Record<"p5" | "p25" | "p50" | "p75" | "p95", LabelledValues>>;
 
+/** A decision that is a constant, plus a slope times each of the expressions that it follows. */
+export interface Rule {
+  readonly constant: LabelledValues;
+  /** In the order of `follows`, each nested by the variable's labels and then by any further ones. */
+  readonly slopes: readonly LabelledValues[];
+}
+
 /** A plan that was checked against the original model. */
 export interface Solution {
   readonly objective: number;
@@ -72,6 +79,8 @@ export interface Solution {
   readonly values: Values;
   /** The value of each of the model's definitions, or its mean if it is random. */
   readonly defined?: Values;
+  /** The decision rules. `values` has the same numbers, as `NAME.constant`, `NAME.slope1` and so on. */
+  readonly rules?: Record<string, Rule>;
   /** The later decisions in each scenario, if they were asked for. */
   readonly later?: readonly { readonly scenario: string; readonly values: Values }[];
   readonly chance: Record<string, ChanceReport>;

@@ -8,6 +8,7 @@ import {
   type TableSource,
 } from "./problem.js";
 import { seededRandom } from "./random.js";
+import { inputsOf } from "./sampling.js";
 
 /** The share of a sample's rows that plans are fitted to. Testing needs rows more than fitting does. */
 const FITTING_SHARE = 0.4;
@@ -23,7 +24,10 @@ export function sourceFinder(
   const locate = componentLocator(problem);
   return ({ rows }) => {
     const found = new Set<RandomSource>();
-    for (const { components } of rows) for (const component of components) found.add(locate(component).source);
+    for (const { components } of rows) {
+      for (const list of new Set([components, inputsOf(problem, components)]))
+        for (const component of list) found.add(locate(component).source);
+    }
     return [...found];
   };
 }

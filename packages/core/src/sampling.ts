@@ -1,5 +1,6 @@
 import type { Distribution, Random } from "./distribution.js";
 import { InputError } from "./errors.js";
+import { type DerivedComponents, FormulaColumns, neededFor } from "./formulas.js";
 import {
   type ChanceConstraint,
   componentLocator,
@@ -8,6 +9,7 @@ import {
   scenarioCount,
   sourceWidth,
   type TableSource,
+  withComponents,
 } from "./problem.js";
 import type { Stream } from "./stream.js";
 
@@ -29,10 +31,27 @@ function usedComponents(constraints: readonly ChanceConstraint[]): Int32Array {
   return Int32Array.from(used).sort();
 }
 
+/** The components, with those that any formulas among them read in place of those formulas. */
+export function inputsOf(problem: Pick<Problem, "sources">, components: Int32Array): Int32Array {
+  if (!problem.sources.some((source) => source.kind === "laws" && source.derived)) return components;
+  const locate = componentLocator(problem);
+  const inputs = new Set<number>();
+  const formulas = new Map<DerivedComponents, number[]>();
+  for (const component of components) {
+    const { source, index } = locate(component);
+    const derived = source.kind === "laws" && source.derived;
+    if (!derived) inputs.add(component);
+    else if (!formulas.get(derived)?.push(derived.kept[index])) formulas.set(derived, [derived.kept[index]]);
+  }
+  for (const [derived, wanted] of formulas)
+    for (const index of neededFor(derived, wanted)) if (index < derived.first) inputs.add(index);
+  return Int32Array.from(inputs).sort();
+}
+
 /** Undefined if everything random in the constraints can be drawn. */
 export function whyNotSampled(problem: Problem, constraints = problem.chance): string | undefined {
   const locate = componentLocator(problem);
-  for (const component of usedComponents(constraints)) {
+  for (const component of inputsOf(problem, usedComponents(constraints))) {
     const { source, index } = locate(component);
     if (source.kind === "laws" && !source.laws[index].sample) {
       return `the ${source.laws[index].name} law of "${source.name}" has no sampler`;
@@ -72,11 +91,49 @@ function drawLaw(law: Distribution, random: Random | Stream, column: Float64Arra
   }
 }
 
+/** Draws the inputs first, and keeps them for the formulas, whose source comes after theirs. */
+function samplerOfFormulas(problem: Problem, components: Int32Array, inputs: Int32Array): Sampler {
+  const locate = componentLocator(problem);
+  const plain = plainSampler(problem, inputs);
+  const lawOf = (component: number) => {
+    const { source, index } = locate(component);
+    return source.kind === "laws" ? source.laws[index] : undefined;
+  };
+  return {
+    components,
+    draw(random, column, visit) {
+      const drawn = new Map<number, Float64Array>();
+      plain.draw(random, column, (position) => drawn.set(inputs[position], column.slice()));
+      const input = (component: number) => drawn.get(component) ?? new Float64Array(0);
+      let formulas: FormulaColumns | undefined;
+      components.forEach((component, position) => {
+        const { source, index } = locate(component);
+        if (source.kind === "table" || !source.derived) column.set(input(component));
+        else {
+          formulas ??= new FormulaColumns(source.derived, column.length, input, lawOf);
+          column.set(formulas.of(source.derived.kept[index]));
+          if (!column.every(Number.isFinite)) {
+            throw new InputError(
+              `${source.laws[index].name} has no value in some outcomes. Bound its arguments with max( ) or min( ).`,
+            );
+          }
+        }
+        visit(position);
+      });
+    },
+  };
+}
+
 /** A sampler of the components that the constraints use. The columns of a table come from the same scenarios. */
 export function createSampler(problem: Problem, constraints = problem.chance): Sampler {
   const reason = whyNotSampled(problem, constraints);
   if (reason) throw new InputError(`The model cannot be sampled: ${reason}.`);
   const components = usedComponents(constraints);
+  const inputs = inputsOf(problem, components);
+  return inputs === components ? plainSampler(problem, components) : samplerOfFormulas(problem, components, inputs);
+}
+
+function plainSampler(problem: Problem, components: Int32Array): Sampler {
   const places = Array.from(components, componentLocator(problem));
   const pickers = new Map<TableSource, (uniform: number) => number>();
   return {
@@ -132,7 +189,7 @@ export function sampleProblem(
   const renumbered = new Map(Array.from(components, (component, position) => [component, first + position]));
   const onSample = (constraint: ChanceConstraint): ChanceConstraint => ({
     ...constraint,
-    rows: constraint.rows.map((row) => ({ ...row, components: row.components.map((c) => renumbered.get(c) ?? c) })),
+    rows: constraint.rows.map((row) => withComponents(row, (component) => renumbered.get(component) ?? component)),
   });
   return {
     ...problem,

@@ -66,13 +66,14 @@ export function validateProblem(problem: Problem): Problem {
 
   for (const source of sources) if (source.kind === "table") validateTable(source);
   const componentCount = sources.reduce((sum, source) => sum + sourceWidth(source), 0);
-  const validateRow = (row: ChanceRow, place: string) => {
+  const validateRow = (row: ChanceRow, place: string): void => {
     for (const entries of [row.fixed, row.multipliers]) {
       validateEntries(entries, place, n + (later?.variables.lower.length ?? 0));
     }
     requireFinite([row.fixed.constant], place);
     requireFinite(row.offsets, place);
     requireIndices(row.components, componentCount, place, "random component");
+    for (const piece of row.minima?.flat() ?? []) validateRow(piece, place);
   };
   const seen = new Set<string>();
   for (const { name, risk, rows } of allChance(problem)) {

@@ -1,5 +1,6 @@
 export { type Conformance, checkDistribution } from "./conformance/check.js";
 export { defineDistribution, type KnownLaw } from "./define.js";
+export { formulaLaw, formulaMean } from "./formula.js";
 export { bernoulli } from "./laws/bernoulli.js";
 export { beta } from "./laws/beta.js";
 export { binomial } from "./laws/binomial.js";
@@ -10,8 +11,10 @@ export { gumbel } from "./laws/gumbel.js";
 export { laplace } from "./laws/laplace.js";
 export { logistic } from "./laws/logistic.js";
 export { lognormal } from "./laws/lognormal.js";
+export { moments } from "./laws/moments.js";
 export { negativeBinomial } from "./laws/negative-binomial.js";
 export { normal } from "./laws/normal.js";
+export { pert } from "./laws/pert.js";
 export { poisson } from "./laws/poisson.js";
 export { studentT } from "./laws/student-t.js";
 export { triangular } from "./laws/triangular.js";

@@ -9,13 +9,16 @@ import { gumbel } from "./laws/gumbel.js";
 import { laplace } from "./laws/laplace.js";
 import { logistic } from "./laws/logistic.js";
 import { lognormal } from "./laws/lognormal.js";
+import { moments } from "./laws/moments.js";
 import { negativeBinomial } from "./laws/negative-binomial.js";
 import { normal } from "./laws/normal.js";
+import { pert } from "./laws/pert.js";
 import { poisson } from "./laws/poisson.js";
 import { studentT } from "./laws/student-t.js";
 import { triangular } from "./laws/triangular.js";
 import { uniform } from "./laws/uniform.js";
 import { weibull } from "./laws/weibull.js";
+import { quantileFit, type TwoQuantiles } from "./quantiles.js";
 
 /** A law's parameters by name. */
 export type LawParameters = Record<string, number | readonly number[]>;
@@ -25,10 +28,12 @@ export interface LawDefinition {
   readonly name: string;
   /** Every parameter that it accepts. */
   readonly parameters: readonly string[];
-  /** The parameters that are whole lists, the same for every label. */
+  /** The parameters that are whole lists. */
   readonly lists?: readonly string[];
   /** Throws an `InputError` that names the cause. */
   create(parameters: LawParameters): Distribution;
+  /** For a law that two quantiles can describe: its parameters, from those and from any others that it needs. */
+  fromQuantiles?(quantiles: TwoQuantiles, others: Readonly<Record<string, number>>): Readonly<Record<string, number>>;
 }
 
 export function lawDefinition<Given>(
@@ -59,6 +64,7 @@ export const builtInLaws: readonly LawDefinition[] = [
   lawDefinition("gamma", ["shape", "scale", "rate", "mean", "sd"], gamma),
   lawDefinition("beta", ["alpha", "beta", "min", "max"], beta),
   lawDefinition("triangular", ["min", "mode", "max"], triangular),
+  lawDefinition("pert", ["min", "mode", "max"], pert),
   lawDefinition("weibull", ["shape", "scale"], weibull),
   lawDefinition("laplace", ["location", "scale"], laplace),
   lawDefinition("logistic", ["location", "scale"], logistic),
@@ -69,4 +75,5 @@ export const builtInLaws: readonly LawDefinition[] = [
   lawDefinition("poisson", ["mean"], poisson),
   lawDefinition("negative-binomial", ["mean", "sd", "variance"], negativeBinomial),
   { ...lawDefinition("discrete", ["values", "weights"], discrete), lists: ["values", "weights"] },
-];
+  lawDefinition("moments", ["mean", "sd", "variance"], moments),
+].map((law) => ({ ...law, fromQuantiles: quantileFit(law.name, law.create) }));

@@ -1,10 +1,10 @@
-import { type Problem, type Variables, validateProblem } from "@chancebound/core";
+import { type Problem, validateProblem } from "@chancebound/core";
 import type { RowChoice } from "@chancebound/core/internal";
 import type { FileAccess, Sheet } from "@chancebound/tables/internal";
 import { Auxiliaries } from "./compile/auxiliary.js";
 import { type Base, readBase, withoutRows } from "./compile/base.js";
 import { compileChance } from "./compile/chance.js";
-import { compileConstraints, joinConstraints } from "./compile/constraints.js";
+import { compileConstraints, joinConstraints, requirementsOf } from "./compile/constraints.js";
 import { type Context, type Item, itemsOf } from "./compile/context.js";
 import { matrixFile, prepareMatrices } from "./compile/correlated.js";
 import { adoptLabels, declareData } from "./compile/data.js";
@@ -20,9 +20,12 @@ import { replacedNames, requireNoStaleRows } from "./compile/replace.js";
 import { type Reportable, Reported } from "./compile/reported.js";
 import type { LaterPass } from "./compile/row-context.js";
 import { addScenarios } from "./compile/scenarios.js";
+import { withSwitches } from "./compile/semicontinuous.js";
 import { compileTarget } from "./compile/target.js";
-import { declareVariables } from "./compile/variables.js";
+import { declareVariables, type Layout } from "./compile/variables.js";
 import { withConvexTerms } from "./convex/rows.js";
+import { Derived } from "./derived/derived.js";
+import { withFormulas } from "./derived/place.js";
 import { isMap, validateModel } from "./document/validate.js";
 import { Expander } from "./expression/expand.js";
 import { once } from "./expression/value.js";
@@ -87,14 +90,14 @@ interface Declarations {
   readonly base: Base | undefined;
   /** The base without the rows that chance entries replace. */
   readonly inForce: Base | undefined;
-  readonly variables: Variables;
+  readonly layout: Layout;
   readonly definitions: readonly Reportable[];
   readonly later?: LaterPass;
 }
 
 /** Works out the objective, the rows and the definitions, once everything has its name. */
 function compileRows(
-  { model, base, inForce, variables, definitions, later }: Declarations,
+  { model, base, inForce, layout: { variables, rules, semicontinuous }, definitions, later }: Declarations,
   context: Context,
   root: Place,
 ): Problem {
@@ -112,10 +115,18 @@ function compileRows(
     objective,
     convexCosts = [],
   } = compileObjective(target ? { ...model, maximize: 0 } : model, target ? undefined : base, count, shared, root);
-  const parts = compileConstraints(itemsOf(model.constraints, root.at("constraints")), inForce, shared);
+  const bounds = rules.map(({ name, place, rule }) => ({
+    name: `the bounds of ${name}`,
+    stated: rule.bounds(),
+    place,
+    requirePlace: place,
+  }));
+  const own = itemsOf(model.constraints, root.at("constraints")).map(requirementsOf);
+  const parts = compileConstraints([...own, ...bounds], inForce, shared);
   const chance = compileChance(itemsOf(model.chance, root.at("chance")), base, shared);
   chance.push(...(later?.alwaysRows?.(shared) ?? []));
   const blocks = reported.blocks();
+  parts.push(...compileConstraints(later?.ownConstraints?.() ?? [], undefined, shared));
   const constraints = joinConstraints(parts, auxiliaries);
   const auxiliary = new Int32Array(auxiliaries.totals);
   const coefficients = new Float64Array(count + auxiliary.length);
@@ -128,13 +139,13 @@ function compileRows(
     objective: { ...objective, coefficients },
     variables: auxiliaries.appendTo(variables),
     constraints,
-    sources: randomTotals.renumber(target ? [...chance, target] : chance, [packed, sides]),
+    sources: context.names.sources,
     chance,
     ...(target && { target }),
     ...(packed && { definitions: packed }),
     outline: outliner.outline(model, sides),
   };
-  return withConvexTerms(linear, atoms, convexCosts);
+  return withConvexTerms(withSwitches(linear, semicontinuous), atoms, convexCosts);
 }
 
 /** Turns a model, as plain data, into a problem. */
@@ -158,8 +169,12 @@ export async function compileModel(
   const inForce = base && withoutRows(base, replacedNames(chance, patches));
   let unusedInitials: Iterable<Place> = [];
   let describeTables = (): ScenarioData[] => [];
+  const derived = new Derived();
+  let latest: Names;
+  const placed = (problem: Problem) => withFormulas(problem, derived, latest.atoms.means);
   const pass = (own: Model, later?: LaterPass): Problem => {
-    const names = new Names(sets);
+    const names = new Names(sets, derived);
+    latest = names;
     const context: Context = { sets, names, tables };
 
     const layOutVariables = once(declareVariables(itemsOf(own.variables, root.at("variables")), base, context));
@@ -167,27 +182,32 @@ export async function compileModel(
     const definitions = declareDefinitions(itemsOf(model.define, root.at("define")), context);
     describeTables = addScenarios(random.filter(isFile), random.filter(isInline), context, rows);
     for (const addLaw of laws) addLaw(context);
-    const substituted = later?.declare(context, layOutVariables) ?? [];
+    const substituted = later?.declare(context, () => layOutVariables().variables) ?? [];
     workOutData();
 
-    const variables = layOutVariables();
-    if (variables.lower.length === 0) throw root.fault(`The model has no "variables".`);
+    const layout = layOutVariables();
+    const rules = layout.rules.map(({ rule }) => rule.reportable());
+    if (layout.variables.lower.length === 0) throw root.fault(`The model has no "variables".`);
     unusedInitials = names.unusedInitials;
     return compileRows(
       {
         model: { ...own, variables: model.variables },
         base,
         inForce,
-        variables,
-        definitions: [...substituted, ...definitions],
+        layout,
+        definitions: [...rules, ...substituted, ...definitions],
         later,
       },
       context,
       root,
     );
   };
-  const waits = Object.values(model.variables ?? {}).some((variable) => has(variable, "after"));
-  const problem = waits ? (await import("./later/compile.js")).compileLater(model, pass, root) : pass(model);
+  const waits = Object.values(model.variables ?? {}).some(
+    (variable) => has(variable, "after") || has(variable, "follows"),
+  );
+  const problem = waits
+    ? (await import("./later/compile.js")).compileLater(model, { pass, placed }, root)
+    : placed(pass(model));
   if (inForce) await requireNoStaleRows(problem, inForce, chance);
   if (onTable) for (const table of describeTables()) onTable(table);
 

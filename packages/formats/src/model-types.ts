@@ -19,6 +19,8 @@ export interface LawParameters {
   normal: "mean" | "sd" | "variance" | "min" | "max" | "correlation" | "covariance";
   uniform: "min" | "max";
   triangular: "min" | "mode" | "max";
+  pert: "min" | "mode" | "max";
+  moments: "mean" | "sd" | "variance" | "correlation" | "covariance";
   beta: "alpha" | "beta" | "min" | "max";
   lognormal: "mean" | "sd" | "meanlog" | "sdlog";
   exponential: "rate" | "mean";
@@ -49,7 +51,12 @@ type SetsOf<M> =
   | At<
       Exclude<
         Entries<M, "random">,
-        { readonly distribution: unknown; readonly correlation?: number; readonly covariance?: never }
+        {
+          readonly distribution: unknown;
+          readonly correlation?: number;
+          readonly rank_correlation?: number;
+          readonly covariance?: never;
+        }
       >,
       "over"
     >;
@@ -77,7 +84,11 @@ type KeysChecked<Entry, Keys, Sets> = Entry extends string | number | readonly u
 type LawChecked<Entry, Name, Sets, HasOwnLaws> = string extends Name
   ? unknown
   : Folded<Name> extends infer Law extends keyof FoldedLaws
-    ? KeysChecked<Entry, HasOwnLaws extends true ? string : FoldedLaws[Law] | "distribution", Sets>
+    ? KeysChecked<
+        Entry,
+        HasOwnLaws extends true ? string : FoldedLaws[Law] | "distribution" | "quantiles" | "rank_correlation",
+        Sets
+      >
     : HasOwnLaws extends true
       ? KeysChecked<Entry, string, Sets>
       : { readonly distribution: keyof LawParameters };
@@ -119,13 +130,19 @@ type Nested<Sets> = Sets extends readonly []
       ? Record<string, number>
       : LabelledValues;
 
+type RulesOf<M> = {
+  [Name in keyof Section<M, "variables">]: Section<M, "variables">[Name] extends { readonly follows: unknown }
+    ? Name
+    : never;
+}[keyof Section<M, "variables">];
+
 /** The shape of a solution's values: a number for each scalar variable, and a map by label for each set of the others. */
 export type ValuesOf<M extends Model> = M extends { readonly variables: infer Variables extends object }
   ? {
-      [Name in keyof Variables as Variables[Name] extends { readonly after: unknown }
+      [Name in keyof Variables as Variables[Name] extends { readonly after: unknown } | { readonly follows: unknown }
         ? never
         : Name]: Variables[Name] extends { readonly over: infer Sets } ? Nested<Sets> : number;
-    } & (M extends { readonly base: string } ? Values : unknown)
+    } & (M extends { readonly base: string } ? Values : [RulesOf<M>] extends [never] ? unknown : Values)
   : Values;
 
 type Mark = " " | "+" | "-" | "*" | "/" | "^" | "," | "(" | ")" | "]" | "<" | ">" | "=" | "!" | "%" | "\n";
@@ -186,17 +203,23 @@ type SetsIn<
     ? [AfterSum<Rest>] extends [never]
       ? unknown
       : SetsIn<M, AfterSum<Rest>, Depth, "", Found>
-    : Head extends "["
-      ? Rest extends `${"first" | "last"}]${infer After}`
-        ? IsOne<SetsOfWord<M, Word, Depth>> extends true
-          ? SetsIn<M, After, Depth, "", Found>
+    : [Word, Head] extends ["max" | "min", "("]
+      ? SetsIn<M, Text, Depth> extends infer Inner
+        ? [Inner] extends [never]
+          ? Found
           : unknown
-        : unknown
-      : Head extends '"' | "'" | "`"
-        ? unknown
-        : Head extends Mark
-          ? SetsIn<M, Rest, Depth, "", Found | (Head extends "(" ? never : SetsOfWord<M, Word, Depth>)>
-          : SetsIn<M, Rest, Depth, `${Word}${Head}`, Found>
+        : never
+      : Head extends "["
+        ? Rest extends `${"first" | "last"}]${infer After}`
+          ? IsOne<SetsOfWord<M, Word, Depth>> extends true
+            ? SetsIn<M, After, Depth, "", Found>
+            : unknown
+          : unknown
+        : Head extends '"' | "'" | "`"
+          ? unknown
+          : Head extends Mark
+            ? SetsIn<M, Rest, Depth, "", Found | (Head extends "(" ? never : SetsOfWord<M, Word, Depth>)>
+            : SetsIn<M, Rest, Depth, `${Word}${Head}`, Found>
   : Found | SetsOfWord<M, Word, Depth>;
 
 type ShapeOver<Sets> = [Sets] extends [never]
@@ -215,7 +238,7 @@ export type DefinedOf<M extends Model> = M extends { readonly define: infer Defi
       [Name in keyof Definitions]: Definitions[Name] extends { readonly over: infer Sets }
         ? Nested<Sets>
         : ShapeOver<SetsOfEntry<M, Definitions[Name]>>;
-    }
+    } & ([RulesOf<M>] extends [never] ? unknown : Record<RulesOf<M>, LabelledValues>)
   : Values | undefined;
 
 declare const shape: unique symbol;

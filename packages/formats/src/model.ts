@@ -32,9 +32,11 @@ export interface Variable extends Lagged, Selected, Measured {
   readonly over?: Over;
   readonly min?: Numbers | null;
   readonly max?: Numbers | null;
-  readonly type?: "continuous" | "integer" | "binary";
+  readonly type?: "continuous" | "integer" | "binary" | "semicontinuous";
   /** The random quantity whose scenario is known when this is chosen. */
   readonly after?: string | readonly string[];
+  /** Random expressions. The variable is a constant plus a slope times each of them, and those are the decisions. */
+  readonly follows?: string | readonly string[];
 }
 
 export interface DataValues extends Lagged {
@@ -62,6 +64,7 @@ export interface NamedLaw {
   readonly distribution: string;
   readonly correlation?: Numbers | TableFile;
   readonly covariance?: Numbers | TableFile;
+  readonly rank_correlation?: Numbers | TableFile;
   readonly [parameter: string]: Numbers | TableFile | undefined;
 }
 

@@ -17,7 +17,7 @@ export type FindFile = (path: string) => Promise<string>;
 type Entry = Readonly<Record<string, unknown>>;
 
 const SECTIONS = ["data", "random", "variables", "chance"] as const;
-const MATRICES = ["covariance", "correlation"];
+const MATRICES = ["covariance", "correlation", "rank_correlation"];
 /** An entry has only one key of each list. */
 const RIVAL_KEYS = [
   ["probability", "risk"],

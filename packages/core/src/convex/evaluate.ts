@@ -43,6 +43,19 @@ export function largestPieces({ pieces }: MaximumTerm, x: Float64Array): { which
   return { which, values };
 }
 
+/** The weight that each scenario has in the term, given its values there. */
+export function weightsAt({ weights, tail }: MaximumTerm, values: Float64Array): Float64Array {
+  if (tail === undefined) return weights;
+  const own = new Float64Array(weights.length);
+  let left = tail;
+  for (const s of Int32Array.from(values.keys()).sort((a, b) => values[b] - values[a])) {
+    own[s] = Math.min(left, weights[s]) / tail;
+    left -= weights[s];
+    if (left <= 0) break;
+  }
+  return own;
+}
+
 export function envelopeTails({ law }: EnvelopeTerm, sources: readonly RandomSource[]): Tails {
   const source = sources[law.source];
   const tails = source?.kind === "laws" ? tailsOf(source.laws[law.index]) : "is not among the problem's sources";
@@ -83,7 +96,10 @@ export function envelopeTangent(slopes: Float64Array, tails: Tails, u: Float64Ar
 }
 
 export function termValue(term: ConvexFunction, sources: readonly RandomSource[], x: Float64Array): number {
-  if (term.kind === "maximum") return dot(term.weights, largestPieces(term, x).values);
+  if (term.kind === "maximum") {
+    const { values } = largestPieces(term, x);
+    return dot(weightsAt(term, values), values);
+  }
   const u = formsAt(term.forms, x);
   if (term.kind !== "envelope") return term.kind === "norm" ? lengthOf(u) : dot(u, u);
   const s = term.spread ? lengthOf(formsAt(term.spread, x)) : 1;
@@ -95,8 +111,8 @@ export function termValue(term: ConvexFunction, sources: readonly RandomSource[]
 export function termSize(term: ConvexFunction, x: Float64Array): number {
   const largest = (sizes: Iterable<number>) => [...sizes].reduce((most, size) => Math.max(most, size), 0);
   if (term.kind === "maximum") {
-    const { which } = largestPieces(term, x);
-    return term.weights.reduce((sum, weight, s) => {
+    const { which, values } = largestPieces(term, x);
+    return weightsAt(term, values).reduce((sum, weight, s) => {
       const { columns, coefficients, stride, constants } = term.pieces[which[s]];
       const size = columns.reduce((part, j, e) => part + Math.abs(coefficients[s * stride + e] * x[j]), 0);
       return sum + weight * (size + Math.abs(constants[s]));

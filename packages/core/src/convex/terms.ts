@@ -25,6 +25,8 @@ export interface MaximumTerm {
   readonly kind: "maximum";
   readonly weights: Float64Array;
   readonly pieces: readonly ScenarioForm[];
+  /** Present if the mean is only over this share of the scenarios, those where it is highest: the CVaR. */
+  readonly tail?: number;
 }
 
 /** E maxᵢ (uᵢ(x) + slopes[i] · s(x) · (ξ − E ξ)), for one random component ξ that follows a named law. */

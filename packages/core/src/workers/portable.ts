@@ -1,16 +1,19 @@
 import type { Distribution, Recipe } from "../distribution.js";
-import type { Problem, RandomSource, TableSource } from "../problem.js";
+import type { LawSource, Problem, RandomSource, TableSource } from "../problem.js";
 
 /** A problem as plain data, which can be sent to a worker thread. */
 export interface PackedProblem extends Omit<Problem, "sources"> {
-  readonly sources: readonly (TableSource | { kind: "laws"; name: string; recipes: readonly Recipe[] })[];
+  readonly sources: readonly (
+    | TableSource
+    | (Omit<LawSource, "laws"> & { recipes?: readonly Recipe[]; laws?: LawSource["laws"] })
+  )[];
 }
 
 /** Undefined if a law is made of the user's own functions, which cannot leave their thread. */
 export function packProblem(problem: Problem): PackedProblem | undefined {
   const sources: PackedProblem["sources"][number][] = [];
   for (const source of problem.sources) {
-    if (source.kind === "table") sources.push(source);
+    if (source.kind === "table" || source.derived) sources.push(source);
     else {
       const recipes = source.laws.flatMap(({ recipe }) => recipe ?? []);
       if (recipes.length < source.laws.length) return undefined;
@@ -27,13 +30,17 @@ async function follow({ factory, parameters, truncation }: Recipe, factories: Fa
   return (truncation && law.truncate?.(truncation)) ?? law;
 }
 
+export async function lawFrom(recipe: Recipe): Promise<Distribution> {
+  return follow(recipe, await import(/* @vite-ignore */ recipe.module));
+}
+
 export async function unpackProblem(packed: PackedProblem): Promise<Problem> {
   const modules = new Map<string, Factories>();
   const rebuilt = new Map<Recipe, Distribution>();
   const sources: RandomSource[] = [];
   for (const source of packed.sources) {
-    if (source.kind === "table") {
-      sources.push(source);
+    if (source.kind === "table" || !source.recipes) {
+      sources.push(source as RandomSource);
       continue;
     }
     const laws: Distribution[] = [];

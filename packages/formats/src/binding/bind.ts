@@ -1,24 +1,23 @@
-import { dispersion, extremum, power } from "../convex/functions.js";
-import { add, divide, multiply } from "../expression/arithmetic.js";
+import type { Operator } from "@chancebound/core/internal";
+import { type Call, formulaOf, power, productOf, quotient } from "../convex/functions.js";
+import { add, divide } from "../expression/arithmetic.js";
 import { type Axis, axisNames, combinations, jointAxes } from "../expression/axis.js";
 import { compareLabels, compareNumbers, junction, negate } from "../expression/conditions.js";
-import { applyFunction, FUNCTIONS, POWER, requireData } from "../expression/functions.js";
+import { applyFunction, POWER } from "../expression/functions.js";
 import { constant, eachLabel } from "../expression/leaves.js";
 import { requireOrder, requireTimeOrder } from "../expression/order.js";
 import { parseExpression, parseRequirements } from "../expression/parse.js";
 import type { Source } from "../expression/source.js";
 import { type Grouping, runningTotal, sum } from "../expression/sums.js";
 import type { Comparison, Expression, Node, Requirement, Word } from "../expression/syntax.js";
-import { createValue, isData, type Value } from "../expression/value.js";
+import { isData, type Value } from "../expression/value.js";
 import { indexedName, type LabelSet } from "../labels.js";
-import { counted, quote, suggest } from "../wording.js";
-import { indexed, type Surroundings } from "./indexes.js";
+import { quote, suggest } from "../wording.js";
+import { type Caller, CONVEX_ADVICE, callValue } from "./calls.js";
+import { indexed } from "./indexes.js";
 import type { Scope } from "./scope.js";
 
 const INFINITY = /^(inf|infinity|∞)$/i;
-
-/** The functions of one argument that are not functions of data. */
-const UNARY = ["mean", "variance", "sd", "ord"];
 
 /** A long product is split at this many factors, so that working it out does not recurse deeply. */
 const LONGEST_PRODUCT = 16;
@@ -43,18 +42,25 @@ export interface BindOptions {
   readonly random?: boolean;
   /** What a running total is called, where a name for it is needed. */
   readonly name?: string;
+  /** Whether any formula of the variables may stand, to be refused only where the model uses it. */
+  readonly mayBeReported?: boolean;
+  readonly hasHardEdges?: boolean;
 }
 
 /** Gives an expression its meaning in a model: resolves its names, and checks that its parts fit together. */
-class Binder implements Surroundings {
+class Binder implements Caller {
+  readonly hasHardEdges: boolean;
+  private readonly mayBeReported: boolean;
   private allowsRandom: boolean;
   private readonly name: string;
 
   constructor(
     readonly source: Source,
     readonly scope: Scope,
-    { random = false, name = "cumsum" }: BindOptions,
+    { random = false, name = "cumsum", mayBeReported = false, hasHardEdges = false }: BindOptions,
   ) {
+    this.mayBeReported = mayBeReported;
+    this.hasHardEdges = hasHardEdges;
     this.allowsRandom = random;
     this.name = name;
   }
@@ -78,7 +84,7 @@ class Binder implements Surroundings {
       case "name":
         return this.named(node);
       case "call":
-        return this.call(node);
+        return callValue(node, this);
       case "sum":
         return this.sum(node);
       case "cumsum":
@@ -91,25 +97,33 @@ class Binder implements Surroundings {
         return this.product(node.operands);
       case "power": {
         const [base, exponent] = this.operands([node.base, node.exponent]);
-        requireData([exponent], "An exponent", spot);
-        return isData(base)
+        return isData(base) && isData(exponent)
           ? applyFunction(POWER, [base, exponent], spot)
-          : power(base, exponent, { atoms: this.scope.atoms, spot });
+          : power(base, exponent, this.callAt(node.at));
       }
       case "compare": {
         const links = node.chain.map((comparison) => this.compare(comparison));
-        return links.length === 1 ? links[0] : junction("and", links);
+        return links.length === 1 ? links[0] : this.junction("and", links, node.at);
       }
       case "and":
       case "or":
-        return junction(node.kind, this.data(node.operands, "A condition", node.at));
-      case "not":
-        return negate(this.data([node.body], "A condition", node.at)[0]);
+        return this.junction(node.kind, this.operands(node.operands), node.at);
+      case "not": {
+        const body = this.numeric(node.body);
+        return isData(body) ? negate(body) : this.condition("=", [body, constant(0)], node.at);
+      }
     }
   }
 
-  numeric(node: Expression): Value {
+  callAt(at: number): Call {
+    return { atoms: this.scope.atoms, spot: this.source.at(at), mayBeReported: this.mayBeReported };
+  }
+
+  numeric(node: Expression, allowsRandom = this.allowsRandom): Value {
+    const before = this.allowsRandom;
+    this.allowsRandom = allowsRandom;
     const value = this.any(node);
+    this.allowsRandom = before;
     if (!value.labelOf) return value;
     const advice = "Compare it with = or !=, use it as an index, or take its position with ord( ).";
     throw this.source.at(node.at).fault(`This is a label of ${quote(value.labelOf.name)}, not a number. ${advice}`);
@@ -146,14 +160,24 @@ class Binder implements Surroundings {
     return operands.map((value) => (combinations(value.over) < size ? this.scope.store.remembered(value) : value));
   }
 
-  private operands(nodes: readonly Expression[]): Value[] {
+  operands(nodes: readonly Expression[]): Value[] {
     return this.broadcast(nodes.map((node) => this.numeric(node)));
   }
 
-  private data(nodes: readonly Expression[], what: string, at: number): Value[] {
-    const operands = this.operands(nodes);
-    requireData(operands, what, this.source.at(at));
-    return operands;
+  private condition(operator: Operator, operands: readonly Value[], at: number): Value {
+    return formulaOf(
+      operator,
+      "the condition",
+      operands,
+      this.callAt(at),
+      `A condition takes no variables. ${CONVEX_ADVICE}`,
+    );
+  }
+
+  private junction(kind: "and" | "or", operands: readonly Value[], at: number): Value {
+    if (operands.every(isData)) return junction(kind, operands);
+    const truths = operands.map((operand) => this.condition("!=", [operand, constant(0)], at));
+    return this.condition(kind === "and" ? "min" : "max", truths, at);
   }
 
   private product(factors: Node<"multiply">["operands"]): Value {
@@ -162,15 +186,16 @@ class Binder implements Surroundings {
       const middle = factors.length >> 1;
       const halves = [this.product(factors.slice(0, middle)), this.product([one, ...factors.slice(middle)])];
       const [left, right] = this.broadcast(halves);
-      return multiply(left, right, this.source.at(factors[middle].at));
+      return productOf(left, right, this.callAt(factors[middle].at));
     }
     let product = this.numeric(factors[0].value);
     // A factor of 0 excuses a division by 0, but a numerator of 0 does not, unless it is a condition.
     let guard = isCondition(factors[0].value) ? product : undefined;
     for (const { operator, value, at } of factors.slice(1)) {
       const [left, right] = this.broadcast([product, this.numeric(value)]);
-      const spot = this.source.at(at);
-      product = operator === "*" ? multiply(left, right, spot) : divide(left, right, spot, guard);
+      const call = this.callAt(at);
+      if (operator === "*") product = productOf(left, right, call);
+      else product = isData(right) ? divide(left, right, call.spot, guard) : quotient(left, right, call);
       if (operator === "*") guard = isCondition(value) ? product : left;
     }
     return product;
@@ -196,74 +221,7 @@ class Binder implements Surroundings {
     throw this.source.at(at).fault(`Unknown name ${quote(word.text)}.${suggest(word.text, names.keys())}`);
   }
 
-  private call({ name, operands, at }: Node<"call">): Value {
-    const [key, spot] = [name.toLowerCase(), this.source.at(at)];
-    const known = FUNCTIONS.get(key);
-    if (key === "probability") {
-      throw spot.fault(
-        `probability( ) may stand only as the whole objective. To require one, add an entry under "chance".`,
-      );
-    }
-    if (!known && !UNARY.includes(key)) {
-      const hint = suggest(name, ["sum", "cumsum", ...UNARY, ...FUNCTIONS.keys()]);
-      throw spot.fault(`There is no function ${quote(name)}.${hint} Multiply with *, and pick a label with [ ].`);
-    }
-    const [least, most] = known?.arity ?? [1, 1];
-    if (operands.length < least || operands.length > most) {
-      const wanted = most > least ? `${least} or more arguments, entry by entry` : counted(least, "argument");
-      const hint = key === "mean" ? " It is the expectation, not an average over a set." : "";
-      throw spot.fault(`${key}( ) takes ${wanted}, but has ${operands.length} here.${hint}`);
-    }
-    const call = { atoms: this.scope.atoms, spot };
-    if (key === "variance" || key === "sd") return dispersion(key, this.randomBody(operands[0], key), call);
-    if (known) {
-      const values = this.operands(operands);
-      if ((key === "abs" || key === "max" || key === "min") && !values.every(isData))
-        return extremum(key, values, call);
-      requireData(values, `${key}( )`, spot);
-      return applyFunction(known, values, spot);
-    }
-    return key === "mean"
-      ? this.scope.store.expectation(this.randomBody(operands[0], key), spot)
-      : this.ord(operands[0]);
-  }
-
-  /** The argument of a function that takes the randomness out of it. */
-  private randomBody(node: Expression, name: string): Value {
-    const { allowsRandom } = this;
-    this.allowsRandom = true;
-    const body = this.numeric(node);
-    this.allowsRandom = allowsRandom;
-    this.scope.store.takesMeans ||= body.random || body.waits === true;
-    if (body.random || body.waits) return body;
-    const meaning = name === "mean" ? "the expectation, not an average" : "the spread of a random quantity, not that";
-    const cause = `${name}( ) is ${meaning} over a set, and nothing inside it is random.`;
-    // Of one number, both readings agree.
-    if (body.over.length === 0) {
-      this.source.place.warn(cause);
-      return body;
-    }
-    const average = `sum(e) / ${combinations(body.over)}`;
-    const formula =
-      name === "mean"
-        ? average
-        : `${name === "sd" ? "the root of " : ""}sum((e - ${average})^2) / ${combinations(body.over)}`;
-    // A definition that builds on itself is read again once it proves random, so only the use of this value is refused.
-    const refuse = () => {
-      throw this.source.at(node.at).fault(`${cause} For that over ${axisNames(body.over)}, write ${formula}.`);
-    };
-    return createValue([body], { number: refuse, write: refuse });
-  }
-
-  private ord(node: Expression): Value {
-    const set = node.kind === "name" && node.indexes.length === 0 ? this.scope.findSet(node.word.text) : undefined;
-    const label = set ? eachLabel(set) : this.any(node);
-    if (!label.labelOf) throw this.source.at(node.at).fault("ord( ) takes the name of a set, or of a map into one.");
-    requireTimeOrder(label.labelOf, this.source.at(node.at));
-    return createValue([label], { number: () => label.number() + 1 });
-  }
-
-  private axisIn(body: Value, { text, at }: Word): Axis {
+  axisIn(body: Value, { text, at }: Word): Axis {
     const axis = body.over.find(({ set }) => set.name === text);
     if (axis) return axis;
     const names = body.over.map(({ set }) => set.name);
@@ -340,8 +298,8 @@ class Binder implements Surroundings {
     const [first, second] = [this.labelsIn(left), this.labelsIn(right)];
     const set = (first ?? second)?.labelOf;
     if (!set) {
-      const [a, b] = this.data([left, right], "A condition", at);
-      return compareNumbers(a, operator, b);
+      const [a, b] = this.operands([left, right]);
+      return isData(a) && isData(b) ? compareNumbers(a, operator, b) : this.condition(operator, [a, b], at);
     }
     const isOrder = operator !== "=" && operator !== "!=";
     const side = (node: Expression) => (isOrder ? constant(0, set) : (this.labelIn(node, set) ?? this.any(node)));

@@ -1,11 +1,11 @@
 import { type Axes, type Axis, atEntry, axisNames } from "../expression/axis.js";
-import { requireData } from "../expression/functions.js";
+
 import { constant, eachLabel } from "../expression/leaves.js";
 import { type Index, lookUp } from "../expression/lookup.js";
 import { isTime, requireOrder, requireReach, requireTimeOrder } from "../expression/order.js";
 import type { Source, Spot } from "../expression/source.js";
 import type { Word } from "../expression/syntax.js";
-import { createValue, type Value } from "../expression/value.js";
+import { createValue, isData, type Value } from "../expression/value.js";
 import type { LabelSet } from "../labels.js";
 import { counted, quote, suggest } from "../wording.js";
 import type { Named, Scope } from "./scope.js";
@@ -14,6 +14,8 @@ import type { Named, Scope } from "./scope.js";
 export interface Surroundings {
   readonly scope: Scope;
   readonly source: Source;
+  /** In what a rule follows, no set wraps around and nothing stands before its first label. */
+  readonly hasHardEdges: boolean;
   /** The value of a part of the word's text. */
   part(word: Word, from: number, to: number): Value;
 }
@@ -47,7 +49,7 @@ function readFormula(word: Word, { scope, source, part }: Surroundings): Formula
     if (!start) continue;
     if (end === text.length) return { start };
     const offset = part(word, end, text.length);
-    requireData([offset], "A lag or a lead", source.at(word.at + end));
+    if (!isData(offset)) throw source.at(word.at + end).fault("A lag or a lead takes only numbers and data.");
     return { start, offset };
   }
   return undefined;
@@ -113,8 +115,14 @@ function unclearEnd(name: string, end: string, axis: Axis, unnamed: Axes, over: 
   return `${cause} Write * for each set that stays: ${written(other)}, or ${written(axis)}.`;
 }
 
-function shifted(start: Value, offset: Value, axis: Axis, future: string | undefined, spot: Spot): Value {
-  const wraps = start.labelOf?.cyclic;
+function shifted(
+  start: Value,
+  offset: Value,
+  axis: Axis,
+  future: string | undefined,
+  spot: Spot,
+  wraps: boolean,
+): Value {
   const value = createValue([start, offset], {
     number() {
       const steps = offset.number();
@@ -172,14 +180,14 @@ export function indexed(name: Word, named: Named, words: readonly Word[], around
     if (!offset) return text === set.name ? [] : { axis, label, shifted: false, spot };
     requireOrder(label.labelOf ?? set, spot);
     const future = sets[k] && named.isBeingDefined?.() ? name.text : undefined;
-    const overruns = !label.labelOf?.cyclic;
+    const overruns = around.hasHardEdges || !label.labelOf?.cyclic;
     if (overruns) requireReach(offset, set, source, at);
     const looksBack = overruns && !(offset.over.length === 0 && offset.number() >= 0);
-    const initial = looksBack ? named.initial?.(axis) : undefined;
+    const initial = looksBack && !around.hasHardEdges ? named.initial?.(axis) : undefined;
     const takesNoInitial = named.isDrawn ?? target.labelOf !== undefined;
     return {
       axis,
-      label: shifted(label, offset, axis, future, spot),
+      label: shifted(label, offset, axis, future, spot, !overruns),
       shifted: overruns,
       initial,
       takesNoInitial,

@@ -1,5 +1,6 @@
 import type { Atoms } from "../convex/atoms.js";
 import type { Axis } from "../expression/axis.js";
+import type { Source } from "../expression/source.js";
 import type { Store } from "../expression/store.js";
 import type { Value } from "../expression/value.js";
 import type { LabelSet } from "../labels.js";
@@ -23,5 +24,7 @@ export interface Scope {
   readonly names: ReadonlyMap<string, Named>;
   readonly store: Store;
   readonly atoms: Atoms;
+  /** The mean of the highest share of a value that waits. `site` tells the model's calls apart. */
+  readonly laterTail?: (body: Value, share: Value, site: string, source: Source) => Value;
   findSet(name: string): LabelSet | undefined;
 }

@@ -1,11 +1,13 @@
 import { type Affine, type ChanceConstraint, type ChanceRow, NONE } from "@chancebound/core/internal";
-import { branchesOf } from "../convex/rows.js";
+import { type Branches, branchesOf } from "../convex/rows.js";
+import { type Derived, isFormula } from "../derived/derived.js";
 import { isOn } from "../document/validate.js";
 import { type Axes, axisOf, keyOf, labelsAt, moveTo, without } from "../expression/axis.js";
 import type { Rows } from "../expression/terms.js";
 import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { ChanceEntry } from "../model.js";
+import type { Place } from "../place.js";
 import { setNames } from "../values/sets.js";
 import { quote } from "../wording.js";
 import type { Base } from "./base.js";
@@ -58,8 +60,28 @@ export function chanceRow(name: string, rows: Rows, row: number, sign: number): 
   };
 }
 
+function branchRows(name: string, { rows, minima: terms }: Branches, sign: number): ChanceRow[] {
+  const each = (own: Rows) => Array.from({ length: own.count }, (_, b) => chanceRow(`${name}.${b + 1}`, own, b, sign));
+  if (!terms) return each(rows);
+  const [row, minima] = [chanceRow(name, rows, 0, sign), terms.map(each)];
+  // The row lists every component that it reads, though some stand only in its pieces.
+  const components = Int32Array.from(new Set([row, ...minima.flat()].flatMap((one) => [...one.components])));
+  const { starts } = row.multipliers;
+  const multipliers = {
+    ...row.multipliers,
+    starts: Int32Array.from({ length: components.length + 1 }, (_, k) => starts[Math.min(k, starts.length - 1)]),
+  };
+  return [
+    { ...row, components, multipliers, offsets: Float64Array.from(components, (_, k) => row.offsets[k] ?? 0), minima },
+  ];
+}
+
 /** Each entry's name and rows, with the axes at it. It has several rows if it holds a random abs, max or min. */
-function* entriesOf(comparison: Comparison, named?: Axes): Iterable<[name: string, rows: ChanceRow[]]> {
+function* entriesOf(
+  comparison: Comparison,
+  named?: Axes,
+  keepsSums = false,
+): Iterable<[name: string, rows: ChanceRow[]]> {
   const { rows, over, keys, dropped, operator, rowName, atoms, position } = comparison;
   const sign = operator === ">=" ? 1 : -1;
   const shift = sign === limitSign(comparison) ? -1 : 1;
@@ -67,18 +89,16 @@ function* entriesOf(comparison: Comparison, named?: Axes): Iterable<[name: strin
   for (let k = 0; k < keys.length; k++) {
     moveTo(over, keys[k]);
     if (dropped.has(k)) continue;
-    const [name, branches] = [rowName(), branchesOf(atoms, rows, k)];
-    const own = branches
-      ? Array.from({ length: branches.count }, (_, b) => chanceRow(`${name}.${b + 1}`, branches, b, sign))
-      : [chanceRow(name, rows, k, sign)];
+    const [name, branches] = [rowName(), operator === "=" ? undefined : branchesOf(atoms, rows, k, sign, keepsSums)];
+    const own = branches ? branchRows(name, branches, sign) : [chanceRow(name, rows, k, sign)];
     const written = { labels: inner ? [...position, ...labelsAt(inner)] : [], shift } as const;
     yield [name, own.map((row) => ({ ...row, written }))];
   }
 }
 
 /** Each row, with the axes at its entry. `named` are the sets whose labels its constraint has in its name. */
-export function* rowsOf(comparison: Comparison, named: Axes = []): Iterable<ChanceRow> {
-  for (const [, rows] of entriesOf(comparison, named)) yield* rows;
+export function* rowsOf(comparison: Comparison, named: Axes = [], keepsSums = false): Iterable<ChanceRow> {
+  for (const [, rows] of entriesOf(comparison, named, keepsSums)) yield* rows;
 }
 
 /** Gives the risk at the entry where the axes stand. */
@@ -96,10 +116,18 @@ function riskOver({ entry, place }: Item<ChanceEntry>, over: Axes, names: Names)
   };
 }
 
-function separately(item: Item<ChanceEntry>, comparisons: readonly Comparison[], names: Names): ChanceConstraint[] {
+function separately(
+  item: Item<ChanceEntry>,
+  comparisons: readonly Comparison[],
+  { names, later }: RowContext,
+): ChanceConstraint[] {
   return comparisons.flatMap((comparison) => {
     const risk = riskOver(item, comparison.over, names);
-    return Array.from(entriesOf(comparison), ([name, rows]) => ({ name, risk: risk(), rows }));
+    return Array.from(entriesOf(comparison, undefined, !later?.keepsVariables), ([name, rows]) => ({
+      name,
+      risk: risk(),
+      rows,
+    }));
   });
 }
 
@@ -108,17 +136,37 @@ function together(
   item: Item<ChanceEntry>,
   comparisons: readonly Comparison[],
   each: Axes,
-  names: Names,
+  { names, later }: RowContext,
 ): ChanceConstraint[] {
   const risk = riskOver(item, each, names);
   const groups = new Map<number, ChanceConstraint & { rows: ChanceRow[] }>();
   for (const comparison of comparisons) {
-    for (const row of rowsOf(comparison, each)) {
+    for (const row of rowsOf(comparison, each, !later?.keepsVariables)) {
       if (groups.get(keyOf(each))?.rows.push(row)) continue;
       groups.set(keyOf(each), { name: indexedName(item.name, labelsAt(each)), risk: risk(), rows: [row] });
     }
   }
   return [...groups].sort(([a], [b]) => a - b).map(([, constraint]) => constraint);
+}
+
+/** Refuses what cannot stand together in one chance constraint. */
+function requireOneKind({ name, rows }: ChanceConstraint, derived: Derived, place: Place): void {
+  const hasMoments = derived.sources.some((source) => source.kind === "laws" && source.laws[0].momentsOnly);
+  const hasMinima = rows.some(({ minima }) => minima);
+  if (!hasMoments && !hasMinima) return;
+  const components = Int32Array.from(new Set(rows.flatMap((row) => [...row.components])));
+  const kinds = new Set(
+    Array.from(components, (component) => !isFormula(component) && derived.lawOf(component)?.momentsOnly === true),
+  );
+  if (kinds.size > 1) {
+    throw place.fault(
+      `${quote(name)} holds laws of which only the moments are known beside other random quantities. Give those by their moments too.`,
+    );
+  }
+  const areOnTables = components.every((component) => !isFormula(component) || derived.tableOf(component));
+  if (hasMinima && !(areOnTables && derived.outcomesOf(components))) {
+    throw place.fault(`${quote(name)} holds a sum of convex terms, so all that is random in it must come from tables.`);
+  }
 }
 
 export function compileChance(
@@ -136,8 +184,8 @@ export function compileChance(
         .at("each")
         .fault(`"each" holds the rows of a label together, and "joint: false" holds none. Give only one.`);
     }
-    const replaced = replacedRows({ name, entry, place }, base, names);
-    return { ...entry, name, replaced, place, requirePlace: place.at("require"), each, joint };
+    const stated = replacedRows({ name, entry, place }, base, names);
+    return { ...entry, name, stated, place, requirePlace: place.at("require"), each, joint };
   });
   source.foresee(all);
   return items.flatMap((item, k) => {
@@ -146,7 +194,7 @@ export function compileChance(
     const idle = each.find((axis) => !comparisons.some(({ difference }) => difference.over.includes(axis)));
     if (idle) throw place.at("each").fault(`Nothing under "require" runs over ${quote(idle.set.name)}.`);
 
-    const constraints = joint ? together(item, comparisons, each, names) : separately(item, comparisons, names);
+    const constraints = joint ? together(item, comparisons, each, context) : separately(item, comparisons, context);
     if (constraints.length === 0) place.warn(`No row of ${quote(name)} is left, so it has no effect.`);
     else if (
       !context.later?.keepsVariables &&
@@ -154,6 +202,7 @@ export function compileChance(
     ) {
       place.warn(`Nothing in ${quote(name)} is random, so it must always hold.`);
     }
+    for (const constraint of constraints) requireOneKind(constraint, names.derived, place);
     outliner.addChance(name, comparisons, constraints, joint ? each : undefined);
     return constraints;
   });

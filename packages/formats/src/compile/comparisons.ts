@@ -29,8 +29,8 @@ export type Stated = Relation & Pick<Comparison, "source" | "position">;
 export interface Requirements {
   readonly name: string;
   readonly require?: string | readonly string[];
-  /** Rows of the base that join the comparisons. */
-  readonly replaced?: readonly Stated[];
+  /** Comparisons that have no text of their own, such as rows of the base. */
+  readonly stated?: readonly Stated[];
   readonly where?: string;
   /** The place of the entry, and of its comparisons. */
   readonly place: Place;
@@ -159,17 +159,17 @@ export class Comparisons {
 
   private list(requirements: Requirements): Listed[] {
     const { names } = this.context;
-    const { name, require = [], replaced = [], where, place, requirePlace, each = [] } = requirements;
+    const { name, require = [], stated = [], where, place, requirePlace, each = [] } = requirements;
     const { random, mostRows } = this.section;
     const selection = where === undefined ? undefined : conditionOf(where, place, names);
     const texts = [require].flat();
-    const stated = texts.flatMap((text, k) => {
+    const own = texts.flatMap((text, k) => {
       const source = new Source(text, typeof require === "string" ? requirePlace : requirePlace.at(k));
-      const position = texts.length + replaced.length > 1 ? [String(k + 1)] : [];
+      const position = texts.length + stated.length > 1 ? [String(k + 1)] : [];
       const relations = bindRelations(source, names, { random: random || this.context.later !== undefined });
       return relations.map((relation): Stated => ({ ...relation, source, position }));
     });
-    return [...stated, ...replaced].map((relation) => {
+    return [...own, ...stated].map((relation) => {
       const { source, position, side } = relation;
       if (random && relation.operator === "=") {
         throw source.at(relation.at).fault("An equality cannot stand under chance. Use <=, >= or a range a <= e <= b.");

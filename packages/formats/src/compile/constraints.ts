@@ -72,24 +72,23 @@ export function joinConstraints(own: readonly Part[], auxiliaries: Auxiliaries):
   return { starts, indices, values, lower, upper, names };
 }
 
-function requirementsOf({ name, entry, place }: Item<Constraint>): Requirements {
+export function requirementsOf({ name, entry, place }: Item<Constraint>): Requirements {
   if (typeof entry === "string" || !("require" in entry)) return { name, require: entry, place, requirePlace: place };
   return { name, ...entry, place, requirePlace: place.at("require") };
 }
 
 export function compileConstraints(
-  items: readonly Item<Constraint>[],
+  entries: readonly Requirements[],
   base: Base | undefined,
   context: RowContext,
 ): Part[] {
   const comparisons = new Comparisons(context, SECTION);
-  const entries = items.map(requirementsOf);
+
   comparisons.foresee(entries);
   const { outliner } = context;
   for (const name of base?.rowNames ?? []) outliner.addBaseRow(name);
-  const own = items.flatMap((item, k) => {
-    const requirements = entries[k];
-    const all = comparisons.of(requirements);
+  const own = entries.flatMap((item) => {
+    const all = comparisons.of(item);
     const ordinary = all.filter((comparison) => !context.later?.takeConstraint(comparison, item));
     outliner.addConstraint(item.name, all);
     const parts = ordinary.map((comparison) => {
@@ -104,11 +103,7 @@ export function compileConstraints(
       outliner.addRows(comparison, kept.subarray(0, count));
       return part;
     });
-    if (
-      requirements.where !== undefined &&
-      ordinary.length === all.length &&
-      parts.every((part) => part.names.length === 0)
-    ) {
+    if (item.where !== undefined && ordinary.length === all.length && parts.every((part) => part.names.length === 0)) {
       item.place.at("where").warn("No row with a variable meets this, so the constraint has no effect.");
     }
     const hopeless = parts.flatMap((part) => part.names.filter((_, row) => part.starts[row] === part.starts[row + 1]));

@@ -19,13 +19,17 @@ const MOST_ROUNDING = 0.03;
 /** Past this size, the eigenvalues alone take over ten seconds. */
 const LARGEST_REPAIR = 1000;
 
-export function tieKey(law: NamedLaw): "covariance" | "correlation" | undefined {
-  return (["covariance", "correlation"] as const).find((key) => law[key] !== undefined);
+const TIES = ["covariance", "correlation", "rank_correlation"] as const;
+type Tie = (typeof TIES)[number];
+
+export function tieKey(law: NamedLaw): Tie | undefined {
+  return TIES.find((key) => law[key] !== undefined);
 }
 
 /** Loads what these laws need for their matrices, if they have any. */
 export async function prepareMatrices(items: readonly Item<NamedLaw>[]): Promise<void> {
-  if (items.some(({ entry }) => typeof entry[tieKey(entry) ?? ""] === "object")) await loadAlgebra();
+  const ties = items.flatMap(({ entry }) => (tieKey(entry) ? [entry[tieKey(entry) ?? ""]] : []));
+  if (ties.some((given) => plainNumber(given) === undefined)) await loadAlgebra();
 }
 
 /** Nested lists that hold one triangle of a matrix, made square. Anything else stays as it is. */
@@ -57,7 +61,7 @@ function readMatrix(
   if (matrixFile(item)) {
     // Only the diagonal can be missing, and that of a correlation goes without saying.
     const matrix = tables.matrix(item);
-    if (key === "correlation" || !matrix.some(Number.isNaN))
+    if (key !== "covariance" || !matrix.some(Number.isNaN))
       return matrix.map((cell) => (Number.isNaN(cell) ? 1 : cell));
     throw place.fault("A covariance needs the variances on its diagonal.");
   }
@@ -70,9 +74,16 @@ function readMatrix(
           Array.from({ length: n }, (_, e) => entryLabels(over, e).join(",")),
         );
   if (typeof given === "object") return spread(squared(given, n), [set, set], place, names);
-  if (key === "covariance") throw place.fault("Expected nested lists, or {file: …}.");
-  const common = plainNumber(given) ?? spread(given, [], place, names)[0];
-  return new Float64Array(n * n).map((_, cell) => (cell % (n + 1) === 0 ? 1 : common));
+  const isFormula = typeof given === "string" && plainNumber(given) === undefined;
+  const field = isFormula ? names.formulas(given, place) : { over: [], values: spread(given, [], place, names) };
+  const isPairwise = field.over.length === 2 && field.over.every(({ original }) => original === set.original);
+  if (!isPairwise && (field.over.length > 0 || key === "covariance")) {
+    throw place.fault(
+      `Expected nested lists, {file: …}, or a formula over ${quote(set.name)} and a set that is like it.`,
+    );
+  }
+  const isDiagonal = (cell: number) => key !== "covariance" && cell % (n + 1) === 0;
+  return new Float64Array(n * n).map((_, cell) => (isDiagonal(cell) ? 1 : field.values[isPairwise ? cell : 0]));
 }
 
 function standardDeviations(
@@ -123,11 +134,11 @@ function standardize(
   const name = (i: number) => quote(entryLabels(over, i).join(","));
   const scales = new Float64Array(n).map((_, i) => {
     const value = matrix[i * n + i];
-    if (key === "correlation" ? Math.abs(value - 1) <= ROUNDED : value >= 0 && value < Infinity) {
+    if (key !== "covariance" ? Math.abs(value - 1) <= ROUNDED : value >= 0 && value < Infinity) {
       return Math.sqrt(value);
     }
     throw place.fault(
-      `The diagonal holds ${value} for ${name(i)}, but must be ${key === "correlation" ? "1" : "0 or more"}.`,
+      `The diagonal holds ${value} for ${name(i)}, but must be ${key !== "covariance" ? "1" : "0 or more"}.`,
     );
   });
   for (let i = 0; i < n; i++) {
@@ -147,13 +158,7 @@ function standardize(
   return scales;
 }
 
-function semidefiniteFactor(
-  matrix: Float64Array,
-  n: number,
-  rounding: number,
-  item: Item<NamedLaw>,
-  place: Place,
-): Omit<Factor, "residual"> {
+function semidefiniteFactor(matrix: Float64Array, n: number, rounding: number, place: Place): Omit<Factor, "residual"> {
   const exact = factorize(matrix, n, EXACT);
   if (exact.residual <= 10 * EXACT) return exact;
   const rounded = factorize(matrix, n, ROUNDED);
@@ -167,7 +172,7 @@ function semidefiniteFactor(
   }
   const fault = "The matrix is not positive semidefinite, so no random quantities have it.";
   // One number for every pair is exact as it stands.
-  if (typeof item.entry.correlation !== "object" && item.entry.covariance === undefined) {
+  if (matrix.every((cell, k) => k % (n + 1) === 0 || cell === matrix[1])) {
     throw place.fault(`${fault} A correlation common to ${n} entries is at least -1/${n - 1}.`);
   }
   if (n > LARGEST_REPAIR) throw place.fault(`${fault} If it was rounded, give more digits.`);
@@ -183,31 +188,46 @@ function semidefiniteFactor(
   return repair;
 }
 
-/** Writes correlated normals as mean + F·z, for `rank` independent standard normals z from component `first` on. */
-export function correlatedNormals(
+/** The factor of a law's matrix as correlations, and the roots of its diagonal. Ranks become those of a Gaussian copula's normals. */
+export function correlationFactor(
   item: Item<NamedLaw>,
-  key: "covariance" | "correlation",
+  key: Tie,
+  over: readonly LabelSet[],
+  context: Context,
+): Omit<Factor, "residual"> & { roots: Float64Array } {
+  const place = item.place.at(key);
+  const n = entryCount(over);
+  const rival = TIES.find((other) => other !== key && item.entry[other] !== undefined);
+  if (rival) throw item.place.at(rival).fault(`${quote(rival)} cannot stand together with ${quote(key)}.`);
+  if (over.length === 0) throw place.fault(`This ties the entries of one quantity, so it needs "over".`);
+  if (n > LIMITS.correlated)
+    throw place.fault(`This is past the limit of ${figure(LIMITS.correlated)} correlated entries.`);
+  context.names.reserve(2 * n * n, item.place);
+  const matrix = readMatrix(item, key, over, context);
+  const rounding = roundingOf(matrix, n);
+  const roots = standardize(matrix, over, key, rounding, place);
+  if (key !== "rank_correlation") return { ...semidefiniteFactor(matrix, n, rounding, place), roots };
+  // Normals with the correlation 2 sin(πρ / 6) have the rank correlation ρ. Not every valid matrix of ranks stays valid so.
+  const ofNormals = matrix.map((rank) => (Math.abs(rank) === 1 ? rank : 2 * Math.sin((Math.PI * rank) / 6)));
+  return { ...semidefiniteFactor(ofNormals, n, MOST_ROUNDING, place), roots };
+}
+
+/** Writes correlated quantities as mean + F·z, for `rank` uncorrelated standard ones z from component `first` on. */
+export function correlatedSums(
+  item: Item<NamedLaw>,
+  key: Tie,
   over: readonly LabelSet[],
   context: Context,
 ): { rank: number; quantity(first: number): Quantity } {
   const { entry, place } = item;
   const n = entryCount(over);
-  const clashes = key === "covariance" ? ["correlation", "sd", "variance", "min", "max"] : ["min", "max"];
+  const clashes = key === "covariance" ? ["sd", "variance", "min", "max"] : ["min", "max"];
   const clash = clashes.find((other) => entry[other] !== undefined);
   if (clash) throw place.at(clash).fault(`${quote(clash)} cannot stand together with ${quote(key)}.`);
-  if (over.length === 0) throw place.at(key).fault(`This ties the entries of one quantity, so it needs "over".`);
-  if (n > LIMITS.correlated) {
-    throw place.at(key).fault(`This is past the limit of ${figure(LIMITS.correlated)} correlated entries.`);
-  }
-  if (entry.mean === undefined) throw place.fault(`The normal law needs "mean".`);
-  context.names.reserve(2 * n * n, place);
-
+  if (entry.mean === undefined) throw place.fault(`The ${entry.distribution} law needs "mean".`);
+  const { rows, rank, roots } = correlationFactor(item, key, over, context);
   const means = spread(entry.mean, over, place.at("mean"), context.names);
-  const matrix = readMatrix(item, key, over, context);
-  const rounding = roundingOf(matrix, n);
-  const roots = standardize(matrix, over, key, rounding, place.at(key));
   const scales = key === "covariance" ? roots : standardDeviations(item, over, context);
-  const { rows, rank } = semidefiniteFactor(matrix, n, rounding, item, place.at(key));
   const quantity = (first: number) => {
     const builder = new QuantityBuilder(over, n * (rank + 1));
     rows.forEach((row, i) => {

@@ -188,7 +188,7 @@ export class Definition {
 
   private bind(): Value {
     const { source, declaredOver, name } = this;
-    const body = bindExpression(source, this.context.names, { random: true, name });
+    const body = bindExpression(source, this.context.names, { random: true, name, mayBeReported: true });
     return declaredOver ? widen(body, declaredOver, source.place) : body;
   }
 

@@ -31,7 +31,10 @@ function estimatesBetween(whole: Problem, part: Problem): Estimates | undefined 
   const constraints =
     differs((problem) => [problem.variables, problem.constraints]) ||
     whole.constraints.indices.some((j) => columns.has(j));
-  const chance = differs((problem) => [problem.chance, problem.sources.filter(({ kind }) => kind === "laws")]);
+  const chance = differs((problem) => [
+    problem.chance,
+    problem.sources.map((source) => (source.kind === "laws" ? source : source.derived)),
+  ]);
   return objective || constraints || chance ? { objective, constraints, chance, fitted: part } : undefined;
 }
 

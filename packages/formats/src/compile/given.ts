@@ -1,3 +1,4 @@
+import type { VariableBlock } from "@chancebound/core";
 import { bindData, bindExpression } from "../binding/bind.js";
 import type { Named } from "../binding/scope.js";
 import { isMap } from "../document/validate.js";
@@ -111,4 +112,10 @@ export function initialOf(given: unknown, over: () => Axes, owner: Place, names:
       return value;
     },
   };
+}
+
+/** The block of a problem that runs over these axes. `keys` are the entries that exist, if not all do. */
+export function blockOf(name: string, over: Axes, keys?: Float64Array): VariableBlock {
+  const sets = over.map(({ set }) => ({ name: set.name, labels: set.labels }));
+  return keys && keys.length < combinations(over) ? { name, over: sets, entries: keys } : { name, over: sets };
 }

@@ -1,23 +1,22 @@
-import type { Distribution } from "@chancebound/core";
+import { type Distribution, sparse } from "@chancebound/core/internal";
 import {
   builtInLaws,
+  formulaLaw,
+  formulaMean,
   type LawDefinition,
-  type LawParameters,
   lawsFromPlugin,
   normal,
 } from "@chancebound/distributions";
 import { foldLabel } from "@chancebound/tables/internal";
 import { lawSchema } from "../document/schema.js";
 import { requireShape } from "../document/validate.js";
-import { componentsFrom } from "../expression/quantity.js";
+import { componentsFrom, NONE, QuantityBuilder } from "../expression/quantity.js";
 import { entryCount, entryLabels, indexedName, type LabelSet } from "../labels.js";
-import { LIMITS } from "../limits.js";
 import type { NamedLaw } from "../model.js";
-import { numberList, spread } from "../values/numbers.js";
-import { probabilities } from "../values/weights.js";
-import { counted, figure, quote, suggest } from "../wording.js";
+import { quote, suggest } from "../wording.js";
 import type { Context, Item } from "./context.js";
-import { correlatedNormals, tieKey } from "./correlated.js";
+import { correlatedSums, correlationFactor, tieKey } from "./correlated.js";
+import { independentLaws, withoutQuantiles } from "./law-parameters.js";
 
 /** An imported module that adds laws, and its name for messages. */
 export interface Plugin {
@@ -34,9 +33,10 @@ const fold = (name: string) => foldLabel(name).replaceAll("-", "");
 
 export function availableLaws(plugins: readonly Plugin[]): LawDefinition[] {
   const added = plugins.flatMap(({ module, name, url }) => lawsFromPlugin(module, name, url));
-  // Plugins could name this law before it was built in, and their models keep their meaning.
-  const replaced = added.some(({ name }) => fold(name) === fold("negative-binomial"));
-  return [...builtInLaws.filter(({ name }) => !(replaced && name === "negative-binomial")), ...added];
+  // Plugins could name these laws before they were built in, and their models keep their meaning.
+  const isReplaced = (own: string) =>
+    ["negative-binomial", "pert", "moments"].includes(own) && added.some(({ name }) => fold(name) === fold(own));
+  return [...builtInLaws.filter(({ name }) => !isReplaced(name)), ...added];
 }
 
 /** Finds the entry's law, and checks the entry's keys against it. */
@@ -57,69 +57,83 @@ export function lawOf({ entry, place }: Item<NamedLaw>, laws: readonly LawDefini
   return law;
 }
 
-function listParameters(law: LawDefinition, { entry, place }: Item<NamedLaw>, { names }: Context): LawParameters {
-  const given = (law.lists ?? []).filter((key) => entry[key] !== undefined);
-  const lists = new Map(given.map((key) => [key, numberList(entry[key], place.at(key), names.formulas)]));
-  const [values, weights] = [lists.get("values"), lists.get("weights")];
-  if (law.name === "discrete" && values && weights) {
-    if (weights.length !== values.length) {
-      throw place
-        .at("weights")
-        .fault(`There are ${counted(weights.length, "weight")} for ${counted(values.length, "value")}.`);
-    }
-    lists.set("weights", probabilities(weights, place.at("weights")));
-  }
-  return Object.fromEntries([...lists].map(([key, list]) => [key, Array.from(list)]));
+/** Adds laws as one source, or as one for each label. Returns the number of the first component. */
+function addSources(
+  name: string,
+  laws: readonly Distribution[],
+  over: readonly LabelSet[],
+  { names }: Context,
+): number {
+  // Expanded scenarios are named after their sources, so a source for each label puts the labels in those names.
+  if (laws.length > EXPANDABLE_LAWS || !laws[0].atoms) return names.addSource({ kind: "laws", name, laws });
+  return laws.map((one, e) =>
+    names.addSource({ kind: "laws", name: indexedName(name, entryLabels(over, e)), laws: [one] }),
+  )[0];
 }
 
-/** A law for each entry. Entries with the same parameters share one, which lets methods do their work once. */
-function independentLaws(
-  law: LawDefinition,
+/** Each entry is its own law's quantile, at the level of one of some correlated standard normals. */
+function addCopula(
+  laws: readonly Distribution[],
   item: Item<NamedLaw>,
   over: readonly LabelSet[],
   context: Context,
-): Distribution[] {
-  const { entry, place } = item;
-  const lists = listParameters(law, item, context);
-  const keys = law.parameters.filter((key) => entry[key] !== undefined && !law.lists?.includes(key));
-  const fields = keys.map((key) => spread(entry[key], over, place.at(key), context.names));
-  const varying = fields.filter((field) => field.some((value) => value !== field[0]));
-  const made = new Map<string, Distribution>();
-  return Array.from({ length: entryCount(over) }, (_, e) => {
-    const signature = varying.map((field) => field[e]).join();
-    const known = made.get(signature);
-    if (known) return known;
-    if (made.size === LIMITS.distinctLaws) {
-      throw place.fault(`This is past the limit of ${figure(LIMITS.distinctLaws)} different laws.`);
-    }
-    const parameters = { ...lists, ...Object.fromEntries(keys.map((key, k) => [key, fields[k][e]])) };
-    const spot = varying.length > 0 ? place.at(entryLabels(over, e).join(",")) : place;
-    const created = spot.guard(() => law.create(parameters));
-    made.set(signature, created);
-    return created;
+): void {
+  const { name, place } = item;
+  const { names } = context;
+  const unfit = laws.find((law) => !(law.quantile && law.upperQuantile && (law.continuous || law.variance === 0)));
+  if (unfit) {
+    throw place
+      .at("rank_correlation")
+      .fault(`This needs a continuous law with quantiles, which the ${unfit.name} law is not.`);
+  }
+  const { rows, rank } = correlationFactor(item, "rank_correlation", over, context);
+  const marginals = names.addSource({ kind: "laws", name, laws });
+  const first = names.addSource({
+    kind: "laws",
+    name,
+    laws: new Array<Distribution>(rank).fill(normal({ mean: 0, sd: 1 })),
+  });
+  names.add(name, place, () => {
+    const builder = new QuantityBuilder(over, rows.length);
+    rows.forEach((row, e) => {
+      const { indices, values } = sparse(row);
+      const score = {
+        indices: Int32Array.from(indices, (k) => first + k),
+        values: Float64Array.from(values),
+        constant: 0,
+      };
+      const written = { name: quote(indexedName(name, entryLabels(over, e))), spot: place };
+      builder.add(
+        1,
+        NONE,
+        names.derived.add({ marginal: marginals + e, operands: [score], isFree: rank === rows.length, ...written }),
+      );
+      builder.endEntry();
+    });
+    return builder.build();
   });
 }
 
-export function addLaw(law: LawDefinition, item: Item<NamedLaw>, context: Context): void {
-  const { name, entry, place } = item;
+export function addLaw(law: LawDefinition, given: Item<NamedLaw>, context: Context): void {
+  const { name, place } = given;
   const { sets, names } = context;
-  const over = sets.resolve(entry.over, place);
+  const over = sets.resolve(given.entry.over, place);
   names.reserve(entryCount(over), place);
-  const key = law.name === "normal" ? tieKey(entry) : undefined;
-  if (key) {
-    const { rank, quantity } = correlatedNormals(item, key, over, context);
-    const laws = new Array<Distribution>(Math.max(1, rank)).fill(normal({ mean: 0, sd: 1 }));
+  names.derived.tools = { formulaLaw, formulaMean };
+  const item = withoutQuantiles(law, given, over, context);
+  const key = law.parameters.includes(tieKey(item.entry) ?? "") ? undefined : tieKey(item.entry);
+  const isCut = item.entry.min !== undefined || item.entry.max !== undefined;
+  if (key && (key !== "rank_correlation" || (law.name === "normal" && !isCut))) {
+    const { rank, quantity } = correlatedSums(item, key, over, context);
+    const laws = new Array<Distribution>(Math.max(1, rank)).fill(law.create({ mean: 0, sd: 1 }));
     const first = names.addSource({ kind: "laws", name, laws });
     names.add(name, place, () => quantity(first));
     return;
   }
   const laws = independentLaws(law, item, over, context);
-  // Expanded scenarios are named after their sources, so a source for each label puts the labels in those names.
-  const [first] =
-    laws.length <= EXPANDABLE_LAWS && laws[0].atoms
-      ? laws.map((one, e) =>
-          names.addSource({ kind: "laws", name: indexedName(name, entryLabels(over, e)), laws: [one] }),
-        )
-      : [names.addSource({ kind: "laws", name, laws })];
-  names.add(name, place, () => componentsFrom(over, first));
+  if (key) addCopula(laws, item, over, context);
+  else {
+    const first = addSources(name, laws, over, context);
+    names.add(name, place, () => componentsFrom(over, first));
+  }
 }

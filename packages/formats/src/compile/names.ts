@@ -1,7 +1,8 @@
-import { componentLocator, componentMean, type RandomSource, sourceWidth } from "@chancebound/core/internal";
+import { type RandomSource, sourceWidth } from "@chancebound/core/internal";
 import { bindData } from "../binding/bind.js";
 import type { Named, Scope } from "../binding/scope.js";
 import { Atoms } from "../convex/atoms.js";
+import type { Derived } from "../derived/derived.js";
 import { combinations, moving, sweep } from "../expression/axis.js";
 import { ALL_ENTRIES } from "../expression/entries.js";
 import { randomQuantity } from "../expression/leaves.js";
@@ -34,16 +35,22 @@ export function allNumbers(value: Value): Float64Array {
 export class Names implements Scope {
   readonly names = new Map<string, Named>();
   readonly sources: RandomSource[] = [];
+  /** What gives cvar( ) its meaning for free later variables, in a model that has such. */
+  laterTail: Scope["laterTail"];
   /** The places of the `initial` keys that no lag has read so far. */
   readonly unusedInitials = new Set<Place>();
-  readonly store = new Store((component) => this.expectation(component));
-  readonly atoms: Atoms = new Atoms(this.store, this.sources);
-  private readonly means: (number | string)[] = [];
+  readonly store: Store = new Store((component) => this.expectation(component));
+  readonly atoms: Atoms;
   private componentCount = 0;
   private entries = 0;
-  private locate: ReturnType<typeof componentLocator> | undefined;
 
-  constructor(private readonly sets: Sets) {}
+  constructor(
+    private readonly sets: Sets,
+    readonly derived: Derived,
+  ) {
+    derived.sources = this.sources;
+    this.atoms = new Atoms(this.store, derived);
+  }
 
   findSet(name: string): LabelSet | undefined {
     return this.sets.find(name);
@@ -64,7 +71,7 @@ export class Names implements Scope {
   addSource(source: RandomSource): number {
     this.sources.push(source);
     this.componentCount += sourceWidth(source);
-    this.locate = undefined;
+
     return this.componentCount - sourceWidth(source);
   }
 
@@ -91,16 +98,6 @@ export class Names implements Scope {
   }
 
   private expectation(component: number): number | string {
-    if (component >= FIRST_ATOM) return this.atoms.meanRow(component);
-    this.means[component] ??= this.meanOf(component);
-    return this.means[component];
-  }
-
-  private meanOf(component: number): number | string {
-    this.locate ??= componentLocator(this);
-    const { source, index } = this.locate(component);
-    const mean = componentMean({ source, index });
-    if (source.kind === "table" || !Number.isNaN(mean)) return mean;
-    return `The ${source.laws[index].name} law of ${quote(source.name)} has no known, finite mean.`;
+    return component >= FIRST_ATOM ? this.atoms.meanRow(component) : this.atoms.means.of(component);
   }
 }

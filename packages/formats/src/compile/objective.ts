@@ -1,12 +1,12 @@
 import { NONE, type Problem, senseSign } from "@chancebound/core/internal";
 import { bindExpression } from "../binding/bind.js";
 import { takeConvexCosts } from "../convex/rows.js";
-import type { Sum } from "../convex/sums.js";
 import { axisNames } from "../expression/axis.js";
 import { holds } from "../expression/conditions.js";
 import { ExpressionFault, Source } from "../expression/source.js";
 import { Terms } from "../expression/terms.js";
 import { requireAffordable } from "../expression/value.js";
+import type { Sum } from "../expression/written.js";
 import type { Model } from "../model.js";
 import type { Place } from "../place.js";
 import type { Base } from "./base.js";

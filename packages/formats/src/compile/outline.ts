@@ -6,7 +6,7 @@ import { Terms } from "../expression/terms.js";
 import type { Value } from "../expression/value.js";
 import type { Model } from "../model.js";
 import { type Comparison, limitSign } from "./comparison.js";
-import { blockOf } from "./variables.js";
+import { blockOf } from "./given.js";
 
 /** Sides are kept only to be drawn, so they get no more terms than this in all. */
 const MOST_SIDE_TERMS = 300_000;

@@ -1,10 +1,11 @@
 import { type DefinitionBlock, type Definitions, NONE, type Operator, reference } from "@chancebound/core/internal";
 import type { Atoms } from "../convex/atoms.js";
-import { pushSum, type Sum } from "../convex/sums.js";
+import { asSum, isFormula } from "../derived/derived.js";
 import { FIRST_ATOM, type Store } from "../expression/store.js";
 import { Rows, Terms } from "../expression/terms.js";
+import { pushSum, type Sum } from "../expression/written.js";
 
-/** Copies the rows of the store that some roots need, each after those that it refers to. A random atom becomes a row too. */
+/** Copies the rows of the store that some roots need, each after those that it refers to. A formula becomes a row too. */
 class Packer {
   readonly kept = new Rows();
   readonly operations = new Map<number, Operator>();
@@ -31,17 +32,25 @@ class Packer {
     return placed.get(reference(root)) ?? NONE;
   }
 
-  private isRow(index: number): boolean {
+  private formulaOf(index: number): { operator?: Operator; operands: readonly Sum[] } | undefined {
+    if (index >= FIRST_ATOM) return this.atoms.formulaOf(index);
+    const { operator, operands } = this.atoms.derived.at(index);
+    return { operator, operands: operands.map(asSum) };
+  }
+
+  /** An entry of a copula stays a component, as it needs its law. */
+  private isRow(index: number, isComponent: boolean): boolean {
+    if (isComponent && isFormula(index)) return this.atoms.derived.at(index).marginal === undefined;
     return index < NONE || (index >= FIRST_ATOM && this.atoms.formulaOf(index) !== undefined);
   }
 
   private needs(index: number): number[] {
-    if (index >= FIRST_ATOM) return this.operandsOf(index).map(reference);
+    if (index > NONE) return this.operandsOf(index).map(reference);
     const { starts, variables, components } = this.store.rows;
     const [row, needed] = [reference(index), [] as number[]];
     for (let t = starts[row]; t < starts[row + 1]; t++) {
-      if (this.isRow(variables[t])) needed.push(variables[t]);
-      if (this.isRow(components[t])) needed.push(components[t]);
+      if (this.isRow(variables[t], false)) needed.push(variables[t]);
+      if (this.isRow(components[t], true)) needed.push(components[t]);
     }
     return needed;
   }
@@ -52,28 +61,29 @@ class Packer {
       pushSum(terms, sum);
       return this.store.rows.take(terms, 0);
     };
-    const rows = this.operandRows.get(atom) ?? this.atoms.formulaOf(atom)?.operands.map(rowOf) ?? [];
+    const rows = this.operandRows.get(atom) ?? this.formulaOf(atom)?.operands.map(rowOf) ?? [];
     this.operandRows.set(atom, rows);
     return rows;
   }
 
-  private moved(index: number): number {
-    return this.isRow(index) ? reference(this.placed.get(index) ?? NONE) : index;
+  private moved(index: number, isComponent = false): number {
+    return this.isRow(index, isComponent) ? reference(this.placed.get(index) ?? NONE) : index;
   }
 
   private copy(row: number): number {
     const { starts, variables, components, coefficients } = this.store.rows;
     for (let t = starts[row]; t < starts[row + 1]; t++) {
       // A row of products, or a random atom, is one factor, though the store has it in both places.
-      const once = variables[t] === components[t] && this.isRow(variables[t]);
-      this.kept.push(coefficients[t], once ? NONE : this.moved(variables[t]), this.moved(components[t]));
+      const once = variables[t] === components[t] && this.isRow(variables[t], false);
+      this.kept.push(coefficients[t], once ? NONE : this.moved(variables[t]), this.moved(components[t], true));
     }
     return this.kept.endRow();
   }
 
   private apply(atom: number): number {
     for (const row of this.operandsOf(atom)) this.kept.push(1, this.moved(reference(row)));
-    this.operations.set(this.kept.count, this.atoms.formulaOf(atom)?.operator ?? "max");
+    const operator = this.formulaOf(atom)?.operator;
+    if (operator) this.operations.set(this.kept.count, operator);
     return this.kept.endRow();
   }
 }

@@ -1,15 +1,8 @@
-import {
-  type ChanceConstraint,
-  componentLocator,
-  type Definitions,
-  NONE,
-  type RandomSource,
-  reference,
-  scenarioCount,
-  sourceWidth,
-  type TableSource,
-} from "@chancebound/core/internal";
+import { NONE, reference, type TableSource } from "@chancebound/core/internal";
+import { FIRST_FORMULA, inComponents } from "../derived/derived.js";
+import { FIRST_ATOM } from "../expression/store.js";
 import { Rows } from "../expression/terms.js";
+import { readSum } from "../expression/written.js";
 import type { Place } from "../place.js";
 import type { Names } from "./names.js";
 
@@ -37,18 +30,13 @@ const isTotal = ({ variables, components }: Rows, t: number) => components[t] < 
  */
 export class RandomTotals {
   private readonly summaries = new Map<number, Summary>();
-  /** For each total that has a column, its component until `renumber`. */
+  /** The formula of each total over one table. */
   private readonly columns = new Map<number, number>();
-  private readonly locate: ReturnType<typeof componentLocator>;
-  private readonly componentCount: number;
 
-  constructor(private readonly names: Names) {
-    this.locate = componentLocator(names);
-    this.componentCount = names.sources.reduce((sum, source) => sum + sourceWidth(source), 0);
-  }
+  constructor(private readonly names: Names) {}
 
   shorten(all: readonly GroupedRows[], place: Place): Rows[] {
-    this.summarize();
+    this.summarize(place);
     /** Each group's only random term, or NONE if it has several. */
     const alone = new Map<number, number>();
     for (const { rows, groupOf } of all) {
@@ -64,7 +52,7 @@ export class RandomTotals {
       const shorter = new Rows();
       for (let row = 0; row < rows.count; row++) {
         const isAlone = alone.get(groupOf(row)) !== NONE;
-        for (let t = rows.starts[row]; t < rows.starts[row + 1]; t++) this.rewrite(rows, t, isAlone, shorter, place);
+        for (let t = rows.starts[row]; t < rows.starts[row + 1]; t++) this.rewrite(rows, t, isAlone, shorter);
         shorter.merge(shorter.starts[row]);
         shorter.endRow();
       }
@@ -72,41 +60,11 @@ export class RandomTotals {
     });
   }
 
-  /** Returns the sources with their new columns, and numbers the components of what is given to match, in place. */
-  renumber(
-    chance: readonly Pick<ChanceConstraint, "rows">[],
-    reported: readonly (Definitions | undefined)[],
-  ): RandomSource[] {
-    if (this.columns.size === 0) return this.names.sources;
-    const numbers = new Int32Array(this.componentCount + this.columns.size);
-    let [old, next] = [0, 0];
-    const sources = this.names.sources.map((source) => {
-      const added = [...this.columns].filter(([total]) => this.summaries.get(total)?.table === source);
-      for (let k = 0; k < sourceWidth(source); k++) numbers[old++] = next++;
-      for (const [, component] of added) numbers[component] = next++;
-      if (source.kind !== "table" || added.length === 0) return source;
-      return this.widened(
-        source,
-        old - source.width,
-        added.map(([total]) => total),
-      );
-    });
-    const lists = chance.flatMap(({ rows }) => rows.map(({ components }) => components));
-    for (const list of [...lists, ...reported.flatMap((one) => one?.components ?? [])]) {
-      list.set(list.map((component) => (component < 0 ? component : numbers[component])));
-    }
-    return sources;
-  }
-
-  private rewrite(rows: Rows, t: number, isAlone: boolean, into: Rows, place: Place): void {
+  private rewrite(rows: Rows, t: number, isAlone: boolean, into: Rows): void {
     const [coefficient, variable, total] = [rows.coefficients[t], rows.variables[t], reference(rows.components[t])];
     const summary = isTotal(rows, t) ? this.summaries.get(total) : undefined;
-    if (summary?.table) {
-      const column = this.columns.get(total) ?? this.componentCount + this.columns.size;
-      if (!this.columns.has(total)) this.names.reserve(scenarioCount(summary.table), place);
-      this.columns.set(total, column);
-      into.push(coefficient, variable, column);
-    } else if (summary && isAlone && summary.variance > 0) {
+    if (summary?.table) into.push(coefficient, variable, this.columns.get(total));
+    else if (summary && isAlone && summary.variance > 0) {
       const { mean, variance } = this.normalMoments(summary.lastComponent);
       const scale = Math.sqrt(summary.variance / variance);
       into.push(coefficient * scale, variable, summary.lastComponent);
@@ -116,16 +74,19 @@ export class RandomTotals {
 
   /** NaN unless the component is normal. */
   private normalMoments(component: number): { mean: number; variance: number } {
-    const { source, index } = this.locate(component);
-    const law = source.kind === "laws" && source.laws[index].normal ? source.laws[index] : undefined;
+    const own = component >= 0 && component < FIRST_FORMULA ? this.names.derived.lawOf(component) : undefined;
+    const law = own?.normal ? own : undefined;
     return { mean: law?.mean ?? NaN, variance: law?.variance || NaN };
   }
 
-  private summarize(): void {
-    const { rows } = this.names.store;
+  private summarize(place: Place): void {
+    const {
+      store: { rows },
+      derived,
+    } = this.names;
     for (const total of this.names.store.randomTotals()) {
       if (this.summaries.has(total)) continue;
-      const sources = new Set<RandomSource | undefined>();
+      const sources = new Set<TableSource | undefined>();
       let [variance, lastComponent] = [0, NONE];
       // Earlier totals come first, and then the components in ascending order.
       for (let t = rows.starts[total]; t < rows.starts[total + 1]; t++) {
@@ -135,33 +96,16 @@ export class RandomTotals {
         const own = earlier?.variance ?? this.normalMoments(component).variance;
         variance += mayOverlap ? NaN : rows.coefficients[t] ** 2 * own;
         lastComponent = earlier?.lastComponent ?? component;
-        sources.add(earlier ? earlier.table : this.locate(component).source);
+        sources.add(earlier ? earlier.table : component < FIRST_ATOM ? derived.tableOf(component) : undefined);
       }
-      const [source] = sources;
-      const table = sources.size === 1 && source?.kind === "table" ? source : undefined;
+      const table = sources.size === 1 ? [...sources][0] : undefined;
       this.summaries.set(total, { table, variance, lastComponent });
+      if (!table) continue;
+      const sum = readSum(rows, rows.starts[total], rows.starts[total + 1]);
+      const operand = inComponents(
+        sum.map((one) => ({ ...one, component: this.columns.get(reference(one.component)) ?? one.component })),
+      );
+      this.columns.set(total, derived.add({ operands: [operand], name: "the running total", spot: place }));
     }
-  }
-
-  /** The table, whose components start at `first`, with a column for each of these totals. */
-  private widened(table: TableSource, first: number, added: readonly number[]): TableSource {
-    const { starts, components, coefficients, count } = this.names.store.rows;
-    const totals = [...this.summaries].filter(([, summary]) => summary.table === table).map(([total]) => total);
-    const width = table.width + added.length;
-    const values = new Float64Array(scenarioCount(table) * width);
-    const sums = new Float64Array(count);
-    for (let s = 0; s < scenarioCount(table); s++) {
-      const own = table.values.subarray(s * table.width, (s + 1) * table.width);
-      for (const total of totals) {
-        sums[total] = 0;
-        for (let t = starts[total]; t < starts[total + 1]; t++) {
-          sums[total] +=
-            coefficients[t] * (components[t] < NONE ? sums[reference(components[t])] : own[components[t] - first]);
-        }
-      }
-      values.set(own, s * width);
-      for (let k = 0; k < added.length; k++) values[s * width + table.width + k] = sums[added[k]];
-    }
-    return { ...table, width, values };
   }
 }

@@ -11,7 +11,8 @@ import {
   unpackRows,
 } from "@chancebound/core/internal";
 import { bindExpression } from "../binding/bind.js";
-import { add, multiply } from "../expression/arithmetic.js";
+import { productOf } from "../convex/functions.js";
+import { add } from "../expression/arithmetic.js";
 import { axisNames } from "../expression/axis.js";
 import { constant } from "../expression/leaves.js";
 import { Source } from "../expression/source.js";
@@ -84,7 +85,9 @@ function restated(
     if (!Number.isFinite(limit)) return [];
     const { value: right, text } = figureOf(rhs ?? limit, place.at("rhs"), names);
     const source = new Source(`${leftText} ${operator} ${text}`, place);
-    const products = terms.map(({ factors: [factor, variable] }) => multiply(factor, variable, source.at(0)));
+    const products = terms.map(({ factors: [factor, variable] }) =>
+      productOf(factor, variable, { atoms: names.atoms, spot: source.at(0), mayBeReported: false }),
+    );
     const left = add(
       products,
       products.map(() => 1),

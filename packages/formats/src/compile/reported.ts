@@ -10,7 +10,7 @@ import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import { figure, quote, quoteSome } from "../wording.js";
 import type { Definition } from "./definitions.js";
-import { blockOf } from "./variables.js";
+import { blockOf } from "./given.js";
 
 /** A definition, or what results treat as one. */
 export type Reportable = Pick<
@@ -41,7 +41,12 @@ export class Reported {
   /** On laws, the mean of a definition that is not affine may have a closed form. On one table it is counted. */
   private closedMeans({ name, place, value }: Reportable, rows: readonly number[]): Pick<DefinitionBlock, "means"> {
     const isCounted = this.sources.length === 1 && this.sources[0].kind === "table";
-    if (isCounted || !value.random || !rows.some((row) => this.atoms.isInRow(row))) return {};
+    if (
+      isCounted ||
+      !value.random ||
+      !(this.atoms.derived.list.length > 0 || rows.some((row) => this.atoms.isInRow(row)))
+    )
+      return {};
     const means = rows.map((row) => this.store.meanRow(row, { name, over: value.over }));
     if (means.every((mean) => typeof mean === "number")) return { means: new Int32Array(means) };
     if (this.sources.some(({ kind }) => kind === "laws")) {

@@ -3,7 +3,8 @@ import type { Expander } from "../expression/expand.js";
 import type { Terms } from "../expression/terms.js";
 import type { Auxiliaries } from "./auxiliary.js";
 import type { Comparison } from "./comparison.js";
-import type { Context, Item } from "./context.js";
+import type { Requirements } from "./comparisons.js";
+import type { Context } from "./context.js";
 import type { Outliner } from "./outline.js";
 import type { RandomTotals } from "./random-totals.js";
 import type { Reportable } from "./reported.js";
@@ -26,7 +27,9 @@ export interface LaterPass {
   /** Takes the terms that are its own off the objective. */
   takeCosts?(terms: Terms): void;
   /** Whether it takes this comparison, which then becomes no ordinary constraint. */
-  takeConstraint(comparison: Comparison, item: Item<unknown>): boolean;
+  takeConstraint(comparison: Comparison, entry: Requirements): boolean;
+  /** Constraints of its own, once all of the model has been read. */
+  ownConstraints?(): Requirements[];
   /** The rows that must hold in every scenario, as chance constraints. */
   alwaysRows?(context: RowContext): ChanceConstraint[];
 }

@@ -1,55 +1,48 @@
 import {
   addMultiple,
-  componentLocator,
-  componentMean,
-  constraintOn,
-  type Distribution,
   dot,
   lengthOf,
-  listOutcomes,
   type MaximumTerm,
   NONE,
   type Outcomes,
-  type RandomSource,
   type ScenarioForm,
   SPANNED_COLUMN,
 } from "@chancebound/core/internal";
+import { type Derived, isFormula } from "../derived/derived.js";
+import type { Means } from "../derived/means.js";
+import { merged, randomPart, type Sum, type Summand } from "../expression/written.js";
 import { LIMITS } from "../limits.js";
 import { figure, quote } from "../wording.js";
-import { merged, randomPart, type Sum, type Summand } from "./sums.js";
 
 /** Why an expectation cannot be written down. */
 export class Obstacle extends Error {}
 
-export function lawObstacle({ name }: RandomSource, law: Distribution, lack: string): Obstacle {
-  return new Obstacle(`The ${law.name} law of ${quote(name)} ${lack}.`);
+/** Says what the law of some components lacks. */
+export function lacking(components: readonly number[], derived: Derived, lack: string): Obstacle {
+  const formula = components.find(isFormula);
+  if (formula !== undefined) {
+    return new Obstacle(
+      `On these laws, ${derived.at(formula).name} ${lack}. Give the random quantities as a table of scenarios.`,
+    );
+  }
+  return new Obstacle(
+    `The ${derived.lawOf(components[0])?.name} law of ${quote(derived.locate(components[0]).source.name)} ${lack}.`,
+  );
 }
 
-export function meanOfSum(sum: Sum, sources: readonly RandomSource[]): Sum {
-  const locate = componentLocator({ sources });
-  const means = new Map([[NONE, 1]]);
-  const meanOf = (component: number) => {
-    const { source, index } = locate(component);
-    const mean = componentMean({ source, index });
-    if (source.kind === "laws" && Number.isNaN(mean)) {
-      throw lawObstacle(source, source.laws[index], "has no known, finite mean");
-    }
-    means.set(component, mean);
-    return mean;
-  };
+export function meanOfSum(sum: Sum, means: Means): Sum {
   return merged(
-    sum.map(({ coefficient, variable, component }) => ({
-      coefficient: coefficient * (means.get(component) ?? meanOf(component)),
-      variable,
-      component: NONE,
-    })),
+    sum.map(({ coefficient, variable, component }) => {
+      const mean = component === NONE ? 1 : means.of(component);
+      if (typeof mean === "string") throw new Obstacle(mean);
+      return { coefficient: coefficient * mean, variable, component: NONE };
+    }),
   );
 }
 
 /** Undefined unless the sums' randomness can be listed as one table. */
-function outcomesOf(sums: readonly Sum[], sources: readonly RandomSource[]): Outcomes | undefined {
-  const components = Int32Array.from(new Set(sums.flatMap(randomPart).map(({ component }) => component)));
-  return listOutcomes({ sources }, constraintOn(components));
+function outcomesOf(sums: readonly Sum[], derived: Derived): Outcomes | undefined {
+  return derived.outcomesOf(Int32Array.from(new Set(sums.flatMap(randomPart).map(({ component }) => component))));
 }
 
 const weightsOf = ({ count, weights }: Outcomes) => weights ?? new Float64Array(count).fill(1 / count);
@@ -74,8 +67,8 @@ function inEachScenario(sum: Sum, outcomes: Outcomes): ScenarioForm {
 }
 
 /** The mean of the largest of the sums. Undefined unless their outcomes can be listed. */
-export function listedMaximum(pieces: readonly Sum[], sources: readonly RandomSource[]): MaximumTerm | undefined {
-  const outcomes = outcomesOf(pieces, sources);
+export function listedMaximum(pieces: readonly Sum[], derived: Derived): MaximumTerm | undefined {
+  const outcomes = outcomesOf(pieces, derived);
   if (!outcomes) return undefined;
   return { kind: "maximum", weights: weightsOf(outcomes), pieces: pieces.map((one) => inEachScenario(one, outcomes)) };
 }
@@ -112,20 +105,18 @@ function tableDeviations(sum: Sum, outcomes: Outcomes): Sum[] {
   }
 }
 
-/** Affine forms whose squares add up to the sum's variance. Sources, and the laws of one source, are independent. */
-export function deviationsOf(sum: Sum, sources: readonly RandomSource[]): Sum[] {
-  const locate = componentLocator({ sources });
-  const groups = new Map<RandomSource | number, Summand[]>();
-  for (const summand of randomPart(sum)) {
-    const { source } = locate(summand.component);
-    const key = source.kind === "table" ? source : summand.component;
-    if (!groups.get(key)?.push(summand)) groups.set(key, [summand]);
-  }
-  return [...groups.values()].flatMap((group) => {
-    const { source, index } = locate(group[0].component);
-    if (source.kind === "table") return tableDeviations(group, outcomesOf([group], sources) as Outcomes);
-    const { variance = NaN } = source.laws[index];
-    if (!Number.isFinite(variance)) throw lawObstacle(source, source.laws[index], "has no known, finite variance");
+/** Affine forms whose squares add up to the sum's variance. */
+export function deviationsOf(sum: Sum, derived: Derived): Sum[] {
+  const random = randomPart(sum);
+  const byComponent = new Map<number, Summand[]>();
+  for (const one of random) if (!byComponent.get(one.component)?.push(one)) byComponent.set(one.component, [one]);
+  return derived.independentGroups(byComponent.keys()).flatMap((components) => {
+    const group = components.flatMap((component) => byComponent.get(component) ?? []);
+    const law = components.length === 1 ? derived.lawOf(components[0]) : undefined;
+    const outcomes = law ? undefined : outcomesOf([group], derived);
+    if (outcomes) return tableDeviations(group, outcomes);
+    const { variance = NaN } = law ?? {};
+    if (!Number.isFinite(variance)) throw lacking(components, derived, "has no known, finite variance");
     const sd = Math.sqrt(variance);
     return [merged(group.map((one) => ({ ...one, coefficient: sd * one.coefficient, component: NONE })))];
   });

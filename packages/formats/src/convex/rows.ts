@@ -1,22 +1,29 @@
 import { NONE, type Problem, type Sense, senseSign } from "@chancebound/core/internal";
+import { asSum, FIRST_FORMULA, isFormula } from "../derived/derived.js";
 import { FIRST_ATOM } from "../expression/store.js";
 import { Rows, type Terms } from "../expression/terms.js";
+import { holdsVariables, pushSum, randomPart, readSum, type Sum, type Summand, times } from "../expression/written.js";
 import { figure, quote } from "../wording.js";
 import type { Atom, Atoms } from "./atoms.js";
-import { pushSum, readSum, type Sum, type Summand, times } from "./sums.js";
 
 type Operator = "<=" | ">=" | "=";
 
 /** A row under `chance` may stand for this many. A sum of n absolute values takes 2ⁿ. */
 const MOST_BRANCHES = 4096;
 
-function refusal({ word, entry, concave, spot }: Atom, use: string): Error {
+/** On a table, a sum of terms with more combinations than this is kept as it is. So few formulas on laws are written out. */
+const FEW_BRANCHES = 32;
+
+function refusal(atom: Atom, use: string): Error {
+  const { word, entry, concave, spot } = atom;
+  if (!atom.term && !atom.operation) return atom.refusal();
   const rule = concave
     ? "is concave, so it may only be maximized or bounded below"
     : "is convex, so it may only be minimized or bounded above";
-  return spot.fault(`The model is not convex: ${word}${entry} ${rule}. ${use}`);
+  return spot.fault(`The model is not convex: ${word}${entry} ${rule}. ${use}${word === "cvar( )" ? TAIL_HINT : ""}`);
 }
 
+const TAIL_HINT = " It takes a loss, so the mean of the lowest gains is -cvar(-e, …).";
 const SIGN_HINT = "Check its sign, and that of the data that multiply it.";
 
 /** Refuses an atom that a row would reward for being large. */
@@ -26,6 +33,7 @@ function requireConvexSide(
   operator: Operator,
   row: () => string,
 ): void {
+  if (!atom.term && !atom.operation) throw atom.refusal();
   if (component !== NONE && component !== variable) {
     throw refusal(atom, `In ${row()} a random quantity multiplies it, which may give it either sign.`);
   }
@@ -60,29 +68,93 @@ export function convexRows(atoms: Atoms, rows: Rows, operator: Operator, nameOf:
   return checked;
 }
 
-/** A row for each choice of one piece from each random maximum in it. Undefined if it has none. */
-export function branchesOf(atoms: Atoms, rows: Rows, row: number): Rows | undefined {
+/** A term of a row "sum ≥ 0" or "sum ≤ 0" that does harm by whichever of its pieces does most. */
+interface Choice {
+  readonly pieces: readonly Sum[];
+  readonly atom?: Atom;
+}
+
+/** On laws, a largest or least without variables is exact as several rows, where its formula would have to be sampled. */
+function formulaChoice(
+  { coefficient, variable, component }: Summand,
+  { derived }: Atoms,
+  sign: number,
+): Choice | undefined {
+  if (!isFormula(component) || variable !== NONE || derived.tableOf(component)) return undefined;
+  const { operator, operands } = derived.at(component);
+  const harms =
+    operator === "min" ? sign * coefficient > 0 : (operator === "max" || operator === "abs") && sign * coefficient < 0;
+  const pieces = operands.map((operand) => times(coefficient, asSum(operand)));
+  return harms ? { pieces: operator === "abs" ? [pieces[0], times(-1, pieces[0])] : pieces } : undefined;
+}
+
+const combinationsOf = (choices: readonly Choice[]) => choices.reduce((count, { pieces }) => count * pieces.length, 1);
+
+function asRows(sums: readonly Sum[]): Rows {
+  const rows = new Rows();
+  for (const sum of sums) {
+    pushSum(rows, sum);
+    rows.merge(rows.starts[rows.count]);
+    rows.endRow();
+  }
+  return rows;
+}
+
+/** A row with random maxima in it: several rows, or one with the pieces of each term less its first. */
+export interface Branches {
+  readonly rows: Rows;
+  readonly minima?: readonly Rows[];
+}
+
+/** Undefined if the row has no random maximum. `sign` is 1 for "≥ 0". `keepsSums` allows `minima`, on a table. */
+export function branchesOf(
+  atoms: Atoms,
+  rows: Rows,
+  row: number,
+  sign: number,
+  keepsSums: boolean,
+): Branches | undefined {
   const [from, to] = [rows.starts[row], rows.starts[row + 1]];
-  // Terms are sorted by component, so random atoms come last.
-  if (from === to || rows.components[to - 1] < FIRST_ATOM) return undefined;
+  // Terms are sorted by component, so formulas and random atoms come last.
+  if (from === to || rows.components[to - 1] < FIRST_FORMULA) return undefined;
   const sum = readSum(rows, from, to);
-  let branches: Sum[] = [sum.filter(({ component }) => component < FIRST_ATOM)];
-  for (const { coefficient, component } of sum.slice(branches[0].length)) {
-    const atom = atoms.at(component);
-    const pieces = atom.term ? [] : atom.operands.map((piece) => times(coefficient, piece));
-    if (branches.length * pieces.length > MOST_BRANCHES) {
-      const cause = `With the others in its row, ${atom.word}${atom.entry} stands for over ${figure(MOST_BRANCHES)} rows.`;
-      throw atom.spot.fault(`${cause} On a table, use later variables ("after") for the terms.`);
-    }
-    branches = branches.flatMap((branch) => pieces.map((piece) => [...branch, ...piece]));
+  const choices = new Map<Summand, Choice>();
+  for (const summand of sum) {
+    const atom = summand.component >= FIRST_ATOM ? atoms.at(summand.component) : undefined;
+    const choice =
+      atom && !atom.term
+        ? { atom, pieces: atom.operands.map((piece) => times(summand.coefficient, piece)) }
+        : formulaChoice(summand, atoms, sign);
+    if (choice) choices.set(summand, choice);
   }
-  const result = new Rows();
-  for (const branch of branches) {
-    pushSum(result, branch);
-    result.merge(result.starts[result.count]);
-    result.endRow();
+  const hasMany = () => choices.size > 1 && combinationsOf([...choices.values()]) > FEW_BRANCHES;
+  if (hasMany()) for (const [summand, { atom }] of choices) if (!atom) choices.delete(summand);
+  if (choices.size === 0) return undefined;
+  const [rest, all] = [sum.filter((summand) => !choices.has(summand)), [...choices.values()]];
+  const components = () =>
+    randomPart([rest, ...all.flatMap(({ pieces }) => pieces)].flat()).map(({ component }) => component);
+  if (keepsSums && hasMany() && atoms.derived.outcomesOf(Int32Array.from(new Set(components())))) {
+    // A piece with variables comes first, so that the row without its minima still says something of them.
+    const sorted = all.map(({ pieces }) =>
+      pieces.toSorted((a, b) => Number(holdsVariables(b)) - Number(holdsVariables(a))),
+    );
+    const minima = sorted.map(([first, ...others]) => asRows(others.map((piece) => [...piece, ...times(-1, first)])));
+    return { rows: asRows([[...rest, ...sorted.flatMap(([first]) => first)]]), minima };
   }
-  return result;
+  const { atom } = all[all.length - 1];
+  if (atom && all.length > 1 && combinationsOf(all) > MOST_BRANCHES) {
+    const cause = `With the others in its row, ${atom.word}${atom.entry} stands for over ${figure(MOST_BRANCHES)} rows.`;
+    throw atom.spot.fault(
+      `${cause} A sum of any length may stand under "chance" on a table, in a model without free later variables.`,
+    );
+  }
+  return {
+    rows: asRows(
+      all.reduce((branches, { pieces }) => branches.flatMap((branch) => pieces.map((piece) => [...branch, ...piece])), [
+        rest,
+      ] as Sum[]),
+    ),
+  };
 }
 
 /** Takes the atoms off the objective, which is written out, and returns them. */
@@ -92,7 +164,7 @@ export function takeConvexCosts(atoms: Atoms, terms: Terms, sense: Sense): Sum {
   const costs = sum.filter(({ variable }) => variable >= FIRST_ATOM);
   for (const { coefficient, variable } of costs) {
     const atom = atoms.at(variable);
-    if (senseSign({ sense }) * coefficient > 0) continue;
+    if (atom.term && senseSign({ sense }) * coefficient > 0) continue;
     throw refusal(atom, `But the objective gains when it ${atom.concave ? "falls" : "rises"}. ${SIGN_HINT}`);
   }
   terms.length = 0;

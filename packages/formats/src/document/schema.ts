@@ -1,3 +1,4 @@
+import type { LawDefinition } from "@chancebound/distributions";
 import { about, choice, keys, labels, numbers, oneOrMore, onOrOff, over, type Schema, text } from "./shapes.js";
 import {
   dataFileKeys,
@@ -37,11 +38,18 @@ export const schemas = {
     over,
     min: about(numbers, "The lower bound. None if left out."),
     max: about(numbers, "The upper bound. None if left out."),
-    type: about(choice("continuous", "integer", "binary"), "Continuous if left out."),
+    type: about(
+      choice("continuous", "integer", "binary", "semicontinuous"),
+      "Continuous if left out. A semicontinuous one is 0, or between its min and its max.",
+    ),
     where: where("Only the entries that meet this are variables. The others are 0."),
     after: about(
       z.union([z.string(), z.array(z.string())], { error: "the name of a random quantity" }),
       "The random quantity whose scenario is known when this variable is chosen.",
+    ),
+    follows: about(
+      oneOrMore("a random expression, or a list of them"),
+      "The variable is a constant plus a slope times each of these, and those are the decisions.",
     ),
     initial,
     unit: unit("its values"),
@@ -90,8 +98,16 @@ export const schemas = {
   }),
 };
 
-export function lawSchema({ name, parameters }: { name: string; parameters: readonly string[] }): Schema {
-  const ties = name === "normal" ? ["correlation", "covariance"] : [];
+export function lawSchema({
+  name,
+  parameters,
+  fromQuantiles,
+}: Pick<LawDefinition, "name" | "parameters" | "fromQuantiles">): Schema {
+  const ties = [
+    ...(name === "normal" || name === "moments" ? ["correlation", "covariance"] : []),
+    "rank_correlation",
+    ...(fromQuantiles ? ["quantiles"] : []),
+  ];
   const named = [...parameters, ...ties].map((parameter) => [parameter, z.optional(numbers)]);
   return keys({ over, distribution: z.literal(name), ...Object.fromEntries(named) });
 }

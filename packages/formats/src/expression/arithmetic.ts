@@ -3,9 +3,9 @@ import { LIMITS } from "../limits.js";
 import { type Axes, atEntry, combinations, keyOf, moving, sweep } from "./axis.js";
 import { ALL_ENTRIES, findKey, intersection } from "./entries.js";
 import { attempt, EntryFault, type Spot } from "./source.js";
-import { FIRST_ATOM } from "./store.js";
 import { Terms } from "./terms.js";
 import { createValue, isData, jointSupport, nonzeroEntries, type Support, type Value } from "./value.js";
+import { pushSum, readSum, type Sum } from "./written.js";
 
 /** Refuses what arithmetic on data leaves undefined. Infinity may pass through, but may not arise. */
 export function checked(result: number, fromFinite: boolean, { over }: Value, spot: Spot): number {
@@ -98,25 +98,26 @@ function unlessVanishing(factor: Value, other: Value): () => number {
   };
 }
 
+/** Multiplies two factors that both hold variables, or that are both random. */
+export type Nonlinear = (left: Sum, right: Sum, over: Axes) => Sum;
+
 /** Replaces the terms from `from` up to `middle`, and those after them, by their product. */
-function multiplyTerms(terms: Terms, from: number, middle: number, spot: Spot): void {
+function multiplyTerms(terms: Terms, from: number, middle: number, nonlinear: (left: Sum, right: Sum) => Sum): void {
   const end = terms.length;
+  const isInBoth = (indices: Int32Array) =>
+    [indices.subarray(from, middle), indices.subarray(middle, end)].every((own) => own.some((index) => index !== NONE));
+  if (isInBoth(terms.variables) || isInBoth(terms.components)) {
+    const product = nonlinear(readSum(terms, from, middle), readSum(terms, middle, end));
+    terms.length = from;
+    terms.spend(product.length);
+    pushSum(terms, product);
+    return;
+  }
   terms.reserve(end + (middle - from) * (end - middle));
   terms.spend((middle - from) * (end - middle));
   const { coefficients, variables, components } = terms;
   for (let s = from; s < middle; s++) {
     for (let t = middle; t < end; t++) {
-      if (variables[s] !== NONE && variables[t] !== NONE) {
-        const isAtom = Math.max(variables[s], variables[t]) >= FIRST_ATOM;
-        const [factors, advice] = isAtom
-          ? ["with a convex term", "Only data may multiply one."]
-          : ["of variables", "For a square, write e^2."];
-        throw spot.fault(`This is a product ${factors}, which is neither linear nor known to be convex. ${advice}`);
-      }
-      if (components[s] !== NONE && components[t] !== NONE) {
-        const advice = "Give the product a column of its own in a scenario table.";
-        throw spot.fault(`This is a product of random quantities, which is not affine. ${advice}`);
-      }
       terms.push(
         coefficients[s] * coefficients[t],
         variables[s] === NONE ? variables[t] : variables[s],
@@ -144,10 +145,10 @@ function productWork(first: Value, second: Value, entries: number): number {
 }
 
 /** Where one factor is 0, the other need not have a value: `(ord(t) > 1) * x[t - 1]` is 0 at the first label. */
-export function multiply(left: Value, right: Value, spot: Spot): Value {
+export function multiply(left: Value, right: Value, spot: Spot, nonlinear: Nonlinear): Value {
   const [first, second] = isData(right) && !isData(left) ? [right, left] : [left, right];
   const [factor, secondVanishes] = [unlessVanishing(first, second), vanishing(second)];
-  const value = createValue([left, right], {
+  const value: Value = createValue([left, right], {
     number() {
       const a = factor();
       const b = a === 0 ? 0 : second.number();
@@ -171,7 +172,7 @@ export function multiply(left: Value, right: Value, spot: Spot): Value {
           const middle = terms.length;
           if (middle === from) return;
           second.write(terms);
-          multiplyTerms(terms, from, middle, spot);
+          multiplyTerms(terms, from, middle, (a, b) => nonlinear(a, b, value.over));
         },
     support: () => productSupport([left, right]),
     work: (entries) => productWork(first, second, entries),
@@ -180,11 +181,10 @@ export function multiply(left: Value, right: Value, spot: Spot): Value {
 }
 
 /**
- * An entry that a variable or a table leaves out stays 0, whatever divides it. So does one where `guard`, a factor of
+ * A division by data. An entry that a variable or a table leaves out stays 0, whatever divides it. So does one where `guard`, a factor of
  * the numerator, is 0.
  */
 export function divide(left: Value, right: Value, spot: Spot, guard?: Value): Value {
-  if (!isData(right)) throw spot.fault("Only numbers and data can divide, not variables or random quantities.");
   const listed = () => (nonzeroEntries(left).over.length > 0 ? nonzeroEntries(left) : undefined);
   const [vanishes, isGuarded] = [vanishing(left), guard && vanishing(guard)];
   const divisor = () => {

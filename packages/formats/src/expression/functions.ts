@@ -2,7 +2,7 @@ import { type Operator, operate } from "@chancebound/core/internal";
 import { checked } from "./arithmetic.js";
 import { atEntry } from "./axis.js";
 import type { Spot } from "./source.js";
-import { createValue, isData, jointSupport, type Value } from "./value.js";
+import { createValue, jointSupport, type Value } from "./value.js";
 
 /** A function of data, entry by entry. */
 export interface DataFunction {
@@ -22,8 +22,8 @@ const ALL: readonly DataFunction[] = [
   },
   ...(["exp", "abs", "floor", "ceil", "round"] as const).map((operator) => ({ operator, arity: [1, 1] as const })),
   { operator: "mod", arity: [2, 2], fault: (_, b) => b === 0 && "takes a remainder after dividing by zero" },
-  { operator: "min", arity: [2, Infinity] },
-  { operator: "max", arity: [2, Infinity] },
+  { operator: "min", arity: [1, Infinity] },
+  { operator: "max", arity: [1, Infinity] },
 ];
 
 export const FUNCTIONS = new Map<string, DataFunction>(ALL.map((one) => [one.operator, one]));
@@ -36,16 +36,6 @@ export const POWER: DataFunction = {
     return a < 0 && !Number.isInteger(b) && `raises ${a}, which is negative, to the power ${b}`;
   },
 };
-
-/** `what` names the operation, such as "sqrt( )". */
-export function requireData(operands: readonly Value[], what: string, spot: Spot): void {
-  const other = operands.find((operand) => !isData(operand));
-  if (!other) return;
-  const [found, rule] = other.hasVariables
-    ? ["variables", "Of those, a model may hold only e^2, abs, max, min, variance and sd, where they keep it convex."]
-    : ["random quantities", "A row must be affine in them, so give the result a column in a scenario table."];
-  throw spot.fault(`${what} takes only numbers and data, not ${found}. ${rule}`);
-}
 
 export function applyFunction({ operator, fault }: DataFunction, operands: readonly Value[], spot: Spot): Value {
   const resultOf = (numbers: readonly number[]) => {

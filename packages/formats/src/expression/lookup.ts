@@ -2,7 +2,7 @@ import { quote } from "../wording.js";
 import { Axis, atEntry, jointAxes, without } from "./axis.js";
 import { graphOf } from "./conditions.js";
 import { ALL_ENTRIES, type Entries, extend, filterEntries, join, project, rename, union } from "./entries.js";
-import type { Spot } from "./source.js";
+import { EdgeFault, type Spot } from "./source.js";
 import { createValue, type Support, type Value } from "./value.js";
 
 /** What stands in brackets for one of a quantity's sets. */
@@ -23,7 +23,7 @@ function pastEdge(name: string, { axis, takesNoInitial, spot }: Index, position:
   const initial =
     position < 0 ? `Give it an "initial" value, make` : `An "initial" value only stands before the first, so make`;
   const advice = `${takesNoInitial ? "Make" : initial} ${set} "cyclic", or leave such rows out with "where".`;
-  return spot.entryFault(`This reads ${quote(name)} ${edge} label of ${set}${where}. ${advice}`);
+  return new EdgeFault(spot.fault(`This reads ${quote(name)} ${edge} label of ${set}${where}. ${advice}`).message);
 }
 
 /** The entries at which an index is past an edge, and the look-up may differ from `rest` or fail. */

@@ -14,6 +14,9 @@ export class ExpressionFault extends Error {
 /** One entry has no value, as the logarithm of 0 has none. That is an error only if the model needs the entry. */
 export class EntryFault extends InputError {}
 
+/** An entry that would be read before the first label of a set, or after its last. */
+export class EdgeFault extends EntryFault {}
+
 /** A position in an expression, which words the faults that concern it. */
 export interface Spot {
   fault(cause: string): InputError;

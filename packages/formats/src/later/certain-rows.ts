@@ -18,6 +18,8 @@ import {
   unpackRows,
   visitTerms,
 } from "@chancebound/core/internal";
+import { chanceRow } from "../compile/chance.js";
+import { Rows } from "../expression/terms.js";
 import { quoteSome } from "../wording.js";
 import { Elimination } from "./elimination.js";
 
@@ -79,12 +81,8 @@ function affineHull(source: RandomSource, indices: readonly number[]): { base: n
   return { base, directions };
 }
 
-/** The equalities in the first `count` variables under which a weighted sum of rows is 0 in every outcome. */
-export function inEveryOutcome(
-  sum: readonly (readonly [row: ChanceRow, weight: number])[],
-  problem: Pick<Problem, "sources">,
-  count: number,
-): NamedRow[] {
+/** A weighted sum of rows in the first `count` variables, without the terms that cancel. */
+export function sumOfRows(sum: readonly (readonly [row: ChanceRow, weight: number])[], count: number): ChanceRow {
   const terms = new Map<number, [number, number][]>();
   for (const [row, weight] of sum) {
     visitTerms(row, (coefficient, variable, component) => {
@@ -92,14 +90,23 @@ export function inEveryOutcome(
       if (variable < count && !terms.get(component)?.push(term)) terms.set(component, [term]);
     });
   }
-  const multipliers = new Map([...terms].map(([component, own]) => [component, combined([[own, 1]])]));
+  const rows = new Rows();
+  for (const [component, own] of terms)
+    for (const [variable, value] of combined([[own, 1]])) rows.push(value, variable, component);
+  rows.merge(0);
+  return chanceRow(sum[0][0].name, rows, rows.endRow(), 1);
+}
+
+/** The equalities in the variables under which a row is 0 in every outcome. */
+export function inEveryOutcome(row: ChanceRow, problem: Pick<Problem, "sources">): NamedRow[] {
+  const multipliers = new Map<number, Form>();
+  visitTerms(row, (coefficient, variable, component) => {
+    multipliers.set(component, (multipliers.get(component) ?? new Map()).set(variable, coefficient));
+  });
   const multiplier = (component: number) => multipliers.get(component) ?? new Map<number, number>();
   const atBase: [Form, number][] = [[multiplier(NONE), 1]];
   const forms: Form[] = [];
-  for (const [source, own] of bySource(
-    problem,
-    [...terms.keys()].filter((c) => c !== NONE && multiplier(c).size > 0),
-  )) {
+  for (const [source, own] of bySource(problem, row.components)) {
     const { base, directions } = affineHull(
       source,
       own.map(({ index }) => index),
@@ -112,7 +119,7 @@ export function inEveryOutcome(
   return [combined(atBase), ...forms].map((form) => {
     const side = 0 - (form.get(NONE) ?? 0);
     form.delete(NONE);
-    return { name: sum[0][0].name, indices: [...form.keys()], values: [...form.values()], lower: side, upper: side };
+    return { name: row.name, indices: [...form.keys()], values: [...form.values()], lower: side, upper: side };
   });
 }
 

@@ -38,7 +38,9 @@ export function componentsOf(quantity: string, names: Names): Set<number> {
   const terms = new Terms();
   const value = names.names.get(quantity)?.value();
   if (value) moving(value.over, () => sweep(value.over, () => value.write(terms)));
-  return new Set(terms.components.subarray(0, terms.length).filter((component) => component >= 0));
+  return new Set(
+    names.derived.inputsOf(terms.components.subarray(0, terms.length).filter((component) => component >= 0)),
+  );
 }
 
 export function sourcesOf(quantity: string, names: Names): Set<RandomSource> {

@@ -8,6 +8,7 @@ import {
   visitTerms,
 } from "@chancebound/core/internal";
 import type { Names } from "../compile/names.js";
+import { isTime } from "../expression/order.js";
 import { quote, quoteSome } from "../wording.js";
 import { componentsOf, type LaterVariable } from "./declared.js";
 
@@ -44,7 +45,7 @@ export function requireNoForesight(
 ): void {
   declared.forEach(({ name, after, place }, v) => {
     const known = new Set(after.flatMap((quantity) => [...componentsOf(quantity, names)]));
-    const further = [...seen[v]].filter((component) => !known.has(component));
+    const further = [...names.derived.inputsOf(seen[v])].filter((component) => !known.has(component));
     if (further.length === 0) return;
     const unnamed = [...names.names.keys()].filter((quantity) => {
       const own = names.names.get(quantity)?.isDrawn && componentsOf(quantity, names);
@@ -61,6 +62,24 @@ export function requireNoForesight(
     const remedy = `If that is known by then, write ${list}. Otherwise leave out "after", to choose it beforehand.`;
     throw place.at("after").fault(`${cause}: there are two stages, not more. ${remedy}`);
   });
+}
+
+/** Says so where a free later variable runs over the times of what it waits for, as it then knows their future. */
+export function noteHindsight(declared: readonly LaterVariable[], names: Names): void {
+  const setsOf = (name: string) =>
+    names.names
+      .get(name.normalize())
+      ?.value()
+      .over.map(({ set }) => set) ?? [];
+  for (const { name, after, place } of declared) {
+    const times = setsOf(name).filter((set) => set.size > 1 && isTime(set));
+    const sharesTime = (quantity: string) =>
+      times.find((set) => setsOf(quantity).some(({ original }) => original === set.original));
+    const quantity = after.find(sharesTime);
+    if (quantity === undefined) continue;
+    const seen = `${quote(name)} is chosen knowing ${quote(quantity)} at every ${quote(sharesTime(quantity)?.name)}, the later ones too`;
+    place.at("after").warn(`${seen}. For a decision that sees only the past, use "follows".`);
+  }
 }
 
 /** For each block of later variables, the components in its costs and in all the rows that it is tied to. */

@@ -11,7 +11,8 @@ import {
 } from "@chancebound/core/internal";
 import { chanceRow, rowsOf } from "../compile/chance.js";
 import type { Comparison } from "../compile/comparison.js";
-import type { Context, Item } from "../compile/context.js";
+import type { Requirements } from "../compile/comparisons.js";
+import type { Context } from "../compile/context.js";
 import { initialOf } from "../compile/given.js";
 import type { Reportable } from "../compile/reported.js";
 import type { LaterPass, RowContext } from "../compile/row-context.js";
@@ -25,10 +26,11 @@ import { createValue } from "../expression/value.js";
 import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
-import { inEveryOutcome, withCertainRows } from "./certain-rows.js";
+import { inEveryOutcome, sumOfRows, withCertainRows } from "./certain-rows.js";
 import { withEasedRows } from "./easing.js";
 import { Elimination } from "./elimination.js";
 import { requireNoForesight } from "./foresight.js";
+import { requireFreeSlopes } from "./free-slopes.js";
 import type { TwoStagePass } from "./two-stage.js";
 
 type Weighted = readonly (readonly [row: ChanceRow, weight: number])[];
@@ -103,7 +105,7 @@ export class SubstitutionPass implements LaterPass {
     });
   }
 
-  takeConstraint(comparison: Comparison, { name, place }: Item<unknown>): boolean {
+  takeConstraint(comparison: Comparison, { name, place }: Requirements): boolean {
     if (!comparison.difference.random) return false;
     if (comparison.operator !== "=") this.keep(name, place, [...rowsOf(comparison)]);
     return true;
@@ -143,12 +145,29 @@ export class SubstitutionPass implements LaterPass {
   }
 
   /** Turns what must hold in every scenario into ordinary rows, wherever that is exact. */
-  finish(problem: Problem): Problem {
+  finish(given: Problem, placed: (problem: Problem) => Problem): Problem {
     const { survey, leftovers, places } = this;
-    const { definitions } = problem;
+    const count = survey.firstCount;
+    // The equalities that are left get their formulas placed as entries of their own.
+    const sums = leftovers.map((sum) => sumOfRows(sum, count));
+    const always = survey.hasRules
+      ? [...this.always.flatMap(({ rows }) => rows), ...sums.flatMap((row) => [row, sumOfRows([[row, -1]], count)])]
+      : undefined;
+    const { chance, ...rest } = placed({
+      ...given,
+      chance: [...sums.map((row) => ({ name: row.name, risk: 0, rows: [row] })), ...given.chance],
+      outline: given.outline && { ...given.outline, always },
+    });
+    const problem = { ...rest, chance: chance.slice(sums.length) };
+    const { definitions, variables } = problem;
+    const waiting = new Set([
+      ...survey.declared.map(({ name }) => name),
+      ...variables.blocks.map(({ rule }) => rule?.name),
+    ]);
     const mark = (block: DefinitionBlock): DefinitionBlock =>
-      survey.declared.some(({ name }) => name === block.name) ? { ...block, substituted: true } : block;
-    const equalities = leftovers.flatMap((sum) => inEveryOutcome(sum, survey, survey.firstCount));
+      waiting.has(block.name) ? { ...block, substituted: true } : block;
+    const equalities = chance.slice(0, sums.length).flatMap(({ rows }) => inEveryOutcome(rows[0], problem));
+    if (survey.hasRules) requireFreeSlopes(problem, places);
     const eased = this.elimination.isExact ? problem : withEasedRows(problem);
     return {
       ...withCertainRows(eased, equalities, (name, note) => places.get(name)?.warn(note)),
@@ -169,7 +188,7 @@ export class SubstitutionPass implements LaterPass {
   private solve(store: Store): Int32Array {
     const { pivots } = this.elimination;
     const terms = new Terms();
-    const owner = { name: this.survey.declared[0].name, over: [] };
+    const owner = { name: this.survey.declared[0]?.name ?? "", over: [] };
     const subtract = (row: number, multiple: number) => {
       const from = terms.length;
       terms.pushRow(store.rows, row);

@@ -1,7 +1,6 @@
 import {
   blockSize,
   type ChanceRow,
-  componentLocator,
   type DefinitionBlock,
   type Definitions,
   type LaterRow,
@@ -14,7 +13,8 @@ import {
 } from "@chancebound/core/internal";
 import { chanceRow, rowsOf } from "../compile/chance.js";
 import type { Comparison } from "../compile/comparison.js";
-import type { Context, Item } from "../compile/context.js";
+import type { Requirements } from "../compile/comparisons.js";
+import type { Context } from "../compile/context.js";
 import type { Names } from "../compile/names.js";
 import type { LaterPass } from "../compile/row-context.js";
 import { Expander } from "../expression/expand.js";
@@ -25,7 +25,8 @@ import { once } from "../expression/value.js";
 import type { Place } from "../place.js";
 import { quote, quoteSome } from "../wording.js";
 import { type LaterVariable, sourcesOf } from "./declared.js";
-import { componentsSeen, requireNoForesight } from "./foresight.js";
+import { componentsSeen, noteHindsight, requireNoForesight } from "./foresight.js";
+import type { LaterTails } from "./tails.js";
 
 /** Variables from this number on stand for the mean of a later variable, or of its product with a random component. */
 const FIRST_MEAN = FIRST_ATOM / 2;
@@ -34,7 +35,7 @@ const isMean = (variable: number) => variable >= FIRST_MEAN && variable < FIRST_
 
 /** A comparison under `constraints` that has later variables. */
 export interface LaterComparison {
-  readonly item: Item<unknown>;
+  readonly item: Requirements;
   readonly rows: readonly LaterRow[];
 }
 
@@ -53,7 +54,11 @@ export class TwoStagePass implements LaterPass {
   /** The first constraint that holds the mean of a later variable. */
   private coupling: Place | undefined;
 
-  constructor(readonly declared: readonly LaterVariable[]) {}
+  /** Without `tails` this is only a survey, in which a mean stands in for each cvar( ) that waits. */
+  constructor(
+    readonly declared: readonly LaterVariable[],
+    private readonly tails?: LaterTails,
+  ) {}
 
   get firstCount(): number {
     return this.layout().first.lower.length;
@@ -63,13 +68,14 @@ export class TwoStagePass implements LaterPass {
     return this.layout().later;
   }
 
-  get followsOneTable(): boolean {
-    const all = new Set(this.awaited.flatMap((sources) => [...sources]));
-    return all.size === 1 && [...all][0].kind === "table";
+  get hasRules(): boolean {
+    return this.layout().first.blocks.some(({ rule }) => rule);
   }
 
   declare({ names }: Context, variables: () => Variables): [] {
     this.sources = names.sources;
+    names.laterTail = (body, share, site, source) =>
+      this.tails?.tailMean(body, share, site, source, names) ?? names.store.expectation(body, source.at(0));
     this.awaited = this.declared.map(({ after }) => new Set(after.flatMap((name) => [...sourcesOf(name, names)])));
     this.layout = once(() => {
       const { lower, upper, integer, blocks } = variables();
@@ -117,20 +123,28 @@ export class TwoStagePass implements LaterPass {
     }
   }
 
-  takeConstraint(comparison: Comparison, item: Item<unknown>): boolean {
+  ownConstraints(): Requirements[] {
+    return this.tails?.constraints() ?? [];
+  }
+
+  takeConstraint(comparison: Comparison, item: Requirements): boolean {
     const { rows, difference, operator, source, at } = comparison;
     // A random abs, max or min hides its variables until the rows are written out.
     const variables =
       comparison.atoms.count === 0
         ? rows.variables.subarray(0, rows.length)
         : [...rowsOf(comparison)].flatMap(({ fixed, multipliers }) => [...fixed.indices, ...multipliers.indices]);
-    const [hasMean, hasLater] = [variables.some(isMean), variables.some((variable) => this.isLater(variable))];
+    const hasMean = variables.some(isMean);
+    // A rule waits too, though its variables do not.
+    const hasLater =
+      variables.some((variable) => this.isLater(variable)) ||
+      (difference.waits === true && difference.random && this.hasRules);
     if (hasMean) this.coupling ??= item.place;
     if (difference.random && !hasLater && rows.length > 0) {
       throw source
         .at(at)
         .fault(
-          "A random quantity may stand under constraints only beside a later variable. Put this under chance, or take its mean( ).",
+          "A random quantity may stand under constraints only beside a later variable or a rule. Put this under chance, or take its mean( ).",
         );
     }
     if (hasLater && hasMean && operator === "=") {
@@ -147,7 +161,8 @@ export class TwoStagePass implements LaterPass {
   }
 
   /** Refuses what a later stage cannot follow. */
-  requireOneTable({ awaited }: TwoStagePass): void {
+  requireOneTable(): void {
+    const { awaited } = this;
     const [table] = awaited[0];
     this.declared.forEach(({ name, after, place }, v) => {
       if ([...awaited[v]].some(({ kind }) => kind === "laws") || awaited[v].size === 0) {
@@ -172,13 +187,13 @@ export class TwoStagePass implements LaterPass {
     const { objective, chance, definitions, sources } = problem;
     const constraints = this.comparisons.flatMap(({ rows }) => rows);
     const [table] = this.awaited[0];
-    const locate = componentLocator(problem);
+    const { derived } = names;
     const requireOwn = (rows: readonly ChanceRow[], place: Place) => {
       for (const { components, fixed, multipliers } of rows) {
         if (fixed.indices.some(isMean) || multipliers.indices.some(isMean)) this.coupling ??= place;
-        const stranger = components.find((component) => locate(component).source !== table);
+        const stranger = derived.inputsOf(components).find((component) => derived.tableOf(component) !== table);
         if (stranger === undefined) continue;
-        const cause = `This holds ${quote(locate(stranger).source.name)}, but with later variables all rows follow their one table, ${quote(table.name)}.`;
+        const cause = `This holds ${quote(derived.locate(stranger).source.name)}, but with later variables all rows follow their one table, ${quote(table.name)}.`;
         throw place.fault(`${cause} Give it as columns of that table, or pair two tables by "with".`);
       }
     };
@@ -193,6 +208,10 @@ export class TwoStagePass implements LaterPass {
     }
     const later = { source: sources.indexOf(table), variables, cost, constraints, chance };
     requireNoForesight(this.declared, componentsSeen(later, this.firstCount), names);
+    noteHindsight(
+      this.declared.filter(({ name }) => !this.tails?.excesses.some((own) => own.name === name)),
+      names,
+    );
     return {
       ...problem,
       variables: first,

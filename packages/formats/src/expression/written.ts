@@ -1,5 +1,5 @@
 import { type Affine, type AffineForms, NONE, packMatrix } from "@chancebound/core/internal";
-import { Terms } from "../expression/terms.js";
+import { Terms } from "./terms.js";
 
 /** coefficient · x[variable] · ξ[component]. */
 export interface Summand {
