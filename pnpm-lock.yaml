@@ -177,6 +177,9 @@ importers:
       '@chancebound/core':
         specifier: workspace:*
         version: link:../core
+      '@chancebound/distributions':
+        specifier: workspace:*
+        version: link:../distributions
       '@chancebound/feasible':
         specifier: workspace:*
         version: link:../feasible
@@ -214,9 +217,6 @@ importers:
         specifier: ^1.0.16
         version: 1.0.16
     devDependencies:
-      '@chancebound/distributions':
-        specifier: workspace:*
-        version: link:../distributions
       '@chancebound/formats':
         specifier: workspace:*
         version: link:../formats

@@ -33,6 +33,7 @@ import {
   inUnits,
   omittedDecisions,
   priceTable,
+  ruleTexts,
   type Shown,
   spreadTable,
   sweepTable,
@@ -173,6 +174,9 @@ export function printResult(result: Result, problem: Problem, judge = verdict): 
   for (const sentence of infeasibility ? diagnosis(infeasibility) : []) page.paragraph(sentence, 2);
   if (bound && !solution) printMethodDetails(page, bound);
   if (solution) {
+    const rules = ruleTexts(problem);
+    if (rules.length > 0) page.heading("Rules");
+    for (const rule of rules) page.paragraph(rule, 2);
     printValues(page, "Decisions", decisionBlocks(problem), solution.values, "--output FILE.csv lists them all.");
     printValues(page, "Definitions", ...definedValues(problem, solution.defined), "--json lists them all.");
     printFigures(page, spreadTable(solution.quantiles ?? {}, problem));

@@ -17,7 +17,7 @@ import {
 } from "@chancebound/core/internal";
 import { checkArguments, type OptionNames, SEARCH_OPTIONS } from "./arguments.js";
 import { asListed, fittingBefore, partOf, Refitter } from "./history/rows.js";
-import { judgeUnseen, testedEntries } from "./history/unseen.js";
+import { brokenLimitsWarning, judgeUnseen, testedEntries } from "./history/unseen.js";
 import { laterOnUnseen } from "./later.js";
 import type { Step } from "./series/series.js";
 import { requireOption, type SearchOptions, settingsOf } from "./settings.js";
@@ -131,7 +131,7 @@ export async function backtest(given: Problem, options: BacktestOptions): Promis
   );
 
   const stepOf =
-    (fold: number): Step<Result & { fold: Fold }> =>
+    (fold: number): Step<Result & { fold: Fold; broken: string[] }> =>
     async () => {
       const rows = [...history.order.subarray(fold * test + fit, (fold + 1) * test + fit)];
       const fitted = await refitter.fitted(only(fittingRows(fold)));
@@ -141,16 +141,20 @@ export async function backtest(given: Problem, options: BacktestOptions): Promis
         const judged = solution && (await judgeUnseen(held, pointFromValues(held, solution.values), seed));
         const reportOn = ({ name, required }: (typeof moving)[number]) => [
           name,
-          { required, probability: 0, ...judged?.[name], count: test },
+          { required, probability: 0, ...judged?.chance[name], count: test },
         ];
         const chance: Fold["chance"] = Object.fromEntries(moving.map(reportOn));
         const figures = solution && {
           values: solution.values,
           ...(await testFigures(held, solution.values, () => refitter.fitted(only(rows)))),
-          ...(held.target && { testObjective: judged?.[held.target.name]?.probability }),
+          ...(held.target && { testObjective: judged?.chance[held.target.name]?.probability }),
         };
         const span = { from: nameOf(rows[0]), to: nameOf(rows[test - 1]) };
-        return { ...result, fold: { ...span, status, objective: solution?.objective ?? null, ...figures, chance } };
+        return {
+          ...result,
+          broken: judged?.broken ?? [],
+          fold: { ...span, status, objective: solution?.objective ?? null, ...figures, chance },
+        };
       };
       return { problem: { ...fitted, warnings: [] }, finish };
     };
@@ -165,6 +169,7 @@ export async function backtest(given: Problem, options: BacktestOptions): Promis
   const warnings = [
     ...(problem.warnings ?? []),
     ...results.flatMap((result) => result.warnings),
+    ...brokenLimitsWarning([...new Set(results.flatMap(({ broken }) => broken))]),
     ...(lacking > 0 ? [`${lacking} of the ${count} folds found no plan, so their test rows count as failing.`] : []),
   ];
   return {

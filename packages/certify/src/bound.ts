@@ -14,6 +14,7 @@ import { Bracket } from "./search/bracket.js";
 import { warningOf } from "./search/findings.js";
 import { runJobs } from "./search/scheduler.js";
 import { type SearchOptions, settingsOf } from "./settings.js";
+import { requireAffineRows } from "./terms/refusals.js";
 
 /** The methods that `bound` can run alone. */
 export const BOUND_METHODS = ["markov", "lp", "bernstein", "statistical", "quantile", "moment", "mip"] as const;
@@ -113,6 +114,7 @@ export async function bound(given: Problem, options: BoundOptions): Promise<Resu
   const problem = checkArguments("bound", given, options, OPTIONS);
   requireFittingOptions(options);
   requireOneStage(problem, `The ${options.method} method`);
+  requireAffineRows(problem, `The ${options.method} method`, options.method === "statistical");
   const wanted = settingsOf(options).confidence;
   const sample =
     restsOnSample(problem) &&

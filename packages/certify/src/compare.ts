@@ -78,11 +78,15 @@ export async function compare(
     };
   };
 
-  const atMeans = await new Run(meanValueProblem(problem), {
-    ...within(TIME.means),
-    methods: [],
-    onProgress: undefined,
-  }).search();
+  const searchAtMeans = (typical: Problem) =>
+    new Run(typical, { ...within(TIME.means), methods: [], onProgress: undefined }).search();
+  const typicalProblem = meanValueProblem(problem);
+  const fixed = await searchAtMeans(typicalProblem);
+  // An equality in every outcome may need a rule's slopes.
+  const atMeans =
+    fixed.lower === Infinity && problem.outline?.always
+      ? await searchAtMeans({ ...typicalProblem, variables: problem.variables })
+      : fixed;
   const solved = await solveAsGiven(problem, within(TIME.own));
   const typical = !atMeans.unbounded && atMeans.solution?.x.slice(0, decisionCount(problem));
   const all = [

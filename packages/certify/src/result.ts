@@ -1,6 +1,7 @@
 import {
   allChance,
   type Bound,
+  hasMinima,
   type Problem,
   type Result,
   requiredProbability,
@@ -164,6 +165,6 @@ export function scalingWarnings({ objective, constraints, variables, chance, sou
     return [
       `${range}, which can keep the bracket from closing. Other units, or smaller penalties and big-Ms, would help.`,
     ];
-  if (chance.some((constraint) => whyNotTable({ sources }, constraint))) return [];
+  if (hasMinima({ chance }) || chance.some((constraint) => whyNotTable({ sources }, constraint))) return [];
   return ["Rounding kept the bracket from closing. Rows or costs that nearly tie are the usual cause."];
 }

@@ -3,6 +3,7 @@ import { checkArguments, type OptionNames, RUN_OPTIONS } from "./arguments.js";
 import { exportedForm } from "./later.js";
 import type { RunOptions } from "./settings.js";
 import type { StrengthenedModel } from "./tables/strengthen.js";
+import { requireAffineRows } from "./terms/refusals.js";
 
 /** The options of `strengthenedModel`. */
 export interface StrengthenedOptions extends RunOptions {
@@ -24,6 +25,7 @@ export async function strengthenedModel(given: Problem, options: StrengthenedOpt
     const cause = "another solver would fit the rows, and its plan would not hold beyond them";
     throw new InputError(`A model with "sample" cannot be exported: ${cause}. Without "sample", it can.`);
   }
+  requireAffineRows(problem, "The export", true);
   if (problem.later) return exportedForm(problem, method, startClock(options));
   const { strengthen } = await import("./tables/strengthen.js");
   if (isLinear(problem)) return strengthen(problem, method, options);

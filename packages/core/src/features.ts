@@ -53,6 +53,8 @@ const FEATURES_BY_PART: Record<keyof Problem, readonly Feature[]> = {
 /** What a method handles if it does not say. This list never grows. */
 export const LINEAR_FEATURES: readonly Feature[] = ["tables", "laws", "integers"];
 
+export const hasFeature = (problem: Problem, feature: Feature): boolean => DETECTORS[feature].isIn(problem);
+
 /** Undefined if the problem holds nothing beyond these features. */
 export function whyNotHandled(problem: Problem, handles = LINEAR_FEATURES): string | undefined {
   const others = Object.values(FEATURES_BY_PART).flatMap((features) =>

@@ -11,6 +11,7 @@ export {
   largestPieces,
   lengthOf,
   scenarioValues,
+  tailEdge,
   termValue,
   weightsAt,
 } from "./convex/evaluate.js";
@@ -29,7 +30,7 @@ export { completePoint, curvedRows, decisionCount, definitionRows, NONE, referen
 export type { Atoms, Distribution, Interval, LogMgf, Random, Recipe } from "./distribution.js";
 export { InputError, NotApplicableError } from "./errors.js";
 export { findViolations, type RowAtPoint, RowTotal, rowAtPoint, rowExcess } from "./evaluate.js";
-export { LINEAR_FEATURES, whyNotHandled } from "./features.js";
+export { type Feature, hasFeature, LINEAR_FEATURES, whyNotHandled } from "./features.js";
 export {
   type DerivedComponents,
   type Formula,
@@ -156,7 +157,7 @@ export {
   type Violation,
 } from "./result.js";
 export { fittingCount, isSample, restsOnSample, sourceFinder, splitSample } from "./samples.js";
-export { createSampler, sampleProblem, whyNotSampled } from "./sampling.js";
+export { createSampler, inputsOf, sampleProblem, whyNotSampled } from "./sampling.js";
 export { SearchTree } from "./search-tree.js";
 export { type Stream, seededStream } from "./stream.js";
 export { overColumns, variablesOf } from "./subproblem.js";

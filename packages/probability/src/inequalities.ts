@@ -13,6 +13,9 @@ function cantelli(summands: readonly Summand[], threshold: number): number {
   return mean > threshold && sd >= 0 ? 1 / (1 + ((mean - threshold) / sd) ** 2) : 1;
 }
 
+/** A row fails with at most this risk, under every law with its moments, exactly if its mean is so many standard deviations. */
+export const cantelliFactor = (risk: number): number => Math.sqrt((1 - risk) / risk);
+
 /** Pr[sum < threshold] ≤ exp(t · threshold + Σ Λⱼ(−t · slopeⱼ)) for every t > 0. Newton's method finds the best. */
 function chernoff(summands: readonly Summand[], threshold: number): number {
   const exponent = (t: number) => {

@@ -16,6 +16,7 @@ export { type Invertible, isInvertible } from "./bins.js";
 export { isSmooth, latticeOf, refinedLattice, sumLaw } from "./choose.js";
 export { checkDeadline, ignoreOutOfTime, inTime } from "./deadline.js";
 export { type Effect, effectsOf, gainsOf } from "./gains.js";
+export { cantelliFactor } from "./inequalities.js";
 export { type Margin, nonNegative, requireMargin, slackOf } from "./margin.js";
 export { memoized } from "./memoized.js";
 export { commonUnit, mergeClosedForms, standardNormal, sumMoments } from "./merge.js";

@@ -187,6 +187,15 @@ function withoutTies(failure: Failure): Failure {
   return { at: { ...at, tolerance: 0 }, parts, summands: exact, threshold: -at.constant - kept };
 }
 
+/** The most risk over all laws with the given moments. Cantelli's inequality is attained for one row, and several add up at most. */
+function worstRisk(failures: readonly Failure[]): Risk {
+  const risks = failures.map(
+    ({ summands, threshold }) => cantelliBracket(summands, threshold - ROW_TOLERANCE * sumMoments(summands).sd).high,
+  );
+  const high = Math.min(1, summed(risks));
+  return { low: largest(risks), estimate: high, high, computed: false };
+}
+
 /** The probability that at least one of the rows fails. `accuracy.risk` is the level that it will be held against. */
 export function riskOfRows(
   problem: Sources,
@@ -205,6 +214,7 @@ export function riskOfRows(
     }
     failures.push(withoutTies({ at, parts, summands, threshold }));
   }
+  if (failures.some(({ summands }) => summands[0].law.momentsOnly)) return worstRisk(failures);
   const groups = independentGroups(failures, ({ parts }) => parts);
   return merge(
     groups.map((group) => groupRisk(group, { ...accuracy, risk: accuracy.risk / failures.length })),

@@ -12,6 +12,7 @@ import {
   mainValues,
   meanName,
   omittedDecisions,
+  ruleTexts,
   tightestFirst,
 } from "./selection.js";
 import { decisionSeries, definedSeries, type Series } from "./series.js";
@@ -87,7 +88,8 @@ ${table([header, ...all.shown.map(cells)], [1])}${quiet(omittedDecisions(all))}<
 }
 
 export function decisionsSection({ values }: Solution, problem: Problem): Content {
-  return html`<h2>Decisions</h2>
+  return html`<h2>Decisions</h2>${asWritten({ written: ruleTexts(problem) })}
+
 ${seriesFigures(decisionSeries(problem, values))}${valueTables("decision", decisionBlocks(problem), values)}`;
 }
 

@@ -38,6 +38,25 @@ export function decisionBlocks(problem: Problem): Shown[] {
   return problem.variables.blocks.filter(({ auxiliary }) => !auxiliary).map((block) => shownBlock(problem, block));
 }
 
+/** Each decision rule as a formula in its constants and slopes, which are listed with the decisions. */
+export function ruleTexts({ variables }: Problem): string[] {
+  const rules = new Map<string, string[]>();
+  for (const { name, rule, over } of variables.blocks) {
+    const own = variables.blocks.find((block) => rule && block.rule?.name === rule.name)?.over.length ?? 0;
+    const further = over.slice(own).map((set) => set.name);
+    const follows =
+      rule?.follows !== undefined &&
+      (/^[^-+*/]*(\[[^\]]*\]|\([^)]*\))?$/.test(rule.follows) ? rule.follows : `(${rule.follows})`);
+    const term = !follows
+      ? name
+      : further.length > 0
+        ? `sum(${name} * ${follows}, ${further.join(", ")})`
+        : `${name} * ${follows}`;
+    if (rule && !rules.get(rule.name)?.push(term)) rules.set(rule.name, [term]);
+  }
+  return Array.from(rules, ([name, terms]) => `${name} = ${terms.join(" + ")}`);
+}
+
 export const meanName = (name: string): string => `mean ${name}`;
 
 /** The definitions, with a name that says so where the value is a mean. */

@@ -2,7 +2,14 @@
 export { countOf, formatNumber, formatPercent, withUnit } from "./figures.js";
 export type { Shown } from "./grids.js";
 export { inUnits, priceTable, spreadTable } from "./prices.js";
-export { arrangeValues, decisionBlocks, definedValues, omittedDecisions, tightestFirst } from "./selection.js";
+export {
+  arrangeValues,
+  decisionBlocks,
+  definedValues,
+  omittedDecisions,
+  ruleTexts,
+  tightestFirst,
+} from "./selection.js";
 export { backtestTable, backtestVerdict, comparedValues, compareTable, compareVerdict, foldsTable } from "./trials.js";
 export {
   boundVerdict,

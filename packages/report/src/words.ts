@@ -248,6 +248,9 @@ export function caveats(result: Result, problem: Problem): string[] {
   const notes = ((result.bound ?? result.sampledBound)?.assumptions ?? []).map(
     (text) => `Assumed for the bound: ${text}.`,
   );
+  if (result.solution?.rules && (result.bound ?? result.sampledBound)) {
+    notes.push("The bound is for rules of this form. One that follows more, or is not linear, may do better.");
+  }
   if (result.stopped === "time-limit") {
     notes.push("The time limit ended the search. What is stated holds, but more time may narrow the gap.");
   }

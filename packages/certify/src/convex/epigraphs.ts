@@ -14,13 +14,14 @@ import {
   type Problem,
   ProgramBuilder,
   type Rewrite,
+  tailEdge,
   termValue,
   UNDERRATED,
   whyNotTable,
   withProgram,
   withRows,
 } from "@chancebound/core/internal";
-import { affineAt, INTEGRATION_ASSUMPTION } from "@chancebound/probability/internal";
+import { affineAt, INTEGRATION_ASSUMPTION, plus, variableAffine } from "@chancebound/probability/internal";
 import { impliedBox } from "@chancebound/solver/internal";
 import {
   expectationTangent,
@@ -93,6 +94,8 @@ export class Epigraphs {
   reach = 1;
   /** Each comes after those that its floors read, except for the variable of a norm. */
   private readonly all: Epigraph[] = [];
+  /** The variable of each tail's threshold. */
+  private readonly thresholds = new Map<number, MaximumTerm>();
   private readonly builder: ProgramBuilder;
   private readonly box: Box;
   private readonly isOnTables: boolean;
@@ -143,6 +146,7 @@ export class Epigraphs {
     const y = new Float64Array(lower.length);
     y.set(this.toOriginal(x));
     y.fill(-Infinity, this.problem.variables.lower.length);
+    for (const [column, term] of this.thresholds) y[column] = tailEdge(term, y);
     for (const { column, term } of this.curves) y[column] = termValue(term, this.problem.sources, y);
     for (const { column, floors, tangent } of this.all) {
       const all = tangent ? [...floors, tangent(y, 0)] : floors;
@@ -250,7 +254,7 @@ export class Epigraphs {
   }
 
   private describeMaximum(term: MaximumTerm, column: number): number {
-    const { weights, pieces } = term;
+    const { weights, pieces, tail } = term;
     const inScenario = (s: number) => pieces.map((piece) => pieceAt(piece, s));
     const leastOf = (floors: readonly Affine[]) =>
       Math.max(...floors.map((floor) => leastOverBox(floor, this.box) + floor.constant));
@@ -259,7 +263,8 @@ export class Epigraphs {
       return leastOf(inScenario(0));
     }
     // Where only constants vary, the mean bends along few directions, and a few tangents come close.
-    const suitsTangents = weights.length > FEW_SCENARIOS && pieces.every(({ stride }) => stride === 0);
+    const suitsTangents =
+      tail === undefined && weights.length > FEW_SCENARIOS && pieces.every(({ stride }) => stride === 0);
     if (!this.writesAllOut && (suitsTangents || weights.length > this.scenarioVariables)) {
       const tangent = maximumTangent(term);
       this.curves.push({ column, term, tangent });
@@ -268,12 +273,27 @@ export class Epigraphs {
       return -Infinity;
     }
     this.scenarioVariables -= weights.length;
+    if (tail !== undefined) return this.describeTail(term, tail, column);
     const parts = Array.from(weights, (_, s) => {
       const part = this.builder.addVariable({ lower: leastOf(inScenario(s)) });
       this.all.push({ column: part, floors: inScenario(s) });
       return part;
     });
     this.all.push({ column, floors: [weightedSum(parts, weights)] });
+    return -Infinity;
+  }
+
+  /** Rockafellar and Uryasev's form: a threshold, plus the mean excess over it divided by the tail's share. */
+  private describeTail(term: MaximumTerm, tail: number, column: number): number {
+    const threshold = this.builder.addVariable();
+    this.thresholds.set(threshold, term);
+    const excesses = Array.from(term.weights, (_, s) => {
+      const excess = this.builder.addVariable({ lower: 0 });
+      this.all.push({ column: excess, floors: [plus(pieceAt(term.pieces[0], s), -1, variableAffine(threshold))] });
+      return excess;
+    });
+    const shares = Float64Array.from([1, ...term.weights.map((weight) => weight / tail)]);
+    this.all.push({ column, floors: [weightedSum([threshold, ...excesses], shares)] });
     return -Infinity;
   }
 }

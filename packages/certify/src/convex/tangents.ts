@@ -13,6 +13,7 @@ import {
   NEGLIGIBLE_SLOPE,
   type ScenarioForm,
   type Tails,
+  weightsAt,
 } from "@chancebound/core/internal";
 import { combine, constantAffine, variableAffine } from "@chancebound/probability/internal";
 
@@ -78,10 +79,12 @@ export function meanPiece(piece: ScenarioForm, weights: Float64Array): Affine {
 
 /** Any choice of one piece in each scenario gives a tangent. An offset favours the first piece or the others. */
 export function maximumTangent(term: MaximumTerm): Tangent {
-  const { weights, pieces } = term;
+  const { pieces, tail } = term;
   const [first, ...others] = pieces;
   return (x, offset) => {
     const { which: own, values } = largestPieces(term, x);
+    const weights = weightsAt(term, values);
+    if (tail !== undefined) return meanPiece(first, weights);
     const mean = dot(weights, values);
     const shift = 2 * offset * values.reduce((sum, value, s) => sum + weights[s] * Math.abs(value - mean), 0);
     const shifted = { ...first, constants: first.constants.map((constant) => constant + shift) };

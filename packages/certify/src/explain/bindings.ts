@@ -17,8 +17,17 @@ import {
   scenarioSlacks,
   scenarioValues,
   sparseDot,
+  tailEdge,
 } from "@chancebound/core/internal";
-import { combine, rowAtOutcome, scaled, variableAffine } from "@chancebound/probability/internal";
+import {
+  affineAt,
+  combine,
+  constantAffine,
+  plus,
+  rowAtOutcome,
+  scaled,
+  variableAffine,
+} from "@chancebound/probability/internal";
 import { formAt, meanPiece, pieceAt } from "../convex/tangents.js";
 
 /** An ordinary row, by its position, or a chance row. */
@@ -89,16 +98,29 @@ export class Bindings {
           size += slopeSizes[k] * Math.abs(values[first + s * stride]);
         }
         if (slacks[s] > tolerance * size) continue;
-        const gradient = rowAtOutcome(
-          row,
-          columns.map(({ values, first, stride }) => values[first + s * stride]),
-        );
+        const gradient = this.rowGradient(row, outcomes, s, tolerance * size);
         const key = `${gradient.indices} ${gradient.values}`;
         if (!seen.has(key)) this.add(gradient, [[row, 1]]);
         seen.add(key);
-        if (row.multipliers.indices.length === 0) break;
+        if (row.multipliers.indices.length === 0 && !row.minima) break;
       }
     }
+  }
+
+  /** Pieces within `near` of the least of their term meet in a kink. */
+  private rowGradient(row: ChanceRow, outcomes: Outcomes, s: number, near: number): Affine {
+    const inScenario = (own: ChanceRow) =>
+      rowAtOutcome(
+        own,
+        Array.from(own.components, outcomes.column).map(({ values, first, stride }) => values[first + s * stride]),
+      );
+    const terms = (row.minima ?? []).map((own): [number, Affine] => {
+      const pieces = [constantAffine(0), ...own.map(inScenario)];
+      const values = pieces.map((piece) => affineAt(piece, this.x));
+      const tied = pieces.filter((_, p) => values[p] <= Math.min(...values) + near / (row.minima?.length ?? 1));
+      return tied.length > 1 ? [-1, this.kink(tied.map((piece) => scaled(-1, piece)))] : [1, tied[0]];
+    });
+    return combine([[1, inScenario(row)], ...terms]);
   }
 
   /** The term's variable lies above its function. */
@@ -134,7 +156,8 @@ export class Bindings {
   }
 
   private termGradient(term: ConvexTerm): Affine {
-    if (term.kind === "maximum") return this.maximumGradient(term);
+    if (term.kind === "maximum")
+      return term.tail === undefined ? this.maximumGradient(term) : this.tailGradient(term, term.tail);
     if (term.kind === "norm") return this.normGradient(term.forms);
     this.isCurved = true;
     const u = formsAt(term.forms, this.x);
@@ -148,6 +171,23 @@ export class Bindings {
           [bySpread, this.normGradient(term.spread)],
         ])
       : own;
+  }
+
+  /** The threshold is a column of its own, at the tail's edge. */
+  private tailGradient(term: MaximumTerm, tail: number): Affine {
+    const [piece] = term.pieces;
+    const [values, edge, threshold] = [
+      scenarioValues(piece, this.x),
+      tailEdge(term, this.x),
+      variableAffine(this.columns++),
+    ];
+    const near = this.tolerance * values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const excesses = Array.from(term.weights, (weight, s): [number, Affine] => {
+      if (values[s] < edge - near) return [0, threshold];
+      const excess = plus(pieceAt(piece, s), -1, threshold);
+      return [weight / tail, values[s] > edge + near ? excess : this.kink([excess, constantAffine(0)])];
+    });
+    return combine([[1, threshold], ...excesses]);
   }
 
   private maximumGradient({ weights, pieces }: MaximumTerm): Affine {

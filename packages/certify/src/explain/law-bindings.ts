@@ -13,6 +13,7 @@ import {
 } from "@chancebound/core/internal";
 import {
   affineAt,
+  cantelliFactor,
   combine,
   independentGroups,
   multiplier,
@@ -58,12 +59,14 @@ export class LawBindings {
     const { name, risk } = constraint;
     const rows = constraint.rows.map((row): RowHere => {
       const at = { ...rowAtPoint(row, x), tolerance: ROW_TOLERANCE };
-      return { row, parts: rowParts(problem, row), at, spread: this.typical.spread(row, at.slopes) };
+      return { row, parts: rowParts(problem, row), at, spread: this.typical.spread(row, at.slopes) || 0 };
     });
     const [first] = rows;
-    if (risk > 0 && rows.length === 1 && first.parts.every((part) => part.kind === "law" && part.law.normal)) {
-      this.addNormal(first, risk);
-    } else if (risk === 0) {
+    const isAll = (kind: "normal" | "momentsOnly") =>
+      risk > 0 && rows.length === 1 && first.parts.every((part) => part.kind === "law" && part.law[kind]);
+    if (isAll("normal")) this.addSpread(first, -standardNormal.quantile(risk));
+    else if (isAll("momentsOnly")) this.addSpread(first, cantelliFactor(risk));
+    else if (risk === 0) {
       for (const row of rows) if (this.binds([row], risk)) this.addWorstCase(row, name);
     } else if (report.basis === "samples" && report.probability - report.required > SAMPLED_MARGIN * risk) {
       // Inequalities alone would leave it open.
@@ -92,11 +95,11 @@ export class LawBindings {
   }
 
   /** mean(x) − z · sd(x) ≥ 0. */
-  private addNormal({ row, parts, at }: RowHere, risk: number): void {
+  private addSpread({ row, parts, at }: RowHere, z: number): void {
     const { bindings } = this;
     const moments = rowMoments(row, parts);
     if (!moments) return;
-    const [z, sd] = [-standardNormal.quantile(risk), spreadAt(moments.spread, bindings.x)];
+    const sd = spreadAt(moments.spread, bindings.x);
     const room = affineAt(moments.centre, bindings.x) - z * sd;
     if (room > PRICE_TOLERANCES.bindingSpread * sd + bindings.tolerance * at.constantSize) return;
     bindings.add(

@@ -14,7 +14,7 @@ import {
 } from "@chancebound/core/internal";
 import { requireOption } from "../settings.js";
 import { asListed, fittingBefore, partOf, Refitter } from "./rows.js";
-import { judgeUnseen } from "./unseen.js";
+import { brokenLimitsWarning, judgeUnseen } from "./unseen.js";
 
 const STREAM = 41;
 
@@ -100,7 +100,8 @@ export async function withHoldout(found: Result, split: Split): Promise<Result> 
   if (!solution) return { ...result, warnings };
   const [broken] = findViolations(whole, pointFromValues(whole, solution.values));
   if (broken) warnings.push(`With the scenarios that were held out, the plan breaks "${broken.name}".`);
-  const tests = await judgeUnseen(held, pointFromValues(held, solution.values), split.seed);
+  const { chance: tests, broken: limits } = await judgeUnseen(held, pointFromValues(held, solution.values), split.seed);
+  warnings.push(...brokenLimitsWarning(limits));
   const reports = Object.entries(solution.chance).map(([name, report]) => {
     if (!Object.hasOwn(tests, name)) return [name, report];
     const { probability, count } = tests[name];

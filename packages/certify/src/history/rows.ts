@@ -4,11 +4,12 @@ import {
   InputError,
   origins,
   type Problem,
+  type RandomSource,
   type RowChoice,
   scenarioCount,
-  sourceWidth,
   type TableSource,
   variableNames,
+  withDerivedColumns,
 } from "@chancebound/core/internal";
 
 // A model on some of its scenarios, for hold-outs and backtests.
@@ -42,8 +43,13 @@ export function fittingBefore({ order, overlap }: History, first: number, cut: n
   return [...order.subarray(first, cut)].filter((s) => cut >= order.length || !overlap(s, order[cut]));
 }
 
+const givenWidth = (source: RandomSource) => (source.kind === "table" ? (source.derived?.first ?? source.width) : 0);
+
 const shapeOf = (problem: Problem) =>
-  JSON.stringify([variableNames(problem).slice(0, decisionCount(problem)), problem.sources.map(sourceWidth)]);
+  JSON.stringify([
+    variableNames(problem).slice(0, decisionCount(problem)),
+    problem.sources.map(givenWidth).filter(Boolean),
+  ]);
 
 /** Reads a model again on some of its scenarios. `what` names the test in refusals. */
 export class Refitter {
@@ -71,11 +77,14 @@ export class Refitter {
     throw new InputError(`${this.what} cannot test this model: which variables it has depends on the table's rows.`);
   }
 
-  /** The problem's own rows and coefficients, on other scenarios. */
+  /** The problem's own rows, coefficients and formulas, on other scenarios. */
   withRows(problem: Problem, choice: RowChoice): Problem {
-    const sources = this.whole.sources.map((source, k) =>
-      source.kind === "table" ? choice(source, k) : problem.sources[k],
-    );
+    const sources = problem.sources.map((own, k) => {
+      const whole = this.whole.sources[k];
+      if (own.kind !== "table" || whole.kind !== "table") return own;
+      const part = choice(whole, k);
+      return own.derived ? { ...part, ...withDerivedColumns(part, own.derived) } : part;
+    });
     return { ...problem, sources };
   }
 }

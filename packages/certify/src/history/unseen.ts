@@ -1,5 +1,6 @@
 import {
   type ChanceConstraint,
+  type ChanceRow,
   judgeOnTable,
   limitEffort,
   listOutcomes,
@@ -46,12 +47,37 @@ export function testedEntries({ target, chance, later }: Problem): (ChanceConstr
   return target ? [{ ...target, risk: 1 / 2, required: 0 }, ...own] : own;
 }
 
-/** How a plan fares on scenarios that it was not fitted to, for each entry that reads any. */
-export async function judgeUnseen(held: Problem, x: Float64Array, seed: number): Promise<Record<string, TestReport>> {
+/** A rule's limits and equalities have rested on a solver's tolerance, which new rows magnify. */
+const RULE_TOLERANCE = 1e-7;
+
+/** The rows of a model with rules that must hold in every scenario, and that some scenario of its tables breaks. */
+function brokenLimits(held: Problem, x: Float64Array): ChanceRow[] {
+  return (held.outline?.always ?? []).filter((row) => {
+    const constraint = { name: row.name, risk: 0, rows: [row] };
+    const outcomes = listOutcomes(held, constraint);
+    return outcomes && !judgeOnTable(constraint, outcomes, x, RULE_TOLERANCE).met;
+  });
+}
+
+export const brokenLimitsWarning = (names: readonly string[]): string[] =>
+  names.length > 0
+    ? [
+        `On some test rows the rule breaks "${names[0]}"${names.length > 1 ? ` and ${names.length - 1} more` : ""}. Those rows count as failing every requirement.`,
+      ]
+    : [];
+
+/** How a plan fares on scenarios that it was not fitted to, for each entry that reads any. `broken` names the limits that they break. */
+export async function judgeUnseen(
+  held: Problem,
+  x: Float64Array,
+  seed: number,
+): Promise<{ chance: Record<string, TestReport>; broken: string[] }> {
+  const limits = brokenLimits(held, x);
   const sourcesOf = sourceFinder(held);
   const later = await heldShares(held, x);
   const reports: [string, TestReport][] = [];
-  for (const { required, ...constraint } of testedEntries(held)) {
+  for (const { required, ...own } of testedEntries(held)) {
+    const constraint = { ...own, rows: [...own.rows, ...limits] };
     const { name } = constraint;
     const tables = sourcesOf(constraint).filter((source) => source.kind === "table");
     const count = tables.reduce((product, table) => product * scenarioCount(table), 1);
@@ -61,5 +87,5 @@ export async function judgeUnseen(held: Problem, x: Float64Array, seed: number):
     } else if (tables.length > 0)
       reports.push([name, { required, count, ...(await judged(held, constraint, x, seed)) }]);
   }
-  return Object.fromEntries(reports);
+  return { chance: Object.fromEntries(reports), broken: [...new Set(limits.map(({ name }) => name))] };
 }

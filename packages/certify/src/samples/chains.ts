@@ -17,6 +17,7 @@ const allAlike = (functions: readonly Affine[], signed: boolean) =>
 
 /** The number of chains that hold the failures of all plans, or undefined if the rows' form shows none. */
 export function chainCount({ rows }: ChanceConstraint, box: Box): 1 | 2 | undefined {
+  if (rows.some(({ minima }) => minima)) return undefined;
   // Each row sets one and the same sum of variables against a random number.
   if (rows.every(({ multipliers }) => multipliers.indices.length === 0)) {
     const sums = rows.map(({ fixed }) => ({ ...fixed, constant: 0 }));

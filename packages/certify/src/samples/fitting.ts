@@ -1,17 +1,16 @@
 import {
   type ChanceConstraint,
-  type ChanceRow,
   type Clock,
   componentLocator,
   componentMean,
   type Evidence,
   hasIntegers,
   type Method,
-  matrixRow,
   type Problem,
 } from "@chancebound/core/internal";
 import { cvarPoint } from "@chancebound/feasible/internal";
 import { normalSpread } from "@chancebound/statistical/internal";
+import { widened } from "../reformulations/widened.js";
 import { Run } from "../run.js";
 import { runMethods, whyNotRun } from "../search/run-methods.js";
 import type { SearchOptions } from "../settings.js";
@@ -49,26 +48,6 @@ const cvarAlone = (effort: number) =>
     },
     effort,
   ]);
-
-/** The row with each component's distance from its mean multiplied by `spread`. */
-function widened(row: ChanceRow, spread: number, meanOf: (component: number) => number): ChanceRow {
-  const { fixed, components, multipliers, offsets } = row;
-  const terms = new Map(Array.from(fixed.indices, (j, e) => [j, fixed.values[e]]));
-  let { constant } = fixed;
-  components.forEach((component, c) => {
-    const shift = (1 - spread) * meanOf(component);
-    const { indices, values } = matrixRow(multipliers, c);
-    for (const [e, j] of indices.entries()) terms.set(j, (terms.get(j) ?? 0) + shift * values[e]);
-    constant += shift * offsets[c];
-  });
-  const scaled = (values: Float64Array) => values.map((value) => spread * value);
-  return {
-    ...row,
-    fixed: { indices: Int32Array.from(terms.keys()), values: Float64Array.from(terms.values()), constant },
-    multipliers: { ...multipliers, values: scaled(multipliers.values) },
-    offsets: scaled(offsets),
-  };
-}
 
 /** An entry as the fitting sees it. */
 export interface Aim {

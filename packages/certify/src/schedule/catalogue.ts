@@ -1,4 +1,4 @@
-import { type Clock, hasIntegers, limitEffort, type Problem, type Search } from "@chancebound/core/internal";
+import { type Clock, hasIntegers, hasMinima, limitEffort, type Problem, type Search } from "@chancebound/core/internal";
 import { Epigraphs } from "../convex/epigraphs.js";
 import { Bracket } from "../search/bracket.js";
 import { LEAD, type Solve, simplified } from "../search/nested.js";
@@ -54,6 +54,7 @@ export async function catalogueFor(problem: Problem, search: Search, isAlone = f
       approximateFromOutside(problem, search, (context, accepts) => solveHere(context, { threads, accepts }), clock),
     );
   }
+  if (hasMinima(problem)) return (await import("../terms/catalogue.js")).piecesCatalogue(problem, search);
   const families = await familiesOf(problem);
   if (!families.includes("laws"))
     return (await import("../tables/catalogue.js")).tableCatalogue(problem, families, search, solveHere);

@@ -1,5 +1,6 @@
 import {
   type Evidence,
+  hasMinima,
   type Method,
   type Problem,
   type Rewrite,
@@ -33,6 +34,7 @@ export const isOfKind =
 
 /** The problem after the reformulations that leave its points as they are. */
 export function simplified(problem: Problem): Problem {
+  if (hasMinima(problem)) return problem;
   return [bigMTightening, factoring].reduce((model, one) => one(model)?.model ?? model, problem);
 }
 

@@ -1,4 +1,11 @@
-import { type Clock, limitEffort, type Problem, type Rewrite } from "@chancebound/core/internal";
+import {
+  type Clock,
+  type Feature,
+  hasFeature,
+  limitEffort,
+  type Problem,
+  type Rewrite,
+} from "@chancebound/core/internal";
 import { exactEpigraphs } from "../convex/epigraphs.js";
 import { bigMTightening } from "../reformulations/big-m.js";
 import { factoring } from "../reformulations/factor.js";
@@ -31,8 +38,18 @@ const rewriting =
     return rewrite ? (await searchRewritten(rewrite, session, next)).bracket : next(session);
   };
 
+/** A strategy that is loaded only for a problem with this feature. */
+const onlyWith =
+  (feature: Feature, load: () => Promise<Strategy>): Strategy =>
+  async (session, next) =>
+    hasFeature(session.problem, feature) ? (await load())(session, next) : next(session);
+
 /** Each sees the problem as those before it have left it. */
 const STRATEGIES: readonly Strategy[] = [
+  onlyWith("moments", async () => (await import("../terms/moments.js")).withMomentEntries),
+  onlyWith("dependent", async () => (await import("../terms/draws.js")).withDrawnEntries),
+  // The strategies below read a row's affine part alone.
+  onlyWith("minima", async () => (session) => rewriting(exactEpigraphs)(session, runThreads)),
   withSecondLook,
   withWholeRowsEased,
   rewriting(exactEpigraphs),

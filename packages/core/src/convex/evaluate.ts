@@ -56,6 +56,15 @@ export function weightsAt({ weights, tail }: MaximumTerm, values: Float64Array):
   return own;
 }
 
+/** The least value in the term's tail: its value at risk. */
+export function tailEdge(term: MaximumTerm, x: Float64Array): number {
+  const { values } = largestPieces(term, x);
+  return weightsAt(term, values).reduce(
+    (least, weight, s) => (weight > 0 ? Math.min(least, values[s]) : least),
+    Infinity,
+  );
+}
+
 export function envelopeTails({ law }: EnvelopeTerm, sources: readonly RandomSource[]): Tails {
   const source = sources[law.source];
   const tails = source?.kind === "laws" ? tailsOf(source.laws[law.index]) : "is not among the problem's sources";

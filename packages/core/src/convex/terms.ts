@@ -25,7 +25,7 @@ export interface MaximumTerm {
   readonly kind: "maximum";
   readonly weights: Float64Array;
   readonly pieces: readonly ScenarioForm[];
-  /** Present if the mean is only over this share of the scenarios, those where it is highest: the CVaR. */
+  /** Present if the mean is only over this share of the scenarios, those where its one piece is highest: the CVaR. */
   readonly tail?: number;
 }
 

@@ -1,4 +1,4 @@
-import type { Problem } from "@chancebound/core/internal";
+import { type Problem, readsLaw } from "@chancebound/core/internal";
 import { parseExpression } from "../expression/parse.js";
 import { Source } from "../expression/source.js";
 import type { Model } from "../model.js";
@@ -61,6 +61,17 @@ export function compileTarget(
 
   const rows = comparisons.flatMap((comparison) => [...rowsOf(comparison)]);
   if (rows.length === 0) throw place.fault("No row of this comparison is left, so every plan meets it.");
+  if (
+    readsLaw(
+      context.names,
+      rows.map((row) => ({ ...row, components: context.names.derived.inputsOf(row.components) })),
+      ({ momentsOnly }) => momentsOnly,
+    )
+  ) {
+    throw place.fault(
+      `probability( ) cannot be maximized over laws of which only the moments are known. Put the comparison under "chance", and use sweep.`,
+    );
+  }
   if (rows.every(({ components }) => components.length === 0)) place.warn("Nothing in probability( ) is random.");
   context.outliner.addChance(name, comparisons, [{ name }], []);
   return { name, rows };

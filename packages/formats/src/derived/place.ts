@@ -4,8 +4,10 @@ import {
   type Definitions,
   type DerivedComponents,
   type Distribution,
+  InputError,
   type Problem,
   type RandomSource,
+  readsLaw,
   sourceWidth,
   type TableSource,
   withComponents,
@@ -157,6 +159,12 @@ export function withFormulas(problem: Problem, derived: Derived, means: Means): 
   const stage = later && planned({ name: "", rows: [later.cost, ...later.constraints] }, false);
   const [own, sides] = [definitions && reported(definitions), outline?.sides && reported(outline.sides)];
   const sources = placement.sources(means);
+  if (aim && readsLaw({ sources }, aim().rows, (_, source) => source.derived)) {
+    const advice = `Put the comparison under "chance" and use sweep, or give the random quantities as a table.`;
+    throw new InputError(
+      `probability( ) cannot be maximized over formulas of named laws that are not independent. ${advice}`,
+    );
+  }
   const [cost, ...constraints] = stage?.().rows ?? [];
   return {
     ...problem,
