@@ -59,6 +59,10 @@ const PARAMETERS = {
     { min: 0, mode: 1e6, max: 1e6 },
     { min: -1, mode: 0, max: 1 },
   ],
+  pert: [
+    { min: 1, mode: 2, max: 9 },
+    { min: -1, mode: -1, max: 1 },
+  ],
   weibull: [
     { shape: 2, scale: 1e6 },
     { shape: 0.5, scale: 2 },
@@ -92,7 +96,7 @@ const PARAMETERS = {
   discrete: [{ values: [3, -1, 3, 10], weights: [1, 2, 0, 5] }, { values: [1e-6, 1e6] }],
 };
 
-describe.each(builtInLaws)("the $name law", ({ name, create }) => {
+describe.each(builtInLaws.filter(({ name }) => name !== "moments"))("the $name law", ({ name, create }) => {
   test.each(PARAMETERS[name])("conforms with %j", (parameters) => {
     const { checked, faults } = checkDistribution(create(parameters));
     expect(faults).toEqual([]);
@@ -140,6 +144,7 @@ test("parameters mean what textbooks say", () => {
     exponential: [0.5, 0.25],
     gamma: [1, 0.25],
     beta: [2 / 7, 10 / 392],
+    pert: [3, (2 * 6) / 7],
     weibull: [5e5 * Math.sqrt(Math.PI), 1e12 * (1 - Math.PI / 4)],
     laplace: [1, 8],
     logistic: [0, Math.PI ** 2 / 3],

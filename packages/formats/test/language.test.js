@@ -223,7 +223,7 @@ test.each([
   [{ constraints: { c: "x = inf" } }, /infinite/],
   [{ constraints: { c: "x <= inf * x[Jan]" } }, /coefficient here is infinite/],
   [{ constraints: { c: "abs(u) <= x" } }, /is random/],
-  [{ constraints: { c: "(x > 0) <= 1" } }, /condition takes only numbers and data, not variables/],
+  [{ constraints: { c: "(x > 0) <= 1" } }, /condition takes no variables/],
   [{ constraints: { c: "x[to] >= 0" } }, /label of "site", but "x" runs over "t"/],
   [{ constraints: { c: "sum(x, by to) >= 0" } }, /map runs over "arc", but what is summed runs over "t"/],
   [{ constraints: { c: "sum(x, by d) >= 0" } }, /stands a map/],
@@ -234,7 +234,7 @@ test.each([
   [{ constraints: { c: "cumsum(y) >= 0" } }, /along one set/],
   [{ constraints: { c: { require: "x >= 0", where: "site = north" } } }, /c.where: .*runs over "site"/],
   [{ constraints: { c: { require: "x >= 0", wher: "d" } } }, /Did you mean "where"/],
-  [{ variables: { x: { over: "t", where: "sum(y) > 0" } } }, /not variables/],
+  [{ variables: { x: { over: "t", where: "sum(y) > 0" } } }, /condition takes no variables/],
   [{ variables: { x: { over: "t", initial: "x[first - 1]" } }, minimize: "x[first - 1]" }, /in terms of itself/],
   [
     { data: { to: { over: "arc", in: "site", values: ["north", "east"] } } },

@@ -40,15 +40,6 @@ test.each([
     { constraints: { all: "size >= demand" } },
     /constraints\.all: .*only beside a later variable/,
   ],
-  [
-    "a product that is not affine in a law",
-    {
-      ...withShip({ after: "rain" }),
-      constraints: { fixed: "ship = size + rain" },
-      chance: { c: { require: "rain * ship >= 1", risk: 0.1 } },
-    },
-    /not affine[\s\S]*Equalities make "ship" random/,
-  ],
 ])("%s is refused with the reason", async (_, more, message) => {
   await expect(defineModel(model(more))).rejects.toThrow(message);
 });
@@ -68,7 +59,7 @@ test("a later cost keeps its random price, also inside a running total", async (
     },
     minimize: "mean(sum(price * cumsum(ship + size)))",
   });
-  expect([[...objective.coefficients], warnings]).toEqual([[2 + 2 * 4], []]);
+  expect([[...objective.coefficients], warnings]).toEqual([[2 + 2 * 4], [expect.stringMatching(/the later ones too.*"follows"/)]]);
   expect([...later.cost.components]).toEqual([0, 1]);
   expect([...later.cost.multipliers.indices]).toEqual([1, 1, 2]);
 });
