@@ -25,7 +25,10 @@ describe("a faulty model is refused with place and cause", () => {
     [{ constrains: {} }, `constrains: Unknown key "constrains". Did you mean "constraints"?`],
     [{ variables: { y: { lower: 0 } } }, `variables.y.lower: Unknown key "lower". Did you mean "min"?`],
     [{ variables: { y: JSON.parse(`{"__proto__": {"min": 1}}`) } }, `Unknown key "__proto__"`],
-    [{ variables: { y: { type: "int" } } }, `Expected "continuous" or "integer" or "binary" or "semicontinuous", but found "int"`],
+    [
+      { variables: { y: { type: "int" } } },
+      `Expected "continuous" or "integer" or "binary" or "semicontinuous", but found "int"`,
+    ],
     [{ variables: { y: { min: 2, max: 1 } } }, `No value of "y" lies between its min 2 and its max 1`],
     [{ variables: { y: { min: [1, 2] } } }, `Expected one number, but found a list`],
     [{ variables: { y: { min: "cost" } } }, `This runs over "feed", but what it is given to does not`],

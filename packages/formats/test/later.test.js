@@ -59,7 +59,10 @@ test("a later cost keeps its random price, also inside a running total", async (
     },
     minimize: "mean(sum(price * cumsum(ship + size)))",
   });
-  expect([[...objective.coefficients], warnings]).toEqual([[2 + 2 * 4], [expect.stringMatching(/the later ones too.*"follows"/)]]);
+  expect([[...objective.coefficients], warnings]).toEqual([
+    [2 + 2 * 4],
+    [expect.stringMatching(/the later ones too.*"follows"/)],
+  ]);
   expect([...later.cost.components]).toEqual([0, 1]);
   expect([...later.cost.multipliers.indices]).toEqual([1, 1, 2]);
 });

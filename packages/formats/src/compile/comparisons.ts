@@ -8,9 +8,8 @@ import { Source } from "../expression/source.js";
 import { collectRows, type Rows, Terms, tooManyTerms } from "../expression/terms.js";
 import { entriesWhere, listEntries, requireAffordable } from "../expression/value.js";
 import { LIMITS } from "../limits.js";
-import type { Place } from "../place.js";
 import { figure } from "../wording.js";
-import type { Comparison } from "./comparison.js";
+import type { Comparison, Requirements, Stated } from "./comparison.js";
 import { conditionOf, requireLinedUp } from "./given.js";
 import type { RowContext } from "./row-context.js";
 
@@ -20,25 +19,6 @@ export interface Section {
   readonly mostRows: number;
   /** The terms that a comparison may take to stay over the model's own variables, whatever it takes to state. */
   readonly allowance: number;
-}
-
-/** A comparison that has been read. */
-export type Stated = Relation & Pick<Comparison, "source" | "position">;
-
-/** An entry of `constraints` or `chance`. */
-export interface Requirements {
-  readonly name: string;
-  readonly require?: string | readonly string[];
-  /** Comparisons that have no text of their own, such as rows of the base. */
-  readonly stated?: readonly Stated[];
-  readonly where?: string;
-  /** The place of the entry, and of its comparisons. */
-  readonly place: Place;
-  readonly requirePlace: Place;
-  /** Sets that every row runs over, whether it mentions them or not. */
-  readonly each?: Axes;
-  /** Whether the rows of each entry over those sets must hold together. */
-  readonly joint?: boolean;
 }
 
 /** A comparison whose rows are known, but not yet written. */

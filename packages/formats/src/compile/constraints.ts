@@ -6,8 +6,8 @@ import type { Constraint } from "../model.js";
 import { quoteSome } from "../wording.js";
 import type { Auxiliaries } from "./auxiliary.js";
 import type { Base } from "./base.js";
-import type { Comparison } from "./comparison.js";
-import { Comparisons, type Requirements, type Section } from "./comparisons.js";
+import type { Comparison, Requirements } from "./comparison.js";
+import { Comparisons, type Section } from "./comparisons.js";
 import type { Item } from "./context.js";
 import type { RowContext } from "./row-context.js";
 

@@ -21,7 +21,7 @@ import type { ChanceEntry } from "../model.js";
 import type { Place } from "../place.js";
 import { quote, suggest } from "../wording.js";
 import { type Base, isRange } from "./base.js";
-import type { Stated } from "./comparisons.js";
+import type { Stated } from "./comparison.js";
 import type { Item } from "./context.js";
 import type { Names } from "./names.js";
 import type { Patches } from "./patches.js";

@@ -10,7 +10,7 @@ import { createValue, once, type Value } from "../expression/value.js";
 import { LIMITS } from "../limits.js";
 import type { Variable } from "../model.js";
 import { figure, quote } from "../wording.js";
-import type { Stated } from "./comparisons.js";
+import type { Stated } from "./comparison.js";
 import type { Item } from "./context.js";
 import { blockOf, givenNumbers } from "./given.js";
 import type { Names } from "./names.js";

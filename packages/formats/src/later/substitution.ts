@@ -10,8 +10,7 @@ import {
   visitTerms,
 } from "@chancebound/core/internal";
 import { chanceRow, rowsOf } from "../compile/chance.js";
-import type { Comparison } from "../compile/comparison.js";
-import type { Requirements } from "../compile/comparisons.js";
+import type { Comparison, Requirements } from "../compile/comparison.js";
 import type { Context } from "../compile/context.js";
 import { initialOf } from "../compile/given.js";
 import type { Reportable } from "../compile/reported.js";

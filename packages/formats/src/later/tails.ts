@@ -1,5 +1,5 @@
 import { blockSize, type Problem, senseSign } from "@chancebound/core/internal";
-import type { Requirements, Stated } from "../compile/comparisons.js";
+import type { Requirements, Stated } from "../compile/comparison.js";
 import type { Names } from "../compile/names.js";
 import { add, divide } from "../expression/arithmetic.js";
 import { jointAxes } from "../expression/axis.js";

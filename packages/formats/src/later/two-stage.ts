@@ -12,8 +12,7 @@ import {
   variableNames,
 } from "@chancebound/core/internal";
 import { chanceRow, rowsOf } from "../compile/chance.js";
-import type { Comparison } from "../compile/comparison.js";
-import type { Requirements } from "../compile/comparisons.js";
+import type { Comparison, Requirements } from "../compile/comparison.js";
 import type { Context } from "../compile/context.js";
 import type { Names } from "../compile/names.js";
 import type { LaterPass } from "../compile/row-context.js";
