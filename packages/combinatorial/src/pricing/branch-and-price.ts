@@ -113,7 +113,7 @@ export class BranchAndPrice {
     const bound = this.roundUp(Math.max(node.bound, own < beyond ? Math.min(own, objective) : objective));
     if (bound >= cutoff) return tree.close(bound);
     if (search.clock.expired()) return [{ ...node, bound }];
-    const column = x && this.branchingColumn(x);
+    const fractional = x && this.branchingColumn(x);
     const isDue = Number.isInteger(Math.log(++this.visits) / Math.log(COMBINING.growth));
     if (isDue)
       this.offer(
@@ -124,13 +124,20 @@ export class BranchAndPrice {
           limitEffort(search.clock, COMBINING.share * this.effort + 0.05),
         ),
       );
-    if (x && column === undefined) this.offer(this.completed(x));
-    if (!optimum || !x || column === undefined) return tree.close(bound);
-    const at = Math.ceil(x[column]);
+    if (x && fractional === undefined) this.offer(this.completed(x));
+    // Where the master has not settled a node, any integer that is still free will do.
+    const isOpen = this.emphasis === "bound" && bound < this.cutoffBelow(this.objective);
+    const isFree = (whole: number, j: number) =>
+      whole === 1 && box.lower[j] < box.upper[j] && box.upper[j] - box.lower[j] < Infinity;
+    const column = fractional ?? (isOpen ? program.integer.findIndex(isFree) : -1);
+    if (column < 0) return tree.close(bound);
+    const value =
+      x && fractional !== undefined ? x[column] : Math.floor((box.lower[column] + box.upper[column]) / 2) + 0.5;
+    const at = Math.ceil(value);
     const down = { ...box, upper: box.upper.with(column, at - 1), bound, prices };
     const up = { ...box, lower: box.lower.with(column, at), bound, prices };
-    const children = at - x[column] < 0.5 ? [down, up] : [up, down];
-    if (this.emphasis === "bound") return children;
+    const children = at - value < 0.5 ? [down, up] : [up, down];
+    if (this.emphasis === "bound" || !optimum) return children;
     // A third child takes a whole pattern. It overlaps the others, and only serves to reach a plan in few steps.
     const open = optimum.shares.filter(({ ones }) => ones.some((j) => box.lower[j] === 0));
     const lower = box.lower.slice();
