@@ -41,6 +41,9 @@ importers:
       '@chancebound/certify':
         specifier: workspace:*
         version: link:../../packages/certify
+      '@chancebound/checker':
+        specifier: workspace:*
+        version: link:../../packages/checker
       '@chancebound/core':
         specifier: workspace:*
         version: link:../../packages/core
@@ -201,6 +204,9 @@ importers:
       '@chancebound/probability':
         specifier: workspace:*
         version: link:../probability
+      '@chancebound/prover':
+        specifier: workspace:*
+        version: link:../prover
       '@chancebound/recourse':
         specifier: workspace:*
         version: link:../recourse
@@ -223,6 +229,12 @@ importers:
       scs-solver:
         specifier: 1.0.2
         version: 1.0.2
+
+  packages/checker:
+    dependencies:
+      '@chancebound/core':
+        specifier: workspace:*
+        version: link:../core
 
   packages/combinatorial:
     dependencies:
@@ -466,6 +478,27 @@ importers:
       fft.js:
         specifier: ^4.0.4
         version: 4.0.4
+
+  packages/prover:
+    dependencies:
+      '@chancebound/checker':
+        specifier: workspace:*
+        version: link:../checker
+      '@chancebound/core':
+        specifier: workspace:*
+        version: link:../core
+      '@chancebound/lp-relax':
+        specifier: workspace:*
+        version: link:../lp-relax
+      '@chancebound/mip':
+        specifier: workspace:*
+        version: link:../mip
+      '@chancebound/scenarios':
+        specifier: workspace:*
+        version: link:../scenarios
+      '@chancebound/solver':
+        specifier: workspace:*
+        version: link:../solver
 
   packages/recourse:
     dependencies:

@@ -17,10 +17,11 @@ const METHODS = [
 /** From the base up. A package imports only from the layers before its own. */
 const LAYERS = [
   ["core"],
-  ["solver", "distributions"],
+  ["solver", "distributions", "checker"],
   ["mip", "scenarios", "probability"],
   ["levels"],
   METHODS,
+  ["prover"],
   ["certify"],
   ["tables"],
   ["formats", "report"],

@@ -16,10 +16,11 @@ import type { renderReport } from "@chancebound/report";
 import { boundVerdict, countOf } from "@chancebound/report/internal";
 import { printTables, summarize } from "./data.js";
 import { EXIT } from "./exit.js";
-import { type Destination, destination, requireApart, userDirectory } from "./files.js";
-import { printBacktest, printCheck, printComparison, printResult, printSweep } from "./print.js";
+import { type Destination, destination, inPieces, requireApart, textOf, userDirectory, writable } from "./files.js";
+import { printBacktest, printCheck, printComparison, printResult, printSweep, printVerification } from "./print.js";
 import { watched } from "./progress.js";
 import { print, printableLines, warn } from "./terminal.js";
+import { verify as verifyProof } from "./verify.js";
 
 /** A command's flags: those of the command line itself, and the rest, which go to the library under the same names. */
 type Flags<Call extends (...args: never[]) => unknown, Position extends number = 1> = NonNullable<
@@ -34,13 +35,14 @@ type Flags<Call extends (...args: never[]) => unknown, Position extends number =
 
 interface Files extends Pick<Flags<typeof certify.solve>, "plugin" | "set" | "output" | "report"> {
   readonly start?: string;
+  readonly proof?: string;
   readonly plans?: readonly string[];
 }
 
 /** Reads the model, and makes sure that no output would replace what the command reads. */
 async function load(
   model: string,
-  { plugin: plugins = [], set, output, report, start, plans = [] }: Files,
+  { plugin: plugins = [], set, output, report, start, proof, plans = [] }: Files,
   onTable?: ModelOptions["onTable"],
 ): Promise<Problem> {
   const inputs = new Map([[model, "the model"], ...plugins.map((path) => [path, "a plugin"] as const)]);
@@ -49,7 +51,7 @@ async function load(
   const onFile = (path: string) => inputs.set(path, `${basename(path)}, which the model names`);
   const problem = await readModel(model, { plugins, set, directory: userDirectory(), onFile, onTable });
   await requireApart(
-    [output, report].filter((path) => path !== undefined),
+    [output, report, proof].filter((path) => path !== undefined),
     inputs,
   );
   return problem;
@@ -105,15 +107,27 @@ export async function solve(
     output,
     report,
     start,
+    proof,
     ...options
-  }: Omit<Flags<typeof certify.solve>, "start"> & { start?: string },
+  }: Omit<Flags<typeof certify.solve>, "start" | "proof"> & Pick<Files, "start" | "proof">,
 ): Promise<number> {
   const plan = output === undefined ? undefined : await destination(output, ["json", "csv", "xlsx"]);
   const page = report === undefined ? undefined : await destination(report, ["html"]);
-  const problem = await load(model, { plugin, set, output, report, start });
+  const proofFile = proof === undefined ? undefined : await writable(proof);
+  const problem = await load(model, { plugin, set, output, report, start, proof });
+  let proofText: readonly string[] = [];
+  const keepProof = (text: readonly string[]) => {
+    proofText = text;
+  };
   const given = start === undefined ? undefined : await readSolution(start, problem, { directory: userDirectory() });
   const solved = await watched((watch) =>
-    certify.solve(problem, { ...options, ...watch, methods: methodsOf(plugin), start: given?.x }),
+    certify.solve(problem, {
+      ...options,
+      ...watch,
+      methods: methodsOf(plugin),
+      start: given?.x,
+      proof: proofFile && keepProof,
+    }),
   );
   const result = { ...solved, warnings: [...(given?.warnings ?? []), ...solved.warnings] };
   const { solution } = result;
@@ -130,6 +144,7 @@ export async function solve(
   };
   await show(result, warnings, json, () => printResult(result, problem), [
     writePlan,
+    () => proofFile?.write(inPieces(proofText)),
     () => page && writeReport(page, result, problem, model, options.seed),
   ]);
   return lacksPlan ? EXIT.noPlan : EXIT.result;
@@ -158,6 +173,18 @@ export async function check(
   const result = { ...judged, warnings: [...warnings, ...judged.warnings] };
   await show(result, result.warnings, json, () => printCheck(result, problem));
   return result.verdict === "infeasible" ? EXIT.noPlan : EXIT.result;
+}
+
+/** Returns the exit code. */
+export async function verify(
+  model: string,
+  proof: string,
+  { json, plugin, set }: Files & { readonly json?: boolean },
+): Promise<number> {
+  const problem = await load(model, { plugin, set });
+  const result = await verifyProof(problem, textOf(proof));
+  await show(result, [], json, () => printVerification(result, problem));
+  return result.verdict === "valid" ? EXIT.result : EXIT.noPlan;
 }
 
 export async function sweep(

@@ -1,3 +1,4 @@
+import { createReadStream } from "node:fs";
 import { access, constants, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { InputError } from "@chancebound/core";
@@ -58,6 +59,11 @@ export async function destination<Format extends string>(
   if (!format) {
     throw new InputError(`The name ${path} must end in ${formats.map((ending) => `.${ending}`).join(" or ")}.`);
   }
+  return { format, ...(await writable(path)) };
+}
+
+/** The same for a file of any name. */
+export async function writable(path: string): Promise<Pick<Destination<never>, "write">> {
   const target = await located(path);
   const existing = await stat(target).catch(() => undefined);
   if (existing && !existing.isFile()) throw new InputError(`${path} exists, and is not a file.`);
@@ -65,7 +71,6 @@ export async function destination<Format extends string>(
     throw unwritable(path, error);
   });
   return {
-    format,
     async write(contents) {
       const draft = join(dirname(target), `.${basename(target).slice(0, 40)}.${crypto.randomUUID()}`);
       try {
@@ -77,4 +82,23 @@ export async function destination<Format extends string>(
       }
     },
   };
+}
+
+/** Each write is a system call, so short lines go together. */
+export function* inPieces(lines: readonly string[], size = 1000): Generator<string> {
+  for (let from = 0; from < lines.length; from += size) yield lines.slice(from, from + size).join("");
+}
+
+/** A file's text, piece by piece. */
+export async function* textOf(path: string): AsyncGenerator<string> {
+  try {
+    yield* createReadStream(resolve(userDirectory(), path), "utf8");
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    throw syscall
+      ? new InputError(`${path} cannot be read: ${code === "ENOENT" ? "there is no such file" : code}.`, {
+          cause: error,
+        })
+      : error;
+  }
 }

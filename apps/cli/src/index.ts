@@ -118,3 +118,6 @@ export const backtest = backtestProblem as <Shape = Values, Defined = Values | u
   problem: TypedProblem<Shape, Defined>,
   options: BacktestOptions,
 ) => Promise<WithPlans<BacktestResult, "folds", Fold, Shape, Defined>>;
+
+export type { InvalidProof, ValidProof, Verification } from "@chancebound/checker";
+export { verify } from "./verify.js";

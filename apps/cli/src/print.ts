@@ -1,3 +1,4 @@
+import type { Verification } from "@chancebound/checker";
 import type {
   BacktestResult,
   Bound,
@@ -162,6 +163,14 @@ function printSearch(page: Page, { recognised, methods }: NonNullable<Result["se
   page.table([["", "Effort", "Plans", "Gain", "Bounds", "Gain"], ...rows], { alignRight: true });
 }
 
+function proofNotes({ proof }: Result): string[] {
+  if (!proof) return [];
+  if (proof.infeasible) return ["The proof shows that there is no plan."];
+  return [
+    proof.bound === null ? "The proof gives no bound." : `The proof shows a bound of ${formatNumber(proof.bound)}.`,
+  ];
+}
+
 export function printResult(result: Result, problem: Problem, judge = verdict): string {
   const { status, solution, bound, sampledBound, infeasibility } = result;
   const page = new Page();
@@ -185,10 +194,12 @@ export function printResult(result: Result, problem: Problem, judge = verdict): 
   }
   if (result.search) printSearch(page, result.search);
   const credited = bound ?? sampledBound;
-  return printFooter(page, [...caveats(result, problem), ...(result.hints ?? [])], result.seconds, [
-    solution && `plan by ${solution.method}`,
-    credited && `bound by ${credited.method}`,
-  ]);
+  return printFooter(
+    page,
+    [...caveats(result, problem), ...proofNotes(result), ...(result.hints ?? [])],
+    result.seconds,
+    [solution && `plan by ${solution.method}`, credited && `bound by ${credited.method}`],
+  );
 }
 
 export function printCheck(result: CheckResult, problem: Problem): string {
@@ -244,4 +255,23 @@ export function printBacktest(result: BacktestResult, problem: Problem): string 
     page.paragraph(`These are the last of ${countOf(folds.length, "fold")}. --json lists them all.`, 2);
   const notes = result.stopped ? ["The search in some folds was cut short, so more time may give other plans."] : [];
   return printFooter(page, notes, result.seconds);
+}
+
+export function printVerification(result: Verification, problem: Problem): string {
+  const page = new Page();
+  if (result.verdict === "invalid") {
+    page.verdict({ title: "Invalid", sentence: `Line ${result.line} does not follow: ${result.reason}.` }, "red");
+    page.paragraph(result.step, 2);
+    return page.toString();
+  }
+  const { status, sense, objective, gap } = result;
+  const bound = result.bound === null ? null : { value: result.bound, method: "proof", confidence: 1 };
+  const shown =
+    status === "infeasible" ? " No plan can meet all the requirements." : bound ? "" : " It gives no bound.";
+  page.verdict(
+    { title: "Valid", sentence: `Every step of the proof follows from the model, in exact arithmetic.${shown}` },
+    "green",
+  );
+  printBracket(page, inUnits(bracketRows({ sense, bound, gap }, objective ?? undefined), problem));
+  return page.toString();
 }

@@ -21,7 +21,7 @@ Exit codes:
   0  any result, even infeasible or unbounded
   1  a fault in chancebound
   2  bad input, or a method that does not apply
-  3  check rejects the plan, or solve has none to write to a .csv or .xlsx`;
+  3  check rejects the plan, verify the proof, or solve has none to write to a .csv or .xlsx`;
 
 const examples = (...lines: string[]) => `\nExamples:\n${lines.map((line) => `  chancebound ${line}`).join("\n")}`;
 
@@ -75,6 +75,7 @@ export function createProgram(onExit: (code: number) => void): Command {
     .option("-o, --output <file>", "write the plan as .json, .csv or .xlsx")
     .option("--later", "add each scenario's later decisions to --output and --json")
     .option("--report <file>", "write a self-contained HTML page")
+    .option("--proof <file>", "write the plan and a proof of a bound, which verify checks")
     .option("--verbose", "also say what was recognised in each entry, and what each method gained for its effort")
     .addHelpText(
       "after",
@@ -111,6 +112,11 @@ export function createProgram(onExit: (code: number) => void): Command {
     )
     .addHelpText("after", examples("check model.yaml plan.json", "check model.yaml rounded.csv --tolerance 1e-4"))
     .action(async (model, solution, options) => onExit(await (await commands()).check(model, solution, options)));
+
+  add("verify", "check a proof from solve --proof, in exact arithmetic")
+    .argument("<proof>", "the file that solve wrote")
+    .addHelpText("after", examples("solve model.yaml --proof plan.proof", "verify model.yaml plan.proof"))
+    .action(async (model, proof, options) => onExit(await (await commands()).verify(model, proof, options)));
 
   withSearchOptions(add("sweep", "solve at several risk levels, or at several values of one input"))
     .option("--risk <levels>", "the risks to try for every chance constraint below 100%, such as 0.01,0.05,0.1", shares)

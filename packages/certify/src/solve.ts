@@ -22,6 +22,8 @@ export interface SolveOptions extends SearchOptions {
   readonly later?: boolean;
   /** Also reports what was recognised in each entry and what each method gained, as `search`. */
   readonly verbose?: boolean;
+  /** Takes the plan and a proof of a bound, line by line, for `verify`. Only linear models on tables have one. */
+  readonly proof?: (text: readonly string[]) => unknown;
 }
 
 const OPTIONS: OptionNames<SolveOptions> = {
@@ -30,6 +32,7 @@ const OPTIONS: OptionNames<SolveOptions> = {
   holdout: true,
   holdoutLast: true,
   later: true,
+  proof: true,
   start: true,
   verbose: true,
 };
@@ -51,6 +54,10 @@ export async function solveAsGiven(problem: Problem, options: SolveOptions, star
  */
 export async function solve(given: Problem, options: SolveOptions = {}): Promise<Result> {
   const problem = checkArguments("solve", given, options, OPTIONS);
+  if (options.proof !== undefined)
+    return (await import("./proof.js")).withProof(problem, options, (rest) =>
+      solve(given, { ...rest, proof: undefined }),
+    );
   const { start, explain = true } = options;
   const split = await splitForHoldout(given, options);
   const searched = split ? { ...split.fitted, warnings: problem.warnings } : problem;

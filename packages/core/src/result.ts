@@ -151,6 +151,8 @@ export interface Result {
   readonly hints?: readonly string[];
   /** Present with the option `verbose`. */
   readonly search?: SearchReport;
+  /** Present with the option `proof`: what the proof shows, which may be less than `bound` and `status` say. */
+  readonly proof?: { readonly bound: number | null; readonly infeasible: boolean };
 }
 
 /** The bracket so far, in the user's sense. */

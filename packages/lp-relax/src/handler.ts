@@ -53,7 +53,9 @@ export class ScenarioHandler implements Handler {
           if (!(slacks[s] < least)) continue;
           fails[s] = 1;
           const flag = this.firstSwitches[t] + s;
-          if (x[flag] === 0) cuts.push({ ...rowInScenario(row, s), guard: [flag], reason: { rule: "sum" } });
+          if (x[flag] !== 0) continue;
+          cuts.push({ ...rowInScenario(row, s), guard: [flag], reason: { rule: "sum" } });
+          this.owners.set(cuts[cuts.length - 1], row);
         }
       }
       holds &&= dot(weights, fails) <= budget;
@@ -62,13 +64,18 @@ export class ScenarioHandler implements Handler {
     return { verdict: holds ? "holds" : "fails", cuts };
   }
 
+  /** The row that one of its cuts is for. */
+  ownerOf(cut: Cut): ScenarioRow | undefined {
+    return this.owners.get(cut);
+  }
+
   separate(x: Float64Array, { root, clock }: Node): Cut[] {
     const prices = root?.prices();
     this.last = x;
     return this.separators.flat().flatMap((separator) => {
       const { row } = separator;
       const rest = prices?.reduced.slice();
-      for (const { cut, price } of prices?.cuts.filter(({ cut }) => this.owners.get(cut) === row) ?? [])
+      for (const { cut, price } of prices?.cuts.filter(({ cut }) => this.ownerOf(cut) === row) ?? [])
         for (let e = 0; rest && e < cut.indices.length; e++) rest[cut.indices[e]] += price * cut.values[e];
       const cuts = separator.cutsAt(x, rest && Float64Array.from(row.columns, (j) => rest[j]), clock);
       for (const cut of cuts) this.owners.set(cut, row);

@@ -114,10 +114,13 @@ export class RowSeparator {
     const least = LEAST * largestMagnitude(direction);
     const places = Array.from(direction.keys()).filter((j) => direction[j] !== 0);
     const form = { indices: places.map((j) => this.row.columns[j]), values: places.map((j) => direction[j]) };
-    const scenarios = falling
-      .map(({ scenario, height }) => ({ height, switches: [this.firstSwitch + scenario] }))
-      .filter(({ switches }) => x[switches[0]] < 1);
-    const cut = mixingCut({ form, floor, scenarios }, x, { leastDrop: least, keepsTies: true });
-    return shortfall(cut, x) > least ? cut : undefined;
+    const set = {
+      form,
+      floor,
+      scenarios: falling.map(({ scenario, height }) => ({ height, switches: [this.firstSwitch + scenario] })),
+    };
+    const open = set.scenarios.filter(({ switches }) => x[switches[0]] < 1);
+    const cut = mixingCut({ ...set, scenarios: open }, x, { leastDrop: least, keepsTies: true });
+    return shortfall(cut, x) > least ? { ...cut, reason: { ...cut.reason, set } } : undefined;
   }
 }

@@ -1,9 +1,19 @@
 import type { Box, Clock, LinearRow, SparseVector } from "@chancebound/core/internal";
 import type { ConvexBuilder } from "@chancebound/solver/internal";
 
+/** form · x reaches `floor` in any solution, and a scenario's height wherever that scenario holds. */
+export interface MixingSet {
+  readonly form: SparseVector;
+  readonly floor: number;
+  /** By falling height. A scenario is given up if one of its `switches` is 1. */
+  readonly scenarios: readonly { readonly height: number; readonly switches: readonly number[] }[];
+}
+
 /** Why every solution meets a cut. */
 export interface Reason {
   readonly rule: "definition" | "sum" | "rounding" | "quantile" | "mixing" | "cover" | "tangent" | "big-M";
+  /** For a mixing inequality: the set that it comes from. */
+  readonly set?: MixingSet;
   /** What it rests on beyond the model. A bound lists those of every cut that entered its LP. */
   readonly assumptions?: readonly string[];
 }
@@ -41,6 +51,8 @@ export interface Node extends Box {
 
 export interface Prices {
   readonly reduced: Float64Array;
+  /** For the program's rows. */
+  readonly rows: Float64Array;
   readonly cuts: readonly { readonly cut: Cut; readonly price: number }[];
 }
 
@@ -50,7 +62,7 @@ export interface Root {
   tighten(column: number, lower: number, upper: number): void;
   /** The cuts on which the last bound rested. */
   bindingCuts(): readonly Cut[];
-  /** After a solve: each variable's reduced cost, and the binding cuts' dual values. */
+  /** After a solve: each variable's reduced cost, and the dual values of the rows and the binding cuts. */
   prices(): Prices;
 }
 

@@ -221,9 +221,9 @@ export class NodeLp implements Box {
       for (let e = 0; e < row.indices.length; e++) reduced[row.indices[e]] -= price * row.values[e];
       return price;
     };
-    this.rows.forEach(subtract);
+    const rows = Float64Array.from(this.rows, subtract);
     const cuts = this.cuts.map((cut, i) => ({ cut, price: subtract(cut, this.firstCut + i) }));
-    return { reduced, cuts: cuts.filter(({ price }) => price !== 0) };
+    return { reduced, rows, cuts: cuts.filter(({ price }) => price !== 0) };
   }
 
   /** Frees the simplex. A later solve opens a new one. */

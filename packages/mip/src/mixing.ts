@@ -1,13 +1,5 @@
-import { LP_TOLERANCE, type SparseVector } from "@chancebound/core/internal";
-import type { Cut } from "./handler.js";
-
-/** form · x reaches `floor` in any solution, and a scenario's height wherever that scenario holds. */
-export interface MixingSet {
-  readonly form: SparseVector;
-  readonly floor: number;
-  /** By falling height. A scenario is given up if one of its `switches` is 1. */
-  readonly scenarios: readonly { readonly height: number; readonly switches: readonly number[] }[];
-}
+import { LP_TOLERANCE } from "@chancebound/core/internal";
+import type { Cut, MixingSet } from "./handler.js";
 
 export interface MixingOptions {
   /** Any of the scenarios give a valid cut, so those that would bring a smaller coefficient are passed over. */

@@ -3,6 +3,7 @@ import { Branching } from "./branching.js";
 import type { Engine } from "./engine.js";
 import type { Handler, Node } from "./handler.js";
 import type { OpenNode, Pass } from "./nodes.js";
+import { boxWithin } from "./nodes.js";
 import { RADII, Rounds, Separation } from "./separation.js";
 
 /** At whole points cuts go on until they settle the node. This only ends a cycle that rounding causes. */
@@ -67,12 +68,7 @@ export class NodeSolver {
   /** Loads the node's box and local cuts into the LP. */
   private enter({ limits, cuts = [], branch, isRoot }: OpenNode): Node {
     const { lp, program, wholeColumns, clock, root } = this.engine;
-    const lower = program.lower.slice();
-    const upper = program.upper.slice();
-    for (let at = limits; at; at = at.earlier) {
-      lower[at.column] = Math.max(lower[at.column], at.lower);
-      upper[at.column] = Math.min(upper[at.column], at.upper);
-    }
+    const { lower, upper } = boxWithin(program, limits);
     for (const j of wholeColumns) lp.setBounds(j, lower[j], upper[j]);
     lp.dropLocalCuts();
     lp.add(cuts);

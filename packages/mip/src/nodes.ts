@@ -1,3 +1,4 @@
+import type { Box } from "@chancebound/core/internal";
 import type { Cut, Node } from "./handler.js";
 
 /** Limits on one column, and the earlier ones on the way from the root. */
@@ -6,6 +7,15 @@ export interface Limits {
   readonly lower: number;
   readonly upper: number;
   readonly earlier: Limits | undefined;
+}
+
+export function boxWithin(box: Box, limits: Limits | undefined): Box {
+  const [lower, upper] = [box.lower.slice(), box.upper.slice()];
+  for (let at = limits; at; at = at.earlier) {
+    lower[at.column] = Math.max(lower[at.column], at.lower);
+    upper[at.column] = Math.min(upper[at.column], at.upper);
+  }
+  return { lower, upper };
 }
 
 /** A node as the tree stores it. */

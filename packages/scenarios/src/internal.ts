@@ -24,7 +24,7 @@ export { FAILED, HELD, HingeRelaxation, OPEN, type Presolved } from "./relaxatio
 export { expandScenarioProgram } from "./relaxation/linear.js";
 export { paperRelaxation, relaxedProgram, requireTable } from "./relaxation/paper.js";
 export { solveScenarioProgram } from "./relaxation/solve.js";
-export { inWholeWeights, prepareModel, scaledRewrite, scaleModel, scalingMaps } from "./scaling.js";
+export { inWholeWeights, prepareModel, type ScaledModel, scaledRewrite, scaleModel, scalingMaps } from "./scaling.js";
 export { ScenarioLp } from "./scenario-lp.js";
 export {
   ascendingOrder,

@@ -1,0 +1,1 @@
+export { type Goal, type Proof, prove, whyNoProof } from "./prove.js";
