@@ -223,6 +223,9 @@ importers:
         specifier: ^1.0.16
         version: 1.0.16
     devDependencies:
+      '@chancebound/checker':
+        specifier: workspace:*
+        version: link:../checker
       '@chancebound/formats':
         specifier: workspace:*
         version: link:../formats

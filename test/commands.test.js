@@ -324,3 +324,36 @@ minimize: sum(ship)`,
     "  ship   Nice  Brest\n  Lyon      1     20\n  Lille   300      4\n",
   );
 });
+
+describe("proofs", () => {
+  test("verify accepts what solve wrote, and rejects it for a model that allows more", async () => {
+    const { proof, bound } = await json("solve depots.yaml --proof depots.proof");
+    const checked = await json("verify depots.yaml depots.proof");
+    expect(checked).toMatchObject({ verdict: "valid", status: "bracketed", bound: proof.bound, objective: 21 });
+    expect(checked.gap).toBeLessThan(1e-4);
+    expect(proof.bound).toBeLessThanOrEqual(bound.value);
+    expect((await cli("verify depots.yaml depots.proof")).stdout).toMatch(/^Valid/);
+    const eased = await cli("verify depots.yaml depots.proof --set service.probability=50% --json");
+    expect([eased.code, JSON.parse(eased.stdout).verdict]).toEqual([3, "invalid"]);
+  });
+
+  test("a proof of infeasibility says so", async () => {
+    save("small.yaml", depots("min: 0, max: 9"));
+    expect((await json("solve small.yaml --proof small.proof")).proof).toEqual({ bound: null, infeasible: true });
+    expect(await json("verify small.yaml small.proof")).toMatchObject({ verdict: "valid", status: "infeasible" });
+  });
+
+  test.each([
+    ["solve law.yaml --proof no.proof", 2, /exponential law, not a table/],
+    ["solve depots.yaml --proof no.proof --holdout 0.25", 2, /held out/],
+    ["solve depots.yaml --proof no.proof --set demand.sample=true", 2, /is a sample/],
+    ["solve depots.yaml --proof days.csv", 2, /would replace/],
+    ["verify law.yaml days.csv", 2, /not a table/],
+    ["verify depots.yaml missing.proof", 2, /no such file/],
+    ["verify depots.yaml days.csv", 3, /Line 1 does not follow/],
+  ])("%s is refused", async (line, code, message) => {
+    const { stdout, stderr, ...ended } = await cli(line);
+    expect([ended.code, stdout + stderr]).toEqual([code, expect.stringMatching(message)]);
+    expect(existsSync(join(cwd, "no.proof"))).toBe(false);
+  });
+});

@@ -20,6 +20,7 @@ const MODULES: Record<string, string> = {
   perishable: "./gaps.js",
   hire: "./gaps.js",
   laws: "./gaps.js",
+  proofs: "./proofs.js",
   capacity: "./later.js",
   firstPlan: "./gaps.js",
   variance: "./convex.js",

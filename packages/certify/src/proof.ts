@@ -4,6 +4,8 @@ import {
   NotApplicableError,
   type Problem,
   type Result,
+  relativeGap,
+  senseSign,
   startClock,
 } from "@chancebound/core/internal";
 import { prove, whyNoProof } from "@chancebound/prover";
@@ -19,6 +21,13 @@ interface ProofOptions extends SearchOptions {
   readonly holdout?: number;
   readonly holdoutLast?: number;
   readonly proof?: (text: readonly string[]) => unknown;
+}
+
+/** The proof's own tree may get further than the search did. */
+function withBound(result: Result, value: number, wanted: number): Result {
+  const gap = result.solution && relativeGap(result.solution.objective, value);
+  const status = gap === null ? "bound-only" : gap <= wanted ? "optimal" : "bracketed";
+  return { ...result, bound: { value, method: "proof", confidence: 1 }, gap, status };
 }
 
 /** Runs a search, and then proves as much of its bound as the time allows. */
@@ -46,5 +55,13 @@ export async function withProof(
   });
   await options.proof(lines.map((line) => `${line}\n`));
   const proof = { bound: Number.isFinite(bound) ? forUser(problem, bound) : null, infeasible: bound === Infinity };
-  return { ...result, proof, seconds: (performance.now() - started) / 1000 };
+  const isBetter =
+    proof.bound !== null &&
+    result.status !== "infeasible" &&
+    !(result.bound && senseSign(problem) * result.bound.value >= bound);
+  return {
+    ...(isBetter ? withBound(result, forUser(problem, bound), gap) : result),
+    proof,
+    seconds: (performance.now() - started) / 1000,
+  };
 }

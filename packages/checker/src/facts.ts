@@ -19,10 +19,9 @@ const NAME = /^([a-z])(\d{1,9}(?:\.\d{1,9})*)?$/;
 export class Facts {
   readonly box: Box;
   readonly ladders = new Map<number, Ladder>();
-  readonly cuts = new Map<number, Row>();
+
   cutoffRow: Row | undefined;
-  /** The side of a disjunction, while a cut is being proved on it. */
-  assumed: Row | undefined;
+
   /** For each entry, the weight of the scenarios whose z is 1. */
   private readonly failed: Exact[];
   /** The earlier ranges of the columns that were narrowed. */
@@ -49,15 +48,10 @@ export class Facts {
   }
 
   /** The row that a name stands for, which holds here. */
-  row(name: string): Row {
-    const [, kind, path] = NAME.exec(name) ?? [];
-    const found = this.find(kind, path?.split(".").map(Number) ?? []);
+  private row(name: string): Row {
+    const found = this.find(name);
     if (typeof found === "object") return found;
     throw new StepError(`${name.slice(0, 40)} ${found ?? "names no row"}`);
-  }
-
-  hasFloor(ladder: Ladder): boolean {
-    return ladder.floorIn(this.box, this.failedUnder(ladder)) > -Infinity;
   }
 
   /** Whether the form takes whole values only. */
@@ -67,7 +61,7 @@ export class Facts {
   }
 
   /** scale · form less the multiples of the rows. Its least value in the box, less its side, is a floor under scale · form. */
-  residual(form: Row, { scale, terms }: Reason): Row {
+  private residual(form: Row, { scale, terms }: Reason): Row {
     return sumOf([
       [scale, { ...form, side: ZERO }],
       ...terms.map(([multiplier, name]): Multiple => [negated(multiplier), this.row(name)]),
@@ -87,26 +81,27 @@ export class Facts {
     if (!follows) throw new StepError("the sum falls short of the claim");
   }
 
-  private find(kind: string | undefined, path: readonly number[]): Row | string | undefined {
+  /** The row, or else why it does not hold here if there is such a row. */
+  find(name: string): Row | string | undefined {
     const { model } = this;
+    const [, kind, numbers] = NAME.exec(name) ?? [];
+    const path = numbers?.split(".").map(Number) ?? [];
     const [first, second, third] = path;
     if (kind === "m") {
       const ladder = this.ladders.get(first);
-      return ladder?.mixing(path.slice(1), this.box, this.failedUnder(ladder));
+      return ladder?.mixing(path.slice(1), this.box, this.failed[model.entries.indexOf(ladder.entry)]);
     }
     switch (`${kind}${path.length}`) {
       case "o0":
         return this.cutoffRow;
-      case "d0":
-        return this.assumed;
+
       case "l1":
         return model.ordinaryRow(first, 1);
       case "u1":
         return model.ordinaryRow(first, -1);
       case "b1":
         return model.budgetRow(first);
-      case "k1":
-        return this.cuts.get(first);
+
       case "s3": {
         const row = model.scenarioRow(first, second, third);
         return row && this.box.upper[model.firstSwitches[first] + second] > 0
@@ -115,10 +110,6 @@ export class Facts {
       }
     }
     return undefined;
-  }
-
-  private failedUnder({ entry }: Ladder): Exact {
-    return this.failed[this.model.entries.indexOf(entry)];
   }
 
   private setRange(column: number, lower: number, upper: number): void {

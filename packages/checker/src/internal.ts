@@ -1,6 +1,6 @@
 // For sibling packages. Unlike the root, this may change in any release.
-export { type Exact, exact, isAbove, mantissaAt, minus, ONE, plus, roughly, times, ZERO } from "./exact.js";
-export { Facts, type Reason } from "./facts.js";
+export { type Exact, exact, isAbove, mantissaAt, minus, negated, ONE, plus, roughly, times, ZERO } from "./exact.js";
+export { Facts } from "./facts.js";
 export { Ladder } from "./ladder.js";
 export { Model } from "./model.js";
 export { whyNoPlan } from "./plan.js";

@@ -23,7 +23,7 @@ export class Ladder {
   }
 
   /** The height of the first scenario such that it and those above it cannot all fail. `failed` is the weight of those that must. */
-  floorIn({ lower, upper }: Box, failed: Exact): number {
+  private floorIn({ lower, upper }: Box, failed: Exact): number {
     const { weights, budget } = this.entry;
     let spent = failed;
     for (const [scenario, height] of this.heights) {

@@ -1,5 +1,5 @@
-import type { Box, Problem } from "@chancebound/core";
-import { type Exact, exact, minus, negated, times } from "./exact.js";
+import type { Box, ChanceRow, Problem } from "@chancebound/core";
+import { type Exact, exact, isAbove, minus, negated, times } from "./exact.js";
 import { type Row, reversed, rowOf } from "./rows.js";
 import { Scenarios, type Term, UnprovableError, WIDENING } from "./scenarios.js";
 
@@ -19,18 +19,26 @@ const OBSTACLES: Record<keyof Problem, string | undefined> = {
   outline: undefined,
   warnings: undefined,
 };
-const ROW_PARTS = ["name", "fixed", "components", "multipliers", "offsets"];
+const ROW_OBSTACLES: Record<keyof ChanceRow, string | undefined> = {
+  minima: "a chance row sums convex terms",
+  name: undefined,
+  fixed: undefined,
+  components: undefined,
+  multipliers: undefined,
+  offsets: undefined,
+  written: undefined,
+};
 
 /** So many rows are kept once they have been worked out. */
 const KEPT_ROWS = 200_000;
 
 function requireProvable(problem: Problem): void {
-  for (const [part, obstacle] of Object.entries(OBSTACLES))
-    if (obstacle && problem[part as keyof Problem]) throw new UnprovableError(obstacle);
-  const isLinear = (row: object) =>
-    Object.entries(row).every(([part, value]) => value === undefined || ROW_PARTS.includes(part));
-  const curved = problem.chance.find(({ rows }) => !rows.every(isLinear));
-  if (curved) throw new UnprovableError(`"${curved.name}" is not linear`);
+  const refuse = <Whole extends object>(whole: Whole, obstacles: Record<keyof Whole, string | undefined>) => {
+    for (const part of Object.keys(obstacles) as (keyof Whole)[])
+      if (obstacles[part] && whole[part]) throw new UnprovableError(obstacles[part]);
+  };
+  refuse(problem, OBSTACLES);
+  for (const { rows } of problem.chance) for (const row of rows) refuse(row, ROW_OBSTACLES);
   const sample = problem.sources.find((source) => source.kind === "table" && source.sample);
   if (sample) throw new UnprovableError(`"${sample.name}" is a sample, and what holds beyond it cannot be proved`);
 }
@@ -84,6 +92,9 @@ export class Model {
           : side;
       });
     this.box = { lower: sideOf(variables.lower, -1, 0), upper: sideOf(variables.upper, 1, 1) };
+    for (const [c, { weights, budget }] of this.entries.entries())
+      for (const [s, weight] of weights.entries())
+        if (isAbove(weight, budget)) this.box.upper[this.firstSwitches[c] + s] = 0;
     this.sign = problem.sense === "minimize" ? 1 : -1;
     const priced = Array.from(objective.coefficients.keys()).filter((j) => objective.coefficients[j] !== 0);
     this.cost = rowOf(

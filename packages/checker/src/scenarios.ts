@@ -8,7 +8,9 @@ const RISK_DUST = { most: 2e-16, share: 1e-8 };
 const MOST_COMBINED = 100_000;
 
 /** Why a model has no proof in this format. */
-export class UnprovableError extends Error {}
+export class UnprovableError extends Error {
+  override name = "UnprovableError";
+}
 
 /** A table, or a finite law as a table of one column. Its scenarios are independent of other factors'. */
 interface Factor {

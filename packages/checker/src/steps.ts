@@ -1,15 +1,15 @@
-import { exact, minus, ONE, plus } from "./exact.js";
+import { exact, minus, ONE } from "./exact.js";
 import { Facts, StepError } from "./facts.js";
 import { Ladder } from "./ladder.js";
 import type { Model } from "./model.js";
 import { objectiveAt, whyNoPlan } from "./plan.js";
-import { type Row, reversed, rowOf } from "./rows.js";
+import { reversed, rowOf } from "./rows.js";
 import { indexOf, Words } from "./words.js";
 
 export const HEADER = "chancebound proof 1";
 
-/** The most changes of bounds that may be in force at once, and the most ladders and cuts. */
-const MOST = { depth: 5e6, names: 1e6 };
+/** The most changes of bounds that may be in force at once, and the most ladders. */
+const MOST = { depth: 5e6, ladders: 1e6 };
 
 /** The second branch of a split, which waits for the first to end. */
 interface Waiting {
@@ -40,14 +40,13 @@ export class Steps {
     if (this.isComplete) throw new StepError("the proof has ended already");
     const words = new Words(line);
     const rule = words.next();
-    if (this.hasSplit && ["plan", "cutoff", "ladder", "rung", "cut"].includes(rule))
+    if (this.hasSplit && ["plan", "cutoff", "ladder", "rung"].includes(rule))
       throw new StepError(`"${rule}" must come before the first split`);
     if (rule === "plan") this.plan(words);
     else if (rule === "cutoff") this.cutoff(words);
     else if (rule === "lower" || rule === "upper") this.limit(words, rule === "lower");
     else if (rule === "ladder") this.ladder(words);
     else if (rule === "rung") this.rung(words);
-    else if (rule === "cut") this.cut(words);
     else if (rule === "least") this.floor(words);
     else if (rule === "split") this.split(words);
     else if (rule === "leaf") this.close(this.least);
@@ -86,22 +85,17 @@ export class Steps {
     this.facts.narrow(column, isLower ? value : -Infinity, isLower ? Infinity : value);
   }
 
-  private newName(words: Words, known: ReadonlyMap<number, unknown>): number {
-    const name = indexOf(words.next(), MOST.names, "room for the number");
-    if (known.has(name)) throw new StepError(`the number ${name} is taken`);
-    return name;
-  }
-
   private ladder(words: Words): void {
     const { facts, model } = this;
-    const name = this.newName(words, facts.ladders);
+    const name = indexOf(words.next(), MOST.ladders, "room for the ladder");
+    if (facts.ladders.has(name)) throw new StepError(`there is a ladder ${name} already`);
     const c = indexOf(words.next(), model.entries.length, "entry");
     facts.ladders.set(name, new Ladder(words.form(this.columns), model.entries[c], model.firstSwitches[c]));
   }
 
   private rung(words: Words): void {
     const { facts } = this;
-    const ladder = facts.ladders.get(indexOf(words.next(), MOST.names, "ladder"));
+    const ladder = facts.ladders.get(indexOf(words.next(), MOST.ladders, "ladder"));
     if (!ladder) throw new StepError("there is no such ladder");
     const word = words.next();
     const scenario = word === "any" ? undefined : indexOf(word, ladder.entry.count, "scenario");
@@ -114,21 +108,6 @@ export class Steps {
     facts.undoTo(depth);
     if (scenario === undefined) ladder.base = height;
     else ladder.add(scenario, height);
-  }
-
-  /** A whole form is at most k or at least k + 1, and the cut follows in both cases. */
-  private cut(words: Words): void {
-    const { facts } = this;
-    const name = this.newName(words, facts.cuts);
-    const claim: Row = { ...words.form(this.columns), side: exact(words.number()) };
-    const [form, k] = [words.form(this.columns), words.number()];
-    if (!facts.isWhole(form) || !Number.isInteger(k)) throw new StepError("a cut must split on whole numbers");
-    for (const side of [reversed({ ...form, side: exact(k) }), { ...form, side: plus(exact(k), ONE) }]) {
-      facts.assumed = side;
-      facts.require(claim, words.reason());
-    }
-    facts.assumed = undefined;
-    facts.cuts.set(name, claim);
   }
 
   private floor(words: Words): void {

@@ -58,12 +58,12 @@ export class Words {
     );
   }
 
-  /** The word `by`, and then terms `multiplier*row` up to the next one. The row `c` stands for the claim. */
+  /** The word `by`, and then terms `multiplier*row` to the end of the line. The row `c` stands for the claim. */
   reason(): Reason {
     if (this.next() !== "by") throw new StepError('a reason must start with "by"');
     const terms: [Exact, string][] = [];
     let scale = ONE;
-    while (!this.isOver && this.words[this.at] !== "by") {
+    while (!this.isOver) {
       const [size, name] = halves(this.next(), "*");
       const multiplier = WHOLE.test(size) ? { mantissa: BigInt(size), exponent: 0 } : exact(numberOf(size));
       if (multiplier.mantissa < (name === "c" ? 1n : 0n))

@@ -1,13 +1,11 @@
 import type { ScenarioHandler } from "@chancebound/lp-relax/internal";
 import type { Cut, Prices } from "@chancebound/mip/internal";
 import type { ScenarioRow } from "@chancebound/scenarios/internal";
-import type { LadderPlan, Reason, SplitCut, Term } from "./derivation.js";
+import type { LadderPlan, Reason, Term } from "./derivation.js";
 import type { Setting } from "./setting.js";
 
 /** Names the rows of the engine's LP as a proof does. */
 export class CutReasons {
-  /** The cuts that come from splits. */
-  readonly splits = new WeakMap<Cut, SplitCut>();
   private readonly known = new WeakMap<Cut, Term>();
   /** A row whose side alone is random has one ladder for all its cuts. */
   private readonly ladders = new Map<ScenarioRow, LadderPlan>();
@@ -24,23 +22,21 @@ export class CutReasons {
     ];
   }
 
-  /** The budgets follow the ordinary rows. A positive multiplier takes a row's lower side. */
-  rowTerm(i: number, multiplier: number): Term {
+  /** The budgets follow the ordinary rows. */
+  private rowTerm(i: number, multiplier: number): Term {
     const table = i - this.setting.model.program.rows.lower.length;
     return table < 0
       ? this.setting.rowTerm(i, multiplier)
       : [-multiplier * this.setting.budgetScale(table), `b${table}`];
   }
 
-  cutTerm(cut: Cut, multiplier: number): Term {
+  private cutTerm(cut: Cut, multiplier: number): Term {
     const [factor, row] = this.known.get(cut) ?? this.unitTerm(cut);
     this.known.set(cut, [factor, row]);
     return [factor * multiplier, row];
   }
 
   private unitTerm(cut: Cut): Term {
-    const split = this.splits.get(cut);
-    if (split) return [1, split];
     const { model, draft } = this.setting;
     const owner = this.handler.ownerOf(cut) as ScenarioRow;
     const table = model.tables.findIndex(({ rows }) => rows.includes(owner));

@@ -1,10 +1,9 @@
-import { type Clock, CUTTING_GAP, packRows, SearchTree } from "@chancebound/core/internal";
+import { type Clock, CUTTING_GAP, INTEGER_MARGIN, packRows, SearchTree } from "@chancebound/core/internal";
 import { ScenarioHandler } from "@chancebound/lp-relax/internal";
 import { Branching, boxWithin, Engine, type Host, type Limits } from "@chancebound/mip/internal";
 import { CutReasons } from "./cut-reasons.js";
 import type { ProofNode } from "./derivation.js";
 import type { Setting } from "./setting.js";
-import { splitCuts } from "./split-cuts.js";
 
 /** Rounds of cuts at the root, and at any other node. */
 const ROUNDS = { root: 200, node: 2 };
@@ -27,6 +26,7 @@ export class CuttingTree {
   private readonly open = new SearchTree<Node>({ bound: -Infinity, proof: this.root }, "best-first");
   private readonly branching: Branching;
   private readonly reasons: CutReasons;
+  private readonly roundUp: (bound: number) => number;
 
   static async open(setting: Setting, clock: Clock): Promise<CuttingTree> {
     const { program, tables } = setting.model;
@@ -52,16 +52,14 @@ export class CuttingTree {
     private readonly engine: Engine,
     private readonly handler: ScenarioHandler,
   ) {
+    const { facts, model } = setting.draft;
+    // A proof rounds only what is whole.
+    const { offset } = engine.program;
+    this.roundUp = facts.isWhole(model.cost)
+      ? (bound) => offset + Math.ceil(bound - offset - INTEGER_MARGIN * (1 + Math.abs(bound)))
+      : Number;
     this.branching = new Branching(engine.lp);
     this.reasons = new CutReasons(setting, handler);
-  }
-
-  get bound(): number {
-    return Math.min(this.open.bound, this.setting.draft.cutoff);
-  }
-
-  get isOver(): boolean {
-    return this.open.openCount === 0;
   }
 
   /** Solves at least one node. */
@@ -69,7 +67,7 @@ export class CuttingTree {
     do {
       await this.open.expand((node) => this.visit(node));
       await clock.breathe();
-    } while (!this.isOver && !clock.expired());
+    } while (this.open.openCount > 0 && !clock.expired());
   }
 
   dispose(): void {
@@ -85,8 +83,7 @@ export class CuttingTree {
     const bound = Math.max(inherited, lp.bound);
     const { cutoff } = this.setting.draft;
     if (limits && step) this.branching.observe(limits.column, step, Math.min(bound, cutoff) - inherited);
-    const isReached =
-      (this.setting.draft.facts.isWhole(this.setting.draft.model.cost) ? engine.roundUp(bound) : bound) >= cutoff;
+    const isReached = this.roundUp(bound) >= cutoff;
     if (isReached || clock.expired()) return open.close(isReached ? Math.max(bound, cutoff) : bound);
 
     const point = x ?? lp.pointWithin(1e4) ?? lp.point();
@@ -130,7 +127,7 @@ export class CuttingTree {
         return isSolved ? x : undefined;
       const node = { ...engine.rootNode, root: isRoot && isSolved ? engine.root : undefined };
       pool.add(isWhole ? (handler.enforce(x, node).cuts ?? []) : handler.separate(x, node));
-      if (isRoot && isSolved && history.length > 1) pool.add(splitCuts(engine, this.reasons, x));
+
       if (!pool.separate(x, { most: Infinity, depth: CUTTING_GAP, isThorough: isRoot || isWhole }))
         return isSolved ? x : undefined;
       await clock.breathe();

@@ -16,16 +16,8 @@ export interface Mixing {
   readonly chain: readonly number[];
 }
 
-/** A cut that follows on both sides of a split: `split` · x is at most `at`, or at least one more. */
-export interface SplitCut {
-  readonly form: SparseVector;
-  readonly split: SparseVector;
-  readonly at: number;
-  readonly sides: readonly [Reason, Reason];
-}
-
 /** A multiple of a row, which is named as in a proof unless it still has to be written. */
-export type Term = readonly [multiplier: number, row: string | Mixing | SplitCut];
+export type Term = readonly [multiplier: number, row: string | Mixing];
 export type Reason = readonly Term[];
 
 /** A node of a tree that a search has built in floating point. Nothing in it counts until it is written. */

@@ -1,1 +1,1 @@
-export { type Goal, type Proof, prove, whyNoProof } from "./prove.js";
+export { type Proof, type ProofOptions, prove, whyNoProof } from "./prove.js";

@@ -3,7 +3,7 @@ import { type Exact, mantissaAt, type Row } from "@chancebound/checker/internal"
 /** More equations than this take too long in whole numbers. */
 const MOST_EQUATIONS = 150;
 
-const magnitude = (value: bigint) => (value < 0n ? -value : value);
+export const magnitude = (value: bigint) => (value < 0n ? -value : value);
 
 /** Whole numbers in the same proportions. */
 function wholeNumbers(values: readonly Exact[]): bigint[] {

@@ -2,11 +2,14 @@ import { HEADER, Model, UnprovableError, whyNoPlan } from "@chancebound/checker/
 import {
   type Clock,
   CUTTING_GAP,
+  DEFAULT_GAP,
   LEAST_GAP,
   limitEffort,
   objectiveValue,
   type Problem,
+  type StopOptions,
   senseSign,
+  startClock,
 } from "@chancebound/core/internal";
 import { scaleModel, scalingMaps, scenarioModel, whyNotAllScenarios } from "@chancebound/scenarios/internal";
 import { largestMagnitude } from "@chancebound/solver/internal";
@@ -23,13 +26,15 @@ const WRITING_SHARE = 0.35;
 /** The hinge tree's first cutoff leaves this share of the gap, and each later one this share of the last's. */
 const GAP_LEFT = 0.4;
 
-export interface Goal {
+/** What a proof should reach, and when it must end. */
+export interface ProofOptions extends StopOptions {
   /** The best plan. Without one, the proof goes for infeasibility. */
   readonly plan?: Float64Array;
-  readonly gap: number;
-  readonly clock: Clock;
+  /** The relative gap to the plan that is enough. */
+  readonly gap?: number;
 }
 
+/** A proof, and what it shows. */
 export interface Proof {
   /** Without their line ends. */
   readonly lines: readonly string[];
@@ -49,7 +54,9 @@ export function whyNoProof(problem: Problem): string | undefined {
 }
 
 /** Searches again below the plan, keeping the reason for each step, and writes the steps that the leaves use. */
-export async function prove(problem: Problem, { plan, gap, clock }: Goal): Promise<Proof> {
+export async function prove(problem: Problem, options: ProofOptions = {}): Promise<Proof> {
+  const { plan, gap = DEFAULT_GAP } = options;
+  const clock = startClock(options);
   const exactModel = new Model(problem);
   const scaled = scaleModel(scenarioModel(problem));
   const objective = plan ? senseSign(problem) * objectiveValue(problem, plan) : Infinity;

@@ -6,9 +6,9 @@ import {
   leastIn,
   MOST_DIGITS,
   minus,
+  negated,
   ONE,
   plus,
-  type Reason,
   type Row,
   reversed,
   roughly,
@@ -16,7 +16,7 @@ import {
   times,
   ZERO,
 } from "@chancebound/checker/internal";
-import { mended } from "./mending.js";
+import { magnitude, mended } from "./mending.js";
 /** A multiple of a row that has its name in the proof. */
 export type NamedTerm = readonly [multiplier: number, name: string];
 
@@ -45,37 +45,36 @@ function quotientBelow(value: Exact, divisor: Exact): number {
   return [quotient, quotient - 1e-15 * Math.abs(quotient) - 1e-300].find(isBelow) ?? -Infinity;
 }
 
-/** The floor that some rows give a form plus an offset, by the checker's own arithmetic. Undefined if they give none. */
+/** The floor that some rows give a form plus an offset, by the checker's own arithmetic. Rows that do not hold here are left out. */
 export function settle(facts: Facts, form: Row, given: readonly NamedTerm[], offset = ZERO): Settled | undefined {
-  const terms = given.filter(([multiplier]) => multiplier > 0 && multiplier < Infinity);
-  const tried = (reason: Reason, words: readonly string[]) => {
-    const residual = facts.residual(form, reason);
+  const found = given.flatMap(([multiplier, name]) => {
+    const row = multiplier > 0 && multiplier < Infinity && facts.find(name);
+    return typeof row === "object" ? { multiplier, name, row } : [];
+  });
+  const rows = [reversed({ ...form, side: ZERO }), ...found.map(({ row }) => row)];
+  /** The first multiplier is the form's own. */
+  const tried = (multipliers: readonly Exact[], words: readonly string[]) => {
+    const residual = sumOf(rows.map((row, i) => [negated(multipliers[i]), row]));
     const least = leastIn(residual, facts.box);
     if (typeof least === "number") return residual;
+    const [scale] = multipliers;
     const total = minus(least, residual.side);
-    const floor = facts.isWhole(form)
-      ? plus(exact(Math.ceil(Math.max(-Number.MAX_VALUE, quotientBelow(total, reason.scale)))), offset)
-      : undefined;
-    return {
-      floor: floor ? quotientBelow(floor, ONE) : quotientBelow(plus(total, times(reason.scale, offset)), reason.scale),
-      text: ["by", ...words].join(" "),
-    };
+    const rough = quotientBelow(total, scale);
+    const floor =
+      facts.isWhole(form) && rough > -Infinity
+        ? quotientBelow(plus(exact(Math.ceil(rough)), offset), ONE)
+        : quotientBelow(plus(total, times(scale, offset)), scale);
+    return { floor, text: ["by", ...words].join(" ") };
   };
-  const exactly = terms.map(([multiplier, name]) => [exact(multiplier), name] as const);
+  const multipliers = [ONE, ...found.map(({ multiplier }) => exact(multiplier))];
   const first = tried(
-    { scale: ONE, terms: exactly },
-    terms.map(([multiplier, name]) => `${spelled(multiplier)}*${name}`),
+    multipliers,
+    found.map(({ multiplier, name }) => `${spelled(multiplier)}*${name}`),
   );
   if ("floor" in first) return first;
 
   const { lower, upper } = facts.box;
-  const rows = [reversed(form), ...terms.map(([, name]) => facts.row(name))];
-  const sizes = sumOf(
-    rows.map((row, i) => [
-      i > 0 ? exactly[i - 1][0] : ONE,
-      { ...row, mantissas: row.mantissas.map((mantissa) => (mantissa < 0n ? -mantissa : mantissa)) },
-    ]),
-  );
+  const sizes = sumOf(rows.map((row, i) => [multipliers[i], { ...row, mantissas: row.mantissas.map(magnitude) }]));
   const open = first.columns
     .map((j, e) => ({
       j,
@@ -89,12 +88,11 @@ export function settle(facts: Facts, form: Row, given: readonly NamedTerm[], off
     ...open.filter(isUnpaid),
     ...open.filter((one) => !isUnpaid(one) && Math.abs(one.left) <= NOISE * one.size),
   ].map(({ j }) => j);
-  const [scale, ...multipliers] = mended([ONE, ...exactly.map(([multiplier]) => multiplier)], rows, columns) ?? [0n];
-  if (scale === 0n) return undefined;
-  const whole = (mantissa: bigint): Exact => ({ mantissa, exponent: 0 });
-  const words = [`${scale}*c`, ...multipliers.map((multiplier, i) => `${multiplier}*${terms[i][1]}`)];
+  const whole = mended(multipliers, rows, columns);
+  if (!whole?.[0]) return undefined;
+  const words = whole.map((multiplier, i) => `${multiplier}*${found[i - 1]?.name ?? "c"}`);
   const second = tried(
-    { scale: whole(scale), terms: multipliers.map((multiplier, i) => [whole(multiplier), terms[i][1]]) },
+    whole.map((mantissa) => ({ mantissa, exponent: 0 })),
     words,
   );
   return "floor" in second && words.every((word) => word.length < MOST_DIGITS) ? second : undefined;

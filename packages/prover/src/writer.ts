@@ -1,6 +1,6 @@
-import { exact, type Facts, Ladder, reversed, rowOf } from "@chancebound/checker/internal";
+import { exact, type Facts, Ladder, rowOf } from "@chancebound/checker/internal";
 import type { Clock, SparseVector } from "@chancebound/core/internal";
-import type { LadderPlan, ProofNode, Reason, SplitCut } from "./derivation.js";
+import type { LadderPlan, Mixing, ProofNode, Reason } from "./derivation.js";
 import type { Setting } from "./setting.js";
 import { type NamedTerm, settle, spelled } from "./sums.js";
 /** A proof after its header and plan, and the bound that it proves in the minimizing sense. */
@@ -27,8 +27,7 @@ function* nodesOf(root: ProofNode): Generator<ProofNode> {
 export class Writer {
   private readonly facts: Facts;
   private readonly lines: string[];
-  /** The numbers of the ladders and cuts that have been tried. A cut that did not follow has none. */
-  private readonly names = new Map<LadderPlan | SplitCut, number | undefined>();
+  private readonly numbers = new Map<LadderPlan, number>();
 
   constructor(
     private readonly setting: Setting,
@@ -42,7 +41,9 @@ export class Writer {
     const { draft } = this.setting;
     if (draft.hasCrossed) return { lines: [...lines, "empty"], bound: draft.cutoff };
     for (const { reason = [] } of nodesOf(root)) {
-      this.prepare(reason);
+      // Ladders must come before the first split.
+      for (const [, row] of reason)
+        if (typeof row !== "string" && !this.numbers.has(row.ladder)) this.writeLadder(row.ladder);
       await clock.breathe();
     }
     let bound = draft.cutoff;
@@ -83,30 +84,17 @@ export class Writer {
     return isEmpty ? Infinity : settled.floor;
   }
 
-  /** Writes the ladders and cuts that a reason needs, which must come before the first split. */
-  private prepare(reason: Reason): void {
-    for (const [, row] of reason) {
-      if (typeof row === "string" || this.names.has("ladder" in row ? row.ladder : row)) continue;
-      if ("ladder" in row) this.writeLadder(row.ladder);
-      else this.writeCut(row);
-    }
-  }
-
-  /** Without the terms whose rows the proof lacks here. */
   private named(reason: Reason): NamedTerm[] {
-    const { facts, names } = this;
-    return reason.flatMap(([multiplier, row]): NamedTerm[] => {
-      if (typeof row === "string") return [[multiplier, row]];
-      const number = names.get("ladder" in row ? row.ladder : row);
-      if (number === undefined) return [];
-      if (!("ladder" in row)) return [[multiplier, `k${number}`]];
-      const ladder = facts.ladders.get(number) as Ladder;
-      const heightOf = (scenario: number) => ladder.heights.get(scenario) ?? -Infinity;
-      const chain = row.chain
-        .filter((scenario) => ladder.heights.has(scenario))
-        .sort((a, b) => heightOf(b) - heightOf(a));
-      return facts.hasFloor(ladder) ? [[multiplier, [`m${number}`, ...chain].join(".")]] : [];
-    });
+    const { facts } = this;
+    const nameOf = ({ ladder, chain }: Mixing) => {
+      const number = this.numbers.get(ladder) as number;
+      const { heights } = facts.ladders.get(number) as Ladder;
+      const rungs = chain.flatMap((scenario) =>
+        heights.has(scenario) ? { scenario, height: heights.get(scenario) as number } : [],
+      );
+      return [`m${number}`, ...rungs.sort((a, b) => b.height - a.height).map(({ scenario }) => scenario)].join(".");
+    };
+    return reason.map(([multiplier, row]) => [multiplier, typeof row === "string" ? row : nameOf(row)]);
   }
 
   private writeLadder(plan: LadderPlan): void {
@@ -136,27 +124,6 @@ export class Writer {
       ladder.add(scenario, height);
     }
     facts.ladders.set(number, ladder);
-    this.names.set(plan, number);
-  }
-
-  private writeCut(cut: SplitCut): void {
-    const { facts, lines, setting } = this;
-    for (const reason of cut.sides) this.prepare(reason);
-    const form = setting.unscaled(cut.form);
-    const [claim, split] = [exactForm(form), exactForm(cut.split)];
-    const [left, right] = [reversed({ ...split, side: exact(cut.at) }), { ...split, side: exact(cut.at + 1) }].map(
-      (side, way) => {
-        facts.assumed = side;
-        return settle(facts, claim, this.named(cut.sides[way]));
-      },
-    );
-    facts.assumed = undefined;
-    const floor = Math.min(left?.floor ?? -Infinity, right?.floor ?? -Infinity);
-    this.names.set(cut, floor > -Infinity ? facts.cuts.size : undefined);
-    if (floor === -Infinity) return;
-    lines.push(
-      `cut ${facts.cuts.size} ${formText(form)} ${spelled(floor)} ${formText(cut.split)} ${spelled(cut.at)} ${left?.text} ${right?.text}`,
-    );
-    facts.cuts.set(facts.cuts.size, { ...claim, side: exact(floor) });
+    this.numbers.set(plan, number);
   }
 }
