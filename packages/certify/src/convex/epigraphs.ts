@@ -3,6 +3,7 @@ import {
   type AffineForms,
   type Box,
   type ConvexFunction,
+  type ConvexTerm,
   completePoint,
   decisionCount,
   deterministicPart,
@@ -53,6 +54,7 @@ export interface Curve {
 
 /** Means over tables get a variable for each scenario while they take no more than this in all. */
 const MOST_SCENARIO_VARIABLES = 20_000;
+const CROWD = 3000;
 const FEW_SCENARIOS = 20;
 /** Forms with more entries than this, on average, are dense. */
 const SPARSE_ENTRIES = 4;
@@ -99,6 +101,8 @@ export class Epigraphs {
   private readonly builder: ProgramBuilder;
   private readonly box: Box;
   private readonly isOnTables: boolean;
+  /** Whether a search over scenarios would drag too many rows along if every mean were written out. */
+  private readonly isCrowded: boolean;
   private scenarioVariables = MOST_SCENARIO_VARIABLES;
   private centre: Float64Array;
 
@@ -113,6 +117,9 @@ export class Epigraphs {
     this.box = impliedBox(program);
     this.isOnTables = problem.chance.some((constraint) => whyNotTable(problem, constraint) === undefined);
     const used = usedColumns(problem);
+    const scenarios = (term: ConvexTerm, k: number) =>
+      term.kind === "maximum" ? used[first + k] * term.weights.length : 0;
+    this.isCrowded = this.isOnTables && terms.reduce((sum, term, k) => sum + scenarios(term, k), 0) > CROWD;
     const [floors, idle] = [new Map<number, number>(), [] as number[]];
     terms.forEach((term, k) => {
       if (used[first + k]) floors.set(first + k, this.describe(term, first + k));
@@ -262,9 +269,10 @@ export class Epigraphs {
       this.all.push({ column, floors: inScenario(0) });
       return leastOf(inScenario(0));
     }
-    // Where only constants vary, the mean bends along few directions, and a few tangents come close.
-    const suitsTangents =
-      tail === undefined && weights.length > FEW_SCENARIOS && pieces.every(({ stride }) => stride === 0);
+    // Where only constants vary, or it has few variables, the mean bends along few directions, and tangents come close.
+    const bendsLittle = ({ stride, columns }: MaximumTerm["pieces"][number]) =>
+      stride === 0 || (this.isCrowded && FEW_SCENARIOS * columns.length < weights.length);
+    const suitsTangents = tail === undefined && weights.length > FEW_SCENARIOS && pieces.every(bendsLittle);
     if (!this.writesAllOut && (suitsTangents || weights.length > this.scenarioVariables)) {
       const tangent = maximumTangent(term);
       this.curves.push({ column, term, tangent });

@@ -3,6 +3,9 @@ import type { ScenarioTable } from "@chancebound/scenarios/internal";
 import { largestMagnitude } from "@chancebound/solver/internal";
 import { pieceAt } from "./tangents.js";
 
+/** More rows than this share what so many would get. */
+const ROWS_SERVED = 2;
+
 /** The rows of the scenarios that a point meets best. The others are given up, as far as the risks allow. */
 export class HeldScenarios {
   /** Tells one choice of scenarios from another. */
@@ -38,6 +41,7 @@ export class HeldScenarios {
 
   /** Hands out up to `most` of each row's tightest scenarios at x, among those with less than this slack. */
   take(x: Float64Array, most: number, below = -ROW_TOLERANCE / 10): LinearRow[] {
+    const each = Math.ceil(Math.min(most, (ROWS_SERVED * most) / this.waiting.flat().length));
     return this.tables.flatMap(({ rows }, t) =>
       rows.flatMap((row, r) => {
         const slacks = relativeSlacks(row, x);
@@ -46,7 +50,7 @@ export class HeldScenarios {
           .filter((s) => waiting[s] && slacks[s] < below)
           .sort((s, u) => slacks[s] - slacks[u]);
         // Where only the right-hand side is random, the tightest scenario implies the rest.
-        return tightest.slice(0, row.stride === 0 ? 1 : most).map((s) => {
+        return tightest.slice(0, row.stride === 0 ? 1 : each).map((s) => {
           waiting[s] = 0;
           const { indices, values, constant } = pieceAt(row, s);
           return { indices, values, lower: -constant, upper: Infinity };

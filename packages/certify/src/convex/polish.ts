@@ -24,10 +24,12 @@ import {
   type ConvexConstraint,
   type ConvexOutcome,
   type ConvexProgram,
+  largestMagnitude,
   MIP_ASSUMPTION,
 } from "@chancebound/solver/internal";
 import { recheck } from "../recheck.js";
 import type { Curve, Epigraphs } from "./epigraphs.js";
+import { GrowingLp } from "./growing.js";
 import { HeldScenarios } from "./held.js";
 
 const METHOD = "convex";
@@ -39,6 +41,8 @@ const MOST_CURVES = 600;
 const PROGRAM_EFFORT = 3;
 /** A row this many standard deviations from failing may come as near as that. */
 const SAFE_INDEX = 8;
+/** A free variable may grow to this multiple of the largest value at the start. */
+const REACH = 1000;
 
 const square = (_: number, u: number) => ({ value: u * u, slope: 2 * u, curvature: 2 });
 
@@ -114,8 +118,10 @@ export class ConvexPolisher {
     for (let x = epigraphs.lift(from); !clock.expired(); ) {
       const held = new HeldScenarios(this.tables, x);
       const fixed = (side: number, j: number) => (program.integer[j] && j < x.length ? Math.round(x[j]) : side);
-      const lower = program.lower.map(fixed);
-      const upper = program.upper.map(fixed);
+      // Among tangents, free variables leave a vertex so degenerate that its proof costs more than finding it.
+      const reach = this.kinked.size > 0 ? REACH * (1 + largestMagnitude(x)) : Infinity;
+      const lower = program.lower.map((side, j) => fixed(side === -Infinity ? -reach : side, j));
+      const upper = program.upper.map((side, j) => fixed(side === Infinity ? reach : side, j));
       const key = `${held.key} ${lower.filter((_, j) => program.integer[j])}`;
       if (tried.has(key) && this.isExact) return;
       tried.add(key);
@@ -145,14 +151,30 @@ export class ConvexPolisher {
 
   /** The point is the problem's own, and has been touched. */
   private async solve(program: ConvexProgram, within: Clock, held?: HeldScenarios): Promise<ConvexOutcome> {
-    const { epigraphs, kinked } = this;
+    const growing = await GrowingLp.open(program);
     const clock = limitEffort(within, this.isAffordable ? PROGRAM_EFFORT : 0);
+    return this.inRounds(program, growing, clock, held).finally(() => growing?.dispose());
+  }
+
+  private async inRounds(
+    program: ConvexProgram,
+    growing: GrowingLp | undefined,
+    clock: Clock,
+    held?: HeldScenarios,
+  ): Promise<ConvexOutcome> {
+    const { epigraphs, kinked } = this;
     const rows: LinearRow[] = [];
+
     let last: ConvexOutcome = { status: "stopped", bound: -Infinity };
     for (let round = 0; round < MOST_ROUNDS && !clock.expired(); round++) {
       const tangents = epigraphs.tangentRows((column) => kinked.has(column));
-      const whole = { ...withRows(program, [...rows, ...tangents]), convex: program.convex };
-      const { x: y, ray, ...outcome } = await solveByRowGeneration(whole, { clock, feasible: true });
+      const all = [...rows, ...tangents];
+      const {
+        x: y,
+        ray,
+        ...outcome
+      } = growing?.optimumWith(all, clock) ??
+      (await solveByRowGeneration({ ...withRows(program, all), convex: program.convex }, { clock, feasible: true }));
       last = { ...outcome, bound: Math.max(last.bound, outcome.bound), x: y && epigraphs.toOriginal(y) };
       if (!y || !last.x) break;
       if (ray && kinked.size > 0) return { ...last, status: "stopped" };

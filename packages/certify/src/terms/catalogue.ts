@@ -9,7 +9,7 @@ import { tableEntries } from "./pieces.js";
 import { GroupBound, SurrogatePlans } from "./surrogate-methods.js";
 
 /** In nominal seconds. */
-const EFFORT = { firstPlan: 0.05, turn: 0.5 };
+const EFFORT = { firstPlan: 2, turn: 0.5 };
 
 /** The methods for a problem with a sum of convex terms under `chance`. */
 export async function piecesCatalogue(problem: Problem, search: Search): Promise<Catalogue> {
@@ -22,6 +22,13 @@ export async function piecesCatalogue(problem: Problem, search: Search): Promise
     kind: "restriction",
     run: (effort: number) => plans().run(within(effort)),
   } as const;
+
+  const firstPlan = (effort: number) => {
+    const turn = within(effort);
+    return plans()
+      .run({ ...turn, expired: () => turn.expired() || search.incumbent() !== undefined })
+      .then(() => false);
+  };
 
   const groups = entries.map((entry): ScheduledMethod => {
     const bound = lazily(() => new GroupBound(problem, entry, search, solver));
@@ -70,7 +77,7 @@ export async function piecesCatalogue(problem: Problem, search: Search): Promise
   };
 
   return (thread) => {
-    if (thread === "opening") return [{ ...surrogate, stage: "first-plan", effort: EFFORT.firstPlan }];
-    return thread === "leader" ? [tree(), ...groups] : [{ ...surrogate, stage: "close", effort: EFFORT.turn }];
+    if (thread === "opening") return [{ ...surrogate, stage: "first-plan", effort: EFFORT.firstPlan, run: firstPlan }];
+    return thread === "leader" ? [{ ...surrogate, stage: "improve", effort: Infinity }, tree()] : groups;
   };
 }

@@ -3,6 +3,7 @@ import {
   deterministicPart,
   firstPassing,
   judgeOnTable,
+  type LinearProgram,
   type Problem,
   type Search,
 } from "@chancebound/core/internal";
@@ -10,7 +11,7 @@ import type { Solver } from "@chancebound/solver/internal";
 import { type TableEntry, tableEntries, workOf } from "./pieces.js";
 import { Surrogate } from "./surrogate.js";
 
-const MOST = { rounds: 150, idleRounds: 40, raises: 5, halvings: 12, groupRounds: 25 };
+const MOST = { rounds: 150, idleRounds: 40, raises: 5, halvings: 9, groupRounds: 25 };
 /** The share of the newest optimum in the running average, which is steadier than any one of them. */
 const NEWEST = 0.3;
 
@@ -43,6 +44,7 @@ function startOf(problem: Problem, search: Search): Float64Array {
 /** Plans from the surrogate. Each round gives up the worst scenarios, and raises the rows until all others hold. */
 export class SurrogatePlans {
   private readonly entries: TableEntry[];
+  private readonly program: LinearProgram;
   private readonly surrogate: Surrogate;
   private held: Map<TableEntry, number[]>;
   private average: Float64Array | undefined;
@@ -55,7 +57,8 @@ export class SurrogatePlans {
     solver: Solver,
   ) {
     this.entries = tableEntries(problem);
-    this.surrogate = new Surrogate(deterministicPart(problem), this.entries, solver, startOf(problem, search));
+    this.program = deterministicPart(problem);
+    this.surrogate = new Surrogate(this.program, this.entries, solver, startOf(problem, search));
     this.held = this.toHold();
   }
 
@@ -111,7 +114,7 @@ export class SurrogatePlans {
 
   /** Whole numbers go the way in which raising the rows moves them, or else the way that costs more. */
   private rounded(point: Float64Array, from: Float64Array, to: Float64Array): Float64Array {
-    const { integer, cost } = deterministicPart(this.problem);
+    const { integer, cost } = this.program;
     return point.map((value, j) =>
       !integer[j] ? value : (to[j] - from[j] || cost[j]) > 0 ? Math.ceil(value - 1e-9) : Math.floor(value + 1e-9),
     );

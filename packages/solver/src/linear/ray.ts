@@ -9,6 +9,7 @@ import {
 } from "@chancebound/core/internal";
 import type { Outcome } from "../outcome.js";
 import { verifiedPoint } from "./feasibility.js";
+import { largestMagnitude } from "./scaling.js";
 
 /** Costs are multiplied by this to lift a reduced cost that hides below the dual tolerance. */
 export const MAGNIFICATION = 2 ** 20;
@@ -47,7 +48,11 @@ export function findRay(program: LinearProgram, solve: (program: LinearProgram) 
   for (const factor of x ? [1, MAGNIFICATION] : []) {
     const ray = verified(cone, solve({ ...cone, cost: cost.map((c) => factor * c) }).x, ROUNDING);
     const size = ray?.reduce((sum, step, j) => sum + Math.abs(step * cost[j]), 0) ?? 0;
-    if (ray && dot(cost, ray) < -SUM_MARGIN * size) return { status: "unbounded", bound: -Infinity, x, ray };
+    // Along a level direction, rounding alone can leave a step on a variable that costs.
+    const noise = ROUNDING * largestMagnitude(ray ?? []);
+    const change = ray?.reduce((sum, step, j) => sum + (Math.abs(step) > noise ? step * cost[j] : 0), 0) ?? 0;
+    if (ray && Math.max(change, dot(cost, ray)) < -SUM_MARGIN * size)
+      return { status: "unbounded", bound: -Infinity, x, ray };
   }
   return unproved;
 }
