@@ -32,6 +32,7 @@ const FITTING_GAP = 1e-3;
 /** Plans and bounds for entries whose formulas share laws. Every search is on a table of joint draws, so none meets those laws. */
 class DrawnSearch {
   private attempts = 0;
+  private sampledBound = -Infinity;
   /** For each entry, the risk to fit to, as a multiple of the one that is aimed at. */
   private readonly cautions: number[];
   private readonly width: number;
@@ -62,7 +63,7 @@ class DrawnSearch {
       search.raiseBound(rest.lower, rest.bound.method, { assumptions: rest.bound.assumptions });
     const most = Math.floor(Math.min(TABLE.mostFailures / leastRisk, TABLE.mostCells / this.width));
     if (leastRisk === 0) return search.warn("No number of draws can confirm a level of 100%.");
-    for (let round = 0, size = 0; size < most && !search.clock.expired(); round++) {
+    for (let round = 0, size = 0; size < most && !this.isNearEnough() && !search.clock.expired(); round++) {
       size = Math.min(most, Math.ceil((TABLE.firstFailures / leastRisk) * TABLE.growth ** round));
       const drawn = sampleProblem(problem, {
         size,
@@ -73,6 +74,13 @@ class DrawnSearch {
       for (let tries = 0; tries < TRIES && !search.clock.expired() && !(await this.fit(drawn, size, effort)); ) tries++;
       await this.bound(drawn, size, effort, round);
     }
+  }
+
+  private isNearEnough(): boolean {
+    const { objective = NaN } = this.search.incumbent() ?? {};
+    return (
+      objective - Math.max(this.sampledBound, this.search.bound()) <= this.search.settings.gap * Math.abs(objective)
+    );
   }
 
   private solve(problem: Problem, effort: number): Promise<Bracket> {
@@ -151,8 +159,10 @@ class DrawnSearch {
     );
     const { confidence } = search.settings;
     if (lower === Infinity) search.warn(`The model has no solution, at a confidence of ${confidence}.`);
-    else if (bound && !unbounded)
+    else if (bound && !unbounded) {
       search.raiseSampledBound({ value: lower, method: METHOD, confidence, assumptions: bound.assumptions });
+      this.sampledBound = Math.max(this.sampledBound, lower);
+    }
   }
 }
 
