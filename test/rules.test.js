@@ -179,7 +179,7 @@ describe("the other commands take a rule", () => {
     expect((await compare(problem, {}, EXACT)).plans[0].objective).toEqual(near);
     const { levels } = await sweep(problem, { risks: [0.2], ...EXACT });
     expect(levels[0].solution.rules.order.constant).toHaveProperty("1", expect.any(Number));
-    expect(JSON.stringify(await strengthenedModel(problem, { method: "mip" }))).toContain("order.slope1");
+    expect((await strengthenedModel(problem, { method: "lp" })).columnNames).toContain("order.slope1[2]");
     expect(renderReport(result, problem)).toContain("rules of this form");
     expect(Object.keys(rules)).toEqual(["order"]);
   });

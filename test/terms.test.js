@@ -110,9 +110,9 @@ describe("a sum of convex terms under chance", () => {
     expect(chance.filled.probability).toBe(scenarios.filter((day) => fills(ones, day)).length / 8);
     expect((await compare(problem, {}, EXACT)).plans[0].objective).toBeCloseTo(await optimum(model), 6);
     await expect(strengthenedModel(problem, { method: "mip" })).rejects.toThrow(/"filled".*sum of convex terms/);
-    await expect(bound(problem)).rejects.toThrow(/"filled".*sum of convex terms/);
+    await expect(bound(problem, { method: "lp" })).rejects.toThrow(/"filled".*sum of convex terms/);
     const onLaws = { ...model, random: { demand: { over: "item", distribution: "gamma", mean: 2, sd: 1 } } };
-    await expect(defineModel(onLaws)).rejects.toThrow(/must come from tables/);
+    await expect(defineModel(onLaws)).rejects.toThrow(/may stand under "chance" on a table/);
   });
 });
 

@@ -46,6 +46,7 @@ function factorsOf(problem: Pick<Problem, "sources">, constraint: ChanceConstrai
       if (source.kind === "table") factor = source;
       else {
         const atoms = source.laws[index].atoms?.();
+        if (source.derived) return `"${constraint.name}" holds formulas of named laws, not a table of scenarios`;
         if (!atoms) return `"${source.name}" follows a ${source.laws[index].name} law, not a table of scenarios`;
         factor = atomsAsTable(source.laws.length > 1 ? `${source.name}[${index + 1}]` : source.name, atoms);
       }
