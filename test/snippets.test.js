@@ -17,9 +17,18 @@ const pages = [
   "README.md",
   "apps/cli/README.md",
   ...packages.map((name) => `packages/${name}/README.md`),
-  ...["tutorial", "model-file", "cookbook", "tables", "samples", "commands", "explaining", "paper", "extending"].map(
-    (name) => `docs/${name}.md`,
-  ),
+  ...[
+    "tutorial",
+    "model-file",
+    "cookbook",
+    "tables",
+    "samples",
+    "commands",
+    "explaining",
+    "proofs",
+    "paper",
+    "extending",
+  ].map((name) => `docs/${name}.md`),
 ];
 const scratch = scratchFolder();
 

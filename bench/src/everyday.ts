@@ -15,6 +15,9 @@ const amounts = (random: Random, scenarios: number, usual: readonly number[], sp
 const shares = (random: Random, scenarios: number, count: number) =>
   list(scenarios, () => list(count, () => Number((1 - 0.08 * Math.abs(bell(random))).toFixed(2))));
 
+/** Tables are paired by their scenarios' names. */
+const byDay = (rows: readonly number[][]) => Object.fromEntries(rows.map((row, day) => [`day ${day}`, row]));
+
 /** Transport in which a random share of each farm's goods is lost, and every market is served. */
 export function perishables(farms: number, markets: number, scenarios: number): Promise<Problem> {
   const random = seededRandom(8, farms, scenarios);
@@ -26,8 +29,8 @@ export function perishables(farms: number, markets: number, scenarios: number): 
       freight: { over: ["farm", "market"], values: list(farms, () => list(markets, () => whole(random, 5, 80))) },
     },
     random: {
-      wanted: { over: "market", scenarios: amounts(random, scenarios, usual, 0.12) },
-      fresh: { over: "farm", scenarios: shares(random, scenarios, farms), with: "wanted" },
+      wanted: { over: "market", scenarios: byDay(amounts(random, scenarios, usual, 0.12)) },
+      fresh: { over: "farm", scenarios: byDay(shares(random, scenarios, farms)), with: "wanted" },
     },
     minimize: "sum(freight * send)",
     constraints: { harvest: `sum(send, market) <= ${(220 * markets) / farms}` },

@@ -38,7 +38,7 @@ test("on overlapping paths, the plan uses its risk and the likely bound comes ne
   ];
   const rows = paths.map((path) => [term(30), ...path.flatMap((j) => [term(1, j), term(-1, undefined, j)])]);
   const problem = model(laws, 0.1, rows, { objective: [2, 3, 2, 4, 3, 2], lower: 0, upper: 8 });
-  const { solution, sampled } = await runAlone("sampled-cuts", problem, 2.5, { timeLimit: 3 });
+  const { solution, sampled } = await runAlone("sampled-cuts", problem, 4, { timeLimit: 3 });
   const risk = simulatedRisk(laws, (days) =>
     paths.some((path) => path.reduce((sum, j) => sum + days[j] - solution.x[j], 0) > 30),
   );

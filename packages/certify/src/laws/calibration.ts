@@ -8,7 +8,7 @@ import { type LawState, PLAIN_PROOF } from "./state.js";
 const SLACKS = [0.15, 0.6];
 const MOST_MEASURES = 4;
 /** A confirmation expects at most this many failures, and takes at most this share of the time limit, up to so many nominal seconds. */
-const SAMPLE = { failures: 1e5, share: 1 / 20, most: 3 };
+const SAMPLE = { failures: 1e5, share: 1 / 8, most: 5 };
 
 /** A constraint's risk at x, as a multiple of the most that the judge will confirm. */
 type Gauge = (x: Float64Array) => Promise<number>;

@@ -47,7 +47,15 @@ import {
 import { hasPlan, margin, safeRay, safestBounds } from "../schedule/textbook.js";
 import type { Solve } from "../search/nested.js";
 import { WALK_POINTS } from "./judge.js";
-import { boundOnTables, cutOnSamples, planOnTables, SAMPLED_CUTS, SAMPLED_SHARE, SAMPLED_TABLE } from "./sampled.js";
+import {
+  boundByTangents,
+  boundOnTables,
+  planByCuts,
+  planOnTables,
+  SAMPLED_CUTS,
+  SAMPLED_SHARE,
+  SAMPLED_TABLE,
+} from "./sampled.js";
 import { LawState, PLAIN_PROOF } from "./state.js";
 
 /** Gaps above which the slower and weaker methods have something to add. */
@@ -258,13 +266,22 @@ const unlessPlanned = (method: LawMethod): LawMethod => ({
 /** Only a continuous variable lets a point give way until it just meets its levels. */
 const isAllWhole = ({ variables }: Problem) => !variables.integer.includes(0);
 
-const whyNotSampledCuts: WhyNot = (problem) =>
+const whyNotTangents: WhyNot = (problem) =>
   whyNotSampledSearch(problem) ??
-  (isAllWhole(problem) && exactForms(problem).remaining.every((entry) => whyNotLogConcave(problem, entry))
-    ? "it has neither a continuous variable nor a log-concave probability"
+  (exactForms(problem).remaining.every((entry) => whyNotLogConcave(problem, entry))
+    ? "no probability is known to be log-concave"
     : undefined);
 
-const sampledCuts = step(SAMPLED_CUTS, "sampled", whyNotSampledCuts, (state) => cutOnSamples(state, WIDE.cuts));
+/** Tuned cones do as well on single rows, and running sums have exact cuts. */
+const whyNotJointPlan: WhyNot = (problem) => {
+  const { remaining, hasWalk } = exactForms(problem);
+  if (isAllWhole(problem) || hasWalk || remaining.every(({ rows }) => rows.length === 1))
+    return "other methods suit its rows";
+  return whyNotSampledSearch(problem);
+};
+
+const jointPlan = step(SAMPLED_CUTS, "sampled", whyNotJointPlan, (state) => planByCuts(state, WIDE.cuts));
+const tangents = step(SAMPLED_CUTS, "sampled", whyNotTangents, (state) => boundByTangents(state, WIDE.cuts));
 
 /** The opening has two states, as only its second part has a limit on its effort. */
 const LANES = ["leader", "helper", "opening", "brief"] as const;
@@ -314,11 +331,27 @@ export function lawCatalogue(problem: Problem, search: Search, solve: Solve, isA
       ...at("improve", state, [priced("solutions", PRICED_PLANS), binaryCones("highs"), exact]),
     ];
   };
-  const second = (state: () => LawState): ScheduledMethod[] => [
-    ...at("improve", state, [runningSums, setListing, oracleTree(1 / 10, 3), cones, tuned, certain]),
-    safeRay(problem, search, "improve"),
-    ...at("improve", state, [tightened, oracleTree(1 / 2, 60)]),
-  ];
+  const second = (state: () => LawState, maySample = false): ScheduledMethod[] => {
+    // While the helper bounds by tangents, a sample steers the plan here, and the slower tuning waits.
+    const isSampled = lazily(() => maySample && !whyNotJointPlan(problem) && !whyNotTangents(problem));
+    const when = (sampled: boolean, method: LawMethod) => ({
+      ...method,
+      whyNot: () => (isSampled() === sampled ? method.whyNot(problem) : "it has another turn"),
+    });
+    return [
+      ...at("improve", state, [
+        runningSums,
+        setListing,
+        oracleTree(1 / 10, 3),
+        cones,
+        when(true, jointPlan),
+        when(false, tuned),
+        certain,
+      ]),
+      safeRay(problem, search, "improve"),
+      ...at("improve", state, [tightened, when(true, tuned), oracleTree(1 / 2, 60)]),
+    ];
+  };
   const onTables = (run: typeof boundOnTables, wide: number) =>
     step(SAMPLED_TABLE, "sampled", unlessExact(whyNotSampled), (state) => run(state, solve, wide));
 
@@ -333,16 +366,27 @@ export function lawCatalogue(problem: Problem, search: Search, solve: Solve, isA
     }
     if (thread === "opening") return isMixed ? [] : [...first(state), ...second(stateFor("brief", OPENING_EFFORT))];
     const plans = onTables(planOnTables, WIDE.tables);
-    const [early, late] = isAllWhole(problem) ? [[plans], []] : [[], [plans]];
+    const [early, late] = isAllWhole(problem)
+      ? [[plans], []]
+      : [
+          [],
+          [
+            {
+              ...plans,
+              whyNot: () => (whyNotJointPlan(problem) ? plans.whyNot(problem) : "cuts on a sample have tuned it"),
+            },
+          ],
+        ];
     if (thread === "helper")
       return at("improve", state, [
         priced("bound", Infinity),
         binaryCones("tree"),
         ...early,
-        sampledCuts,
+        tangents,
+        { ...jointPlan, whyNot: () => (whyNotTangents(problem) ? whyNotJointPlan(problem) : "the leader runs it") },
         onTables(boundOnTables, WIDE.tables),
       ]);
     const last = [bernstein, statistical(1 - SAMPLED_SHARE), ...late];
-    return [...(isMixed ? first(state) : []), ...second(state), ...at("last", state, last)];
+    return [...(isMixed ? first(state) : []), ...second(state, true), ...at("last", state, last)];
   };
 }

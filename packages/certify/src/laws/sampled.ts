@@ -7,8 +7,8 @@ import {
   seededStream,
   variablesOf,
 } from "@chancebound/core/internal";
-import { SampledSearch, whyNotLogConcave } from "@chancebound/moments/internal";
-import { loadSolver } from "@chancebound/solver/internal";
+import { SampledSearch } from "@chancebound/moments/internal";
+import { type Emphasis, loadSolver } from "@chancebound/solver/internal";
 import { plausibleFailures } from "@chancebound/statistical/internal";
 import type { Finding } from "../search/findings.js";
 import { isOfKind, LEAD, type Solve, simplified } from "../search/nested.js";
@@ -21,9 +21,11 @@ export const SAMPLED_TABLE = "sampled-table";
 /** The share of what the confidence leaves that these bounds take. The order statistic has the rest. */
 export const SAMPLED_SHARE = 0.5;
 /** Each round gets this many times the last one's effort, for as long as it closes this share of the gap. */
-const ROUNDS = { growth: 2.5, leastGain: 0.12 };
+const ROUNDS = { growth: 2.5, leastGain: 0.08 };
 /** The effort of a first round: a share of the time limit, up to so many nominal seconds. */
-const FIRST = { share: 1 / 12, most: 2 };
+const FIRST = { share: 1 / 14, most: 2 };
+/** A MIP for plans leaves the rest of its turn to the choices that it finds. */
+const MIP_SHARE = 0.8;
 /** The failures that the first table expects, for a bound and for a plan. Each round has so many times more, up to so many coefficients. */
 const TABLE = { bound: 40, plan: 100, growth: 4, entries: 2e7 };
 /** The shares of the risk at which a table is solved for a plan, until one is confirmed. */
@@ -49,32 +51,47 @@ async function inRounds(
   }
 }
 
-/** A plan from cuts on one sample, and where the probability is log-concave, a bound from tangents on fresh ones. */
-export async function cutOnSamples(state: LawState, wide: number): Promise<void> {
-  const { problem, search, forms } = state;
-  if (!search.incumbent()) await state.moments.start();
+/** Runs rounds of the search on one sample, and after each one something that builds on it. */
+async function afterEachTurn(
+  state: LawState,
+  wide: number,
+  goal: Emphasis,
+  step: (sampled: SampledSearch, x: Float64Array | undefined, effort: number) => Promise<void>,
+): Promise<void> {
+  const { problem, search } = state;
+  if (!search.incumbent() && !state.moments.optimum) await state.moments.start();
   const near = search.incumbent()?.x ?? state.moments.optimum;
   if (!near) return;
   const sampled = new SampledSearch(await loadSolver(), problem, search, near);
-  const hasTangents = forms.remaining.some((constraint) => !whyNotLogConcave(problem, constraint));
   let isCutShort = true;
   try {
     await inRounds(state, wide, async (effort) => {
-      if (isCutShort) {
-        const turn = limitEffort(search.clock, effort);
-        const x = await sampled.run(turn);
-        isCutShort = turn.expired();
-        if (x) await confirmCalibrated(state, SAMPLED_CUTS, x, (slack) => sampled.safer(slack));
-      }
-      if (hasTangents) {
-        const { value, assumptions } = await sampled.tangentBound({ ...state.nextSampledBound(SAMPLED_SHARE), effort });
-        state.raiseSampledBound(value, SAMPLED_CUTS, assumptions);
-      }
+      const turn = limitEffort(search.clock, effort);
+      const x = isCutShort ? await sampled.run(turn, goal === "solutions" ? effort * MIP_SHARE : Infinity) : undefined;
+      isCutShort &&= turn.expired();
+      await step(sampled, x, effort);
       return isCutShort;
     });
   } finally {
     sampled.dispose();
   }
+}
+
+export function planByCuts(state: LawState, wide: number): Promise<void> {
+  return afterEachTurn(
+    state,
+    wide,
+    "solutions",
+    async (sampled, x) => x && confirmCalibrated(state, SAMPLED_CUTS, x, (slack) => sampled.safer(slack)),
+  );
+}
+
+/** Where the probability is log-concave, tangents on fresh draws give a bound. */
+export function boundByTangents(state: LawState, wide: number): Promise<void> {
+  return afterEachTurn(state, wide, "bound", async (sampled, _, effort) => {
+    const { value, assumptions } = await sampled.tangentBound({ ...state.nextSampledBound(SAMPLED_SHARE), effort });
+    state.raiseSampledBound(value, SAMPLED_CUTS, assumptions);
+  });
 }
 
 /** The problem on a table of draws in which the least risk expects about this many failures. Each entry gets a risk of its own. */

@@ -13,6 +13,7 @@ import {
   type ConvexOutcome,
   type ConvexProgram,
   type LinearModel,
+  type LinearOptions,
   type Solver,
   solveConvex,
 } from "@chancebound/solver/internal";
@@ -50,7 +51,7 @@ export class Master {
   constructor(
     private readonly solver: Solver,
     base: ConvexProgram,
-    private readonly clock: Clock,
+    readonly clock: Clock,
   ) {
     const builder = new ConvexBuilder(base);
     builder.addVariable({ lower: 0, upper: 0 });
@@ -112,10 +113,10 @@ export class Master {
   /** Solves with whole numbers. `found` holds the solutions met on the way, the best last. */
   async choose(
     box: Box,
-    { gap, cutoff, clock }: { readonly gap: number; readonly cutoff: number; readonly clock: Clock },
+    { gap, cutoff, clock, slack = 0 }: Required<Pick<LinearOptions, "gap" | "cutoff" | "clock">> & Partial<Request>,
   ) {
     const { solver } = this;
-    const program = this.withCuts(this.programFor({ box, slack: 0 }));
+    const program = this.withCuts(this.programFor({ box, slack }));
     const found: Float64Array[] = [];
     const { bound, x, ray } = this.model
       ? solver.solve(program, {

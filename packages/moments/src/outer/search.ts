@@ -47,18 +47,32 @@ interface Visited {
 /** Cuts at the relaxation's own point, before a choice of integers is thought worth a feasible point. */
 const TRIAL_ROUNDS = 4;
 /** Cuts at the root of a problem with integers, to find an interior point and to round off a plan, and moves of the feasible point. */
-const ROUNDS = { root: 20, interior: 300, finish: 12, moves: 12 };
+const ROUNDS = { root: 20, interior: 300, finish: 12, moves: 12, restriction: 100 };
 /** How far from the feasible point towards the relaxation's own a cut is sought. */
 const STEP = 0.5;
 const RETREATS = [0, 3e-5, 3e-4, 3e-3, 0.03, 0.3];
 /** The MIP's gap starts this wide, and stays a fraction of the gap that is left. */
-const MIP_GAP = { first: 0.01, share: 0.1 };
+const MIP_GAP = { first: 0.01, share: 0.1, restriction: 0.002 };
 /** A choice is solved to these shares of the gap that was asked for, and of the gap that is left. */
 const GAP_SHARE = { final: 0.75, left: 0.03 };
+/** The slack with which cuts soon reach a point that meets the requirements. */
+const RESTRICTION_SLACK = 0.03;
+/** In nominal seconds. */
+const CHOICE_EFFORT = 1;
 /** Of the choices of integers that one MIP meets, this many are tried. */
 const CHOICES_PER_MIP = 4;
 /** In nominal seconds. Between two MIPs the neighbours get this much, or as much as has been spent so far. */
 const LEAST_NEIGHBOUR_EFFORT = 1;
+
+/** With more integers than this, the MIP finds better choices than single moves do. */
+const MOST_NEIGHBOURED = 100;
+
+interface Turn {
+  /** A point whose integers are tried first. */
+  readonly near?: Float64Array;
+  /** In nominal seconds. With such a limit on each MIP, the turn goes for plans. */
+  readonly mipEffort?: number;
+}
 
 /** Outer approximation (Duran and Grossmann 1986) whose cuts are stabilized by a feasible point. */
 export class OuterSearch {
@@ -68,6 +82,7 @@ export class OuterSearch {
   private readonly frontier: Visited[] = [];
   /** The integers of the model, as opposed to whole levels. */
   private readonly choices: number[];
+  private restrictions = 0;
 
   constructor(
     private readonly task: OuterTask,
@@ -80,7 +95,7 @@ export class OuterSearch {
   }
 
   /** A later call goes on with the cuts and choices so far. */
-  async run(clock = this.clock): Promise<void> {
+  async run(clock = this.clock, { near, mipEffort = Infinity }: Turn = {}): Promise<void> {
     this.clock = clock;
     const { master, choices } = this;
     const { program } = master;
@@ -88,17 +103,25 @@ export class OuterSearch {
     const started = clock.effort();
     if (choices.length === 0) await this.solveContinuous(program, raise);
     else await this.cutAtOptima(program, ROUNDS.root, 0, { raise });
+    const known = near && choices.map((j) => near[j]);
+    if (known?.length && known.every(Number.isInteger) && !this.tried.has(known.join())) await this.solveChoice(known);
+    if (mipEffort < Infinity && choices.length > 0) await this.restrict(limitEffort(clock, mipEffort));
     for (let gap = MIP_GAP.first; hasIntegers(program) && !clock.expired(); ) {
       const { search } = this.task;
       const least = search.settings.gap / 4;
       gap = Math.max(least, Math.min(gap, MIP_GAP.share * relativeGap(this.cutoff, search.bound()) || gap));
-      const { bound, found } = await master.choose(program, { gap, cutoff: this.cutoff, clock });
+      const { bound, found } = await master.choose(program, {
+        gap,
+        cutoff: this.cutoff,
+        clock: limitEffort(clock, mipEffort),
+      });
       raise(bound, program);
       let progressed = false;
       for (const x of found.slice(-CHOICES_PER_MIP).reverse()) progressed = (await this.tryChoice(x)) || progressed;
       if (found.length === 0 || (!progressed && gap === least)) return;
       if (!progressed) gap /= 10;
-      await this.searchNeighbours(limitEffort(clock, Math.max(LEAST_NEIGHBOUR_EFFORT, clock.effort() - started)));
+      if (choices.length <= MOST_NEIGHBOURED)
+        await this.searchNeighbours(limitEffort(clock, Math.max(LEAST_NEIGHBOUR_EFFORT, clock.effort() - started)));
     }
   }
 
@@ -107,6 +130,30 @@ export class OuterSearch {
     this.clock = clock;
     const box = this.boxOf(this.choices.map((j) => Math.round(x[j])));
     return this.cutAtOptima(box, ROUNDS.root, slack, { untilPaid: false });
+  }
+
+  /**
+   * The MIP's own choices exploit the cuts that it still lacks. With the levels held where a point about meets the
+   * requirements, its choice does too. The first such point is the relaxation's, and later ones are the best so far.
+   */
+  private async restrict(clock: Clock): Promise<void> {
+    const { master, costs } = this;
+    const { program } = master;
+    if (costs.every(({ levels }) => levels.length === 0)) return;
+    const best = this.task.search.incumbent()?.x;
+    const guide =
+      this.restrictions++ > 0 && best ? best : await this.cutAtOptima(program, ROUNDS.restriction, RESTRICTION_SLACK);
+    if (!guide) return;
+    const box = { lower: program.lower.slice(), upper: program.upper.slice() };
+    for (const cost of costs)
+      for (const [k, level] of cost.levelsAt(guide).entries())
+        [box.lower[cost.levels[k]], box.upper[cost.levels[k]]] = [level, level];
+    const { found } = await master.choose(box, { gap: MIP_GAP.restriction, cutoff: Infinity, clock, slack: -1 });
+    // The MIP may well have used up the turn, and its choice is worth nothing until the rest is solved for it.
+    const turn = this.clock;
+    this.clock = limitEffort(master.clock, CHOICE_EFFORT);
+    for (const x of found.slice(-1)) await this.solveChoice(this.choices.map((j) => x[j]));
+    this.clock = turn;
   }
 
   private get cutoff(): number {

@@ -2,6 +2,7 @@ import {
   type ChanceConstraint,
   type Clock,
   dot,
+  hasIntegers,
   type Incumbent,
   type LinearRow,
   limitEffort,
@@ -25,7 +26,7 @@ const STREAMS = { steering: 7201, tangents: 7202 };
 /** The sample that steers expects this many failures, and at least so many. It holds at most so many values. */
 const STEERING = { failures: 1500, leastFailures: 100, values: 1e7 };
 /** This many times the points that prove the search's own bound get a tangent, as long as each has so many draws. */
-const TANGENTS = { times: 2, leastDraws: 15_000, least: 10 };
+const TANGENTS = { times: 4, leastDraws: 15_000, least: 10 };
 /** The search on the sample ends at this share of the true gap. */
 const GAP_SHARE = 0.005;
 
@@ -73,7 +74,7 @@ export class SampledSearch {
   }
 
   /** Returns the best point so far, if this turn found it. */
-  async run(clock: Clock): Promise<Float64Array | undefined> {
+  async run(clock: Clock, mipEffort: number): Promise<Float64Array | undefined> {
     const { search, master } = this;
     const before = this.best;
     const trueGap = relativeGap(search.incumbent()?.objective ?? Infinity, search.bound());
@@ -92,7 +93,7 @@ export class SampledSearch {
       },
     };
     this.outer ??= new OuterSearch(task, master, this.sources, clock);
-    await this.outer.run(clock);
+    await this.outer.run(clock, { near: search.incumbent()?.x, mipEffort });
     return this.best === before ? undefined : this.own(this.best?.x);
   }
 
@@ -115,7 +116,8 @@ export class SampledSearch {
     const suited = Array.from(remaining.keys()).filter((c) => !whyNotLogConcave(problem, remaining[c]));
     for (const c of suited) {
       const tangents = new SampledTangents(problem, remaining[c], builder, clock);
-      const work = (1e9 * effort) / suited.length;
+      // With integers, the MIP needs the effort more than the slopes do.
+      const work = (1e9 * effort) / suited.length / (hasIntegers(program) ? 3 : 1);
       const affordable =
         (work / TANGENTS.leastDraws - tangents.workFor(0)) / (tangents.workFor(1) - tangents.workFor(0));
       const pointsOf = (cuts: readonly LinearRow[]) => cuts.flatMap((cut) => sources[c].touches.get(cut) ?? []);
@@ -127,7 +129,7 @@ export class SampledSearch {
         builder.addRow(cut);
       for (const assumption of tangents.assumptions) rests.add(assumption);
     }
-    const { bound } = await solveConvex(builder.build(), { clock: limitEffort(clock, effort), gap: settings.gap });
+    const { bound } = await solveConvex(builder.build(), { clock: limitEffort(clock, effort / 2), gap: settings.gap });
     return { value: bound, assumptions: [...rests] };
   }
 

@@ -99,8 +99,10 @@ interface Count {
   readonly point: Float64Array;
   readonly holds: Tally;
   readonly slopes: readonly Tally[];
-  /** The rows whose slopes are estimated. */
-  readonly estimated: readonly number[];
+  /** For each row, the draws of a chunk that estimate its slope. A small slope needs few. */
+  readonly shares: Int32Array;
+  /** The rows that have any, those with the most first. */
+  readonly estimated: Int32Array;
 }
 
 /**
@@ -137,7 +139,7 @@ export class SampledTangents {
   /** The nominal operations for one draw. */
   workFor(points: number): number {
     const { pivots } = this;
-    const each = pivots.reduce((sum, { isAll }) => sum + (isAll ? 8 : 20) + pivots.length / 24, 0);
+    const each = pivots.reduce((sum, { isAll }) => sum + (isAll ? 4 : 20) + pivots.length / 60, 0);
     return samplingWork(this.problem, this.constraint) / 2 + points * each;
   }
 
@@ -158,7 +160,7 @@ export class SampledTangents {
       await clock.breathe();
     }
     const intervals = counts.reduce((sum, { estimated }) => sum + 1 + estimated.length, 0);
-    return counts.map((count) => this.cutOf(count, chunks * CHUNK, doubt / (2 * intervals))).filter(isFiniteRow);
+    return counts.map((count) => this.cutOf(count, chunks, doubt / (2 * intervals))).filter(isFiniteRow);
   }
 
   /** Rows that are multiples of each other give F a kink where they tie, which the grid avoids. */
@@ -166,10 +168,16 @@ export class SampledTangents {
     const { deviations, pivots } = this;
     const point = given.map((z, r) => (Math.round(z / deviations[r] / GRID) + r / given.length) * GRID * deviations[r]);
     const slopes = pivots.map(({ isAll, density, most }, r) => new Tally(isAll ? density(-point[r]) : most, isAll));
-    const estimated = Array.from(slopes.keys()).filter(
-      (r) => slopes[r].most * deviations[r] > NEGLIGIBLE_SLOPE * this.constraint.risk,
+    const sizes = slopes.map(({ most }, r) => most * deviations[r]);
+    const largest = Math.max(...sizes);
+    // This power gives the least summed error for the work.
+    const shares = Int32Array.from(sizes, (size) =>
+      size > NEGLIGIBLE_SLOPE * this.constraint.risk ? Math.ceil(CHUNK * (size / largest) ** (2 / 3)) : 0,
     );
-    return { point, holds: new Tally(1, true), slopes, estimated };
+    const estimated = Int32Array.from(shares.keys())
+      .filter((r) => shares[r] > 1)
+      .sort((a, b) => shares[b] - shares[a]);
+    return { point, holds: new Tally(1, true), slopes, shares, estimated };
   }
 
   private addDraws(counts: readonly Count[], draws: Draws): void {
@@ -187,14 +195,15 @@ export class SampledTangents {
     const [outcome, slacks] = [new Float64Array(length), new Float64Array(length)];
     for (let s = 0; s < draws.size; s++) {
       for (let r = 0; r < length; r++) outcome[r] = parts[r][s];
-      for (const { point, holds, slopes, estimated } of counts) {
+      for (const { point, holds, slopes, shares, estimated } of counts) {
         let least = Infinity;
         for (let r = 0; r < length; r++) {
           slacks[r] = point[r] + outcome[r];
           if (slacks[r] < least) least = slacks[r];
         }
         if (least >= 0) holds.add(1);
-        for (const r of estimated) {
+        for (let e = 0; e < estimated.length && s < shares[estimated[e]]; e++) {
+          const r = estimated[e];
           const { shifts, others, isAll, density } = pivots[r];
           const slack = slacks[r];
           let at = 0;
@@ -210,13 +219,13 @@ export class SampledTangents {
    * Log-concavity gives ∇F · (z − z⁰) ≥ F ln(p / F) wherever F(z) ≥ p. With slopes between a and b, and z above its floor q,
    * the left side is at most Σ b (z − z⁰) + Σ (b − a) · max(0, z⁰ − q).
    */
-  private cutOf({ point, holds, slopes, estimated }: Count, draws: number, doubt: number): LinearRow {
+  private cutOf({ point, holds, slopes, shares }: Count, chunks: number, doubt: number): LinearRow {
     const level = 1 - riskAllowance(this.constraint.risk);
     const needed = (probability: number) => probability && probability * Math.log(level / probability);
-    const { min, max } = holds.interval(draws, doubt);
+    const { min, max } = holds.interval(chunks * CHUNK, doubt);
     let lower = Math.min(needed(min), needed(max));
     const values = slopes.map((tally, r) => {
-      const slope = estimated.includes(r) ? tally.interval(draws, doubt) : { min: 0, max: tally.most };
+      const slope = shares[r] > 1 ? tally.interval(chunks * shares[r], doubt) : { min: 0, max: tally.most };
       const ceiling = Math.max(slope.max, (NEGLIGIBLE_SLOPE * this.constraint.risk) / this.deviations[r]);
       lower += ceiling * point[r] - (ceiling - slope.min) * Math.max(0, point[r] - this.floors[r]);
       return ceiling * this.deviations[r];
