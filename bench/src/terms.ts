@@ -53,7 +53,7 @@ async function fromFile(
         ours: `gap ${gap === null ? "unknown" : `${figure(100 * gap)}%`} after ${duration((performance.now() - started) / 1000)}`,
         baseline: "",
         result: `a plan in ${duration(plan)}${near < Infinity ? `, 1% in ${duration(near)}` : ""}`,
-        goal: `${goal.plan} s${goal.gap ? `, ${goal.gap} s` : ""}`,
+        goal: `${goal.plan} s${goal.gap ? `; 1% in ${goal.gap} s` : ""}`,
         met: plan <= goal.plan && near <= (goal.gap ?? Infinity),
       },
     ];

@@ -25,6 +25,8 @@ const TEST = { perDraw: 40, mostCells: 20_000_000, leastFailures: 1000, points: 
 /** A plan aims so many standard errors of its test below the level. */
 const AIM = 5;
 const TRIES = 3;
+/** Few draws can leave a direction open by chance. From this round on, that is no longer likely. */
+const UNBOUNDED_ROUND = 2;
 /** In nominal seconds, for each search on the first table. It doubles with each further one. */
 const FIRST_EFFORT = 0.15;
 const FITTING_GAP = 1e-3;
@@ -32,6 +34,7 @@ const FITTING_GAP = 1e-3;
 /** Plans and bounds for entries whose formulas share laws. Every search is on a table of joint draws, so none meets those laws. */
 class DrawnSearch {
   private attempts = 0;
+  private isUnbounded = false;
   private sampledBound = -Infinity;
   /** For each entry, the risk to fit to, as a multiple of the one that is aimed at. */
   private readonly cautions: number[];
@@ -72,6 +75,9 @@ class DrawnSearch {
       });
       const effort = FIRST_EFFORT * 2 ** round;
       for (let tries = 0; tries < TRIES && !search.clock.expired() && !(await this.fit(drawn, size, effort)); ) tries++;
+      if (this.isUnbounded && round >= UNBOUNDED_ROUND) {
+        return search.warn(`The objective has no limit on ${size} draws, so the model is probably unbounded.`);
+      }
       await this.bound(drawn, size, effort, round);
     }
   }
@@ -121,6 +127,7 @@ class DrawnSearch {
       this.withRisks(drawn, (entry, i) => Math.min(0.99, cautions[i] * aimOf(entry))),
       effort,
     );
+    this.isUnbounded = unbounded;
     if (!solution || unbounded) {
       cautions.fill(1);
       return true;
