@@ -10,7 +10,7 @@ const WHOLE = new RegExp(`^\\d{1,${MOST_DIGITS}}$`);
 const quoted = (word: string) => JSON.stringify(word.slice(0, 30));
 
 /** The double that is nearest to a decimal number. */
-export function numberOf(word: string): number {
+function numberOf(word: string): number {
   if (DECIMAL.test(word) && Number.isFinite(Number(word))) return Number(word);
   throw new StepError(`${quoted(word)} is not a number`);
 }

@@ -59,7 +59,8 @@ function assignment(seed) {
 
 test("pricing finds and proves the optimum on tables, with weights, joint rows and sizes of both signs", async () => {
   let feasible = 0;
-  for (let seed = 0; seed < MODELS; seed++) {
+  // In model 816, a node that branching has fixed whole breaks a linking row.
+  for (const seed of [...list(MODELS, (k) => k), 816]) {
     const { pick, bins, items, put, open, base } = assignment(seed);
     const counts = list(10, () => (seed % 3 ? 1 : pick([1, 2, 4])));
     const total = counts.reduce((sum, count) => sum + count);

@@ -72,7 +72,7 @@ function rowsAtMeans(problem: Problem, definitions: Definitions, x: ArrayLike<nu
  * The expectation of every row at a point. It is NaN where a law has no mean. That of a row which is not affine is
  * counted on tables, and on laws it is taken from its closed form or else estimated.
  */
-export function definitionMeans(problem: Problem, definitions: Definitions, x: ArrayLike<number>): Float64Array {
+function definitionMeans(problem: Problem, definitions: Definitions, x: ArrayLike<number>): Float64Array {
   const result = rowsAtMeans(problem, definitions, x);
   if (!definitions.operations) return result;
   const curved = curvedRows(definitions);

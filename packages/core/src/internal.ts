@@ -26,7 +26,7 @@ export type {
 } from "./convex/terms.js";
 export { createProblem, type Term } from "./create.js";
 export { type DefinitionSeries, definitionSeries, solutionValues } from "./definition-series.js";
-export { completePoint, curvedRows, decisionCount, definitionRows, NONE, reference } from "./definitions.js";
+export { completePoint, decisionCount, definitionRows, NONE, reference } from "./definitions.js";
 export type { Atoms, Distribution, Interval, LogMgf, Random, Recipe } from "./distribution.js";
 export { InputError, NotApplicableError } from "./errors.js";
 export { findViolations, type RowAtPoint, RowTotal, rowAtPoint, rowExcess } from "./evaluate.js";

@@ -8,7 +8,7 @@ export interface Typical {
 }
 
 /** The mean and the standard deviation, or the median and a like range of quantiles where a heavy tail has none. */
-export function typicalOf({ source, index }: ComponentPlace): Typical {
+function typicalOf({ source, index }: ComponentPlace): Typical {
   if (source.kind === "laws") {
     const law = source.laws[index];
     const { mean = NaN, variance = NaN } = law;

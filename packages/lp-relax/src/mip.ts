@@ -30,7 +30,7 @@ export interface MipBoundOptions extends RelaxationOptions {
 }
 
 /** Solves the mixed-integer form of a scaled model in HiGHS. The outcome's `x` holds the model's own variables. */
-export async function solveScenarioMip(model: ScenarioModel, options: MipOptions): Promise<Outcome> {
+async function solveScenarioMip(model: ScenarioModel, options: MipOptions): Promise<Outcome> {
   const { clock, gap, start, onSolution, onBound } = options;
   const { program, extend } = scenarioMip(model, options);
   const own = (x: Float64Array) => x.slice(0, model.program.cost.length);

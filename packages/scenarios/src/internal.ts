@@ -14,7 +14,7 @@ export {
   whyNotAllScenarios,
   whyNotScenarios,
 } from "./model.js";
-export { intervalBigMs, shortfallLimits } from "./presolve/intervals.js";
+export { shortfallLimits } from "./presolve/intervals.js";
 export { type Accuracy, RowKnapsacks } from "./presolve/knapsack.js";
 export { pairCost, pairwiseShortfall } from "./presolve/pairwise.js";
 export { presolve, presolveFully } from "./presolve/presolve.js";

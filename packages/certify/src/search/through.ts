@@ -49,7 +49,7 @@ export async function searchInside(
 }
 
 /** What a search on the outer problem makes of a finding, told to it through a rewrite. */
-export function carriedThrough(rewrite: Rewrite<unknown>, session: Session, finding: Finding): Finding[] {
+function carriedThrough(rewrite: Rewrite<unknown>, session: Session, finding: Finding): Finding[] {
   const found: Finding[] = finding.kind === "miss" ? [finding] : [];
   const context = { ...session, publish: (one: Finding) => found.push(one) };
   report(searchThrough(rewrite, openSearch(context, new Bracket())), finding);

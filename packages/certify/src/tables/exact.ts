@@ -17,7 +17,7 @@ const BOX_EFFORT = 0.1;
 const HOPEFUL_PROGRESS = 1e-3;
 
 /** Branch and bound over the scenarios, in turns with polishing. It can be resumed. */
-export class HingeSearch {
+class HingeSearch {
   private readonly tree: BranchAndBound;
   private readonly polisher: Polisher;
   private slice = FIRST_SLICE;

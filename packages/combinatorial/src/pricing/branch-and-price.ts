@@ -2,6 +2,7 @@ import {
   type Box,
   boundRounding,
   type Clock,
+  CUT_VIOLATION,
   cutoffAbove,
   cutoffRule,
   type LinearProgram,
@@ -12,10 +13,11 @@ import {
   type Search,
   SearchTree,
   sparse,
+  unpackRows,
   withoutIntegers,
 } from "@chancebound/core/internal";
 import { withObjectiveRange } from "@chancebound/scenarios/internal";
-import { type Emphasis, impliedBox, type Solver } from "@chancebound/solver/internal";
+import { brokenRows, type Emphasis, impliedBox, type Solver } from "@chancebound/solver/internal";
 import type { Decomposition } from "../blocks.js";
 import type { BlockSearch } from "./block-search.js";
 import { ColumnGeneration } from "./columns.js";
@@ -102,7 +104,9 @@ export class BranchAndPrice {
     const box = impliedBox(
       withObjectiveRange({ ...program, lower: node.lower, upper: node.upper }, cutoffAbove(objective)),
     );
-    if (box.lower.some((side, j) => side > box.upper[j])) return tree.close(objective);
+    const isPoint = box.lower.every((side, j) => side === box.upper[j]);
+    if (isPoint && brokenRows(unpackRows(program.rows), box.lower, CUT_VIOLATION).length > 0)
+      return tree.close(objective);
     // An empty node's bound rises without end, and is past doubt once it leaves behind all that the box could cost.
     const dearest = -leastOverBox(sparse(program.cost.map((c) => -c)), box);
     const beyond = program.offset + dearest + 1 + Math.abs(dearest);

@@ -18,7 +18,7 @@ import { coneRequirement } from "./cone-bounds.js";
 import type { Requirement } from "./requirement.js";
 import { tableRequirement } from "./scenario-bounds.js";
 
-export const IMPLICIT_ENUMERATION = "implicit-enumeration";
+const IMPLICIT_ENUMERATION = "implicit-enumeration";
 
 /** Beyond this many coefficients in a block's scenarios, or linking rows, the searches and the master are too slow. */
 const MOST = { entries: 4e6, linking: 1000 };
