@@ -199,3 +199,16 @@ describe("the other commands take a rule", () => {
     expect(solution.chance.enough.holdout.probability).toBe(0.5);
   });
 });
+
+test("means of maxima over many scenarios have the optimum of the model that writes them out", async () => {
+  const scenarios = paths(7, 1100);
+  const cost = "sum(mean(max(2 * order, order + 3)))";
+  const always = { served: { require: "stock >= 0", risk: 0 } };
+  const { solution } = await solved(orders(scenarios, {}, { minimize: cost, chance: always }), { gap: 1e-7 });
+  const counts = new Map();
+  for (const path of scenarios) counts.set(`${path}`, (counts.get(`${path}`) ?? 0) + 1);
+  const distinct = [...counts.keys()].map((key) => key.split(",").map(Number));
+  const random = { demand: { over: "t", scenarios: distinct, weights: [...counts.values()] } };
+  const small = await solved(orders([], {}, { random, minimize: cost, chance: always }));
+  expect(solution.objective).toBeCloseTo(small.solution.objective, 5);
+});
