@@ -13,7 +13,7 @@ const SAMPLE = { failures: 1e5, share: 1 / 8, most: 5 };
 /** A constraint's risk at x, as a multiple of the most that the judge will confirm. */
 type Gauge = (x: Float64Array) => Promise<number>;
 
-/** Moves a point that meets its levels roughly towards a safer one until it just does, and has the judge confirm it. */
+/** Moves a point that meets its levels roughly towards a safer or a bolder one until it just does, and has the judge confirm it. */
 export async function confirmCalibrated(
   state: LawState,
   method: string,
@@ -57,6 +57,9 @@ export async function confirmCalibrated(
     const x = safe.excess > 0 && (await safer(slack));
     if (x) safe = await excessAt(x);
   }
+  const bolder = risky.excess < -closeness && (await safer(-SLACKS[0]));
+  if (bolder) risky = await excessAt(bolder);
+  if (risky.excess <= 0) safe = risky;
   for (let count = 0; count < MOST_MEASURES && safe !== risky && safe.excess < -closeness; count++) {
     const next = await excessAt(
       between(risky.x, safe.x, (risky.excess + closeness / 2) / (risky.excess - safe.excess)),
