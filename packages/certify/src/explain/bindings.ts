@@ -3,6 +3,7 @@ import {
   type AffineForms,
   type ChanceConstraint,
   type ChanceRow,
+  type Clock,
   type ConvexTerm,
   envelopeTails,
   envelopeTangent,
@@ -82,8 +83,14 @@ export class Bindings {
   }
 
   /** Each row in each scenario that is not given up. */
-  addTable(constraint: ChanceConstraint, outcomes: Outcomes): void {
+  addTable(constraint: ChanceConstraint, outcomes: Outcomes, clock: Clock): void {
     const { x, tolerance } = this;
+    const spend = (operations: number) => {
+      clock.spend(operations);
+      if (clock.expired()) throw new Unpriced(OUT_OF_TIME);
+    };
+    // Paid ahead, so that a table that is too large costs nothing.
+    spend(4 * outcomes.count * constraint.rows.reduce((sum, { components }) => sum + components.length, 0));
     const { fails } = scenarioSlacks(constraint, outcomes, x);
     for (const row of constraint.rows) {
       const { slacks } = scenarioSlacks({ ...constraint, rows: [row] }, outcomes, x);
@@ -98,6 +105,7 @@ export class Bindings {
           size += slopeSizes[k] * Math.abs(values[first + s * stride]);
         }
         if (slacks[s] > tolerance * size) continue;
+        spend(30 * (row.fixed.indices.length + row.multipliers.indices.length + columns.length));
         const gradient = this.rowGradient(row, outcomes, s, tolerance * size);
         const key = `${gradient.indices} ${gradient.values}`;
         if (!seen.has(key)) this.add(gradient, [[row, 1]]);

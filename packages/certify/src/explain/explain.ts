@@ -22,7 +22,7 @@ import { type Move, Pricing } from "./prices.js";
 
 const LEVELS = { p5: 0.05, p25: 0.25, p50: 0.5, p75: 0.75, p95: 0.95 };
 /** For the shadow prices: nominal seconds, and seconds beyond the search's own limit. */
-const BUDGET = { effort: 1, seconds: 3 };
+const BUDGET = { effort: 1, seconds: 1.5 };
 const MOST_ROWS = 200_000;
 
 /** A place in the result, and the rows whose price goes there. */

@@ -94,7 +94,7 @@ export class Pricing {
     const onLaws = new LawBindings(bindings, clock);
     for (const constraint of problem.chance) {
       const outcomes = listOutcomes(problem, constraint);
-      if (outcomes) bindings.addTable(constraint, outcomes);
+      if (outcomes) bindings.addTable(constraint, outcomes, clock);
       else onLaws.add(constraint, this.reports[constraint.name]);
     }
     return bindings;
