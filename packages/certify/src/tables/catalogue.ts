@@ -71,6 +71,7 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
     isDense,
     isSparseLp,
     suitsMip,
+    suitsMixing,
     isCovering,
     hasBlocks,
     suitsOracles,
@@ -193,7 +194,7 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
       { helper: unlinkedModel !== undefined && 20 },
     ],
 
-    [untilDone(mip("bound")), "close", { helper: isDense ? 0.5 : 2 }],
+    [untilDone(mip("bound")), "close", { helper: isDense ? (suitsMixing || suitsMip) && 0.5 : 2 }],
     [onBlocks(blocks ?? "", "bound"), "close", { helper: blocks !== undefined && 0.5 }],
     [untilDone(mip("solutions")), "close", { leader: (!isDense || suitsMip) && 2 }],
 
@@ -252,7 +253,7 @@ export function tableCatalogue(problem: Problem, families: readonly Family[], se
     if (own !== onScenarios) return methods;
     const hinge = isDense ? [thread === "leader" ? resumedBranchAndBound(prepared, 2) : risingCutoffs(prepared)] : [];
     // The root of the MIP is cheap, and what it gains tells whether the hinge tree is needed for the bound.
-    const isMipFirst = thread === "helper" && !isLarge;
+    const isMipFirst = thread === "helper" && suitsMixing && !isLarge;
     return isMipFirst ? [...methods, ...hinge] : [...hinge, ...methods];
   };
 }

@@ -22,6 +22,8 @@ export interface TableShape {
   /** Whether it is a sparse LP but for its chance entries, and small enough to solve with all scenarios at once. */
   readonly isSparseLp: boolean;
   readonly suitsMip: boolean;
+  /** Mixing inequalities gain little on a single row over continuous variables. */
+  readonly suitsMixing: boolean;
   readonly isCovering: boolean;
   /** Whether it falls into blocks of binaries whose choices can be listed. */
   readonly hasBlocks: boolean;
@@ -61,6 +63,7 @@ export function shapeOf(problem: Problem, isLevelled: boolean): TableShape {
     isDense,
     isSparseLp: !isDense && !hasIntegers(variables) && size.entries <= MOST_HELD_ENTRIES,
     suitsMip: chance.length > FEW_TABLES || isLargeOrStructured(problem),
+    suitsMixing: hasIntegers(variables) || chance.flatMap(({ rows }) => rows).length > 1,
     isCovering,
     hasBlocks,
     suitsOracles,
