@@ -10,8 +10,8 @@ const FIRST = Number(process.env.TEST_FIRST_SEED ?? 0);
 const COUNT = Math.ceil(ROUND * Number(process.env.TEST_SCALE ?? 1));
 /** A sliver that HiGHS's presolve loses, a cut whose terms nearly cancel, an L that is used up, and a touchy substitution. */
 const HARD_SEEDS = [49551, 64465, 92785, 97968];
-/** A row whose coefficients on integers are seven orders of magnitude apart. */
-const FAINT_SEEDS = [505087];
+/** A row whose coefficients on integers are seven orders of magnitude apart, and big-Ms that are only rounding. */
+const FAINT_SEEDS = [505087, 201230];
 /** Later decisions that are 0 but for rounding, and plans that gain from the rounding in large constants. */
 const DUSTY_SEEDS = [22460, 124967, 160973, 12684];
 const SEEDS = [...times(COUNT, (k) => FIRST + k), ...HARD_SEEDS, ...FAINT_SEEDS, ...DUSTY_SEEDS];

@@ -14,6 +14,10 @@ import {
   type ScenarioRow,
   type ScenarioTable,
 } from "@chancebound/scenarios/internal";
+import { largestMagnitude } from "@chancebound/solver/internal";
+
+/** As a share of its row's largest coefficient. A larger M is always valid, and on a fainter one HiGHS can lose solutions. */
+const LEAST_BIG_M = 1e-6;
 
 /** What an added variable or row stands for. */
 export interface Role {
@@ -85,7 +89,8 @@ class MipBuilder {
       if (bigM === Infinity) this.exact = false;
       else {
         const plain = rowInScenario(rows[row], scenario);
-        const relaxed = bigM > 0 ? withTerms(plain, [this.flag(table, scenario)], [bigM]) : plain;
+        const lifted = Math.max(bigM, LEAST_BIG_M * largestMagnitude(plain.values));
+        const relaxed = bigM > 0 ? withTerms(plain, [this.flag(table, scenario)], [lifted]) : plain;
         this.addRow(relaxed, { kind: "holds", table, row, scenario });
       }
     }
