@@ -1,13 +1,14 @@
 import {
   type ChanceConstraint,
   componentLocator,
+  connectedGroups,
   type LinearProgram,
   type LinearRow,
   type Problem,
   type SparseVector,
   unpackRows,
 } from "@chancebound/core/internal";
-import { connectedGroups, isBinary } from "@chancebound/probability/internal";
+import { isBinary } from "@chancebound/probability/internal";
 import { boundedProgram } from "./task.js";
 
 /** Binary variables that only linking rows tie to the rest of the model: a bin, a room, a vehicle. */
@@ -22,6 +23,12 @@ export interface Block {
 export interface Decomposition {
   readonly blocks: readonly Block[];
   readonly linking: readonly LinearRow[];
+}
+
+/** The variables that are in no block. */
+export function outsideOf(blocks: readonly Block[], { cost }: LinearProgram): number[] {
+  const inBlocks = new Set(blocks.flatMap(({ variables }) => variables));
+  return [...cost.keys()].filter((j) => !inBlocks.has(j));
 }
 
 const variablesOf = ({ rows }: ChanceConstraint) =>

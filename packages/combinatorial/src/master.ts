@@ -1,5 +1,5 @@
 import { type LinearProgram, type LinearRow, packRows } from "@chancebound/core/internal";
-import type { Block, Decomposition } from "./blocks.js";
+import { type Block, type Decomposition, outsideOf } from "./blocks.js";
 import type { Pattern } from "./patterns.js";
 
 /** Blocks that can stand in for each other, so that only the number which take each pattern matters. */
@@ -26,8 +26,7 @@ export function masterOf(
   classes: readonly Copies[],
   columns: Columns,
 ) {
-  const inBlocks = new Set(blocks.flatMap(({ variables }) => variables));
-  const outside = [...program.cost.keys()].filter((j) => !inBlocks.has(j));
+  const outside = outsideOf(blocks, program);
   const counts = classes.flatMap((copies, c) => copies.patterns.map((pattern) => ({ copies, c, pattern })));
   const sides = [...linking, ...classes.map(({ blocks: { length } }) => ({ lower: length, upper: length }))];
   const rows = sides.map(({ lower, upper }) => ({ indices: [] as number[], values: [] as number[], lower, upper }));

@@ -40,12 +40,14 @@ export {
   strided,
   withDerivedColumns,
 } from "./formulas.js";
+export { connectedGroups } from "./groups.js";
 export { lowerHull } from "./hull.js";
 export { allChance, firstStage, planObjective, visitTerms, withRisk } from "./later.js";
 export {
   type Affine,
   addMultiple,
   type Box,
+  between,
   boxBoundsCost,
   dot,
   hasIntegers,
@@ -233,6 +235,7 @@ export {
 export {
   blockLabels,
   blockSize,
+  indexedName,
   type LabelledPrices,
   type LabelledValues,
   labelValues,

@@ -57,6 +57,11 @@ export function addMultiple(values: Float64Array, multiple: number, change: Floa
   for (let i = 0; i < values.length; i++) values[i] += multiple * change[i];
 }
 
+/** The point at this share of the way. */
+export function between(from: Float64Array, to: Float64Array, share: number): Float64Array {
+  return from.map((value, j) => value + share * (to[j] - value));
+}
+
 export function sparseDot({ indices, values }: SparseVector, x: ArrayLike<number>): number {
   let sum = 0;
   for (let e = 0; e < indices.length; e++) sum += values[e] * x[indices[e]];

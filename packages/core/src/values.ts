@@ -31,9 +31,7 @@ export function blockLabels(block: VariableBlock): string[][] {
 
 /** Names such as `loss` and `ship[P1,C7]`, in the variables' order. */
 export function variableNames({ variables }: Pick<Problem, "variables">): string[] {
-  return variables.blocks.flatMap((block) =>
-    blockLabels(block).map((labels) => (labels.length > 0 ? `${block.name}[${labels.join(",")}]` : block.name)),
-  );
+  return variables.blocks.flatMap((block) => blockLabels(block).map((labels) => indexedName(block.name, labels)));
 }
 
 function child(map: unknown, key: string): LabelledValues | undefined {
@@ -89,4 +87,8 @@ export function pointFromValues(problem: WithAuxiliaries, values: Values): Float
   const missing = flat.findIndex((value) => !Number.isFinite(value));
   if (missing >= 0) throw new InputError(`The solution has no finite value for ${variableNames(problem)[missing]}.`);
   return completePoint(problem, Float64Array.from(flat as number[]));
+}
+
+export function indexedName(name: string, labels: readonly string[]): string {
+  return labels.length > 0 ? `${name}[${labels.join(",")}]` : name;
 }

@@ -38,10 +38,6 @@ export function entryLabels(over: readonly LabelSet[], entry: number): string[] 
   return labels;
 }
 
-export function indexedName(name: string, labels: readonly string[]): string {
-  return labels.length > 0 ? `${name}[${labels.join(",")}]` : name;
-}
-
 /** How far apart the entries of a quantity over these sets lie, for neighbouring labels of one of them. */
 function strideOf(over: readonly LabelSet[], set: LabelSet): number {
   return over.includes(set) ? entryCount(over.slice(over.indexOf(set) + 1)) : 0;

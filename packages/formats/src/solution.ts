@@ -2,6 +2,7 @@ import {
   completePoint,
   decisionCount,
   InputError,
+  indexedName,
   type LabelledValues,
   type Problem,
   pointFromValues,
@@ -24,7 +25,7 @@ import {
 } from "@chancebound/tables/internal";
 import { byteOrderMark, csvCell, FORMULA_START } from "./csv.js";
 import { isMap } from "./document/validate.js";
-import { indexedName, LabelSet } from "./labels.js";
+import { LabelSet } from "./labels.js";
 import { LIMITS } from "./limits.js";
 import { portableNames } from "./programs/names.js";
 import { isList, plainNumber } from "./values/numbers.js";

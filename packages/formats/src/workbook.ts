@@ -2,6 +2,7 @@ import {
   blockLabels,
   type ChanceBlock,
   InputError,
+  indexedName,
   type LabelledPrices,
   type Problem,
   printable,
@@ -10,7 +11,6 @@ import {
   type VariableBlock,
 } from "@chancebound/core/internal";
 import type { Cell, Row } from "write-excel-file/universal";
-import { indexedName } from "./labels.js";
 import { figure, quote } from "./wording.js";
 
 /** What a spreadsheet program can open. */

@@ -1,5 +1,5 @@
 import { type Clock, type Incumbent, type Problem, type Search, seededRandom } from "@chancebound/core/internal";
-import { Engine, HighsDriver, type Host, searchHost } from "@chancebound/mip/internal";
+import { cutAndBranch, Engine, type Host, searchHost } from "@chancebound/mip/internal";
 import { type Emphasis, loadSolver } from "@chancebound/solver/internal";
 import { LevelHandler } from "./handler.js";
 import { type LevelModel, levelModel, levelUnits } from "./model.js";
@@ -51,14 +51,9 @@ export class LevelMethods {
       };
       const handlers = model.tables.map((_, table) => new LevelHandler(model, table));
       const engine = await Engine.open(model.program, handlers, host, { units: levelUnits(model), prefersHighs: true });
-      try {
-        const driver = new HighsDriver(engine);
-        await driver.cutRoot();
+      await cutAndBranch(engine, emphasis, () => {
         method = "mip";
-        await driver.branch(emphasis);
-      } finally {
-        engine.dispose();
-      }
+      });
     });
   }
 

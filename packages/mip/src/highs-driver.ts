@@ -110,3 +110,16 @@ export class HighsDriver {
     return hasNewRows || this.cuts.size > known;
   }
 }
+
+/** Cuts at the root, branches in HiGHS if there is an emphasis, and disposes of the engine. */
+export async function cutAndBranch(engine: Engine, emphasis?: Emphasis, onBranching?: () => void): Promise<void> {
+  try {
+    const driver = new HighsDriver(engine);
+    await driver.cutRoot();
+    if (!emphasis) return;
+    onBranching?.();
+    await driver.branch(emphasis);
+  } finally {
+    engine.dispose();
+  }
+}

@@ -15,7 +15,7 @@ export type {
   Resolution,
   Root,
 } from "./handler.js";
-export { HighsDriver } from "./highs-driver.js";
+export { cutAndBranch, HighsDriver } from "./highs-driver.js";
 export { searchHost } from "./host.js";
 export { NodeLp, shortfall } from "./lp.js";
 export { mixingCut } from "./mixing.js";

@@ -13,10 +13,10 @@ import {
   BranchAndCut,
   type Cut,
   type Cuts,
+  cutAndBranch,
   type Enforcement,
   Engine,
   type Handler,
-  HighsDriver,
   type Host,
   searchHost,
   shortfall,
@@ -154,11 +154,5 @@ export async function solveBinaryCones(problem: Problem, search: Search, driver:
   };
   const engine = await Engine.open(program, [handler], host, { prefersHighs: driver !== "tree" });
   if (driver === "tree") return new BranchAndCut(engine, PLAN_SHARE).run();
-  try {
-    const highs = new HighsDriver(engine);
-    await highs.cutRoot();
-    if (driver === "highs") await highs.branch("bound");
-  } finally {
-    engine.dispose();
-  }
+  await cutAndBranch(engine, driver === "highs" ? "bound" : undefined);
 }

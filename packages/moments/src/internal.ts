@@ -3,7 +3,6 @@
 export { BinaryConeHandler, binaryConesOf, type ConeDriver, SUBMODULAR, solveBinaryCones } from "./binary-cones.js";
 export { type ExactForms, exactForms, momentBound } from "./bound.js";
 export { LawHandler } from "./handler.js";
-export { between } from "./outer/search.js";
 export { SampledSearch, whyNotSampledSearch } from "./sampled/search.js";
 export { SampledTangents, whyNotLogConcave } from "./sampled/tangents.js";
 export { MomentSearch } from "./search.js";

@@ -23,7 +23,6 @@ export { commonUnit, mergeClosedForms, standardNormal, sumMoments } from "./merg
 export { correlations, fitNormals } from "./normals/fit.js";
 export type { NormalModel } from "./normals/model.js";
 export {
-  connectedGroups,
   independentGroups,
   isActive,
   type LawPart,

@@ -2,6 +2,7 @@ import {
   type ChanceConstraint,
   type ChanceRow,
   componentLocator,
+  connectedGroups,
   type Distribution,
   type Problem,
   type RowAtPoint,
@@ -106,30 +107,6 @@ export function summandOf(part: Part, at: Slopes, tolerance = 0): Summand {
   }
   const side = law.support.min >= 0 ? 1 : law.support.max <= 0 ? -1 : Math.sign(law.mean ?? 0);
   return { law, slope: slope + side * leeway };
-}
-
-/** Splits items into as many groups as can be, such that no two groups have a key in common. */
-export function connectedGroups<Item>(items: readonly Item[], keysOf: (item: Item) => Iterable<number>): Item[][] {
-  const parents = items.map((_, i) => i);
-  const root = (start: number) => {
-    let i = start;
-    for (; parents[i] !== i; i = parents[i]) parents[i] = parents[parents[i]];
-    return i;
-  };
-  const readers = new Map<number, number>();
-  items.forEach((item, i) => {
-    for (const key of keysOf(item)) {
-      parents[root(i)] = root(readers.get(key) ?? i);
-      readers.set(key, i);
-    }
-  });
-  const groups = new Map<number, Item[]>();
-  items.forEach((item, i) => {
-    const group = groups.get(root(i)) ?? [];
-    groups.set(root(i), group);
-    group.push(item);
-  });
-  return [...groups.values()];
 }
 
 /** Groups that read no part in common, and so are independent. */

@@ -1,4 +1,5 @@
 import type { LabelledPrices, Problem, Solution } from "@chancebound/core";
+import { indexedName } from "@chancebound/core/internal";
 import { countOf, formatNumber, withUnit } from "./figures.js";
 import { titleOf } from "./grids.js";
 
@@ -18,8 +19,6 @@ function leavesOf(
   return Object.entries(nested).flatMap(([label, inner]) => leavesOf(inner, [...labels, label]));
 }
 
-const nameAt = (name: string, labels: readonly string[]) => (labels.length > 0 ? `${name}[${labels.join(",")}]` : name);
-
 function bindingRows({ constraints = {}, chance, priceNotes = [] }: Solution): Priced[] {
   // Where prices are not known at all, a chance row without one need not bind.
   const areKnown = !priceNotes.some((note) => note.includes("not known"));
@@ -27,12 +26,12 @@ function bindingRows({ constraints = {}, chance, priceNotes = [] }: Solution): P
   const ordinary = Object.entries(constraints).flatMap(([name, { slack, shadowPrice }]) => {
     const prices = leavesOf(shadowPrice);
     return leavesOf(slack).flatMap(({ labels, value }, k) =>
-      value === 0 ? { name: nameAt(name, labels), price: prices[k].value } : [],
+      value === 0 ? { name: indexedName(name, labels), price: prices[k].value } : [],
     );
   });
   const random = Object.entries(chance).flatMap(([name, { shadowPrice, rows }]) => {
     const own = leavesOf(rows).flatMap(({ labels, value }) =>
-      binds(value) ? { name: nameAt(name, labels), price: value } : [],
+      binds(value) ? { name: indexedName(name, labels), price: value } : [],
     );
     const isWhole = shadowPrice !== undefined && binds(shadowPrice) && own.length !== 1;
     return [

@@ -1,4 +1,5 @@
 import type { ChanceReport, Problem, Values, VariableBlock } from "@chancebound/core/internal";
+import { indexedName } from "@chancebound/core/internal";
 import { countOf } from "./figures.js";
 import { entriesOf, type Grid, gridsOf, type Room, type Shown } from "./grids.js";
 
@@ -85,7 +86,7 @@ export function mainValues(blocks: readonly Shown[], values: Values, most: numbe
   const all = blocks.flatMap((block) =>
     entriesOf(block, values).map(({ labels, value }) => {
       const family = block.name;
-      return { name: labels.length > 0 ? `${family}[${labels.join(",")}]` : family, family, value, unit: block.unit };
+      return { name: indexedName(family, labels), family, value, unit: block.unit };
     }),
   );
   const used = all.length <= FEW ? all : all.filter(({ value }) => value !== 0);

@@ -1,4 +1,5 @@
 import type { BacktestResult, ChanceReport, ComparedPlan, CompareResult, Problem, Values } from "@chancebound/core";
+import { indexedName } from "@chancebound/core/internal";
 import { countOf, formatNumber, formatPercent, listSome, withUnit } from "./figures.js";
 import { entriesOf, type Shown, titleOf } from "./grids.js";
 import { decisionBlocks, definedValues, tightestFirst } from "./selection.js";
@@ -110,7 +111,7 @@ function sideBySide(columns: readonly (readonly [readonly Shown[], Values])[], m
   columns.forEach(([blocks, values], k) => {
     for (const block of blocks) {
       for (const { labels, value } of entriesOf(block, values)) {
-        const name = titleOf({ ...block, name: labels.length > 0 ? `${block.name}[${labels.join(",")}]` : block.name });
+        const name = titleOf({ ...block, name: indexedName(block.name, labels) });
         const row = rows.get(name) ?? { isSingle: labels.length === 0, values: columns.map(() => undefined) };
         rows.set(name, row);
         row.values[k] = value;

@@ -1,6 +1,5 @@
-import { type ChanceConstraint, NARROW_BRACKET, objectiveValue, senseSign } from "@chancebound/core/internal";
+import { between, type ChanceConstraint, NARROW_BRACKET, objectiveValue, senseSign } from "@chancebound/core/internal";
 import { simulate } from "@chancebound/feasible/internal";
-import { between } from "@chancebound/moments/internal";
 import { riskAt, samplingWork } from "@chancebound/probability/internal";
 import { type LawState, PLAIN_PROOF } from "./state.js";
 

@@ -366,27 +366,21 @@ export function lawCatalogue(problem: Problem, search: Search, solve: Solve, isA
     }
     if (thread === "opening") return isMixed ? [] : [...first(state), ...second(stateFor("brief", OPENING_EFFORT))];
     const plans = onTables(planOnTables, WIDE.tables);
-    const [early, late] = isAllWhole(problem)
-      ? [[plans], []]
-      : [
-          [],
-          [
-            {
-              ...plans,
-              whyNot: () => (whyNotJointPlan(problem) ? plans.whyNot(problem) : "cuts on a sample have tuned it"),
-            },
-          ],
-        ];
+    const isWhole = isAllWhole(problem);
     if (thread === "helper")
       return at("improve", state, [
         priced("bound", Infinity),
         binaryCones("tree"),
-        ...early,
+        ...(isWhole ? [plans] : []),
         tangents,
         { ...jointPlan, whyNot: () => (whyNotTangents(problem) ? whyNotJointPlan(problem) : "the leader runs it") },
         onTables(boundOnTables, WIDE.tables),
       ]);
-    const last = [bernstein, statistical(1 - SAMPLED_SHARE), ...late];
+    const untuned = {
+      ...plans,
+      whyNot: () => (whyNotJointPlan(problem) ? plans.whyNot(problem) : "cuts on a sample have tuned it"),
+    };
+    const last = [bernstein, statistical(1 - SAMPLED_SHARE), ...(isWhole ? [] : [untuned])];
     return [...(isMixed ? first(state) : []), ...second(state, true), ...at("last", state, last)];
   };
 }

@@ -1,4 +1,5 @@
 import {
+  connectedGroups,
   isLinear,
   LEAST_GAP,
   overColumns,
@@ -7,7 +8,6 @@ import {
   unpackRows,
   variablesOf,
 } from "@chancebound/core/internal";
-import { connectedGroups } from "@chancebound/probability/internal";
 import type { JudgedEvidence } from "../laws/judge.js";
 import { Bracket } from "../search/bracket.js";
 import { evidenceAbout, type Finding, solutionFinding } from "../search/findings.js";

@@ -1,7 +1,7 @@
 import { BranchAndBound } from "@chancebound/branch/internal";
 import { type Clock, cutoffAbove, limitEffort } from "@chancebound/core/internal";
 import { ScenarioHandler } from "@chancebound/lp-relax/internal";
-import { Engine, HighsDriver, type Host, searchHost } from "@chancebound/mip/internal";
+import { cutAndBranch, Engine, type Host, searchHost } from "@chancebound/mip/internal";
 import { hasRandomSidesOnly, presolve } from "@chancebound/scenarios/internal";
 import type { Emphasis } from "@chancebound/solver/internal";
 import { belowIncumbent } from "../joint/relaxation.js";
@@ -98,13 +98,8 @@ export const mip = (emphasis: Emphasis): TableMethod => ({
       host,
       options,
     );
-    try {
-      const driver = new HighsDriver(engine);
-      await driver.cutRoot();
+    await cutAndBranch(engine, emphasis, () => {
       method = "mip";
-      await driver.branch(emphasis);
-    } finally {
-      engine.dispose();
-    }
+    });
   },
 });

@@ -2,10 +2,10 @@ import {
   type ChanceConstraint,
   componentLocator,
   componentMean,
+  keepingPoints,
   type Problem,
   type Rewrite,
   readsLaw,
-  samePoint,
 } from "@chancebound/core/internal";
 import { normal } from "@chancebound/distributions";
 import { cantelliFactor, riskAt, standardNormal } from "@chancebound/probability/internal";
@@ -44,7 +44,7 @@ function asNormalRows(problem: Problem, shares: Shares, relation: Rewrite["relat
       };
     });
   });
-  return { model: { ...problem, sources, chance }, relation, toOriginal: samePoint, fromOriginal: samePoint };
+  return keepingPoints({ ...problem, sources, chance }, relation);
 }
 
 /** Rows that leave some of their share unused give most of that to the others. */

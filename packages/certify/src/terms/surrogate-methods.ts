@@ -1,4 +1,5 @@
 import {
+  between,
   type Clock,
   deterministicPart,
   firstPassing,
@@ -14,9 +15,6 @@ import { Surrogate } from "./surrogate.js";
 const MOST = { rounds: 150, idleRounds: 40, raises: 5, halvings: 9, groupRounds: 25 };
 /** The share of the newest optimum in the running average, which is steadier than any one of them. */
 const NEWEST = 0.3;
-
-const between = (from: Float64Array, to: Float64Array, share: number) =>
-  from.map((value, j) => value + share * (to[j] - value));
 
 /** The pace of the weights' steps, which slows so that they settle. */
 const paceAt = (round: number) => 1 / Math.sqrt(1 + round / 3);

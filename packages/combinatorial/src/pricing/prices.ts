@@ -9,7 +9,7 @@ import {
   withTerms,
 } from "@chancebound/core/internal";
 import { brokenRows, type HingeLp, largestMagnitude, openHingeLp } from "@chancebound/solver/internal";
-import type { Decomposition } from "../blocks.js";
+import { type Decomposition, outsideOf } from "../blocks.js";
 import { type Columns, columnsOf } from "../master.js";
 import type { Pattern } from "../patterns.js";
 
@@ -43,14 +43,13 @@ export interface Linking extends Decomposition {
 }
 
 export function linkingOf(program: LinearProgram, decomposition: Decomposition): Linking {
-  const inBlocks = new Set(decomposition.blocks.flatMap(({ variables }) => variables));
   const costs = program.cost.map(Math.abs).filter(Boolean).sort();
   const costUnit = costs[costs.length >> 1] ?? 1;
   return {
     ...decomposition,
     program,
     columns: columnsOf(decomposition.linking, program.cost.length),
-    outside: Array.from(program.cost.keys()).filter((j) => !inBlocks.has(j)),
+    outside: outsideOf(decomposition.blocks, program),
     costUnit,
     priceUnits: Float64Array.from(decomposition.linking, ({ values }) => costUnit / (largestMagnitude(values) || 1)),
   };

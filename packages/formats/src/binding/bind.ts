@@ -1,4 +1,5 @@
 import type { Operator } from "@chancebound/core/internal";
+import { indexedName } from "@chancebound/core/internal";
 import { type Call, formulaOf, power, productOf, quotient } from "../convex/functions.js";
 import { add, divide } from "../expression/arithmetic.js";
 import { type Axis, axisNames, combinations, jointAxes } from "../expression/axis.js";
@@ -11,7 +12,7 @@ import type { Source } from "../expression/source.js";
 import { type Grouping, runningTotal, sum } from "../expression/sums.js";
 import type { Comparison, Expression, Node, Requirement, Word } from "../expression/syntax.js";
 import { isData, type Value } from "../expression/value.js";
-import { indexedName, type LabelSet } from "../labels.js";
+import type { LabelSet } from "../labels.js";
 import { quote, suggest } from "../wording.js";
 import { type Caller, CONVEX_ADVICE, callValue } from "./calls.js";
 import { indexed } from "./indexes.js";

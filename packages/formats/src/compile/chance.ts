@@ -1,10 +1,9 @@
-import { type Affine, type ChanceConstraint, type ChanceRow, NONE } from "@chancebound/core/internal";
+import { type Affine, type ChanceConstraint, type ChanceRow, indexedName, NONE } from "@chancebound/core/internal";
 import { type Branches, branchesOf } from "../convex/rows.js";
 import { type Derived, isFormula } from "../derived/derived.js";
 import { isOn } from "../document/validate.js";
 import { type Axes, axisOf, keyOf, labelsAt, moveTo, without } from "../expression/axis.js";
 import type { Rows } from "../expression/terms.js";
-import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { ChanceEntry } from "../model.js";
 import type { Place } from "../place.js";

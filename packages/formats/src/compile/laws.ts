@@ -1,4 +1,4 @@
-import { type Distribution, sparse } from "@chancebound/core/internal";
+import { type Distribution, indexedName, sparse } from "@chancebound/core/internal";
 import {
   builtInLaws,
   formulaLaw,
@@ -11,7 +11,7 @@ import { foldLabel } from "@chancebound/tables/internal";
 import { lawSchema } from "../document/schema.js";
 import { requireShape } from "../document/validate.js";
 import { componentsFrom, NONE, QuantityBuilder } from "../expression/quantity.js";
-import { entryCount, entryLabels, indexedName, type LabelSet } from "../labels.js";
+import { entryCount, entryLabels, type LabelSet } from "../labels.js";
 import type { NamedLaw } from "../model.js";
 import { quote, suggest } from "../wording.js";
 import type { Context, Item } from "./context.js";

@@ -1,4 +1,5 @@
 import type { DefinitionBlock, RandomSource } from "@chancebound/core/internal";
+import { indexedName } from "@chancebound/core/internal";
 import type { Atoms } from "../convex/atoms.js";
 import { labelsAt, moveTo } from "../expression/axis.js";
 import { extend } from "../expression/entries.js";
@@ -6,7 +7,6 @@ import { attempt, EntryFault } from "../expression/source.js";
 import type { Store } from "../expression/store.js";
 import { Terms } from "../expression/terms.js";
 import { isData, type Value } from "../expression/value.js";
-import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import { figure, quote, quoteSome } from "../wording.js";
 import type { Definition } from "./definitions.js";

@@ -1,7 +1,8 @@
 import type { RowChoice, TableSource } from "@chancebound/core/internal";
+import { indexedName } from "@chancebound/core/internal";
 import { isOn } from "../document/validate.js";
 import { componentsFrom } from "../expression/quantity.js";
-import { entryCount, entryLabels, indexedName } from "../labels.js";
+import { entryCount, entryLabels } from "../labels.js";
 import type { ScenarioData } from "../scenarios/data.js";
 import { groupsOf, requireIndependence } from "../scenarios/groups.js";
 import { fileMember, inlineMember, type Member } from "../scenarios/member.js";

@@ -1,9 +1,8 @@
-import { blockSize, type VariableBlock, type Variables } from "@chancebound/core/internal";
+import { blockSize, indexedName, type VariableBlock, type Variables } from "@chancebound/core/internal";
 import { type Axes, axisOf, combinations, labelsAt, moveTo } from "../expression/axis.js";
 import { type Columns, decisions } from "../expression/leaves.js";
 import { Source } from "../expression/source.js";
 import { entriesWhere, listEntries, once, requireAffordable } from "../expression/value.js";
-import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Variable } from "../model.js";
 import { figure, quote } from "../wording.js";

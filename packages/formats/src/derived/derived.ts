@@ -2,6 +2,7 @@ import {
   type Affine,
   type ComponentPlace,
   componentLocator,
+  connectedGroups,
   constraintOn,
   type Distribution,
   type Formula,
@@ -232,23 +233,6 @@ export class Derived implements Formulas {
 
   /** The components in groups that are independent of each other. */
   independentGroups(components: Iterable<number>): number[][] {
-    const parents = new Map<number, number>();
-    const leaderOf = (root: number) => {
-      let leader = root;
-      while ((parents.get(leader) ?? leader) !== leader) leader = parents.get(leader) ?? leader;
-      parents.set(root, leader);
-      return leader;
-    };
-    const all = [...new Set(components)];
-    for (const component of all) {
-      const [first, ...others] = this.rootsOf(component);
-      for (const root of others) parents.set(leaderOf(root), leaderOf(first));
-    }
-    const groups = new Map<number, number[]>();
-    for (const component of all) {
-      const leader = leaderOf(this.rootsOf(component)[0]);
-      if (!groups.get(leader)?.push(component)) groups.set(leader, [component]);
-    }
-    return [...groups.values()];
+    return connectedGroups([...new Set(components)], (component) => this.rootsOf(component));
   }
 }

@@ -1,4 +1,5 @@
-import { indexedName, type LabelSet } from "../labels.js";
+import { indexedName } from "@chancebound/core/internal";
+import type { LabelSet } from "../labels.js";
 import { quote, quoteSome } from "../wording.js";
 
 /**

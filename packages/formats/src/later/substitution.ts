@@ -4,6 +4,7 @@ import {
   type ChanceConstraint,
   type ChanceRow,
   type DefinitionBlock,
+  indexedName,
   type LaterRow,
   type Problem,
   seededRandom,
@@ -22,7 +23,6 @@ import { Source } from "../expression/source.js";
 import type { Store } from "../expression/store.js";
 import { Rows, Terms } from "../expression/terms.js";
 import { createValue } from "../expression/value.js";
-import { indexedName } from "../labels.js";
 import { LIMITS } from "../limits.js";
 import type { Place } from "../place.js";
 import { inEveryOutcome, sumOfRows, withCertainRows } from "./certain-rows.js";

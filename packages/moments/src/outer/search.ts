@@ -1,5 +1,6 @@
 import {
   type Box,
+  between,
   type Clock,
   CUT_VIOLATION,
   dot,
@@ -338,8 +339,4 @@ export class OuterSearch {
     const rounded = await this.master.relax({ box: { lower, upper: box.upper }, slack: 0 });
     if (rounded.x && !rounded.ray) await this.offer(rounded.x);
   }
-}
-
-export function between(from: Float64Array, to: Float64Array, share: number): Float64Array {
-  return from.map((value, j) => value + share * (to[j] - value));
 }

@@ -75,25 +75,9 @@ export class SampledSearch {
 
   /** Returns the best point so far, if this turn found it. */
   async run(clock: Clock, mipEffort: number): Promise<Float64Array | undefined> {
-    const { search, master } = this;
     const before = this.best;
-    const trueGap = relativeGap(search.incumbent()?.objective ?? Infinity, search.bound());
-    const settings = {
-      ...search.settings,
-      gap: Math.max(search.settings.gap, GAP_SHARE * Math.min(0.1, trueGap || 0.1)),
-    };
-    const task: OuterTask = {
-      search: { settings, bound: () => this.bound, incumbent: () => this.best },
-      confirm: async (x) => {
-        this.best = { x, objective: dot(master.program.cost, x) + master.program.offset };
-        return true;
-      },
-      raise: (bound) => {
-        this.bound = Math.max(this.bound, bound);
-      },
-    };
-    this.outer ??= new OuterSearch(task, master, this.sources, clock);
-    await this.outer.run(clock, { near: search.incumbent()?.x, mipEffort });
+    this.outer ??= new OuterSearch(this.task(), this.master, this.sources, clock);
+    await this.outer.run(clock, { near: this.search.incumbent()?.x, mipEffort });
     return this.best === before ? undefined : this.own(this.best?.x);
   }
 
@@ -135,6 +119,25 @@ export class SampledSearch {
 
   dispose(): void {
     this.master.dispose();
+  }
+
+  private task(): OuterTask {
+    const { search, master } = this;
+    const trueGap = relativeGap(search.incumbent()?.objective ?? Infinity, search.bound());
+    const settings = {
+      ...search.settings,
+      gap: Math.max(search.settings.gap, GAP_SHARE * Math.min(0.1, trueGap || 0.1)),
+    };
+    return {
+      search: { settings, bound: () => this.bound, incumbent: () => this.best },
+      confirm: async (x) => {
+        this.best = { x, objective: dot(master.program.cost, x) + master.program.offset };
+        return true;
+      },
+      raise: (bound) => {
+        this.bound = Math.max(this.bound, bound);
+      },
+    };
   }
 
   private own(x: Float64Array | undefined): Float64Array | undefined {
